@@ -1,0 +1,1 @@
+"""The `windchain` command and the Python client."""

@@ -1,0 +1,37 @@
+"""Windchain: synthetic wind, turbine reliability and energy risk from a site's measured wind.
+
+The names in `__all__` are the public interface. Submodules, and attributes that begin with an
+underscore, serve Windchain itself and may change. Each name is imported on first use, so that
+importing the package loads neither numba nor pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from windchain.errors import InputError, WindchainError
+
+if TYPE_CHECKING:
+    from windchain.models.model import Model as Model
+    from windchain.models.start import Start as Start
+    from windchain.turbines.curve import PowerCurve as PowerCurve
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Model": "models.model",
+    "PowerCurve": "turbines.curve",
+    "Start": "models.start",
+}
+
+__all__ = ["InputError", "WindchainError"]
+__all__ += sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'windchain' has no attribute {name!r}")
+    return getattr(import_module(f"windchain.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

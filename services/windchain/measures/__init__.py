@@ -1,0 +1,1 @@
+"""What a model says: transitions, reliability, energy, autocorrelation and tests."""

@@ -1,0 +1,1 @@
+"""States, sojourns, estimation, kernels and samplers."""

@@ -1,0 +1,189 @@
+"""What every kind of model can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any, ClassVar, Protocol
+from warnings import warn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from windchain.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
+from windchain.durations import to_steps
+from windchain.errors import InputError, whole_number
+from windchain.models.sojourns import Sojourns, find_sojourns
+from windchain.models.start import Origin, Start, StartLike
+from windchain.models.states import to_states
+from windchain.models.streams import choose_seed
+from windchain.series.record import Record
+
+
+class Sampler(Protocol):
+    """Makes trajectories from one start. Step 0 is the start itself.
+
+    Row r of `out`, a C-contiguous array, becomes trajectory `first + r`. A trajectory depends only
+    on the seed and its number, and a shorter one is the beginning of a longer one. `states` gives
+    the states of the very speeds that `speeds` gives. Several threads may call at once.
+    """
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What had to be assumed about the start."""
+
+    def states(self, out: StatePaths, seed: int, first: int) -> None:
+        """Fill `out` with states."""
+
+    def speeds(self, out: SpeedPaths, seed: int, first: int) -> None:
+        """Fill `out` with speeds in m/s."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Model(ABC):
+    """A wind model. It keeps the record that it was fitted on, if there was one."""
+
+    moves_between_speeds: ClassVar[bool] = False
+    """Whether speeds are simulated themselves, rather than drawn afresh within simulated states."""
+
+    kind: str
+    n_states: int
+    edges_ms: FloatArray | None = None
+    step_seconds: int | None = None
+    record: Record | None = None
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def _sampler(self, origin: Origin, start_time: pd.Timestamp | None) -> Sampler:
+        """Prepare to sample.
+
+        Only a model with a calendar heeds `start_time`. With None, each trajectory begins at a
+        time of year and of day of its own, as befits its start.
+        """
+
+    def simulate(
+        self,
+        steps: int | str | None = None,
+        trajectories: int = 1,
+        seed: int | None = None,
+        *,
+        start: StartLike = "stationary",
+        start_time: datetime | str | None = None,
+        threads: int = 1,
+    ) -> SpeedPaths:
+        """Synthetic speeds in m/s: float32, of shape (trajectories, steps).
+
+        `steps` is a number or a duration such as "1y"; by default, the record's span. `start` is
+        "stationary", "latest", a `Start`, or a Series to go on from. The calendar begins at
+        `start_time`: by default the record's first stamp, or the last of the one continued.
+        The result does not depend on `threads`.
+        """
+        sampler = self._announced_sampler(start, start_time)
+        return self._filled(sampler.speeds, np.float32, steps, trajectories, seed, threads)
+
+    def simulate_states(
+        self,
+        steps: int | str | None = None,
+        trajectories: int = 1,
+        seed: int | None = None,
+        *,
+        start: StartLike = "stationary",
+        start_time: datetime | str | None = None,
+        threads: int = 1,
+    ) -> StatePaths:
+        """The states, as uint8, of the speeds that `simulate` gives for the same arguments."""
+        sampler = self._announced_sampler(start, start_time)
+        return self._filled(sampler.states, np.uint8, steps, trajectories, seed, threads)
+
+    def __repr__(self) -> str:
+        fitted = "" if self.record is None else f", fitted on {self.record.valid.sum():,} values"
+        step = "" if self.step_seconds is None else f", {self.step_seconds}-second steps"
+        return f"<{self.kind} model: {self.n_states} states{step}{fitted}>"
+
+    def _announced_sampler(self, start: StartLike, start_time: datetime | str | None) -> Sampler:
+        origin = self._origin(start)
+        sampler = self._sampler(origin, self._calendar_start(origin, start_time))
+        for warning in sampler.warnings:
+            warn(warning, stacklevel=3)
+        return sampler
+
+    def _filled(
+        self,
+        fill: Callable[[NDArray[Any], int, int], None],
+        dtype: type[np.generic],
+        steps: int | str | None,
+        trajectories: int,
+        seed: int | None,
+        threads: int,
+    ) -> NDArray[Any]:
+        rows = whole_number(trajectories, "trajectories", 1)
+        threads = min(whole_number(threads, "threads", 1), rows)
+        chosen = choose_seed(seed)
+        out = np.empty((rows, self._steps(steps)), dtype)
+        if threads == 1:
+            fill(out, chosen, 0)
+            return out
+        cuts = [rows * thread // threads for thread in range(threads + 1)]
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(lambda a, b: fill(out[a:b], chosen, a), cuts, cuts[1:]))
+        return out
+
+    def _steps(self, steps: int | str | None) -> int:
+        if steps is None:
+            return len(self._measured("A simulation without steps", "steps"))
+        return to_steps(steps, self.step_seconds, "steps")
+
+    def _origin(self, start: StartLike) -> Origin:
+        """`start` checked against this model."""
+        if isinstance(start, Start):
+            start.check(self.n_states)
+            return start
+        if isinstance(start, pd.Series | Record):
+            history = Record.of(start)
+            if self.edges_ms is None or history.step_seconds != self.step_seconds:
+                raise InputError(
+                    f"The series to start from has {history.step_seconds}-second steps; the model "
+                    f"needs edges_ms and the same step (it has {self.step_seconds}).",
+                    "start",
+                )
+            return history
+        if start == "latest":
+            return self._measured("start='latest'", "start")
+        if start == "stationary":
+            return "stationary"
+        raise InputError(
+            f"start must be 'stationary', 'latest', a Start or a Series, not {start!r}.", "start"
+        )
+
+    def _calendar_start(
+        self, origin: Origin, start_time: datetime | str | None
+    ) -> pd.Timestamp | None:
+        """The stamp of step 0 of a simulation, in the record's time zone."""
+        if start_time is None:
+            if isinstance(origin, Record):
+                return origin.last
+            return None if self.record is None else self.record.stamps(1)[0]
+        try:
+            stamp = pd.Timestamp(start_time)
+            return stamp if self.record is None else self.record.stamps(1, stamp)[0]
+        except ValueError as error:
+            raise InputError(f"start_time {start_time!r}: {error}", "start_time") from error
+
+    def _measured(self, need: str, field: str | None = None) -> Record:
+        """The record, which `need` cannot do without."""
+        if self.record is None:
+            raise InputError(f"{need} needs a record, and this model was not fitted on one.", field)
+        return self.record
+
+    @cached_property
+    def _record_states(self) -> IntArray:
+        record = self._measured("This measure")
+        assert self.edges_ms is not None
+        return to_states(record.speeds_ms, self.edges_ms)
+
+    @cached_property
+    def _sojourns(self) -> Sojourns:
+        return find_sojourns(self._record_states)

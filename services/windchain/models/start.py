@@ -1,0 +1,89 @@
+"""Where a trajectory or a curve begins."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from windchain.arrays import IntArray
+from windchain.errors import InputError, whole_number
+from windchain.models.sojourns import Sojourns
+from windchain.series.record import Record
+
+
+@dataclass(frozen=True)
+class Start:
+    """The wind is in `state`, which it entered `age` steps ago.
+
+    It came from `previous`, where it had stayed for `previous_duration` steps. What is left out is
+    averaged over. In the papers these are k, v, i and x.
+    """
+
+    state: int
+    previous: int | None = None
+    previous_duration: int | None = None
+    age: int = 0
+
+    def __post_init__(self) -> None:
+        whole_number(self.state, "start.state")
+        whole_number(self.age, "start.age", 0, 10**9)
+        if self.previous is not None:
+            whole_number(self.previous, "start.previous")
+        if self.previous == self.state:
+            raise InputError(
+                "start.previous is the state before the current one, so it must differ from "
+                "start.state. Give the time already spent in the state as start.age.",
+                "start.previous",
+            )
+        if self.previous_duration is not None:
+            whole_number(self.previous_duration, "start.previous_duration", 1, 10**9)
+            if self.previous is None:
+                raise InputError("start.previous_duration needs start.previous.", "start.previous")
+
+    def check(self, n_states: int) -> None:
+        """Refuse states that a model of `n_states` states does not have."""
+        whole_number(self.state, "start.state", 0, n_states - 1)
+        if self.previous is not None:
+            whole_number(self.previous, "start.previous", 0, n_states - 1)
+
+
+Origin: TypeAlias = Literal["stationary"] | Start | Record
+"""A checked start: the long run, a stated one, or the end of a record."""
+
+StartLike: TypeAlias = "str | Start | Record | pd.Series[float]"
+
+
+def matching_moments(sojourns: Sojourns, start: Start) -> IntArray:
+    """The steps of a record at which `start` is known to hold."""
+    match = (sojourns.state == start.state) & (sojourns.previous >= 0)
+    match &= sojourns.duration > start.age
+    if start.previous is not None:
+        match &= sojourns.previous == start.previous
+    if start.previous_duration is not None:
+        match &= sojourns.previous_duration == start.previous_duration
+    moments: IntArray = sojourns.begin[match] + start.age
+    return moments
+
+
+def nearest_moments(sojourns: Sojourns, start: Start) -> tuple[IntArray, tuple[str, ...]]:
+    """The steps of a record that are most like `start`, and a warning if none is the same."""
+    moments = matching_moments(sojourns, start)
+    if len(moments):
+        return moments, ()
+    for dropped, looser in (
+        ("the previous duration", Start(start.state, start.previous, None, start.age)),
+        ("the previous state", Start(start.state, age=start.age)),
+    ):
+        moments = matching_moments(sojourns, looser)
+        if len(moments):
+            return moments, (f"The record never shows this start, so {dropped} is left out.",)
+    distance = np.abs(sojourns.state - start.state)
+    nearest = distance == distance.min()
+    age = min(start.age, int(sojourns.duration[nearest].max()) - 1)
+    warning = (
+        f"The record never shows state {start.state} at age {start.age}, so the start is the "
+        f"nearest that it shows: state {sojourns.state[nearest][0]} at age {age}."
+    )
+    nearest &= (sojourns.state == sojourns.state[nearest][0]) & (sojourns.duration > age)
+    return sojourns.begin[nearest] + age, (warning,)

@@ -1,0 +1,57 @@
+"""Speeds to states. State k holds the speeds from edge k-1 up to, but not at, edge k."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windchain.arrays import FloatArray, IntArray
+from windchain.errors import InputError
+from windchain.models.sojourns import UNKNOWN
+from windchain.series.record import Record
+from windchain.turbines.curve import PowerCurve
+
+MAX_STATES = 255
+_TOP_STATE_VALUES = 30
+
+
+def choose_edges(
+    record: Record, edges_ms: ArrayLike | None = None, turbine: PowerCurve | None = None
+) -> FloatArray:
+    """The inner edges of the states.
+
+    By default they are 1 m/s apart, as high as leaves 30 values in the top state, with the
+    turbine's cut-in and cut-out added. Edges that the user gives are kept as they are, so that
+    the states keep their numbers.
+    """
+    if edges_ms is not None:
+        return checked_edges(edges_ms)
+    speeds = record.speeds_ms[record.valid]
+    rank = len(speeds) - min(_TOP_STATE_VALUES, len(speeds) // 20 + 1)
+    edges = np.arange(1.0, max(np.floor(np.partition(speeds, rank)[rank]), 1.0) + 1)
+    if turbine is not None:
+        # A cut-out that the record never reaches would only add an empty state.
+        limits = [turbine.cut_in_ms, turbine.cut_out_ms]
+        edges = np.union1d(edges, [limit for limit in limits if 0 < limit <= speeds.max()])
+    return edges
+
+
+def checked_edges(edges_ms: ArrayLike) -> FloatArray:
+    """`edges_ms` as an array, if they are fit to be inner edges."""
+    try:
+        edges = np.array(edges_ms, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError("edges_ms must be a list of speeds in m/s.", "edges_ms") from error
+    if edges.ndim != 1 or not 1 <= len(edges) < MAX_STATES:
+        raise InputError(f"edges_ms must list 1 to {MAX_STATES - 1} speeds.", "edges_ms")
+    if not np.isfinite(edges).all() or edges[0] <= 0 or (np.diff(edges) <= 0).any():
+        raise InputError(
+            "edges_ms are the inner edges: finite, above 0 and strictly rising. "
+            "[1, 2, 3] gives four states.",
+            "edges_ms",
+        )
+    return edges
+
+
+def to_states(speeds_ms: FloatArray, edges_ms: FloatArray) -> IntArray:
+    """The state of each speed, `UNKNOWN` for NaN."""
+    states = np.searchsorted(edges_ms, speeds_ms, side="right")
+    return np.where(np.isnan(speeds_ms), UNKNOWN, states)

@@ -1,0 +1,42 @@
+"""Progress and cancellation for long computations.
+
+Every long loop calls `checkpoint` between batches, at least about once a second. Whoever wants to
+follow the work wraps it in `watching`; a watcher cancels the work by raising.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Watcher = Callable[[float], None]
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+def checkpoint(done: float) -> None:
+    """Report that the share `done` (0 to 1) of the current stage is finished."""
+    watcher = _watcher.get()
+    if watcher is not None:
+        watcher(done)
+
+
+@contextmanager
+def watching(watcher: Watcher) -> Iterator[None]:
+    """Send the checkpoints of the enclosed work to `watcher`."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+@contextmanager
+def stage(begin: float, end: float) -> Iterator[None]:
+    """Let the enclosed work count as the part from `begin` to `end` of the current stage."""
+    outer = _watcher.get()
+    if outer is None:
+        yield
+        return
+    outer(begin)
+    with watching(lambda done: outer(begin + (end - begin) * done)):
+        yield

@@ -1,0 +1,1 @@
+"""Measured wind: reading files, the time grid, quality checks and hub height."""

@@ -1,0 +1,1 @@
+"""Work that fits and compares models: sweep, validation, assessment, farm study."""

@@ -1,0 +1,1 @@
+"""Power curves and the catalogue."""

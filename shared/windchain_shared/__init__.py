@@ -1,0 +1,1 @@
+"""What the API and the workers agree on: specs, tables, the job store, settings."""

@@ -1,0 +1,36 @@
+"""Data that many tests share."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from windchain.example import EXAMPLE_FILE
+
+
+def unavailable(reason):
+    """Skip a test that lacks something; in CI, where nothing may be lacking, fail it."""
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def farm():
+    """La Haute Borne as pandas reads it, with NaN in its gaps."""
+    return pd.read_csv(EXAMPLE_FILE, index_col=0, parse_dates=True).asfreq("10min")
+
+
+@pytest.fixture(scope="session")
+def r80711(farm):
+    return farm["R80711"]
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """The folder of other people's files, which are not part of the project."""
+    folder = os.environ.get("WINDCHAIN_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("WINDCHAIN_REFERENCE_DATA names no folder of reference files")
+    return Path(folder)

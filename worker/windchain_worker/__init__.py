@@ -1,0 +1,1 @@
+"""Runs tasks: handlers, the lease loop, the Celery app and the local pool."""
