@@ -1,0 +1,145 @@
+"""The mean speed by time of year and time of day: harmonics of the year times those of the day.
+
+Time is counted in seconds of UTC, or of the record's own clock if it names no zone, so summer time
+does not move the sun. The calendar repeats every 1,461 days, which keeps leap years right.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from windchain.arrays import BoolArray, FloatArray, FloatTable, IntArray
+from windchain.series.record import Record
+
+DAY_SECONDS = 86_400
+CYCLE_DAYS = 1_461
+CYCLE_SECONDS = CYCLE_DAYS * DAY_SECONDS
+
+_YEAR_DAYS = 365
+_NEARLY_A_YEAR_DAYS = 360
+_MOST_YEAR_HARMONICS = 4
+_MOST_DAY_HARMONICS = 8
+_UNREMARKABLE_HOLE_DAYS = 45
+
+
+def clock(stamp: datetime) -> int:
+    """The second of the calendar's cycle at which `stamp` falls."""
+    return int(pd.Timestamp(stamp).timestamp()) % CYCLE_SECONDS
+
+
+def clocks(first: datetime, step_seconds: int, steps: IntArray) -> IntArray:
+    """The `clock` of each of `steps`, where step 0 is at `first`."""
+    return (clock(first) + steps * step_seconds) % CYCLE_SECONDS
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """Rows of `terms_ms` go with the year's waves and columns with the day's: 1, cos, sin, ..."""
+
+    terms_ms: FloatTable
+    slots: int
+    """The number of parts into which a day is cut."""
+
+    @property
+    def has_season(self) -> bool:
+        """Whether the mean depends on the time of year."""
+        return len(self.terms_ms) > 1
+
+    @cached_property
+    def means_ms(self) -> FloatArray:
+        """The mean speed in each slot of each day of the cycle."""
+        year, day = _waves(self.terms_ms.shape, self.slots)
+        return (year @ self.terms_ms @ day.T).ravel()
+
+    def at(self, seconds: IntArray) -> FloatArray:
+        """The mean speed at each `clock`."""
+        return self.means_ms[seconds * self.slots // DAY_SECONDS]
+
+
+class CalendarFit:
+    """Least squares for calendars, on the measured steps of one record."""
+
+    def __init__(self, record: Record) -> None:
+        self.slots = int(np.clip(round(DAY_SECONDS / record.step_seconds), 1, 1_440))
+        self._valid = record.valid
+        seconds = clocks(record.first, record.step_seconds, np.flatnonzero(record.valid))
+        self._places = seconds * self.slots // DAY_SECONDS
+        counts = self._totals(None)
+        year_harmonics, self.warnings = _year_harmonics(record, counts)
+        day_harmonics = _day_harmonics(counts)
+        self.shape = (2 * year_harmonics + 1, 2 * day_harmonics + 1)
+        self._year, self._day = year, day = _waves(self.shape, self.slots)
+        by_day = counts @ np.einsum("sb,sd->sbd", day, day).reshape(self.slots, -1)
+        gram = np.einsum("ta,tc->act", year, year) @ by_day
+        gram = gram.reshape(self.shape[0], self.shape[0], self.shape[1], self.shape[1])
+        self._gram = gram.transpose(0, 2, 1, 3).reshape(np.prod(self.shape), -1)
+
+    def fit(self, speeds_ms: FloatArray, kept: BoolArray | None = None) -> Calendar:
+        """The calendar nearest to speeds on the record's grid, with the `kept` terms alone."""
+        sums = (self._year.T @ self._totals(speeds_ms[self._valid]) @ self._day).ravel()
+        used = np.arange(len(sums)) if kept is None else np.flatnonzero(kept)
+        terms = np.zeros(len(sums))
+        terms[used] = np.linalg.lstsq(self._gram[np.ix_(used, used)], sums[used], rcond=1e-6)[0]
+        return Calendar(terms.reshape(self.shape), self.slots)
+
+    def telling_terms(self, calendar: Calendar, noise: FloatArray) -> BoolArray:
+        """Which terms to keep: the day, the year's first wave, and others that stand out of noise.
+
+        `noise[k]` is the spectrum of the weather at k cycles a day, scaled so that white noise
+        gives its variance. A group of terms stays if its chi-square is thrice its size.
+        """
+        rows, columns = (np.indices(self.shape).reshape(2, -1) + 1) // 2
+        chi_square = calendar.terms_ms.ravel() ** 2 * np.diag(self._gram) / noise[columns]
+        group = rows * self.shape[1] + columns
+        stands_out = np.bincount(group, chi_square)[group] > 3 * np.bincount(group)[group]
+        kept: BoolArray = stands_out | (rows == 0) | ((rows == 1) & (columns == 0))
+        return kept
+
+    def _totals(self, values: FloatArray | None) -> FloatTable:
+        totals = np.bincount(self._places, values, CYCLE_DAYS * self.slots)
+        return totals.astype(np.float64).reshape(CYCLE_DAYS, self.slots)
+
+
+def _waves(shape: tuple[int, ...], slots: int) -> tuple[FloatTable, FloatTable]:
+    def waves(turns: FloatArray, count: int) -> FloatTable:
+        number = np.arange(count)
+        lag = np.where((number > 0) & (number % 2 == 0), np.pi / 2, 0.0)
+        table: FloatTable = np.cos(2 * np.pi * np.outer(turns, (number + 1) // 2) - lag)
+        return table
+
+    years = np.arange(CYCLE_DAYS) * 4 / CYCLE_DAYS
+    return waves(years, shape[0]), waves(np.arange(slots) / slots, shape[1])
+
+
+def _longest_hole(seen: BoolArray) -> int:
+    """The longest run of unseen places on a circle."""
+    places = np.flatnonzero(seen)
+    return int(np.diff(places, append=places[0] + len(seen)).max()) - 1
+
+
+def _day_harmonics(counts: FloatTable) -> int:
+    """As many as the times of day that were measured can pin down."""
+    widest_stride = _longest_hole(counts.sum(axis=0) > 0) + 1
+    return min(_MOST_DAY_HARMONICS, (counts.shape[1] // widest_stride - 1) // 2)
+
+
+def _year_harmonics(record: Record, counts: FloatTable) -> tuple[int, tuple[str, ...]]:
+    """As many as the record can pin down: a wave must be thrice as long as any unseen season."""
+    days = len(record) * record.step_seconds / DAY_SECONDS
+    if days < _NEARLY_A_YEAR_DAYS:
+        return 0, (
+            f"The record spans {days:.0f} days, under a year, so the model leaves out the season: "
+            "every simulated month is like the measured period.",
+        )
+    day_of_year = np.arange(CYCLE_DAYS) * 4 * _YEAR_DAYS // CYCLE_DAYS % _YEAR_DAYS
+    hole = _longest_hole(np.bincount(day_of_year, counts.sum(axis=1)) > 0)
+    harmonics = min(_MOST_YEAR_HARMONICS, _YEAR_DAYS // (3 * hole + 1))
+    if hole <= _UNREMARKABLE_HOLE_DAYS:
+        return harmonics, ()
+    outcome = "infers that season from the others" if harmonics else "leaves out the season"
+    return harmonics, (
+        f"{hole} successive days of the year were never measured, so the model {outcome}.",
+    )

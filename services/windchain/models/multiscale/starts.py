@@ -1,0 +1,97 @@
+"""Where trajectories begin: each takes its memory from a measured moment."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from windchain.arrays import FloatArray, FloatTable, IntArray
+from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clock, clocks
+from windchain.models.multiscale.chain import Chain, Walkers
+from windchain.models.streams import stream_keys, uniforms
+from windchain.series.record import Record
+
+_MOST_MOMENTS = 4_096
+_SETTLING_DAYS = 10
+_STEPS, _MOMENT, _CLOCK = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Starts:
+    """Equally likely moments to begin from, a row for each."""
+
+    chain: Chain
+    averages: FloatTable
+    speeds_ms: FloatArray
+    seconds: IntArray
+
+    def walkers(self, seed: int, numbers: range) -> tuple[Walkers, FloatArray]:
+        """The trajectories of these numbers at step 0, and their speeds there."""
+        rows = _choices(seed, numbers, _MOMENT, len(self.speeds_ms))
+        keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
+        speeds = self.speeds_ms[rows]
+        return self.chain.walkers(self.averages[rows], speeds, self.seconds[rows], keys), speeds
+
+
+@dataclass(frozen=True, eq=False)
+class LongRun:
+    """The long-run law at the clock `second`; with None, at a clock of each trajectory's own.
+
+    A measured moment's anomalies, laid on the calendar, are nearly a draw from that law at every
+    time scale. Some days of unseen steps then settle what depends on the season and the hour.
+    """
+
+    moments: Starts
+    second: int | None
+
+    def walkers(self, seed: int, numbers: range, mirrored: bool = False) -> Walkers:
+        """The trajectories of these numbers, one step before step 0."""
+        chain, moments = self.moments.chain, self.moments
+        step = chain.step_seconds
+        if self.second is None:
+            seconds = _choices(seed, numbers, _CLOCK, CYCLE_SECONDS)
+        else:
+            seconds = np.full(len(numbers), self.second)
+        settling = _SETTLING_DAYS * DAY_SECONDS // step + 1
+        seconds = (seconds - (settling + 1) * step) % CYCLE_SECONDS
+        rows = _choices(seed, numbers, _MOMENT, len(moments.speeds_ms))
+        anomalies = moments.speeds_ms[rows] - chain.calendar.at(moments.seconds[rows])
+        keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
+        speeds = anomalies + chain.calendar.at(seconds)
+        walkers = chain.walkers(moments.averages[rows], speeds, seconds, keys)
+        if mirrored:
+            walkers.counters[1::2] = walkers.counters[:-1:2]
+            walkers.mirrors[1::2] = ~np.uint64(0)
+        chain.skip(walkers, settling)
+        return walkers
+
+
+def measured_starts(
+    chain: Chain, record: Record, moments: IntArray, start_time: datetime | None = None
+) -> Starts:
+    """Begin as the record stood at `moments`: at their own clocks, or moved to `start_time`."""
+    if len(moments) > _MOST_MOMENTS:
+        # Golden-ratio strides are even, and cannot fall in step with the day.
+        shares = np.arange(_MOST_MOMENTS) * (np.sqrt(5) - 1) / 2 % 1
+        moments = moments[(shares * len(moments)).astype(np.int64)]
+    return starts_at(chain, record, np.sort(moments), start_time)
+
+
+def starts_at(
+    chain: Chain, record: Record, moments: IntArray, start_time: datetime | None = None
+) -> Starts:
+    """A start for each of the rising `moments`, which knows nothing of what came after it."""
+    averages = chain.memory.before(chain.anomalies(record), moments)
+    seconds = clocks(record.first, chain.step_seconds, moments)
+    if start_time is not None:
+        moved = np.full(len(moments), clock(start_time))
+        # The last hours' speeds stay what they were, though the calendar under them has moved.
+        recent = np.flatnonzero(chain.memory.rates * DAY_SECONDS / 2 > chain.step_seconds)
+        averages[:, recent] += (chain.calendar.at(seconds) - chain.calendar.at(moved))[:, None]
+        seconds = moved
+    return Starts(chain, averages, record.speeds_ms[moments], seconds)
+
+
+def _choices(seed: int, numbers: range, purpose: int, options: int) -> IntArray:
+    shares = uniforms(stream_keys(seed, numbers.start, len(numbers), purpose))
+    return (shares * options).astype(np.int64)
