@@ -13,13 +13,19 @@ from windchain.errors import InputError, WindchainError
 if TYPE_CHECKING:
     from windchain.models.model import Model as Model
     from windchain.models.start import Start as Start
+    from windchain.series.reading import read_series as read_series
+    from windchain.turbines.catalogue import list_turbines as list_turbines
     from windchain.turbines.curve import PowerCurve as PowerCurve
+    from windchain.turbines.files import read_curve as read_curve
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "Model": "models.model",
     "PowerCurve": "turbines.curve",
+    "list_turbines": "turbines.catalogue",
+    "read_curve": "turbines.files",
+    "read_series": "series.reading",
     "Start": "models.start",
 }
 

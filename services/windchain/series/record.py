@@ -1,5 +1,7 @@
 """A wind record, as the models see it."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -10,6 +12,11 @@ import pandas as pd
 
 from windchain.arrays import BoolArray, FloatArray
 from windchain.errors import InputError
+from windchain.series.grid import Grid, Log, to_grid
+from windchain.series.limits import DEFAULT_LIMITS
+
+WARNINGS_ATTRIBUTE = "windchain_warnings"
+"""The key in a Series' `attrs` by which a file's warnings reach the results made from it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,25 +31,31 @@ class Record:
 
     @classmethod
     def of(cls, speeds: "pd.Series[float] | Record") -> "Record":
-        """The record of any Series with a DatetimeIndex."""
+        """The record of any Series with a DatetimeIndex.
+
+        The stamps are sorted, merged and snapped to the step that they follow. Of the values only
+        impossible ones are dropped; `quality.screened` leaves out the doubtful ones.
+        """
         if isinstance(speeds, Record):
             return speeds
         if not isinstance(speeds, pd.Series) or not isinstance(speeds.index, pd.DatetimeIndex):
-            raise InputError("speeds must be a pandas Series with a DatetimeIndex.", "speeds")
-        return cls._from_series(speeds)
+            raise InputError(
+                "speeds must be a pandas Series with a DatetimeIndex, such as one column of a "
+                "DataFrame or what read_series returns.",
+                "speeds",
+            )
+        log = Log(warnings=list(speeds.attrs.get(WARNINGS_ATTRIBUTE, ())))
+        try:
+            grid = to_grid(speeds.index, _numbers(speeds), DEFAULT_LIMITS, log)
+        except InputError as error:
+            raise type(error)(" ".join([str(error), *log.warnings]), "speeds") from None
+        return cls.on(grid, log.warnings)
 
     @classmethod
-    def _from_series(cls, speeds: "pd.Series[float]") -> Self:
-        measured = speeds.dropna().sort_index()
-        stamps = pd.DatetimeIndex(measured.index)
-        step = stamps.to_series().diff().mode().iloc[0]
-        grid = pd.date_range(stamps[0], stamps[-1], freq=step)
-        return cls(
-            speeds_ms=np.asarray(measured.reindex(grid), dtype=np.float64),
-            first=stamps[0].to_pydatetime(),
-            step_seconds=int(step.total_seconds()),
-            timezone=None if stamps.tz is None else str(stamps.tz),
-        )
+    def on(cls, grid: Grid, warnings: Iterable[str] = ()) -> Self:
+        """The record of speeds that are on their grid."""
+        first = grid.first.to_pydatetime()
+        return cls(grid.values, first, grid.step_seconds, grid.timezone, tuple(warnings))
 
     def __len__(self) -> int:
         return len(self.speeds_ms)
@@ -55,17 +68,38 @@ class Record:
     @property
     def last(self) -> pd.Timestamp:
         """The last stamp."""
-        return self.stamps(1)[0] + pd.Timedelta(seconds=self.step_seconds * (len(self) - 1))
+        return self.stamp(len(self) - 1)
+
+    def stamp(self, step: int) -> pd.Timestamp:
+        """The stamp of one step, counted from 0."""
+        return self._in_zone(self.first) + np.timedelta64(self.step_seconds * int(step), "s")
 
     def stamps(self, steps: int | None = None, first: datetime | None = None) -> pd.DatetimeIndex:
         """The record's stamps in its time zone; or `steps` stamps at its step, from `first`."""
-        begin = pd.Timestamp(self.first if first is None else first)
-        if self.timezone is not None:
-            localize = begin.tz_localize if begin.tz is None else begin.tz_convert
-            begin = localize(self.timezone)
+        begin = self._in_zone(self.first if first is None else first)
         periods = len(self) if steps is None else steps
-        return pd.date_range(begin, periods=periods, freq=f"{self.step_seconds}s", unit="s")
+        ticks = begin.to_datetime64() + np.arange(periods) * np.timedelta64(self.step_seconds, "s")
+        stamps = pd.DatetimeIndex(ticks, freq=f"{self.step_seconds}s")
+        if begin.tz is None:
+            return stamps
+        return stamps.tz_localize("UTC").tz_convert(begin.tz)
+
+    def _in_zone(self, moment: datetime) -> pd.Timestamp:
+        """A moment on the record's clock. One that a clock change skips or repeats is taken."""
+        stamp = pd.Timestamp(moment).as_unit("s")
+        if self.timezone is None:
+            return stamp
+        if stamp.tz is None:
+            return stamp.tz_localize(self.timezone, ambiguous=True, nonexistent="shift_forward")
+        return stamp.tz_convert(self.timezone)
 
     def to_series(self) -> "pd.Series[float]":
         """The record as a pandas Series."""
         return pd.Series(self.speeds_ms, index=self.stamps(), name="speed_ms")
+
+
+def _numbers(speeds: "pd.Series[float]") -> FloatArray:
+    if speeds.dtype.kind not in "bcmM":
+        with suppress(TypeError, ValueError):
+            return np.asarray(speeds.to_numpy(dtype=float, na_value=np.nan), dtype=np.float64)
+    raise InputError(f"speeds must hold numbers in m/s, but holds {speeds.dtype} values.")

@@ -1,38 +1,225 @@
-"""Turbines by name."""
+"""Turbines by name: Windchain's own two, and the curves that windpowerlib and turbine-models ship.
 
-from collections.abc import Mapping, Sequence
+Both packages' files are read in place. Neither is imported, and nothing is fetched.
+"""
+
+import csv
+import difflib
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from windchain.errors import InputError
+from windchain.series.wording import clipped
 from windchain.turbines.curve import PowerCurve
 
-TurbineLike: TypeAlias = str | Path | PowerCurve | Mapping[str, Sequence[float]]
+TurbineLike: TypeAlias = str | Path | PowerCurve | Mapping[str, Any]
 
-_OWN = Path(__file__).with_name("data")
+_OWN_SOURCE = "windchain"
+_OWN: dict[str, dict[str, Any]] = {
+    "aircon-10s": {"nameplate_kw": 10.0},
+    "senvion-mm82": {"nameplate_kw": 2050.0, "hub_height_m": 80.0, "rotor_diameter_m": 82.0},
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A turbine of the catalogue. `alias` is its name in the package `source`."""
+
+    curve: PowerCurve
+    source: str
+    alias: str
 
 
 def turbine_names() -> list[str]:
     """Every name in the catalogue."""
-    return sorted(path.stem for path in _OWN.glob("*.csv"))
+    return list(_entries())
 
 
 def find_turbine(name: str) -> PowerCurve:
-    """The catalogue's curve of that name. Never reads a file that `name` points to."""
-    if name not in turbine_names():
-        raise InputError(f"There is no turbine {name!r} in the catalogue.", "turbine")
-    speeds, power = np.loadtxt(_OWN / f"{name}.csv", delimiter=",", skiprows=1, unpack=True)
-    return PowerCurve(speeds, power, name)
+    """The catalogue's curve of that name. Never reads a file that `name` points to.
+
+    Letter case and punctuation do not matter, and the source's own name will do: `E-82/2300`.
+    """
+    if name in _OWN:
+        return _own_curve(name)
+    key = _key(name)
+    for entry in _entries().values():
+        if key in (_key(entry.curve.name), _key(entry.alias)):
+            return entry.curve
+    near = suggestions(name)
+    way_out = f"Did you mean {', '.join(near)}?" if near else "`windchain turbines` lists them."
+    raise InputError(
+        f"There is no turbine {clipped(name)!r} in the catalogue. {way_out}", "turbine"
+    )
+
+
+def suggestions(name: str) -> list[str]:
+    """Up to five names of the catalogue that hold `name`'s words, or are spelled nearly so."""
+    names = {
+        _key(spelling): entry.curve.name
+        for entry in _entries().values()
+        for spelling in (entry.curve.name, entry.alias)
+    }
+    holding = [entry.curve.name for entry in search_turbines(name)] if _key(name) else []
+    close = difflib.get_close_matches(_key(name)[:80], names, n=5)
+    return list(dict.fromkeys(holding + [names[key] for key in close]))[:5]
+
+
+def search_turbines(text: str = "") -> list[Entry]:
+    """The turbines whose name or source holds every word of `text`, by name."""
+    words = [_key(word) for word in text.split()]
+    return [
+        entry
+        for name, entry in _entries().items()
+        if all(word in f"{_key(name)} {_key(entry.alias)} {_key(entry.source)}" for word in words)
+    ]
+
+
+def list_turbines(search: str = "") -> pd.DataFrame:
+    """The catalogue as a table, by name; with `search`, the turbines that match all its words."""
+    figures = ["rated_kw", "rotor_diameter_m", "hub_height_m", "cut_in_ms", "cut_out_ms"]
+    rows = [
+        [entry.curve.name, *(getattr(entry.curve, figure) for figure in figures), entry.source]
+        for entry in search_turbines(search)
+    ]
+    return pd.DataFrame(rows, columns=["name", *figures, "source"]).set_index("name")
 
 
 def as_curve(turbine: TurbineLike) -> PowerCurve:
-    """The curve that a `turbine` argument stands for."""
+    """The curve that a library `turbine` argument stands for: a name, a file's path, or points.
+
+    A service must not pass a request's text here, as it may name a file; it has `find_turbine`.
+    """
     if isinstance(turbine, PowerCurve):
         return turbine
     if isinstance(turbine, Mapping):
-        return PowerCurve(
-            np.array(turbine["speeds_ms"], float), np.array(turbine["power_kw"], float)
+        return curve_from_fields(turbine)
+    if not isinstance(turbine, str | Path):
+        raise InputError(
+            "turbine must be a catalogue name, a file's path, a PowerCurve, or a dict of "
+            f"speeds_ms and power_kw, not a {type(turbine).__name__}.",
+            "turbine",
         )
-    return find_turbine(str(turbine))
+    if isinstance(turbine, Path) or _names_a_file(turbine):
+        from windchain.turbines.files import read_curve
+
+        return read_curve(turbine)
+    return find_turbine(turbine)
+
+
+def _names_a_file(text: str) -> bool:
+    suffix = re.search(r"\.(csv|txt|tsv|xlsx?|json|wtg|pow|gz|zip)$", text, re.IGNORECASE)
+    # os.path, unlike pathlib, answers False for a name that is too long or holds a null.
+    return text not in _OWN and bool(suffix or os.path.isfile(text))  # noqa: PTH113
+
+
+def curve_from_fields(given: Mapping[str, Any]) -> PowerCurve:
+    """The curve of `{"speeds_ms": [...], "power_kw": [...]}` and any other of its fields."""
+    known = [field.name for field in fields(PowerCurve) if field.name != "warnings"]
+    faults = [f"lacks {name}" for name in known[:2] if name not in given]
+    faults += [f"has the unknown field {clipped(name)!r}" for name in given if name not in known]
+    if faults:
+        raise InputError(
+            f"The power curve {' and '.join(faults[:4])}. Its fields are {', '.join(known)}.",
+            "turbine",
+        )
+    return PowerCurve(**{name: value for name, value in given.items() if value is not None})
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", name.lower())
+
+
+def _slug(name: str) -> str:
+    return re.sub(r"[^a-z0-9.]+", "-", name.lower()).strip("-")
+
+
+@cache
+def _own_curve(name: str) -> PowerCurve:
+    path = Path(__file__).with_name("data") / f"{name}.csv"
+    speeds, power = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
+    return PowerCurve(speeds, power, name, **_OWN[name])
+
+
+@cache
+def _entries() -> dict[str, Entry]:
+    own = [Entry(_own_curve(name), _OWN_SOURCE, name) for name in _OWN]
+    entries = {entry.curve.name: entry for entry in (*_windpowerlib(), *_turbine_models(), *own)}
+    return dict(sorted(entries.items()))
+
+
+def _package_folder(package: str) -> Path:
+    spec = find_spec(package)
+    if spec is None or not spec.submodule_search_locations:
+        raise ModuleNotFoundError(f"The turbine catalogue needs the package {package}.")
+    return Path(spec.submodule_search_locations[0])
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text("utf-8-sig", errors="replace").splitlines()))
+
+
+def _figure(text: str | None) -> float | None:
+    """The number in a cell; None if it holds none or several, as for a choice of towers."""
+    with suppress(TypeError, ValueError):
+        return float(text or "") or None
+    return None
+
+
+def _windpowerlib() -> Iterator[Entry]:
+    folder = _package_folder("windpowerlib") / "oedb"
+    facts = {row["turbine_type"]: row for row in _rows(folder / "turbine_data.csv")}
+    for row in _rows(folder / "power_curves.csv"):
+        alias = row.pop("turbine_type")
+        speeds, watts = np.array([point for point in row.items() if point[1]], dtype=float).T
+        fact = facts[alias]
+        maker = re.split(r"[/ ]", fact["manufacturer"])[0]
+        curve = PowerCurve(
+            speeds,
+            watts / 1000,
+            _slug(f"{maker}-{alias.removeprefix(maker.upper())}"),
+            nameplate_kw=float(fact["nominal_power"]) / 1000,
+            hub_height_m=_figure(fact["hub_height"]),
+            rotor_diameter_m=_figure(fact["rotor_diameter"]),
+        )
+        yield Entry(curve, "windpowerlib", alias)
+
+
+def _turbine_models() -> Iterator[Entry]:
+    folder = _package_folder("turbine_models")
+    for path in folder.glob("specs/*/*.yaml"):
+        # The few scalars that are needed take a hundredth of a YAML parser's time this way.
+        spec = dict(re.findall(r"^(\w+): *([^#\n]*?) *(?:#.*)?$", path.read_text("utf-8"), re.M))
+        rows = _rows(folder / "data" / spec["power_curve_file"])
+        if "Power [kW]" not in rows[0]:  # a normalised shape, not a turbine
+            continue
+        points = [(row["Wind Speed [m/s]"], row["Power [kW]"]) for row in rows]
+        speeds, power = np.array([point for point in points if all(point)], dtype=float).T
+        cut_out, notes = _figure(spec.get("cut_out_wind_speed")), []
+        if cut_out and cut_out > speeds[-1] and power[-1] > 0:
+            if cut_out > speeds[-1] + 1:
+                notes.append(
+                    f"The power curve is given up to {speeds[-1]:g} m/s, and was held level from "
+                    f"there to the cut-out, {cut_out:g} m/s."
+                )
+            speeds, power = np.append(speeds, cut_out), np.append(power, power[-1])
+        curve = PowerCurve(
+            speeds,
+            power,
+            _slug(path.stem),
+            tuple(notes),
+            nameplate_kw=_figure(spec.get("rated_power")),
+            hub_height_m=_figure(spec.get("hub_height")),
+            rotor_diameter_m=_figure(spec.get("rotor_diameter")),
+        )
+        yield Entry(curve, "turbine-models", path.stem)

@@ -6,16 +6,58 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windchain.arrays import BoolArray, FloatArray
+from windchain.errors import InputError
+from windchain.series.ranges import number_within
+
+_FASTEST_MS = 100.0
+_LARGEST_KW = 100_000.0
+_MOST_POINTS = 10_000
+_USUAL_CUT_OUT_MS = 20.0
 
 
 @dataclass(frozen=True, eq=False)
 class PowerCurve:
-    """Power in kW at rising speeds in m/s: linear between them, and zero above the cut-out."""
+    """Power in kW at rising speeds in m/s: linear between them, and zero above the cut-out.
+
+    The points may be given as any sequences, in any order. They are sorted and checked here, and
+    `warnings` tells of anything that was mended.
+    """
 
     speeds_ms: FloatArray
     power_kw: FloatArray
     name: str = "custom"
     warnings: tuple[str, ...] = ()
+    nameplate_kw: float | None = None
+    hub_height_m: float | None = None
+    rotor_diameter_m: float | None = None
+    air_density_kg_m3: float = 1.225
+
+    def __post_init__(self) -> None:
+        notes = list(self.warnings)
+        speeds, power = _checked_points(self.speeds_ms, self.power_kw, notes)
+        speeds, power = _without_holes(*_one_per_speed(speeds, power), notes)
+        for name, least, most in (
+            ("nameplate_kw", power.max() / 2, power.max() * 2),
+            ("hub_height_m", 0.5, 1000.0),
+            ("rotor_diameter_m", 0.1, 1000.0),
+            ("air_density_kg_m3", 0.6, 1.7),
+        ):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, number_within(value, name, least, most))
+        if power[-1] > 0 and speeds[-1] < _USUAL_CUT_OUT_MS:
+            notes.append(
+                f"The power curve ends at {speeds[-1]:g} m/s, which is taken as the cut-out. If "
+                "the turbine runs in stronger wind, add a point at its real cut-out."
+            )
+        if self.nameplate_kw and power.max() > 1.05 * self.nameplate_kw:
+            notes.append(
+                f"The power curve peaks at {power.max():g} kW, above the nameplate of "
+                f"{self.nameplate_kw:g} kW. Energy follows the curve; the capacity factor is "
+                "measured against the nameplate."
+            )
+        object.__setattr__(self, "speeds_ms", speeds)
+        object.__setattr__(self, "power_kw", power)
+        object.__setattr__(self, "warnings", tuple(dict.fromkeys(notes)))
 
     @property
     def cut_in_ms(self) -> float:
@@ -30,7 +72,12 @@ class PowerCurve:
 
     @property
     def rated_kw(self) -> float:
-        """The power that a capacity factor is measured against."""
+        """The power that a capacity factor is measured against: the nameplate, else the peak."""
+        return self.nameplate_kw or self.peak_kw
+
+    @property
+    def peak_kw(self) -> float:
+        """The most that the curve gives, which may be above the nameplate."""
         return float(self.power_kw.max())
 
     def power(self, speeds_ms: ArrayLike) -> FloatArray:
@@ -43,3 +90,69 @@ class PowerCurve:
         """Whether each speed is from the cut-in up to, but not at, the cut-out."""
         speeds = np.asarray(speeds_ms)
         return (speeds >= self.cut_in_ms) & (speeds < self.cut_out_ms)
+
+
+def _checked_points(
+    speeds_ms: ArrayLike, power_kw: ArrayLike, notes: list[str]
+) -> tuple[FloatArray, FloatArray]:
+    """The points that have a power, with standby consumption as zero."""
+    try:
+        speeds, power = np.array(speeds_ms, np.float64), np.array(power_kw, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise _refusal("needs speeds_ms and power_kw as lists of numbers.") from None
+    if speeds.ndim != 1 or speeds.shape != power.shape:
+        raise _refusal(f"has {speeds.size} speeds but {power.size} powers; give one list of each.")
+    if empty := speeds[np.isnan(power)].tolist():
+        notes.append(f"The power curve has no value at {empty[0]:g} m/s; empty bins are skipped.")
+        speeds, power = speeds[~np.isnan(power)], power[~np.isnan(power)]
+    if not 2 <= len(speeds) <= _MOST_POINTS:
+        raise _refusal(f"needs from 2 to {_MOST_POINTS:,} points, not {len(speeds):,}.")
+    if wrong := speeds[~((speeds >= 0) & (speeds <= _FASTEST_MS))].tolist():
+        raise _refusal(f"has a speed of {wrong[0]:g}; give m/s, from 0 to {_FASTEST_MS:g}.")
+    if power.max() <= 0:
+        raise _refusal("gives no power at any speed.")
+    if power.max() > _LARGEST_KW:
+        raise _refusal(f"reaches {power.max():g} kW, which no turbine does. Give kW, not W.")
+    if power.min() < -0.1 * power.max():
+        raise _refusal(f"has a negative power of {power.min():g} kW; give the power produced.")
+    if power.min() < 0:
+        notes.append("Negative power in the curve (standby consumption) is counted as zero.")
+    return speeds, np.maximum(power, 0.0)
+
+
+def _one_per_speed(speeds: FloatArray, power: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The points in order. A speed may repeat with one power, or as a step at cut-in or cut-out."""
+    order = np.lexsort((power, speeds))
+    speeds, power = speeds[order], power[order]
+    cut_in, cut_out = speeds[power > 0][[0, -1]]
+    repeats = np.flatnonzero((np.diff(speeds) == 0) & (np.diff(power) != 0))
+    for at in repeats:
+        if power[at] > 0 or speeds[at] not in (cut_in, cut_out):
+            raise _refusal(
+                f"repeats the speed {speeds[at]:g} m/s, with {power[at]:g} and {power[at + 1]:g} "
+                "kW. Keep one of them."
+            )
+    keep = np.append(np.diff(speeds) > 0, True)
+    if cut_in in speeds[repeats]:
+        keep &= speeds >= cut_in
+    if cut_in == cut_out and keep.sum() < 2:
+        raise _refusal("needs at least two different speeds.")
+    return speeds[keep], power[keep]
+
+
+def _without_holes(
+    speeds: FloatArray, power: FloatArray, notes: list[str]
+) -> tuple[FloatArray, FloatArray]:
+    """A measured curve shows a bin that no storm fell in as zero; no turbine stops just there."""
+    strong = speeds[power > power.max() / 2]
+    holes = (power == 0) & (speeds > strong[0]) & (speeds < strong[-1])
+    if holes.any():
+        notes.append(
+            f"The power curve is zero at {speeds[holes][0]:g} m/s, between speeds of high power. "
+            "That was taken for an empty bin, and skipped."
+        )
+    return speeds[~holes], power[~holes]
+
+
+def _refusal(fault: str) -> InputError:
+    return InputError(f"The power curve {fault}", "turbine")
