@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 from windchain.errors import InputError, WindchainError
 
 if TYPE_CHECKING:
+    from windchain.models.brought import from_kernel as from_kernel
+    from windchain.models.fitting import fit as fit
     from windchain.models.model import Model as Model
     from windchain.models.start import Start as Start
     from windchain.series.reading import read_series as read_series
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "from_kernel": "models.brought",
+    "fit": "models.fitting",
     "Model": "models.model",
     "PowerCurve": "turbines.curve",
     "list_turbines": "turbines.catalogue",

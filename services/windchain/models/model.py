@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from windchain.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
 from windchain.durations import to_steps
 from windchain.errors import InputError, whole_number
+from windchain.models.levels import Levels
 from windchain.models.sojourns import Sojourns, find_sojourns
 from windchain.models.start import Origin, Start, StartLike
 from windchain.models.states import to_states
@@ -183,6 +184,18 @@ class Model(ABC):
         record = self._measured("This measure")
         assert self.edges_ms is not None
         return to_states(record.speeds_ms, self.edges_ms)
+
+    @cached_property
+    def _occupancy(self) -> FloatArray:
+        """The record's share of time in each state."""
+        time = np.bincount(self._sojourns.state, self._sojourns.duration, self.n_states)
+        return time / float(time.sum())
+
+    @cached_property
+    def _levels(self) -> Levels:
+        record = self._measured("A speed for each state")
+        assert self.edges_ms is not None
+        return Levels.measured(record, self.edges_ms)
 
     @cached_property
     def _sojourns(self) -> Sojourns:

@@ -6,9 +6,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import IntArray
+from windchain.arrays import FloatArray, IntArray
 from windchain.errors import InputError, whole_number
-from windchain.models.sojourns import Sojourns
+from windchain.models.sojourns import UNKNOWN, Sojourns, find_sojourns
+from windchain.models.states import to_states
 from windchain.series.record import Record
 
 
@@ -52,6 +53,18 @@ Origin: TypeAlias = Literal["stationary"] | Start | Record
 """A checked start: the long run, a stated one, or the end of a record."""
 
 StartLike: TypeAlias = "str | Start | Record | pd.Series[float]"
+
+
+def last_start(record: Record, edges_ms: FloatArray) -> Start:
+    """Where `record` ends. If a gap hides the previous state, the age is only what was seen."""
+    sojourns = find_sojourns(to_states(record.speeds_ms, edges_ms))
+    previous, duration = int(sojourns.previous[-1]), int(sojourns.previous_duration[-1])
+    return Start(
+        state=int(sojourns.state[-1]),
+        previous=None if previous == UNKNOWN else previous,
+        previous_duration=None if duration == UNKNOWN else duration,
+        age=int(sojourns.duration[-1]) - 1,
+    )
 
 
 def matching_moments(sojourns: Sojourns, start: Start) -> IntArray:

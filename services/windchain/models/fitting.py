@@ -1,0 +1,175 @@
+"""A model from a record."""
+
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from windchain.arrays import FloatArray, IntArray
+from windchain.errors import InputError, whole_number
+from windchain.models import kinds
+from windchain.models.chain import CONTEXT_DEPTH, ChainModel, with_long_run_warnings
+from windchain.models.estimation import Sample
+from windchain.models.index import IndexFunction, IndexHistory
+from windchain.models.indexed import IndexedModel
+from windchain.models.indexed_estimation import (
+    equal_classes,
+    indexed_contexts,
+    indexed_kernel,
+    measured_levels,
+)
+from windchain.models.kernel import Contexts
+from windchain.models.kernel_model import KernelModel
+from windchain.models.levels import Levels
+from windchain.models.model import Model
+from windchain.models.sojourns import UNKNOWN, Sojourns, find_sojourns
+from windchain.models.states import choose_edges, to_states
+from windchain.models.traps import trap_free_kernel
+from windchain.series.record import Record
+from windchain.turbines.catalogue import TurbineLike, as_curve
+
+_FEW_SOJOURNS = 500
+
+
+def fit(
+    speeds: "pd.Series[float] | Record",
+    kind: str = "multiscale",
+    *,
+    edges_ms: ArrayLike | None = None,
+    turbine: TurbineLike | None = None,
+    min_count: int | None = None,
+    within_state: kinds.WithinState | None = None,
+    memory: int | None = None,
+    index_classes: int | None = None,
+    index_function: ArrayLike | None = None,
+) -> Model:
+    """Fit a model to wind speeds in m/s: any Series with a DatetimeIndex.
+
+    kind: markov, semi_markov, second_order, second_order_duration, indexed or multiscale.
+    edges_ms: the states' inner edges. By default 1 m/s apart, plus `turbine`'s cut-in and cut-out.
+    min_count: a context seen fewer times (default 5) backs off to the next shorter one.
+    within_state: draw simulated speeds from a state's "measured" ones (default), or "uniform"ly.
+    memory: the index of `indexed` averages the last `memory` + 1 sojourns (default 7).
+    index_classes: how many equally frequent classes the index is cut into (default 5).
+    index_function: what the index averages, as f[state] or f[state][age]. By default, the speed.
+    """
+    check_options(
+        kind,
+        min_count=min_count,
+        within_state=within_state,
+        memory=memory,
+        index_classes=index_classes,
+        index_function=index_function,
+    )
+    record = Record.of(speeds)
+    edges = choose_edges(record, edges_ms, None if turbine is None else as_curve(turbine))
+    if kind == "multiscale":
+        from windchain.models.multiscale import fit_multiscale
+
+        return fit_multiscale(record, edges)
+
+    states = to_states(record.speeds_ms, edges)
+    sojourns, n_states = find_sojourns(states), len(edges) + 1
+    min_count = kinds.DEFAULT_MIN_COUNT if min_count is None else min_count
+    warnings = record.warnings + _state_warnings(sojourns, edges)
+    shared: dict[str, Any] = {
+        "kind": kind,
+        "n_states": n_states,
+        "edges_ms": edges,
+        "step_seconds": record.step_seconds,
+        "record": record,
+        "min_count": min_count,
+        "within_state": within_state or "measured",
+    }
+    if kind != "indexed":
+        depth = CONTEXT_DEPTH[kind]
+        sample = Sample(sojourns, chain_contexts(sojourns), depth, n_states)
+        kernel, assumed = trap_free_kernel(sample, min_count, markov=kind == "markov")
+        share = sample.backoff_share(kernel)
+        chain = ChainModel(
+            kernel=kernel, backoff_share=share, warnings=warnings + assumed, **shared
+        )
+        return with_long_run_warnings(chain)
+
+    memory = kinds.DEFAULT_MEMORY if memory is None else memory
+    index_classes = kinds.DEFAULT_INDEX_CLASSES if index_classes is None else index_classes
+    if index_function is None:
+        index_function = Levels.measured(record, edges).mean()
+    function = IndexFunction.of(index_function, n_states)
+    levels = measured_levels(sojourns, IndexHistory.of(states, function, memory))
+    class_edges = equal_classes(levels, index_classes, memory)
+    sample = Sample(sojourns, indexed_contexts(sojourns, levels, class_edges), 1, n_states)
+    kernel = indexed_kernel(sample, min_count, function, class_edges)
+    return IndexedModel(
+        kernel=kernel,
+        backoff_share=sample.backoff_share(kernel),
+        warnings=warnings,
+        memory=memory,
+        index_classes=index_classes,
+        index_function=function,
+        class_edges=class_edges,
+        **shared,
+    )
+
+
+def check_options(kind: str, **options: object) -> None:
+    """Refuse a kind, or an option of `fit` that is out of range or means nothing for the kind."""
+    if kind not in kinds.KINDS:
+        raise InputError(f"kind must be one of {', '.join(kinds.KINDS)}; not {kind!r}.", "kind")
+    ranges = {
+        "min_count": (1, None),
+        "memory": (0, kinds.MAX_MEMORY),
+        "index_classes": (1, kinds.MAX_INDEX_CLASSES),
+    }
+    for name, value in options.items():
+        if value is None:
+            continue
+        if kind == "multiscale":
+            raise InputError(f"multiscale tunes itself, and takes no {name}.", name)
+        if kind != "indexed" and name not in ("min_count", "within_state"):
+            raise InputError(f"{name} is an option of kind indexed, not of {kind}.", name)
+        if name in ranges:
+            whole_number(value, name, *ranges[name])
+        if name == "within_state" and value not in get_args(kinds.WithinState):
+            raise InputError(f"{name} must be 'measured' or 'uniform', not {value!r}.", name)
+
+
+def refit(model: Model, record: Record) -> Model:
+    """The model that `model`'s kind, states and options give on another record."""
+    options: dict[str, Any] = {}
+    if isinstance(model, KernelModel):
+        options |= {"min_count": model.min_count, "within_state": model.within_state}
+    if isinstance(model, IndexedModel):
+        options |= {"memory": model.memory, "index_classes": model.index_classes}
+        options["index_function"] = model.index_function.table
+    return fit(replace(record, warnings=()), model.kind, edges_ms=model.edges_ms, **options)
+
+
+def chain_contexts(sojourns: Sojourns) -> Contexts:
+    """The state, previous state and previous duration of each sojourn."""
+    return Contexts.of(sojourns.state, sojourns.previous, sojourns.previous_duration)
+
+
+def _state_warnings(sojourns: Sojourns, edges_ms: FloatArray) -> tuple[str, ...]:
+    whole = sojourns.following != UNKNOWN
+    never = np.setdiff1d(np.arange(len(edges_ms) + 1), sojourns.state)
+    unended = np.setdiff1d(sojourns.state, sojourns.state[whole])
+    warnings = []
+    if len(never):
+        warnings.append(f"The record never shows {_listed(never)}, so neither will the model.")
+    if len(unended):
+        warnings.append(
+            f"The record never shows the wind leaving {_listed(unended)}. It is taken to go back "
+            "to where it came from, or else to the nearest state."
+        )
+    if whole.sum() < _FEW_SOJOURNS:
+        warnings.append(
+            f"The record has only {whole.sum()} changes of state, so the model is very uncertain."
+        )
+    return tuple(warnings)
+
+
+def _listed(states: IntArray) -> str:
+    return f"state{'s' * (len(states) > 1)} {', '.join(map(str, states))}"

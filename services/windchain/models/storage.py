@@ -1,0 +1,39 @@
+"""Models as bytes."""
+
+from dataclasses import dataclass
+
+from windchain.archive import pack, unpack
+from windchain.errors import InputError
+from windchain.models.chain import ChainModel
+from windchain.models.indexed import IndexedModel
+from windchain.models.model import Model
+from windchain.models.multiscale import MultiscaleModel
+
+
+@dataclass(frozen=True)
+class _StoredModel:
+    """One field for each class of model, of which one is filled."""
+
+    chain: ChainModel | None = None
+    indexed: IndexedModel | None = None
+    multiscale: MultiscaleModel | None = None
+
+
+def pack_model(model: Model) -> bytes:
+    """`model` with its record, compressed."""
+    return pack(
+        _StoredModel(
+            chain=model if isinstance(model, ChainModel) else None,
+            indexed=model if isinstance(model, IndexedModel) else None,
+            multiscale=model if isinstance(model, MultiscaleModel) else None,
+        )
+    )
+
+
+def unpack_model(content: bytes) -> Model:
+    """The model that `pack_model` stored."""
+    stored = unpack(_StoredModel, content)
+    model = stored.chain or stored.indexed or stored.multiscale
+    if model is None:
+        raise InputError("This archive holds no model that this release knows.")
+    return model

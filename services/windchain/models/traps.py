@@ -1,0 +1,62 @@
+"""Keeps a fitted chain from being caught for ever where the record happened to stop.
+
+If a record ends while it swings between two storm states, plain counting gives them no way out,
+and every long simulation ends as an endless storm.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from windchain.arrays import IntArray
+from windchain.models.estimation import Sample, markov_kernel
+from windchain.models.graphs import can_reach, closed_classes
+from windchain.models.kernel import Kernel
+from windchain.models.sojourns import UNKNOWN
+
+
+def trap_free_kernel(
+    sample: Sample, min_count: int, *, markov: bool = False
+) -> tuple[Kernel, tuple[str, ...]]:
+    """The sample's kernel, and a warning for each move that had to be assumed.
+
+    The contexts of a trap back off. Where whole states form the trap, the sojourn that was last
+    cut short in it is taken to have gone back to the state that led in.
+    """
+    barred = np.zeros(0, np.int64)
+    warnings: list[str] = []
+    while True:
+        if markov:
+            kernel = markov_kernel(sample.sojourns, sample.n_states)
+        else:
+            kernel = sample.kernel(min_count, barred)
+        trap = _find_trap(kernel)
+        if trap is None:
+            return kernel, tuple(warnings)
+        longer = trap[kernel.contexts.depth[trap] > 0]
+        if len(longer):
+            barred = np.union1d(barred, kernel.contexts.keys[longer])
+            continue
+        sojourns, states = sample.sojourns, kernel.contexts.state[trap]
+        inside = np.isin(sojourns.state, states) & (sojourns.previous != UNKNOWN)
+        cut = np.flatnonzero(inside & (sojourns.following == UNKNOWN))
+        doors = sojourns.previous[inside & ~np.isin(sojourns.previous, states)]
+        if len(cut) == 0 or len(doors) == 0:
+            return kernel, tuple(warnings)
+        following = sojourns.following.copy()
+        following[cut[-1]] = doors[-1]
+        sample = replace(sample, sojourns=replace(sojourns, following=following))
+        warnings.append(
+            f"The record enters states {', '.join(map(str, states))} but is never seen to leave "
+            f"them. One return to state {doors[-1]} is assumed."
+        )
+
+
+def _find_trap(kernel: Kernel) -> IntArray | None:
+    """A closed class that holds less of the record than the rows that lead into it."""
+    for rows in closed_classes(kernel.embedded):
+        inside = np.isin(np.arange(len(kernel.contexts)), rows)
+        upstream = can_reach(kernel.embedded, inside) & ~inside
+        if kernel.visits[inside].sum() < kernel.visits[upstream].sum():
+            return rows
+    return None
