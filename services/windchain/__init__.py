@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from windchain.models.model import Model as Model
     from windchain.models.start import Start as Start
     from windchain.series.reading import read_series as read_series
+    from windchain.studies.assessment import assess as assess
+    from windchain.studies.assessment_result import Assessment as Assessment
+    from windchain.studies.farm import study as study
+    from windchain.studies.farm_result import Study as Study
+    from windchain.studies.members import Member as Member
     from windchain.turbines.catalogue import list_turbines as list_turbines
     from windchain.turbines.curve import PowerCurve as PowerCurve
     from windchain.turbines.files import read_curve as read_curve
@@ -23,6 +28,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Study": "studies.farm_result",
+    "Assessment": "studies.assessment_result",
+    "Member": "studies.members",
+    "study": "studies.farm",
+    "assess": "studies.assessment",
     "from_kernel": "models.brought",
     "fit": "models.fitting",
     "Model": "models.model",

@@ -1,0 +1,275 @@
+"""A site assessment: what a turbine will yield, how sure that is, and when it will stand still.
+
+The P50 is the power curve over the record, with the seasons weighted evenly. Simulated years give
+what a short record cannot: the spread that weather makes, long lulls, and waits for calm.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windchain.errors import InputError
+from windchain.models.multiscale import fit_multiscale
+from windchain.models.states import choose_edges
+from windchain.models.streams import choose_seed
+from windchain.models.tracks import Track
+from windchain.progress import stage
+from windchain.series.height import Correction
+from windchain.series.quality import screened
+from windchain.series.record import Record
+from windchain.series.summary import summarize
+from windchain.series.wording import duration
+from windchain.studies.assessment_result import Assessment, Ranked
+from windchain.studies.assumptions import (
+    WINDOW_HOURS,
+    WINDOW_LIMIT_MS,
+    Assumptions,
+    Fractions,
+    named_fractions,
+)
+from windchain.studies.changes import assessment_since
+from windchain.studies.climate import describe_climate, simulate_years
+from windchain.studies.seasons import (
+    HOURS_PER_YEAR,
+    MONTH_NAMES,
+    MONTH_SHARES,
+    Seasons,
+    weigh_seasons,
+)
+from windchain.studies.spells import SpellTally, describe_spells
+from windchain.studies.uncertainty import (
+    PRIOR_SPEED_VARIATION,
+    Uncertainty,
+    annual_variation,
+    combine,
+    monthly_energy,
+)
+from windchain.studies.windows import find_windows
+from windchain.turbines.catalogue import TurbineLike, as_curve
+from windchain.turbines.curve import PowerCurve
+
+MOST_TURBINES = 50
+_FINEST_STEP_SECONDS = 60
+_COARSEST_STEP_SECONDS = 86_400
+
+
+def assess(
+    speeds: "pd.Series[float] | Record",
+    turbine: TurbineLike | Sequence[TurbineLike],
+    *,
+    height_m: float | None = None,
+    hub_height_m: float | None = None,
+    shear_exponent: float | None = None,
+    roughness_m: float | None = None,
+    air_density_kg_m3: float | None = None,
+    losses: Fractions = None,
+    uncertainties: Fractions = None,
+    speed_variation: float = PRIOR_SPEED_VARIATION,
+    window_hours: float = WINDOW_HOURS,
+    window_limit_ms: float = WINDOW_LIMIT_MS,
+    previous: Assessment | None = None,
+    seed: int | None = None,
+) -> Assessment:
+    """Assess a turbine at a site, or rank a list of turbines and assess the best.
+
+    `speeds` were measured at `height_m`, and are moved to `hub_height_m` (by default the
+    turbine's own) by `shear_exponent` or `roughness_m`. `losses` and `uncertainties` are fractions
+    of the energy, one or several by name: `{"wake": 0.06, "availability": 0.03}`. An uncertainty
+    is a standard deviation. `speed_variation` is the prior for that of a year's mean speed. A
+    maintenance window is `window_hours` under `window_limit_ms`. With the `previous` assessment,
+    the result tells what changed.
+    """
+    assumptions = Assumptions(
+        height_m=height_m,
+        hub_height_m=hub_height_m,
+        shear_exponent=shear_exponent,
+        roughness_m=roughness_m,
+        air_density_kg_m3=air_density_kg_m3,
+        losses=losses,
+        uncertainties=uncertainties,
+        speed_variation=speed_variation,
+        window_hours=window_hours,
+        window_limit_ms=window_limit_ms,
+    )
+    if previous is not None and not isinstance(previous, Assessment):
+        raise InputError(
+            "previous must be an Assessment; Assessment.from_dict makes one from JSON.", "previous"
+        )
+    result = assess_record(Record.of(speeds), as_curves(turbine), assumptions, choose_seed(seed))
+    return result if previous is None else assessment_since(result, previous)
+
+
+def as_curves(turbine: TurbineLike | Sequence[TurbineLike]) -> list[PowerCurve]:
+    """The curves of one turbine or of a list."""
+    if isinstance(turbine, str) or not isinstance(turbine, Sequence):
+        return [as_curve(turbine)]
+    if not 1 <= len(turbine) <= MOST_TURBINES:
+        raise InputError(f"Give 1 to {MOST_TURBINES} turbines, not {len(turbine)}.", "turbine")
+    return [as_curve(one) for one in turbine]
+
+
+def usable(record: Record) -> Record:
+    """The record without its doubtful values, at a step that a year can be simulated at."""
+    if record.step_seconds > _COARSEST_STEP_SECONDS:
+        raise InputError(
+            f"Values {duration(record.step_seconds)} apart say too little of a turbine's output. "
+            "Give hourly or ten-minute means.",
+            "speeds",
+        )
+    record = screened(record)
+    if record.step_seconds >= _FINEST_STEP_SECONDS:
+        return record
+    means = Track.of(record).averaged(600)
+    if np.isnan(means.values).all():
+        raise InputError("The record has no ten minutes that are half measured.", "speeds")
+    return means.to_record(record.timezone)
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    curve: PowerCurve
+    correction: Correction
+    gross_kwh: float
+
+    @property
+    def factor(self) -> float:
+        """From the measured speeds to those that the curve expects."""
+        return self.correction.height_factor * self.correction.density_factor
+
+
+def assess_record(
+    measured: Record, curves: Sequence[PowerCurve], assumptions: Assumptions, seed: int
+) -> Assessment:
+    """The assessment, from checked arguments."""
+    data, clean = summarize(measured), usable(measured)
+    unmoved = weigh_seasons(clean)
+    candidates = _ranked(clean, unmoved, curves, assumptions)
+    best = candidates[0]
+    curve, kept, density = best.curve, assumptions.kept_share, best.correction.density_factor
+    record, _ = assumptions.at_hub(clean, curve)
+    seasons = replace(unmoved, speeds_ms=unmoved.speeds_ms * best.factor)
+    with stage(0.02, 0.25):
+        model = fit_multiscale(record, choose_edges(record, turbine=curve))
+    with stage(0.25, 0.3):
+        years = simulate_years(model, record, seed)
+    with stage(0.3, 0.35):
+        weather, monthly_weather = years.weather(curve)
+    with stage(0.35, 0.4):
+        ranking = [_rank(1, best, weather, unmoved, assumptions)]
+        for place, other in enumerate(candidates[1:], 2):
+            spread, _ = years.weather(other.curve, other.factor / best.factor)
+            ranking.append(_rank(place, other, spread, unmoved, assumptions))
+
+    further = named_fractions(assumptions.uncertainties, "uncertainties")
+    variation = annual_variation(seasons, curve, assumptions.speed_variation)
+    uncertainty = combine(variation, weather, seasons.missing_share, further)
+    p50, most = best.gross_kwh * kept, curve.peak_kw * HOURS_PER_YEAR * kept
+    one, ten, twenty = uncertainty.p_values(p50, most)
+    monthly_kw = seasons.monthly_means(curve.power(seasons.speeds_ms)) * kept
+    cut_in = np.float32(curve.cut_in_ms)
+    lulls = SpellTally.joined([SpellTally.of(year < cut_in) for year in years.speeds_ms])
+    measured_lulls = SpellTally.measured(record.speeds_ms, curve.cut_in_ms, record.step_seconds)
+    warnings = (
+        *_record_warnings(measured, seasons, uncertainty),
+        *data.warnings,
+        *best.correction.warnings,
+        *curve.warnings,
+        *(f"{other.curve.name}: {w}" for other in candidates[1:] for w in other.curve.warnings),
+        *model.warnings,
+        *(() if kept < 1 else ("No losses were given, so the energy is gross.",)),
+    )
+    return Assessment(
+        annual_energy_kwh=one,
+        annual_energy_10_years_kwh=ten,
+        annual_energy_20_years_kwh=twenty,
+        gross_energy_kwh=best.gross_kwh,
+        capacity_factor=p50 / (curve.rated_kw * HOURS_PER_YEAR),
+        rated_kw=curve.rated_kw,
+        uncertainty=uncertainty,
+        turbine=curve.name,
+        cut_in_ms=curve.cut_in_ms,
+        cut_out_ms=curve.cut_out_ms,
+        losses=named_fractions(assumptions.losses, "losses"),
+        variation=variation,
+        monthly=monthly_energy(
+            seasons, monthly_kw * MONTH_SHARES * HOURS_PER_YEAR, monthly_weather, uncertainty, most
+        ),
+        below_cut_in=float(seasons.weights[seasons.speeds_ms < curve.cut_in_ms].sum()),
+        above_cut_out=float(seasons.weights[seasons.speeds_ms >= curve.cut_out_ms].sum()),
+        lulls=describe_spells(lulls, measured_lulls, record.step_seconds),
+        maintenance=find_windows(
+            years, record, assumptions.window_hours, assumptions.window_limit_ms, density
+        ),
+        ranking=tuple(ranking),
+        wind=describe_climate(seasons, years, curve, density),
+        data=data,
+        correction=best.correction,
+        simulated_years=len(years.speeds_ms),
+        seed=seed,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _ranked(
+    record: Record, seasons: Seasons, curves: Sequence[PowerCurve], assumptions: Assumptions
+) -> list[_Candidate]:
+    candidates = []
+    for curve in curves:
+        moved, correction = assumptions.at_hub(record, curve)
+        power = seasons.mean(curve.power(moved.speeds_ms[moved.valid]))
+        candidates.append(_Candidate(curve, correction, power * HOURS_PER_YEAR))
+    candidates.sort(key=lambda candidate: -candidate.gross_kwh)
+    best = candidates[0]
+    if best.gross_kwh == 0:
+        raise InputError(
+            f"{best.curve.name} would never produce here: it needs {best.curve.cut_in_ms:g} to "
+            f"{best.curve.cut_out_ms:g} m/s, and the speeds at its hub are "
+            f"{seasons.speeds_ms.min() * best.factor:.3g} to "
+            f"{seasons.speeds_ms.max() * best.factor:.3g} m/s. Check the column and its unit.",
+            "turbine",
+        )
+    return candidates
+
+
+def _rank(
+    place: int, candidate: _Candidate, weather: float, unmoved: Seasons, assumptions: Assumptions
+) -> Ranked:
+    curve, kept = candidate.curve, assumptions.kept_share
+    seasons = replace(unmoved, speeds_ms=unmoved.speeds_ms * candidate.factor)
+    variation = annual_variation(seasons, curve, assumptions.speed_variation)
+    further = named_fractions(assumptions.uncertainties, "uncertainties")
+    uncertainty = combine(variation, weather, seasons.missing_share, further)
+    p50, most = candidate.gross_kwh * kept, curve.peak_kw * HOURS_PER_YEAR * kept
+    return Ranked(
+        rank=place,
+        turbine=curve.name,
+        rated_kw=curve.rated_kw,
+        hub_height_m=candidate.correction.hub_height_m,
+        annual_energy_kwh=uncertainty.p_values(p50, most)[0],
+        capacity_factor=p50 / (curve.rated_kw * HOURS_PER_YEAR),
+    )
+
+
+def _record_warnings(measured: Record, seasons: Seasons, uncertainty: Uncertainty) -> list[str]:
+    warnings = []
+    if seasons.missing_share > 0:
+        months = ", ".join(np.array(MONTH_NAMES)[np.diag(seasons.sources) < 1])
+        warnings.append(
+            f"The record has under a week of data for {months}. The nearest months stand in for "
+            "them, so the annual energy may be biased by the season."
+        )
+    if uncertainty.total > 0.3:
+        warnings.append(
+            f"One year's energy is uncertain by {uncertainty.total:.0%}, so the P-values are only "
+            "a rough guide. A longer record narrows that."
+        )
+    if measured.step_seconds < _FINEST_STEP_SECONDS:
+        warnings.append("The speeds were averaged to the ten-minute means that power curves use.")
+    elif 3600 < measured.step_seconds < _COARSEST_STEP_SECONDS:
+        warnings.append(
+            f"Values {duration(measured.step_seconds)} apart hide short lulls and gusts, so the "
+            "maintenance windows are optimistic, and if they are means the energy is biased."
+        )
+    return warnings

@@ -1,0 +1,82 @@
+"""A farm or portfolio study: each member assessed, then all of them simulated together."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from windchain.durations import to_steps
+from windchain.errors import InputError, LimitError, whole_number
+from windchain.models.streams import choose_seed
+from windchain.plans import run_plan
+from windchain.progress import stage
+from windchain.series.ranges import number_within
+from windchain.studies.changes import study_since
+from windchain.studies.farm_answer import conclude
+from windchain.studies.farm_result import KEPT_ATTRIBUTE, Study
+from windchain.studies.joint_fit import Farm, fit_farm
+from windchain.studies.joint_years import JointPlan
+from windchain.studies.members import Member, MembersPlan, as_members
+
+DEFAULT_STEPS = "1y"
+MOST_THRESHOLD_KW = 1e10
+_MOST_KEPT_VALUES = 500_000_000
+
+
+def study(
+    members: Iterable[Member | Mapping[str, Any]],
+    *,
+    threshold_kw: float | None = None,
+    keep: int = 0,
+    steps: int | str = DEFAULT_STEPS,
+    previous: Study | None = None,
+    seed: int | None = None,
+) -> Study:
+    """Assess each member, and their total from a joint simulation.
+
+    Members may differ in step, period and gaps. One that fails is named in `failed` and left out.
+    `low_output` tells of the time that total net power is under `threshold_kw`, by default a
+    tenth of the rated power. `keep` joint trajectories of `steps` steps are in the result's
+    `trajectories`. With the `previous` study, the result tells what changed.
+    """
+    checked, seed = as_members(members), choose_seed(seed)
+    whole_number(keep, "keep")
+    check_steps(steps)
+    if threshold_kw is not None:
+        number_within(threshold_kw, "threshold_kw", 0, MOST_THRESHOLD_KW)
+    if previous is not None and not isinstance(previous, Study):
+        raise InputError(
+            "previous must be a Study; Study.from_dict makes one from JSON.", "previous"
+        )
+    with stage(0, 0.7):
+        outcomes = run_plan(MembersPlan(checked, seed))
+    with stage(0.7, 0.8):
+        farm = fit_farm(checked, outcomes)
+    plan, length = JointPlan.of(farm, threshold_kw, seed), kept_steps(farm, keep, steps)
+    with stage(0.8, 0.95):
+        result = conclude(plan, run_plan(plan), outcomes)
+    if previous is not None:
+        result = study_since(result, previous)
+    if keep:
+        with stage(0.95, 1):
+            frames = [frame for number in range(keep) for frame in plan.kept(number, length)]
+        vars(result)[KEPT_ATTRIBUTE] = pd.concat(frames, ignore_index=True)
+    return result
+
+
+def check_steps(steps: int | str, step_seconds: Sequence[int] = (1,)) -> None:
+    """Refuse a length that is no whole number of the longest of the members' steps."""
+    to_steps(steps, max(step_seconds), "steps")
+
+
+def kept_steps(farm: Farm, keep: int, steps: int | str) -> int:
+    """How many steps each kept trajectory has."""
+    step = farm.model.step_seconds
+    length = 365 * 86_400 // step if steps == DEFAULT_STEPS else to_steps(steps, step, "steps")
+    if (values := keep * length * len(farm.names)) > _MOST_KEPT_VALUES:
+        raise LimitError(
+            f"keep and steps ask for {values:,} speeds, and {_MOST_KEPT_VALUES:,} can be kept. "
+            "Keep fewer or shorter trajectories.",
+            "keep",
+        )
+    return length

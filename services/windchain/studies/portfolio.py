@@ -1,0 +1,56 @@
+"""The members' annual energies, added up with their dependence.
+
+Each part of the uncertainty adds as variance = sum over i and j of r_ij s_i s_j. The parts that
+come from the wind use the members' annual correlation. A missing season, and an uncertainty of
+the user's that has the same name in several members, are taken to err alike in all of them.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from windchain.arrays import FloatTable
+from windchain.studies.farm_result import MemberAssessment, Total
+from windchain.studies.seasons import HOURS_PER_YEAR
+from windchain.studies.uncertainty import Uncertainty
+
+
+def add_up(members: Sequence[MemberAssessment], correlation: FloatTable, peak_kw: float) -> Total:
+    """The total, whose net power is `peak_kw` at most."""
+    energies = np.array([m.count * m.annual_energy_kwh.p50 for m in members])
+    p50 = float(energies.sum())
+
+    def part(of: Callable[[Uncertainty], float], among: FloatTable) -> float:
+        spreads = energies / p50 * [of(member.uncertainty) for member in members]
+        return math.sqrt(spreads @ among @ spreads)
+
+    def further(name: str) -> float:
+        return part(lambda u: u.further.get(name, 0.0), alike)
+
+    alike = np.ones_like(correlation)
+    weather = part(lambda u: u.weather, correlation)
+    # How a member's year splits into weather and the rest is the model's doing, so they add whole.
+    one_year = part(lambda u: math.hypot(u.weather, u.year_to_year), correlation)
+    uncertainty = Uncertainty.of(
+        weather,
+        math.sqrt(max(one_year**2 - weather**2, 0)),
+        part(lambda u: u.short_record, correlation),
+        part(lambda u: u.missing_seasons, alike),
+        {name: further(name) for member in members for name in member.uncertainty.further},
+    )
+    one, ten, twenty = uncertainty.p_values(p50, peak_kw * HOURS_PER_YEAR)
+    rated = sum(m.count * m.rated_kw for m in members)
+    added = sum(m.count * m.annual_energy_kwh.p90 for m in members)
+    return Total(
+        annual_energy_kwh=one,
+        annual_energy_10_years_kwh=ten,
+        annual_energy_20_years_kwh=twenty,
+        gross_energy_kwh=sum(m.count * m.gross_energy_kwh for m in members),
+        capacity_factor=p50 / (rated * HOURS_PER_YEAR),
+        rated_kw=rated,
+        uncertainty=uncertainty,
+        sum_of_p90_kwh=added,
+        diversification_gain_kwh=one.p90 - added,
+        monthly_kwh=np.sum([m.count * m.monthly.mean_kwh for m in members], axis=0),
+    )

@@ -1,0 +1,197 @@
+"""How sure the annual energy is.
+
+Every part is a standard deviation, as a fraction of the P50. Parts are independent, and their sum
+is normal, so P90 = P50 (1 - 1.282 total).
+
+The variance of one year's energy blends a prior with the n whole years of the record:
+
+    (PRIOR_YEARS prior^2 + (n - 1) record^2) / (PRIOR_YEARS + n - 1)
+
+The model's own spread is the `weather` part of it, and the rest is `year_to_year`. Both shrink
+over N years as 1 / sqrt(N). The mean itself is known only to within that variation over the
+square root of the record's length: `short_record`, which no number of future years shrinks.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import gammaincinv, ndtri
+
+from windchain.arrays import FloatArray
+from windchain.studies.seasons import MONTH_SHARES, Seasons
+from windchain.turbines.curve import PowerCurve
+
+PRIOR_SPEED_VARIATION = 0.05
+PRIOR_YEARS = 8
+SEASONAL_SPEED_VARIATION = 0.12
+LEFT_OUT = (
+    "long-term correction against a reference record",
+    "wakes, unless given as a loss",
+    "sensor calibration and mounting",
+    "errors in the shear and in the power curve",
+    "trends in the climate",
+)
+
+_WHOLE_YEAR_DAYS = 275
+
+
+@dataclass(frozen=True)
+class PValues:
+    """The mean annual energy, in kWh, that is exceeded with a chance of 50%, 75% and so on."""
+
+    p50: float
+    p75: float
+    p90: float
+    p99: float
+    p10: float
+
+    @classmethod
+    def of(cls, p50: float, spread: float, most: float) -> "PValues":
+        """From a standard deviation `spread`, as a fraction of `p50`; nothing is above `most`."""
+        levels = exceeded(p50, spread, np.array([0.75, 0.9, 0.99, 0.1]))
+        return cls(p50, *np.minimum(levels, max(most, p50)).tolist())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty:
+    """Standard deviations, as fractions of the P50. `further` holds the user's own, by name."""
+
+    weather: float
+    year_to_year: float
+    short_record: float
+    missing_seasons: float
+    further: dict[str, float] = field(default_factory=dict)
+    total: float
+    total_10_years: float
+    total_20_years: float
+    left_out: tuple[str, ...] = LEFT_OUT
+
+    @classmethod
+    def of(
+        cls,
+        weather: float,
+        year_to_year: float,
+        short_record: float,
+        missing_seasons: float,
+        further: Mapping[str, float],
+    ) -> "Uncertainty":
+        """The parts with their totals."""
+        passing = math.hypot(weather, year_to_year)
+        lasting = math.hypot(short_record, missing_seasons, *further.values())
+        return cls(
+            weather=weather,
+            year_to_year=year_to_year,
+            short_record=short_record,
+            missing_seasons=missing_seasons,
+            further=dict(further),
+            total=math.hypot(passing, lasting),
+            total_10_years=math.hypot(passing / math.sqrt(10), lasting),
+            total_20_years=math.hypot(passing / math.sqrt(20), lasting),
+        )
+
+    def p_values(self, p50: float, most: float) -> tuple[PValues, PValues, PValues]:
+        """For one year, and for the mean of 10 and of 20."""
+        return (
+            PValues.of(p50, self.total, most),
+            PValues.of(p50, self.total_10_years, most),
+            PValues.of(p50, self.total_20_years, most),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variation:
+    """What the variation between years rests on. `prior` and `record` are fractions of energy.
+
+    `sensitivity` is the percent of energy for each percent of speed. `record` is the spread of
+    the record's `whole_years`, if it has two or more.
+    """
+
+    prior_speed: float
+    sensitivity: float
+    prior: float
+    record: float | None
+    record_weight: float
+    whole_years: int
+    effective_years: float
+
+    @property
+    def blended(self) -> float:
+        """The standard deviation of one year's energy, as a fraction of the mean."""
+        shown = self.record_weight * (self.record or 0.0) ** 2
+        return math.sqrt((1 - self.record_weight) * self.prior**2 + shown)
+
+
+@dataclass(frozen=True, eq=False)
+class MonthlyEnergy:
+    """Net energy for January to December. The means add up to the annual P50."""
+
+    mean_kwh: FloatArray
+    p90_kwh: FloatArray
+    p10_kwh: FloatArray
+
+
+def exceeded(p50: float, spread: float, chances: FloatArray) -> FloatArray:
+    """The energy that is exceeded with each of `chances`."""
+    return np.maximum(p50 * (1 - ndtri(chances) * spread), 0.0)
+
+
+def annual_variation(seasons: Seasons, curve: PowerCurve, prior_speed: float) -> Variation:
+    """The prior, turned into energy by the power curve, beside what the record shows."""
+    power = curve.power(seasons.speeds_ms)
+    mean = max(seasons.mean(power), 1e-12)
+    nudge = PRIOR_SPEED_VARIATION
+    less, more = (seasons.mean(curve.power(seasons.speeds_ms * (1 + s))) for s in (-nudge, nudge))
+    sensitivity = abs(more - less) / (2 * nudge * mean)
+
+    year = (seasons.day / 365.25).astype(np.int64)
+    days = np.bincount((np.unique(seasons.day) / 365.25).astype(np.int64))
+    whole = days >= _WHOLE_YEAR_DAYS
+    anomaly = np.bincount(year, power - seasons.monthly_means(power)[seasons.month])
+    anomalies = anomaly[whole] / np.bincount(year)[whole]
+    degrees = max(len(anomalies) - 1, 0)
+    return Variation(
+        prior_speed=prior_speed,
+        sensitivity=sensitivity,
+        prior=prior_speed * sensitivity,
+        record=float(anomalies.std(ddof=1) / mean) if degrees else None,
+        record_weight=degrees / (degrees + PRIOR_YEARS),
+        whole_years=len(anomalies),
+        effective_years=seasons.effective_years,
+    )
+
+
+def combine(
+    variation: Variation, weather: float, missing_share: float, further: Mapping[str, float]
+) -> Uncertainty:
+    """All the parts. `weather` is the spread of simulated years, below which no year is sure."""
+    one_year = max(variation.blended, weather)
+    return Uncertainty.of(
+        weather,
+        math.sqrt(one_year**2 - weather**2),
+        one_year / math.sqrt(variation.effective_years),
+        SEASONAL_SPEED_VARIATION * variation.sensitivity * missing_share,
+        further,
+    )
+
+
+def monthly_energy(
+    seasons: Seasons,
+    mean_kwh: FloatArray,
+    weather: FloatArray,
+    uncertainty: Uncertainty,
+    most_kwh: float,
+) -> MonthlyEnergy:
+    """Bands for each month, from the relative spread `weather` of its simulated energy.
+
+    A month varies too widely for a normal law, so the bands are a gamma law's.
+    """
+    one_year = weather**2 + uncertainty.year_to_year**2
+    borrowed = 1 - np.diag(seasons.sources)
+    error = one_year * (seasons.sources**2 @ (1 / np.maximum(seasons.month_years, 0.25)))
+    unseen = borrowed * uncertainty.missing_seasons / max(seasons.missing_share, 1e-9)
+    variance = one_year + error + unseen**2 + math.hypot(*uncertainty.further.values()) ** 2
+    variance = np.maximum(variance, 1e-9)
+    low, high = (mean_kwh * variance * gammaincinv(1 / variance, level) for level in (0.1, 0.9))
+    return MonthlyEnergy(mean_kwh, low, np.minimum(high, most_kwh * MONTH_SHARES))
