@@ -4,6 +4,7 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -30,6 +31,18 @@ class Result(ABC):
         from windchain.reports.figures import main_figure
 
         return main_figure(self)
+
+    def to_html(self, path: str | Path | None = None, *, subject: str | None = None) -> str:
+        """The result's report, headed by `subject`: one page that opens offline.
+
+        It is also written to `path`, if that is given.
+        """
+        from windchain.reports.html import render_report
+
+        html = render_report(self, subject=subject)
+        if path is not None:
+            Path(path).write_text(html, "utf-8")
+        return html
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON values; NaN and infinity are None."""

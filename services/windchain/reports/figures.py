@@ -1,15 +1,17 @@
 """The figures of each kind of result."""
 
-from functools import singledispatch
-
 from matplotlib.figure import Figure
 
+from windchain.reports.page import Chart
+from windchain.reports.pages import page_of
 from windchain.results import Result
 
 
-@singledispatch
+def figures(result: Result) -> list[Chart]:
+    """Every chart of the result's report, with the one that says most first."""
+    return list(page_of(result).charts())
+
+
 def main_figure(result: Result) -> Figure:
-    """The one figure that says most about `result`: by default, its table's columns as lines."""
-    figure = Figure(layout="constrained")
-    result.to_frame().plot(ax=figure.subplots())
-    return figure
+    """The one figure that says most about `result`."""
+    return next(page_of(result).charts()).figure()

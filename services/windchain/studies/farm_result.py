@@ -9,6 +9,7 @@ from windchain.errors import WindchainError
 from windchain.results import Result
 from windchain.studies.assessment_result import Assessment, Changes, Yield
 from windchain.studies.spells import Spells
+from windchain.studies.uncertainty import MonthlyEnergy
 
 KEPT_ATTRIBUTE = "_trajectories"
 """Kept trajectories are no field of a `Study`, because its fields are its JSON."""
@@ -39,7 +40,7 @@ class Total(Yield):
 
     sum_of_p90_kwh: float
     diversification_gain_kwh: float
-    monthly_kwh: FloatArray
+    monthly: MonthlyEnergy
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

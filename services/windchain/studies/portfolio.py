@@ -13,7 +13,7 @@ import numpy as np
 from windchain.arrays import FloatTable
 from windchain.studies.farm_result import MemberAssessment, Total
 from windchain.studies.seasons import HOURS_PER_YEAR
-from windchain.studies.uncertainty import Uncertainty
+from windchain.studies.uncertainty import MonthlyEnergy, Uncertainty
 
 
 def add_up(members: Sequence[MemberAssessment], correlation: FloatTable, peak_kw: float) -> Total:
@@ -52,5 +52,22 @@ def add_up(members: Sequence[MemberAssessment], correlation: FloatTable, peak_kw
         uncertainty=uncertainty,
         sum_of_p90_kwh=added,
         diversification_gain_kwh=one.p90 - added,
-        monthly_kwh=np.sum([m.count * m.monthly.mean_kwh for m in members], axis=0),
+        monthly=_monthly(members, correlation),
     )
+
+
+def _monthly(members: Sequence[MemberAssessment], correlation: FloatTable) -> MonthlyEnergy:
+    """The distances from each mean to the ends of its band add like standard deviations."""
+    means, lows, highs = np.stack(
+        [
+            m.count * np.array([m.monthly.mean_kwh, m.monthly.p90_kwh, m.monthly.p10_kwh])
+            for m in members
+        ],
+        axis=1,
+    )
+    below, above = (
+        np.sqrt(np.einsum("im,ij,jm->m", distance, correlation, distance))
+        for distance in np.abs([lows - means, highs - means])
+    )
+    mean = means.sum(axis=0)
+    return MonthlyEnergy(mean, np.maximum(mean - below, 0), mean + above)

@@ -1,0 +1,197 @@
+"""The report of a site assessment."""
+
+from windchain.reports import site_charts
+from windchain.reports.page import Block, Page, Section, Table
+from windchain.reports.quantities import UNKNOWN, Unit, date, fixed, hours, number, percent
+from windchain.reports.yield_sections import (
+    changes_section,
+    exceedance_chart,
+    p_values_table,
+    rating,
+    spells_chart,
+    uncertainty_section,
+    yield_facts,
+)
+from windchain.series.height import Correction
+from windchain.series.summary import DataSummary
+from windchain.series.wording import counted, duration
+from windchain.studies.assessment_result import Assessment
+from windchain.studies.seasons import HOURS_PER_YEAR, MONTH_NAMES
+from windchain.studies.uncertainty import PRIOR_YEARS
+
+P50_METHOD = (
+    "Doubtful values (spikes, a stuck sensor) are left out, and the speeds are moved to the hub. "
+    "The P50 is the power curve applied to every measured speed, less the losses. Each calendar "
+    "month and each quarter of the day is weighted by its share of a year, so that gaps or a "
+    "record of odd length do not bias it."
+)
+P_VALUES_METHOD = (
+    "The P-values take the annual energy to be normal: P90 is the P50 less 1.28 times the total "
+    f"uncertainty. The variation between years blends a prior, which counts as {PRIOR_YEARS} "
+    "years, with what the record's own years show. The error of the record's mean is that "
+    "variation over the square root of the record's length."
+)
+
+
+def assessment_page(result: Assessment) -> Page:
+    """The answer; then energy, uncertainty, standstill, the wind, the checks and the method."""
+    data, hub = result.data, result.correction.hub_height_m
+    energy: list[Block | None] = [
+        exceedance_chart(result),
+        site_charts.monthly_chart(result.monthly),
+        p_values_table(result),
+        _ranking_table(result),
+        _losses_table(result),
+    ]
+    wind: list[Block] = [
+        f"The mean speed at the hub is {fixed(result.wind.mean_ms, 2)} m/s, with the seasons "
+        f"weighted evenly. {_heights(result.correction)}",
+        site_charts.coverage_chart(data),
+        site_charts.distribution_chart(result.wind),
+        site_charts.daily_chart(result.wind, data.timezone),
+        site_charts.seasonal_chart(result.wind),
+    ]
+    simulation = (
+        f"Lulls, maintenance windows and the weather's part of the uncertainty come from "
+        f"{result.simulated_years} years of synthetic wind. They are made by the multiscale model, "
+        "an indexed chain that remembers the wind from minutes to weeks and knows the day and the "
+        "season. It never exceeds the highest measured speed, so it says nothing of extreme storms."
+    )
+    return Page(
+        title="Site assessment",
+        scope=f"{result.turbine}{f' at {hub:g} m' if hub else ''} \N{MIDDLE DOT} wind measured "
+        f"{_span(data)}",
+        facts=yield_facts(result),
+        answer=_answer(result),
+        sections=[
+            changes_section(result.changes, result.annual_energy_kwh.p50),
+            Section("Annual energy", energy),
+            uncertainty_section(result, _basis(result)),
+            _standstill(result),
+            Section("The wind", wind),
+            Section("Method", [P50_METHOD, P_VALUES_METHOD, simulation]),
+        ],
+        provenance={
+            "Record": f"{counted(data.valid, 'value')}, {duration(data.step_seconds)} apart, "
+            f"{_span(data)} ({data.timezone or 'no time zone'})",
+            "Left out as doubtful": counted(sum(vars(data.flagged).values()), "value"),
+            "Turbine": f"{result.turbine}, {rating(result.rated_kw)}, running from "
+            f"{result.cut_in_ms:g} to {result.cut_out_ms:g} m/s",
+            "Seed": str(result.seed),
+        },
+    )
+
+
+def _span(data: DataSummary) -> str:
+    """`1 Jan 2014 to 31 Dec 2015`."""
+    return f"{date(data.first)} to {date(data.last)}"
+
+
+def _heights(correction: Correction) -> str:
+    """How the measured speeds became those that the power curve is given."""
+    text = "The speeds are used as they were measured."
+    if correction.method != "none":
+        law = f"the log law with a roughness of {correction.roughness_m} m"
+        if correction.method == "power_law":
+            law = f"the power law with an exponent of {number(correction.shear_exponent)}"
+        text = (
+            f"The speeds were moved from {correction.height_m:g} m to {correction.hub_height_m:g} "
+            f"m by {law} ({percent(correction.height_factor - 1, 1, '+')})."
+        )
+    if correction.air_density_kg_m3:
+        text += (
+            f" For an air density of {correction.air_density_kg_m3:g} kg/m\N{SUPERSCRIPT THREE}, "
+            f"the power curve is read at {percent(correction.density_factor)} of the speed."
+        )
+    return text
+
+
+def _answer(result: Assessment) -> str:
+    energy, unit = result.annual_energy_kwh, Unit.energy(result.annual_energy_kwh.p50)
+    best = f", the best of {len(result.ranking)} compared," if len(result.ranking) > 1 else ""
+    return (
+        f"One {result.turbine}{best} can be expected to yield {unit(energy.p50)} a year. A single "
+        f"year has an 80% chance of lying between {unit.bare(energy.p90)} and {unit(energy.p10)}, "
+        f"and the mean of 20 years a 90% chance of exceeding "
+        f"{unit(result.annual_energy_20_years_kwh.p90)}. The wind keeps the turbine still "
+        f"{percent(result.below_cut_in + result.above_cut_out, 0)} of the time."
+    )
+
+
+def _basis(result: Assessment) -> str:
+    variation = result.variation
+    text = (
+        f"A year's mean speed is taken to vary by {percent(variation.prior_speed)}. Here each 1% "
+        f"of speed is {fixed(variation.sensitivity, 1)}% of energy, which makes that prior "
+        f"{percent(variation.prior)} of the energy. "
+    )
+    if variation.record is None:
+        text += "The record has under two whole years, so it cannot show how years differ. "
+    else:
+        text += (
+            f"The record's own {variation.whole_years} years vary by {percent(variation.record)}, "
+            f"and get {percent(variation.record_weight, 0)} of the weight. "
+        )
+    return f"{text}For its mean, the record counts as {number(variation.effective_years, 2)} years."
+
+
+def _ranking_table(result: Assessment) -> Table | None:
+    if len(result.ranking) < 2:
+        return None
+    unit = Unit.energy(result.annual_energy_kwh.p50)
+    rows = [
+        [
+            f"{one.rank}. {one.turbine}",
+            rating(one.rated_kw),
+            f"{one.hub_height_m:g} m" if one.hub_height_m else UNKNOWN,
+            unit.bare(one.annual_energy_kwh.p50),
+            unit.bare(one.annual_energy_kwh.p90),
+            percent(one.capacity_factor),
+        ]
+        for one in result.ranking
+    ]
+    header = ["Turbine", "Rated", "Hub", f"P50 ({unit.name})", f"P90 ({unit.name})"]
+    note = "Ranked by P50. The rest of this report is about the first."
+    return Table("Turbines compared", [*header, "Capacity factor"], rows, note)
+
+
+def _losses_table(result: Assessment) -> Table | None:
+    if not result.losses:
+        return None
+    unit, left = Unit.energy(result.annual_energy_kwh.p50), result.gross_energy_kwh
+    rows = [["Gross energy", "", unit.bare(left)]]
+    for name, loss in result.losses.items():
+        rows.append([name, percent(loss), unit.bare(-left * loss)])
+        left *= 1 - loss
+    rows.append(["Net energy, P50", percent(1 - left / result.gross_energy_kwh), unit.bare(left)])
+    note = "Losses are inputs. Each takes its share of what the ones above it leave."
+    return Table("From gross to net", ["", "Loss", f"{unit.name} a year"], rows, note, totals=1)
+
+
+def _standstill(result: Assessment) -> Section:
+    lulls, windows = result.lulls, result.maintenance
+    text = (
+        f"The wind is under the cut-in of {result.cut_in_ms:g} m/s for "
+        f"{fixed(result.below_cut_in * HOURS_PER_YEAR)} hours a year "
+        f"({percent(result.below_cut_in)}), and above the cut-out of {result.cut_out_ms:g} m/s for "
+        f"{fixed(result.above_cut_out * HOURS_PER_YEAR)} ({percent(result.above_cut_out, 2)})."
+    )
+    if lulls.count_per_year:
+        text += (
+            f" A lull lasts {hours(lulls.mean_hours)} on average. Expect a year's longest to be "
+            f"{hours(lulls.longest_hours)}, and {hours(lulls.longest_1_in_10_hours)} or more one "
+            f"year in ten; the record's longest is {hours(lulls.measured_longest_hours)}."
+        )
+    table = Table(
+        f"Waiting for {windows.hours:g} hours under {windows.limit_ms:g} m/s",
+        ["", *MONTH_NAMES],
+        [
+            ["Chance of no wait", *(percent(chance, 0) for chance in windows.chance)],
+            ["Mean wait (h)", *(fixed(wait, 1) for wait in windows.mean_wait_hours)],
+            ["1-in-10 wait (h)", *(fixed(wait, 1) for wait in windows.wait_1_in_10_hours)],
+        ],
+        "For a crew that is ready at any hour. One wait in ten is longer than the last row.",
+    )
+    caption = "Unbroken spells with the wind under the cut-in."
+    charts = spells_chart(lulls, "Lulls", caption), site_charts.windows_chart(windows)
+    return Section("When it stands still", [text, *charts, table])

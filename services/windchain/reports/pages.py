@@ -1,0 +1,40 @@
+"""Which page each kind of result gets. A kind without one of its own shows its main table."""
+
+from functools import singledispatch
+
+from matplotlib.axes import Axes
+
+from windchain.reports.assessment_page import assessment_page
+from windchain.reports.drawing import label, legend
+from windchain.reports.page import Chart, Page, Section, Table
+from windchain.reports.quantities import number
+from windchain.reports.study_page import study_page, total_page
+from windchain.results import Result
+
+_MOST_ROWS = 50
+
+
+@singledispatch
+def page_of(result: Result) -> Page:
+    """All that the report of `result` says."""
+    frame = result.to_frame()
+    index, numbers = str(frame.index.name or ""), frame.select_dtypes("number")
+
+    def draw(axes: Axes) -> None:
+        for name, column in numbers.items():
+            axes.plot(frame.index, column, label=label(str(name)))
+        axes.set_xlabel(label(index))
+        legend(axes)
+
+    rows = [
+        [str(name), *(number(cell) if isinstance(cell, float) else str(cell) for cell in cells)]
+        for name, *cells in frame.head(_MOST_ROWS).itertuples()
+    ]
+    note = f"The first {_MOST_ROWS} of {len(frame):,} rows." if len(frame) > _MOST_ROWS else ""
+    table = Table("Values", [index, *map(str, frame.columns)], rows, note)
+    chart = Chart(type(result).__name__, "", draw, wide=True)
+    return Page(title=type(result).__name__, sections=[Section("Result", [chart, table])])
+
+
+for _page in (assessment_page, study_page, total_page):
+    page_of.register(_page)

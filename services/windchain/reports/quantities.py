@@ -1,0 +1,79 @@
+"""Numbers as a reader wants them: in a fitting unit, and with no more digits than they deserve."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+
+UNKNOWN = "\N{EN DASH}"
+_MINUS = "\N{MINUS SIGN}"
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """At least `digits` significant digits, and every digit before the point."""
+    if value is None or math.isnan(value):
+        return UNKNOWN
+    if math.isinf(value):
+        return "\N{INFINITY}"
+    decimals = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+    return fixed(value, min(max(decimals, 0), 6))
+
+
+def fixed(value: float | None, decimals: int = 0, sign: str = "") -> str:
+    """With so many decimals, so that a column lines up."""
+    if value is None or not math.isfinite(value):
+        return UNKNOWN
+    return f"{value:{sign}z,.{decimals}f}".replace("-", _MINUS)
+
+
+def percent(share: float | None, decimals: int = 1, sign: str = "") -> str:
+    """A share from 0 to 1. With `sign` "+", a change."""
+    if share is None or not math.isfinite(share):
+        return UNKNOWN
+    return f"{fixed(100 * share, decimals, sign)}%"
+
+
+def hours(length: float | None) -> str:
+    """`40 min`, `7.5 h`, `32 days`."""
+    if length is None or not math.isfinite(length):
+        return number(length)
+    if 0 < length < 1:
+        return f"{number(length * 60, 1)}\N{NO-BREAK SPACE}min"
+    value, unit = (length, "h") if length < 480 else (length / 24, "days")
+    return f"{number(value, 2).removesuffix('.0')}\N{NO-BREAK SPACE}{unit}"
+
+
+def date(moment: datetime) -> str:
+    """`1 Jan 2014`."""
+    return f"{moment.day} {moment:%b %Y}"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A multiple of kW or kWh, chosen once for a table or a figure."""
+
+    name: str
+    size: float
+    decimals: int
+
+    @classmethod
+    def energy(cls, typical_kwh: float) -> "Unit":
+        """kWh, MWh or GWh."""
+        return cls._fitting(typical_kwh, "Wh")
+
+    @classmethod
+    def power(cls, typical_kw: float) -> "Unit":
+        """kW, MW or GW."""
+        return cls._fitting(typical_kw, "W")
+
+    @classmethod
+    def _fitting(cls, typical: float, base: str) -> "Unit":
+        thousands = (typical >= 1e5) + (typical >= 1e8)
+        shown = typical / 1000**thousands
+        return cls(f"{'kMG'[thousands]}{base}", 1000**thousands, (shown < 300) + (shown < 30))
+
+    def bare(self, value: float | None, sign: str = "") -> str:
+        """The number alone."""
+        return fixed(None if value is None else value / self.size, self.decimals, sign)
+
+    def __call__(self, value: float) -> str:
+        return f"{self.bare(value)}\N{NO-BREAK SPACE}{self.name}"

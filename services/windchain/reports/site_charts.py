@@ -1,0 +1,128 @@
+"""The figures of one site: its record, its wind, its months."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from windchain.arrays import FloatArray
+from windchain.reports.drawing import (
+    BLUE,
+    INK,
+    MEASURED,
+    ORANGE,
+    PALE_BLUE,
+    by_month,
+    in_percent,
+    in_plain_numbers,
+    legend,
+)
+from windchain.reports.page import Chart
+from windchain.reports.quantities import Unit, percent
+from windchain.series.summary import DataSummary
+from windchain.series.wording import counted
+from windchain.studies.climate import WindClimate
+from windchain.studies.uncertainty import MonthlyEnergy
+from windchain.studies.windows import MaintenanceWindows
+
+
+def monthly_chart(monthly: MonthlyEnergy) -> Chart:
+    """Each month's energy, with its band."""
+    unit = Unit.energy(float(monthly.mean_kwh.sum()))
+
+    def draw(axes: Axes) -> None:
+        axes.bar(range(12), monthly.mean_kwh / unit.size, 0.7, color=PALE_BLUE, label="Mean")
+        low, high = monthly.p90_kwh / unit.size, monthly.p10_kwh / unit.size
+        axes.vlines(range(12), low, high, BLUE, linewidth=1.8, label="P90 to P10")
+        axes.set_ylabel(f"Energy ({unit.name})")
+        in_plain_numbers(axes.yaxis)
+        by_month(axes)
+        legend(axes)
+
+    return Chart("Energy by month", "In eight years of ten, a month falls within its band.", draw)
+
+
+def windows_chart(windows: MaintenanceWindows) -> Chart:
+    """The chance of a maintenance window, by month."""
+
+    def draw(axes: Axes) -> None:
+        axes.bar(range(12), windows.chance, 0.7, color=PALE_BLUE, label="Simulated")
+        axes.plot(windows.measured_chance, label="Measured", clip_on=False, **MEASURED)
+        axes.set(ylabel="Chance of a window", ylim=(0, 1))
+        in_percent(axes.yaxis)
+        by_month(axes)
+        legend(axes)
+
+    caption = (
+        f"The chance that the next {windows.hours:g} hours all stay under {windows.limit_ms:g} m/s "
+        "at the hub, from a moment picked at random."
+    )
+    return Chart("Maintenance windows", caption, draw)
+
+
+def coverage_chart(data: DataSummary) -> Chart:
+    """The share of each month that was measured."""
+
+    def draw(axes: Axes) -> None:
+        months = np.array([month.month for month in data.months], "datetime64[M]")
+        edges = np.append(months, months[-1] + 1).astype("datetime64[D]")
+        coverage = np.array([month.coverage for month in data.months])
+        axes.stairs(np.ones(len(months)), edges, fill=True, color=ORANGE, label="Missing", lw=0)
+        axes.stairs(coverage, edges, fill=True, color=PALE_BLUE, label="Measured", lw=0)
+        locator = AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+        axes.set(ylabel="Share of the month", ylim=(0, 1))
+        in_percent(axes.yaxis)
+        legend(axes)
+
+    caption = f"{percent(data.coverage)} of the record has values, with "
+    return Chart("Coverage", f"{caption}{counted(data.gap_count, 'gap')}.", draw)
+
+
+def distribution_chart(wind: WindClimate) -> Chart:
+    """Time and energy by speed."""
+
+    def draw(axes: Axes) -> None:
+        axes.bar(wind.speeds_ms, wind.simulated_share, 0.88, color=PALE_BLUE, label="Simulated")
+        axes.plot(wind.speeds_ms, wind.measured_share, label="Measured", **MEASURED)
+        axes.plot(wind.speeds_ms, wind.energy_share, color=ORANGE, label="Energy")
+        axes.set(xlabel="Wind speed at the hub (m/s)", ylabel="Share per 1 m/s")
+        axes.locator_params("x", steps=[1, 2, 5, 10])
+        in_percent(axes.yaxis)
+        legend(axes)
+
+    caption = "The share of the time at each speed, and the share of the energy that it gives."
+    return Chart("Distribution of speed", caption, draw)
+
+
+def daily_chart(wind: WindClimate, timezone: str | None) -> Chart:
+    """Mean speed by hour."""
+
+    def draw(axes: Axes) -> None:
+        _profile(axes, wind.simulated_hourly_ms, wind.measured_hourly_ms, wind.mean_ms)
+        axes.set(xlabel=f"Hour of the day ({timezone or 'as stamped'})", xticks=range(0, 24, 3))
+
+    return Chart("Daily profile", "Mean speed at the hub in each hour.", draw)
+
+
+def seasonal_chart(wind: WindClimate) -> Chart:
+    """Mean speed by month."""
+
+    def draw(axes: Axes) -> None:
+        _profile(axes, wind.simulated_monthly_ms, wind.measured_monthly_ms, wind.mean_ms)
+        axes.set_xlabel("Month")
+        by_month(axes)
+
+    caption = "The model follows the season, and not the weather of the months that were measured."
+    return Chart("Seasonal profile", caption, draw)
+
+
+def _profile(axes: Axes, simulated: FloatArray, measured: FloatArray, mean_ms: float) -> None:
+    known = np.flatnonzero(~np.isnan(simulated))
+    axes.plot(known, simulated[known], color=BLUE, label="Simulated")
+    axes.plot(measured, label="Measured", **MEASURED)
+    axes.axhline(mean_ms, color=INK, linewidth=0.7, linestyle=":", label="Annual mean")
+    low, high = axes.get_ylim()
+    axes.set(ylabel="Mean speed (m/s)", ylim=(min(low, 0.8 * mean_ms), max(high, 1.2 * mean_ms)))
+    axes.margins(x=0.03)
+    legend(axes)

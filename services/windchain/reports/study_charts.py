@@ -1,0 +1,117 @@
+"""The figures of a farm or portfolio."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from windchain.reports.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    MEASURED,
+    ORANGE,
+    PALE_BLUE,
+    in_percent,
+    in_plain_numbers,
+    label,
+    legend,
+)
+from windchain.reports.page import Chart
+from windchain.reports.quantities import Unit, fixed
+from windchain.studies.farm_result import Study
+
+_MOST_NAMED = 20
+_MOST_NUMBERED = 10
+
+
+def output_chart(result: Study) -> Chart:
+    """The share of time under each level of total output."""
+    output, low, unit = result.output, result.low_output, Unit.power(result.total.rated_kw)
+
+    def draw(axes: Axes) -> None:
+        # No time is under zero, which would draw a false ramp up to the time spent at zero.
+        levels, measured = output.levels_kw[1:] / unit.size, output.measured_chance_under[1:]
+        axes.plot(levels, output.chance_under[1:], color=BLUE, label="Simulated")
+        if not np.isnan(measured).all():
+            axes.plot(levels[::5], measured[::5], label="Measured", **MEASURED)
+        if low.threshold_kw <= output.levels_kw[-1]:
+            threshold = low.threshold_kw / unit.size
+            axes.axvline(threshold, color=ORANGE, linewidth=1, linestyle="--", label="Threshold")
+        axes.set(xlabel=f"Total output ({unit.name})", ylabel="Time under it", ylim=(0, 1.02))
+        axes.set_xlim(left=0)
+        axes.locator_params("x", nbins=6)
+        in_percent(axes.yaxis)
+        in_plain_numbers(axes.xaxis)
+        legend(axes)
+
+    caption = "The share of the time that all members together give less than each level."
+    return Chart("Total output", caption, draw)
+
+
+def correlation_chart(result: Study) -> Chart:
+    """The simulated correlations, as a grid."""
+    names, table = [label(member.name) for member in result.members], result.correlation
+
+    def draw(axes: Axes) -> None:
+        size = len(names)
+        image = axes.imshow(
+            table,
+            cmap="Blues",
+            vmin=0,
+            vmax=1.15,
+            aspect="auto",
+            interpolation="none",
+            extent=(0.5, size + 0.5, size + 0.5, 0.5),
+        )
+        axes.grid(False)
+        axes.spines["bottom"].set_visible(False)
+        axes.tick_params(length=0, labelsize=8 if size <= _MOST_NUMBERED else 6.5)
+        if size <= _MOST_NAMED:
+            places = range(1, size + 1)
+            axes.set_yticks(places, [f"{name} ({n})" for n, name in enumerate(names, 1)])
+            axes.set_xticks(places)
+            for edge in places[:-1]:
+                axes.axhline(edge + 0.5, color="white", linewidth=1)
+                axes.axvline(edge + 0.5, color="white", linewidth=1)
+        axes.set_xlabel("Member")
+        if size > _MOST_NUMBERED:
+            bar = axes.figure.colorbar(image, ax=axes, values=np.arange(0.025, 1, 0.05))
+            bar.set_ticks([0, 0.5, 1])
+            return
+        for (row, column), value in np.ndenumerate(table):
+            text = fixed(value, 2)
+            if size > 6:
+                text = text.replace("0.", ".").replace("1.00", "1")
+            colour, points = "white" if value > 0.68 else INK, 9 if size <= 6 else 7
+            axes.text(column + 1, row + 1, text, ha="center", va="center", c=colour, size=points)
+
+    caption = "Of the members' simulated speeds: 1 if they move as one, 0 if they are unrelated."
+    return Chart("Correlation", caption, draw)
+
+
+def agreement_chart(result: Study) -> Chart | None:
+    """Each pair's simulated correlation against its measured one."""
+    pairs = np.triu_indices(len(result.members), 1)
+    measured = result.dependence.measured_correlation[pairs]
+    if np.isnan(measured).all():
+        return None
+
+    def draw(axes: Axes) -> None:
+        ends = np.array([min(np.nanmin(measured), 0.9) - 0.06, 1])
+        band = (ends - 0.05, ends + 0.05)
+        axes.fill_between(ends, *band, color=PALE_BLUE, alpha=0.5, lw=0, label="Within 0.05")
+        axes.plot(ends, ends, color=GREY, linewidth=0.8)
+        many = len(measured) > 300
+        axes.plot(
+            measured,
+            result.correlation[pairs],
+            "o",
+            color=BLUE,
+            markersize=2 if many else 4,
+            rasterized=many,
+            label="A pair of members",
+        )
+        axes.set(xlabel="Measured", ylabel="Simulated", xlim=ends, ylim=ends)
+        legend(axes)
+
+    caption = "On the diagonal, the simulation has a pair's measured correlation."
+    return Chart("Correlation against the records", caption, draw)

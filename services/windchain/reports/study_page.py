@@ -1,0 +1,192 @@
+"""The report of a farm or portfolio study."""
+
+from windchain.reports import study_charts
+from windchain.reports.assessment_page import P50_METHOD, P_VALUES_METHOD
+from windchain.reports.page import Page, Section, Table
+from windchain.reports.quantities import Unit, fixed, hours, percent
+from windchain.reports.site_charts import monthly_chart
+from windchain.reports.yield_sections import (
+    changes_section,
+    exceedance_chart,
+    p_values_table,
+    rating,
+    spells_chart,
+    uncertainty_section,
+    yield_facts,
+)
+from windchain.series.wording import counted, duration, listed
+from windchain.studies.farm_result import Study, Total
+
+_BASIS = (
+    "Each member's parts are added with the correlation of the members' years, so a still year at "
+    "one is a still year at its neighbours too. An input of the same name errs alike in all."
+)
+_JOINT_METHOD = (
+    "The members are simulated together. The multiscale model, an indexed chain that remembers the "
+    "wind from minutes to weeks and knows the day and the season, makes their mean speed. That is "
+    "shared out among them by patterns that were measured at a like mean speed, season and hour. "
+    "Losses are spread evenly over time, so outages add nothing to the time of low output."
+)
+
+
+def study_page(result: Study) -> Page:
+    """The total; then its members, its uncertainty, low output, dependence and the method."""
+    total, members = result.total, result.members
+    turbines = counted(sum(member.count for member in members), "turbine")
+    return Page(
+        title="Wind farm study",
+        scope=f"{counted(len(members), 'member')} \N{MIDDLE DOT} {turbines} \N{MIDDLE DOT} "
+        f"{rating(total.rated_kw)}",
+        facts=yield_facts(total),
+        answer=_answer(result),
+        sections=[
+            changes_section(result.changes, total.annual_energy_kwh.p50),
+            _energy(total),
+            Section("Members", [_members_table(result), _mix(result), _records_table(result)]),
+            uncertainty_section(total, _BASIS),
+            _low_output(result),
+            _dependence(result),
+            Section("Method", [P50_METHOD, P_VALUES_METHOD, _JOINT_METHOD]),
+        ],
+        provenance={
+            "Joint simulation": f"{result.simulated_years} years in steps of "
+            f"{duration(result.step_seconds)}",
+            "Seed": str(result.seed),
+        },
+    )
+
+
+def total_page(total: Total) -> Page:
+    """Of a study's total by itself."""
+    sections = [_energy(total), uncertainty_section(total, _BASIS)]
+    return Page(title="Wind farm total", facts=yield_facts(total), sections=sections)
+
+
+def _energy(total: Total) -> Section:
+    charts = exceedance_chart(total), monthly_chart(total.monthly)
+    return Section("Annual energy", [*charts, p_values_table(total)])
+
+
+def _answer(result: Study) -> str:
+    energy, low = result.total.annual_energy_kwh, result.low_output
+    unit, who = Unit.energy(energy.p50), "Together the members"
+    if result.failed:
+        who = f"Without {listed([failure.name for failure in result.failed])}, the members"
+    return (
+        f"{who} can be expected to yield {unit(energy.p50)} a year. A single year has an 80% "
+        f"chance of lying between {unit.bare(energy.p90)} and {unit(energy.p10)}. Their output is "
+        f"under {rating(low.threshold_kw)} for {percent(low.chance, 0)} of the time."
+    )
+
+
+def _members_table(result: Study) -> Table:
+    total = result.total
+    unit = Unit.energy(total.annual_energy_kwh.p50)
+    rows = [
+        [
+            f"{place}. {member.name}",
+            f"{member.count} \N{MULTIPLICATION SIGN} {member.turbine}",
+            percent(1 - member.annual_energy_kwh.p50 / member.gross_energy_kwh),
+            unit.bare(member.count * member.annual_energy_kwh.p50),
+            unit.bare(member.count * member.annual_energy_kwh.p90),
+            percent(member.capacity_factor),
+        ]
+        for place, member in enumerate(result.members, 1)
+    ]
+    energy = total.annual_energy_kwh
+    sums = unit.bare(energy.p50), unit.bare(energy.p90), percent(total.capacity_factor)
+    rows.append(["Together", "", percent(1 - energy.p50 / total.gross_energy_kwh), *sums])
+    header = ["Member", "Turbines", "Losses", f"P50 ({unit.name})", f"P90 ({unit.name})"]
+    return Table("Energy in one year", [*header, "Capacity factor"], rows, prose=(0, 1), totals=1)
+
+
+def _mix(result: Study) -> str | None:
+    if len(result.members) < 2:
+        return None
+    total = result.total
+    unit, gain = Unit.energy(total.annual_energy_kwh.p50), total.diversification_gain_kwh
+    share = gain / total.sum_of_p90_kwh if total.sum_of_p90_kwh else None
+    why = "a poor year is not equally poor for all"
+    if gain < 0.01 * total.sum_of_p90_kwh:
+        why = "their good and poor years come together"
+    return (
+        f"The members' P90s add up to {unit(total.sum_of_p90_kwh)}. The mix gains {unit(gain)} "
+        f"({percent(share)}) over that: {why}."
+    )
+
+
+def _records_table(result: Study) -> Table:
+    rows = [
+        [
+            f"{place}. {member.name}",
+            f"{member.data.first:%b %Y} to {member.data.last:%b %Y}",
+            duration(member.data.step_seconds),
+            percent(member.data.coverage),
+            fixed(member.wind.mean_ms, 2),
+            percent(member.below_cut_in + member.above_cut_out),
+            hours(member.lulls.longest_hours),
+        ]
+        for place, member in enumerate(result.members, 1)
+    ]
+    header = ["Member", "Record", "Step", "Coverage", "Hub wind (m/s)", "Standing still"]
+    return Table("Wind", [*header, "A year's longest lull"], rows)
+
+
+def _low_output(result: Study) -> Section:
+    low, spells = result.low_output, result.low_output.spells
+    text = (
+        f"Total output is under {rating(low.threshold_kw)} for {fixed(low.hours_per_year)} hours a "
+        f"year ({percent(low.chance)})."
+    )
+    if 0 < low.chance < 1:
+        text += (
+            f" Such a spell lasts {hours(spells.mean_hours)} on average. Expect a year's longest "
+            f"to be {hours(spells.longest_hours)}, and {hours(spells.longest_1_in_10_hours)} or "
+            "more one year in ten."
+        )
+    caption = f"Unbroken spells with the total under {rating(low.threshold_kw)}."
+    charts = study_charts.output_chart(result), spells_chart(spells, "Low spells", caption)
+    return Section("When output is low", [text, *charts])
+
+
+def _dependence(result: Study) -> Section:
+    title, output, low = "How the members move together", result.output, result.low_output
+    if len(result.members) < 2:
+        return Section(title, [])
+    unit = Unit.power(result.total.rated_kw)
+    rows = [
+        [f"{name} ({unit.name})", unit.bare(simulated), unit.bare(measured)]
+        for name, simulated, measured in (
+            ("Spread per step", output.step_spread_kw, output.measured_step_spread_kw),
+            ("Spread of daily means", output.daily_spread_kw, output.measured_daily_spread_kw),
+        )
+    ]
+    rows.append(["Time under the threshold", percent(low.chance), percent(low.measured_chance)])
+    note = (
+        "A spread is a standard deviation. Independent members would have a spread per step of "
+        f"{unit(output.independent_step_spread_kw)}."
+    )
+    check = Table("Total output against the records", ["", "Simulated", "Measured"], rows, note)
+    charts = study_charts.correlation_chart(result), study_charts.agreement_chart(result)
+    return Section(title, [_bounds_table(result), *charts, check])
+
+
+def _bounds_table(result: Study) -> Table | None:
+    if (bounds := result.bounds) is None:
+        return None
+    energy = Unit.energy(result.total.annual_energy_kwh.p50)
+    power = Unit.power(result.total.rated_kw)
+    rows = [
+        [name, show(bound.independent), show(bound.together)]
+        for name, bound, show in (
+            ("P90, one year", bounds.p90_kwh, energy),
+            ("Spread of output per step", bounds.step_spread_kw, power),
+            ("Time under the threshold", bounds.low_output_chance, percent),
+        )
+    ]
+    return Table(
+        "Bounds, where the records overlap too little",
+        ["", "If independent", "If they move as one"],
+        rows,
+        f"Too little overlap: {listed([' and '.join(pair) for pair in bounds.pairs])}.",
+    )

@@ -1,0 +1,193 @@
+"""What the reports of an assessment and of a study share: P-values, uncertainty and changes."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from windchain.reports.drawing import (
+    BLUE,
+    GREEN,
+    INK,
+    MEASURED,
+    ORANGE,
+    in_percent,
+    in_plain_numbers,
+    legend,
+)
+from windchain.reports.page import Chart, Fact, Points, Section, Table
+from windchain.reports.quantities import Unit, date, fixed, percent
+from windchain.series.wording import counted
+from windchain.studies.assessment_result import Changes, Yield
+from windchain.studies.spells import Spells
+from windchain.studies.uncertainty import exceeded
+
+_CHANGED = {
+    "annual_energy_kwh.p50": "P50",
+    "annual_energy_kwh.p90": "P90, one year",
+    "annual_energy_20_years_kwh.p90": "P90, mean of 20 years",
+    "capacity_factor": "Capacity factor",
+    "uncertainty.total": "Uncertainty, one year",
+    "wind.mean_ms": "Mean wind at the hub (m/s)",
+    "variation.effective_years": "Record (years)",
+}
+
+
+def yield_facts(result: Yield) -> list[Fact]:
+    """The headline figures."""
+    energy, rated = result.annual_energy_kwh, result.rated_kw
+    unit = Unit.energy(energy.p50)
+    basis = "net of losses" if energy.p50 < result.gross_energy_kwh * (1 - 1e-9) else "gross"
+    return [
+        Fact(
+            "Annual energy, P50", unit.bare(energy.p50), unit.name, f"the central figure, {basis}"
+        ),
+        Fact("P90, one year", unit.bare(energy.p90), unit.name, "a 90% chance of more"),
+        Fact("Capacity factor", percent(result.capacity_factor), "", f"of {rating(rated)} rated"),
+        Fact("Uncertainty", percent(result.uncertainty.total), "", "of one year's energy, 1 s.d."),
+    ]
+
+
+def rating(rated_kw: float) -> str:
+    """`2.05 MW`."""
+    value, unit = (rated_kw / 1000, "MW") if rated_kw >= 1000 else (rated_kw, "kW")
+    return f"{round(value, 2):,g}\N{NO-BREAK SPACE}{unit}"
+
+
+def p_values_table(result: Yield) -> Table:
+    """For one year, and for the mean of 10 and of 20."""
+    unit, parts = Unit.energy(result.annual_energy_kwh.p50), result.uncertainty
+    rows = [
+        [period, *map(unit.bare, (p.p50, p.p75, p.p90, p.p99)), percent(spread)]
+        for period, p, spread in (
+            ("One year", result.annual_energy_kwh, parts.total),
+            ("Mean of 10 years", result.annual_energy_10_years_kwh, parts.total_10_years),
+            ("Mean of 20 years", result.annual_energy_20_years_kwh, parts.total_20_years),
+        )
+    ]
+    header = ["Period", "P50", "P75", "P90", "P99", "Uncertainty"]
+    return Table(f"Energy in {unit.name} a year", header, rows)
+
+
+def exceedance_chart(result: Yield) -> Chart:
+    """The chance of each annual energy."""
+    energy, parts = result.annual_energy_kwh, result.uncertainty
+    unit = Unit.energy(energy.p50)
+
+    def draw(axes: Axes) -> None:
+        chances = np.linspace(0.005, 0.995, 100)
+        for name, spread, colour in (
+            ("One year", parts.total, BLUE),
+            ("10 years", parts.total_10_years, ORANGE),
+            ("20 years", parts.total_20_years, GREEN),
+        ):
+            levels = exceeded(energy.p50, spread, chances) / unit.size
+            axes.plot(levels, chances, color=colour, label=name, linewidth=1.2 + (colour == BLUE))
+        for name, level, chance, side in (
+            ("P50", energy.p50, 0.5, 1),
+            ("P90", energy.p90, 0.9, -1),
+        ):
+            axes.plot(level / unit.size, chance, "o", color=INK, markersize=4)
+            axes.annotate(
+                f"{name}\n{unit.bare(level)}",
+                (level / unit.size, chance),
+                (7 * side, 2 * side),
+                textcoords="offset points",
+                ha="left" if side > 0 else "right",
+                va="bottom" if side > 0 else "top",
+            )
+        axes.set(xlabel=f"Annual energy ({unit.name})", ylabel="Chance of more", ylim=(0, 1.02))
+        axes.locator_params("x", nbins=5)
+        in_percent(axes.yaxis)
+        in_plain_numbers(axes.xaxis)
+        legend(axes)
+
+    caption = "Good and bad years even out; an error in the mean does not."
+    return Chart("Exceedance curve", caption, draw)
+
+
+def uncertainty_section(result: Yield, basis: str) -> Section:
+    """Each part for each period, and what no part covers. `basis` says what they rest on."""
+    parts = result.uncertainty
+    passing = [
+        ("Weather", parts.weather, "Storms and calms, as in the simulated years"),
+        ("Year to year", parts.year_to_year, "Windy and still years, beyond that"),
+    ]
+    lasting = [("Short record", parts.short_record, "The measured years may be untypical")]
+    if parts.missing_seasons:
+        lasting.append(("Missing seasons", parts.missing_seasons, "Other months stand in for them"))
+    lasting += [(name, spread, "Given as an input") for name, spread in parts.further.items()]
+    rows = [
+        [name, meaning, *(percent(spread / math.sqrt(years)) for years in (1, 10, 20))]
+        for name, spread, meaning in passing
+    ]
+    rows += [[name, meaning, *[percent(spread)] * 3] for name, spread, meaning in lasting]
+    totals = (parts.total, parts.total_10_years, parts.total_20_years)
+    table = Table(
+        "The parts of the uncertainty",
+        ["Part", "Cause", "One year", "10 years", "20 years"],
+        [*rows, ["Total", "", *map(percent, totals)]],
+        "Standard deviations, as shares of the P50. They are independent, so their squares add up.",
+        prose=(0, 1),
+        totals=1,
+    )
+    left_out = Points("Not included", [item[0].upper() + item[1:] for item in parts.left_out])
+    return Section("How sure it is", [basis, table, left_out])
+
+
+def changes_section(changes: Changes | None, p50_kwh: float) -> Section:
+    """Empty without a previous run."""
+    title = "Since the previous run"
+    if changes is None:
+        return Section(title, [])
+    unit, rows = Unit.energy(p50_kwh), []
+    for change in changes.figures:
+        quantity, values = change.quantity.removeprefix("total."), (change.previous, change.current)
+        name = _CHANGED.get(quantity, quantity)
+        if "kwh" in quantity:
+            name, cells = f"{name} ({unit.name})", [unit.bare(value) for value in values]
+        elif quantity.endswith(("_ms", "_years")):
+            cells = [fixed(value, 2) for value in values]
+        else:
+            cells = [percent(value) for value in values]
+        rows.append([name, *cells, percent(change.relative, 1, "+")])
+    added = changes.added_values
+    data = "The number of values is the same."
+    if added:
+        data = f"The data {'gained' if added > 0 else 'lost'} {counted(abs(added), 'value')}."
+    if changes.previous_last:
+        data = f"The previous run had data to {date(changes.previous_last)}. {data}"
+    if changes.inputs:
+        data += f" These inputs changed too: {', '.join(changes.inputs)}."
+    return Section(
+        title,
+        [
+            data,
+            Table("What changed", ["", "Previous", "Now", "Relative change"], rows),
+            Points("New warnings", changes.new_warnings) if changes.new_warnings else None,
+            Points("Warnings gone", changes.cleared_warnings) if changes.cleared_warnings else None,
+        ],
+    )
+
+
+def spells_chart(spells: Spells, title: str, caption: str) -> Chart | None:
+    """How many spells a year reach each length; nothing if there are none."""
+    shown = spells.per_year >= 0.05
+    if shown.sum() < 2:
+        return None
+
+    def draw(axes: Axes) -> None:
+        lengths, seen = spells.at_least_hours, spells.measured_per_year > 0
+        axes.loglog(lengths[shown], spells.per_year[shown], color=BLUE, label="Simulated")
+        if seen.any():
+            axes.loglog(lengths[seen], spells.measured_per_year[seen], label="Measured", **MEASURED)
+        last = lengths[shown | seen][-1]
+        axes.set_xticks([h for h in (1, 2, 4, 8, 12, 24, 48, 96, 240) if lengths[0] <= h <= last])
+        axes.set(xlabel="Lasting at least (hours)", ylabel="Times a year")
+        axes.margins(x=0.04)
+        axes.minorticks_off()
+        in_plain_numbers(axes.xaxis)
+        in_plain_numbers(axes.yaxis)
+        legend(axes)
+
+    return Chart(title, caption, draw)
