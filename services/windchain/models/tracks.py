@@ -31,6 +31,11 @@ class Track:
         """The end of the last step."""
         return self.first_second + len(self.values) * self.step_seconds
 
+    @property
+    def pairs(self) -> int:
+        """How many values are followed at once by another."""
+        return int(np.count_nonzero(~np.isnan(np.diff(self.values))))
+
     def holding(self, values: NDArray[np.floating]) -> "Track":
         """Other values on the same grid."""
         return Track(values.astype(np.float32), self.first_second, self.step_seconds)

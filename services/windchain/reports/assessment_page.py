@@ -26,10 +26,10 @@ P50_METHOD = (
     "record of odd length do not bias it."
 )
 P_VALUES_METHOD = (
-    "The P-values take the annual energy to be normal: P90 is the P50 less 1.28 times the total "
-    f"uncertainty. The variation between years blends a prior, which counts as {PRIOR_YEARS} "
-    "years, with what the record's own years show. The error of the record's mean is that "
-    "variation over the square root of the record's length."
+    "The P-values take the annual energy to be normal, down to half the P50: P90 is the P50 less "
+    "1.28 times the total uncertainty. The variation between years blends a prior, which counts as "
+    f"{PRIOR_YEARS} years, with what the record's own years show. The error of the record's mean "
+    "is that variation over the square root of the record's length."
 )
 
 

@@ -20,7 +20,7 @@ from windchain.series.height import Correction
 from windchain.series.quality import screened
 from windchain.series.record import Record
 from windchain.series.summary import summarize
-from windchain.series.wording import duration
+from windchain.series.wording import counted, duration
 from windchain.studies.assessment_result import Assessment, Ranked
 from windchain.studies.assumptions import (
     WINDOW_HOURS,
@@ -33,6 +33,7 @@ from windchain.studies.changes import assessment_since
 from windchain.studies.climate import describe_climate, simulate_years
 from windchain.studies.seasons import (
     HOURS_PER_YEAR,
+    MONTH_DAYS,
     MONTH_NAMES,
     MONTH_SHARES,
     Seasons,
@@ -51,6 +52,7 @@ from windchain.turbines.catalogue import TurbineLike, as_curve
 from windchain.turbines.curve import PowerCurve
 
 MOST_TURBINES = 50
+LEAST_PAIRS = 100
 _FINEST_STEP_SECONDS = 60
 _COARSEST_STEP_SECONDS = 86_400
 
@@ -119,12 +121,17 @@ def usable(record: Record) -> Record:
             "speeds",
         )
     record = screened(record)
-    if record.step_seconds >= _FINEST_STEP_SECONDS:
-        return record
-    means = Track.of(record).averaged(600)
-    if np.isnan(means.values).all():
-        raise InputError("The record has no ten minutes that are half measured.", "speeds")
-    return means.to_record(record.timezone)
+    track, fine = Track.of(record), record.step_seconds < _FINEST_STEP_SECONDS
+    if fine:
+        track = track.averaged(600)
+    if track.pairs < LEAST_PAIRS:
+        raise InputError(
+            f"The record is too short to assess: that needs {LEAST_PAIRS} pairs of successive "
+            f"values {duration(track.step_seconds)} apart, and it has {track.pairs}. Give a longer "
+            "record, at best a year or more.",
+            "speeds",
+        )
+    return track.to_record(record.timezone) if fine else record
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,11 +163,11 @@ def assess_record(
         years = simulate_years(model, record, seed)
     with stage(0.3, 0.35):
         weather, monthly_weather = years.weather(curve)
-    with stage(0.35, 0.4):
-        ranking = [_rank(1, best, weather, unmoved, assumptions)]
-        for place, other in enumerate(candidates[1:], 2):
+    ranking = [_rank(1, best, weather, unmoved, assumptions)]
+    for place, other in enumerate(candidates[1:], 2):
+        with stage(*(0.35 + 0.05 * done / len(candidates) for done in (place - 1, place))):
             spread, _ = years.weather(other.curve, other.factor / best.factor)
-            ranking.append(_rank(place, other, spread, unmoved, assumptions))
+        ranking.append(_rank(place, other, spread, unmoved, assumptions))
 
     further = named_fractions(assumptions.uncertainties, "uncertainties")
     variation = annual_variation(seasons, curve, assumptions.speed_variation)
@@ -256,9 +263,16 @@ def _record_warnings(measured: Record, seasons: Seasons, uncertainty: Uncertaint
     warnings = []
     if seasons.missing_share > 0:
         months = ", ".join(np.array(MONTH_NAMES)[np.diag(seasons.sources) < 1])
+        days = counted(max(round(seasons.month_years @ MONTH_DAYS), 1), "day")
         warnings.append(
-            f"The record has under a week of data for {months}. The nearest months stand in for "
-            "them, so the annual energy may be biased by the season."
+            f"The record does not cover a whole year: its {days} hold under a week of {months}. "
+            "The nearest months stand in, so the annual energy may be biased by the season."
+        )
+    if measured.step_seconds <= 6 * 3600 and (unseen := seasons.unseen_quarters):
+        spans = " or ".join(f"{6 * quarter:02}:00 to {6 * quarter + 6:02}:00" for quarter in unseen)
+        warnings.append(
+            f"The record has hardly any values from {spans}. Wind differs by day and night, so "
+            "the energy is biased, and the uncertainty does not include that."
         )
     if uncertainty.total > 0.3:
         warnings.append(

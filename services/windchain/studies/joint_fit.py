@@ -12,14 +12,13 @@ from windchain.models.tracks import Track
 from windchain.progress import checkpoint, stage
 from windchain.series.record import Record
 from windchain.series.wording import duration, listed
-from windchain.studies.assessment import usable
+from windchain.studies.assessment import LEAST_PAIRS, usable
 from windchain.studies.farm_result import Failure, MemberAssessment
 from windchain.studies.members import Member, Outcome
 from windchain.studies.overlap import Measured, Plant, measure_overlap
 from windchain.studies.seasons import HOURS_PER_YEAR, weigh_seasons
 from windchain.turbines.catalogue import as_curve
 
-_LEAST_PAIRS = 100
 _LEAST_SECONDS = 2 * 86_400
 _SCALES = (0.8, 1.25)
 
@@ -53,12 +52,12 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
         track = Track.of(usable(member._record()))
         grid = grid or (track.step_seconds, track.first_second % track.step_seconds)
         track = track.holding(track.values * assessment.correction.height_factor).averaged(*grid)
-        if _long_enough(track):
+        if track.pairs >= max(LEAST_PAIRS, _LEAST_SECONDS / track.step_seconds):
             tracks[member.name] = track
         else:
             error = (
                 f"At the study's step of {duration(grid[0])} its record is too short to simulate: "
-                f"that needs two days, and {_LEAST_PAIRS} pairs of successive values."
+                f"that needs two days, and {LEAST_PAIRS} pairs of successive values."
             )
             failed.append(Failure(member.name, error))
     if not tracks:
@@ -96,12 +95,6 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
 
 def _step(assessment: MemberAssessment) -> int:
     return assessment.data.step_seconds if assessment.data.step_seconds >= 60 else 600
-
-
-def _long_enough(track: Track) -> bool:
-    seen = ~np.isnan(track.values)
-    pairs = np.count_nonzero(seen[1:] & seen[:-1])
-    return bool(pairs >= _LEAST_PAIRS and pairs * track.step_seconds >= _LEAST_SECONDS)
 
 
 def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:

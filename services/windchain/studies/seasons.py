@@ -50,6 +50,11 @@ class Seasons:
         return float(MONTH_SHARES @ (1 - np.diag(self.sources)))
 
     @property
+    def unseen_quarters(self) -> list[int]:
+        """The quarters of the day, from 0, that have too few values to carry half their share."""
+        return np.flatnonzero(np.bincount(self.hour // 6, self.weights, 4) < 1 / 8).tolist()
+
+    @property
     def effective_years(self) -> float:
         """The length of the unbroken record whose mean would be as certain as this one's."""
         seen = self.month_years > 0

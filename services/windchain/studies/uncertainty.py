@@ -133,8 +133,12 @@ class MonthlyEnergy:
 
 
 def exceeded(p50: float, spread: float, chances: FloatArray) -> FloatArray:
-    """The energy that is exceeded with each of `chances`."""
-    return np.maximum(p50 * (1 - ndtri(chances) * spread), 0.0)
+    """The energy that is exceeded with each of `chances`.
+
+    A normal law would run on below zero, so from half the P50 down it tapers exponentially.
+    """
+    shortfall = ndtri(chances) * spread
+    return p50 * np.where(shortfall < 0.5, 1 - shortfall, np.exp(1 - 2 * shortfall) / 2)
 
 
 def annual_variation(seasons: Seasons, curve: PowerCurve, prior_speed: float) -> Variation:

@@ -1,0 +1,133 @@
+"""`windchain.study`, on wind whose dependence is known."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import windchain
+from windchain import Member
+from windchain.turbines.catalogue import find_turbine
+
+TURBINE = "senvion-mm82"
+CURVE = find_turbine(TURBINE)
+
+
+@pytest.fixture(scope="module")
+def winds(farm):
+    """Two neighbours, and a distant site: a third turbine's wind mixed with its other year's."""
+    hours = farm.resample("h").mean().interpolate()
+    far = 0.5 * hours["R80736"] + 0.6 * np.roll(hours["R80736"], 8760)
+    return pd.DataFrame({"north": hours["R80711"], "south": hours["R80721"], "far": far})
+
+
+@pytest.fixture(scope="module")
+def studied(winds, farm):
+    south = farm["R80721"]["2014-03":].tz_convert("Europe/Paris")
+    members = [
+        Member("north", winds["north"], TURBINE, 2),
+        {"name": "south", "speeds": south, "turbine": TURBINE},
+        Member("stuck", winds["far"] * 0 + 5, TURBINE),
+        Member("far", winds["far"].mask(winds.index.day < 4), TURBINE, losses=0.1),
+    ]
+    return windchain.study(members, threshold_kw=500, keep=12, steps="2y", seed=1)
+
+
+def total_kw(speeds):
+    return pd.Series(CURVE.power(speeds) @ [2, 1, 0.9], speeds.index)
+
+
+def test_joint_trajectories_have_the_measured_correlations_and_spreads(studied, winds):
+    kept = studied.trajectories
+    assert list(kept) == ["timestamp", "trajectory", "north", "south", "far"]
+    assert kept.groupby("trajectory").size().to_dict() == dict.fromkeys(range(12), 17_520)
+    speeds = kept.set_index("timestamp")[list(winds)]
+    assert speeds.corr().to_numpy() == pytest.approx(winds.corr().to_numpy(), abs=0.05)
+    assert studied.correlation == pytest.approx(winds.corr().to_numpy(), abs=0.05)
+
+    simulated, measured = total_kw(speeds), total_kw(winds)
+    days = simulated.groupby([kept["trajectory"].to_numpy(), simulated.index.floor("D")]).mean()
+    assert simulated.std() == pytest.approx(measured.std(), rel=0.07)
+    assert days.std() == pytest.approx(measured.resample("D").mean().std(), rel=0.07)
+    assert studied.output.step_spread_kw == pytest.approx(measured.std(), rel=0.07)
+    assert studied.output.independent_step_spread_kw < 0.8 * measured.std()
+
+
+def test_low_output_is_as_frequent_as_in_the_records(studied, winds):
+    assert studied.low_output.chance == pytest.approx((total_kw(winds) < 500).mean(), abs=0.03)
+    assert studied.low_output.spells.longest_hours > studied.low_output.spells.mean_hours > 1
+
+
+def test_a_failed_member_is_named_and_the_others_are_kept(studied):
+    assert [member.name for member in studied.members] == ["north", "south", "far"]
+    assert [failure.name for failure in studied.failed] == ["stuck"]
+    assert studied.warnings[0].startswith("stuck could not be assessed")
+    assert any("steps differ" in warning for warning in studied.warnings)
+
+
+def test_the_total_is_surer_than_its_members_added_up_but_less_than_if_independent(studied):
+    table = studied.to_frame()
+    members, total = table.drop("total"), table.loc["total"]
+    assert total["p50"] == pytest.approx(members["p50"].sum())
+    assert studied.total.monthly.mean_kwh.sum() == pytest.approx(total["p50"])
+    independent = total["p50"] - np.linalg.norm(members["p50"] - members["p90"])
+    assert members["p90"].sum() < total["p90"] < independent
+    gain = total["p90"] - members["p90"].sum()
+    assert studied.total.diversification_gain_kwh == pytest.approx(gain)
+    assert studied.bounds is None
+
+
+def test_the_result_survives_json_and_leaves_its_trajectories_behind(studied):
+    document = json.loads(json.dumps(studied.to_dict(), allow_nan=False))
+    restored = windchain.Study.from_dict(document)
+    assert restored.to_dict() == document
+    with pytest.raises(windchain.WindchainError, match="keep=1"):
+        _ = restored.trajectories
+
+
+def test_members_that_never_overlap_get_bounds_and_the_lower_p90(winds, studied):
+    members = [
+        Member("north", winds["north"]["2014":"2014"], TURBINE),
+        Member("south", winds["south"]["2015":], TURBINE),
+    ]
+    result = windchain.study(members, previous=studied, seed=1)
+    bounds, table = result.bounds, result.to_frame().drop("total")
+    assert bounds.pairs == (("north", "south"),)
+    assert "overlap too little" in result.warnings[0]
+    assert bounds.p90_kwh.together == pytest.approx(table["p90"].sum())
+    assert result.total.annual_energy_kwh.p90 == bounds.p90_kwh.together
+    shortfall = np.linalg.norm(table["p50"] - table["p90"])
+    assert bounds.p90_kwh.independent == pytest.approx(table["p50"].sum() - shortfall)
+    spreads = [CURVE.power(member.speeds).std() for member in members]
+    assert bounds.step_spread_kw.independent == pytest.approx(np.linalg.norm(spreads), rel=0.07)
+    assert bounds.step_spread_kw.together == pytest.approx(sum(spreads), rel=0.07)
+
+    assert result.changes.inputs[0] == "members"
+    assert result.members[0].changes.added_values == -8760
+    html = result.to_html()
+    assert "If they move as one" in html
+    assert "Since the previous run" in html
+
+
+@pytest.mark.parametrize(
+    ("names", "arguments", "field"),
+    [
+        ([], {}, "members"),
+        (["a", "a"], {}, "members.1.name"),
+        (["timestamp"], {}, "members.0.name"),
+        (["a"], {"keep": -1}, "keep"),
+        (["a"], {"steps": "soon"}, "steps"),
+        (["a"], {"threshold_kw": -5}, "threshold_kw"),
+    ],
+)
+def test_bad_studies_are_refused_before_any_wind_is_read(names, arguments, field):
+    members = [{"name": name, "speeds": pytest.fail, "turbine": TURBINE} for name in names]
+    with pytest.raises(windchain.InputError) as refusal:
+        windchain.study(members, **arguments)
+    assert refusal.value.field == field
+
+
+def test_a_study_whose_every_member_fails_says_why(winds):
+    with pytest.raises(windchain.InputError, match="brief: The record is too short"):
+        windchain.study([Member("brief", winds["north"][:20], TURBINE)])
