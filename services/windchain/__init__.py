@@ -11,6 +11,11 @@ from typing import TYPE_CHECKING, Any
 from windchain.errors import InputError, WindchainError
 
 if TYPE_CHECKING:
+    from windchain.measures.description import describe as describe
+    from windchain.measures.energy import energy as energy
+    from windchain.measures.kernel_views import kernel_views as kernel_views
+    from windchain.measures.reliability import reliability as reliability
+    from windchain.measures.transitions import transitions as transitions
     from windchain.models.brought import from_kernel as from_kernel
     from windchain.models.fitting import fit as fit
     from windchain.models.model import Model as Model
@@ -21,6 +26,7 @@ if TYPE_CHECKING:
     from windchain.studies.farm import study as study
     from windchain.studies.farm_result import Study as Study
     from windchain.studies.members import Member as Member
+    from windchain.studies.sweep import sweep as sweep
     from windchain.turbines.catalogue import list_turbines as list_turbines
     from windchain.turbines.curve import PowerCurve as PowerCurve
     from windchain.turbines.files import read_curve as read_curve
@@ -28,6 +34,12 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "sweep": "studies.sweep",
+    "kernel_views": "measures.kernel_views",
+    "describe": "measures.description",
+    "transitions": "measures.transitions",
+    "energy": "measures.energy",
+    "reliability": "measures.reliability",
     "Study": "studies.farm_result",
     "Assessment": "studies.assessment_result",
     "Member": "studies.members",

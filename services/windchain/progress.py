@@ -5,8 +5,9 @@ follow the work wraps it in `watching`; a watcher cancels the work by raising.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from itertools import accumulate, pairwise
 
 Watcher = Callable[[float], None]
 
@@ -40,3 +41,9 @@ def stage(begin: float, end: float) -> Iterator[None]:
     outer(begin)
     with watching(lambda done: outer(begin + (end - begin) * done)):
         yield
+
+
+def stages(*weights: float) -> list[AbstractContextManager[None]]:
+    """Successive stages that share the current one in proportion to `weights`."""
+    marks = [mark / sum(weights) for mark in accumulate(weights, initial=0.0)]
+    return [stage(begin, end) for begin, end in pairwise(marks)]

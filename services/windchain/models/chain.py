@@ -69,14 +69,19 @@ class ChainModel(KernelModel):
             f"so the answer backs off to {shorter}.",
         )
 
-    def _with_sojourns(self, age: int = 0) -> "ChainModel":
+    def _with_sojourns(self, origin: Origin, age: int = 0) -> "ChainModel":
         """The same process, with a sojourn lasting until the state changes.
 
         Only `markov` differs. It becomes q(j, s) = p(k, k)^(s - 1) p(k, j), followed until less
-        than 1e-16 is left of a sojourn that has reached `age`.
+        than 1e-16 is left of a sojourn that has reached `age`, or the age of `origin`.
         """
         if self.kind != "markov":
             return self
+        if isinstance(origin, Record):
+            assert self.edges_ms is not None
+            origin = last_start(origin, self.edges_ms)
+        if isinstance(origin, Start):
+            age = max(age, origin.age)
         laws, stay = self.kernel.laws, np.zeros(self.n_states)
         staying = laws.row == laws.following
         stay[laws.row[staying]] = laws.probability[staying]

@@ -46,7 +46,7 @@ class IndexFunction:
     @property
     def levels(self) -> IntArray:
         """The table, in levels."""
-        return np.round((self.table - self.table.min()) / self._level_size).astype(np.int64)
+        return np.array(np.round((self.table - self.table.min()) / self._level_size), np.int64)
 
     def value(self, levels: IntArray) -> FloatArray:
         """Levels, in the units of f."""
@@ -67,7 +67,8 @@ class IndexFunction:
 
 def index_level(summed: IntArray) -> IntArray:
     """The index, in levels, of a sum of weights."""
-    return (summed >> DURATION_BITS) // (summed & (2**DURATION_BITS - 1))
+    level: IntArray = (summed >> DURATION_BITS) // (summed & (2**DURATION_BITS - 1))
+    return level
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,8 @@ class IndexHistory:
 
     def window(self, numbers: IntArray) -> IntArray:
         """The weights of the m + 1 sojourns before each, oldest in row 0, gaps notwithstanding."""
-        return self.weight[np.maximum(numbers + np.arange(-self.memory - 1, 0)[:, None], 0)]
+        earlier: IntArray = numbers + np.arange(-self.memory - 1, 0)[:, None]
+        return self.weight[np.maximum(earlier, 0)]
 
     def level(self, numbers: IntArray) -> IntArray:
         """The index of each `window`."""

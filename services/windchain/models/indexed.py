@@ -106,7 +106,7 @@ class _IndexedSampler(KernelSampler):
         if isinstance(origin, Record) and too_old[0]:
             warnings += (f"The model never saw state {state[0]} last as long as it has now.",)
         ages = np.where(too_old, kernel.longest[rows] // 2, ages)
-        weights = model._sojourns.duration + 0.0 if run_in else np.ones(len(rows))
+        weights = model._sojourns.duration.astype(float) if run_in else np.ones(len(rows))
         super().__init__(model, rows, ages, weights, warnings)
 
         self._history, self._numbers, self._run_in = history, numbers, run_in

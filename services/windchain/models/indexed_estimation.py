@@ -28,8 +28,8 @@ def equal_classes(levels: IntArray, index_classes: int, memory: int) -> IntArray
             "needs. Choose a shorter memory.",
             "memory",
         )
-    edges = np.unique(known[np.arange(1, index_classes) * len(known) // index_classes])
-    return edges[edges > known[0]]
+    edges = known[np.arange(1, index_classes) * len(known) // index_classes]
+    return np.setdiff1d(edges, known[:1])
 
 
 def indexed_contexts(sojourns: Sojourns, levels: IntArray, class_edges: IntArray) -> Contexts:

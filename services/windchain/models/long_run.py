@@ -37,7 +37,7 @@ class LongRun:
             return self.rate_in_class
         kernel = self.kernel
         if initial is None:
-            initial = kernel.visits + 0.0 if kernel.visits.any() else np.ones(len(kernel.visits))
+            initial = np.where(kernel.visits.any(), kernel.visits, 1).astype(np.float64)
         passing = np.setdiff1d(np.arange(len(initial)), np.concatenate(self.classes))
         visits = expected_total(restricted(kernel.embedded, passing).T.tocsr(), initial[passing])
         arriving = (initial + visits @ kernel.embedded[passing]) / initial.sum()

@@ -1,0 +1,103 @@
+"""What a fit found."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windchain.arrays import FloatArray
+from windchain.measures.geometric import GeometricTest, geometric_tests
+from windchain.measures.likelihood import likelihood
+from windchain.measures.question import checked_model
+from windchain.models.chain import ChainModel
+from windchain.models.indexed import IndexedModel
+from windchain.models.kernel_model import KernelModel
+from windchain.models.model import Model
+from windchain.results import Result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FitResult(Result):
+    """Lists hold a figure for each state. What a kind of model does not have is null.
+
+    `occupancy` is the record's share of time, and `limit_distribution` the model's. `backoff_share`
+    is the share of measured sojourns whose context was too rare for a row of its own. `aic` and
+    `bic` can be compared between models of one record that have the same edges.
+    """
+
+    model_kind: str
+    n_states: int
+    step_seconds: int | None
+    edges_ms: FloatArray | None
+    state_speeds_ms: FloatArray | None = None
+    occupancy: FloatArray | None = None
+    limit_distribution: FloatArray | None = None
+    mean_sojourn_steps: FloatArray | None = None
+    geometric_test: tuple[GeometricTest, ...] = ()
+    contexts: int | None = None
+    entries: int | None = None
+    min_count: int | None = None
+    backoff_share: float | None = None
+    memory: int | None = None
+    index_edges: FloatArray | None = None
+    log_likelihood: float | None = None
+    parameters: int | None = None
+    observations: int | None = None
+    aic: float | None = None
+    bic: float | None = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The figures of each state."""
+        names = ("state_speeds_ms", "occupancy", "limit_distribution", "mean_sojourn_steps")
+        columns = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        if self.edges_ms is not None:
+            columns = {"from_ms": np.append(0.0, self.edges_ms), **columns}
+        return pd.DataFrame(columns, pd.RangeIndex(self.n_states, name="state"))
+
+
+def describe(model: Model) -> FitResult:
+    """A model's states, long run and likelihood, and the geometric test of its record."""
+    found: dict[str, Any] = {}
+    if checked_model(model).record is not None:
+        found["state_speeds_ms"], found["occupancy"] = model._levels.mean(), model._occupancy
+        found["geometric_test"] = geometric_tests(model._sojourns)
+    if isinstance(model, KernelModel):
+        found["contexts"], found["entries"] = len(model.kernel.contexts), len(model.kernel.laws.row)
+        found["mean_sojourn_steps"] = _mean_sojourns(model)
+        if model.record is not None:
+            score = likelihood(model)
+            found |= vars(score) | {"aic": score.aic, "bic": score.bic}
+            found |= {"min_count": model.min_count, "backoff_share": model.backoff_share}
+    if isinstance(model, ChainModel):
+        found["limit_distribution"] = model._long_run.limit_distribution(model.n_states)
+        found.setdefault("state_speeds_ms", model.speeds_ms)
+    if isinstance(model, IndexedModel):
+        found["memory"] = model.memory
+        found["index_edges"] = model.index_function.value(model.class_edges)
+    return FitResult(
+        model_kind=model.kind,
+        n_states=model.n_states,
+        step_seconds=model.step_seconds,
+        edges_ms=model.edges_ms,
+        **found,
+        warnings=model.warnings,
+    )
+
+
+def _mean_sojourns(model: KernelModel) -> FloatArray:
+    """By each state's own row; where a brought kernel has none, by its rows in the long run."""
+    kernel, means = model.kernel, np.full(model.n_states, np.nan)
+    state, own = kernel.contexts.state, kernel.contexts.depth == 0
+    if model.kind == "markov":
+        moves = kernel.laws.following != kernel.laws.row
+        return np.reciprocal(np.bincount(kernel.laws.row, kernel.laws.probability * moves), means)
+    if own.any():
+        means[state[own]] = kernel.mean_duration[own]
+    elif isinstance(model, ChainModel):
+        rates = model._long_run.rates()
+        time, begun = (np.bincount(state, rates * x, len(means)) for x in (kernel.mean_duration, 1))
+        np.divide(time, begun, out=means, where=begun > 0)
+    if model.record is not None:
+        means[model._occupancy == 0] = np.nan
+    return means

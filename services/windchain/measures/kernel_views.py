@@ -1,0 +1,157 @@
+"""A kernel as the papers write it: q, Q, p, G and H, equations 2 to 5 of the second-order paper."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windchain.arrays import FloatArray, FloatCube, FloatTable, IntArray
+from windchain.errors import InputError, LimitError, whole_number
+from windchain.measures.question import checked_model
+from windchain.models.chain import ChainModel
+from windchain.models.indexed import IndexedModel
+from windchain.models.kernel import Contexts
+from windchain.models.kernel_model import KernelModel
+from windchain.models.model import Model
+from windchain.models.sojourns import UNKNOWN
+from windchain.results import Result
+
+_MOST_CELLS = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class KernelEntries:
+    """The whole table, one entry to a position: a context, a sojourn, and its probability q.
+
+    What a context does not depend on is -1: such a row answers for the contexts that have none of
+    their own. `count` is the number of whole measured sojourns behind the entry's row.
+    """
+
+    state: IntArray
+    previous: IntArray
+    previous_duration: IntArray
+    index_class: IntArray
+    duration: IntArray
+    next_state: IntArray
+    probability: FloatArray
+    count: IntArray
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class KernelViews(Result):
+    """For one past, by state k, next state j and duration t from 0.
+
+    q[k][j][t]: the sojourn lasts t steps and ends in j.
+    cumulative[k][j][t], the papers' Q: it lasts t steps at most and ends in j.
+    embedded[k][j], p: it ends in j.
+    conditional_waiting[k][j][t], G: it lasts t steps at most, if it ends in j; 1 if it cannot.
+    waiting[k][t], H: it lasts t steps at most.
+    """
+
+    q: FloatCube
+    cumulative: FloatCube
+    embedded: FloatTable
+    conditional_waiting: FloatCube
+    waiting: FloatTable
+
+    def to_frame(self) -> pd.DataFrame:
+        """The views at each sojourn that can happen."""
+        k, j, t = np.nonzero(self.q)
+        columns = {
+            "q": self.q[k, j, t],
+            "cumulative": self.cumulative[k, j, t],
+            "embedded": self.embedded[k, j],
+            "conditional_waiting": self.conditional_waiting[k, j, t],
+            "waiting": self.waiting[k, t],
+        }
+        names = ["state", "next_state", "duration"]
+        return pd.DataFrame(columns, pd.MultiIndex.from_arrays([k, j, t], names=names))
+
+
+def kernel_entries(model: Model) -> object:
+    """The model's table, as a dataclass of equally long columns."""
+    if not isinstance(model, KernelModel):
+        from windchain.models.multiscale import MultiscaleModel
+
+        assert isinstance(model, MultiscaleModel)
+        return model._entries()
+    laws, contexts = model.kernel.laws, model.kernel.contexts[model.kernel.laws.row]
+    past = (contexts.state, contexts.previous, contexts.previous_duration, contexts.index_class)
+    sojourn = (laws.duration, laws.following, laws.probability)
+    return KernelEntries(*past, *sojourn, model.kernel.count[laws.row])
+
+
+def kernel_views(
+    model: Model,
+    *,
+    previous: int | None = None,
+    previous_duration: int | None = None,
+    index_class: int | None = None,
+) -> KernelViews:
+    """The kernel of every state, after a sojourn of `previous_duration` steps in `previous`.
+
+    For `indexed`, give the `index_class` instead. With none of them, it is the first-order kernel.
+    A Markov chain is shown with its geometric sojourns.
+    """
+    if not isinstance(checked_model(model), KernelModel):
+        raise InputError(
+            f"A {model.kind} model moves step by step, and has no sojourn laws.", "model"
+        )
+    if isinstance(model, ChainModel):
+        model = model._with_sojourns("stationary")
+    assert isinstance(model, KernelModel)
+    kernel, wanted = model.kernel, _wanted(model, previous, previous_duration, index_class)
+    rows = kernel.contexts.find(wanted)
+    if (rows == UNKNOWN).all():
+        raise InputError(
+            "This kernel has no row for that past. Give the previous state, and its duration if "
+            "the kernel depends on it.",
+            "previous",
+        )
+    shape = (model.n_states, model.n_states, int(kernel.longest[rows[rows >= 0]].max()) + 1)
+    if np.prod(shape) > _MOST_CELLS:
+        raise LimitError(
+            f"A view of shape {shape} is too large. Use the kernel's entries.", "model"
+        )
+    q = np.zeros(shape)
+    for state, row in enumerate(rows):
+        laws = kernel.laws.of_row(row)
+        q[state, laws.following, laws.duration] = laws.probability
+    cumulative = q.cumsum(axis=2)
+    embedded = cumulative[:, :, -1:]
+    shorter = kernel.contexts.depth[rows] < wanted.cut(int(kernel.contexts.depth.max())).depth
+    listed = ", ".join(map(str, np.flatnonzero(shorter & (rows >= 0))))
+    backed_off = (f"This past is too rare before states {listed}; they back off.",) * bool(listed)
+    return KernelViews(
+        q=q,
+        cumulative=cumulative,
+        embedded=embedded[:, :, 0],
+        conditional_waiting=np.divide(cumulative, embedded, np.ones(shape), where=embedded > 0),
+        waiting=cumulative.sum(axis=1),
+        warnings=model.warnings + backed_off,
+    )
+
+
+def _wanted(
+    model: KernelModel, previous: int | None, duration: int | None, index_class: int | None
+) -> Contexts:
+    states = np.arange(model.n_states)
+    if isinstance(model, IndexedModel):
+        if previous is not None or duration is not None:
+            raise InputError(
+                "An indexed kernel depends on index_class, not on previous.", "previous"
+            )
+        if index_class is None:
+            return Contexts.of(states)
+        top = len(model.class_edges)
+        return Contexts.of(states, index_class=whole_number(index_class, "index_class", 0, top))
+    if index_class is not None:
+        raise InputError(f"A {model.kind} kernel has no index_class.", "index_class")
+    if previous is None:
+        if duration is not None:
+            raise InputError("previous_duration needs previous.", "previous")
+        return Contexts.of(states)
+    previous = whole_number(previous, "previous", 0, model.n_states - 1)
+    if duration is None:
+        return Contexts.of(states, previous)
+    return Contexts.of(states, previous, whole_number(duration, "previous_duration", 1, 10**9))

@@ -1,0 +1,66 @@
+"""How well a kernel explains its record, in a way that can be compared between kinds.
+
+The observations are the same for every kind: each sojourn whose beginning was seen, given all that
+went before. A whole one counts with q(j, s), and one that was cut with 1 - H. Models with other
+edges observe other things, and cannot be compared.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windchain.arrays import FloatArray, IntArray
+from windchain.models.fitting import chain_contexts
+from windchain.models.indexed import IndexedModel
+from windchain.models.indexed_estimation import indexed_contexts, measured_levels
+from windchain.models.kernel import Kernel
+from windchain.models.kernel_model import KernelModel
+from windchain.models.sojourns import UNKNOWN
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """`parameters` are the entries of the rows that the observations use, less one for each row."""
+
+    log_likelihood: float
+    parameters: int
+    observations: int
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion; lower is better."""
+        return 2 * self.parameters - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion; lower is better."""
+        return float(np.log(self.observations)) * self.parameters - 2 * self.log_likelihood
+
+
+def likelihood(model: KernelModel) -> Likelihood:
+    """Of the record that `model` was fitted on."""
+    sojourns, kernel = model._sojourns, model.kernel
+    contexts = chain_contexts(sojourns)
+    if isinstance(model, IndexedModel):
+        levels = measured_levels(sojourns, model._history)
+        contexts = indexed_contexts(sojourns, levels, model.class_edges)
+    begun = sojourns.previous != UNKNOWN
+    row = kernel.contexts.find(contexts)[begun]
+    duration, following = sojourns.duration[begun], sojourns.following[begun]
+    whole = following != UNKNOWN
+    if model.kind == "markov":
+        stays = duration > 1
+        total = (duration[stays] - 1) @ np.log(_entry(kernel, row[stays], 1, row[stays]))
+        total += np.log(_entry(kernel, row[whole], 1, following[whole])).sum()
+    else:
+        total = np.log(_entry(kernel, row[whole], duration[whole], following[whole])).sum()
+        total += np.log(kernel.survival(row[~whole], duration[~whole] - 1)).sum()
+    parameters = (np.diff(kernel.row_start)[np.unique(row)] - 1).sum()
+    return Likelihood(float(total), int(parameters), len(row))
+
+
+def _entry(kernel: Kernel, row: IntArray, steps: IntArray | int, following: IntArray) -> FloatArray:
+    """The probability of entries that the kernel has, as it has all that its record shows."""
+    laws = kernel.laws
+    keys = (laws.row << 40) | (laws.duration << 8) | laws.following
+    return laws.probability[np.searchsorted(keys, (row << 40) | (steps << 8) | following)]

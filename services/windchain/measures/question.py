@@ -1,0 +1,151 @@
+"""What every curve is asked with: a model, a start, a horizon and a method."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from windchain.arrays import FloatArray, IntArray
+from windchain.durations import to_steps
+from windchain.errors import InputError, LimitError, whole_number
+from windchain.models.chain import ChainModel
+from windchain.models.model import Model, Sampler
+from windchain.models.start import Origin, StartLike
+from windchain.models.streams import choose_seed
+from windchain.results import Result
+
+Method = Literal["exact", "monte_carlo"]
+
+DEFAULT_TRAJECTORIES = 10_000
+MAX_HORIZON = 10**8
+_LISTED_STEPS = 2000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CurveResult(Result):
+    """Curves beside their `steps`. `trajectories` is null where the method is exact."""
+
+    steps: IntArray
+    step_seconds: int | None
+    model_kind: str
+    edges_ms: FloatArray | None
+    method: Method
+    trajectories: int | None
+    seed: int | None
+
+    def _frame(self, names: tuple[str, ...]) -> pd.DataFrame:
+        """The curves of these `names` that the result holds, itself or in one of its parts."""
+        parts = {"{}": self, "{}_error": getattr(self, "standard_errors", None)}
+        parts |= {
+            f"{{}}_{p}": getattr(self, p, None) for p in ("lower", "upper", "measured", "rmse")
+        }
+        columns = {
+            pattern.format(name): getattr(part, name)
+            for pattern, part in parts.items()
+            for name in names
+            if getattr(part, name, None) is not None
+        }
+        return pd.DataFrame(columns, pd.Index(self.steps, name="step"))
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """The checked arguments. A curve is wanted at `steps`, which end at the horizon."""
+
+    model: Model
+    origin: Origin
+    start_time: pd.Timestamp | None
+    steps: IntArray
+    method: Method
+    trajectories: int
+    seed: int
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        start: StartLike,
+        start_time: datetime | str | None,
+        horizon: int | str | None,
+        method: str | None,
+        trajectories: int | None,
+        seed: int | None,
+    ) -> "Question":
+        """Check a user's arguments. The horizon is by default a day, and 24 steps at least."""
+        origin = checked_model(model)._origin(start)
+        if horizon is None:
+            horizon = max(86_400 // (model.step_seconds or 600), 24)
+        if trajectories is None:
+            trajectories = DEFAULT_TRAJECTORIES
+        return cls(
+            model,
+            origin,
+            None if start_time is None else model._calendar_start(origin, start_time),
+            listed_steps(to_steps(horizon, model.step_seconds, "horizon")),
+            chosen_method(model.kind, isinstance(model, ChainModel), method),
+            whole_number(trajectories, "trajectories", 2),
+            choose_seed(seed),
+        )
+
+    @property
+    def horizon(self) -> int:
+        """The last step."""
+        return int(self.steps[-1])
+
+    @property
+    def chain(self) -> ChainModel | None:
+        """The model, if the answer is to be exact."""
+        return self.model if self.method == "exact" and isinstance(self.model, ChainModel) else None
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        """Makes trajectories from the start."""
+        return self.model._sampler(self.origin, self.start_time)
+
+    def echo(self, *, random: bool = False) -> dict[str, Any]:
+        """The fields of `CurveResult`. `random` says that even an exact answer used the seed."""
+        sampled = self.method == "monte_carlo"
+        return {
+            "steps": self.steps,
+            "step_seconds": self.model.step_seconds,
+            "model_kind": self.model.kind,
+            "edges_ms": self.model.edges_ms,
+            "method": self.method,
+            "trajectories": self.trajectories if sampled else None,
+            "seed": self.seed if sampled or random else None,
+        }
+
+
+def checked_model(model: object) -> Model:
+    """`model`, if it is one."""
+    if not isinstance(model, Model):
+        raise InputError(
+            f"model must be what fit or from_kernel returns, not a {type(model).__name__}.", "model"
+        )
+    return model
+
+
+def chosen_method(kind: str, solvable: bool, method: str | None) -> Method:
+    """`method` checked; by default exact, where a model of this kind is `solvable`."""
+    if method is not None and method not in get_args(Method):
+        raise InputError(f"method must be 'exact' or 'monte_carlo', not {method!r}.", "method")
+    if method == "exact" and not solvable:
+        raise InputError(
+            f"A model of kind {kind} remembers too much for an exact answer. Use method "
+            "'monte_carlo', or a model such as second_order_duration.",
+            "method",
+        )
+    return "exact" if solvable and method != "monte_carlo" else "monte_carlo"
+
+
+def listed_steps(horizon: int) -> IntArray:
+    """Every step up to a horizon of 2,000; beyond it, the first 1,000 and 1,000 spaced evenly."""
+    if horizon > MAX_HORIZON:
+        raise LimitError(f"horizon is {horizon:,} steps; the most is {MAX_HORIZON:,}.", "horizon")
+    if horizon <= _LISTED_STEPS:
+        return np.arange(horizon + 1)
+    half = _LISTED_STEPS // 2
+    return np.append(np.arange(half), half + np.arange(half + 1) * (horizon - half) // half)

@@ -1,0 +1,143 @@
+"""What a step pays: a turbine's energy, or a reward of the user's own."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from windchain.arrays import FloatArray, FloatTable, IntArray
+from windchain.errors import InputError
+from windchain.measures.batches import speed_batches, state_batches
+from windchain.measures.pasts import traced_batches
+from windchain.measures.question import Question
+from windchain.models.kernel import Contexts
+from windchain.models.model import Model
+from windchain.models.sojourns import UNKNOWN
+from windchain.models.states import to_states
+from windchain.turbines.catalogue import TurbineLike, as_curve
+from windchain.turbines.curve import PowerCurve
+
+RewardLike: TypeAlias = ArrayLike | Callable[..., float]
+
+_PARAMETERS = ("state", "previous", "previous_duration", "age")
+
+
+@dataclass(frozen=True, eq=False)
+class StateReward:
+    """A reward for each state. With a `curve`, it is the mean energy of the state's speeds."""
+
+    per_state: FloatArray
+    curve: PowerCurve | None = None
+
+    @classmethod
+    def of_turbine(cls, model: Model, curve: PowerCurve) -> "StateReward":
+        """The energy of one step, in kWh."""
+        return cls(model._levels.mean(curve.power) * _hours(model), curve)
+
+    def of_speeds(self, model: Model, speeds_ms: NDArray[np.floating]) -> FloatArray:
+        """What each speed pays. A gap's answer means nothing."""
+        if self.curve is not None:
+            return self.curve.power(speeds_ms) * _hours(model)
+        assert model.edges_ms is not None
+        return self.per_state[to_states(speeds_ms.astype(np.float64), model.edges_ms)]
+
+    def batches(self, question: Question) -> Iterator[FloatTable]:
+        """What each step of each trajectory pays."""
+        model, steps = question.model, question.horizon
+        arguments = (question.sampler, question.seed, range(question.trajectories), steps)
+        rows = max(2**16 // steps, 1)
+        if self.curve is not None and model.moves_between_speeds:
+            for speeds in speed_batches(*arguments):
+                for begin in range(0, len(speeds), rows):
+                    yield self.of_speeds(model, speeds[begin : begin + rows])
+        else:
+            for states in state_batches(*arguments):
+                for begin in range(0, len(states), rows):
+                    yield self.per_state.take(states[begin : begin + rows])
+
+
+@dataclass(frozen=True, eq=False)
+class PastReward:
+    """A function of the state and its past, as in equation 6 of the reward paper."""
+
+    function: Callable[..., float]
+    parameters: tuple[str, ...]
+    known: dict[tuple[int, ...], float] = field(default_factory=dict)
+
+    @property
+    def depth(self) -> int:
+        """How many things about the previous sojourn it needs."""
+        return 2 if "previous_duration" in self.parameters else int("previous" in self.parameters)
+
+    def at(self, past: Contexts, age: IntArray) -> FloatArray:
+        """The reward in each situation."""
+        return self._of((past.state, past.previous, past.previous_duration, age))
+
+    def batches(self, question: Question) -> Iterator[FloatTable]:
+        """What each step of each trajectory pays."""
+        for traced in traced_batches(question):
+            columns = tuple(column[:, :-1].ravel() for column in traced)
+            yield self._of(columns).reshape(-1, question.horizon)
+
+    def _of(self, situations: tuple[IntArray, ...]) -> FloatArray:
+        """The function is called once for each distinct situation, with plain numbers."""
+        columns = [situations[_PARAMETERS.index(name)] for name in self.parameters]
+        code = np.zeros(len(situations[0]), np.int64)
+        for name, column in zip(self.parameters, columns, strict=True):
+            if (column == UNKNOWN).any():
+                raise InputError(f"This reward needs start.{name} to be given.", f"start.{name}")
+            code = pd.factorize((code << 32) | column)[0]
+        example = np.zeros(code.max() + 1, np.int64)
+        example[code] = np.arange(len(code))
+        keys = list(zip(*(column[example].tolist() for column in columns), strict=True))
+        for key in keys:
+            if key not in self.known:
+                self.known[key] = self.function(**dict(zip(self.parameters, key, strict=True)))
+        return _finite([self.known[key] for key in keys], len(keys))[code]
+
+
+def chosen_reward(
+    model: Model, turbine: TurbineLike | None, reward: RewardLike | None
+) -> StateReward | PastReward:
+    """The one that the user gave."""
+    if turbine is not None and reward is not None:
+        raise InputError("Give a turbine or a reward, not both.", "reward")
+    if turbine is not None:
+        return StateReward.of_turbine(model, as_curve(turbine))
+    if reward is None:
+        raise InputError("Give a turbine, or a reward for each state.", "turbine")
+    if not callable(reward):
+        return StateReward(_finite(reward, model.n_states))
+    given = inspect.signature(reward).parameters.values()
+    parameters = tuple(p.name for p in given if p.name in _PARAMETERS or p.default is p.empty)
+    if not parameters or not set(parameters) <= set(_PARAMETERS):
+        raise InputError(
+            f"A reward function's parameters must be named from {', '.join(_PARAMETERS)}; this one "
+            f"has {', '.join(parameters) or 'none'}.",
+            "reward",
+        )
+    if parameters == ("state",):
+        values = [reward(state=state) for state in range(model.n_states)]
+        return StateReward(_finite(values, model.n_states))
+    return PastReward(reward, parameters)
+
+
+def _finite(values: ArrayLike, count: int) -> FloatArray:
+    problem = InputError("reward must give one finite number for each state.", "reward")
+    try:
+        numbers = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise problem from error
+    if numbers.shape != (count,) or not np.isfinite(numbers).all():
+        raise problem
+    return numbers
+
+
+def _hours(model: Model) -> float:
+    if model.step_seconds is None:
+        raise InputError("Energy needs a time step. Give from_kernel its step_seconds.", "model")
+    return model.step_seconds / 3600

@@ -1,0 +1,198 @@
+"""A simulation's statistics, gathered as its trajectories are made, beside the record's."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windchain.arrays import FloatArray, FloatTable, IntArray, SpeedPaths
+from windchain.errors import whole_number
+from windchain.jit import compiled
+from windchain.measures.autocorrelation import acf_error, autocorrelation, lag_sums, papers_lags
+from windchain.measures.batches import batch_rows, speed_batches
+from windchain.measures.question import checked_model
+from windchain.models.model import Model, Sampler
+from windchain.models.start import StartLike
+from windchain.models.streams import choose_seed
+from windchain.results import Result
+
+DEFAULT_TRAJECTORIES = 100
+_PART_STEPS = 2**25
+_MOST_PARTS = 64
+_BINS_PER_MS = 2
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SimulationResult(Result):
+    """Over all the trajectories together. Each `measured_` field is the record's own.
+
+    `histogram` is the share of speeds between successive `histogram_edges_ms`, and `acf` the
+    autocorrelation at `lags`. `mean_error_ms` is the standard error of `mean_ms`.
+    """
+
+    model_kind: str
+    steps: int
+    step_seconds: int | None
+    trajectories: int
+    seed: int
+    start_time: datetime | None
+    mean_ms: float
+    mean_error_ms: float | None
+    std_ms: float
+    lags: IntArray
+    acf: FloatArray
+    histogram_edges_ms: FloatArray
+    histogram: FloatArray
+    measured_mean_ms: float | None = None
+    measured_std_ms: float | None = None
+    measured_acf: FloatArray | None = None
+    measured_histogram: FloatArray | None = None
+    acf_rmse: float | None = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The autocorrelation by lag, simulated and measured."""
+        columns = {"acf": self.acf, "measured_acf": self.measured_acf}
+        shown = {name: column for name, column in columns.items() if column is not None}
+        return pd.DataFrame(shown, pd.Index(self.lags, name="lag"))
+
+
+@dataclass(frozen=True, eq=False)
+class SimulationPart:
+    """Sums over some trajectories, of speeds less a fixed centre.
+
+    `products[lag]` sums the products of pairs, and `ends[lag]` the values that lack a partner.
+    """
+
+    products: FloatArray
+    ends: FloatArray
+    totals: FloatArray
+    """The sum of each trajectory's total, and of its square."""
+    counts: IntArray
+
+
+class SimulationPlan:
+    """Splits a simulation by trajectory. The arguments are those of `Model.simulate`."""
+
+    def __init__(
+        self,
+        model: Model,
+        steps: int | str | None = None,
+        trajectories: int | None = None,
+        seed: int | None = None,
+        start: StartLike = "stationary",
+        start_time: datetime | str | None = None,
+    ) -> None:
+        self.model, self.steps = model, checked_model(model)._steps(steps)
+        count = DEFAULT_TRAJECTORIES if trajectories is None else trajectories
+        self.trajectories, self.seed = whole_number(count, "trajectories", 1), choose_seed(seed)
+        self._origin = model._origin(start)
+        self.start_time = model._calendar_start(self._origin, start_time)
+        levels = model._levels
+        self._centre = float(levels.speeds_ms.mean())
+        top = levels.speeds_ms.max() if levels.bounds_ms is None else levels.bounds_ms[-1]
+        self._bins = int(top * _BINS_PER_MS) + 1
+        self._lags = min(papers_lags(model.step_seconds), self.steps - 1)
+        rows = batch_rows(self.steps)
+        wanted = max(_PART_STEPS // self.steps, -(-self.trajectories // _MOST_PARTS))
+        self._part_rows = -(-wanted // rows) * rows
+
+    @property
+    def parts(self) -> int:
+        """How many parts there are."""
+        return -(-self.trajectories // self._part_rows)
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        """Makes this simulation's trajectories."""
+        return self.model._sampler(self._origin, self.start_time)
+
+    def run_part(self, number: int) -> SimulationPart:
+        """The sums of one part's trajectories."""
+        part, lags = self._empty_part(), self._lags
+        numbers = range(self.trajectories)[number * self._part_rows :][: self._part_rows]
+        # Short trajectories are laid end to end, with zeros between them so that no pair crosses.
+        laid = np.zeros((max(2**15 // (self.steps + lags), 1), self.steps + lags))
+        for batch in speed_batches(self.sampler, self.seed, numbers, self.steps):
+            for begin in range(0, len(batch), len(laid)):
+                speeds = batch[begin : begin + len(laid)]
+                _gather(speeds, self._centre, laid, part.ends, part.totals, part.counts)
+                part.products[:] += lag_sums(laid[: len(speeds)].ravel(), lags)
+        return part
+
+    def merge(self, parts: Iterable[SimulationPart]) -> SimulationResult:
+        """The statistics of all the parts."""
+        total, count, lags = self._empty_part(), self.trajectories, np.arange(self._lags + 1)
+        for part in parts:
+            for name, sums in vars(total).items():
+                sums += getattr(part, name)
+        offset = total.totals[0] / (count * self.steps)
+        paired = 2 * total.totals[0] - total.ends
+        covariance = (total.products - offset * paired) / (count * (self.steps - lags)) + offset**2
+        variance = float(covariance[0]) if covariance[0] > 1e-12 else 0.0
+        between = max(total.totals[1] / (count * self.steps**2) - offset**2, 0.0)
+        acf, edges = covariance / (variance or np.nan), np.arange(self._bins + 1) / _BINS_PER_MS
+        return SimulationResult(
+            model_kind=self.model.kind,
+            steps=self.steps,
+            step_seconds=self.model.step_seconds,
+            trajectories=count,
+            seed=self.seed,
+            start_time=None if self.start_time is None else self.start_time.to_pydatetime(),
+            mean_ms=float(self._centre + offset),
+            mean_error_ms=float(np.sqrt(between / (count - 1))) if count > 1 else None,
+            std_ms=variance**0.5,
+            lags=lags,
+            acf=acf,
+            histogram_edges_ms=edges,
+            histogram=total.counts / float(total.counts.sum()),
+            **self._measured(acf, edges),
+            warnings=self.model.warnings + self.sampler.warnings,
+        )
+
+    def _empty_part(self) -> SimulationPart:
+        sums = np.zeros(self._lags + 1)
+        return SimulationPart(sums, sums.copy(), np.zeros(2), np.zeros(self._bins, np.int64))
+
+    def _measured(self, acf: FloatArray, edges: FloatArray) -> dict[str, Any]:
+        record = self.model.record
+        if record is None:
+            return {}
+        speeds = record.speeds_ms[record.valid]
+        measured_acf = autocorrelation(record.speeds_ms, self._lags)
+        return {
+            "measured_mean_ms": float(speeds.mean()),
+            "measured_std_ms": float(speeds.std()),
+            "measured_acf": measured_acf,
+            "measured_histogram": np.histogram(speeds, edges)[0] / len(speeds),
+            "acf_rmse": acf_error(acf, measured_acf),
+        }
+
+
+@compiled
+def _gather(
+    speeds: SpeedPaths,
+    centre: float,
+    laid: FloatTable,
+    ends: FloatArray,
+    totals: FloatArray,
+    counts: IntArray,
+) -> None:
+    """Lay the centred speeds in `laid`, and add to every sum but the products."""
+    steps, top = speeds.shape[1], np.uint32(len(counts) - 1)
+    for row in range(len(speeds)):
+        total = 0.0
+        for step in range(steps):
+            speed = speeds[row, step]
+            counts[min(np.uint32(speed * np.float32(_BINS_PER_MS)), top)] += 1
+            laid[row, step] = speed - centre
+            total += speed - centre
+        totals[0] += total
+        totals[1] += total * total
+        lone = 0.0
+        for lag in range(1, len(ends)):
+            lone += laid[row, lag - 1] + laid[row, steps - lag]
+            ends[lag] += lone

@@ -1,0 +1,121 @@
+"""Transition probabilities: equations 7, 10 and 15 of the second-order paper."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from windchain.arrays import FloatCube, FloatTable, IntArray
+from windchain.errors import LimitError, whole_number
+from windchain.measures import recursion
+from windchain.measures.pasts import traced_batches
+from windchain.measures.question import CurveResult, Method, Question
+from windchain.measures.step_chain import StepChain
+from windchain.models.chain import ChainModel
+from windchain.models.model import Model
+from windchain.models.start import Origin, StartLike
+
+_MOST_CELLS = 5_000_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class TransitionsResult(CurveResult):
+    """`state_probabilities[t][j]`: in state j. `pair_probabilities[t][h][j]`: in j, come from h.
+
+    With a `final_age`, each is the chance of that and of having entered j just so many steps ago.
+    The standard errors are those of Monte Carlo.
+    """
+
+    final_age: int | None
+    state_probabilities: FloatTable
+    pair_probabilities: FloatCube | None
+    state_errors: FloatTable | None = None
+    pair_errors: FloatCube | None = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The probability of each state, by step."""
+        table = pd.DataFrame(self.state_probabilities, pd.Index(self.steps, name="step"))
+        return table.rename_axis(columns="state")
+
+
+def transitions(
+    model: Model,
+    *,
+    start: StartLike = "stationary",
+    horizon: int | str | None = None,
+    final_age: int | None = None,
+    method: Method | None = None,
+    trajectories: int | None = None,
+    seed: int | None = None,
+    start_time: datetime | str | None = None,
+) -> TransitionsResult:
+    """Where the wind will be, and where it will have come from, at each step up to `horizon`.
+
+    A `start` of age 0 gives equation 7, and an older one equation 15. With `final_age`, the final
+    backward time v', it is equation 10.
+    """
+    question = Question.of(model, start, start_time, horizon, method, trajectories, seed)
+    if final_age is not None:
+        final_age = whole_number(final_age, "final_age")
+    if len(question.steps) * model.n_states**2 > _MOST_CELLS:
+        raise LimitError(
+            f"With {model.n_states} states the answer would hold over {_MOST_CELLS:,} numbers. "
+            "Choose a shorter horizon, or fewer states.",
+            "horizon",
+        )
+    if question.chain is None:
+        table, warnings = _sampled(question, final_age), question.sampler.warnings
+    else:
+        table, warnings = _exact(question, question.chain, final_age)
+    # Its first column holds the paths whose previous state is not known.
+    by_state = table.reshape(len(question.steps), model.n_states, model.n_states + 1)
+    states, pairs = np.minimum(by_state.sum(axis=2), 1), by_state[:, :, 1:].transpose(0, 2, 1)
+    known = not by_state[:, :, 0].any()
+    if not known:
+        warnings += ("pair_probabilities needs start.previous here, and is left out.",)
+    sampled = question.chain is None
+    errors = [np.sqrt(p * (1 - p) / question.trajectories) for p in (states, pairs)]
+    return TransitionsResult(
+        **question.echo(),
+        final_age=final_age,
+        state_probabilities=states,
+        pair_probabilities=pairs if known else None,
+        state_errors=errors[0] if sampled else None,
+        pair_errors=errors[1] if sampled and known else None,
+        warnings=model.warnings + warnings,
+    )
+
+
+def state_probabilities(
+    model: ChainModel, origin: Origin, steps: IntArray
+) -> tuple[FloatTable, tuple[str, ...]]:
+    """The exact probability of each state at `steps`, which rise from 0; and what was assumed."""
+    opening = model._opening(origin)
+    chain = StepChain.of(model.kernel, opening)
+    everyone = np.ones(len(chain.age))
+    table = recursion.probabilities(chain, chain.past.state, model.n_states, everyone, steps)
+    return table, opening.warnings
+
+
+def _exact(
+    question: Question, model: ChainModel, final_age: int | None
+) -> tuple[FloatTable, tuple[str, ...]]:
+    model = model._with_sojourns(question.origin, final_age or 0)
+    opening = model._opening(question.origin, 1)
+    chain = StepChain.of(model.kernel, opening, 1)
+    counted = np.ones(len(chain.age)) if final_age is None else (chain.age == final_age) * 1.0
+    label = chain.past.state * (model.n_states + 1) + chain.past.previous + 1
+    labels = model.n_states * (model.n_states + 1)
+    return recursion.probabilities(chain, label, labels, counted, question.steps), opening.warnings
+
+
+def _sampled(question: Question, final_age: int | None) -> FloatTable:
+    n_states, steps = question.model.n_states, question.steps
+    counts = np.zeros((len(steps), n_states * (n_states + 1)))
+    for state, previous, _, age in traced_batches(question):
+        cell = (state * (n_states + 1) + previous + 1)[:, steps]
+        cell += np.arange(len(steps)) * counts.shape[1]
+        counted = cell.ravel() if final_age is None else cell[age[:, steps] == final_age]
+        np.add.at(counts.reshape(-1), counted, 1.0)
+    return counts / question.trajectories
