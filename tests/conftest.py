@@ -34,3 +34,26 @@ def reference_data():
     if not folder:
         pytest.skip("WINDCHAIN_REFERENCE_DATA names no folder of reference files")
     return Path(folder)
+
+
+def _server(name):
+    from tests import servers
+
+    try:
+        server = getattr(servers, name)()
+    except servers.NoServerError as error:
+        unavailable(str(error))
+    yield server
+    server.close()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """A real PostgreSQL. A test that kills it starts it again."""
+    yield from _server("Postgres")
+
+
+@pytest.fixture(scope="session")
+def broker():
+    """A real Redis. A test that kills it starts it again."""
+    yield from _server("Redis")

@@ -1,0 +1,37 @@
+"""The HTTP API."""
+
+import threading
+
+from anyio import CapacityLimiter
+from fastapi import FastAPI
+
+import windchain
+from windchain_api.access import Exposure, Guard
+from windchain_api.openapi import describe
+from windchain_api.problems import answer_errors
+from windchain_api.routes import health, jobs, models, outputs, schedules, sites, turbines
+from windchain_shared.store import Store
+
+_HEAVY_REQUESTS = 2
+
+
+def create_app(store: Store, exposure: Exposure) -> FastAPI:
+    """The app of a store that is ready. Set `app.state.closing` to end long polls early."""
+    app = FastAPI(
+        title="Windchain",
+        version=windchain.__version__,
+        summary="Synthetic wind, turbine reliability and energy risk from a site's measured wind.",
+        docs_url=None,  # FastAPI's pages would load their scripts from a CDN.
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.store = store
+    app.state.closing = threading.Event()
+    # Reading a file takes several times its size in memory, so only a few are read at once.
+    app.state.heavy = CapacityLimiter(_HEAVY_REQUESTS)
+    for subject in (health, sites, turbines, jobs, outputs, models, schedules):
+        app.include_router(subject.router)
+    answer_errors(app)
+    describe(app)
+    app.add_middleware(Guard, store=store, exposure=exposure)
+    return app

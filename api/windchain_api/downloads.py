@@ -1,0 +1,57 @@
+"""Kept trajectories as a file, made a chunk at a time."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet as pq
+
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_csv(tables: Iterable[pa.Table]) -> Iterator[bytes]:
+    """CSV with ISO 8601 stamps, in UTC if the record has a time zone."""
+    options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+    for number, table in enumerate(tables):
+        if number == 0:
+            yield _header(table.column_names)
+        stamps = table.column(0)
+        if pa.types.is_timestamp(stamps.type):
+            zone = "naive" if stamps.type.tz is None else "UTC"
+            text = np.datetime_as_string(stamps.to_numpy(), "s", zone)  # type: ignore[call-overload]
+            table = table.set_column(0, "timestamp", pa.array(text))
+        rows = io.BytesIO()
+        pyarrow.csv.write_csv(table, rows, options)
+        yield rows.getvalue()
+
+
+def as_parquet(tables: Iterator[pa.Table]) -> Iterator[bytes]:
+    """Parquet, with a row group for each chunk."""
+    first, sink = next(tables), _Drain()
+    with pq.ParquetWriter(sink, first.schema, compression="zstd") as writer:
+        for table in chain([first], tables):
+            writer.write_table(table)
+            yield sink.take()
+    yield sink.take()
+
+
+def _header(names: list[str]) -> bytes:
+    # A spreadsheet would run a member's name that looks like a formula.
+    line = io.StringIO()
+    safe = [f"'{name}" if name.startswith(_FORMULA_SIGNS) else name for name in names]
+    csv.writer(line, lineterminator="\n").writerow(safe)
+    return line.getvalue().encode()
+
+
+class _Drain(io.BytesIO):
+    """A file that gives up what has been written. pyarrow counts the offsets itself."""
+
+    def take(self) -> bytes:
+        written = self.getvalue()
+        self.seek(0)
+        self.truncate()
+        return written

@@ -1,0 +1,57 @@
+"""The service's state for Prometheus. It is read from the database, so every replica agrees."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    HistogramMetricFamily,
+    Metric,
+)
+from prometheus_client.registry import Collector
+from prometheus_client.utils import floatToGoString
+
+from windchain_shared.store import Store
+from windchain_shared.totals import BUCKET_SECONDS, RETRIED, Total, read_load, read_totals
+
+_GAUGES = {
+    "queued_jobs": "Jobs that no worker has started.",
+    "running_jobs": "Jobs that have started and not ended.",
+    "queued_tasks": "The queue's depth.",
+    "running_tasks": "Tasks that a worker holds.",
+    "oldest_wait_seconds": "How long the oldest queued task has waited.",
+    "live_workers": "Worker processes that are alive.",
+}
+
+
+class StoreCollector(Collector):
+    """Collects from a store."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def collect(self) -> Iterator[Metric]:
+        load, totals = read_load(self._store), read_totals(self._store)
+        for name, meaning in _GAUGES.items():
+            yield GaugeMetricFamily(f"windchain_{name}", meaning, getattr(load, name))
+        yield CounterMetricFamily(
+            "windchain_task_retries",
+            "Tasks that were queued again because their worker was lost.",
+            sum(total.count for total in totals if total.outcome == RETRIED),
+        )
+        yield _durations([total for total in totals if total.outcome != RETRIED])
+
+
+def _durations(totals: list[Total]) -> Metric:
+    family = HistogramMetricFamily(
+        "windchain_job_duration_seconds",
+        "From a job's start to its end.",
+        labels=["kind", "status"],
+    )
+    for labels in sorted({(total.kind, total.outcome) for total in totals}):
+        own = {total.bucket: total for total in totals if (total.kind, total.outcome) == labels}
+        counts = (own[n].count if n in own else 0 for n in range(len(BUCKET_SECONDS)))
+        buckets = list(zip(map(floatToGoString, BUCKET_SECONDS), accumulate(counts), strict=True))
+        family.add_metric(labels, buckets, sum(total.seconds for total in own.values()))
+    return family

@@ -1,0 +1,92 @@
+"""Stored models and their kernels."""
+
+import json
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from pydantic import Field
+
+from windchain.measures.kernel_views import KernelEntries, KernelViews, kernel_entries, kernel_views
+from windchain.models.brought import from_kernel
+from windchain.plain import to_plain
+from windchain_api.bodies import JsonRoute, TheStore
+from windchain_api.queries import Options, Paging
+from windchain_shared import models
+from windchain_shared.documents import Page, Request
+from windchain_shared.models import StoredModel
+from windchain_shared.schemas import document_type
+
+router = APIRouter(prefix="/v1/models", tags=["models"], route_class=JsonRoute)
+
+
+class BroughtKernel(Request):
+    """A kernel of the user's own. Durations count from 0, so each innermost list begins with 0."""
+
+    q: list[list[list[Any]]] = Field(
+        description="The chance that a sojourn in k lasts t steps and ends in j: `q[k][j][t]`, "
+        "`q[i][k][j][t]` after state i, or `q[i][x][k][j][t]` after x steps in i.",
+        examples=[[[[0, 0, 0], [0, 0.6, 0.4]], [[0, 0.1, 0.9], [0, 0, 0]]]],
+    )
+    speeds_ms: list[float] | None = Field(default=None, description="Each state's speed.")
+    step_seconds: int | None = Field(default=None, ge=1, le=366 * 86_400)
+
+
+class ModelFilter(Paging):
+    """Which models to list."""
+
+    site: str | None = None
+
+
+class Past(Options):
+    """What came before. With none of these, the view is of the first-order kernel."""
+
+    previous: int | None = None
+    previous_duration: int | None = None
+    index_class: int | None = None
+
+
+@router.get("")
+def list_models(store: TheStore, options: Annotated[ModelFilter, Query()]) -> Page[StoredModel]:
+    """Models, newest first."""
+    return models.list_models(store, **options.model_dump())
+
+
+@router.post("", status_code=201)
+def bring_model(store: TheStore, response: Response, kernel: BroughtKernel) -> StoredModel:
+    """Store a kernel as a model, which jobs can then name."""
+    store.settings.check_limit("max_states", len(kernel.q), "The number of states", "q")
+    model = from_kernel(kernel.q, speeds_ms=kernel.speeds_ms, step_seconds=kernel.step_seconds)
+    stored = models.bring_model(store, model)
+    response.headers["Location"] = f"/v1/models/{stored.id}"
+    return stored
+
+
+@router.get("/{id}")
+def get_model(store: TheStore, id: str) -> StoredModel:
+    """A model's kind, states and options, and the data that it was fitted on."""
+    return models.get_model(store, id)
+
+
+@router.delete("/{id}", status_code=204)
+def delete_model(store: TheStore, id: str) -> None:
+    """Delete a brought kernel. A fitted model goes with its site."""
+    models.delete_model(store, id)
+
+
+@router.get("/{id}/kernel", response_model=document_type(KernelEntries) | dict[str, Any])
+def get_kernel(store: TheStore, id: str) -> Response:
+    """The kernel's entries, as equally long columns. `multiscale` has columns of its own."""
+    return _as_json(kernel_entries(models.load_model(store, models.get_model(store, id).id)))
+
+
+@router.get("/{id}/kernel/views", response_model=document_type(KernelViews))
+def get_kernel_views(store: TheStore, id: str, past: Annotated[Past, Query()]) -> Response:
+    """The kernel as the papers write it, for one past: q, Q, p, G and H."""
+    model = models.load_model(store, models.get_model(store, id).id)
+    return _as_json(kernel_views(model, **past.model_dump()))
+
+
+def _as_json(value: object) -> Response:
+    return Response(
+        json.dumps(to_plain(value), separators=(",", ":")), media_type="application/json"
+    )

@@ -1,0 +1,69 @@
+"""What a job has made."""
+
+import json
+from typing import Annotated, Any, Literal
+
+from anyio import to_thread
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import HTMLResponse, StreamingResponse
+
+from windchain_api import downloads
+from windchain_api.bodies import TheStore
+from windchain_api.openapi import RESULT_SCHEMA
+from windchain_api.queries import Options
+from windchain_shared import outputs
+from windchain_shared.jobs import get_job
+from windchain_shared.kinds import SPECS
+from windchain_shared.store import Store
+
+router = APIRouter(prefix="/v1/jobs/{id}", tags=["jobs"])
+
+_FORMATS = {
+    "csv": ("text/csv", downloads.as_csv),
+    "parquet": ("application/vnd.apache.parquet", downloads.as_parquet),
+}
+_FILES: dict[str, Any] = {media_type: {} for media_type, _ in _FORMATS.values()}
+_NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
+
+
+class Download(Options):
+    """The form of a download."""
+
+    format: Literal["csv", "parquet"] = "csv"
+
+
+@router.get(
+    "/result",
+    response_class=Response,
+    responses={200: {"content": {"application/json": {"schema": RESULT_SCHEMA}}}},
+)
+def get_result(store: TheStore, id: str) -> Response:
+    """The result of a job that has succeeded."""
+    return Response(outputs.result_json(store, id), media_type="application/json")
+
+
+@router.get("/report", response_class=HTMLResponse)
+async def get_report(request: Request, store: TheStore, id: str) -> Response:
+    """The result as one HTML page, which opens offline."""
+    page = await to_thread.run_sync(_report, store, id, limiter=request.app.state.heavy)
+    return HTMLResponse(page, headers={"Content-Security-Policy": _NO_SCRIPTS})
+
+
+@router.get("/trajectories", response_class=Response, responses={200: {"content": _FILES}})
+def get_trajectories(store: TheStore, id: str, options: Annotated[Download, Query()]) -> Response:
+    """The trajectories that a simulation or a study kept."""
+    media_type, write = _FORMATS[options.format]
+    content = write(outputs.read_trajectories(store, id))
+    name = f'attachment; filename="trajectories-{id[:8]}.{options.format}"'
+    return StreamingResponse(content, media_type=media_type, headers={"Content-Disposition": name})
+
+
+def _report(store: Store, job_id: str) -> str:
+    from windchain.reports.html import render_report  # matplotlib is slow to import
+
+    document, job = json.loads(outputs.result_json(store, job_id)), get_job(store, job_id)
+    facts = {"Job": job.id, **job.provenance.in_words()}
+    if "model_id" in document:
+        facts["Model"] = document["model_id"]
+    result = SPECS[job.kind].result_type.from_dict(document)
+    return render_report(result, subject=job.spec.get("site"), provenance=facts)

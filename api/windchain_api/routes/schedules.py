@@ -1,0 +1,61 @@
+"""Jobs that run again and again."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from windchain_api.bodies import JsonRoute, TheStore
+from windchain_api.queries import Paging
+from windchain_shared import schedule_runs, schedules
+from windchain_shared.documents import Page
+from windchain_shared.jobs import Job
+from windchain_shared.schedule_runs import Run
+from windchain_shared.schedules import NewSchedule, Schedule, ScheduleChange
+
+router = APIRouter(prefix="/v1/schedules", tags=["schedules"], route_class=JsonRoute)
+
+
+@router.post("", status_code=201)
+def create_schedule(store: TheStore, response: Response, new: NewSchedule) -> Schedule:
+    """Run a job on a cron expression. Each run takes the newest data."""
+    schedule = schedules.create_schedule(store, new)
+    response.headers["Location"] = f"/v1/schedules/{schedule.id}"
+    return schedule
+
+
+@router.get("")
+def list_schedules(store: TheStore) -> Page[Schedule]:
+    """Every schedule."""
+    return Page[Schedule](items=schedules.list_schedules(store))
+
+
+@router.get("/{id}")
+def get_schedule(store: TheStore, id: str) -> Schedule:
+    """A schedule, with its next runs."""
+    return schedules.get_schedule(store, id)
+
+
+@router.patch("/{id}")
+def change_schedule(store: TheStore, id: str, change: ScheduleChange) -> Schedule:
+    """Change a schedule; `paused` pauses and resumes it."""
+    return schedules.change_schedule(store, id, change)
+
+
+@router.delete("/{id}", status_code=204)
+def delete_schedule(store: TheStore, id: str) -> None:
+    """Delete a schedule. Its jobs stay."""
+    schedules.delete_schedule(store, id)
+
+
+@router.post("/{id}/run", status_code=202)
+def run_schedule(store: TheStore, response: Response, id: str) -> Job:
+    """Start a run now, unless the last one is still going."""
+    job = schedule_runs.run_now(store, id)
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return job
+
+
+@router.get("/{id}/runs")
+def list_runs(store: TheStore, id: str, options: Annotated[Paging, Query()]) -> Page[Run]:
+    """A schedule's history, newest first."""
+    return schedule_runs.list_runs(store, id, **options.model_dump())

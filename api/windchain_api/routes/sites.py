@@ -1,0 +1,97 @@
+"""Sites and their data."""
+
+from typing import Annotated
+
+from anyio import to_thread
+from fastapi import APIRouter, Query, Request
+from pydantic import Field
+
+from windchain.series.options import ReadOptions
+from windchain_api.bodies import FILE_CONTENT, JsonRoute, TheFile, TheStore
+from windchain_api.queries import Options
+from windchain_shared import sites, uploads
+from windchain_shared.documents import Page
+from windchain_shared.schemas import as_document
+from windchain_shared.sites import DataVersion, Site, SiteDetails
+
+router = APIRouter(prefix="/v1/sites", tags=["sites"], route_class=JsonRoute)
+
+Uploaded = Annotated[uploads.Upload, *as_document(uploads.Upload)]
+_TAKES_A_FILE = {"requestBody": {"required": True, "content": FILE_CONTENT}}
+
+
+class UploadOptions(Options):
+    """Answers to what a file may leave open."""
+
+    column: str | None = Field(default=None, description="A header, or a height such as `100m`.")
+    where: list[str] = Field(default=[], description="`COLUMN=VALUE`: keep only those rows.")
+    unit: str | None = Field(default=None, description="Such as `km/h` or `knots`.")
+    timezone: str | None = Field(default=None, description="Of stamps that state no offset.")
+    dayfirst: bool | None = None
+    step: str | None = Field(default=None, description="Average to this step, such as `1h`.")
+    replace: bool = Field(default=False, description="Overwrite what the file disagrees with.")
+
+    def to_read_options(self) -> ReadOptions:
+        """The library's options."""
+        given = self.model_dump(exclude={"replace", "prefix"})
+        given["where"] = self.where or None
+        return ReadOptions(**given)
+
+
+class ManySitesOptions(UploadOptions):
+    """Options for a file of several turbines."""
+
+    prefix: str = Field(default="", description="Put before each turbine's name.")
+
+
+@router.get("")
+def list_sites(store: TheStore) -> Page[Site]:
+    """Every site."""
+    return Page[Site](items=sites.list_sites(store))
+
+
+@router.post("", status_code=201, openapi_extra=_TAKES_A_FILE)
+async def upload_sites(
+    request: Request, store: TheStore, options: Annotated[ManySitesOptions, Query()], file: TheFile
+) -> Page[Uploaded]:
+    """Add each turbine of a wide or long file to the site named after it: all of them, or none."""
+    arguments = (store, file, options.to_read_options(), options.replace, options.prefix)
+    made = await to_thread.run_sync(uploads.add_sites, *arguments, limiter=request.app.state.heavy)
+    return Page[Uploaded](items=made)
+
+
+@router.get("/{site}")
+def get_site(store: TheStore, site: str) -> Site:
+    """A site, with the summary of its data."""
+    return sites.get_site(store, site)
+
+
+@router.put("/{site}")
+def put_site(store: TheStore, site: str, details: SiteDetails) -> Site:
+    """Make a site, or change its details."""
+    return sites.put_site(store, site, details)
+
+
+@router.delete("/{site}", status_code=204)
+def delete_site(store: TheStore, site: str) -> None:
+    """Delete a site with its data and models. Its finished jobs keep their results."""
+    sites.delete_site(store, site)
+
+
+@router.post("/{site}/data", status_code=201, openapi_extra=_TAKES_A_FILE)
+async def upload_data(
+    request: Request,
+    store: TheStore,
+    site: str,
+    options: Annotated[UploadOptions, Query()],
+    file: TheFile,
+) -> Uploaded:
+    """Add a file to a site's record, making the site if it is new. A change is a new version."""
+    arguments = (store, site, file, options.to_read_options(), options.replace)
+    return await to_thread.run_sync(uploads.add_data, *arguments, limiter=request.app.state.heavy)
+
+
+@router.get("/{site}/versions")
+def list_versions(store: TheStore, site: str) -> Page[DataVersion]:
+    """The versions of a site's data, newest first."""
+    return Page[DataVersion](items=sites.list_versions(store, site))

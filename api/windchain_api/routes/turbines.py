@@ -1,0 +1,69 @@
+"""The catalogue, and the user's own power curves."""
+
+from typing import IO, Annotated
+
+from anyio import to_thread
+from fastapi import APIRouter, Query, Request
+from pydantic import Field, TypeAdapter
+
+from windchain.turbines.curve import PowerCurve
+from windchain.turbines.files import read_curve
+from windchain_api.bodies import FILE_CONTENT, TheFile, TheStore, parse_json
+from windchain_api.queries import Options
+from windchain_shared import turbines
+from windchain_shared.documents import Page
+from windchain_shared.kinds.fields import CurvePoints
+from windchain_shared.settings import Settings
+from windchain_shared.turbines import TurbineCurve, TurbineEntry
+from windchain_shared.validation import validated
+
+router = APIRouter(prefix="/v1/turbines", tags=["turbines"])
+
+_POINTS = TypeAdapter(CurvePoints)
+_AS_JSON = {
+    "schema": {"$ref": "#/components/schemas/CurvePoints"},
+    "example": {"speeds_ms": [3, 7, 12, 25], "power_kw": [0, 600, 2000, 2000]},
+}
+_BODY = {"required": True, "content": {"application/json": _AS_JSON} | FILE_CONTENT}
+
+
+class Search(Options):
+    """Which turbines to list."""
+
+    search: str = Field(default="", max_length=200, description="Words that must all match.")
+
+
+@router.get("")
+def list_turbines(store: TheStore, options: Annotated[Search, Query()]) -> Page[TurbineEntry]:
+    """The user's own turbines, then the catalogue."""
+    return Page[TurbineEntry](items=turbines.list_turbines(store, options.search))
+
+
+@router.get("/{name}")
+def get_turbine(store: TheStore, name: str) -> TurbineCurve:
+    """A turbine with its power curve."""
+    return turbines.get_turbine(store, name)
+
+
+@router.put("/{name}", openapi_extra={"requestBody": _BODY})
+async def put_turbine(request: Request, store: TheStore, name: str, file: TheFile) -> TurbineCurve:
+    """Store a power curve, given as JSON or as a CSV, xlsx, .wtg or .pow file."""
+
+    def put() -> TurbineCurve:
+        return turbines.put_turbine(store, name, _curve(file, store.settings))
+
+    return await to_thread.run_sync(put, limiter=request.app.state.heavy)
+
+
+@router.delete("/{name}", status_code=204)
+def delete_turbine(store: TheStore, name: str) -> None:
+    """Delete one of the user's own curves."""
+    turbines.delete_turbine(store, name)
+
+
+def _curve(file: IO[bytes], settings: Settings) -> PowerCurve:
+    content = file.read()
+    if not content.lstrip().startswith(b"{"):
+        return read_curve(content, limits=settings.read_limits)
+    settings.check_limit("max_json_bytes", len(content), "The JSON's size in bytes", None)
+    return validated(_POINTS, parse_json(content, settings)).to_curve()

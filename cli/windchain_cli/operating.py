@@ -1,0 +1,139 @@
+"""The operator's commands. They work on the store itself, not through the HTTP API."""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from windchain_shared.settings import Settings
+    from windchain_shared.store import Store
+
+keys = typer.Typer(
+    help="Make, list and revoke API keys. Once one exists, the service needs one.",
+    no_args_is_help=True,
+)
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="Beyond loopback, a key is needed.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=0, max=256, help="The local pool's size.", show_default="cores, up to 4"),
+    ] = None,
+) -> None:
+    """Run the HTTP API and the web pages; with no broker, local workers too.
+
+    Example: windchain serve --port 8000 --workers 2
+    """
+    from windchain_cli.service import serve_forever
+
+    serve_forever(_settings(), host, port, workers)
+
+
+def worker(
+    concurrency: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Processes.", show_default="cores")
+    ] = None,
+) -> None:
+    """Run a Celery worker for the cluster at WINDCHAIN_DATABASE_URL and WINDCHAIN_BROKER_URL.
+
+    Example: windchain worker --concurrency 4
+    """
+    from windchain_worker.pool import ONE_THREAD, usable_cores
+
+    os.environ.update(ONE_THREAD | dict(os.environ))  # before NumPy is loaded
+    from windchain_worker.celery_worker import run_celery_worker
+
+    raise typer.Exit(run_celery_worker(_settings(), concurrency or usable_cores()))
+
+
+def migrate() -> None:
+    """Bring the database's tables up to this release. Safe to repeat, even at the same time.
+
+    Example: WINDCHAIN_DATABASE_URL=postgresql://localhost/windchain windchain migrate
+    """
+    from windchain_shared import schema
+
+    with _store(prepared=False) as store:
+        changed = schema.migrate(store)
+    print("The store has been migrated." if changed else "The store is up to date.")
+
+
+def backup(target: Annotated[Path, typer.Argument(help="A file that does not exist.")]) -> None:
+    """Copy the embedded store to one file, while it is in use.
+
+    Example: windchain backup windchain-monday.db
+    """
+    from windchain_shared.schema import back_up
+
+    with _store(prepared=False) as store:
+        back_up(store, target)
+    print(f"Backed up to {target}.")
+
+
+@keys.command()
+def create(
+    name: Annotated[str, typer.Argument(help="Whose it is.")] = "default",
+    read_only: Annotated[bool, typer.Option("--read-only", help="It may only read.")] = False,
+) -> None:
+    """Make a key and print it. Only its hash is stored, so it cannot be shown again.
+
+    Example: export WINDCHAIN_API_KEY=$(windchain keys create analysts)
+    """
+    from windchain_shared.keys import create_key
+
+    with _store() as store:
+        key, secret = create_key(store, name, read_only)
+    typer.echo(f"Made key {key.id}. Keep it now; it cannot be shown again.", err=True)
+    print(secret)
+
+
+@keys.command("list")
+def list_all() -> None:
+    """List the keys, without their secrets.
+
+    Example: windchain keys list
+    """
+    from windchain_shared.keys import list_keys
+
+    with _store() as store:
+        for key in list_keys(store):
+            rights = "revoked" if key.revoked_at else "read-only" if key.read_only else "read-write"
+            print(f"{key.id}  {key.created_at:%Y-%m-%d}  {rights:10}  {key.name}")
+
+
+@keys.command()
+def revoke(key: Annotated[str, typer.Argument(help="Its id or name.")]) -> None:
+    """Revoke a key. It stops working at once.
+
+    Example: windchain keys revoke analysts
+    """
+    from windchain_shared.keys import revoke_key
+
+    with _store() as store:
+        print(f"Revoked key {revoke_key(store, key).id}.")
+
+
+def _settings() -> "Settings":
+    from windchain_shared.logs import start_logging
+    from windchain_shared.settings import Settings
+
+    settings = Settings.from_environment()
+    start_logging(settings.log_level)
+    return settings
+
+
+@contextmanager
+def _store(prepared: bool = True) -> Iterator["Store"]:
+    from windchain_shared.schema import prepare
+    from windchain_shared.store import Store
+
+    with closing(Store(_settings().model_copy(update={"broker_url": None}))) as store:
+        if prepared:
+            prepare(store)
+        yield store

@@ -1,0 +1,119 @@
+"""Wiring the service together: a store, its workers, the supervisor, and the app on a socket."""
+
+import logging
+import secrets
+import signal
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from windchain.errors import InputError, WindchainError
+from windchain_shared.keys import keys_exist
+from windchain_shared.schema import prepare
+from windchain_shared.settings import Settings
+from windchain_shared.store import Store
+from windchain_worker.pool import LocalPool, usable_cores
+
+if TYPE_CHECKING:
+    from windchain_api.server import Server
+
+log = logging.getLogger(__name__)
+
+_MOST_DEFAULT_WORKERS = 4
+_WAIT_FOR_STORE_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class LocalService:
+    """Where a service in this process listens, and the key that it alone accepts."""
+
+    url: str
+    api_key: str
+
+
+def serve_forever(settings: Settings, host: str, port: int, workers: int | None) -> None:
+    """Serve until SIGTERM or Ctrl-C."""
+    if settings.broker_url is not None and workers:
+        raise InputError(
+            "--workers sizes the local pool, but WINDCHAIN_BROKER_URL is set, so Celery runs the "
+            "tasks. Leave it out, and start `windchain worker`."
+        )
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with (
+            _listening(host, port) as listener,
+            _store(settings, workers, None, _WAIT_FOR_STORE_SECONDS) as store,
+            _server(store, listener, own_key=None) as server,
+        ):
+            log.info("Windchain is at %s", server.url)
+            if not server.exposure.loopback and not keys_exist(store):
+                log.warning("Requests need a key, and there is none. Run `windchain keys create`.")
+            server.run([listener])
+    except KeyboardInterrupt:
+        log.info("Windchain has stopped. Unfinished jobs go on at its next start.")
+
+
+@contextmanager
+def local_service(
+    settings: Settings | None = None, workers: int | None = None, *, eager: bool = False
+) -> Iterator[LocalService]:
+    """Run the service inside this process for one command. It fires no schedules.
+
+    Workers start when a job is submitted; with `eager`, one starts at once. When the block ends
+    they hand back their tasks and exit.
+    """
+    quiet = {"warm_up": False, "log_level": "error"}
+    settings = (settings or Settings.from_environment()).model_copy(update=quiet)
+    key = secrets.token_urlsafe(32)
+    with (
+        _listening("127.0.0.1", 0) as listener,
+        _store(settings, workers, int(eager), 0) as store,
+        _server(store, listener, key) as server,
+    ):
+        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        try:
+            yield LocalService(server.url, key)
+        finally:
+            server.stop()
+            thread.join(5)
+
+
+@contextmanager
+def _store(
+    settings: Settings, workers: int | None, started: int | None, wait_seconds: float
+) -> Iterator[Store]:
+    with closing(Store(settings)) as store:
+        prepare(store, wait_seconds)
+        if settings.broker_url is None:
+            size = min(usable_cores(), _MOST_DEFAULT_WORKERS) if workers is None else workers
+            store.waker = pool = LocalPool(store, size)
+            pool.start(started)
+        yield store
+
+
+@contextmanager
+def _server(store: Store, listener: socket.socket, own_key: str | None) -> Iterator["Server"]:
+    # Imported once the workers are starting, so that they and this process load side by side.
+    from windchain_api.server import Server
+    from windchain_worker.supervisor import supervising
+
+    with supervising(store, unattended=own_key is None):
+        yield Server(store, listener, own_key)
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        family, _, protocol, _, address = socket.getaddrinfo(
+            host or "0.0.0.0", port, type=socket.SOCK_STREAM
+        )[0]
+        listener = socket.create_server(address, family=family, backlog=2048)
+    except (OSError, UnicodeError) as error:
+        raise WindchainError(
+            f"Cannot listen on {host}:{port}: {error}. Choose another --host or --port."
+        ) from None
+    # asyncio turns Nagle's 40 ms delay off only on sockets that state their protocol.
+    return socket.socket(family, socket.SOCK_STREAM, protocol, listener.detach())

@@ -1,0 +1,86 @@
+"""What requests and answers have in common."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
+from pydantic_core import PydanticCustomError
+
+from windchain.errors import InputError
+from windchain.series.zones import checked_zone
+from windchain_shared.logs import printable
+
+Item = TypeVar("Item")
+
+_NAME_RULE = "A name has 1 to 100 printable characters, no slash, and no space at either end"
+
+
+class Request(BaseModel):
+    """What a user sends. Unknown fields are refused, and text is never taken for a number."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+class Answer(BaseModel):
+    """What the service sends."""
+
+    model_config = ConfigDict(frozen=True, json_schema_serialization_defaults_required=True)
+
+
+class Page(Answer, Generic[Item]):
+    """Part of a list."""
+
+    items: list[Item]
+    next_cursor: str | None = Field(
+        default=None, description="Pass it as `cursor` for the next page; null on the last."
+    )
+
+
+def is_name(text: str) -> bool:
+    """Whether `text` can name a site, a turbine or a member."""
+    plain = text == printable(text).strip() and "/" not in text
+    return plain and 1 <= len(text) <= 100 and text not in (".", "..")
+
+
+def checked_name(text: str, field: str | None = None) -> str:
+    """`text`, if it can be a name."""
+    if not is_name(text):
+        raise InputError(f"{_NAME_RULE}; {text[:120]!r} will not do.", field)
+    return text
+
+
+def either(choices: str) -> WrapValidator:
+    """Give a union one complaint that lists its `choices`, in place of one from each member.
+
+    An object that is at fault in some field is still told which.
+    """
+
+    def validate(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return handler(value)
+        except ValidationError as error:
+            inner: list[Any] = [fault for fault in error.errors() if len(fault["loc"]) > 1]
+            if inner and len(inner) < error.error_count():
+                raise ValidationError.from_exception_data(error.title, inner) from None
+            raise PydanticCustomError("either", f"Input should be {choices}") from None
+
+    return WrapValidator(validate)
+
+
+def _from_seconds(value: Any) -> Any:
+    return datetime.fromtimestamp(round(value, 3), UTC) if isinstance(value, float | int) else value
+
+
+Name = Annotated[str, StringConstraints(min_length=1, max_length=100), AfterValidator(checked_name)]
+Timezone = Annotated[str, AfterValidator(checked_zone), Field(examples=["Europe/Paris"])]
+Time = Annotated[datetime, BeforeValidator(_from_seconds)]

@@ -1,0 +1,124 @@
+"""Jobs that ask a question of one model."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, StringConstraints
+
+from windchain.errors import InputError
+from windchain.models import kinds
+from windchain.models.fitting import check_options
+from windchain.models.states import choose_edges
+from windchain.turbines.curve import PowerCurve
+from windchain_shared.documents import Name, Request, either
+from windchain_shared.kinds.fields import StartField, StatedStart
+from windchain_shared.kinds.inputs import Inputs
+from windchain_shared.kinds.spec import Spec
+
+
+class ModelOptions(Request):
+    """A model to fit. It is fitted once for each version of the site's data, and then reused."""
+
+    kind: kinds.Kind | None = Field(default=None, description="The default depends on the job.")
+    edges_ms: list[float] | None = Field(
+        default=None,
+        description="The states' inner edges. By default 1 m/s apart, plus the cut-in and cut-out "
+        "of the job's turbine.",
+    )
+    memory: int | None = Field(default=None, description="The index averages this + 1 sojourns.")
+    index_classes: int | None = None
+    min_count: int | None = Field(default=None, description="A rarer context backs off.")
+    within_state: kinds.WithinState | None = None
+
+    @property
+    def tuning(self) -> dict[str, Any]:
+        """The keywords of `windchain.fit`, beside the kind and the edges."""
+        return self.model_dump(exclude={"kind", "edges_ms"}, exclude_none=True)
+
+    def resolve(
+        self, inputs: Inputs, site: str, default_kind: kinds.Kind, turbine: PowerCurve | None = None
+    ) -> Self:
+        """These options with nothing left out, so that equal models have equal options."""
+        kind = self.kind or default_kind
+        check_options(kind, **self.tuning)
+        edges = choose_edges(inputs.record(site), self.edges_ms, turbine)
+        inputs.settings.check_limit(
+            "max_states", len(edges) + 1, "The number of states", "edges_ms"
+        )
+        defaults: dict[str, Any] = {}
+        if kind != "multiscale":
+            defaults |= {"min_count": kinds.DEFAULT_MIN_COUNT, "within_state": "measured"}
+        if kind == "indexed":
+            defaults |= {"memory": kinds.DEFAULT_MEMORY}
+            defaults |= {"index_classes": kinds.DEFAULT_INDEX_CLASSES}
+        chosen = {"kind": kind, "edges_ms": edges.tolist()}
+        return self.model_copy(update=defaults | self.tuning | chosen)
+
+
+def locate_option(field: str | None) -> str | None:
+    """`field`, under `model` if it is one of a model's options."""
+    return f"model.{field}" if field in ModelOptions.model_fields else field
+
+
+@dataclass(frozen=True)
+class ModelFacts:
+    """What is known of a job's model before it is fitted. A brought kernel has no record."""
+
+    kind: str
+    n_states: int
+    step_seconds: int | None
+    record_steps: int | None
+
+
+class ModelSpec(Spec):
+    """A job on a stored model, or on one that is fitted to a site."""
+
+    uses_model = True
+    default_model: ClassVar[kinds.Kind] = "multiscale"
+
+    site: Name | None = Field(default=None, description="Not needed with a stored model.")
+    model: Annotated[
+        Annotated[str, StringConstraints(max_length=100)] | ModelOptions,
+        either("a stored model's id, or an object with a kind"),
+    ] = Field(default=ModelOptions(), description="A stored model's id, or a model to fit.")
+
+    def resolve_model(
+        self, inputs: Inputs, start: StartField = "stationary", turbine: PowerCurve | None = None
+    ) -> tuple[Self, ModelFacts]:
+        """This spec with its site and model settled, and `start` checked against the model."""
+        model, site = self.model, self.site
+        if isinstance(model, str) and model in kinds.KINDS:
+            model = ModelOptions.model_validate({"kind": model})
+        if isinstance(model, str):
+            stored = inputs.stored_model(model)
+            if site not in (None, stored.site):
+                owner = "no site" if stored.site is None else f"site {stored.site!r}"
+                raise InputError(f"Model {model} belongs to {owner}. Leave site out.", "site")
+            site, span = stored.site, stored.data and stored.data.steps
+            facts = ModelFacts(stored.kind, stored.n_states, stored.step_seconds, span or None)
+        elif site is None:
+            raise InputError("Give a site to fit the model to, or a stored model's id.", "site")
+        else:
+            model, pin = model.resolve(inputs, site, self.default_model, turbine), inputs.site(site)
+            states = len(model.edges_ms or ()) + 1
+            facts = ModelFacts(str(model.kind), states, pin.step_seconds, pin.steps)
+        _check_start(inputs, start, site, facts)
+        return self.changed(site=site, model=model), facts
+
+    def locate(self, field: str | None) -> str | None:
+        return super().locate(locate_option(field))
+
+
+def _check_start(inputs: Inputs, start: StartField, site: str | None, model: ModelFacts) -> None:
+    if isinstance(start, StatedStart):
+        start.to_start().check(model.n_states)
+    elif start == "latest":
+        if site is None:
+            raise InputError("A brought kernel has no record, so it has no 'latest'.", "start")
+        step = inputs.site(site).step_seconds
+        if step != model.step_seconds:
+            raise InputError(
+                f"The site's data now has {step}-second steps, and the model has "
+                f"{model.step_seconds}. Fit a new model.",
+                "start",
+            )

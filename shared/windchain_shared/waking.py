@@ -1,0 +1,99 @@
+"""Telling workers that there is work.
+
+A message only wakes a worker, which then takes whatever the database says is next. So a message
+that is lost costs a moment, until the supervisor sends another, and one sent twice does nothing.
+"""
+
+import logging
+import threading
+from typing import Any
+
+from windchain_shared.settings import Settings
+
+log = logging.getLogger(__name__)
+
+QUEUE = "windchain"
+WAKE_TASK = "windchain.wake"
+_BOUNDED = {"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0}
+
+
+class Waker:
+    """Wakes nobody: for a process that has no workers to tell."""
+
+    def wake(self, job_id: str, workers: int = 1) -> None:
+        """Ask that many workers to look for work, on account of a job. Never blocks or fails."""
+
+    def reachable(self) -> bool:
+        """Whether a message would get through."""
+        return True
+
+    def close(self) -> None:
+        """Stop waking."""
+
+
+class BrokerWaker(Waker):
+    """Publishes to Celery from a thread, so that a dead or frozen Redis delays no request."""
+
+    def __init__(self, broker_url: str) -> None:
+        self._app = celery_app(broker_url, _BOUNDED)
+        self._changed = threading.Condition()
+        self._pending: dict[str, int] = {}
+        self._closed = False
+        threading.Thread(target=self._publish, name="publisher", daemon=True).start()
+
+    def wake(self, job_id: str, workers: int = 1) -> None:
+        with self._changed:
+            self._pending[job_id] = max(workers, self._pending.get(job_id, 0))
+            self._changed.notify()
+
+    def reachable(self) -> bool:
+        try:
+            with self._app.connection_for_write() as connection:
+                return bool(connection.default_channel.client.ping())
+        except Exception as error:
+            log.warning("The broker does not answer: %s", error)
+            return False
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify()
+
+    def _publish(self) -> None:
+        working = True
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._pending or self._closed)
+                if self._closed:
+                    return
+                batch, self._pending = self._pending, {}
+            try:
+                for job_id, workers in batch.items():
+                    for _ in range(workers):
+                        self._app.send_task(WAKE_TASK, (job_id,), retry=False, ignore_result=True)
+                working = True
+            except Exception as error:
+                if working:
+                    log.warning("The broker is away, so jobs wait until it is back: %s", error)
+                working = False
+
+
+def waker_for(settings: Settings) -> Waker:
+    """The waker of a process that has no local pool."""
+    return Waker() if settings.broker_url is None else BrokerWaker(settings.broker_url)
+
+
+def celery_app(broker_url: str, transport_options: dict[str, Any]) -> Any:
+    """Celery as publisher and worker both use it: JSON only, and no result backend."""
+    from celery import Celery
+
+    app = Celery("windchain", broker=broker_url, set_as_current=False)
+    app.conf.update(
+        accept_content=["json"],
+        task_serializer="json",
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        task_publish_retry=False,
+        broker_transport_options=transport_options,
+    )
+    return app

@@ -1,0 +1,94 @@
+"""The cluster's workers: Celery's processes, each of which drains the queue when it is woken."""
+
+import mmap
+import os
+from contextlib import suppress
+from functools import cache
+
+from celery import signals
+
+from windchain.errors import InputError
+from windchain_shared.errors import StoreUnavailableError
+from windchain_shared.recovery import release_worker
+from windchain_shared.schema import prepare
+from windchain_shared.settings import Settings
+from windchain_shared.store import Store
+from windchain_shared.waking import WAKE_TASK, celery_app
+from windchain_shared.workers import list_workers
+from windchain_worker.naming import family_name, process_id
+from windchain_worker.warming import warm_up
+from windchain_worker.worker import Worker
+
+_WAIT_FOR_STORE_SECONDS = 60
+_TRANSPORT = {"socket_connect_timeout": 3, "socket_timeout": 10, "socket_keepalive": True}
+
+
+def run_celery_worker(settings: Settings, concurrency: int) -> int:
+    """Work until SIGTERM or Ctrl-C. Returns the exit status."""
+    if settings.broker_url is None:
+        raise InputError(
+            "A Celery worker needs WINDCHAIN_BROKER_URL, such as redis://HOST:6379/0. Without a "
+            "broker, `windchain serve` runs workers of its own."
+        )
+    # No connection or thread may be open when Celery forks.
+    probe = Store(settings.model_copy(update={"broker_url": None}))
+    prepare(probe, _WAIT_FOR_STORE_SECONDS)
+    probe.close()
+    if settings.warm_up:
+        warm_up()  # Once, for every child and every child's replacement.
+    family, dismissal = family_name(), mmap.mmap(-1, 1)
+
+    @cache
+    def this_process() -> Worker:
+        store = Store(settings)
+        _release_dead_siblings(store, family)
+        return Worker(store, family, lambda: dismissal[0] == 1)
+
+    def wake(job_id: str) -> None:
+        try:
+            this_process().drain()
+        except SystemExit:  # SIGTERM reached this process too.
+            this_process().leave()
+            raise
+
+    def dismiss(**_: object) -> None:
+        dismissal[0] = 1
+
+    app = celery_app(settings.broker_url, _TRANSPORT)
+    app.task(name=WAKE_TASK, shared=False)(wake)
+    app.conf.update(
+        # A busy process then holds no second message, which an idle one could have acted on.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_enable_prefetch_count_reduction=False,
+        worker_enable_remote_control=False,
+        worker_proc_alive_timeout=60,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+    )
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.worker_process_init.connect(lambda **_: this_process(), weak=False)
+    signals.worker_process_shutdown.connect(lambda **_: this_process().leave(), weak=False)
+    signals.worker_shutting_down.connect(dismiss, weak=False)
+    worker = app.Worker(
+        hostname=f"windchain@{family.rstrip(':')}",
+        concurrency=concurrency,
+        pool_cls="prefork",
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    worker.start()
+    return int(worker.exitcode or 0)
+
+
+def _release_dead_siblings(store: Store, family: str) -> None:
+    """A process that replaces a dead one frees its task, which need not wait out its lease."""
+    with suppress(StoreUnavailableError):
+        for name in list_workers(store, family):
+            try:
+                os.kill(process_id(name), 0)
+            except OSError:
+                release_worker(store, name, "its process was killed, or crashed")

@@ -1,0 +1,14 @@
+"""One module for each kind of job, named after it, with a function `run(spec, work)`."""
+
+from collections.abc import Callable
+from importlib import import_module
+
+from windchain.results import Result
+from windchain_shared.kinds.spec import Spec
+from windchain_worker.work import Work
+
+
+def handler_of(kind: str) -> Callable[[Spec, Work], Result]:
+    """The function that runs jobs of that kind."""
+    run: Callable[[Spec, Work], Result] = import_module(f"{__name__}.{kind}").run
+    return run

@@ -1,0 +1,18 @@
+"""The job `energy`."""
+
+from windchain.measures.energy import EnergyResult, energy
+from windchain_shared.kinds.energy import EnergySpec
+from windchain_worker.work import Work
+
+
+def run(spec: EnergySpec, work: Work) -> EnergyResult:
+    """Compute the moments in one task."""
+    return energy(
+        work.model(spec.model, spec.site),
+        turbine=None if spec.turbine is None else work.turbine(spec.turbine),
+        reward=spec.reward,
+        start=work.start(spec.start, spec.site),
+        order=spec.order,
+        discount=spec.discount,
+        **spec.question,
+    )

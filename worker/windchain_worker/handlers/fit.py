@@ -1,0 +1,10 @@
+"""The job `fit`."""
+
+from windchain.measures.description import FitResult, describe
+from windchain_shared.kinds.fit import FitSpec
+from windchain_worker.work import Work
+
+
+def run(spec: FitSpec, work: Work) -> FitResult:
+    """Fit the model, unless it is stored, and describe it."""
+    return describe(work.model(spec.model, spec.site))

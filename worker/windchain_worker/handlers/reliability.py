@@ -1,0 +1,16 @@
+"""The job `reliability`."""
+
+from windchain.measures.reliability import ReliabilityResult, reliability
+from windchain_shared.kinds.reliability import ReliabilitySpec
+from windchain_worker.work import Work
+
+
+def run(spec: ReliabilitySpec, work: Work) -> ReliabilityResult:
+    """Compute the curves in one task."""
+    return reliability(
+        work.model(spec.model, spec.site),
+        turbine=None if spec.turbine is None else work.turbine(spec.turbine),
+        up_states=spec.up_states,
+        start=work.start(spec.start, spec.site),
+        **spec.question,
+    )

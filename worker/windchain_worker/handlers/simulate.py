@@ -1,0 +1,47 @@
+"""The job `simulate`."""
+
+import numpy as np
+import pandas as pd
+
+from windchain.measures.batches import speed_batches
+from windchain.measures.simulation import SimulationPlan, SimulationResult
+from windchain.progress import stage
+from windchain_shared.kinds.simulate import SimulateSpec
+from windchain_worker.work import Work
+
+_CHUNK_VALUES = 2**21
+
+
+def run(spec: SimulateSpec, work: Work) -> SimulationResult:
+    """Gather the statistics in parts, then make the kept trajectories again from their seeds."""
+    model, start = work.model(spec.model, spec.site), work.start(spec.start, spec.site)
+    plan = SimulationPlan(model, spec.steps, spec.trajectories, spec.seed, start, spec.start_time)
+    result = work.finish("trajectories", plan, (0.05, 0.9))
+    if spec.keep:
+        with stage(0.9, 1):
+            _keep(work, plan, spec.keep)
+    return result
+
+
+def _keep(work: Work, plan: SimulationPlan, count: int) -> None:
+    speeds, done = np.empty((count, plan.steps), np.float32), 0
+    for batch in speed_batches(plan.sampler, plan.seed, range(count), plan.steps):
+        speeds[done : done + len(batch)] = batch
+        done += len(batch)
+    stamps, rows = _stamps(plan), max(_CHUNK_VALUES // count, 1)
+    names = [f"trajectory_{number}" for number in range(count)]
+    for chunk, begin in enumerate(range(0, plan.steps, rows)):
+        frame = pd.DataFrame(speeds[:, begin : begin + rows].T, columns=names, copy=False)
+        frame.insert(0, stamps.name, stamps[begin : begin + rows])
+        work.keep(chunk, frame)
+
+
+def _stamps(plan: SimulationPlan) -> pd.Index:
+    """A brought kernel has no calendar unless it is given a step and a start_time."""
+    model = plan.model
+    if model.record is not None:
+        return model.record.stamps(plan.steps, plan.start_time).rename("timestamp")
+    if plan.start_time is None or model.step_seconds is None:
+        return pd.RangeIndex(plan.steps, name="step")
+    step = f"{model.step_seconds}s"
+    return pd.date_range(plan.start_time, periods=plan.steps, freq=step, unit="s", name="timestamp")

@@ -1,0 +1,11 @@
+"""The job `transitions`."""
+
+from windchain.measures.transitions import TransitionsResult, transitions
+from windchain_shared.kinds.transitions import TransitionsSpec
+from windchain_worker.work import Work
+
+
+def run(spec: TransitionsSpec, work: Work) -> TransitionsResult:
+    """Compute the probabilities in one task."""
+    model, start = work.model(spec.model, spec.site), work.start(spec.start, spec.site)
+    return transitions(model, start=start, final_age=spec.final_age, **spec.question)

@@ -1,0 +1,114 @@
+"""The embedded deployment's workers: child processes, each on a pair of pipes.
+
+A byte on a child's standard input wakes it, and a byte on its output asks the pool to wake the
+others. When its input closes it hands its task back and exits, so no child outlives the pool, even
+one that was killed.
+"""
+
+import logging
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from windchain_shared.errors import StoreUnavailableError
+from windchain_shared.recovery import release_worker
+from windchain_shared.store import Store
+from windchain_shared.waking import Waker
+from windchain_worker.naming import family_name
+
+log = logging.getLogger(__name__)
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_EXIT_SECONDS = 3
+_RESTART_SECONDS = 1
+
+
+def usable_cores() -> int:
+    """How many cores this process may run on."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+class LocalPool(Waker):
+    """Keeps `size` workers alive, from `start` or from the first time that one is wanted."""
+
+    def __init__(self, store: Store, size: int) -> None:
+        self._store, self._size, self._family = store, size, family_name()
+        self._lock = threading.Lock()
+        self._children: set[subprocess.Popen[bytes]] = set()
+        self._keepers: list[threading.Thread] = []
+        self._closed = threading.Event()
+
+    def start(self, count: int | None = None) -> None:
+        """Have at least `count` workers; by default, all."""
+        with self._lock:
+            while len(self._keepers) < min(self._size, self._size if count is None else count):
+                self._keepers.append(threading.Thread(target=self._keep, name="pool", daemon=True))
+                self._keepers[-1].start()
+
+    def wake(self, job_id: str, workers: int = 1) -> None:
+        self.start(workers)
+        with self._lock:
+            for child in self._children:
+                assert child.stdin is not None
+                with suppress(OSError):
+                    os.write(child.stdin.fileno(), b".")
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed.set()
+            children = list(self._children)
+            self._children.clear()
+        for child in children:
+            assert child.stdin is not None
+            child.stdin.close()
+        give_up = time.monotonic() + _EXIT_SECONDS
+        for child in children:
+            try:
+                child.wait(max(give_up - time.monotonic(), 0))
+            except subprocess.TimeoutExpired:
+                child.kill()
+        for keeper in self._keepers:
+            keeper.join(_EXIT_SECONDS)
+
+    def _keep(self) -> None:
+        while child := self._spawn():
+            born = time.monotonic()
+            with child:
+                assert child.stdout is not None
+                while child.stdout.read(1):
+                    self.wake("", self._size)
+                with self._lock:
+                    self._children.discard(child)
+            death = None if self._closed.is_set() else _death(child.returncode)
+            if death:
+                log.warning("Worker %d is being replaced: %s", child.pid, death)
+            with suppress(StoreUnavailableError):
+                release_worker(self._store, f"{self._family}{child.pid}", death)
+            self._closed.wait(born + _RESTART_SECONDS - time.monotonic())
+
+    def _spawn(self) -> subprocess.Popen[bytes] | None:
+        with self._lock:
+            if self._closed.is_set():
+                return None
+            child = subprocess.Popen(
+                # -P keeps a file in the user's folder from standing in for a module.
+                [sys.executable, "-P", "-m", "windchain_worker.pool_child", self._family],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                bufsize=0,
+                env=ONE_THREAD | dict(os.environ) | self._store.settings.to_environment(),
+            )
+            assert child.stdin is not None
+            os.set_blocking(child.stdin.fileno(), False)
+            self._children.add(child)
+            return child
+
+
+def _death(status: int) -> str:
+    if status >= 0:
+        return f"its process exited with status {status}"
+    return f"its process was killed ({signal.strsignal(-status)})"

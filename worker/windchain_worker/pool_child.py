@@ -1,0 +1,60 @@
+"""A process of the local pool. `pool` describes its pipes."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+
+def main(family: str) -> None:
+    """Work whenever the pool says so, until it closes or dies."""
+    # Ctrl-C and a service manager signal the whole group; the pool alone decides what follows.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    to_pool = os.dup(sys.stdout.fileno())
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    woken, dismissed = threading.Event(), threading.Event()
+    farewells: list[Callable[[], None]] = []
+
+    def listen() -> None:
+        try:
+            while os.read(sys.stdin.fileno(), 4096):
+                woken.set()
+            dismissed.set()
+            for farewell in farewells:
+                farewell()
+        finally:
+            os._exit(0)
+
+    # Listening comes before the slow imports, so that a pool that closes at once need not wait.
+    threading.Thread(target=listen, name="listener", daemon=True).start()
+
+    from windchain_shared.logs import start_logging
+    from windchain_shared.settings import Settings
+    from windchain_shared.store import Store
+    from windchain_shared.waking import Waker
+    from windchain_worker.warming import warm_up
+    from windchain_worker.worker import Worker
+
+    class PipeWaker(Waker):
+        def wake(self, job_id: str, workers: int = 1) -> None:
+            with suppress(OSError):
+                os.write(to_pool, b".")
+
+    store = Store(Settings.from_environment())
+    store.waker = PipeWaker()
+    start_logging(store.settings.log_level)
+    if store.settings.warm_up:
+        warm_up()
+    worker = Worker(store, family, dismissed.is_set)
+    farewells.append(worker.leave)
+    while True:
+        worker.drain()
+        woken.wait()
+        woken.clear()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,16 @@
+"""A container's health check: `python -m windchain_worker.probe` fails unless a worker is alive."""
+
+import sys
+
+from windchain.errors import WindchainError
+from windchain_shared.settings import Settings
+from windchain_shared.store import Store
+from windchain_shared.workers import list_workers
+from windchain_worker.naming import host_prefix
+
+if __name__ == "__main__":
+    try:
+        store = Store(Settings.from_environment().model_copy(update={"broker_url": None}))
+        sys.exit(0 if list_workers(store, host_prefix()) else "No worker on this host is alive.")
+    except WindchainError as error:
+        sys.exit(str(error))

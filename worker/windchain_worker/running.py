@@ -1,0 +1,67 @@
+"""Running one claimed task to its end."""
+
+import logging
+import time
+import warnings
+
+from windchain import __version__, progress
+from windchain.errors import WindchainError
+from windchain.results import Result
+from windchain_shared import tasks
+from windchain_shared.jobs import MAIN
+from windchain_shared.kinds import parse_spec
+from windchain_shared.kinds.spec import Spec
+from windchain_shared.outputs import encode_result
+from windchain_worker.handlers import handler_of
+from windchain_worker.lease import Lease
+from windchain_worker.work import FannedOut, PartDone, Work
+
+log = logging.getLogger(__name__)
+
+
+def run_task(lease: Lease) -> tasks.Task | None:
+    """Run a task and store what came of it. The last part of a stage returns the main task."""
+    began = time.monotonic()
+    log.debug("%s began, attempt %d", lease.task.label, lease.task.attempt)
+    try:
+        following = _run(lease)
+    except tasks.LeaseLost:
+        log.info("%s was stopped: it is no longer this worker's", lease.task.label)
+        return None
+    log.info("%s took %.3f s", lease.task.label, time.monotonic() - began)
+    return following
+
+
+def _run(lease: Lease) -> tasks.Task | None:
+    task, spec = lease.task, None
+    # A part reports the progress of its own stage only, not of the way there.
+    watcher = lease.checkpoint if task.stage == MAIN else lambda _: lease.checkpoint()
+    try:
+        spec, work = parse_spec(task.spec), Work(lease)
+        with progress.watching(watcher), warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # Results carry their own.
+            result = handler_of(spec.kind)(spec, work)
+        lease.patiently(tasks.succeed, task, _encoded(spec, work, result))
+    except FannedOut:
+        pass
+    except PartDone as part:
+        return lease.patiently(tasks.finish_part, task, part.content)
+    except WindchainError as error:
+        field = getattr(error, "field", None)
+        lease.patiently(tasks.fail, task, str(error), spec.locate(field) if spec else field)
+    except MemoryError:
+        lease.patiently(tasks.fail, task, "The worker ran out of memory. Ask for less.")
+    except Exception as error:
+        log.exception("%s met a fault", task.label)
+        fault = f"A fault in Windchain: {error!r:.300}. The worker's log has the details."
+        lease.patiently(tasks.fail, task, fault)
+    return None
+
+
+def _encoded(spec: Spec, work: Work, result: Result) -> bytes:
+    document = {"job_kind": spec.kind, **result.to_dict()}
+    if spec.uses_model:
+        document["model_id"] = work.model_id
+    # The job may have been accepted by an earlier release.
+    provenance = work.provenance.model_dump(mode="json") | {"windchain_version": __version__}
+    return encode_result(document | {"provenance": provenance})

@@ -1,0 +1,70 @@
+"""The loop inside `serve` that keeps work moving. Every replica runs one; none is the leader."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from windchain_shared import recovery
+from windchain_shared.errors import StoreUnavailableError
+from windchain_shared.schedule_runs import fire_due
+from windchain_shared.store import Store
+from windchain_shared.workers import forget_silent
+
+log = logging.getLogger(__name__)
+
+_TICK_SECONDS = 0.5
+_TIDY_SECONDS = 60
+_RECONNECT_SECONDS = 3
+
+
+@contextmanager
+def supervising(store: Store, unattended: bool = True) -> Iterator[None]:
+    """Supervise while the block runs. Only an `unattended` service fires schedules and tidies."""
+    stop = threading.Event()
+    loops = [_keep_moving, _keep_time] if unattended else [_keep_moving]
+    threads = [threading.Thread(target=loop, args=(store, stop), daemon=True) for loop in loops]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        for thread in threads:
+            thread.join(2)
+
+
+def _keep_moving(store: Store, stop: threading.Event) -> None:
+    # While the database was away no lease could be renewed, so workers get a moment to do so.
+    grace = min(store.settings.lease_seconds, _RECONNECT_SECONDS)
+    away_at = -float("inf")
+    while not stop.wait(_TICK_SECONDS):
+        duties = [recovery.enforce_deadlines, recovery.wake_idle]
+        if time.monotonic() > away_at + grace:
+            duties.insert(0, recovery.requeue_expired)
+        if not all(_done(duty, store) for duty in duties):
+            if time.monotonic() > away_at + _TIDY_SECONDS:
+                log.warning("The database is away. Jobs go on when it is back.")
+            away_at = time.monotonic()
+
+
+def _keep_time(store: Store, stop: threading.Event) -> None:
+    tidy_at = 0.0
+    while not stop.wait(_TICK_SECONDS):
+        _done(fire_due, store)
+        if time.monotonic() > tidy_at:
+            tidy_at = time.monotonic() + _TIDY_SECONDS
+            _done(forget_silent, store)
+            _done(recovery.apply_retention, store)
+
+
+def _done(duty: Callable[[Store], None], store: Store) -> bool:
+    """Do a duty. Whether the database was there for it."""
+    try:
+        duty(store)
+    except StoreUnavailableError:
+        return False
+    except Exception:
+        log.exception("The supervisor met a fault")
+    return True

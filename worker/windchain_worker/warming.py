@@ -1,0 +1,55 @@
+"""Compiling or loading the kernels, so that no job waits for that.
+
+`python -m windchain_worker.warming` fills numba's cache; the Docker image is built with it.
+"""
+
+import logging
+import time
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from windchain.example import EXAMPLE_TURBINE
+from windchain.measures.description import describe
+from windchain.measures.energy import energy
+from windchain.measures.reliability import reliability
+from windchain.measures.simulation import SimulationPlan
+from windchain.measures.transitions import transitions
+from windchain.models.fitting import fit
+from windchain.models.start import Start
+from windchain.plans import run_plan
+from windchain.series.record import Record
+from windchain.studies.sweep import sweep
+from windchain_shared.kinds import SPECS
+from windchain_worker.handlers import handler_of
+
+log = logging.getLogger(__name__)
+
+
+def warm_up() -> None:
+    """Import every handler, and ask each sort of model each question on a small made-up record."""
+    began, record = time.monotonic(), _breeze()
+    for kind in SPECS:
+        handler_of(kind)
+    sweep(record, [1], trajectories=1)
+    for kind in ("second_order_duration", "indexed", "multiscale"):
+        model = fit(record, kind)
+        describe(model)
+        run_plan(SimulationPlan(model, 200, 2))
+        for start in ("stationary", "latest", Start(5, 4)):
+            reliability(model, turbine=EXAMPLE_TURBINE, start=start, horizon=4, trajectories=20)
+        energy(model, turbine=EXAMPLE_TURBINE, horizon=4, trajectories=20)
+        transitions(model, horizon=2, trajectories=20)
+    log.info("The kernels are ready after %.1f s", time.monotonic() - began)
+
+
+def _breeze() -> Record:
+    hours = pd.date_range("2020-01-01", periods=2000, freq="h")
+    gusts = np.random.default_rng(0).normal(size=(2, len(hours)))
+    east, north = lfilter([1.5], [1, -0.95], gusts)
+    return Record.of(pd.Series(np.hypot(east, north), hours))
+
+
+if __name__ == "__main__":
+    warm_up()

@@ -1,0 +1,174 @@
+"""What a handler can do.
+
+A handler is written as if one process ran the whole job. In fact every task of the job runs it from
+the top: stages that are finished come back from the store, and the first that is not either
+becomes tasks or, if this task is one of them, is where the handler stops. So whatever is slow
+belongs in a stage, and a handler must reach the same stages in the same order each time.
+"""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeVar, get_type_hints
+
+import pandas as pd
+import pyarrow as pa
+
+from windchain import archive, progress
+from windchain.models.fitting import fit
+from windchain.models.model import Model
+from windchain.models.start import StartLike
+from windchain.plans import Plan, run_plan
+from windchain.results import Result
+from windchain.series.record import Record
+from windchain.turbines.curve import PowerCurve
+from windchain_shared import models, outputs, sites, tasks
+from windchain_shared.errors import NotFoundError
+from windchain_shared.kinds.fields import CurvePoints, StartField, StatedStart
+from windchain_shared.kinds.modelled import ModelOptions
+from windchain_shared.provenance import DataPin, Provenance
+from windchain_worker.lease import Lease
+
+Value = TypeVar("Value")
+Earlier = TypeVar("Earlier", bound=Result)
+Span = tuple[float, float]
+
+_FIT_POLL_SECONDS = 0.05
+
+
+@dataclass
+class PartDone(BaseException):
+    """Stops a handler whose task was one part."""
+
+    content: bytes
+
+
+class FannedOut(BaseException):
+    """Stops a handler that has to wait for parts."""
+
+
+class Work:
+    """One task's view of its job. Nothing here fails because the database is away; it waits."""
+
+    def __init__(self, lease: Lease) -> None:
+        self._lease, self._task = lease, lease.task
+        self._stages = _finished_stages(lease.task.job_id)
+        self.provenance = Provenance.model_validate(lease.task.provenance)
+        self.model_id: str | None = None
+
+    def site(self, name: str) -> DataPin:
+        """What was known of a site when the job was accepted."""
+        return self.provenance.newest(name)
+
+    def record(self, site: str) -> Record:
+        """A site's pinned record as models get it: doubtful values are gaps."""
+        return self._lease.patiently(sites.screened_record, self.site(site))
+
+    def measured(self, site: str) -> Record:
+        """A site's pinned record as it was read, doubtful values included."""
+        return self._lease.patiently(sites.measured_record, self.site(site))
+
+    def turbine(self, turbine: str | CurvePoints) -> PowerCurve:
+        """The pinned curve of a `Turbine` field."""
+        if isinstance(turbine, CurvePoints):
+            return turbine.to_curve()
+        return next(curve for curve in self.provenance.turbines if curve.name == turbine)
+
+    def start(self, start: StartField, site: str | None) -> StartLike:
+        """A `StartField` for the library. `latest` is the end of the site's pinned record."""
+        if isinstance(start, StatedStart):
+            return start.to_start()
+        return self.record(site) if site is not None and start == "latest" else start
+
+    def model(self, model: str | ModelOptions, site: str | None) -> Model:
+        """A stored model, or that of resolved options, which is fitted if nobody has yet."""
+        self.model_id = model if isinstance(model, str) else self._fitted(model, str(site))
+        return self._lease.patiently(models.load_model, self.model_id)
+
+    def previous(self, kind: type[Earlier]) -> Earlier | None:
+        """The last result of this job's schedule, if there is one."""
+        if self._task.previous_job_id is None:
+            return None
+        try:
+            content = self._lease.patiently(outputs.result_json, self._task.previous_job_id)
+        except NotFoundError:
+            return None
+        return kind.from_dict(json.loads(content))
+
+    def fan_out(self, stage: str, plan: Plan[Any, Value], span: Span = (0.05, 0.95)) -> Value:
+        """The outcome of a plan whose parts run as tasks. They cover `span` of the progress.
+
+        The return annotation of `plan.run_part` says what class a part is stored as.
+        """
+        if self._task.stage == stage:
+            with progress.watching(self._lease.checkpoint):
+                raise PartDone(archive.pack(plan.run_part(self._task.part)))
+        if stage not in self._stages:
+            if plan.parts and self._read(stage, plan.parts - 1) is None:
+                self._lease.patiently(tasks.fan_out, self._task, stage, plan.parts, span)
+                raise FannedOut
+            self._stages[stage] = plan.merge(self._parts(stage, plan))
+        outcome: Value = self._stages[stage]
+        return outcome
+
+    def finish(self, stage: str, plan: Plan[Any, Value], span: Span = (0.05, 0.95)) -> Value:
+        """`fan_out` for a handler's last stage, where a lone part needs no task of its own."""
+        if plan.parts > 1:
+            return self.fan_out(stage, plan, span)
+        with progress.stage(*span):
+            return run_plan(plan)
+
+    def once(self, stage: str, kind: type[Value], compute: Callable[[], Value]) -> Value:
+        """A dataclass that the main task computes once, for the tasks of later stages."""
+        if stage not in self._stages:
+            content = self._read(stage, 0)
+            if content is None:
+                content = archive.pack(compute())
+                self._lease.patiently(outputs.write_part, self._task, stage, content)
+            self._stages[stage] = archive.unpack(kind, content)
+        value: Value = self._stages[stage]
+        return value
+
+    def keep(self, chunk: int, rows: pd.DataFrame) -> None:
+        """Store rows of the job's trajectories file; a few million values a call at most.
+
+        The file is in order of the task's part, then of `chunk`. One stage only may keep rows.
+        """
+        table = pa.Table.from_pandas(rows, preserve_index=False, nthreads=1)
+        table = table.replace_schema_metadata(None)
+        self._lease.patiently(outputs.write_trajectories, self._task, chunk, table)
+
+    def _read(self, stage: str, part: int) -> bytes | None:
+        return self._lease.patiently(outputs.read_part, self._task, stage, part)
+
+    def _parts(self, stage: str, plan: Plan[Any, Any]) -> Iterator[Any]:
+        kind = get_type_hints(plan.run_part)["return"]
+        for number in range(plan.parts):
+            content = self._read(stage, number)
+            if content is None:  # The job has just ended, and taken its parts with it.
+                raise tasks.LeaseLost
+            yield archive.unpack(kind, content)
+
+    def _fitted(self, options: ModelOptions, site: str) -> str:
+        patiently, pin, kind = self._lease.patiently, self.site(site), str(options.kind)
+        model_id = models.model_id(pin, kind, options.edges_ms or [], options.tuning)
+        while not patiently(models.model_exists, model_id):
+            if not patiently(tasks.reserve_fit, self._task, model_id):
+                time.sleep(_FIT_POLL_SECONDS)
+                continue
+            if not patiently(models.model_exists, model_id):
+                with progress.stage(0, 0.05):
+                    model = fit(
+                        self.record(site), kind, edges_ms=options.edges_ms, **options.tuning
+                    )
+                patiently(models.save_model, self._task, model_id, model, pin, options.tuning)
+            patiently(tasks.reserve_fit, self._task, None)
+        return model_id
+
+
+@lru_cache(maxsize=2)
+def _finished_stages(job_id: str) -> dict[str, Any]:
+    """Where a process keeps the stages of its latest jobs, so that each is merged once."""
+    return {}

@@ -1,0 +1,96 @@
+"""One worker process, in either deployment: it claims tasks, runs them, and keeps their leases."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from windchain_shared.errors import StoreUnavailableError
+from windchain_shared.logs import about_job
+from windchain_shared.recovery import release_worker
+from windchain_shared.store import Store
+from windchain_shared.tasks import Task, claim, renew
+from windchain_shared.workers import announce
+from windchain_worker.lease import Lease
+from windchain_worker.running import run_task
+
+log = logging.getLogger(__name__)
+
+# Together these stop a cancelled computation within two seconds, even one with no checkpoints.
+_BEAT_SECONDS = 0.4
+_GRACE_SECONDS = 1.2
+
+
+class Worker:
+    """Alive from when it is made. `dismissed` says when it is to hand its task back and go."""
+
+    def __init__(self, store: Store, family: str, dismissed: Callable[[], bool]) -> None:
+        self._store, self._dismissed = store, dismissed
+        self.name = f"{family}{os.getpid()}"
+        self._lease: Lease | None = None
+        self._announced = -float("inf")
+        self._claiming = threading.Lock()
+        with suppress(StoreUnavailableError):
+            self._announce()
+        threading.Thread(target=self._keep_beating, name="heartbeat", daemon=True).start()
+
+    def drain(self) -> None:
+        """Claim and run tasks until none is queued."""
+        while task := self._claim():
+            while task is not None:
+                self._lease = lease = Lease(self._store, task)
+                try:
+                    with about_job(task.job_id):
+                        task = run_task(lease)
+                finally:
+                    self._lease = None
+
+    def leave(self) -> None:
+        """Hand back the task in hand, if any. Any thread may call this."""
+        if lease := self._lease:
+            lease.lose()
+        with self._claiming, suppress(StoreUnavailableError):
+            release_worker(self._store, self.name)
+
+    def _claim(self) -> Task | None:
+        # If the database is away, the supervisor wakes the workers again when it is back.
+        with self._claiming, suppress(StoreUnavailableError):
+            return None if self._dismissed() else claim(self._store, self.name)
+        return None
+
+    def _keep_beating(self) -> None:
+        while True:
+            time.sleep(min(_BEAT_SECONDS, self._store.settings.lease_seconds / 4))
+            try:
+                self._beat()
+            except StoreUnavailableError:
+                continue
+            except Exception:
+                log.exception("The heartbeat met a fault")
+
+    def _beat(self) -> None:
+        lease = self._lease
+        if self._dismissed():
+            self.leave()
+        else:
+            if lease and not renew(self._store, lease.task, lease.progress):
+                lease.lose()
+            self._announce()
+        if lease and lease.lost_at:
+            self._see_stopped(lease, lease.lost_at + _GRACE_SECONDS)
+
+    def _see_stopped(self, lease: Lease, give_up: float) -> None:
+        while self._lease is lease:
+            if time.monotonic() > give_up:
+                with about_job(lease.task.job_id):
+                    log.warning("%s does not stop, so its process is replaced", lease.task.label)
+                self.leave()
+                os._exit(1)
+            time.sleep(0.02)
+
+    def _announce(self) -> None:
+        if time.monotonic() - self._announced > self._store.settings.lease_seconds / 4:
+            announce(self._store, self.name)
+            self._announced = time.monotonic()
