@@ -77,7 +77,7 @@ class Question:
         """Check a user's arguments. The horizon is by default a day, and 24 steps at least."""
         origin = checked_model(model)._origin(start)
         if horizon is None:
-            horizon = max(86_400 // (model.step_seconds or 600), 24)
+            horizon = default_horizon(model.step_seconds)
         if trajectories is None:
             trajectories = DEFAULT_TRAJECTORIES
         return cls(
@@ -139,6 +139,11 @@ def chosen_method(kind: str, solvable: bool, method: str | None) -> Method:
             "method",
         )
     return "exact" if solvable and method != "monte_carlo" else "monte_carlo"
+
+
+def default_horizon(step_seconds: int | None) -> int:
+    """A day, and 24 steps at least."""
+    return max(86_400 // (step_seconds or 600), 24)
 
 
 def listed_steps(horizon: int) -> IntArray:
