@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from windchain.studies.farm_result import Study as Study
     from windchain.studies.members import Member as Member
     from windchain.studies.sweep import sweep as sweep
+    from windchain.studies.validation import validate as validate
     from windchain.turbines.catalogue import list_turbines as list_turbines
     from windchain.turbines.curve import PowerCurve as PowerCurve
     from windchain.turbines.files import read_curve as read_curve
@@ -53,6 +54,7 @@ _HOMES = {
     "read_curve": "turbines.files",
     "read_series": "series.reading",
     "Start": "models.start",
+    "validate": "studies.validation",
 }
 
 __all__ = ["InputError", "WindchainError"]

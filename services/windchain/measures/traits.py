@@ -116,4 +116,4 @@ def _scan(
                 run, joined = 0, False
         speed_sums[hour], power_sums[hour] = speed_sum, power_sum
     variance = change_squares / changes - (change_sum / changes) ** 2
-    return speed_sums, power_sums, np.sqrt(max(variance, 0.0)), lull_squares / lull_sum
+    return speed_sums, power_sums, np.sqrt(max(variance, 0.0)), lull_squares / max(lull_sum, 1)

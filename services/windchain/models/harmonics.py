@@ -56,7 +56,7 @@ class Calendar:
 
     def at(self, seconds: IntArray) -> FloatArray:
         """The mean speed at each `clock`."""
-        return self.means_ms[seconds * self.slots // DAY_SECONDS]
+        return self.means_ms[seconds % CYCLE_SECONDS * self.slots // DAY_SECONDS]
 
 
 class CalendarFit:

@@ -1,0 +1,219 @@
+"""The scorecard: how far synthetic wind is from a record, over the record's calendar and gaps."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from windchain.arrays import FloatArray, IntArray, SpeedPaths
+from windchain.errors import InputError, whole_number
+from windchain.measures.autocorrelation import lag_sums, papers_lags
+from windchain.measures.scorecard_replay import longest_replay
+from windchain.measures.traits import Gauge, Singles, standard_power
+from windchain.models.model import Model
+from windchain.progress import checkpoint
+from windchain.series.record import Record
+from windchain.turbines.curve import PowerCurve
+
+MOST_TRAJECTORIES = 100_000
+_DEFAULT_STEPS = 24_000_000
+_BATCH_STEPS = 2**24
+_REPLAY_STEPS = 2**19
+_WEEK_SECONDS = 7 * 86_400
+
+
+@dataclass(frozen=True)
+class Target:
+    """A figure should be within `limit` of `ideal`: 1 for a ratio, 0 for an error."""
+
+    label: str
+    ideal: float
+    limit: float
+
+
+TARGETS = {
+    "acf": Target("Autocorrelation, RMSE", 0.0, 0.02),
+    "acf_7_days": Target("Autocorrelation to 7 days, RMSE", 0.0, 0.03),
+    "energy": Target("Energy, ratio", 1.0, 0.01),
+    "step_change": Target("Step change, ratio", 1.0, 0.05),
+    "daily_spread": Target("Daily spread of power, ratio", 1.0, 0.07),
+    "monthly_spread": Target("Monthly spread of power, ratio", 1.0, 0.15),
+    "lull_length": Target("Lull length, ratio", 1.0, 0.15),
+    "daily_profile": Target("Daily profile, RMSE in m/s", 0.0, 0.1),
+}
+_RATIOS = tuple(name for name, target in TARGETS.items() if target.ideal)
+
+
+@dataclass(frozen=True)
+class Score:
+    """One figure of the trajectories' mean; null where the record cannot show it.
+
+    `noise` is its standard error, which more trajectories shrink. `spread` is how far a single
+    trajectory strays from the mean, and so how far chance alone would put another period as long.
+    `met` says whether `value` is within `limit` of 1 for a ratio, or of 0 for an error.
+    """
+
+    value: float
+    noise: float
+    spread: float
+    limit: float
+    met: bool | None
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The autocorrelation at `lags`, in steps, and the mean speed in each local hour."""
+
+    lags: IntArray
+    acf: FloatArray
+    hourly_means_ms: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Scorecard:
+    """`penalty` ranks models: the mean of log(1 + miss / limit), so no one figure decides.
+
+    `longest_replay` is the most successive values that some trajectories share with the record,
+    a constant run counting as one. It is null where speeds are so coarse that chance repeats them.
+    """
+
+    name: str
+    kind: str
+    trajectories: int
+    scores: dict[str, Score]
+    targets_met: int
+    penalty: float
+    longest_replay: int | None
+    simulated: Curves
+    measured: Curves
+    warnings: tuple[str, ...] = ()
+
+
+def check_trajectories(trajectories: int | None, record: Record) -> int:
+    """`trajectories` checked; by default, some 450 years' worth of ten-minute steps."""
+    if trajectories is None:
+        return int(np.clip(32 * round(_DEFAULT_STEPS / len(record) / 32), 32, 1_024))
+    return whole_number(trajectories, "trajectories", 2, MOST_TRAJECTORIES)
+
+
+def score(
+    model: Model,
+    record: Record,
+    *,
+    turbine: PowerCurve | None = None,
+    trajectories: int | None = None,
+    seed: int = 0,
+) -> Scorecard:
+    """Simulate `record`'s calendar from the model's long run, and compare the two.
+
+    Without a turbine, power is cubic from 3 to 11 m/s and flat to 25.
+    """
+    count = check_trajectories(trajectories, record)
+    check_step(model, record)
+    figures = _Figures(record, turbine)
+    measured = figures.of(np.nan_to_num(record.speeds_ms).astype(np.float32))
+    seen, sums, squares = np.zeros((3, len(measured)))
+    replay, done = None, 0
+    for batch in _batches(model, record, count, seed):
+        if done == 0:
+            replay = longest_replay(batch[: _REPLAY_STEPS // len(record) + 1], record)
+        for speeds in batch:
+            # About the record's figures, so that the squares do not cancel.
+            misses = figures.of(speeds) - measured
+            known = ~np.isnan(misses)
+            seen += known
+            sums[known] += misses[known]
+            squares[known] += misses[known] ** 2
+            done += 1
+            checkpoint(done / count)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        misses = sums / seen
+        variances = np.maximum(squares - sums * misses, 0) / (seen - 1)
+        scores = {
+            name: _score(TARGETS[name], measured[at], misses[at], variances[at], count)
+            for name, at in figures.places.items()
+        }
+    shown = {name: score for name, score in scores.items() if score.met is not None}
+    strays = [abs(s.value - TARGETS[name].ideal) / s.limit for name, s in shown.items()]
+    return Scorecard(
+        name=model.kind,
+        kind=model.kind,
+        trajectories=count,
+        scores=scores,
+        targets_met=sum(bool(score.met) for score in shown.values()),
+        penalty=float(np.log1p(strays).sum() / max(len(strays), 1)),
+        longest_replay=replay,
+        simulated=figures.curves(measured + misses),
+        measured=figures.curves(measured),
+        warnings=model.warnings,
+    )
+
+
+def check_step(model: Model, record: Record) -> None:
+    """Refuse a model whose steps are not the record's."""
+    if model.step_seconds != record.step_seconds:
+        raise InputError(
+            f"The record has {record.step_seconds}-second steps, but the {model.kind} model's "
+            f"step_seconds is {model.step_seconds}. Compare a model with a record of its own step."
+        )
+
+
+def _batches(model: Model, record: Record, count: int, seed: int) -> Iterator[SpeedPaths]:
+    sampler = model._sampler("stationary", record.stamp(0))
+    rows = int(np.clip(_BATCH_STEPS // len(record), 1, 64))
+    buffer = np.empty((min(rows, count), len(record)), np.float32)
+    for first in range(0, count, rows):
+        batch = buffer[: count - first]
+        sampler.speeds(batch, seed, first)
+        yield batch
+
+
+def _score(
+    target: Target, measured: FloatArray, misses: FloatArray, variances: FloatArray, count: int
+) -> Score:
+    known = ~np.isnan(misses)
+    if not known.any() or (target.ideal and measured[0] == 0):
+        return Score(np.nan, np.nan, np.nan, target.limit, None)
+    # For a curve, noise is the error that sampling alone would give a perfect model.
+    value, spread = np.sqrt([np.mean(misses[known] ** 2), np.mean(variances[known])]).tolist()
+    if target.ideal:
+        value, spread = float(1 + misses[0] / measured[0]), float(spread / measured[0])
+    met = abs(value - target.ideal) <= target.limit
+    return Score(value, spread / count**0.5, spread, target.limit, met)
+
+
+class _Figures:
+    """All that is compared of one series, as one vector: ratios, hourly means, autocorrelation."""
+
+    def __init__(self, record: Record, turbine: PowerCurve | None) -> None:
+        self._gauge, self._valid = Gauge(record), record.valid
+        self._power = standard_power if turbine is None else turbine.power
+        near, week = papers_lags(record.step_seconds), _WEEK_SECONDS // record.step_seconds
+        self._lags = min(max(near, week), len(record) // 2)
+        pairs = np.round(lag_sums(record.valid.astype(np.float64), self._lags))
+        self._pairs = np.where(pairs > 0, pairs, np.nan)
+        self._lag_0 = lag_0 = len(_RATIOS) + 24
+        places = {name: slice(at, at + 1) for at, name in enumerate(_RATIOS)}
+        places["daily_profile"] = slice(len(_RATIOS), lag_0)
+        places["acf"] = slice(lag_0 + 1, lag_0 + 1 + near)
+        places["acf_7_days"] = slice(lag_0 + 1, lag_0 + 1 + (week if week <= self._lags else 0))
+        self.places = {name: places[name] for name in TARGETS}
+
+    def of(self, speeds_ms: Singles) -> FloatArray:
+        doubles = speeds_ms.astype(np.float64)
+        traits = self._gauge.traits(speeds_ms, self._power(doubles).astype(np.float32))
+        deviations = (doubles - doubles.mean(where=self._valid)) * self._valid
+        covariances = lag_sums(deviations, self._lags) / self._pairs
+        ratios = (
+            traits.mean_power,
+            traits.step_change_ms,
+            traits.daily_spread,
+            traits.monthly_spread,
+            traits.lull_steps,
+        )
+        acf = covariances / (float(covariances[0]) or np.nan)
+        return np.concatenate((ratios, traits.hourly_means_ms, acf))
+
+    def curves(self, figures: FloatArray) -> Curves:
+        lags = np.unique(np.round(self._lags * np.linspace(0, 1, 400) ** 1.5).astype(np.int64))
+        return Curves(lags, figures[self._lag_0 + lags], figures[self.places["daily_profile"]])
