@@ -5,7 +5,7 @@ import sys
 import typer
 
 from windchain.errors import InputError, WindchainError
-from windchain_cli import operating
+from windchain_cli import inspecting, operating
 
 app = typer.Typer(
     help="Synthetic wind, turbine reliability and energy risk from a site's measured wind.",
@@ -13,6 +13,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(inspecting.inspect)
 for command in (operating.serve, operating.worker, operating.migrate, operating.backup):
     app.command(rich_help_panel="Operating")(command)
 app.add_typer(operating.keys, name="keys", rich_help_panel="Operating")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from windchain.arrays import BoolArray, FloatArray, IntArray
 from windchain.errors import InputError
@@ -91,7 +92,11 @@ def to_grid(
 
 def _ticks(stamps: pd.DatetimeIndex) -> IntArray:
     """The stamps as integers in their own unit, from 1970 in UTC."""
-    return stamps.values.view(np.int64)
+    return _naive(stamps).view(np.int64)
+
+
+def _naive(stamps: pd.DatetimeIndex) -> NDArray[np.datetime64]:
+    return (stamps.tz_convert(None) if stamps.tz else stamps).to_numpy()
 
 
 def _milliseconds(stamps: pd.DatetimeIndex) -> IntArray:

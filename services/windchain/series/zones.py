@@ -12,7 +12,7 @@ from windchain.arrays import BoolArray
 from windchain.errors import InputError
 from windchain.series.wording import clipped, counted
 
-_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-]?) ?([0-9]{1,2})(?::?([0-5][0-9]))?", re.IGNORECASE)
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-]?) ?([0-9]{1,2})(?::?([0-5][0-9])|(\.[0-9]+))?", re.I)
 
 
 def offset_name(seconds: float) -> str:
@@ -26,7 +26,7 @@ def checked_zone(name: str) -> str:
     if text.upper() in ("UTC", "GMT", "Z", "UT"):
         return "UTC"
     if (match := _OFFSET.fullmatch(text)) and int(match[2]) <= 14:
-        seconds = int(match[2]) * 3600 + int(match[3] or 0) * 60
+        seconds = float(match[2] + (match[4] or "")) * 3600 + int(match[3] or 0) * 60
         return offset_name(-seconds if match[1] == "-" else seconds)
     if known := _zone_names().get(text.lower()):
         return known
@@ -68,13 +68,13 @@ def localized(clock: pd.DatetimeIndex, zone: str) -> tuple[pd.DatetimeIndex, lis
     Of a reading in the hour that autumn repeats, the first occurrence is summer time.
     """
     plain = clock.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    unclear = np.isnat(plain.values) & ~np.isnat(clock.values)
+    unclear = np.asarray(plain.isna()) & np.asarray(clock.notna())
     if not unclear.any():
         return plain, []
     summer = np.ones(len(clock), dtype=bool)
     summer[unclear] = ~_second_pass(clock[unclear])
     stamps = clock.tz_localize(zone, ambiguous=summer, nonexistent="NaT")
-    skipped = np.isnat(stamps.values) & ~np.isnat(clock.values)
+    skipped = np.asarray(stamps.isna()) & np.asarray(clock.notna())
     if not skipped.any():
         return stamps, []
     first = clock[skipped][0]

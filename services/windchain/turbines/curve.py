@@ -11,7 +11,7 @@ from windchain.series.ranges import number_within
 
 _FASTEST_MS = 100.0
 _LARGEST_KW = 100_000.0
-_MOST_POINTS = 10_000
+MOST_POINTS = 10_000
 _USUAL_CUT_OUT_MS = 20.0
 
 
@@ -105,8 +105,8 @@ def _checked_points(
     if empty := speeds[np.isnan(power)].tolist():
         notes.append(f"The power curve has no value at {empty[0]:g} m/s; empty bins are skipped.")
         speeds, power = speeds[~np.isnan(power)], power[~np.isnan(power)]
-    if not 2 <= len(speeds) <= _MOST_POINTS:
-        raise _refusal(f"needs from 2 to {_MOST_POINTS:,} points, not {len(speeds):,}.")
+    if not 2 <= len(speeds) <= MOST_POINTS:
+        raise _refusal(f"needs from 2 to {MOST_POINTS:,} points, not {len(speeds):,}.")
     if wrong := speeds[~((speeds >= 0) & (speeds <= _FASTEST_MS))].tolist():
         raise _refusal(f"has a speed of {wrong[0]:g}; give m/s, from 0 to {_FASTEST_MS:g}.")
     if power.max() <= 0:

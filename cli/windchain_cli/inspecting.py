@@ -1,0 +1,131 @@
+"""`windchain inspect`: what is read from a wind record or a power curve, and how."""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from windchain.errors import InputError, LimitError
+
+if TYPE_CHECKING:
+    from windchain.series.files.packing import Source
+    from windchain.series.options import ReadOptions
+    from windchain.series.summary import DataSummary
+    from windchain.turbines.curve import PowerCurve
+
+_CURVE_FIGURES = ("rated_kw", "peak_kw", "cut_in_ms", "cut_out_ms")
+_GAPS_SHOWN = 3
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(help="A wind record or a power curve; - for stdin.")],
+    column: Annotated[
+        str | None, typer.Option(help="The speed column: its header, or a height such as 100m.")
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="The rows of one turbine, in a file of several."),
+    ] = None,
+    unit: Annotated[str | None, typer.Option(help="m/s, km/h, knots, mph or '0.1 m/s'.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(help="The site's zone, such as Europe/Paris or UTC+01:00.")
+    ] = None,
+    dayfirst: Annotated[
+        bool | None, typer.Option(help="Whether 01/02/2024 is 1 February.", show_default=False)
+    ] = None,
+    step: Annotated[str | None, typer.Option(help="Average to a coarser step, such as 1h.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Show what is read from a file, and how. Nothing is stored.
+
+    Example: windchain inspect mast.csv --column 80m
+    """
+    from windchain.plain import to_plain
+    from windchain.series.options import ReadOptions, with_flags
+    from windchain.turbines.curve import PowerCurve
+
+    options = ReadOptions(
+        column=column, where=where, unit=unit, timezone=timezone, dayfirst=dayfirst, step=step
+    )
+    try:
+        found = _read(sys.stdin.buffer.read() if str(file) == "-" else file, options)
+    except InputError as error:
+        raise InputError(with_flags(str(error)), error.field) from None
+    if as_json:
+        figures = _CURVE_FIGURES if isinstance(found, PowerCurve) else ()
+        print(json.dumps(to_plain(found) | {n: getattr(found, n) for n in figures}, indent=2))
+    else:
+        lines = _curve_lines(found) if isinstance(found, PowerCurve) else _record_lines(found)
+        for label, text in lines:
+            print(_printable(f"{label:<12}{with_flags(text)}".rstrip()))
+    for warning in found.warnings:
+        print(f"Warning: {with_flags(warning)}", file=sys.stderr)
+
+
+def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve":
+    from windchain.series.options import NotARecordError
+    from windchain.series.reading import read_record
+    from windchain.turbines.files import read_curve
+    from windchain.turbines.tables import NotACurveError
+    from windchain_shared.settings import Settings
+
+    limits = Settings.from_environment().read_limits
+    try:
+        return read_record(source, options, limits).summary
+    except NotARecordError as error:
+        try:
+            return read_curve(source, limits=limits)
+        except (NotACurveError, LimitError):
+            raise error from None
+
+
+def _printable(text: str) -> str:
+    """A file's own text must not steer the terminal, nor fail on one that lacks its letters."""
+    encoding = sys.stdout.encoding or "ascii"
+    plain = "".join(character if character.isprintable() else " " for character in text)
+    return plain.encode(encoding, errors="replace").decode(encoding)
+
+
+def _record_lines(data: "DataSummary") -> Iterator[tuple[str, str]]:
+    from windchain.series.wording import duration
+
+    if data.format:
+        yield "Format", data.format
+    height = f", at {data.height_m:g} m" if data.height_m else ""
+    yield "Column", f"{data.column}, in {data.unit}{height}"
+    if data.where:
+        yield "Rows", data.where
+    yield "Span", f"{data.first:%Y-%m-%d %H:%M} to {data.last:%Y-%m-%d %H:%M}"
+    yield "Time zone", data.timezone or "not stated"
+    yield "Step", duration(data.step_seconds)
+    yield "Values", f"{data.valid:,}, covering {data.coverage:.1%} of the span"
+    yield "Speed", f"mean {data.mean_ms:.2f} m/s, highest {data.max_ms:.2f} m/s"
+    for label, counts in (("Dropped", data.dropped), ("Flagged", data.flagged)):
+        causes = [f"{n:,} {cause.replace('_', ' ')}" for cause, n in vars(counts).items() if n]
+        yield label, ", ".join(causes) or "none"
+    yield "Gaps", f"{data.gap_count:,}, the longest:" if data.gap_count else "none"
+    for gap in data.longest_gaps[:_GAPS_SHOWN]:
+        yield "", f"{gap.steps:,} x {duration(data.step_seconds)} from {gap.first:%Y-%m-%d %H:%M}"
+    for at, assumption in enumerate(data.assumptions):
+        yield "" if at else "Assumed", assumption
+    yield "Coverage, %", "".join(f"{name:>4}" for name in _MONTHS.split())
+    # Rounded down, so that 100 means whole.
+    shares = {month.month: str(int(100 * month.coverage)) for month in data.months}
+    for year in range(data.first.year, data.last.year + 1):
+        yield f"  {year}", "".join(f"{shares.get(f'{year}-{m:02}', ''):>4}" for m in range(1, 13))
+
+
+def _curve_lines(curve: "PowerCurve") -> Iterator[tuple[str, str]]:
+    yield "Power curve", curve.name
+    yield "Rated", f"{curve.rated_kw:,g} kW, with a peak of {curve.peak_kw:,g} kW"
+    yield "Runs", f"from {curve.cut_in_ms:g} to {curve.cut_out_ms:g} m/s"
+    for label, metres in (("Hub height", curve.hub_height_m), ("Rotor", curve.rotor_diameter_m)):
+        yield label, f"{metres:g} m" if metres else "not stated"
+    yield "Air density", f"{curve.air_density_kg_m3:g} kg/m3"
+    yield "Points", f"{'m/s':>6}{'kW':>11}"
+    for speed, power in zip(curve.speeds_ms, curve.power_kw, strict=True):
+        yield "", f"{speed:6.4g}{power:11,g}"

@@ -1,0 +1,159 @@
+"""A column's cells as speeds in m/s."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from windchain.arrays import FloatArray
+from windchain.errors import InputError
+from windchain.series.files.cells import numbers
+from windchain.series.files.columns import Column
+from windchain.series.files.table import Cells, Table
+from windchain.series.files.units import METRES_PER_SECOND, Unit, units_in
+from windchain.series.grid import ABSURD_MS, Log
+from windchain.series.options import ChoiceError
+from windchain.series.wording import clipped, counted, listed
+
+_MARKS = np.array(
+    [999, 999.9, 999.99, 6999, 7999, 9900, 9998, 9999, 9999.9, 32767, 32768, 65535, 99_999, 999_999]
+)
+_SMALL_MARKS = np.array([99, 99.9, 99.99])
+_USUAL_UNITS = ("m/s", "km/h", "knots", "mph", "0.1 m/s")
+_UNKNOWN_UNIT = r"(?i)\b(?:beaufort|bft|m/min|ft/min|fpm|km/d\w*|mm/s|m/h)\b"
+_WINDIEST_MS, _STORMIEST_MS, _WINDY_MS = 16.0, 30.0, 11.5
+"""A mean that no site has over a thousand values, that no storm has, and that few sites have."""
+
+
+def read_speeds(
+    table: Table, cells: Cells, column: Column, asked: Unit | None, log: Log
+) -> tuple[FloatArray, Unit]:
+    """Each row's speed in m/s, or NaN, and the unit that the file has it in."""
+    read = [_values(table, cells, at, log) for at in column.indices]
+    stated = read[0][1] or column.unit
+    unit = asked or stated or _unit_in_preamble(table, column, log)
+    if asked and stated and asked != stated:
+        log.warnings.append(
+            f"The file gives {clipped(column.name)} in {stated.name}; it was read in "
+            f"{asked.name}, as asked."
+        )
+    per_ms = (unit or METRES_PER_SECOND).per_ms
+    parts = [_without_marks(values, per_ms, len(read) == 2) for values, _ in read]
+    speeds: FloatArray = (np.hypot(*parts) if len(parts) == 2 else parts[0]) / per_ms
+    if len(parts) == 2:
+        log.assumptions.append("The speed is the length of the wind vector (u, v).")
+    _check_size(speeds, column, unit, log)
+    return speeds, unit or METRES_PER_SECOND
+
+
+def _values(table: Table, cells: Cells, at: int, log: Log) -> tuple[FloatArray, Unit | None]:
+    """A column's numbers, and the unit that the cells themselves carry."""
+    text, unit = cells.columns[at], None
+    if table.profile.cell_mark and table.kinds[at] == "text":
+        found = pc.extract_regex(text, table.profile.cell_mark)
+        text = pc.struct_field(found, 0).fill_null("")
+    values, unreadable = numbers(text)
+    if unreadable.any():
+        text = pc.replace_substring_regex(text, r"(?i)^calm$", "0")
+        endings = pc.replace_substring_regex(text.filter(unreadable), r"^[-+0-9.,]+ ?", "")
+        units = {e: u[0] for e in pc.unique(endings)[:50].to_pylist() if (u := units_in(e))}
+        units = {
+            e: u for e, u in units.items() if e not in text.filter(unreadable)[:50].to_pylist()
+        }
+        if len(names := sorted({unit.name for unit in units.values()})) > 1:
+            raise InputError(
+                f"Column {clipped(table.names[at])!r} mixes units ({listed(names)}). Convert it "
+                "to one.",
+                "file",
+            )
+        for ending, unit in units.items():  # noqa: B007
+            text = pc.replace_substring(text, ending, "")
+        values, unreadable = numbers(pc.utf8_trim_whitespace(text))
+        if unit and 2 * len(endings) < np.count_nonzero(~np.isnan(values)):
+            values, unreadable, unit = *numbers(cells.columns[at]), None
+    if count := int(unreadable.sum()):
+        found = (
+            f"{counted(count, 'cell')} of {clipped(table.names[at])} that hold no number; the "
+            f"first is {cells.quoted(int(unreadable.argmax()), [at])}."
+        )
+        digits = pc.sum(pc.match_substring_regex(text.filter(unreadable), "[0-9]")).as_py()
+        if count == len(values) or digits > max(3, len(values) / 10):
+            raise InputError(
+                f"The file has {found} Correct them, or choose another with the column option.",
+                "column",
+            )
+        log.dropped.unreadable += count
+        log.warnings.append(f"Dropped {found}")
+    return values, unit
+
+
+def _without_marks(values: FloatArray, per_ms: float, signed: bool) -> FloatArray:
+    """NaN for the numbers that loggers write for a missing value."""
+    suspects = np.flatnonzero((values >= 99) | (values <= (-99 if signed else -9)))
+    size = np.round(np.abs(values[suspects]), 2)
+    # 99 km/h is a storm; 99 m/s, knots or mph is a mark.
+    small = np.isin(size, _SMALL_MARKS) & ((per_ms < 3) | (values[suspects] < 0))
+    marks = (np.isin(size, _MARKS) & (size / per_ms > 90)) | small | (size > 1e9)
+    values[suspects[marks | np.isin(values[suspects], (-9, -9.9, -9.99, -999))]] = np.nan
+    return values
+
+
+def _unit_in_preamble(table: Table, column: Column, log: Log) -> Unit | None:
+    name = clipped(column.name)
+    way_out = "Give it with the unit option."
+    if strange := re.search(_UNKNOWN_UNIT, column.about):
+        raise InputError(
+            f"Column {name!r} is in {strange[0]}, which is not read. Convert it to m/s.", "unit"
+        )
+    if "?" in table.profile.speeds.values():
+        raise ChoiceError(
+            f"The file does not state the unit of {name}, and {table.profile.name} files come in "
+            f"several. {way_out}",
+            "unit",
+            _USUAL_UNITS,
+        )
+    # In running text the shortest spellings mean other things: ms, kt, KN.
+    units = units_in(re.sub(r"(?i)(?<![(\[])\b(?:ms|kn|kt|fps|mps)\b(?!-1)", "", table.preamble))
+    if len(units) > 1:
+        names = [unit.name for unit in units]
+        raise ChoiceError(
+            f"The file does not state the unit of {name}, and its preamble names several "
+            f"({listed(names)}). {way_out}",
+            "unit",
+            names,
+        )
+    if units:
+        log.assumptions.append(f"The unit, {units[0].name}, is the one that the preamble names.")
+    return units[0] if units else None
+
+
+def _check_size(speeds: FloatArray, column: Column, unit: Unit | None, log: Log) -> None:
+    """Refuse numbers that are not wind speeds in that unit."""
+    known, name = speeds[~np.isnan(speeds)], clipped(column.name)
+    if len(known) == 0:
+        return
+    if len(negative := known[known < 0]) > len(known) / 10 and len(np.unique(negative)) > 5:
+        raise InputError(
+            f"Column {name!r} is often negative, so it is no wind speed. Choose another with the "
+            "column option.",
+            "column",
+        )
+    absurd = known > ABSURD_MS
+    many_absurd = absurd.mean() > 0.1 and len(np.unique(known[absurd])) > 3
+    possible = known if many_absurd else known[(known >= 0) & ~absurd]
+    mean = float(possible.mean()) if len(possible) else 0.0
+    highest = _STORMIEST_MS if unit or len(known) < 1000 else _WINDIEST_MS
+    if many_absurd or (mean > highest and not unit):
+        raise ChoiceError(
+            f"Column {name!r} would have a mean of {mean:,.1f} m/s, too much for wind. Give its "
+            "unit with the unit option, or choose another with the column option.",
+            "unit",
+            _USUAL_UNITS,
+        )
+    if not unit:
+        log.assumptions.append("The file states no unit, so m/s was taken.")
+    if mean > (highest if unit else _WINDY_MS):
+        log.warnings.append(
+            f"The mean of {mean:.1f} m/s is unusually high. If {name} is in km/h, knots or mph, "
+            "say so with the unit option."
+        )

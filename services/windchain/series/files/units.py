@@ -1,0 +1,65 @@
+"""Units of speed, however they are spelled."""
+
+import re
+from dataclasses import dataclass
+
+from windchain.errors import InputError
+from windchain.series.wording import clipped
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit of speed, of which `per_ms` make one metre a second."""
+
+    name: str
+    per_ms: float
+
+
+METRES_PER_SECOND = Unit("m/s", 1.0)
+
+_PER = r"(?: ?/ ?|[ _-]per[ _-])"
+_SECOND = r"s(?:ec(?:ond)?s?|eg|ek)?"
+_HOUR = r"(?:h(?:r|our)?|u)"
+_INVERSE = r"(?:\^|\*\*)?[({]?(?:-1|⁻¹)[)}]?"
+_SPELLINGS = {
+    Unit("km/h", 3.6): rf"(?:km|kilomet(?:er|re)s?){_PER}{_HOUR}|km[ ._*]?h(?:{_INVERSE}|r)?|"
+    "km?ph|км/ч",
+    Unit("knots", 3600 / 1852): r"knots?|kts?|kn|knoten|knopen|n(?:oe|œ)uds|nudos|nodi",
+    Unit("mph", 1 / 0.44704): rf"mph|mp/h|mi(?:les?)?{_PER}{_HOUR}",
+    Unit("cm/s", 100.0): rf"cm{_PER}{_SECOND}|cm[ _]s(?:{_INVERSE})?",
+    Unit("ft/s", 1 / 0.3048): rf"(?:ft|feet){_PER}{_SECOND}|fps",
+    METRES_PER_SECOND: rf"(?:m|met(?:er|re)s?){_PER}{_SECOND}|m[ .*·]?s ?{_INVERSE}|mps|"
+    r"(?<![0-9])ms|(?<![0-9])m_s|м/\u0441|meter per sekund",
+}
+_TENTHS = r"(?<![0-9.])(?:0[.,]1|1/10|tenths?(?: of(?: a)?)?)[ _*x]*"
+UNIT_PATTERN = re.compile(
+    rf"(?P<tenths>{_TENTHS})?(?<![^\W\d_])(?:{'|'.join(f'({s})' for s in _SPELLINGS.values())})"
+    r"(?![^\W\d_]|[/^²])(?P<scaled> ?[*x] ?10\b)?",
+    re.IGNORECASE,
+)
+
+
+def units_in(text: str) -> list[Unit]:
+    """The units of speed that a text names, each once."""
+    return list(dict.fromkeys(map(_unit, UNIT_PATTERN.finditer(text))))
+
+
+def checked_unit(text: str) -> Unit:
+    """The unit that the unit option names."""
+    name = str(text).strip()
+    if name.lower() in ("tenths", "dm/s"):
+        name = "0.1 m/s"
+    if match := UNIT_PATTERN.fullmatch(name):
+        return _unit(match)
+    raise InputError(
+        f"unit {clipped(text)!r} is unknown. Give m/s, km/h, knots, mph, cm/s or ft/s, or tenths "
+        "as in '0.1 m/s'.",
+        "unit",
+    )
+
+
+def _unit(match: re.Match[str]) -> Unit:
+    unit = next(unit for unit, found in zip(_SPELLINGS, match.groups()[1:], strict=False) if found)
+    if match["tenths"] or match["scaled"]:
+        return Unit(f"0.1 {unit.name}", unit.per_ms * 10)
+    return unit

@@ -1,0 +1,126 @@
+"""What a column's name says: the quantity, the statistic, the height, or a part of the time."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+from windchain.series.files.units import UNIT_PATTERN
+
+Role: TypeAlias = Literal["mean", "statistic", "component", "other", "unknown"]
+"""A mean wind speed; a gust, extreme or deviation; u or v; something else; no telling."""
+
+_LONGEST = 400
+_WIND = r"w[i]?nd|vent\b|vento|viento|vind|tuul|wiatr|ruzgar|ветр|风|風"
+_SPEED = (
+    r"spee?d|spd|\bsp\b|veloc|\bvel\b|geschw|snelheid|hastighe|styrke|vitesse|nopeus|predkosc|"
+    r"\bhizi?\b|скорост|速"
+)
+_MEAN = r"\b(?:avg|ave?|average|mean|mittel\w*|moy\w*|medi[ao]|gem\w*|middel\w*)\b"
+_WIND_SPEED = re.compile(
+    rf"(?:{_WIND}).*(?:{_SPEED})|(?:{_SPEED}).*(?:{_WIND})|\banemo?(?:met\w+)?\b|"
+    r"\b(?:[hm]?ws(?:avg|mean|max|min|sd|std)?|wspd?|wdsp|wspeed|sknt|sped|ff|vhub|vh|wgs|"
+    r"windsp|sfcwind|wv(?= avg|$)|si(?= 10))\b"
+)
+_GUST = r"gust|\b(?:gst|fx)|rafale|racha|rajada|raffica|boe|порыв"
+_STATISTIC = re.compile(
+    r"max|(?<!au)gust|std|stdev|deviat|sigma|peak|dispers|varian|turbul|minim|"
+    r"(?:min|sd)\b|\b(?:dev|sig|var|ti|rms|gst|mx|hi|high(?:est)?|low(?:est)?|lull|fastest|"
+    r"extreme|fx\w?|[i]?fg|pk|boe\w*|rafales?|rachas?|rajada|raffica|byvind)\b|spitze|"
+    r"windboe|windstoot|vindkast|abweich|ecart|desvi|макс|порыв|最大"
+)
+_COMPONENT = re.compile(
+    r"^(?:(?:wind|wnd|ws|[0-9]+ ?m?) )*(?P<axis>[uv])(?:wnd|grd|wind|as)?"
+    r"(?: (?:component|comp|of|wind|speed|at|avg|mean|[0-9]+(?: ?m)?))*$|"
+    r"\b(?P<named>eastward|northward|zonal|meridional)\b"
+)
+_OTHER = re.compile(
+    r"dir(?:\b|ec|ez)|richt|riktn|retning|rotor(?! equiv)|generator|gear|shaft|temp(?!o)|"
+    r"press|humid|"
+    r"power|leistung|puissance|potenc|energy|electric|precip|rain|radia|volt|batt|pitch|yaw|"
+    r"blade|vertical|dopp|friction|sound|current|chill|count|flag|qualit|kvalit|status|avail|"
+    r"uncert|source|indicator|shear|veer|angle|position|azimuth|bearing|wave|correlat|"
+    r"\b(?:[mh]?wd|wdir|drct|dd|deg(?:rees?)?|rpm|rot|gen|rtr|fan|pump|motor|ship|vessel|gps|tip|"
+    r"kwh?|mwh?|hpa|pa|hz|rh|cnr|snr|qc|qn|code|id|index|record|run|vert|w(?= wind| speed)|z|"
+    r"error|offset|slope|setpoint|limit|samples?|packets|density(?! adj| corr)|dens|"
+    r"lat(?:itude)?|lon(?:gitude)?|elevation|unnamed|t(?= 2))\b"
+)
+_PERIOD = re.compile(r"(?<![0-9.])(?:1|2|5|10|15|30|60)[ -]?min(?:utes?|s)?(?![a-z])", re.I)
+_HEIGHT = re.compile(
+    r"(?<![0-9.,])([0-9]{1,4}(?:[.,][0-9]+)?)"
+    r"(?:[ _]?(?:m|met(?:er|re)s?|(ft|feet))(?![a-z/])|m(?!in|ax|ean|ph|ps|b\b|m\b|/))",
+    re.IGNORECASE,
+)
+_TIME_PARTS = {
+    "year": r"y|yy|yyyy|yr|year|jahr|jaar|annee|an|ano|anno|ar|vuosi",
+    "month": r"mm|mo|mon|month|monat|maand|mois|mes|mese|kk",
+    "day": r"dd|dy|da|day|day of month|tag|dag|jour|dia|giorno|pv",
+    "day_of_year": r"doy|day of year|dayofyear|jday|julian day|yday",
+    "hour": r"h|hh|hh 24|hr|hour|hour (?:ending|of day)|stunde|uur|heure|hora|ora|hhmm|hr mn|hrmn",
+    "minute": r"mi|mn|min|minutes?|minuto|minuut",
+    "second": r"ss|sec|seconds?",
+}
+_STAMP = re.compile(
+    r"date|time(?! ?zone)|stamp|datum|zeit|tijd|fecha|epoch|unix|yyyymm|aaaamm|时间|日期|日時|"
+    r"дата|время|\b(?:ts|t|dt|dttm|tm|utc|valid|data|tid|klo|uhr|horodatage|period)\b"
+)
+
+
+@lru_cache(maxsize=20_000)
+def words(name: str) -> str:
+    """A name in lower case without accents, split at humps, digits and marks: `spd 80 m n`."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:_LONGEST])
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[0-9]+|[^\W\d_]+", text.casefold()))
+
+
+def role_of(name: str) -> Role:
+    """What a column of this name, with any unit or statistic written under it, holds."""
+    name = name[:_LONGEST]
+    has_unit = bool(UNIT_PATTERN.search(name))
+    text = words(_PERIOD.sub(" ", UNIT_PATTERN.sub(" ", name)))
+    if re.search(_MEAN, text):
+        text = re.sub(r"\b([0-9]+) min\b", r"\1", text)
+    if _OTHER.search(text) or re.search(r"[%°]", name):
+        return "other"
+    if axis_of(name) and not _STATISTIC.search(text):
+        return "component"
+    plain = re.sub(rf"{_MEAN}|\b(?:at|hub|height|horizontal|nacelle|\w{{1,2}}|[0-9]+)\b", "", text)
+    bare = re.fullmatch(rf"(?:{_WIND}|{_SPEED}|velocity|geschwindigkeit)\w?", plain.strip())
+    wind = has_unit or _WIND_SPEED.search(text)
+    if _STATISTIC.search(text):
+        return "statistic" if wind or re.search(f"{_WIND}|{_SPEED}|{_GUST}", text) else "other"
+    if wind or bare:
+        return "mean"
+    return "other" if re.search(r"[(\[][^\W\d][\w/^]{0,4}[)\]]", name) else "unknown"
+
+
+def axis_of(name: str) -> tuple[str, str] | None:
+    """For a wind component, `u` or `v`, and the rest of the name, which its partner shares."""
+    text = words(UNIT_PATTERN.sub(" ", name[:_LONGEST]))
+    if not (match := _COMPONENT.search(text)):
+        return None
+    group = "axis" if match["axis"] else "named"
+    axis = "u" if match[group] in ("u", "eastward", "zonal") else "v"
+    return axis, f"{text[: match.start(group)]}{text[match.end(group) :]}".strip()
+
+
+def height_in(name: str) -> float | None:
+    """The height in metres that a name states, if it states just one."""
+    text = re.sub(r"(?<=[0-9]m)(?=[A-Z])", " ", name[:_LONGEST])
+    heights = {
+        float(figure.replace(",", ".")) * (0.3048 if feet else 1)
+        for figure, feet in _HEIGHT.findall(UNIT_PATTERN.sub(" ", text))
+    }
+    height = heights.pop() if len(heights) == 1 else 0
+    return round(height, 2) if 0.5 <= height <= 1000 else None
+
+
+def time_part(name: str) -> str | None:
+    """`year`, `hour` and so on for a part of a split date; `stamp` for any other name of time."""
+    text = words(name)
+    bare = re.sub(r" (?:utc|gmt|lst|local|ut)\b.*", "", words(re.sub(r"[(\[].*", "", name)))
+    for part, spellings in _TIME_PARTS.items():
+        if re.fullmatch(spellings, bare):
+            return part
+    return "stamp" if _STAMP.search(text) else None
