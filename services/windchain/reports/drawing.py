@@ -23,7 +23,7 @@ INK, GREY, BLUE, ORANGE, GREEN = "#1c2733", "#8793a0", "#1b6ca8", "#d9730d", "#2
 PALE_BLUE = "#c3dbee"
 SERIES = (BLUE, ORANGE, GREEN, "#a8508f", "#b99a12", "#5fb0dc", "#b5403a", GREY)
 MEASURED: dict[str, Any] = {"color": INK, "marker": "o", "markersize": 3.2, "linestyle": "none"}
-"""Measured values are dark dots in every figure, and simulated ones are in colour."""
+"""In every figure, measured values are dots."""
 
 _FONTS = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 _LONGEST_LABEL = 24

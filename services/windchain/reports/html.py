@@ -20,7 +20,7 @@ def render_report(
 ) -> str:
     """The whole page. `subject` names the site; `provenance` adds labelled facts at the end."""
     page = page_of(result)
-    facts = {**page.provenance, "Windchain version": __version__, **(provenance or {})}
+    facts = {**page.provenance, "Windchain": __version__, **(provenance or {})}
     template = _templates().get_template("report.html")
     return template.render(
         page=page, warnings=result.warnings, subject=subject, provenance=facts, style=STYLE

@@ -5,7 +5,9 @@ from functools import singledispatch
 from matplotlib.axes import Axes
 
 from windchain.reports.assessment_page import assessment_page
+from windchain.reports.curve_pages import energy_page, reliability_page, transitions_page
 from windchain.reports.drawing import label, legend
+from windchain.reports.model_pages import fit_page, simulation_page, sweep_page
 from windchain.reports.page import Chart, Page, Section, Table
 from windchain.reports.quantities import number
 from windchain.reports.study_page import study_page, total_page
@@ -36,5 +38,15 @@ def page_of(result: Result) -> Page:
     return Page(title=type(result).__name__, sections=[Section("Result", [chart, table])])
 
 
-for _page in (assessment_page, study_page, total_page):
+for _page in (
+    assessment_page,
+    study_page,
+    total_page,
+    fit_page,
+    sweep_page,
+    simulation_page,
+    reliability_page,
+    energy_page,
+    transitions_page,
+):
     page_of.register(_page)

@@ -58,12 +58,12 @@ class Unit:
     @classmethod
     def energy(cls, typical_kwh: float) -> "Unit":
         """kWh, MWh or GWh."""
-        return cls._fitting(typical_kwh, "Wh")
+        return cls._fitting(float(typical_kwh), "Wh")
 
     @classmethod
     def power(cls, typical_kw: float) -> "Unit":
         """kW, MW or GW."""
-        return cls._fitting(typical_kw, "W")
+        return cls._fitting(float(typical_kw), "W")
 
     @classmethod
     def _fitting(cls, typical: float, base: str) -> "Unit":

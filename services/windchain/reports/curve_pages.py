@@ -1,0 +1,240 @@
+"""The reports of what lies ahead of a start: reliability, energy and transitions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from windchain.arrays import FloatArray, FloatTable
+from windchain.measures.energy import EnergyResult
+from windchain.measures.question import CurveResult
+from windchain.measures.reliability import ReliabilityResult
+from windchain.measures.transitions import TransitionsResult
+from windchain.reports.drawing import (
+    BLUE,
+    GREEN,
+    MEASURED,
+    ORANGE,
+    PALE_BLUE,
+    in_percent,
+    in_plain_numbers,
+    legend,
+)
+from windchain.reports.page import Block, Chart, Fact, Page, Section, Table
+from windchain.reports.quantities import Unit, fixed, percent
+from windchain.reports.states import kind_name, state_names
+from windchain.reports.time_axis import TimeAxis
+
+_CURVES = {"availability": GREEN, "reliability": BLUE, "maintainability": ORANGE}
+_MOST_NAMED_STATES = 12
+
+
+def reliability_chart(result: ReliabilityResult, wide: bool = False) -> Chart:
+    """The curves that apply, with their bands and their measured twins."""
+    time = TimeAxis(result.steps, result.step_seconds)
+
+    def draw(axes: Axes) -> None:
+        for name, colour in _CURVES.items():
+            if (curve := getattr(result, name)) is None:
+                continue
+            axes.plot(time.values, curve, color=colour, label=name.title())
+            if result.lower and result.upper:
+                band = getattr(result.lower, name), getattr(result.upper, name)
+                axes.fill_between(time.values, *band, color=colour, alpha=0.18, lw=0)
+            if result.measured:
+                _dots(axes, time, getattr(result.measured, name), colour)
+        axes.set(ylabel="Chance", ylim=(0, 1.02))
+        time.label(axes, "Time ahead")
+        in_percent(axes.yaxis)
+        legend(axes)
+
+    caption = (
+        "The chance to be producing (availability), to have produced without a break "
+        "(reliability), and to have restarted after a stop (maintainability)."
+    )
+    caption += _key(result)
+    return Chart(f"Reliability{' against measured' * bool(result.measured)}", caption, draw, wide)
+
+
+def reliability_page(result: ReliabilityResult) -> Page:
+    """Will the turbine keep producing?"""
+    time = TimeAxis(result.steps, result.step_seconds)
+    within = time.length(result.steps[-1])
+    facts = [Fact("Availability", percent(result.availability[-1]), "", f"after {within}")]
+    for name, curve, note, wait, steps, endless in (
+        (
+            "Reliability",
+            result.reliability,
+            "no stop in",
+            "stop",
+            result.mttf_steps,
+            result.mttf_endless,
+        ),
+        (
+            "Maintainability",
+            result.maintainability,
+            "a restart within",
+            "restart",
+            result.mttr_steps,
+            result.mttr_endless,
+        ),
+    ):
+        if curve is not None:
+            facts.append(Fact(name, percent(curve[-1]), "", f"{note} {within}"))
+            facts.append(Fact(f"Mean time to {wait}", "Endless" if endless else time.length(steps)))
+    columns = []
+    for name in _CURVES:
+        if getattr(result, name) is not None:
+            columns.append((name.title(), getattr(result, name)))
+            if result.measured:
+                columns.append(("measured", getattr(result.measured, name)))
+    rows = [
+        [time.length(result.steps[at]), *(percent(curve[at]) for _, curve in columns)]
+        for at in time.milestones()
+    ]
+    table = Table("By time ahead", ["After", *(name for name, _ in columns)], rows)
+    answer = f"In the long run the turbine is up {percent(result.limit_availability)} of the time."
+    return curve_page(
+        "Reliability", result, facts, [reliability_chart(result, True), table], answer
+    )
+
+
+def energy_table(result: EnergyResult, title: str = "By time ahead") -> Table:
+    """The moments at a few horizons."""
+    time, unit = TimeAxis(result.steps, result.step_seconds), Unit.energy(result.mean_kwh[-1])
+    columns = {
+        f"Mean ({unit.name})": result.mean_kwh,
+        "Standard deviation": _root(result.variance_kwh2),
+    }
+    if seen := result.measured:
+        columns |= {"Measured mean": seen.mean_kwh, "Measured deviation": _root(seen.variance_kwh2)}
+    rows = [
+        [
+            time.length(result.steps[at]),
+            *(unit.bare(curve[at]) for curve in columns.values()),
+            fixed(result.skewness[at], 2),
+            fixed(result.kurtosis[at], 2),
+        ]
+        for at in time.milestones()
+    ]
+    note = "A normal law has a skewness of 0 and a kurtosis of 3."
+    return Table(title, ["Over", *columns, "Skewness", "Kurtosis"], rows, note)
+
+
+def energy_page(result: EnergyResult) -> Page:
+    """How much energy, and how sure?"""
+    time, unit = TimeAxis(result.steps, result.step_seconds), Unit.energy(result.mean_kwh[-1])
+    spread = _root(result.variance_kwh2)
+
+    def draw_moments(axes: Axes) -> None:
+        axes.plot(time.values, result.mean_kwh / unit.size, color=BLUE, label="Mean")
+        axes.plot(time.values, spread / unit.size, color=ORANGE, label="Standard deviation")
+        if result.lower and result.upper:
+            for band in (
+                np.array([result.lower.mean_kwh, result.upper.mean_kwh]),
+                np.array([_root(result.lower.variance_kwh2), _root(result.upper.variance_kwh2)]),
+            ):
+                axes.fill_between(time.values, *band / unit.size, color=PALE_BLUE, lw=0)
+        if seen := result.measured:
+            _dots(axes, time, seen.mean_kwh / unit.size, BLUE)
+            _dots(axes, time, _root(seen.variance_kwh2) / unit.size, ORANGE)
+        axes.set_ylabel(f"Energy ({unit.name})")
+        time.label(axes, "Time ahead")
+        in_plain_numbers(axes.yaxis)
+        legend(axes)
+
+    def draw_shape(axes: Axes) -> None:
+        for name, curve, normal, colour in (
+            ("Skewness", result.skewness, 0, BLUE),
+            ("Kurtosis", result.kurtosis, 3, ORANGE),
+        ):
+            axes.plot(time.values, curve, color=colour, label=name)
+            axes.axhline(normal, color=colour, linewidth=0.8, linestyle=":")
+        time.label(axes, "Time ahead")
+        legend(axes)
+
+    over = f"over {time.length(result.steps[-1])}{', discounted' * bool(result.discount)}"
+    facts = [
+        Fact("Mean energy", unit.bare(result.mean_kwh[-1]), unit.name, over),
+        Fact("Standard deviation", unit.bare(spread[-1]), unit.name),
+        Fact("Skewness", fixed(result.skewness[-1], 2)),
+        Fact("Kurtosis", fixed(result.kurtosis[-1], 2)),
+    ]
+    caption = f"Of all that is produced up to each time.{_key(result)}"
+    moments = Chart("Energy produced", caption, draw_moments)
+    shape = Chart("Shape of its distribution", "The dotted lines are a normal law's.", draw_shape)
+    return curve_page("Energy", result, facts, [moments, shape, energy_table(result)])
+
+
+def states_chart(result: CurveResult, probabilities: FloatTable) -> Chart:
+    """The chance of each state, stacked from calm to storm."""
+    time, count = TimeAxis(result.steps, result.step_seconds), probabilities.shape[1]
+    names = state_names(result.edges_ms, count)
+
+    def draw(axes: Axes) -> None:
+        colours = colormaps["YlGnBu"](np.linspace(0.08, 0.95, count))
+        points = time.thinned(200)
+        layers = axes.stackplot(
+            time.values[points], probabilities[points].T, colors=colours, edgecolor="white", lw=0.3
+        )
+        named = np.unique(np.linspace(0, count - 1, _MOST_NAMED_STATES).round().astype(int))[::-1]
+        handles, labels = [layers[state] for state in named], [names[state] for state in named]
+        axes.legend(handles, labels, loc="center left", bbox_to_anchor=(1, 0.5))
+        axes.set(ylabel="Chance")
+        axes.margins(0)
+        time.label(axes, "Time ahead")
+        in_percent(axes.yaxis)
+
+    caption = "A band's height is the chance that the wind is in that state."
+    return Chart("Where the wind will be", caption, draw, wide=True, height_inches=3.3)
+
+
+def transitions_page(result: TransitionsResult) -> Page:
+    """The chance of each state, by time ahead."""
+    time, chances = TimeAxis(result.steps, result.step_seconds), result.state_probabilities
+    places = sorted({0, *time.milestones()})
+    rows = [
+        [name, *map(percent, chances[places, state])]
+        for state, name in enumerate(state_names(result.edges_ms, chances.shape[1]))
+    ]
+    header = ["State", "Start", *(time.length(result.steps[at]) for at in places[1:])]
+    answer = ""
+    if result.final_age is not None:
+        answer = f"Each chance is of having entered the state just {result.final_age} steps before."
+    blocks = states_chart(result, chances), Table("By time ahead", header, rows)
+    return curve_page("Transition probabilities", result, [], blocks, answer)
+
+
+def curve_page(
+    title: str,
+    result: CurveResult,
+    facts: Sequence[Fact],
+    blocks: Sequence[Block | None],
+    answer: str = "",
+) -> Page:
+    """A page of one section, which says how its curves were found."""
+    method = "exact"
+    if result.method == "monte_carlo":
+        method = f"Monte Carlo, {result.trajectories:,} trajectories"
+    return Page(
+        title=title,
+        scope=f"{kind_name(result.model_kind)} model \N{MIDDLE DOT} {method}",
+        facts=facts,
+        answer=answer,
+        sections=[Section("Result", blocks)],
+        provenance={} if result.seed is None else {"Seed": str(result.seed)},
+    )
+
+
+def _dots(axes: Axes, time: TimeAxis, measured: FloatArray, colour: str) -> None:
+    shown = time.thinned()
+    axes.plot(time.values[shown], measured[shown], **MEASURED | {"color": colour})
+
+
+def _key(result: ReliabilityResult | EnergyResult) -> str:
+    return " Dots are measured." * bool(result.measured) + " Bands hold 95%." * bool(result.lower)
+
+
+def _root(variance: FloatArray) -> FloatArray:
+    return np.sqrt(np.maximum(variance, 0))

@@ -1,0 +1,215 @@
+"""The reports of a fit, a memory sweep and a simulation."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from windchain.arrays import FloatArray
+from windchain.measures.description import FitResult
+from windchain.measures.simulation import SimulationResult
+from windchain.reports.drawing import (
+    BLUE,
+    MEASURED,
+    ORANGE,
+    PALE_BLUE,
+    SERIES,
+    in_percent,
+    label,
+    legend,
+)
+from windchain.reports.page import Chart, Fact, Page, Section, Table
+from windchain.reports.quantities import fixed, number, percent
+from windchain.reports.states import kind_name, state_names
+from windchain.reports.time_axis import TimeAxis
+from windchain.series.wording import counted, duration
+from windchain.studies.sweep import SweepResult
+
+
+def acf_chart(
+    simulated: Mapping[str, FloatArray],
+    measured: FloatArray | None,
+    step_seconds: int | None,
+    wide: bool = False,
+) -> Chart:
+    """Autocorrelations by name, each from lag 0."""
+
+    def draw(axes: Axes) -> None:
+        lags = TimeAxis(np.arange(max(map(len, simulated.values()))), step_seconds)
+        for place, (name, acf) in enumerate(simulated.items()):
+            colour = SERIES[place % len(SERIES)]
+            axes.plot(lags.values[: len(acf)], acf, color=colour, label=label(name))
+        if measured is not None:
+            dots = lags.thinned(40 if wide else 24)
+            shown = measured[: len(lags.steps)]
+            axes.plot(lags.values[: len(shown)][dots], shown[dots], label="Measured", **MEASURED)
+        axes.set_ylabel("Autocorrelation")
+        axes.set_ylim(min(axes.get_ylim()[0], 0), 1.02)
+        lags.label(axes, "Lag")
+        legend(axes)
+
+    caption = "How alike the wind is to itself some time later."
+    if measured is not None:
+        caption += " A curve under the dots forgets too soon, and so understates long spells."
+    title = "Autocorrelation by model" if len(simulated) > 1 else "Autocorrelation"
+    return Chart(title, caption, draw, wide, 3.3 if wide else 2.9)
+
+
+def memory_chart(result: SweepResult) -> Chart:
+    """The error of the indexed chain against its memory."""
+
+    def draw(axes: Axes) -> None:
+        errors, noise = result.acf_rmse, 2 * np.nan_to_num(result.acf_rmse_noise)
+        band = np.maximum(errors - noise, 0), errors + noise
+        axes.plot(result.memories, errors, color=BLUE, marker=".", label="Error")
+        axes.fill_between(result.memories, *band, color=PALE_BLUE, lw=0, label="Simulation noise")
+        axes.plot(result.best_memory, np.nanmin(errors), "o", color=ORANGE, label="Best")
+        axes.set(xlabel="Memory m (sojourns)", ylabel="Autocorrelation error (RMSE)")
+        axes.set_ylim(bottom=0)
+        axes.margins(x=0.03)
+        axes.locator_params("x", integer=True, steps=[1, 2, 5, 10])
+        legend(axes)
+
+    caption = f"The indexed chain is closest to the record with m = {result.best_memory}."
+    return Chart("Error against memory", caption, draw)
+
+
+def sweep_page(result: SweepResult) -> Page:
+    """The best memory, and how clear that is."""
+    best = int(np.nanargmin(result.acf_rmse))
+    near = ", ".join(map(str, result.near_best[result.near_best != result.best_memory]))
+    rows = [
+        [str(memory), fixed(error, 4), fixed(noise, 4)]
+        for memory, error, noise in zip(
+            result.memories, result.acf_rmse, result.acf_rmse_noise, strict=True
+        )
+    ]
+    curves = {f"m = {result.best_memory}": result.acf[best]}
+    acf = acf_chart(curves, result.measured_acf, result.step_seconds)
+    table = Table("Every memory", ["Memory", "Error (RMSE)", "Standard error"], rows)
+    return Page(
+        title="Memory sweep",
+        scope=f"The indexed chain, at {duration(result.step_seconds)} a step",
+        facts=[
+            Fact("Best memory", str(result.best_memory), "", f"of {len(result.memories)} tried"),
+            Fact("Its error", fixed(result.acf_rmse[best], 3), "", "RMSE of the autocorrelation"),
+        ],
+        answer=f"The simulations cannot tell it from m = {near}." if near else "",
+        sections=[Section("Result", [memory_chart(result), acf, table])],
+        provenance={"Trajectories a memory": f"{result.trajectories:,}", "Seed": str(result.seed)},
+    )
+
+
+def simulation_page(result: SimulationResult) -> Page:
+    """Synthetic wind beside the record."""
+
+    def draw(axes: Axes) -> None:
+        edges = result.histogram_edges_ms
+        middles, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+        axes.bar(middles, result.histogram, 0.88 * width, color=PALE_BLUE, label="Simulated")
+        if result.measured_histogram is not None:
+            axes.plot(middles, result.measured_histogram, label="Measured", **MEASURED)
+        axes.set(xlabel="Wind speed (m/s)", ylabel=f"Share per {width:g} m/s")
+        axes.locator_params("x", steps=[1, 2, 5, 10])
+        in_percent(axes.yaxis)
+        legend(axes)
+
+    def beside(measured: float | None) -> str:
+        return "" if measured is None else f"measured: {fixed(measured, 2)}"
+
+    facts = [
+        Fact("Mean speed", fixed(result.mean_ms, 2), "m/s", beside(result.measured_mean_ms)),
+        Fact("Standard deviation", fixed(result.std_ms, 2), "m/s", beside(result.measured_std_ms)),
+    ]
+    if result.acf_rmse is not None:
+        facts.append(Fact("Autocorrelation error", fixed(result.acf_rmse, 3), "", "RMSE"))
+    count = f"{result.trajectories:,} trajector{'y' if result.trajectories == 1 else 'ies'}"
+    charts = [
+        acf_chart({"Simulated": result.acf}, result.measured_acf, result.step_seconds),
+        Chart("Distribution of speed", "The share of the time at each speed.", draw),
+    ]
+    return Page(
+        title="Simulation",
+        scope=f"{kind_name(result.model_kind)} model \N{MIDDLE DOT} {count} of "
+        f"{counted(result.steps, 'step')}",
+        facts=facts,
+        sections=[Section("Result", charts)],
+        provenance={"Seed": str(result.seed)},
+    )
+
+
+def fit_page(result: FitResult) -> Page:
+    """The states, and whether a Markov chain would do."""
+    facts = [Fact("States", str(result.n_states))]
+    if result.contexts is not None:
+        facts.append(Fact("Contexts", fixed(result.contexts), "", f"{result.entries:,} entries"))
+    if result.backoff_share is not None:
+        facts.append(Fact("Backed off", percent(result.backoff_share), "", "of the sojourns"))
+    if result.bic is not None:
+        facts.append(Fact("BIC", fixed(result.bic), "", f"AIC {fixed(result.aic)}"))
+    tests, answer = result.geometric_test, ""
+    if tests:
+        answer = (
+            f"A Markov chain's sojourns are geometric. The record rejects that at the 5% level for "
+            f"{sum(test.rejected for test in tests)} of {counted(len(tests), 'pair')} of states."
+        )
+    names = state_names(result.edges_ms, result.n_states)
+    rows = [
+        [
+            names[t.state],
+            names[t.next_state],
+            fixed(t.count),
+            fixed(t.statistic, 1),
+            fixed(t.p_value, 3) if t.p_value >= 0.001 else "< 0.001",
+        ]
+        for t in tests
+    ]
+    header = ["From", "To", "Sojourns", "Statistic", "p-value"]
+    table = Table("Are the sojourns geometric?", header, rows, prose=(0, 1)) if tests else None
+    step = f" \N{MIDDLE DOT} {duration(result.step_seconds)} a step" if result.step_seconds else ""
+    return Page(
+        title="Fitted model",
+        scope=f"{kind_name(result.model_kind)} model{step}",
+        facts=facts,
+        answer=answer,
+        sections=[
+            Section("States", [_occupancy_chart(result), _states_table(result)]),
+            Section("Geometric test", [table]),
+        ],
+    )
+
+
+def _occupancy_chart(result: FitResult) -> Chart:
+    def draw(axes: Axes) -> None:
+        states, modelled = range(result.n_states), result.limit_distribution
+        if modelled is not None:
+            axes.bar(states, modelled, 0.8, color=PALE_BLUE, label="The model, in the long run")
+        if modelled is not None and result.occupancy is not None:
+            axes.plot(states, result.occupancy, label="Measured", **MEASURED)
+        elif result.occupancy is not None:
+            axes.bar(states, result.occupancy, 0.8, color=PALE_BLUE, label="Measured")
+        axes.set(xlabel="State", ylabel="Share of the time")
+        axes.locator_params("x", integer=True, nbins=20)
+        in_percent(axes.yaxis)
+        legend(axes)
+
+    return Chart("Time in each state", "", draw, wide=True)
+
+
+def _states_table(result: FitResult) -> Table:
+    columns = {
+        name: [show(value) for value in values]
+        for name, values, show in (
+            ("Mean speed (m/s)", result.state_speeds_ms, lambda speed: fixed(speed, 2)),
+            ("Measured time", result.occupancy, percent),
+            ("Long run", result.limit_distribution, percent),
+            ("Mean sojourn (steps)", result.mean_sojourn_steps, number),
+        )
+        if values is not None
+    }
+    names = state_names(result.edges_ms, result.n_states)
+    if result.edges_ms is not None:
+        names = [f"{state}: {name}" for state, name in enumerate(names)]
+    return Table(
+        "Each state", ["State", *columns], list(zip(names, *columns.values(), strict=True))
+    )

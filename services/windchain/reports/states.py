@@ -1,0 +1,29 @@
+"""A model's states and kind, in words."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from windchain.arrays import FloatArray
+
+_KINDS = {
+    "markov": "Markov",
+    "semi_markov": "Semi-Markov",
+    "second_order": "Second order",
+    "second_order_duration": "Second order, duration",
+    "indexed": "Indexed",
+    "multiscale": "Multiscale",
+    "gaussian": "Gaussian",
+}
+
+
+def kind_name(kind: str) -> str:
+    """`Semi-Markov` for `semi_markov`; a name of the user's stays as it is."""
+    return _KINDS.get(kind, kind)
+
+
+def state_names(edges_ms: FloatArray | None, n_states: int) -> Sequence[str]:
+    """`3 to 4 m/s`; or `State 3`, for a model without speeds."""
+    if edges_ms is None:
+        return [f"State {state}" for state in range(n_states)]
+    inner = [f"{low:g} to {high:g} m/s" for low, high in pairwise(edges_ms)]
+    return [f"Under {edges_ms[0]:g} m/s", *inner, f"{edges_ms[-1]:g} m/s or more"]

@@ -1,0 +1,59 @@
+"""Steps as the minutes, hours or days that a reader thinks in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from windchain.arrays import FloatArray, IntArray
+from windchain.reports.drawing import in_plain_numbers
+from windchain.reports.quantities import hours, number
+from windchain.series.wording import counted
+
+
+@dataclass(frozen=True, eq=False)
+class TimeAxis:
+    """Rising `steps`. A model without a time step keeps them as they are."""
+
+    steps: IntArray
+    step_seconds: int | None
+
+    @property
+    def values(self) -> FloatArray:
+        """Each step's place on the axis."""
+        return self.steps.astype(np.float64) * self._unit()[1]
+
+    def label(self, axes: Axes, name: str) -> None:
+        """Make this the x axis."""
+        unit = self._unit()[0]
+        axes.set_xlabel(f"{name} ({unit})")
+        sizes = [1, 2, 3, 6, 10] if unit == "hours" and self.values[-1] > 8 else [1, 2, 5, 10]
+        axes.xaxis.set_major_locator(MaxNLocator(7, steps=sizes, integer=True))
+        in_plain_numbers(axes.xaxis)
+
+    def length(self, steps: float | None) -> str:
+        """So many steps, in words."""
+        if steps is None or not np.isfinite(steps):
+            return number(steps)
+        if self.step_seconds is None:
+            return counted(int(steps), "step") if steps == int(steps) else f"{number(steps)} steps"
+        return hours(steps * self.step_seconds / 3600)
+
+    def milestones(self) -> list[int]:
+        """The positions of a few steps for a table, closer together at first."""
+        wanted = self.steps[-1] / np.array([24, 12, 8, 4, 2, 4 / 3, 1])
+        return sorted(set(np.searchsorted(self.steps, wanted - 1e-9).tolist()))
+
+    def thinned(self, most: int = 24) -> slice:
+        """Few enough points to draw as dots."""
+        return slice(None, None, max(len(self.steps) // most, 1))
+
+    def _unit(self) -> tuple[str, float]:
+        if self.step_seconds is None:
+            return "steps", 1.0
+        span = int(self.steps[-1]) * self.step_seconds
+        name, size = ("days", 86_400) if span > 4 * 86_400 else ("hours", 3600)
+        if span < 2 * 3600:
+            name, size = "minutes", 60
+        return name, self.step_seconds / size
