@@ -66,4 +66,5 @@ def _report(store: Store, job_id: str) -> str:
     if "model_id" in document:
         facts["Model"] = document["model_id"]
     result = SPECS[job.kind].result_type.from_dict(document)
-    return render_report(result, subject=job.spec.get("site"), provenance=facts)
+    subject = job.spec.get("site") or job.spec.get("name")
+    return render_report(result, subject=subject, provenance=facts)

@@ -16,6 +16,8 @@ _KINDS = (
     "reliability",
     "energy",
     "transitions",
+    "assess",
+    "study",
 )
 
 SPECS: dict[str, type[Spec]] = {
