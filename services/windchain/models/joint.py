@@ -68,7 +68,6 @@ class JointModel:
                 own_seed = np.random.SeedSequence([seed, place]).generate_state(1)[0]
                 sampler.speeds(means[place], int(own_seed), first)
             for row in range(rows):
-                checkpoint((first + row - numbers.start) / len(numbers))
                 moments = [
                     group.patterns.moments(
                         steps, self.first_second, np.random.default_rng([seed, place, first + row])

@@ -1,8 +1,11 @@
 """The report of a site assessment."""
 
 from windchain.reports import site_charts
+from windchain.reports.curve_pages import energy_table, reliability_chart
+from windchain.reports.model_pages import memory_chart
 from windchain.reports.page import Block, Page, Section, Table
-from windchain.reports.quantities import UNKNOWN, Unit, date, fixed, hours, number, percent
+from windchain.reports.quantities import UNKNOWN, Unit, fixed, hours, number, percent, span
+from windchain.reports.scorecards import models_acf_chart, scorecard_table
 from windchain.reports.yield_sections import (
     changes_section,
     exceedance_chart,
@@ -13,7 +16,6 @@ from windchain.reports.yield_sections import (
     yield_facts,
 )
 from windchain.series.height import Correction
-from windchain.series.summary import DataSummary
 from windchain.series.wording import counted, duration
 from windchain.studies.assessment_result import Assessment
 from windchain.studies.seasons import HOURS_PER_YEAR, MONTH_NAMES
@@ -60,7 +62,7 @@ def assessment_page(result: Assessment) -> Page:
     return Page(
         title="Site assessment",
         scope=f"{result.turbine}{f' at {hub:g} m' if hub else ''} \N{MIDDLE DOT} wind measured "
-        f"{_span(data)}",
+        f"{span(data)}",
         facts=yield_facts(result),
         answer=_answer(result),
         sections=[
@@ -69,22 +71,18 @@ def assessment_page(result: Assessment) -> Page:
             uncertainty_section(result, _basis(result)),
             _standstill(result),
             Section("The wind", wind),
+            _checks(result),
             Section("Method", [P50_METHOD, P_VALUES_METHOD, simulation]),
         ],
         provenance={
             "Record": f"{counted(data.valid, 'value')}, {duration(data.step_seconds)} apart, "
-            f"{_span(data)} ({data.timezone or 'no time zone'})",
+            f"{span(data)} ({data.timezone or 'no time zone'})",
             "Left out as doubtful": counted(sum(vars(data.flagged).values()), "value"),
             "Turbine": f"{result.turbine}, {rating(result.rated_kw)}, running from "
             f"{result.cut_in_ms:g} to {result.cut_out_ms:g} m/s",
             "Seed": str(result.seed),
         },
     )
-
-
-def _span(data: DataSummary) -> str:
-    """`1 Jan 2014 to 31 Dec 2015`."""
-    return f"{date(data.first)} to {date(data.last)}"
 
 
 def _heights(correction: Correction) -> str:
@@ -173,9 +171,14 @@ def _standstill(result: Assessment) -> Section:
     text = (
         f"The wind is under the cut-in of {result.cut_in_ms:g} m/s for "
         f"{fixed(result.below_cut_in * HOURS_PER_YEAR)} hours a year "
-        f"({percent(result.below_cut_in)}), and above the cut-out of {result.cut_out_ms:g} m/s for "
-        f"{fixed(result.above_cut_out * HOURS_PER_YEAR)} ({percent(result.above_cut_out, 2)})."
+        f"({percent(result.below_cut_in)}). "
     )
+    cut_out = f"the cut-out of {result.cut_out_ms:g} m/s"
+    if result.above_cut_out:
+        storms = hours(result.above_cut_out * HOURS_PER_YEAR)
+        text += f"It is above {cut_out} for {storms} a year ({percent(result.above_cut_out, 2)})."
+    else:
+        text += f"The record never reaches {cut_out}."
     if lulls.count_per_year:
         text += (
             f" A lull lasts {hours(lulls.mean_hours)} on average. Expect a year's longest to be "
@@ -195,3 +198,24 @@ def _standstill(result: Assessment) -> Section:
     caption = "Unbroken spells with the wind under the cut-in."
     charts = spells_chart(lulls, "Lulls", caption), site_charts.windows_chart(windows)
     return Section("When it stands still", [text, *charts, table])
+
+
+def _checks(result: Assessment) -> Section:
+    cards = result.scorecards[::-1]
+    text = (
+        "Six models were fitted, and their synthetic wind compared with the record. This report "
+        "uses the multiscale model; the others are the chains of D'Amico, Petroni and Prattico. "
+        "The reliability curves and energy moments are exact results of their second-order chain "
+        "with durations, from a moment picked at random and before losses."
+    )
+    return Section(
+        "How well the models fit",
+        [
+            text,
+            scorecard_table(cards),
+            models_acf_chart(cards, result.sweep.step_seconds),
+            memory_chart(result.sweep),
+            reliability_chart(result.reliability),
+            energy_table(result.energy, "Moments of the energy"),
+        ],
+    )

@@ -229,7 +229,9 @@ def curve_page(
 
 def _dots(axes: Axes, time: TimeAxis, measured: FloatArray, colour: str) -> None:
     shown = time.thinned()
-    axes.plot(time.values[shown], measured[shown], **MEASURED | {"color": colour})
+    style = MEASURED.copy()
+    style["color"] = colour
+    axes.plot(time.values[shown], measured[shown], **style)
 
 
 def _key(result: ReliabilityResult | EnergyResult) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
-from windchain.arrays import FloatArray
+from windchain.arrays import FloatArray, IntArray
 from windchain.measures.description import FitResult
 from windchain.measures.simulation import SimulationResult
 from windchain.reports.drawing import (
@@ -13,7 +13,6 @@ from windchain.reports.drawing import (
     MEASURED,
     ORANGE,
     PALE_BLUE,
-    SERIES,
     in_percent,
     label,
     legend,
@@ -27,22 +26,21 @@ from windchain.studies.sweep import SweepResult
 
 
 def acf_chart(
+    steps: IntArray,
     simulated: Mapping[str, FloatArray],
     measured: FloatArray | None,
     step_seconds: int | None,
     wide: bool = False,
 ) -> Chart:
-    """Autocorrelations by name, each from lag 0."""
+    """Autocorrelations by name, at lags of so many `steps`."""
 
     def draw(axes: Axes) -> None:
-        lags = TimeAxis(np.arange(max(map(len, simulated.values()))), step_seconds)
-        for place, (name, acf) in enumerate(simulated.items()):
-            colour = SERIES[place % len(SERIES)]
-            axes.plot(lags.values[: len(acf)], acf, color=colour, label=label(name))
+        lags = TimeAxis(steps, step_seconds)
+        for name, acf in simulated.items():
+            axes.plot(lags.values, acf, label=label(name))
         if measured is not None:
-            dots = lags.thinned(40 if wide else 24)
-            shown = measured[: len(lags.steps)]
-            axes.plot(lags.values[: len(shown)][dots], shown[dots], label="Measured", **MEASURED)
+            dots = lags.thinned(48 if wide else 24)
+            axes.plot(lags.values[dots], measured[dots], label="Measured", **MEASURED)
         axes.set_ylabel("Autocorrelation")
         axes.set_ylim(min(axes.get_ylim()[0], 0), 1.02)
         lags.label(axes, "Lag")
@@ -85,7 +83,7 @@ def sweep_page(result: SweepResult) -> Page:
         )
     ]
     curves = {f"m = {result.best_memory}": result.acf[best]}
-    acf = acf_chart(curves, result.measured_acf, result.step_seconds)
+    acf = acf_chart(result.lags, curves, result.measured_acf, result.step_seconds)
     table = Table("Every memory", ["Memory", "Error (RMSE)", "Standard error"], rows)
     return Page(
         title="Memory sweep",
@@ -125,7 +123,7 @@ def simulation_page(result: SimulationResult) -> Page:
         facts.append(Fact("Autocorrelation error", fixed(result.acf_rmse, 3), "", "RMSE"))
     count = f"{result.trajectories:,} trajector{'y' if result.trajectories == 1 else 'ies'}"
     charts = [
-        acf_chart({"Simulated": result.acf}, result.measured_acf, result.step_seconds),
+        acf_chart(result.lags, {"Simulated": result.acf}, result.measured_acf, result.step_seconds),
         Chart("Distribution of speed", "The share of the time at each speed.", draw),
     ]
     return Page(

@@ -21,6 +21,10 @@ class Fact:
     note: str = ""
 
 
+class Flagged(str):
+    """A table's cell that should catch the eye."""
+
+
 @dataclass(frozen=True)
 class Table:
     """Columns in `prose` hold words and the others numbers. The last `totals` rows are sums."""

@@ -10,6 +10,7 @@ from windchain.reports.drawing import label, legend
 from windchain.reports.model_pages import fit_page, simulation_page, sweep_page
 from windchain.reports.page import Chart, Page, Section, Table
 from windchain.reports.quantities import number
+from windchain.reports.scorecards import validation_page
 from windchain.reports.study_page import study_page, total_page
 from windchain.results import Result
 
@@ -48,5 +49,6 @@ for _page in (
     reliability_page,
     energy_page,
     transitions_page,
+    validation_page,
 ):
     page_of.register(_page)

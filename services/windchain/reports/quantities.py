@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Protocol
 
 UNKNOWN = "\N{EN DASH}"
 _MINUS = "\N{MINUS SIGN}"
@@ -22,6 +23,7 @@ def fixed(value: float | None, decimals: int = 0, sign: str = "") -> str:
     """With so many decimals, so that a column lines up."""
     if value is None or not math.isfinite(value):
         return UNKNOWN
+    sign = sign if round(value, decimals) else ""
     return f"{value:{sign}z,.{decimals}f}".replace("-", _MINUS)
 
 
@@ -45,6 +47,18 @@ def hours(length: float | None) -> str:
 def date(moment: datetime) -> str:
     """`1 Jan 2014`."""
     return f"{moment.day} {moment:%b %Y}"
+
+
+class _Period(Protocol):
+    @property
+    def first(self) -> datetime: ...
+    @property
+    def last(self) -> datetime: ...
+
+
+def span(period: _Period) -> str:
+    """`1 Jan 2014 to 31 Dec 2015`."""
+    return f"{date(period.first)} to {date(period.last)}"
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,9 @@ _KINDS = {
     "second_order_duration": "Second order, duration",
     "indexed": "Indexed",
     "multiscale": "Multiscale",
-    "gaussian": "Gaussian",
+    "gaussian": "Gaussian baseline",
+    "persistence": "Persistence",
+    "climatology": "Climatology",
 }
 
 

@@ -42,12 +42,15 @@ class TimeAxis:
 
     def milestones(self) -> list[int]:
         """The positions of a few steps for a table, closer together at first."""
-        wanted = self.steps[-1] / np.array([24, 12, 8, 4, 2, 4 / 3, 1])
-        return sorted(set(np.searchsorted(self.steps, wanted - 1e-9).tolist()))
+        return self._at(self.steps[-1] / np.array([24, 12, 8, 4, 2, 4 / 3, 1]))
 
-    def thinned(self, most: int = 24) -> slice:
-        """Few enough points to draw as dots."""
-        return slice(None, None, max(len(self.steps) // most, 1))
+    def thinned(self, gaps: int = 24) -> list[int]:
+        """The positions of evenly spread steps, few enough to draw as dots."""
+        stride = max(int(self.steps[-1]) // gaps, 1)
+        return self._at(np.arange(0.0, self.steps[-1] + 1, stride))
+
+    def _at(self, steps: FloatArray) -> list[int]:
+        return sorted(set(np.searchsorted(self.steps, steps - 1e-9).tolist()))
 
     def _unit(self) -> tuple[str, float]:
         if self.step_seconds is None:

@@ -31,6 +31,7 @@ from windchain.studies.assumptions import (
 )
 from windchain.studies.changes import assessment_since
 from windchain.studies.climate import describe_climate, simulate_years
+from windchain.studies.evidence import gather_evidence
 from windchain.studies.seasons import (
     HOURS_PER_YEAR,
     MONTH_DAYS,
@@ -53,8 +54,7 @@ from windchain.turbines.curve import PowerCurve
 
 MOST_TURBINES = 50
 LEAST_PAIRS = 100
-_FINEST_STEP_SECONDS = 60
-_COARSEST_STEP_SECONDS = 86_400
+COARSEST_STEP_SECONDS = 86_400
 
 
 def assess(
@@ -112,18 +112,28 @@ def as_curves(turbine: TurbineLike | Sequence[TurbineLike]) -> list[PowerCurve]:
     return [as_curve(one) for one in turbine]
 
 
-def usable(record: Record) -> Record:
-    """The record without its doubtful values, at a step that a year can be simulated at."""
-    if record.step_seconds > _COARSEST_STEP_SECONDS:
+def check_step(step_seconds: int) -> None:
+    """Refuse a step that is too long to assess."""
+    if step_seconds > COARSEST_STEP_SECONDS:
         raise InputError(
-            f"Values {duration(record.step_seconds)} apart say too little of a turbine's output. "
+            f"Values {duration(step_seconds)} apart say too little of a turbine's output. "
             "Give hourly or ten-minute means.",
             "speeds",
         )
-    record = screened(record)
-    track, fine = Track.of(record), record.step_seconds < _FINEST_STEP_SECONDS
+
+
+def assessed_step(step_seconds: int) -> int:
+    """The step that a record is assessed at: its own, or ten minutes if that is under a minute."""
+    return step_seconds if step_seconds >= 60 else 600
+
+
+def usable(record: Record) -> Record:
+    """The record without its doubtful values, at a step that a year can be simulated at."""
+    check_step(record.step_seconds)
+    record, step = screened(record), assessed_step(record.step_seconds)
+    track, fine = Track.of(record), step != record.step_seconds
     if fine:
-        track = track.averaged(600)
+        track = track.averaged(step)
     if track.pairs < LEAST_PAIRS:
         raise InputError(
             f"The record is too short to assess: that needs {LEAST_PAIRS} pairs of successive "
@@ -152,10 +162,10 @@ def assess_record(
     """The assessment, from checked arguments."""
     data, clean = summarize(measured), usable(measured)
     unmoved = weigh_seasons(clean)
-    candidates = _ranked(clean, unmoved, curves, assumptions)
+    candidates = _ranked(unmoved, curves, assumptions)
     best = candidates[0]
     curve, kept, density = best.curve, assumptions.kept_share, best.correction.density_factor
-    record, _ = assumptions.at_hub(clean, curve)
+    record = replace(clean, speeds_ms=clean.speeds_ms * best.factor)
     seasons = replace(unmoved, speeds_ms=unmoved.speeds_ms * best.factor)
     with stage(0.02, 0.25):
         model = fit_multiscale(record, choose_edges(record, turbine=curve))
@@ -168,6 +178,8 @@ def assess_record(
         with stage(*(0.35 + 0.05 * done / len(candidates) for done in (place - 1, place))):
             spread, _ = years.weather(other.curve, other.factor / best.factor)
         ranking.append(_rank(place, other, spread, unmoved, assumptions))
+    with stage(0.4, 1):
+        evidence = gather_evidence(model, record, curve, seed)
 
     further = named_fractions(assumptions.uncertainties, "uncertainties")
     variation = annual_variation(seasons, curve, assumptions.speed_variation)
@@ -185,6 +197,7 @@ def assess_record(
         *curve.warnings,
         *(f"{other.curve.name}: {w}" for other in candidates[1:] for w in other.curve.warnings),
         *model.warnings,
+        *evidence.warnings,
         *(() if kept < 1 else ("No losses were given, so the energy is gross.",)),
     )
     return Assessment(
@@ -213,6 +226,10 @@ def assess_record(
         wind=describe_climate(seasons, years, curve, density),
         data=data,
         correction=best.correction,
+        scorecards=evidence.scorecards,
+        sweep=evidence.sweep,
+        reliability=evidence.reliability,
+        energy=evidence.energy,
         simulated_years=len(years.speeds_ms),
         seed=seed,
         warnings=tuple(dict.fromkeys(warnings)),
@@ -220,12 +237,13 @@ def assess_record(
 
 
 def _ranked(
-    record: Record, seasons: Seasons, curves: Sequence[PowerCurve], assumptions: Assumptions
+    seasons: Seasons, curves: Sequence[PowerCurve], assumptions: Assumptions
 ) -> list[_Candidate]:
     candidates = []
     for curve in curves:
-        moved, correction = assumptions.at_hub(record, curve)
-        power = seasons.mean(curve.power(moved.speeds_ms[moved.valid]))
+        correction = assumptions.correction(curve)
+        factor = correction.height_factor * correction.density_factor
+        power = seasons.mean(curve.power(seasons.speeds_ms * factor))
         candidates.append(_Candidate(curve, correction, power * HOURS_PER_YEAR))
     candidates.sort(key=lambda candidate: -candidate.gross_kwh)
     best = candidates[0]
@@ -279,9 +297,9 @@ def _record_warnings(measured: Record, seasons: Seasons, uncertainty: Uncertaint
             f"One year's energy is uncertain by {uncertainty.total:.0%}, so the P-values are only "
             "a rough guide. A longer record narrows that."
         )
-    if measured.step_seconds < _FINEST_STEP_SECONDS:
+    if measured.step_seconds != assessed_step(measured.step_seconds):
         warnings.append("The speeds were averaged to the ten-minute means that power curves use.")
-    elif 3600 < measured.step_seconds < _COARSEST_STEP_SECONDS:
+    elif 3600 < measured.step_seconds < COARSEST_STEP_SECONDS:
         warnings.append(
             f"Values {duration(measured.step_seconds)} apart hide short lulls and gusts, so the "
             "maintenance windows are optimistic, and if they are means the energy is biased."

@@ -5,11 +5,15 @@ from datetime import datetime
 
 import pandas as pd
 
+from windchain.measures.energy import EnergyResult
+from windchain.measures.reliability import ReliabilityResult
+from windchain.measures.scorecard import Scorecard
 from windchain.results import Result
 from windchain.series.height import Correction
 from windchain.series.summary import DataSummary
 from windchain.studies.climate import WindClimate
 from windchain.studies.spells import Spells
+from windchain.studies.sweep import SweepResult
 from windchain.studies.uncertainty import MonthlyEnergy, PValues, Uncertainty, Variation
 from windchain.studies.windows import MaintenanceWindows
 
@@ -76,6 +80,8 @@ class Assessment(Yield):
     """What one turbine yields at one site. Of several turbines, it is the first in `ranking`.
 
     `below_cut_in` and `above_cut_out` are shares of the time; `lulls` are spells below the cut-in.
+    `scorecards` compare all six kinds of model with the record. `reliability` and `energy` are the
+    papers' curves from a moment picked at random, before losses.
     """
 
     turbine: str
@@ -92,6 +98,10 @@ class Assessment(Yield):
     wind: WindClimate
     data: DataSummary
     correction: Correction
+    scorecards: tuple[Scorecard, ...]
+    sweep: SweepResult
+    reliability: ReliabilityResult
+    energy: EnergyResult
     simulated_years: int
     seed: int
     changes: Changes | None = None

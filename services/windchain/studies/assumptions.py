@@ -3,8 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from numbers import Real
 from typing import TypeAlias
+
+import numpy as np
 
 from windchain.errors import InputError
 from windchain.series.height import Correction, to_hub_height
@@ -47,17 +50,17 @@ class Assumptions:
         """The share of the gross energy that is left, each loss taking from the rest."""
         return math.prod(1 - loss for loss in named_fractions(self.losses, "losses").values())
 
-    def at_hub(self, record: Record, curve: PowerCurve) -> tuple[Record, Correction]:
-        """The speeds that `curve` expects. Without `hub_height_m`, the turbine's own is used."""
+    def correction(self, curve: PowerCurve) -> Correction:
+        """To the speeds that `curve` expects. Without `hub_height_m`, the turbine's own is used."""
         return to_hub_height(
-            record,
+            Record(np.ones(1), datetime.min, 1),
             self.height_m,
             curve.hub_height_m if self.hub_height_m is None else self.hub_height_m,
             shear_exponent=self.shear_exponent,
             roughness_m=self.roughness_m,
             air_density_kg_m3=self.air_density_kg_m3,
             curve_density_kg_m3=curve.air_density_kg_m3,
-        )
+        )[1]
 
 
 def named_fractions(given: Fractions, field: str) -> dict[str, float]:

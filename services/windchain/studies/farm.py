@@ -1,6 +1,6 @@
 """A farm or portfolio study: each member assessed, then all of them simulated together."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -9,17 +9,18 @@ from windchain.durations import to_steps
 from windchain.errors import InputError, LimitError, whole_number
 from windchain.models.streams import choose_seed
 from windchain.plans import run_plan
-from windchain.progress import stage
+from windchain.progress import checkpoint, stage
 from windchain.series.ranges import number_within
 from windchain.studies.changes import study_since
 from windchain.studies.farm_answer import conclude
 from windchain.studies.farm_result import KEPT_ATTRIBUTE, Study
-from windchain.studies.joint_fit import Farm, fit_farm
+from windchain.studies.joint_fit import fit_farm
 from windchain.studies.joint_years import JointPlan
 from windchain.studies.members import Member, MembersPlan, as_members
 
 DEFAULT_STEPS = "1y"
 MOST_THRESHOLD_KW = 1e10
+_MOST_STEPS, _MOST_YEARS = 6_000_000, 1000
 _MOST_KEPT_VALUES = 500_000_000
 
 
@@ -41,7 +42,7 @@ def study(
     """
     checked, seed = as_members(members), choose_seed(seed)
     whole_number(keep, "keep")
-    check_steps(steps)
+    to_steps(steps, 1, "steps")
     if threshold_kw is not None:
         number_within(threshold_kw, "threshold_kw", 0, MOST_THRESHOLD_KW)
     if previous is not None and not isinstance(previous, Study):
@@ -52,31 +53,43 @@ def study(
         outcomes = run_plan(MembersPlan(checked, seed))
     with stage(0.7, 0.8):
         farm = fit_farm(checked, outcomes)
-    plan, length = JointPlan.of(farm, threshold_kw, seed), kept_steps(farm, keep, steps)
+    if (
+        values := keep * kept_steps(steps, farm.model.step_seconds) * len(farm.names)
+    ) > _MOST_KEPT_VALUES:
+        raise LimitError(
+            f"keep and steps ask for {values:,} speeds, and {_MOST_KEPT_VALUES:,} can be kept. "
+            "Keep fewer or shorter trajectories.",
+            "keep",
+        )
+    plan = JointPlan.of(farm, threshold_kw, seed)
     with stage(0.8, 0.95):
         result = conclude(plan, run_plan(plan), outcomes)
     if previous is not None:
         result = study_since(result, previous)
     if keep:
         with stage(0.95, 1):
-            frames = [frame for number in range(keep) for frame in plan.kept(number, length)]
-        vars(result)[KEPT_ATTRIBUTE] = pd.concat(frames, ignore_index=True)
+            rows = list(kept_rows(plan, keep, steps))
+        vars(result)[KEPT_ATTRIBUTE] = pd.concat(rows, ignore_index=True)
     return result
 
 
-def check_steps(steps: int | str, step_seconds: Sequence[int] = (1,)) -> None:
-    """Refuse a length that is no whole number of the longest of the members' steps."""
-    to_steps(steps, max(step_seconds), "steps")
-
-
-def kept_steps(farm: Farm, keep: int, steps: int | str) -> int:
+def kept_steps(steps: int | str, step_seconds: int) -> int:
     """How many steps each kept trajectory has."""
-    step = farm.model.step_seconds
-    length = 365 * 86_400 // step if steps == DEFAULT_STEPS else to_steps(steps, step, "steps")
-    if (values := keep * length * len(farm.names)) > _MOST_KEPT_VALUES:
+    year = 365 * 86_400 // step_seconds
+    length = year if steps == DEFAULT_STEPS else to_steps(steps, step_seconds, "steps")
+    if length > (most := min(_MOST_STEPS, _MOST_YEARS * year)):
         raise LimitError(
-            f"keep and steps ask for {values:,} speeds, and {_MOST_KEPT_VALUES:,} can be kept. "
-            "Keep fewer or shorter trajectories.",
-            "keep",
+            f"A kept trajectory may have {most:,} steps, not {length:,}. Keep more and shorter "
+            "ones.",
+            "steps",
         )
     return length
+
+
+def kept_rows(plan: JointPlan, keep: int, steps: int | str) -> Iterator[pd.DataFrame]:
+    """The rows of a study's file of trajectories, a few megabytes at a time."""
+    length = kept_steps(steps, plan.farm.model.step_seconds)
+    for number in range(keep):
+        for rows in plan.kept(number, length):
+            checkpoint(number / keep)
+            yield rows

@@ -12,7 +12,7 @@ from windchain.models.tracks import Track
 from windchain.progress import checkpoint, stage
 from windchain.series.record import Record
 from windchain.series.wording import duration, listed
-from windchain.studies.assessment import LEAST_PAIRS, usable
+from windchain.studies.assessment import LEAST_PAIRS, assessed_step, usable
 from windchain.studies.farm_result import Failure, MemberAssessment
 from windchain.studies.members import Member, Outcome
 from windchain.studies.overlap import Measured, Plant, measure_overlap
@@ -94,7 +94,7 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
 
 
 def _step(assessment: MemberAssessment) -> int:
-    return assessment.data.step_seconds if assessment.data.step_seconds >= 60 else 600
+    return assessed_step(assessment.data.step_seconds)
 
 
 def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:

@@ -69,7 +69,11 @@ class JointPlan:
         steps = 365 * _DAY // model.step_seconds
         years = int(np.clip(_CELLS_IN_A_PART // (steps * model.size), *_YEARS_IN_A_PART))
         numbers = range(number * years, (number + 1) * years)
-        return self.merge(map(self._tally, model.trajectories(numbers, steps, self.seed)))
+        tallies: list[Tally] = []
+        for year in model.trajectories(numbers, steps, self.seed):
+            checkpoint(len(tallies) / years)
+            tallies.append(self._tally(year))
+        return self.merge(tallies)
 
     def merge(self, parts: Iterable[Tally]) -> Tally:
         """The sums of all."""
@@ -93,7 +97,6 @@ class JointPlan:
         (trajectory,) = model.trajectories(range(number, number + 1), steps, self.seed)
         begin = 0
         for speeds in trajectory.pieces(self._piece_steps):
-            checkpoint(begin / steps)
             frame = pd.DataFrame(speeds.T, columns=list(self.farm.names))
             frame.insert(0, "trajectory", number)
             frame.insert(0, "timestamp", model.stamps(begin, len(frame)))

@@ -34,7 +34,9 @@ class Member(Assumptions):
         super().__post_init__()
         check_name(self.name, "name")
         whole_number(self.count, "count", 1, MOST_COUNT)
-        object.__setattr__(self, "turbine", as_curve(self.turbine))
+        curve = as_curve(self.turbine)
+        self.correction(curve)
+        object.__setattr__(self, "turbine", curve)
 
     def _record(self) -> Record:
         return Record.of(self.speeds() if callable(self.speeds) else self.speeds)

@@ -1,0 +1,17 @@
+"""The job `assess`."""
+
+from windchain.studies.assessment import assess
+from windchain.studies.assessment_result import Assessment
+from windchain_shared.kinds.assess import AssessSpec
+from windchain_worker.work import Work
+
+
+def run(spec: AssessSpec, work: Work) -> Assessment:
+    """Assess the site. A schedule's run is compared with the one before."""
+    return assess(
+        work.measured(spec.site),
+        [work.turbine(turbine) for turbine in spec.turbines],
+        **spec.assumptions,
+        previous=work.previous(Assessment),
+        seed=spec.seed,
+    )

@@ -1,0 +1,39 @@
+"""The job `study`."""
+
+from functools import partial
+
+from windchain.progress import stage
+from windchain.studies.changes import study_since
+from windchain.studies.farm import kept_rows
+from windchain.studies.farm_answer import conclude
+from windchain.studies.farm_result import Study
+from windchain.studies.joint_fit import Farm, fit_farm
+from windchain.studies.joint_years import JointPlan
+from windchain.studies.members import Member, MembersPlan
+from windchain_shared.kinds.study import StudySpec
+from windchain_worker.work import Work
+
+
+def run(spec: StudySpec, work: Work) -> Study:
+    """A task for each member, then one joint fit, then tasks of joint years."""
+    assert spec.seed is not None
+    members = [
+        Member(
+            str(one.name),
+            partial(work.measured, one.site),
+            work.turbine(one.turbine),
+            one.count,
+            **one.assumptions,
+        )
+        for one in spec.members
+    ]
+    outcomes = work.fan_out("members", MembersPlan(members, spec.seed), (0, 0.8))
+    with stage(0.8, 0.86):
+        farm = work.once("farm", Farm, lambda: fit_farm(members, outcomes))
+    plan = JointPlan.of(farm, spec.threshold_kw, spec.seed)
+    result = conclude(plan, work.fan_out("years", plan, (0.86, 0.96)), outcomes)
+    with stage(0.96, 1):
+        for chunk, rows in enumerate(kept_rows(plan, spec.keep, spec.steps)):
+            work.keep(chunk, rows)
+    previous = work.previous(Study)
+    return result if previous is None else study_since(result, previous)
