@@ -57,3 +57,27 @@ def postgres():
 def broker():
     """A real Redis. A test that kills it starts it again."""
     yield from _server("Redis")
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def empty_store(request, tmp_path):
+    """A store of each sort, before its first migration."""
+    from windchain_shared.settings import Settings
+    from windchain_shared.store import Store
+
+    embedded = request.param == "sqlite"
+    url = None if embedded else request.getfixturevalue("postgres").new_database()
+    store = Store(Settings(home=tmp_path, database_url=url, broker_url=None))
+    yield store
+    store.close()
+
+
+@pytest.fixture
+def store(empty_store):
+    """A store of each sort with a small site `mast`, and no workers."""
+    from tests.stores import upload
+    from windchain_shared.schema import migrate
+
+    migrate(empty_store)
+    upload(empty_store, "mast", rows=1500)
+    return empty_store
