@@ -8,6 +8,7 @@ import pandas as pd
 
 from windchain.arrays import FloatArray, StatePaths
 from windchain.errors import InputError, LimitError
+from windchain.models.chain_walk import AliasTable
 from windchain.models.kernel import Contexts, Kernel, Laws, ranges
 from windchain.models.kernel_model import WALK, KernelModel, KernelSampler
 from windchain.models.levels import Levels
@@ -16,7 +17,6 @@ from windchain.models.model import Sampler
 from windchain.models.opening import Opening, stated_opening, stationary_opening
 from windchain.models.start import Origin, Start, last_start
 from windchain.models.streams import stream_keys
-from windchain.models.walks import Table, walk_chain
 from windchain.series.record import Record
 
 CONTEXT_DEPTH = {"markov": 0, "semi_markov": 0, "second_order": 1, "second_order_duration": 2}
@@ -115,10 +115,8 @@ class ChainModel(KernelModel):
         return stationary_opening(self.kernel, self._long_run.rates(), 0)
 
     @cached_property
-    def _table(self) -> Table:
-        if self.kernel.next_row.min() < 0:
-            raise InputError("This kernel is damaged: an entry leads to no row.", "model")
-        return Table.of(self.kernel)
+    def _table(self) -> AliasTable:
+        return AliasTable.of(self.kernel)
 
 
 def with_long_run_warnings(model: ChainModel) -> ChainModel:
@@ -145,15 +143,7 @@ class _ChainSampler(KernelSampler):
         self._table = model._table
 
     def states(self, out: StatePaths, seed: int, first: int) -> None:
-        kernel, table = self._model.kernel, self._table
         situation, entry = self._first_sojourns(seed, first, len(out))
-        walk_chain(
-            out,
-            stream_keys(seed, first, len(out), WALK),
-            kernel.contexts.state[self._rows[situation]].astype(np.uint32),
-            kernel.laws.duration[entry] - self._ages[situation],
-            (kernel.next_row[entry] << table.guide_bits).astype(np.uint32),
-            table.entries,
-            table.guide,
-            table.guide_bits,
+        self._table.walk(
+            out, stream_keys(seed, first, len(out), WALK), entry, self._ages[situation]
         )

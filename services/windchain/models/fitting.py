@@ -83,15 +83,12 @@ def fit(
         "min_count": min_count,
         "within_state": within_state or "measured",
     }
+    sample = Sample(sojourns, chain_contexts(sojourns), CONTEXT_DEPTH.get(kind, 0), n_states)
+    kernel, mended, assumed = trap_free_kernel(sample, min_count, markov=kind == "markov")
+    shared["warnings"] = warnings + assumed
     if kind != "indexed":
-        depth = CONTEXT_DEPTH[kind]
-        sample = Sample(sojourns, chain_contexts(sojourns), depth, n_states)
-        kernel, assumed = trap_free_kernel(sample, min_count, markov=kind == "markov")
         share = sample.backoff_share(kernel)
-        chain = ChainModel(
-            kernel=kernel, backoff_share=share, warnings=warnings + assumed, **shared
-        )
-        return with_long_run_warnings(chain)
+        return with_long_run_warnings(ChainModel(kernel=kernel, backoff_share=share, **shared))
 
     memory = kinds.DEFAULT_MEMORY if memory is None else memory
     index_classes = kinds.DEFAULT_INDEX_CLASSES if index_classes is None else index_classes
@@ -100,12 +97,11 @@ def fit(
     function = IndexFunction.of(index_function, n_states)
     levels = measured_levels(sojourns, IndexHistory.of(states, function, memory))
     class_edges = equal_classes(levels, index_classes, memory)
-    sample = Sample(sojourns, indexed_contexts(sojourns, levels, class_edges), 1, n_states)
+    sample = Sample(mended, indexed_contexts(sojourns, levels, class_edges), 1, n_states)
     kernel = indexed_kernel(sample, min_count, function, class_edges)
     return IndexedModel(
         kernel=kernel,
         backoff_share=sample.backoff_share(kernel),
-        warnings=warnings,
         memory=memory,
         index_classes=index_classes,
         index_function=function,

@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 from windchain.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain.errors import InputError
 from windchain.models.sojourns import UNKNOWN, Sojourns, find_sojourns
-from windchain.models.walks import DURATION_BITS
 
 LEVELS = 4096
+DURATION_BITS = 25
+"""A sojourn's weight is one integer: its summed index function, above its duration."""
+
 _BRIDGED_STEPS = 6
 
 

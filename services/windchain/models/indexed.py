@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from windchain.arrays import IntArray, IntTable, StatePaths
 from windchain.errors import LimitError
-from windchain.models.index import LEVELS, IndexFunction, IndexHistory
+from windchain.models.index import DURATION_BITS, LEVELS, IndexFunction, IndexHistory
+from windchain.models.indexed_walk import GuideTable
 from windchain.models.kernel import Contexts
 from windchain.models.kernel_model import WALK, KernelModel, KernelSampler
 from windchain.models.model import Sampler
@@ -17,7 +17,6 @@ from windchain.models.sojourns import UNKNOWN
 from windchain.models.start import Origin, Start, nearest_moments
 from windchain.models.states import to_states
 from windchain.models.streams import stream_keys
-from windchain.models.walks import DURATION_BITS, Table, walk_indexed
 from windchain.series.record import Record
 
 _RUN_IN_WINDOWS = 60
@@ -70,8 +69,9 @@ class IndexedModel(KernelModel):
         return self.kernel.contexts.find(wanted).reshape(state.shape)
 
     @cached_property
-    def _table(self) -> Table:
-        return Table.of(self.kernel, self.kernel.laws.following)
+    def _table(self) -> GuideTable:
+        classes = self._classes(np.arange(LEVELS))
+        return GuideTable.of(self.kernel, self._weights, self._row_of, classes)
 
     @cached_property
     def _weights(self) -> IntArray:
@@ -111,25 +111,16 @@ class _IndexedSampler(KernelSampler):
 
         self._history, self._numbers, self._run_in = history, numbers, run_in
         self._table, self._weights = model._table, model._weights
-        self._lookups: tuple[IntArray, NDArray[np.uint8], NDArray[np.uint32]] = (
-            model._weights[self._table.order],
-            model._classes(np.arange(LEVELS)).astype(np.uint8),
-            (model._row_of << self._table.guide_bits).astype(np.uint32),
-        )
 
     def states(self, out: StatePaths, seed: int, first: int) -> None:
-        kernel, table = self._model.kernel, self._table
+        kernel = self._model.kernel
         situation, entry = self._first_sojourns(seed, first, len(out))
         earlier = self._history.window(self._numbers[situation])
-        walk_indexed(
+        self._table.walk(
             out,
             stream_keys(seed, first, len(out), WALK),
-            kernel.contexts.state[self._rows[situation]].astype(np.uint32),
+            kernel.contexts.state[self._rows[situation]],
             kernel.laws.duration[entry] - self._ages[situation] - self._run_in,
-            kernel.laws.following[entry].astype(np.uint32),
+            kernel.laws.following[entry],
             np.vstack((earlier[1:], self._weights[entry])),
-            table.entries,
-            table.guide,
-            table.guide_bits,
-            *self._lookups,
         )

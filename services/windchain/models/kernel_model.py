@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from windchain.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
+from windchain.jit import compiled
+from windchain.models.chain_walk import LANES
 from windchain.models.kernel import Kernel
 from windchain.models.kinds import DEFAULT_MIN_COUNT, WithinState
 from windchain.models.model import Model
 from windchain.models.streams import stream_keys, uniforms
-from windchain.models.walks import LANES, draw_entries
 
 WALK, OPENING, FIRST_SOJOURN, SPEEDS = range(4)
 """The purposes of a trajectory's random streams."""
@@ -64,7 +65,7 @@ class KernelSampler(ABC):
         kernel = self._model.kernel
         draws = uniforms(stream_keys(seed, first, count, OPENING))
         situation = np.searchsorted(self._cumulative[:-1], draws, side="right")
-        return situation, draw_entries(
+        return situation, _draw_entries(
             self._rows[situation],
             self._ages[situation],
             uniforms(stream_keys(seed, first, count, FIRST_SOJOURN)),
@@ -72,3 +73,26 @@ class KernelSampler(ABC):
             kernel.laws.duration,
             kernel.laws.probability,
         )
+
+
+@compiled
+def _draw_entries(
+    rows: IntArray,
+    ages: IntArray,
+    draws: FloatArray,
+    row_start: IntArray,
+    duration: IntArray,
+    probability: FloatArray,
+) -> IntArray:
+    """For each row, an entry of the kernel among those that last more than its age."""
+    chosen = np.empty(len(rows), np.int64)
+    for n in range(len(rows)):
+        first, last = row_start[rows[n]], row_start[rows[n] + 1] - 1
+        while first < last and duration[first] <= ages[n]:
+            first += 1
+        left = draws[n] * probability[first : last + 1].sum()
+        while first < last and left >= probability[first]:
+            left -= probability[first]
+            first += 1
+        chosen[n] = first
+    return chosen

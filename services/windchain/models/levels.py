@@ -12,6 +12,8 @@ from windchain.jit import compiled
 from windchain.models.streams import GAMMA, mix, unit
 from windchain.series.record import Record
 
+_BLOCK = 1024
+
 
 @dataclass(frozen=True, eq=False)
 class Levels:
@@ -80,15 +82,19 @@ def _draw_measured(
     spans: NDArray[np.uint64],
     speeds: NDArray[np.float32],
 ) -> None:
-    half = np.uint64(32)
+    """Random bits are made a block at a time, in a loop that can be vectorised."""
+    half, bits = np.uint64(32), np.empty(_BLOCK // 2, np.uint64)
+    draws = bits.view(np.uint32)
     for row in range(out.shape[0]):
-        counter = keys[row]
-        for step in range(out.shape[1]):
-            counter += GAMMA
-            state = states[row, step]
-            # A 32-bit fraction of the count is below the count, so the draw stays in its state.
-            within = ((mix(counter) >> half) * spans[state, 1]) >> half
-            out[row, step] = speeds[spans[state, 0] + within]
+        for begin in range(0, out.shape[1], _BLOCK):
+            given, drawn = states[row, begin : begin + _BLOCK], out[row, begin : begin + _BLOCK]
+            counter = keys[row] + np.uint64(begin // 2) * GAMMA
+            for pair in range((len(given) + 1) // 2):
+                bits[pair] = mix(counter + np.uint64(pair) * GAMMA)
+            for step in range(len(given)):
+                # A 32-bit fraction of the count is below the count, so the draw stays in its state.
+                within = (np.uint64(draws[step]) * spans[given[step], 1]) >> half
+                drawn[step] = speeds[spans[given[step], 0] + within]
 
 
 @compiled

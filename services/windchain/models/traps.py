@@ -12,13 +12,13 @@ from windchain.arrays import IntArray
 from windchain.models.estimation import Sample, markov_kernel
 from windchain.models.graphs import can_reach, closed_classes
 from windchain.models.kernel import Kernel
-from windchain.models.sojourns import UNKNOWN
+from windchain.models.sojourns import UNKNOWN, Sojourns
 
 
 def trap_free_kernel(
     sample: Sample, min_count: int, *, markov: bool = False
-) -> tuple[Kernel, tuple[str, ...]]:
-    """The sample's kernel, and a warning for each move that had to be assumed.
+) -> tuple[Kernel, Sojourns, tuple[str, ...]]:
+    """The sample's kernel; its sojourns with the moves that had to be assumed; and warnings.
 
     The contexts of a trap back off. Where whole states form the trap, the sojourn that was last
     cut short in it is taken to have gone back to the state that led in.
@@ -32,7 +32,7 @@ def trap_free_kernel(
             kernel = sample.kernel(min_count, barred)
         trap = _find_trap(kernel)
         if trap is None:
-            return kernel, tuple(warnings)
+            return kernel, sample.sojourns, tuple(warnings)
         longer = trap[kernel.contexts.depth[trap] > 0]
         if len(longer):
             barred = np.union1d(barred, kernel.contexts.keys[longer])
@@ -42,7 +42,7 @@ def trap_free_kernel(
         cut = np.flatnonzero(inside & (sojourns.following == UNKNOWN))
         doors = sojourns.previous[inside & ~np.isin(sojourns.previous, states)]
         if len(cut) == 0 or len(doors) == 0:
-            return kernel, tuple(warnings)
+            return kernel, sample.sojourns, tuple(warnings)
         following = sojourns.following.copy()
         following[cut[-1]] = doors[-1]
         sample = replace(sample, sojourns=replace(sojourns, following=following))
