@@ -115,11 +115,10 @@ def _foreign_host(request: Request) -> Response | None:
 
 def _foreign_page(request: Request) -> Response | None:
     origin, site = request.headers.get("origin"), request.headers.get("sec-fetch-site")
-    if site is not None:
-        link = request.method == "GET" and request.headers.get("sec-fetch-dest") == "document"
-        own = site in ("same-origin", "none") or link
-    else:
-        own = origin is None or origin.partition("://")[2] == request.headers.get("host")
+    link = request.method == "GET" and request.headers.get("sec-fetch-dest") == "document"
+    same = origin is None or origin.partition("://")[2] == request.headers.get("host")
+    # A browser's own word is taken first, since a proxy may have rewritten the Host.
+    own = site == "same-origin" or (same and (site in (None, "none") or link))
     return None if own else _forbidden("A web page of another Origin may not use this service.")
 
 
