@@ -84,8 +84,7 @@ def test_values_missing_at_random_hardly_move_mean_sojourns(r80711, kind):
         windchain.describe(windchain.fit(speeds, kind, edges_ms=range(1, 8))).mean_sojourn_steps
         for speeds in (r80711, holed)
     )
-    print(broken / whole)
-    assert_allclose(broken[:-1], whole[:-1], rtol=0.02)
+    assert_allclose(broken, whole, rtol=0.02)
 
 
 def test_values_missing_at_random_leave_a_known_kernels_mean_sojourns():

@@ -15,6 +15,7 @@ from windchain.models.indexed import IndexedModel
 from windchain.models.indexed_estimation import indexed_contexts, measured_levels
 from windchain.models.kernel import Kernel
 from windchain.models.kernel_model import KernelModel
+from windchain.models.long_sojourns import within_sight
 from windchain.models.sojourns import UNKNOWN
 
 
@@ -46,7 +47,8 @@ def likelihood(model: KernelModel) -> Likelihood:
         contexts = indexed_contexts(sojourns, levels, model.class_edges)
     begun = sojourns.previous != UNKNOWN
     row = kernel.contexts.find(contexts)[begun]
-    duration, following = sojourns.duration[begun], sojourns.following[begun]
+    shown = within_sight(sojourns)
+    duration, following = shown.duration[begun], shown.following[begun]
     whole = following != UNKNOWN
     if model.kind == "markov":
         stays = duration > 1

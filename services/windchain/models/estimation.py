@@ -8,9 +8,8 @@ from windchain.arrays import FloatTable, IntArray
 from windchain.errors import InputError
 from windchain.models.censoring import ObservedLaws, observe_laws
 from windchain.models.kernel import Contexts, Kernel, Laws
+from windchain.models.long_sojourns import geometric_tail, within_sight
 from windchain.models.sojourns import UNKNOWN, Sojourns
-
-_TAIL_QUANTILES = (np.arange(16) + 0.5) / 16
 
 
 def step_matrix(sojourns: Sojourns, n_states: int) -> FloatTable:
@@ -76,7 +75,8 @@ class Sample:
         row, which = row[kept[row] == keys], which[kept[row] == keys]
 
         contexts = Contexts.from_keys(kept)
-        observed = observe_laws(row, len(kept), sojourns.duration[which], sojourns.following[which])
+        shown = within_sight(sojourns)
+        observed = observe_laws(row, len(kept), shown.duration[which], shown.following[which])
         known = self.contexts.depth >= min(self.depth, self.contexts.depth.max())
         visits = np.bincount(
             contexts.find(self.contexts)[known], sojourns.duration[known], len(kept)
@@ -94,7 +94,7 @@ class Sample:
     def _with_tails(self, contexts: Contexts, observed: ObservedLaws) -> Laws:
         """Let what outlasts a row's data go on as in the next shorter context.
 
-        A state's own row has none shorter, and goes on as the Markov chain would.
+        A state's own row has none shorter, and gets a geometric tail.
         """
         matrix = step_matrix(self.sojourns, self.n_states)
         laws, depths = observed.laws, contexts.depth
@@ -103,24 +103,15 @@ class Sample:
             parents = contexts.find(contexts[rows].cut(max(depth - 1, 0)))
             tails = []
             for row, parent in zip(rows, parents, strict=True):
-                reach = int(observed.reach[row])
+                reach, leftover = int(observed.reach[row]), float(observed.leftover[row])
                 if depth == 0:
-                    tail = _geometric_tail(matrix, int(contexts.state[row]), reach)
+                    state, seen = int(contexts.state[row]), laws.of_row(row)
+                    tail = geometric_tail(self.sojourns, matrix, state, seen, reach, leftover)
                 else:
                     tail = laws.of_row(parent)
                     tail = tail[tail.duration > reach]
-                share = tail.probability * (observed.leftover[row] / tail.probability.sum())
+                share = tail.probability * (leftover / tail.probability.sum())
                 tails.append(Laws(np.full(len(share), row), tail.duration, tail.following, share))
             if tails:
                 laws = Laws.joined(laws, *tails)
         return laws
-
-
-def _geometric_tail(matrix: FloatTable, state: int, reach: int) -> Laws:
-    """The Markov chain's sojourn beyond `reach` steps, as 16 equally likely durations."""
-    stay = matrix[state, state]
-    extra = np.log1p(-_TAIL_QUANTILES) // np.log(stay) if stay > 0 else np.zeros(1)
-    exits = np.setdiff1d(np.flatnonzero(matrix[state]), [state])
-    duration = np.repeat(reach + 1 + extra.astype(np.int64), len(exits))
-    following = np.tile(exits, len(extra))
-    return Laws(np.zeros_like(duration), duration, following, matrix[state, following])
