@@ -128,6 +128,16 @@ def _possible(stamps: pd.DatetimeIndex, speeds_ms: FloatArray, log: Log) -> Floa
     return speeds
 
 
+def _outdone(slots: IntArray, distance: IntArray, usable: BoolArray) -> BoolArray:
+    """Rows near a stamp of the grid that has a nearer one, as a logger's extra rows may be."""
+    outdone, rows = np.zeros(len(slots), dtype=bool), np.flatnonzero(usable)
+    if len(rows) and distance.any():
+        begins = np.flatnonzero(np.append(True, np.diff(slots[rows]) > 0))
+        nearest = np.minimum.reduceat(distance[rows], begins)
+        outdone[rows] = distance[rows] > np.repeat(nearest, np.diff(begins, append=len(rows)))
+    return outdone
+
+
 class _Placer:
     """Puts values on a grid by their sorted stamps, and logs what that costs."""
 
@@ -184,14 +194,16 @@ class _Placer:
         slots = (shifted + step // 2) // step
         measured = ~np.isnan(speeds)
         on_grid = near_multiple(shifted, step)
-        if snapped := np.count_nonzero(on_grid & measured & (shifted != slots * step)):
+        distance = np.abs(shifted - slots * step)
+        on_grid &= ~_outdone(slots, distance, on_grid & measured)
+        if len(moved := distance[on_grid & measured & (distance > 0)]):
             self.log.assumptions.append(
-                f"Moved {counted(int(snapped), 'stamp')} onto the {duration(step / SECOND)} grid, "
-                f"by {duration(tolerance(step) / SECOND)} at most."
+                f"Moved {counted(len(moved), 'stamp')} onto the {duration(step / SECOND)} grid, "
+                f"by {duration(moved.max() / SECOND)} at most."
             )
         if not on_grid.all():
             on_grid |= self._shifted_stretches(slots, on_grid, measured, step)
-            self._drop_off_grid(measured & ~on_grid, step)
+        self._drop_off_grid(measured & ~on_grid, step)
         rows = np.flatnonzero(on_grid & measured)
         if len(rows) == 0:
             raise InputError("No wind speed lies on the grid that the stamps follow.")

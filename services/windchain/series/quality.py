@@ -98,7 +98,9 @@ def _stuck(speeds: FloatArray, step_seconds: int) -> BoolArray:
     by_chance = 2 * math.log(1e-3 / len(values)) / math.log(max(repeat, 1e-3))
     longest = max(by_chance, 6, (_DAY_SECONDS if coarse else 3600) / step_seconds)
     longest_calm = max(2 * longest, _DAY_SECONDS / step_seconds)
-    calm = levels <= (2 * _CALM_MS if coarse else _CALM_MS)
+    # A cup anemometer at rest reads its calibration offset, which is then the record's floor.
+    floor = min(float(np.quantile(values, 0.01)), 3 * _CALM_MS)
+    calm = levels <= max(2 * _CALM_MS if coarse else _CALM_MS, floor)
     too_long = lengths >= np.where(calm, longest_calm, longest)
     if not coarse:
         # Wind does not stop dead and start again at full strength; a sensor does.
@@ -138,6 +140,10 @@ def _spikes(speeds: FloatArray) -> BoolArray:
     before, after, own = _median(around[:, :6]), _median(around[:, 6:]), speeds[suspects]
     high, low = np.fmax(before, after), np.fmin(before, after)
     leaps = (own - high > max(_SPIKE_MS, dropout)) & (own > 2 * high)
+    # A squall can be as strong, but it dies down over several steps.
+    close = np.column_stack((around[:, 3:6], own, around[:, 6:9]))
+    gentle = np.abs(np.diff(close, axis=1)) <= 0.75 * (own - high)[:, None]
+    leaps &= ~(gentle[:, :3].all(axis=1) | gentle[:, 3:].all(axis=1))
     drops = (low - own > dropout) & (own <= _CALM_MS)
     spikes[suspects[leaps | drops]] = True
     return spikes

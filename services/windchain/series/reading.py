@@ -161,6 +161,9 @@ class _Reader:
         else:
             found = choice.candidates(described)
             self.columns = found if many else [choice.only(found)]
+            others = [c.name for c in described if c.role == "other" and c not in found]
+            if many and found[0].role == "unknown" and len(found) > 1 and others:
+                self.log.warnings.append(f"By their names, {listed(others)} are not wind speeds.")
         self.rows = Rows(self.table, time, self.columns, by_column, options, self.log)
         self.tracks = self.rows.tracks(limits)
         if self.columns[0].role == "unknown" and len(self.tracks) > 1:

@@ -44,7 +44,8 @@ def infer_step(intervals: IntArray) -> int | None:
     for step in _USUAL_STEPS[::-1].tolist():
         if max(finest, 5 * SECOND) <= step < typical and explained(step) >= 0.98:
             return int(step)
-    return typical if held >= 0.3 else None
+    kept_exactly = shares[np.abs(lengths - typical) <= max(2 * SECOND, typical // 50)].sum()
+    return typical if kept_exactly >= 0.25 else None
 
 
 def _typical(lengths: IntArray, shares: FloatArray) -> int:

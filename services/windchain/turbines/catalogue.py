@@ -18,6 +18,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from windchain.arrays import FloatArray
 from windchain.errors import InputError
 from windchain.series.wording import clipped
 from windchain.turbines.curve import PowerCurve
@@ -29,6 +30,8 @@ _OWN: dict[str, dict[str, Any]] = {
     "aircon-10s": {"nameplate_kw": 10.0},
     "senvion-mm82": {"nameplate_kw": 2050.0, "hub_height_m": 80.0, "rotor_diameter_m": 82.0},
 }
+_CUT_OUTS_MS = {"V90/2000": 25.0}
+"""The makers' figures for windpowerlib's curves that end well short of them."""
 
 
 @dataclass(frozen=True)
@@ -176,18 +179,34 @@ def _figure(text: str | None) -> float | None:
     return None
 
 
+def _held(
+    speeds: FloatArray, power: FloatArray, cut_out_ms: float | None
+) -> tuple[FloatArray, FloatArray, tuple[str, ...]]:
+    """A curve that was measured short of its cut-out, held level up to that; and a warning."""
+    if not cut_out_ms or cut_out_ms <= speeds[-1] or power[-1] <= 0:
+        return speeds, power, ()
+    note = (
+        f"The power curve is given up to {speeds[-1]:g} m/s, and was held level from there to the "
+        f"cut-out, {cut_out_ms:g} m/s."
+    )
+    notes = (note,) if cut_out_ms > speeds[-1] + 1 else ()
+    return np.append(speeds, cut_out_ms), np.append(power, power[-1]), notes
+
+
 def _windpowerlib() -> Iterator[Entry]:
     folder = _package_folder("windpowerlib") / "oedb"
     facts = {row["turbine_type"]: row for row in _rows(folder / "turbine_data.csv")}
     for row in _rows(folder / "power_curves.csv"):
         alias = row.pop("turbine_type")
         speeds, watts = np.array([point for point in row.items() if point[1]], dtype=float).T
+        speeds, power, notes = _held(speeds, watts / 1000, _CUT_OUTS_MS.get(alias))
         fact = facts[alias]
         maker = re.split(r"[/ ]", fact["manufacturer"])[0]
         curve = PowerCurve(
             speeds,
-            watts / 1000,
+            power,
             _slug(f"{maker}-{alias.removeprefix(maker.upper())}"),
+            notes,
             nameplate_kw=float(fact["nominal_power"]) / 1000,
             hub_height_m=_figure(fact["hub_height"]),
             rotor_diameter_m=_figure(fact["rotor_diameter"]),
@@ -205,19 +224,12 @@ def _turbine_models() -> Iterator[Entry]:
             continue
         points = [(row["Wind Speed [m/s]"], row["Power [kW]"]) for row in rows]
         speeds, power = np.array([point for point in points if all(point)], dtype=float).T
-        cut_out, notes = _figure(spec.get("cut_out_wind_speed")), []
-        if cut_out and cut_out > speeds[-1] and power[-1] > 0:
-            if cut_out > speeds[-1] + 1:
-                notes.append(
-                    f"The power curve is given up to {speeds[-1]:g} m/s, and was held level from "
-                    f"there to the cut-out, {cut_out:g} m/s."
-                )
-            speeds, power = np.append(speeds, cut_out), np.append(power, power[-1])
+        speeds, power, notes = _held(speeds, power, _figure(spec.get("cut_out_wind_speed")))
         curve = PowerCurve(
             speeds,
             power,
             _slug(path.stem),
-            tuple(notes),
+            notes,
             nameplate_kw=_figure(spec.get("rated_power")),
             hub_height_m=_figure(spec.get("hub_height")),
             rotor_diameter_m=_figure(spec.get("rotor_diameter")),

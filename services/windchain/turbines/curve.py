@@ -55,6 +55,8 @@ class PowerCurve:
                 f"{self.nameplate_kw:g} kW. Energy follows the curve; the capacity factor is "
                 "measured against the nameplate."
             )
+        if self.rotor_diameter_m:
+            notes += _betz_doubts(speeds, power, self.rotor_diameter_m, self.air_density_kg_m3)
         object.__setattr__(self, "speeds_ms", speeds)
         object.__setattr__(self, "power_kw", power)
         object.__setattr__(self, "warnings", tuple(dict.fromkeys(notes)))
@@ -152,6 +154,18 @@ def _without_holes(
             "That was taken for an empty bin, and skipped."
         )
     return speeds[~holes], power[~holes]
+
+
+def _betz_doubts(
+    speeds: FloatArray, power: FloatArray, diameter_m: float, density_kg_m3: float
+) -> list[str]:
+    """No rotor takes more than 16/27 of the wind's power. Light winds are too rough to judge."""
+    in_the_wind_kw = density_kg_m3 * np.pi * diameter_m**2 / 8 * speeds**3 / 1000
+    return [
+        f"At {speed:g} m/s the power curve gives more than a rotor of {diameter_m:g} m can (the "
+        "Betz limit), so it overstates the energy. Check it against the maker's data."
+        for speed in speeds[(speeds >= 5) & (power > 16 / 27 * in_the_wind_kw)][:1]
+    ]
 
 
 def _refusal(fault: str) -> InputError:

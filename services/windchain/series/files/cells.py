@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -30,8 +31,11 @@ _NUMBER_CELL = re.compile(
 
 def kind_of(cell: str) -> Kind:
     """The kind of one trimmed cell. A mark for a missing value counts as empty."""
-    if len(cell) > 80:
-        return "text"
+    return _kind_of_short(cell) if len(cell) <= 80 else "text"
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_short(cell: str) -> Kind:
     if _NUMBER_CELL.fullmatch(cell):
         return "number"
     if _MISSING_CELL.fullmatch(cell):

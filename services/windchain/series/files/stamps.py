@@ -115,7 +115,11 @@ def time_columns(table: Table) -> dict[str, int]:
         return found | {"time": times[0]}
     if "hour" not in parts or parts["hour"] == date:
         beside = max(found.values()) + 1
-        if named[beside : beside + 1] == ["stamp"] and table.kinds[beside] == "number":
+        name = words("".join(table.headers[beside : beside + 1]))
+        if (
+            re.match(r"(?:time|zeit|uhrzeit|tijd|tid)\b(?! zone)", name)
+            and table.kinds[beside] == "number"
+        ):
             return found | {"hour": beside}
         return found
     return found | {part: parts[part] for part in ("hour", "minute", "second") if part in parts}

@@ -32,9 +32,11 @@ _SPELLINGS = {
     r"(?<![0-9])ms|(?<![0-9])m_s|м/\u0441|meter per sekund",
 }
 _TENTHS = r"(?<![0-9.])(?:0[.,]1|1/10|tenths?(?: of(?: a)?)?)[ _*x]*"
+_HUMP = r"(?-i:(?<=[a-z])(?=[A-Z]))"
+_BEGINS = rf"(?:(?<![^\W\d_])|(?<=speed)|(?<=spd)|(?<=wind)|(?<=gust)|(?<=ws)|{_HUMP})"
 UNIT_PATTERN = re.compile(
-    rf"(?P<tenths>{_TENTHS})?(?<![^\W\d_])(?:{'|'.join(f'({s})' for s in _SPELLINGS.values())})"
-    r"(?![^\W\d_]|[/^²])(?P<scaled> ?[*x] ?10\b)?",
+    rf"(?P<tenths>{_TENTHS})?{_BEGINS}(?:{'|'.join(f'({s})' for s in _SPELLINGS.values())})"
+    rf"(?:(?![^\W\d_]|[/^²])|{_HUMP})(?P<scaled> ?[*x] ?10\b)?",
     re.IGNORECASE,
 )
 

@@ -20,7 +20,7 @@ _MEAN = r"\b(?:avg|ave?|average|mean|mittel\w*|moy\w*|medi[ao]|gem\w*|middel\w*)
 _WIND_SPEED = re.compile(
     rf"(?:{_WIND}).*(?:{_SPEED})|(?:{_SPEED}).*(?:{_WIND})|\banemo?(?:met\w+)?\b|"
     r"\b(?:[hm]?ws(?:avg|mean|max|min|sd|std)?|wspd?|wdsp|wspeed|sknt|sped|ff|vhub|vh|wgs|"
-    r"windsp|sfcwind|wv(?= avg|$)|si(?= 10))\b"
+    r"bft|windsp|sfcwind|wv(?= avg|$)|si(?= 10))\b"
 )
 _GUST = r"gust|\b(?:gst|fx)|rafale|racha|rajada|raffica|boe|порыв"
 _STATISTIC = re.compile(
@@ -35,17 +35,19 @@ _COMPONENT = re.compile(
     r"\b(?P<named>eastward|northward|zonal|meridional)\b"
 )
 _OTHER = re.compile(
-    r"dir(?:\b|ec|ez)|richt|riktn|retning|rotor(?! equiv)|generator|gear|shaft|temp(?!o)|"
-    r"press|humid|"
-    r"power|leistung|puissance|potenc|energy|electric|precip|rain|radia|volt|batt|pitch|yaw|"
-    r"blade|vertical|dopp|friction|sound|current|chill|count|flag|qualit|kvalit|status|avail|"
-    r"uncert|source|indicator|shear|veer|angle|position|azimuth|bearing|wave|correlat|"
+    r"dir(?:\b|ec|ez)|richt(?:u|ing)|riktn|retning|rotor(?! equiv)|generator|gear|shaft|"
+    r"temp(?:\b|era)|press(?:\b|ure|ion)|humid|power|leistung|puissance|potenc|energy|electric|"
+    r"precip|radia|volt|batt(?:\b|ery)|pitch|yaw|blade|vertical|dopp|friction|of sound|current|"
+    r"chill|qualit|kvalit|status|avail|uncert|indicator|shear|position|azimuth|bearing|correlat|"
     r"\b(?:[mh]?wd|wdir|drct|dd|deg(?:rees?)?|rpm|rot|gen|rtr|fan|pump|motor|ship|vessel|gps|tip|"
     r"kwh?|mwh?|hpa|pa|hz|rh|cnr|snr|qc|qn|code|id|index|record|run|vert|w(?= wind| speed)|z|"
-    r"error|offset|slope|setpoint|limit|samples?|packets|density(?! adj| corr)|dens|"
-    r"lat(?:itude)?|lon(?:gitude)?|elevation|unnamed|t(?= 2))\b"
+    r"error|offset|slope|setpoint|limit|samples?|packets|density(?! adj| corr)|dens|rain(?:fall)?|"
+    r"counts?|flags?|source|veer|angle|waves?|sound speed|lat(?:itude)?|lon(?:gitude)?|elevation|"
+    r"unnamed|t(?= 2 ?m))\b"
 )
-_PERIOD = re.compile(r"(?<![0-9.])(?:1|2|5|10|15|30|60)[ -]?min(?:utes?|s)?(?![a-z])", re.I)
+_PERIOD = re.compile(
+    r"(?<![0-9.])(?:(?<![a-z])(?:1|2|5|15|30|60)|10)[ -]?min(?:utes?|s)?(?![a-z])", re.I
+)
 _HEIGHT = re.compile(
     r"(?<![0-9.,])([0-9]{1,4}(?:[.,][0-9]+)?)"
     r"(?:[ _]?(?:m|met(?:er|re)s?|(ft|feet))(?![a-z/])|m(?!in|ax|ean|ph|ps|b\b|m\b|/))",
@@ -62,7 +64,7 @@ _TIME_PARTS = {
 }
 _STAMP = re.compile(
     r"date|time(?! ?zone)|stamp|datum|zeit|tijd|fecha|epoch|unix|yyyymm|aaaamm|时间|日期|日時|"
-    r"дата|время|\b(?:ts|t|dt|dttm|tm|utc|valid|data|tid|klo|uhr|horodatage|period)\b"
+    r"дата|время|^t$|\b(?:ts|dt|dttm|tm|utc|valid|data|tid|klo|uhr|horodatage|period)\b"
 )
 
 
@@ -81,6 +83,7 @@ def role_of(name: str) -> Role:
     text = words(_PERIOD.sub(" ", UNIT_PATTERN.sub(" ", name)))
     if re.search(_MEAN, text):
         text = re.sub(r"\b([0-9]+) min\b", r"\1", text)
+    text = re.sub(r"\bwd (?=spd)", "wind ", text)  # as in IEC 61400-25
     if _OTHER.search(text) or re.search(r"[%°]", name):
         return "other"
     if axis_of(name) and not _STATISTIC.search(text):
@@ -92,7 +95,8 @@ def role_of(name: str) -> Role:
         return "statistic" if wind or re.search(f"{_WIND}|{_SPEED}|{_GUST}", text) else "other"
     if wind or bare:
         return "mean"
-    return "other" if re.search(r"[(\[][^\W\d][\w/^]{0,4}[)\]]", name) else "unknown"
+    other_unit = re.search(r"[(\[][^\W\d][\w/^]{0,4}[)\]]", name.lower())
+    return "other" if other_unit else "unknown"
 
 
 def axis_of(name: str) -> tuple[str, str] | None:
