@@ -36,25 +36,28 @@ def backtest(turbine: str, length: int) -> pd.DataFrame:
     """A row for each held-back year of each station and of their total, after seeing `length`."""
     curve, stations, rows = find_turbine(turbine), knmi(), []
     power = pd.DataFrame(curve.power(stations), stations.index, stations.columns)
-    actual = power.groupby(power.index.year).mean().loc[YEARS] * YEAR_HOURS
-    actual[PORTFOLIO] = actual.sum(axis=1)
+    power = power[power.index.year.isin(YEARS)].assign(**{PORTFOLIO: power.sum(axis=1)})
+    years = power.groupby(power.index.year).mean() * YEAR_HOURS
+    months = power.groupby([power.index.year, power.index.month]).sum()
     for first in range(2011, 2024 - length, 3):
         seen = range(first, first + length)
         given = stations[stations.index.year.isin(seen)]
         # A study's members are assessed just as `assess` would.
         result = windchain.study([windchain.Member(n, given[n], curve) for n in given], seed=1)
-        said = {member.name: member.annual_energy_kwh for member in result.members}
-        said[PORTFOLIO] = result.total.annual_energy_kwh
-        rows += [
-            {
-                "station": station,
-                "between P90 and P10": said[station].p90 <= energy <= said[station].p10,
-                "above P50": energy > said[station].p50,
-                "above P90": energy > said[station].p90,
-                "above P99": energy > said[station].p99,
-            }
-            for (_, station), energy in actual.drop(seen).stack().items()
-        ]
+        results = {member.name: member for member in result.members} | {PORTFOLIO: result.total}
+        for (year, station), energy in years.drop(seen).stack().items():
+            said, bands = results[station].annual_energy_kwh, results[station].monthly
+            in_band = months.loc[year, station].between(bands.p90_kwh, bands.p10_kwh)
+            rows.append(
+                {
+                    "station": station,
+                    "between P90 and P10": said.p90 <= energy <= said.p10,
+                    "above P50": energy > said.p50,
+                    "above P90": energy > said.p90,
+                    "above P99": energy > said.p99,
+                    "months in band": in_band.mean(),
+                }
+            )
     return pd.DataFrame(rows).set_index("station")
 
 

@@ -16,7 +16,7 @@ YEAR_HOURS = 8766
 
 @pytest.fixture(scope="module")
 def hours(r80711):
-    return r80711.resample("h").mean()
+    return r80711.resample("3h").mean()
 
 
 @pytest.fixture(scope="module")
@@ -106,8 +106,23 @@ def test_the_best_of_several_turbines_is_assessed_as_it_would_be_alone(hours, fi
     assert np.diff(progress).min() > -1e-9
 
 
+def test_a_ranking_at_unlike_heights_is_called_unfair(hours):
+    result = windchain.assess(hours["2014-01":"2014-02"], [TURBINE, "aircon-10s"], height_m=10)
+    assert any("not fair: no hub height is known for aircon-10s" in w for w in result.warnings)
+
+
+def test_the_models_rank_as_the_papers_found_and_ours_comes_first(assessed):
+    errors = {card.kind: card.scores["acf"].value for card in assessed.scorecards}
+    assert errors["multiscale"] < errors["indexed"] < errors["second_order"] < errors["markov"]
+    assert list(assessed.sweep.memories) == list(range(1, 31))
+    assert assessed.reliability.availability[0] == pytest.approx(
+        1 - assessed.below_cut_in, abs=0.01
+    )
+    assert assessed.energy.mean_kwh[-1] == pytest.approx(408.6 * 24, rel=0.01)
+
+
 def test_a_summer_of_daytimes_is_warned_of_and_far_less_sure(hours, first_year):
-    summer = hours["2014-06":"2014-08"].between_time("06:00", "23:00")
+    summer = hours["2014-06":"2014-08"].between_time("06:00", "21:00")
     result = windchain.assess(summer, TURBINE)
     assert "does not cover a whole year" in result.warnings[0]
     assert "00:00 to 06:00" in result.warnings[1]

@@ -17,14 +17,14 @@ CURVE = find_turbine(TURBINE)
 @pytest.fixture(scope="module")
 def winds(farm):
     """Two neighbours, and a distant site: a third turbine's wind mixed with its other year's."""
-    hours = farm.resample("h").mean().interpolate()
-    far = 0.5 * hours["R80736"] + 0.6 * np.roll(hours["R80736"], 8760)
+    hours = farm.resample("2h").mean().interpolate()
+    far = 0.5 * hours["R80736"] + 0.6 * np.roll(hours["R80736"], 4380)
     return pd.DataFrame({"north": hours["R80711"], "south": hours["R80721"], "far": far})
 
 
 @pytest.fixture(scope="module")
 def studied(winds, farm):
-    south = farm["R80721"]["2014-03":].tz_convert("Europe/Paris")
+    south = farm["R80721"]["2014-03":].resample("h").mean().tz_convert("Europe/Paris")
     members = [
         Member("north", winds["north"], TURBINE, 2),
         {"name": "south", "speeds": south, "turbine": TURBINE},
@@ -41,7 +41,7 @@ def total_kw(speeds):
 def test_joint_trajectories_have_the_measured_correlations_and_spreads(studied, winds):
     kept = studied.trajectories
     assert list(kept) == ["timestamp", "trajectory", "north", "south", "far"]
-    assert kept.groupby("trajectory").size().to_dict() == dict.fromkeys(range(12), 17_520)
+    assert kept.groupby("trajectory").size().to_dict() == dict.fromkeys(range(12), 8760)
     speeds = kept.set_index("timestamp")[list(winds)]
     assert speeds.corr().to_numpy() == pytest.approx(winds.corr().to_numpy(), abs=0.05)
     assert studied.correlation == pytest.approx(winds.corr().to_numpy(), abs=0.05)
@@ -104,7 +104,7 @@ def test_members_that_never_overlap_get_bounds_and_the_lower_p90(winds, studied)
     assert bounds.step_spread_kw.together == pytest.approx(sum(spreads), rel=0.07)
 
     assert result.changes.inputs[0] == "members"
-    assert result.members[0].changes.added_values == -8760
+    assert result.members[0].changes.added_values == -4380
     html = result.to_html()
     assert "If they move as one" in html
     assert "Since the previous run" in html

@@ -11,7 +11,13 @@ from windchain.series.record import Record
 from windchain.studies.climate import Years
 from windchain.studies.seasons import weigh_seasons
 from windchain.studies.spells import SpellTally, describe_spells
-from windchain.studies.uncertainty import PValues, Uncertainty, annual_variation, combine
+from windchain.studies.uncertainty import (
+    PValues,
+    Uncertainty,
+    annual_variation,
+    combine,
+    monthly_energy,
+)
 from windchain.studies.windows import find_windows
 
 PROPORTIONAL = PowerCurve([0, 50], [0, 50])
@@ -94,6 +100,20 @@ def test_the_error_of_the_mean_falls_with_the_root_of_the_length():
         return parts.short_record / np.hypot(parts.weather, parts.year_to_year)
 
     assert (short_record("2022"), short_record("2025")) == pytest.approx((1, 0.5), rel=0.01)
+
+
+def test_a_month_is_steadied_against_luck_but_a_monsoon_stays():
+    seasons = weigh_seasons(Record.of(hourly("2021", "2022", seasonal)))
+    parts = Uncertainty.of(0.05, 0.0, 0.05, 0.0, {})
+
+    def july_over_january(july_kw):
+        measured_kw = np.where(np.arange(12) == 6, july_kw, 100.0)
+        monthly = monthly_energy(seasons, measured_kw, np.full(12, 0.2), parts, 1e9)
+        assert monthly.mean_kwh.sum() == pytest.approx(100 * 8766 + (july_kw - 100) * 744)
+        return monthly.mean_kwh[6] / monthly.mean_kwh[0]
+
+    assert july_over_january(140.0) < 1.2
+    assert july_over_january(600.0) > 5.5
 
 
 def test_spells_are_the_runs_that_groupby_finds():

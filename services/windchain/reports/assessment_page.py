@@ -142,8 +142,8 @@ def _ranking_table(result: Assessment) -> Table | None:
             f"{one.rank}. {one.turbine}",
             rating(one.rated_kw),
             f"{one.hub_height_m:g} m" if one.hub_height_m else UNKNOWN,
-            unit.bare(one.annual_energy_kwh.p50),
-            unit.bare(one.annual_energy_kwh.p90),
+            number(one.annual_energy_kwh.p50 / unit.size),
+            number(one.annual_energy_kwh.p90 / unit.size),
             percent(one.capacity_factor),
         ]
         for one in result.ranking

@@ -39,7 +39,7 @@ def acf_chart(
         for name, acf in simulated.items():
             axes.plot(lags.values, acf, label=label(name))
         if measured is not None:
-            dots = lags.thinned(48 if wide else 24)
+            dots = lags.thinned()
             axes.plot(lags.values[dots], measured[dots], label="Measured", **MEASURED)
         axes.set_ylabel("Autocorrelation")
         axes.set_ylim(min(axes.get_ylim()[0], 0), 1.02)

@@ -9,6 +9,7 @@ from windchain.reports.curve_pages import energy_page, reliability_page, transit
 from windchain.reports.drawing import label, legend
 from windchain.reports.model_pages import fit_page, simulation_page, sweep_page
 from windchain.reports.page import Chart, Page, Section, Table
+from windchain.reports.papers_page import papers_page
 from windchain.reports.quantities import number
 from windchain.reports.scorecards import validation_page
 from windchain.reports.study_page import study_page, total_page
@@ -50,5 +51,6 @@ for _page in (
     energy_page,
     transitions_page,
     validation_page,
+    papers_page,
 ):
     page_of.register(_page)

@@ -38,7 +38,7 @@ def monthly_chart(monthly: MonthlyEnergy) -> Chart:
         by_month(axes)
         legend(axes)
 
-    return Chart("Energy by month", "In eight years of ten, a month falls within its band.", draw)
+    return Chart("Energy by month", "A month has an 80% chance of falling within its band.", draw)
 
 
 def windows_chart(windows: MaintenanceWindows) -> Chart:

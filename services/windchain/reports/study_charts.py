@@ -81,7 +81,7 @@ def correlation_chart(result: Study) -> Chart:
             text = fixed(value, 2)
             if size > 6:
                 text = text.replace("0.", ".").replace("1.00", "1")
-            colour, points = "white" if value > 0.68 else INK, 9 if size <= 6 else 7
+            colour, points = "white" if value > 0.6 else INK, 9 if size <= 6 else 7
             axes.text(column + 1, row + 1, text, ha="center", va="center", c=colour, size=points)
 
     caption = "Of the members' simulated speeds: 1 if they move as one, 0 if they are unrelated."

@@ -37,11 +37,11 @@ def yield_facts(result: Yield) -> list[Fact]:
     """The headline figures."""
     energy, rated = result.annual_energy_kwh, result.rated_kw
     unit = Unit.energy(energy.p50)
-    basis = "net of losses" if energy.p50 < result.gross_energy_kwh * (1 - 1e-9) else "gross"
+    basis = (
+        "after losses" if energy.p50 < result.gross_energy_kwh * (1 - 1e-9) else "with no losses"
+    )
     return [
-        Fact(
-            "Annual energy, P50", unit.bare(energy.p50), unit.name, f"the central figure, {basis}"
-        ),
+        Fact("Annual energy, P50", unit.bare(energy.p50), unit.name, f"expected, {basis}"),
         Fact("P90, one year", unit.bare(energy.p90), unit.name, "a 90% chance of more"),
         Fact("Capacity factor", percent(result.capacity_factor), "", f"of {rating(rated)} rated"),
         Fact("Uncertainty", percent(result.uncertainty.total), "", "of one year's energy, 1 s.d."),
@@ -76,13 +76,13 @@ def exceedance_chart(result: Yield) -> Chart:
 
     def draw(axes: Axes) -> None:
         chances = np.linspace(0.005, 0.995, 100)
-        for name, spread, colour in (
-            ("One year", parts.total, BLUE),
-            ("10 years", parts.total_10_years, ORANGE),
-            ("20 years", parts.total_20_years, GREEN),
+        for name, spread, colour, line, width in (
+            ("One year", parts.total, BLUE, "-", 2.2),
+            ("10 years", parts.total_10_years, ORANGE, "-", 1.2),
+            ("20 years", parts.total_20_years, GREEN, "--", 1.2),
         ):
             levels = exceeded(energy.p50, spread, chances) / unit.size
-            axes.plot(levels, chances, color=colour, label=name, linewidth=1.2 + (colour == BLUE))
+            axes.plot(levels, chances, line, color=colour, label=name, linewidth=width)
         for name, level, chance, side in (
             ("P50", energy.p50, 0.5, 1),
             ("P90", energy.p90, 0.9, -1),

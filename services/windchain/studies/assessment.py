@@ -20,7 +20,7 @@ from windchain.series.height import Correction
 from windchain.series.quality import screened
 from windchain.series.record import Record
 from windchain.series.summary import summarize
-from windchain.series.wording import counted, duration
+from windchain.series.wording import counted, duration, listed
 from windchain.studies.assessment_result import Assessment, Ranked
 from windchain.studies.assumptions import (
     WINDOW_HOURS,
@@ -36,7 +36,6 @@ from windchain.studies.seasons import (
     HOURS_PER_YEAR,
     MONTH_DAYS,
     MONTH_NAMES,
-    MONTH_SHARES,
     Seasons,
     weigh_seasons,
 )
@@ -192,6 +191,7 @@ def assess_record(
     measured_lulls = SpellTally.measured(record.speeds_ms, curve.cut_in_ms, record.step_seconds)
     warnings = (
         *_record_warnings(measured, seasons, uncertainty),
+        *_ranking_warnings(candidates),
         *data.warnings,
         *best.correction.warnings,
         *curve.warnings,
@@ -213,9 +213,7 @@ def assess_record(
         cut_out_ms=curve.cut_out_ms,
         losses=named_fractions(assumptions.losses, "losses"),
         variation=variation,
-        monthly=monthly_energy(
-            seasons, monthly_kw * MONTH_SHARES * HOURS_PER_YEAR, monthly_weather, uncertainty, most
-        ),
+        monthly=monthly_energy(seasons, monthly_kw, monthly_weather, uncertainty, most),
         below_cut_in=float(seasons.weights[seasons.speeds_ms < curve.cut_in_ms].sum()),
         above_cut_out=float(seasons.weights[seasons.speeds_ms >= curve.cut_out_ms].sum()),
         lulls=describe_spells(lulls, measured_lulls, record.step_seconds),
@@ -305,3 +303,14 @@ def _record_warnings(measured: Record, seasons: Seasons, uncertainty: Uncertaint
             "maintenance windows are optimistic, and if they are means the energy is biased."
         )
     return warnings
+
+
+def _ranking_warnings(candidates: Sequence[_Candidate]) -> list[str]:
+    unplaced = [one.curve.name for one in candidates if one.correction.hub_height_m is None]
+    if not unplaced or all(one.correction.method == "none" for one in candidates):
+        return []
+    return [
+        f"The ranking is not fair: no hub height is known for {listed(unplaced)}, so the wind at "
+        f"the measured {candidates[0].correction.height_m:g} m was used, while others have theirs. "
+        "Give hub_height_m to compare them all at one height."
+    ]

@@ -20,7 +20,7 @@ import numpy as np
 from scipy.special import gammaincinv, ndtri
 
 from windchain.arrays import FloatArray
-from windchain.studies.seasons import MONTH_SHARES, Seasons
+from windchain.studies.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
 from windchain.turbines.curve import PowerCurve
 
 PRIOR_SPEED_VARIATION = 0.05
@@ -182,20 +182,36 @@ def combine(
 
 def monthly_energy(
     seasons: Seasons,
-    mean_kwh: FloatArray,
+    measured_kw: FloatArray,
     weather: FloatArray,
     uncertainty: Uncertainty,
     most_kwh: float,
 ) -> MonthlyEnergy:
-    """Bands for each month, from the relative spread `weather` of its simulated energy.
+    """From each month's mean power, and the relative spread `weather` of its simulated energy.
 
     A month varies too widely for a normal law, so the bands are a gamma law's.
     """
     one_year = weather**2 + uncertainty.year_to_year**2
     borrowed = 1 - np.diag(seasons.sources)
     error = one_year * (seasons.sources**2 @ (1 / np.maximum(seasons.month_years, 0.25)))
+    mean_kwh = _steadied(measured_kw, error) * MONTH_SHARES * HOURS_PER_YEAR
     unseen = borrowed * uncertainty.missing_seasons / max(seasons.missing_share, 1e-9)
     variance = one_year + error + unseen**2 + math.hypot(*uncertainty.further.values()) ** 2
     variance = np.maximum(variance, 1e-9)
     low, high = (mean_kwh * variance * gammaincinv(1 / variance, level) for level in (0.1, 0.9))
     return MonthlyEnergy(mean_kwh, low, np.minimum(high, most_kwh * MONTH_SHARES))
+
+
+def _steadied(monthly_kw: FloatArray, error: FloatArray) -> FloatArray:
+    """The months drawn towards a yearly wave, as far as their relative variance `error` explains.
+
+    One stormy February is then not taken for the climate, while a monsoon stays (James and Stein).
+    The year's mean is kept.
+    """
+    turn = 2 * np.pi * (np.cumsum(MONTH_SHARES) - MONTH_SHARES / 2)
+    waves = np.column_stack((np.ones(12), np.cos(turn), np.sin(turn)))
+    wave = np.maximum(waves @ np.linalg.lstsq(waves, monthly_kw)[0], 0)
+    strayed = np.sum((monthly_kw - wave) ** 2) / (12 - waves.shape[1])
+    own = 1 - min(np.mean(error * wave**2) / max(strayed, 1e-18), 1)
+    steadied: FloatArray = own * monthly_kw + (1 - own) * wave
+    return steadied * float(MONTH_SHARES @ monthly_kw / (MONTH_SHARES @ steadied))
