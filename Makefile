@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: install demo test lint bench
 
-install: .venv/installed
+install: .venv/compiled
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
@@ -13,10 +13,18 @@ $(BIN)/uv:
 	$(BIN)/uv sync --frozen --inexact --quiet
 	touch $@
 
+.venv/compiled: .venv/installed
+	@echo "Compiling the kernels, once. It takes a minute or two."
+	$(BIN)/python -m windchain_worker.warming
+	touch $@
+
+demo: install
+	@$(BIN)/windchain demo
+
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile
 
-lint: install
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

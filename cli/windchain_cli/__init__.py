@@ -1,1 +1,1 @@
-"""The `windchain` command and the Python client."""
+"""The `windchain` command."""

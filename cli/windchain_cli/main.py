@@ -1,28 +1,71 @@
 """The `windchain` command. Commands import what they need when they run, so that help is quick."""
 
+import io
 import sys
+from typing import Annotated
 
 import typer
 
+from windchain import __version__
 from windchain.errors import InputError, WindchainError
-from windchain_cli import inspecting, operating
+from windchain_cli import analysing, demo, inspecting, jobs, operating, schedules, sites, turbines
+from windchain_cli.printing import remark
 
 app = typer.Typer(
-    help="Synthetic wind, turbine reliability and energy risk from a site's measured wind.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
 )
-app.command()(inspecting.inspect)
-for command in (operating.serve, operating.worker, operating.migrate, operating.backup):
-    app.command(rich_help_panel="Operating")(command)
+_FROM_FILES, _STORED = "From a file to an answer", "Stored sites and jobs"
+for command in (
+    analysing.assess,
+    analysing.simulate,
+    analysing.study,
+    inspecting.inspect,
+    demo.demo,
+):
+    app.command(rich_help_panel=_FROM_FILES)(command)
+app.command(rich_help_panel=_STORED)(sites.upload)
+app.command(rich_help_panel=_STORED)(jobs.submit)
+app.add_typer(jobs.app, name="jobs", rich_help_panel=_STORED)
+app.add_typer(sites.app, name="sites", rich_help_panel=_STORED)
+app.add_typer(turbines.app, name="turbines", rich_help_panel=_STORED)
+app.add_typer(schedules.app, name="schedules", rich_help_panel=_STORED)
+for duty in (operating.serve, operating.worker, operating.migrate, operating.backup):
+    app.command(rich_help_panel="Operating")(duty)
 app.add_typer(operating.keys, name="keys", rich_help_panel="Operating")
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"windchain {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def windchain(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the release.")
+    ] = False,
+) -> None:
+    """Synthetic wind, turbine reliability and energy risk from a site's measured wind.
+
+    Commands use the server at WINDCHAIN_URL. Without one, they work on this machine.
+
+    Example: windchain assess mast.csv --turbine senvion-mm82
+    """
 
 
 def main() -> None:
     """Run a command. A mistake gets a message and exit status 2; any other failure, 1."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A terminal may lack the letters of a name.
     try:
         app()
     except WindchainError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        remark(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        remark(f"Error: {error}")
+        sys.exit(2 if error.filename else 1)

@@ -1,0 +1,72 @@
+"""The options that several commands have, and messages that speak of them."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from windchain.errors import InputError
+from windchain.series.options import with_flags
+
+_FLAG_OF = {
+    "height_m": "--height",
+    "hub_height_m": "--hub-height",
+    "shear_exponent": "--shear",
+    "roughness_m": "--roughness",
+    "air_density_kg_m3": "--air-density",
+    "speed_variation": "--speed-variation",
+    "window_hours": "--window-hours",
+    "window_limit_ms": "--window-limit",
+    "start_time": "--start",
+}
+
+
+def _reading(text: str, metavar: str | None = None) -> Any:
+    panel = "Reading the file"
+    return typer.Option(help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+RecordFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A wind record, as its logger or agency wrote it.")
+]
+Column = Annotated[
+    str | None, _reading("The speed column: its header, or a height such as 100m.", "NAME")
+]
+Where = Annotated[
+    list[str] | None, _reading("The rows of one turbine, in a file of several.", "COLUMN=VALUE")
+]
+Unit = Annotated[str | None, _reading("m/s, km/h, knots, mph or '0.1 m/s'.", "UNIT")]
+Timezone = Annotated[
+    str | None, _reading("The site's zone, such as Europe/Paris or UTC+01:00.", "ZONE")
+]
+Dayfirst = Annotated[bool | None, _reading("Whether 01/02/2024 is 1 February.")]
+Step = Annotated[str | None, _reading("Average to a coarser step, such as 1h.", "LENGTH")]
+Replace = Annotated[
+    bool, typer.Option("--replace", help="Overwrite the site's values where the file disagrees.")
+]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", help="The same seed gives the same answer again.")
+]
+OutFolder = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The folder for report.html, result.json and table.csv."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+
+
+def in_flags(message: str) -> str:
+    """A message of the service, with the flags of a command in place of its fields."""
+    message = re.sub(r"\b([Gg]ive) replace\b", r"\1 --replace", with_flags(message))
+    return re.sub(rf"(?<![\w/.-])({'|'.join(_FLAG_OF)})\b", lambda m: _FLAG_OF[m[0]], message)
+
+
+@contextmanager
+def speaking_of_flags() -> Iterator[None]:
+    """Word the enclosed refusals with `in_flags`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(in_flags(str(error)), error.field) from None

@@ -1,0 +1,139 @@
+"""Jobs in YAML or JSON files, which may name files of wind and of power curves."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any, cast
+
+import yaml
+
+from windchain.errors import InputError
+from windchain_cli.local_files import (
+    check_readable,
+    choice_of,
+    looks_like_file,
+    site_of,
+    title_of,
+    turbine_of,
+)
+from windchain_client import Client
+from windchain_client.uploads import Reading, opened
+
+_TEXT_FIELDS = ("name", "site", "file", "column", "turbine", "timezone")
+_READING_FIELDS = tuple(Reading.__annotations__)
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML without its surprises: a name stays as written, and no key overrides its twin."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
+        seen = set()
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                continue
+            if key.value in seen:
+                problem = f"{key.value} is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(key.value)
+            scalar = isinstance(value, yaml.ScalarNode) and not value.tag.endswith(":null")
+            if scalar and key.value in _TEXT_FIELDS:
+                value.tag = "tag:yaml.org,2002:str"
+        return super().construct_mapping(node, deep)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"^[-+]?[0-9]+\.?[0-9]*[eE][-+]?[0-9]+$"), None
+)
+
+
+def read_job(path: Path) -> dict[str, Any]:
+    """The fields in a job's file, with a study's `defaults` given to each member."""
+    with opened(path) as file:
+        content = file.read()
+    try:
+        as_json = path.suffix.lower() == ".json"
+        spec = json.loads(content) if as_json else yaml.load(content, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{path}{line}: {error.problem}. Correct its YAML.") from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a job in JSON or YAML: {error}.") from None
+    if not isinstance(spec, dict):
+        raise InputError(f"{path} must hold a job's fields, such as `kind: simulate`.")
+    if isinstance(spec.get("members"), list):
+        defaults = spec.pop("defaults", None) or {}
+        if not all(isinstance(part, dict) for part in (defaults, *spec["members"])):
+            raise InputError(
+                f"{path}: defaults and each member must hold fields, such as `file: mast.csv`."
+            )
+        spec["members"] = [_with_defaults(member, defaults) for member in spec["members"]]
+    return spec
+
+
+def parts_of(spec: dict[str, Any]) -> list[dict[str, Any]]:
+    """Whatever has a site and a turbine of its own: a study's members, or the job itself."""
+    return spec["members"] if isinstance(spec.get("members"), list) else [spec]
+
+
+def load_files(spec: dict[str, Any], path: Path) -> None:
+    """Read the power curves that the job in `path` names, and find its files of wind."""
+    for part in parts_of(spec):
+        if "turbine" in part:
+            part["turbine"] = turbine_of(part["turbine"], path.parent)
+        site = part.get("site")
+        named = isinstance(site, str) and looks_like_file(site)
+        if named and "file" not in part and (path.parent / str(site)).is_file():
+            part["file"] = part.pop("site")
+        if "file" in part:
+            if "site" in part or not isinstance(part["file"], str):
+                raise InputError(f"{path}: give either a site or the path of one file.", "file")
+            part["file"] = file = path.parent / Path(part["file"]).expanduser()
+            check_readable(file)
+
+
+def upload_files(client: Client, spec: dict[str, Any]) -> str | None:
+    """Put a site in the place of each `file`. Gives the title of the job's own file, if any."""
+    title = None
+    parts = [part for part in parts_of(spec) if "file" in part]
+    readings = [_take_reading(part) for part in parts]
+    names = _member_names([part["file"] for part in parts], readings)
+    for part, reading, name in zip(parts, readings, names, strict=True):
+        file = part.pop("file")
+        if part is spec:
+            title = title_of(file, reading)
+        else:
+            part.setdefault("name", name)
+        try:
+            part["site"] = site_of(client, file, reading).name
+        except InputError as error:
+            place = "" if part is spec else f"Member {part['name']}: "
+            raise InputError(f"{place}{error}", error.field) from None
+    return title
+
+
+def _with_defaults(member: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    about_files = ("file", *_READING_FIELDS)
+    stored = "site" in member and not looks_like_file(str(member["site"]))
+    return {k: v for k, v in defaults.items() if not (stored and k in about_files)} | member
+
+
+def _take_reading(part: dict[str, Any]) -> Reading:
+    return cast(Reading, {name: part.pop(name) for name in _READING_FIELDS if name in part})
+
+
+def _member_names(files: list[Path], readings: list[Reading]) -> list[str]:
+    """For each file the shortest name that no other has: its column, its name, its folder too."""
+    ways = [
+        (title_of(Path(f"{choice}.csv")) if choice else title, title, f"{folder} {title}"[-90:])
+        for file, reading in zip(files, readings, strict=True)
+        for choice, title in [(choice_of(reading), title_of(file, reading))]
+        for folder in [file.absolute().parent.name]
+    ]
+    taken = Counter(name for way in ways for name in set(way))
+    return [
+        next((name.strip() for name in way if taken[name] == 1), f"{way[1]} {number}")
+        for number, way in enumerate(ways, 1)
+    ]

@@ -1,0 +1,107 @@
+"""The user's files, as the sites and turbines of a job."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from windchain import __version__
+from windchain.errors import InputError
+from windchain_cli.printing import printable, warn
+from windchain_client import Client, RefusedError
+from windchain_client.bars import progress_bar
+from windchain_client.connection import segment
+from windchain_client.uploads import Reading, opened
+
+_PACKINGS = (".gz", ".bz2", ".xz", ".zip")
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".parquet")
+_FILE_SUFFIXES = (*_PACKINGS, *_TABLES, ".json", ".wtg", ".pow")
+
+
+@dataclass(frozen=True)
+class FileSite:
+    """The site that holds a file's record and nothing else, and that record's summary."""
+
+    name: str
+    data: dict[str, Any]
+
+
+def looks_like_file(text: str) -> bool:
+    """Whether a name was meant as a path."""
+    return "/" in text or text.lower().endswith(_FILE_SUFFIXES)
+
+
+def check_readable(file: Path) -> None:
+    """Refuse a mistyped path before anything slow begins."""
+    if file.is_file() or file.is_dir() or not file.exists():  # Opening a pipe would use it up.
+        with opened(file):
+            pass
+
+
+def title_of(file: Path, reading: Reading | None = None) -> str:
+    """What a person would call a file's record: `farm T01` for column T01 of farm.csv.gz."""
+    bare = file.with_suffix("") if file.suffix.lower() in _PACKINGS else file
+    words = f"{bare.stem} {choice_of(reading or {})}"
+    return " ".join(printable(words).replace("/", "-").split())[:80].strip(" .") or "record"
+
+
+def choice_of(reading: Reading) -> str:
+    """The turbine or column that the options pick from a file; empty if they pick none."""
+    from windchain.series.files.groups import conditions
+
+    return " ".join(conditions(reading.get("where")).values()) or str(reading.get("column") or "")
+
+
+def site_of(client: Client, file: Path, reading: Reading) -> FileSite:
+    """Upload a file to a site that is named after its content, and after how it is read.
+
+    So two files never share a site, and one that is given again is not read again.
+    """
+    options = {name: value for name, value in reading.items() if value not in (None, [])}
+    with progress_bar(f"Reading {printable(file.name)}"), opened(file) as stream:
+        content = stream.read()
+        digest = hashlib.sha256(content)
+        digest.update(json.dumps([__version__, options], sort_keys=True).encode())
+        stem = f"{title_of(file, reading)}-{digest.hexdigest()[:12]}".replace(" ", "-")
+        for attempt in count():
+            name = f"{stem}-{attempt + 1}" if attempt else stem
+            site = _existing(client, name)
+            if site is None:
+                data = client.upload(name, content, **reading).document["record"]
+                break
+            data = site["data"]
+            # Somebody may have added to the site since, or changed how its data is taken.
+            as_read = site["data_version"] == 1 and site["height_m"] == data["height_m"]
+            if as_read and site["timezone"] is None:
+                break
+    return FileSite(name, data)
+
+
+def turbine_of(turbine: object, folder: Path = Path()) -> object:
+    """A job's turbine or turbines, with the curve in place of each that names a file."""
+    if isinstance(turbine, list):
+        return [turbine_of(one, folder) for one in turbine]
+    if not isinstance(turbine, str):
+        return turbine
+    path = folder / Path(turbine).expanduser()
+    if not path.is_file():
+        if turbine.lower().endswith(_FILE_SUFFIXES) or turbine.startswith((".", "/", "~")):
+            raise InputError(f"There is no power curve file {path}.", "turbine")
+        return turbine
+    from windchain.turbines.files import read_curve
+
+    curve = read_curve(path, title_of(path))
+    warn(f"{path.name}: {warning}" for warning in curve.warnings)
+    return curve
+
+
+def _existing(client: Client, name: str) -> dict[str, Any] | None:
+    try:
+        site: dict[str, Any] = client.request("GET", f"/v1/sites/{segment(name)}")
+    except RefusedError as error:
+        if error.status == 404:
+            return None
+        raise
+    return site

@@ -1,0 +1,131 @@
+"""Seeing a job to its end, and handing over what it made."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from windchain.errors import InputError, WindchainError
+from windchain_cli.printing import printable, remark, say, say_json, say_paragraph, say_table, warn
+from windchain_client import Client, Job
+from windchain_client.bars import progress_bar
+from windchain_client.saving import check_writable, saving
+
+if TYPE_CHECKING:
+    from windchain.results import Result
+
+_WORKERS_START_SECONDS = 15
+
+
+def run(client: Client, spec: dict[str, Any], label: str) -> Job:
+    """Submit a job and follow it. Ctrl-C cancels it, or it would run at the next start."""
+    job = client.submit(spec)
+    try:
+        return follow(job, label)
+    except KeyboardInterrupt:
+        with suppress(WindchainError):
+            remark(f"Stopped. Job {job.id} is {job.cancel().status}.")
+        raise
+
+
+def follow(job: Job, label: str) -> Job:
+    """Wait for a job, with a bar on a terminal."""
+    complain_at = time.monotonic() + _WORKERS_START_SECONDS
+    with progress_bar(printable(label)) as bar:
+
+        def show(seen: Job) -> None:
+            nonlocal complain_at
+            bar(seen.progress)
+            if seen.document["waiting"] and time.monotonic() > complain_at:
+                remark(seen.document["waiting"])
+                complain_at = float("inf")
+
+        return job.wait(progress=show)
+
+
+@contextmanager
+def output_folder(given: Path | None, usual: str | None = None) -> Iterator[Path | None]:
+    """The folder for a job's files, made before the work so that a bad path costs nothing.
+
+    The `usual` name gets a number if it is taken: only a folder that is asked for is written over.
+    """
+    try:
+        made = given is None or not given.exists()
+        if given is not None:
+            given.mkdir(parents=True, exist_ok=True)
+        folder = given or (_new_folder(usual) if usual else None)
+        if folder:
+            check_writable(folder / "report.html")
+    except OSError as error:
+        raise InputError(
+            f"Cannot make the folder {given or usual}: {error.strerror}. Choose another with --out."
+        ) from None
+    try:
+        yield folder
+    finally:
+        if made and folder:
+            with suppress(OSError):
+                folder.rmdir()  # only if it is still empty
+
+
+def hand_over(
+    job: Job,
+    folder: Path | None,
+    subject: str | None,
+    as_json: bool,
+    wording: Callable[[str], str] = str,
+) -> None:
+    """Print a finished job's result, and write its files to any `folder`."""
+    document = job.to_dict()
+    if folder:
+        with progress_bar("Writing the report"):
+            write_files(job, folder, subject)
+    warn(map(wording, document["warnings"]))
+    if as_json:
+        say_json(document)
+    else:
+        say_summary(job.result(), subject or job.spec.get("site") or job.spec.get("name"))
+        if "model_id" in document:
+            say(f"Model: {document['model_id']}")
+    if folder:
+        (remark if as_json else say)(f"Report: {folder / 'report.html'}")
+
+
+def write_files(job: Job, folder: Path, subject: str | None) -> None:
+    """report.html, result.json, table.csv, and trajectories.csv if the job kept any."""
+    with saving(folder / "result.json") as file:
+        file.write(json.dumps(job.to_dict(), indent=2).encode())
+    with saving(folder / "table.csv") as file:
+        job.to_frame().to_csv(file)
+    job.report(folder / "report.html", subject=subject)
+    if job.document["has_trajectories"]:
+        job.save_trajectories(folder / "trajectories.csv")
+
+
+def say_summary(result: "Result", subject: str | None) -> None:
+    """The top of a result's report: its heading, its headline figures and its answer."""
+    from windchain.reports.pages import page_of
+
+    page = page_of(result)
+    say(f"{page.title}: {subject}" if subject else page.title)
+    say_paragraph(page.scope)
+    say()
+    if page.facts:
+        rows = [(f"  {f.label}", f"{f.value} {f.unit}".strip(), f.note) for f in page.facts]
+        say_table(None, rows)
+        say()
+    if page.answer:
+        say_paragraph(page.answer)
+        say()
+
+
+def _new_folder(name: str) -> Path:
+    for number in count(1):
+        folder = Path(name.replace(" ", "-") + (f"-{number}" if number > 1 else ""))
+        with suppress(FileExistsError):
+            folder.mkdir()
+            break
+    return folder

@@ -1,0 +1,145 @@
+"""`windchain schedules`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from windchain.errors import InputError
+from windchain_cli import flags
+from windchain_cli.connecting import connected, is_remote
+from windchain_cli.jobs import JobFile, remark_if_unattended, subject_of
+from windchain_cli.printing import local_time, remark, say, say_json, say_table
+
+app = typer.Typer()
+
+_Id = Annotated[str, typer.Argument(metavar="ID|NAME", help="As `windchain schedules` lists it.")]
+
+
+@app.callback(invoke_without_command=True)
+def schedules(context: typer.Context, as_json: flags.Json = False) -> None:
+    """List the jobs that run again and again; add, pause or run one.
+
+    Example: windchain schedules --json
+    """
+    if context.invoked_subcommand:
+        return None
+    with connected() as client:
+        found = client.request("GET", "/v1/schedules")["items"]
+    if as_json:
+        return say_json(found)
+    if not found:
+        return remark("No schedules. `windchain schedules add --help` shows how to make one.")
+    rows = [
+        (
+            one["id"],
+            one["name"],
+            one["job"]["kind"],
+            subject_of(one["job"]),
+            f"{one['cron']} ({one['timezone']})",
+            local_time(one["next_run_at"]) or "paused",
+        )
+        for one in found
+    ]
+    return say_table(("Schedule", "Name", "Kind", "Site", "When", "Next run"), rows)
+
+
+@app.command()
+def add(
+    file: JobFile,
+    cron: Annotated[str, typer.Option(help="Minute, hour, day, month and weekday; or @daily.")],
+    timezone: Annotated[str, typer.Option(metavar="ZONE", help="Of those times.")] = "UTC",
+    name: Annotated[str | None, typer.Option(help="Other commands take it for the id.")] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Run a job on a schedule, each time with its sites' newest data. Prints the schedule's id.
+
+    Example: windchain schedules add weekly.yaml --cron '0 6 * * mon' --timezone Europe/Paris
+    """
+    from windchain_cli.job_files import load_files, parts_of, read_job
+
+    spec = read_job(file)
+    if "members" in spec:
+        spec.setdefault("kind", "study")
+    load_files(spec, file)
+    if any("file" in part for part in parts_of(spec)):
+        raise InputError(
+            f"{file} names a file of wind, which a schedule would never read again. Name a site "
+            "instead, and add to it with `windchain upload SITE FILE`."
+        )
+    with connected() as client:
+        body = {"cron": cron, "timezone": timezone, "name": name, "job": spec}
+        made = client.request("POST", "/v1/schedules", body)
+    if as_json:
+        say_json(made)
+    else:
+        say(made["id"])
+    condition = "" if is_remote() else ", if `windchain serve` is running"
+    remark(f"It first runs at {local_time(made['next_run_at'])}{condition}.")
+
+
+@app.command()
+def pause(id: _Id) -> None:
+    """Start no more runs until the schedule is resumed.
+
+    Example: windchain schedules pause weekly
+    """
+    _ask("PATCH", id, body={"paused": True})
+    say(f"Paused {id}.")
+
+
+@app.command()
+def resume(id: _Id) -> None:
+    """Go on with a paused schedule. The runs that it missed are not made up.
+
+    Example: windchain schedules resume weekly
+    """
+    resumed = _ask("PATCH", id, body={"paused": False})
+    say(f"Resumed {id}. It next runs at {local_time(resumed['next_run_at'])}.")
+
+
+@app.command()
+def run(id: _Id) -> None:
+    """Start a run now, and print its job's id.
+
+    Example: windchain schedules run weekly
+    """
+    job_id = _ask("POST", id, "/run")["id"]
+    say(job_id)
+    remark_if_unattended(job_id)
+
+
+@app.command()
+def history(id: _Id, as_json: flags.Json = False) -> None:
+    """List a schedule's latest runs.
+
+    Example: windchain schedules history weekly
+    """
+    runs = _ask("GET", id, "/runs")["items"]
+    if as_json:
+        return say_json(runs)
+    rows = [
+        (local_time(one["at"]), one["status"] or one["outcome"], one["job_id"] or one["detail"])
+        for one in runs
+    ]
+    return say_table(("Time", "Status", "Job"), rows) if rows else remark("It has not run yet.")
+
+
+@app.command()
+def delete(id: _Id) -> None:
+    """Delete a schedule. Its jobs stay.
+
+    Example: windchain schedules delete weekly
+    """
+    _ask("DELETE", id)
+    say(f"Deleted schedule {id}.")
+
+
+def _ask(method: str, id_or_name: str, route: str = "", body: object = None) -> Any:
+    with connected() as client:
+        known = client.request("GET", "/v1/schedules")["items"]
+        ids = [one["id"] for one in known if id_or_name in (one["id"], one["name"])]
+        if not ids:
+            raise InputError(f"There is no schedule {id_or_name!r}. See `windchain schedules`.")
+        if len(ids) > 1:
+            raise InputError(f"Several schedules have that name. Give one's id: {', '.join(ids)}.")
+        return client.request(method, f"/v1/schedules/{ids[0]}{route}", body)

@@ -1,0 +1,155 @@
+"""`windchain upload` and `windchain sites`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from windchain.series.wording import counted, duration
+from windchain_cli import flags
+from windchain_cli.connecting import connected
+from windchain_cli.printing import remark, say, say_json, say_table, warn
+
+if TYPE_CHECKING:
+    from windchain_client import Client, Upload
+    from windchain_client.uploads import Reading
+
+app = typer.Typer()
+
+_Site = Annotated[str, typer.Argument(metavar="SITE", help="The site's name.")]
+_Height = Annotated[
+    float | None, typer.Option(min=0.5, max=1000, metavar="M", help="Of the measurement.")
+]
+
+
+def upload(
+    site: _Site,
+    file: flags.RecordFile,
+    height: _Height = None,
+    replace: flags.Replace = False,
+    column: flags.Column = None,
+    where: flags.Where = None,
+    unit: flags.Unit = None,
+    timezone: flags.Timezone = None,
+    dayfirst: flags.Dayfirst = None,
+    step: flags.Step = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Add a file to a site's record, making the site if it is new.
+
+    Example: windchain upload north-mast mast.csv --column 80m
+    """
+    from windchain_cli.local_files import check_readable
+    from windchain_client.bars import progress_bar
+
+    reading: Reading = {"column": column, "where": where, "unit": unit}
+    reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
+    check_readable(file)
+    with flags.speaking_of_flags(), progress_bar("Uploading"), connected() as client:
+        made = client.upload(site, file, replace=replace, **reading)
+        if height is not None:
+            _ask(client, "PUT", site, {"height_m": height})
+    warn(map(flags.in_flags, made.warnings))
+    return say_json(made.document) if as_json else _tell(made)
+
+
+@app.callback(invoke_without_command=True)
+def sites(context: typer.Context, as_json: flags.Json = False) -> None:
+    """List the sites; import, change or delete some.
+
+    Example: windchain sites --json
+    """
+    if context.invoked_subcommand:
+        return None
+    with connected() as client:
+        found = client.request("GET", "/v1/sites")["items"]
+    if as_json:
+        return say_json(found)
+    if not found:
+        return remark("No sites. `windchain upload SITE FILE` makes one.")
+    header = ("Site", ">Height, m", "From", "To", "Step", ">Coverage", ">Mean, m/s")
+    return say_table(header, [(s["name"], s["height_m"], *_figures(s["data"])) for s in found])
+
+
+@app.command("import")
+def import_all(
+    file: flags.RecordFile,
+    prefix: Annotated[str, typer.Option(help="Put before each turbine's name.")] = "",
+    replace: flags.Replace = False,
+    column: flags.Column = None,
+    where: flags.Where = None,
+    unit: flags.Unit = None,
+    timezone: flags.Timezone = None,
+    dayfirst: flags.Dayfirst = None,
+    step: flags.Step = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Add each turbine of a wide or long file to the site that is named after it.
+
+    Example: windchain sites import farm.csv --prefix north-
+    """
+    from windchain_client.bars import progress_bar
+
+    reading: Reading = {"column": column, "where": where, "unit": unit}
+    reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
+    with flags.speaking_of_flags(), progress_bar("Uploading"), connected() as client:
+        made = client.upload_sites(file, prefix=prefix, replace=replace, **reading)
+    for one in made:
+        warn(f"{one.site}: {flags.in_flags(warning)}" for warning in one.warnings)
+        if not as_json:
+            _tell(one)
+    if as_json:
+        say_json([one.document for one in made])
+
+
+@app.command("set")
+def set_details(
+    site: _Site,
+    height: _Height = None,
+    timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="Europe/Paris, say.")] = None,
+    latitude: Annotated[float | None, typer.Option(metavar="DEGREES", help="North.")] = None,
+    longitude: Annotated[float | None, typer.Option(metavar="DEGREES", help="East.")] = None,
+) -> None:
+    """Tell what a site's files do not.
+
+    Example: windchain sites set north-mast --height 80 --timezone Europe/Paris
+    """
+    given = {"height_m": height, "timezone": timezone, "latitude": latitude, "longitude": longitude}
+    with flags.speaking_of_flags(), connected() as client:
+        _ask(client, "GET", site)  # A mistyped name must not make a site.
+        changed = _ask(client, "PUT", site, {n: v for n, v in given.items() if v is not None})
+    say_table(None, [(name, changed[name]) for name in ("name", *given)])
+
+
+@app.command()
+def delete(site: _Site) -> None:
+    """Delete a site with its data and models. Its finished jobs keep their results.
+
+    Example: windchain sites delete north-mast
+    """
+    with connected() as client:
+        _ask(client, "DELETE", site)
+    say(f"Deleted site {site}.")
+
+
+def _ask(client: "Client", method: str, site: str, body: object = None) -> Any:
+    from windchain_client.connection import segment
+
+    return client.request(method, f"/v1/sites/{segment(site)}", body)
+
+
+def _tell(made: "Upload") -> None:
+    read = f"{counted(made.valid, 'value')} of {made.column} in {made.unit}"
+    say(f"{made.site}: read {read}, mean {made.mean_ms:.2f} m/s.")
+    first, last, step, coverage, _ = _figures(made.document["record"])
+    replaced = f" and replaced {made.replaced:,}" if made.replaced else ""
+    say(
+        f"  Added {made.added:,}{replaced}. Version {made.version} runs from {first} to {last}, "
+        f"every {step}, with {coverage} coverage."
+    )
+
+
+def _figures(data: dict[str, Any] | None) -> tuple[str | None, ...]:
+    if data is None:
+        return (None,) * 5
+    span = (data["first"][:10], data["last"][:10], duration(data["step_seconds"]))
+    return (*span, f"{data['coverage']:.1%}", f"{data['mean_ms']:.2f}")

@@ -1,0 +1,97 @@
+"""`windchain turbines`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from windchain_cli import flags
+from windchain_cli.connecting import connected
+from windchain_cli.printing import remark, say, say_json, say_table, warn
+
+if TYPE_CHECKING:
+    from windchain_client import Client
+
+app = typer.Typer()
+
+_Name = Annotated[str, typer.Argument(metavar="NAME", help="The turbine's name.")]
+_COLUMNS = {
+    "name": "Turbine",
+    "rated_kw": ">Rated, kW",
+    "cut_in_ms": ">Cut-in",
+    "cut_out_ms": ">Cut-out",
+    "hub_height_m": ">Hub, m",
+    "rotor_diameter_m": ">Rotor, m",
+    "source": "Source",
+}
+
+
+@app.callback(invoke_without_command=True)
+def turbines(
+    context: typer.Context,
+    search: Annotated[str, typer.Option(metavar="WORDS", help="They must all match.")] = "",
+    as_json: flags.Json = False,
+) -> None:
+    """List the turbines; show one, or add your own.
+
+    Example: windchain turbines --search vestas
+    """
+    if context.invoked_subcommand:
+        return None
+    with connected() as client:
+        found = client.request("GET", "/v1/turbines", search=search)["items"]
+    if as_json:
+        return say_json(found)
+    return _table(found) if found else remark(f"No turbine matches {search!r}.")
+
+
+@app.command()
+def show(name: _Name, as_json: flags.Json = False) -> None:
+    """Show a turbine's power curve.
+
+    Example: windchain turbines show senvion-mm82
+    """
+    with connected() as client:
+        turbine = _ask(client, "GET", name)
+    warn(turbine["warnings"])
+    if as_json:
+        return say_json(turbine)
+    _table([turbine])
+    say()
+    return say_table((">m/s", ">kW"), zip(turbine["speeds_ms"], turbine["power_kw"], strict=True))
+
+
+@app.command()
+def add(
+    name: _Name,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, xlsx, JSON, .wtg or .pow.")],
+) -> None:
+    """Store your own power curve under a name.
+
+    Example: windchain turbines add prototype curve.csv
+    """
+    with connected() as client:
+        turbine = client.upload_turbine(name, file)
+    warn(turbine["warnings"])
+    _table([turbine])
+
+
+@app.command()
+def delete(name: _Name) -> None:
+    """Delete one of your own power curves.
+
+    Example: windchain turbines delete prototype
+    """
+    with connected() as client:
+        _ask(client, "DELETE", name)
+    say(f"Deleted turbine {name}.")
+
+
+def _ask(client: "Client", method: str, name: str) -> Any:
+    from windchain_client.connection import segment
+
+    return client.request(method, f"/v1/turbines/{segment(name)}")
+
+
+def _table(found: list[dict[str, Any]]) -> None:
+    say_table(list(_COLUMNS.values()), [[one[name] for name in _COLUMNS] for one in found])

@@ -1,0 +1,119 @@
+"""A service's sites, turbines and jobs."""
+
+import os
+import uuid
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self, Unpack
+
+from windchain_client.connection import Connection, segment
+from windchain_client.job import Job, Status
+from windchain_client.uploads import File, Reading, Upload, as_query, opened, series_file
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_DEFAULT_URL = "http://127.0.0.1:8000"
+_PAGE = 500
+
+
+class Client:
+    """Talks to the service at `url`: by default WINDCHAIN_URL, else http://127.0.0.1:8000.
+
+    `api_key` defaults to WINDCHAIN_API_KEY. A call outlasts a restart, a full queue or a lost
+    answer for `retry_seconds`, and trying again never makes a second job.
+    """
+
+    def __init__(
+        self, url: str | None = None, api_key: str | None = None, *, retry_seconds: float = 60
+    ) -> None:
+        url = url or os.environ.get("WINDCHAIN_URL") or _DEFAULT_URL
+        key = os.environ.get("WINDCHAIN_API_KEY") if api_key is None else api_key
+        self._connection = Connection(url, key, retry_seconds)
+        self.url = self._connection.url
+
+    def __repr__(self) -> str:
+        return f"Client({self.url!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the connections. Jobs go on."""
+        self._connection.close()
+
+    def upload(
+        self,
+        site: str,
+        data: "File | pd.Series[float]",
+        *,
+        replace: bool = False,
+        **reading: Unpack[Reading],
+    ) -> Upload:
+        """Add a file (its path or bytes), or a Series of m/s, to a site, which is made if new.
+
+        `reading` takes the options of `windchain.read_series`. Data that contradicts the site's is
+        refused, unless `replace` is given.
+        """
+        if not isinstance(data, str | os.PathLike | bytes):
+            data, certain = series_file(data)
+            reading = certain | reading
+        query = as_query(reading) | {"replace": replace}
+        with opened(data) as file:
+            path = f"/v1/sites/{segment(site)}/data"
+            return Upload._of(self._connection.json("POST", path, query=query, file=file))
+
+    def upload_sites(
+        self, file: File, *, prefix: str = "", replace: bool = False, **reading: Unpack[Reading]
+    ) -> list[Upload]:
+        """Add each turbine of a wide or long file to the site that is named after it."""
+        query = as_query(reading) | {"prefix": prefix, "replace": replace}
+        with opened(file) as content:
+            page = self._connection.json("POST", "/v1/sites", query=query, file=content)
+        return [Upload._of(document) for document in page["items"]]
+
+    def upload_turbine(self, name: str, file: File) -> dict[str, Any]:
+        """Store the power curve in a file under a name that jobs can use, and give it back."""
+        with opened(file) as content:
+            path = f"/v1/turbines/{segment(name)}"
+            turbine: dict[str, Any] = self._connection.json("PUT", path, file=content)
+        return turbine
+
+    def submit(self, spec: Mapping[str, object], *, idempotency_key: str | None = None) -> Job:
+        """Start a job. The same `idempotency_key` gives the same job, even in another program."""
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+        document = self._connection.json("POST", "/v1/jobs", spec, headers=headers)
+        return Job(self._connection, document)
+
+    def job(self, id: str) -> Job:
+        """The job of that id."""
+        return Job(self._connection, self.request("GET", f"/v1/jobs/{segment(id)}"))
+
+    def jobs(
+        self,
+        *,
+        status: Status | None = None,
+        kind: str | None = None,
+        site: str | None = None,
+        limit: int = 50,
+    ) -> list[Job]:
+        """The newest `limit` jobs that match."""
+        found: list[Job] = []
+        query: dict[str, object] = {"status": status, "kind": kind, "site": site}
+        while len(found) < limit:
+            page = self.request("GET", "/v1/jobs", limit=min(limit - len(found), _PAGE), **query)
+            found += [Job(self._connection, document) for document in page["items"]]
+            if page["next_cursor"] is None:
+                break
+            query["cursor"] = page["next_cursor"]
+        return found
+
+    def request(self, method: str, path: str, body: object = None, /, **query: object) -> Any:
+        """The JSON of any other route: `request("PUT", "/v1/sites/mast", {"height_m": 80})`.
+
+        A POST that may have arrived is not repeated.
+        """
+        repeatable = method.upper() != "POST"
+        return self._connection.json(method, path, body, query=query, repeatable=repeatable)

@@ -1,0 +1,154 @@
+"""A job on a service."""
+
+import io
+import os
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from windchain.errors import InputError, WindchainError
+from windchain_client.bars import progress_bar
+from windchain_client.connection import Connection
+from windchain_client.errors import JobError
+from windchain_client.saving import saving
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from windchain.results import Result
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+_WATCHED_POLL_SECONDS = 0.5
+_QUIET_POLL_SECONDS = 20.0
+
+
+def file_format(path: str | os.PathLike[str]) -> str:
+    """The format of a trajectories file, by its name."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".csv", ".parquet"):
+        raise InputError(f"The name {path} must end in .csv or .parquet.", "path")
+    return suffix[1:]
+
+
+class Job:
+    """A job as it was last seen; `refresh` and `wait` look again. `document` is all its JSON.
+
+    Each method that gives an output first waits for the job, and raises `JobError` if it fails.
+    """
+
+    def __init__(self, connection: Connection, document: dict[str, Any]) -> None:
+        self._connection, self._path = connection, f"/v1/jobs/{document['id']}"
+        self._take(document)
+
+    def __repr__(self) -> str:
+        state = f"{self.progress:.0%} done" if self.status == "running" else self.status
+        return f"<Job {self.id}: {self.kind}, {state}>"
+
+    @property
+    def ended(self) -> bool:
+        """Whether the status is final."""
+        return self.status not in ("queued", "running")
+
+    def refresh(self) -> Self:
+        """Ask how the job stands."""
+        return self._take(self._connection.json("GET", self._path))
+
+    def cancel(self) -> Self:
+        """Stop the job. One that has ended stays as it is."""
+        return self._take(self._connection.json("POST", f"{self._path}/cancel"))
+
+    def delete(self) -> None:
+        """Delete a job that has ended, with its result and trajectories."""
+        self._connection.json("DELETE", self._path)
+
+    def wait(
+        self, timeout: float | None = None, progress: bool | Callable[[Self], object] = True
+    ) -> Self:
+        """Wait until the job has succeeded. After `timeout` seconds raise `TimeoutError`.
+
+        `progress` shows a bar in a terminal or a notebook; a function is called with the job
+        instead, about twice a second. Giving up leaves the job running.
+        """
+        give_up = time.monotonic() + (float("inf") if timeout is None else timeout)
+        poll = _WATCHED_POLL_SECONDS if progress else _QUIET_POLL_SECONDS
+        with ExitStack() as stack:
+            wanted = progress is True and not self.ended
+            bar = stack.enter_context(progress_bar(self.kind)) if wanted else None
+            while not self.ended:
+                seconds = round(max(min(poll, give_up - time.monotonic()), 0), 3)
+                self._take(self._connection.json("GET", self._path, query={"wait": seconds}))
+                if bar:
+                    bar(self.progress)
+                elif callable(progress):
+                    progress(self)
+                if not self.ended and time.monotonic() >= give_up:
+                    why = self.document["waiting"] or "It goes on."
+                    raise TimeoutError(f"Job {self.id} is {self.status} after {timeout} s. {why}")
+        if self.status != "succeeded":
+            ending = f"failed: {self.error}" if self.error else "was cancelled."
+            raise JobError(f"The {self.kind} job {self.id} {ending}")
+        return self
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the service gives it, with its `provenance` and any `model_id`."""
+        self.wait()
+        document: dict[str, Any] = self._connection.json("GET", f"{self._path}/result")
+        return document
+
+    def result(self) -> "Result":
+        """The result as the library gives it: an `Assessment` for `assess`, and so on."""
+        from windchain_shared.kinds import SPECS
+
+        if self.kind not in SPECS:
+            raise WindchainError(
+                f"This release of Windchain knows no job {self.kind}. Upgrade it, or use to_dict()."
+            )
+        return SPECS[self.kind].result_type.from_dict(self.to_dict())
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The result's main table."""
+        return self.result().to_frame()
+
+    def report(
+        self, path: str | os.PathLike[str] | None = None, *, subject: str | None = None
+    ) -> str:
+        """The HTML report, headed by `subject` or the site. It is also written to any `path`."""
+        page = self._fetched("report", subject=subject).getvalue()
+        if path is not None:
+            with saving(path) as file:
+                file.write(page)
+        return page.decode()
+
+    def trajectories(self) -> "pd.DataFrame":
+        """The trajectories that a simulation or a study kept, in m/s, indexed by their stamps."""
+        import pandas as pd
+
+        table = pd.read_parquet(self._fetched("trajectories", format="parquet"))
+        return table.set_index(table.columns[0])
+
+    def save_trajectories(self, path: str | os.PathLike[str]) -> None:
+        """Write the kept trajectories to a .csv or .parquet file, without holding them."""
+        query = {"format": file_format(path)}
+        self.wait()
+        with saving(path) as file:
+            self._connection.download(f"{self._path}/trajectories", query, file)
+
+    def _fetched(self, output: str, **query: object) -> io.BytesIO:
+        self.wait()
+        content = io.BytesIO()
+        self._connection.download(f"{self._path}/{output}", query, content)
+        content.seek(0)
+        return content
+
+    def _take(self, document: dict[str, Any]) -> Self:
+        self.document = document
+        self.id: str = document["id"]
+        self.kind: str = document["kind"]
+        self.status: Status = document["status"]
+        self.progress: float = document["progress"]
+        self.error: str | None = document["error"]
+        self.spec: dict[str, Any] = document["spec"]
+        return self

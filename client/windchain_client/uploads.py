@@ -1,0 +1,99 @@
+"""Files and Series on their way to a service, and what it made of them."""
+
+import io
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+from datetime import datetime
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, Self, TypeAlias, TypedDict
+
+from windchain.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+File: TypeAlias = str | os.PathLike[str] | bytes
+
+
+class Reading(TypedDict, total=False):
+    """Answers to what a file may leave open; `windchain.read_series` describes each."""
+
+    column: str | None
+    where: str | Sequence[str] | Mapping[str, object] | None
+    unit: str | None
+    timezone: str | None
+    dayfirst: bool | None
+    step: str | int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Upload:
+    """What was read, and what it did to the site. `document` is the service's whole answer."""
+
+    site: str
+    version: int
+    changed: bool
+    added: int
+    replaced: int
+    column: str | None
+    unit: str
+    step_seconds: int
+    first: datetime
+    last: datetime
+    valid: int
+    coverage: float
+    mean_ms: float
+    max_ms: float
+    warnings: tuple[str, ...]
+    document: dict[str, Any] = field(repr=False, compare=False)
+
+    @classmethod
+    def _of(cls, document: dict[str, Any]) -> Self:
+        values = dict(document, document=document, warnings=tuple(document["warnings"]))
+        values |= {name: datetime.fromisoformat(document[name]) for name in ("first", "last")}
+        return cls(**{known.name: values[known.name] for known in fields(cls)})
+
+
+def as_query(reading: Reading) -> dict[str, object]:
+    """The options as the service takes them."""
+    query: dict[str, object] = dict(reading)
+    if isinstance(where := reading.get("where"), Mapping):
+        query["where"] = [f"{column}={value}" for column, value in where.items()]
+    return query
+
+
+@contextmanager
+def opened(source: File) -> Iterator[IO[bytes]]:
+    """A file that can be read again from its start. Errors about its content gain its name."""
+    if isinstance(source, bytes):
+        yield io.BytesIO(source)
+        return
+    try:
+        file = Path(source).expanduser().open("rb")
+    except OSError as error:
+        raise InputError(f"Cannot read {source}: {error.strerror}.", "file") from None
+    with file:
+        try:
+            yield file if file.seekable() else io.BytesIO(file.read())
+        except InputError as error:
+            if str(error).startswith("The file "):
+                error.args = (f"{source}{str(error).removeprefix('The file')}",)
+            raise
+
+
+def series_file(speeds: "pd.Series[float]") -> tuple[bytes, Reading]:
+    """A Series as a file, with the options that leave the service nothing to guess."""
+    import pandas as pd
+
+    from windchain.series.record import Record
+
+    zone = Record.of(speeds).timezone
+    stamps = pd.DatetimeIndex(speeds.index)
+    values = speeds.to_numpy(dtype=float, na_value=float("nan"))
+    table = pd.DataFrame(
+        {"timestamp": stamps.tz_convert("UTC") if zone else stamps, "speed_ms": values}
+    )
+    options = Reading(column="speed_ms", unit="m/s")
+    return table.to_parquet(), options | Reading(timezone=zone) if zone else options

@@ -1,0 +1,16 @@
+# A farm study: windchain study examples/la-haute-borne.yaml
+# Paths start from this file's folder. A member may name a stored `site` instead of a `file`.
+name: La Haute Borne
+seed: 1
+
+defaults:  # for every member that does not say otherwise
+  file: ../services/windchain/example/la-haute-borne.csv.gz
+  height_m: 80
+  turbine: senvion-mm82  # a name from `windchain turbines`, or a power curve's file
+  losses: {availability: 0.03, electrical: 0.02}
+
+members:
+  - {name: R80711, column: R80711}
+  - {name: R80721, column: R80721}
+  - {name: R80736, column: R80736}
+  - {name: R80790, column: R80790}
