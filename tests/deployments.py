@@ -87,8 +87,8 @@ class Api(httpx.Client):
 class Deployment:
     """The processes of one installation. With a `broker_url` among the settings, a cluster."""
 
-    def __init__(self, folder, **settings):
-        self.folder = Path(folder)
+    def __init__(self, folder, program=COMMAND, **settings):
+        self.folder, self._program = Path(folder), program
         self.settings = {"home": self.folder / "home", "warm_up": False} | settings
         self.port = free_port()
         self.api = Api(f"http://127.0.0.1:{self.port}")
@@ -109,7 +109,7 @@ class Deployment:
     def start(self, *arguments, **settings):
         with (self.folder / "log").open("ab") as log:
             variables = environment(**self.settings | settings)
-            command = [COMMAND, *map(str, arguments)]
+            command = [self._program, *map(str, arguments)]
             process = subprocess.Popen(command, env=variables, stdout=log, stderr=log)
         self._started.append(process)
         return process
@@ -117,7 +117,7 @@ class Deployment:
     def command(self, *arguments):
         """Run a command to its end."""
         variables = environment(**self.settings)
-        command = [COMMAND, *map(str, arguments)]
+        command = [self._program, *map(str, arguments)]
         return subprocess.run(command, env=variables, capture_output=True, text=True, timeout=120)
 
     def serve(self, *options, wait=True):

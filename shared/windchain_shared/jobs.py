@@ -4,7 +4,18 @@ import logging
 from typing import Any, Literal
 
 from pydantic import Field
-from sqlalchemy import Connection, RowMapping, bindparam, case, delete, exists, func, select, update
+from sqlalchemy import (
+    Connection,
+    RowMapping,
+    bindparam,
+    case,
+    delete,
+    exists,
+    func,
+    select,
+    tuple_,
+    update,
+)
 
 from windchain_shared.documents import Answer, Page, Time, is_name
 from windchain_shared.errors import ConflictError, NotFoundError
@@ -106,17 +117,23 @@ def list_jobs(
     cursor: str | None = None,
 ) -> Page[Job]:
     """Jobs, newest first. A page costs the same however many jobs there are."""
-    query, order = _VIEW, jobs.c.number
-    if site is not None:
-        order = job_sites.c.job
-        query = query.join_from(jobs, job_sites).where(job_sites.c.site == printable(site))
-    for name, value in {"status": status, "kind": kind, "schedule_id": schedule_id}.items():
-        if value is not None:
-            query = query.where(jobs.c[name] == printable(value))
-    if cursor is not None:
-        query = query.where(order < int(cursor))
+    filters = {
+        job_sites.c.site: site,
+        jobs.c.schedule_id: schedule_id,
+        jobs.c.kind: kind,
+        jobs.c.status: status,
+    }
+    given = {column: printable(value) for column, value in filters.items() if value is not None}
+    query = _VIEW if site is None else _VIEW.join_from(jobs, job_sites)
+    number = jobs.c.number if site is None else job_sites.c.job
+    # Asked as a range of one index, since with equalities PostgreSQL may choose to scan by number.
+    index = list(given)[: 2 if site is None and schedule_id is None else 1]
+    key, values = tuple_(*index, number), [given.pop(column) for column in index]
+    query = query.where(key > (*values, 0), key < (*values, int(cursor or 2**62)))
+    query = query.where(*(column == value for column, value in given.items()))
+    query = query.order_by(*(column.desc() for column in (*index, number))).limit(limit + 1)
     with store.reading() as connection:
-        rows = connection.execute(query.order_by(order.desc()).limit(limit + 1)).mappings().all()
+        rows = connection.execute(query).mappings().all()
     following = str(rows[limit - 1]["number"]) if len(rows) > limit else None
     return Page[Job](items=[_job(row) for row in rows[:limit]], next_cursor=following)
 
