@@ -13,8 +13,10 @@ from windchain.errors import InputError, WindchainError
 if TYPE_CHECKING:
     from windchain.measures.description import describe as describe
     from windchain.measures.energy import energy as energy
+    from windchain.measures.forecast import forecast as forecast
     from windchain.measures.kernel_views import kernel_views as kernel_views
     from windchain.measures.reliability import reliability as reliability
+    from windchain.measures.simulation import simulation_statistics as simulation_statistics
     from windchain.measures.transitions import transitions as transitions
     from windchain.models.brought import from_kernel as from_kernel
     from windchain.models.fitting import fit as fit
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "simulation_statistics": "measures.simulation",
     "sweep": "studies.sweep",
     "kernel_views": "measures.kernel_views",
     "describe": "measures.description",
@@ -55,6 +58,7 @@ _HOMES = {
     "read_series": "series.reading",
     "Start": "models.start",
     "validate": "studies.validation",
+    "forecast": "measures.forecast",
 }
 
 __all__ = ["InputError", "WindchainError"]

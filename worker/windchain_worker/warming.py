@@ -21,6 +21,7 @@ from windchain.models.start import Start
 from windchain.plans import run_plan
 from windchain.series.record import Record
 from windchain.studies.sweep import sweep
+from windchain.studies.validation import validate
 from windchain_shared.kinds import SPECS
 from windchain_worker.handlers import handler_of
 
@@ -41,6 +42,7 @@ def warm_up() -> None:
             reliability(model, turbine=EXAMPLE_TURBINE, start=start, horizon=4, trajectories=20)
         energy(model, turbine=EXAMPLE_TURBINE, horizon=4, trajectories=20)
         transitions(model, horizon=2, trajectories=20)
+    validate(record, "markov", trajectories=2, forecasts=False)
     log.info("The kernels are ready after %.1f s", time.monotonic() - began)
 
 

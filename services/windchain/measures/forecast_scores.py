@@ -12,6 +12,7 @@ import numpy as np
 
 from windchain.arrays import FloatArray, FloatTable, IntArray
 from windchain.models.model import Model
+from windchain.models.multiscale.table import even_shares
 from windchain.progress import checkpoint
 from windchain.series.record import Record
 
@@ -57,9 +58,9 @@ class Contest:
         moments = np.arange(unseen.start, unseen.stop - self._leads[-1])
         moments = moments[record.valid[moments[:, None] + np.append(0, self._leads)].all(axis=1)]
         if len(moments) > _MOST_ORIGINS:
-            # Golden-ratio strides are even, and cannot fall in step with the day.
-            shares = np.arange(_MOST_ORIGINS) * (np.sqrt(5) - 1) / 2 % 1
-            moments = moments[np.unique((shares * len(moments)).astype(np.int64))]
+            moments = moments[
+                np.unique((even_shares(_MOST_ORIGINS) * len(moments)).astype(np.int64))
+            ]
         self._moments = moments
 
     @property

@@ -1,13 +1,13 @@
 """The scorecard: how far synthetic wind is from a record, over the record's calendar and gaps."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from windchain.arrays import FloatArray, IntArray, SpeedPaths
+from windchain.arrays import FloatArray, IntArray
 from windchain.errors import InputError, whole_number
 from windchain.measures.autocorrelation import lag_sums, papers_lags
+from windchain.measures.batches import speed_batches
 from windchain.measures.scorecard_replay import longest_replay
 from windchain.measures.traits import Gauge, Singles, standard_power
 from windchain.models.model import Model
@@ -17,7 +17,6 @@ from windchain.turbines.curve import PowerCurve
 
 MOST_TRAJECTORIES = 100_000
 _DEFAULT_STEPS = 24_000_000
-_BATCH_STEPS = 2**24
 _REPLAY_STEPS = 2**19
 _WEEK_SECONDS = 7 * 86_400
 
@@ -114,7 +113,8 @@ def score(
     measured = figures.of(np.nan_to_num(record.speeds_ms).astype(np.float32))
     seen, sums, squares = np.zeros((3, len(measured)))
     replay, done = None, 0
-    for batch in _batches(model, record, count, seed):
+    sampler = model._sampler("stationary", record.stamp(0))
+    for batch in speed_batches(sampler, seed, range(count), len(record)):
         if done == 0:
             replay = longest_replay(batch[: _REPLAY_STEPS // len(record) + 1], record)
         for speeds in batch:
@@ -156,16 +156,6 @@ def check_step(model: Model, record: Record) -> None:
             f"The record has {record.step_seconds}-second steps, but the {model.kind} model's "
             f"step_seconds is {model.step_seconds}. Compare a model with a record of its own step."
         )
-
-
-def _batches(model: Model, record: Record, count: int, seed: int) -> Iterator[SpeedPaths]:
-    sampler = model._sampler("stationary", record.stamp(0))
-    rows = int(np.clip(_BATCH_STEPS // len(record), 1, 64))
-    buffer = np.empty((min(rows, count), len(record)), np.float32)
-    for first in range(0, count, rows):
-        batch = buffer[: count - first]
-        sampler.speeds(batch, seed, first)
-        yield batch
 
 
 def _score(

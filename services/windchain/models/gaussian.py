@@ -66,9 +66,8 @@ def fit_gaussian(record: Record, edges_ms: FloatArray) -> GaussianModel:
     """Fit the baseline. `edges_ms` only name its states."""
     scores = np.interp(record.speeds_ms, *_normal_scores(record))
     calendars = CalendarFit(record)
-    year_terms, day_terms = np.indices(calendars.shape).reshape(2, -1)
     # Two waves of the year and three of the day, as is customary.
-    calendar = calendars.fit(scores, (year_terms <= 4) & (day_terms <= 6))
+    calendar = calendars.fit(scores, calendars.terms_to(2, 3))
     means = calendar.at(clocks(record.first, record.step_seconds, np.arange(len(record))))
     order = min(2 * DAY_SECONDS // record.step_seconds, record.valid.sum() // 20, _MOST_ORDER)
     weights, unexplained = _yule_walker(autocorrelation(scores - means, max(int(order), 1)))

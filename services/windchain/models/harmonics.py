@@ -64,13 +64,14 @@ class CalendarFit:
 
     def __init__(self, record: Record) -> None:
         self.slots = int(np.clip(round(DAY_SECONDS / record.step_seconds), 1, 1_440))
-        self._valid = record.valid
+        self._speeds_ms, self._valid = record.speeds_ms, record.valid
         seconds = clocks(record.first, record.step_seconds, np.flatnonzero(record.valid))
         self._places = seconds * self.slots // DAY_SECONDS
         counts = self._totals(None)
         year_harmonics, self.warnings = _year_harmonics(record, counts)
         day_harmonics = _day_harmonics(counts)
         self.shape = (2 * year_harmonics + 1, 2 * day_harmonics + 1)
+        self._wave_numbers = (np.indices(self.shape).reshape(2, -1) + 1) // 2
         self._year, self._day = year, day = _waves(self.shape, self.slots)
         by_day = counts @ np.einsum("sb,sd->sbd", day, day).reshape(self.slots, -1)
         gram = np.einsum("ta,tc->act", year, year) @ by_day
@@ -85,18 +86,25 @@ class CalendarFit:
         terms[used] = np.linalg.lstsq(self._gram[np.ix_(used, used)], sums[used], rcond=1e-6)[0]
         return Calendar(terms.reshape(self.shape), self.slots)
 
-    def telling_terms(self, calendar: Calendar, noise: FloatArray) -> BoolArray:
-        """Which terms to keep: the day, the year's first wave, and others that stand out of noise.
+    def terms_to(self, year_waves: int, day_waves: int = _MOST_DAY_HARMONICS) -> BoolArray:
+        """Which terms have at most so many waves in a year, and in a day."""
+        rows, columns = self._wave_numbers
+        chosen: BoolArray = (rows <= year_waves) & (columns <= day_waves)
+        return chosen
+
+    def telling_terms(self, noise: FloatArray) -> BoolArray:
+        """The day, the year's first wave, and other terms that stand out of the noise.
 
         `noise[k]` is the spectrum of the weather at k cycles a day, scaled so that white noise
-        gives its variance. A group of terms stays if its chi-square is thrice its size.
+        gives its variance. A group of terms stands out if its chi-square is four times its size.
         """
-        rows, columns = (np.indices(self.shape).reshape(2, -1) + 1) // 2
-        chi_square = calendar.terms_ms.ravel() ** 2 * np.diag(self._gram) / noise[columns]
+        rows, columns = self._wave_numbers
+        terms = self.fit(self._speeds_ms).terms_ms.ravel()
+        chi_square = terms**2 * np.diag(self._gram) / noise[columns]
         group = rows * self.shape[1] + columns
-        stands_out = np.bincount(group, chi_square)[group] > 3 * np.bincount(group)[group]
-        kept: BoolArray = stands_out | (rows == 0) | ((rows == 1) & (columns == 0))
-        return kept
+        stands_out = np.bincount(group, chi_square)[group] > 4 * np.bincount(group)[group]
+        telling: BoolArray = stands_out | self.terms_to(0) | self.terms_to(1, 0)
+        return telling
 
     def _totals(self, values: FloatArray | None) -> FloatTable:
         totals = np.bincount(self._places, values, CYCLE_DAYS * self.slots)

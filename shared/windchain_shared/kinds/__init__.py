@@ -16,6 +16,8 @@ _KINDS = (
     "reliability",
     "energy",
     "transitions",
+    "forecast",
+    "validate",
     "assess",
     "study",
 )

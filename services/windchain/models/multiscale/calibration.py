@@ -1,83 +1,183 @@
 """The model simulates its own record, and is corrected until the two agree.
 
-Each round moves the calendar by what the simulated mean lacks, and the memory's weights by one
-Gauss-Newton step towards the record's autocorrelation, step change and spread of power. Last, each
-level is given the measured speed of its rank, so that the distribution of speed, and with it any
-turbine's mean power, is the record's.
+The dials are turned by damped Gauss-Newton steps towards the record's autocorrelation, step change,
+spread of power, lulls and distribution, and each step moves the calendar by what the simulated mean
+lacks. A step is kept only if a rehearsal shows that it helped.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windchain.arrays import FloatArray
-from windchain.models.harmonics import Calendar, clocks
+from windchain.arrays import FloatArray, FloatTable
+from windchain.models.harmonics import DAY_SECONDS, Calendar
 from windchain.models.multiscale.chain import Chain
-from windchain.models.multiscale.memory import Memory
-from windchain.models.multiscale.rehearsal import Figures, Stage
+from windchain.models.multiscale.dials import Dials
+from windchain.models.multiscale.rehearsal import Stage
 from windchain.models.multiscale.slopes import LinearTheory
 from windchain.progress import stage
-from windchain.series.record import Record
 
-_ROUNDS = 6
-_ROUND_STEPS = 6_000_000
-_LAST_STEPS = 40_000_000
+# Misses of these sizes cost 1 each: root mean squares for the autocorrelations, the bends and the
+# calendar's day and season; shares for the traits and for the years' variation.
+_NEAR_ACF, _FAR_ACF, _BEND, _DAY_MS, _SEASON_MS = 0.007, 0.012, 0.05, 0.04, 0.12
+_TRAITS = {
+    "step change": 0.015,
+    "daily spread": 0.022,
+    "monthly spread": 0.05,
+    "lull length": 0.045,
+}
+_YEARS = 0.1
+_GOOD_COST, _POOR_COST, _BAD_COST = 2.5, 8.0, 40.0
+_LEAST_GAIN = 0.5
 
-# Errors of these sizes weigh the same: root mean squares for the autocorrelations and for the
-# change in the spectrum's logarithm, shares for the traits.
-_NEAR_ACF, _FAR_ACF, _SPECTRUM = 0.006, 0.012, 0.35
-_TRAITS = np.array([0.015, 0.02, 0.045, 0.05])
+_ROUNDS, _ROUNDS_A_PROBE = 12, 3
+_SHORT_RECORD_DAYS = 150
+_FULL_REACH = 4.0
+_PROBE_YEARS, _PROBE_PIECE_DAYS = 40, 90
+_TRIAL_YEARS, _TRIAL_PIECE_DAYS = 130, 360
 
 
-def calibrate(
-    chain: Chain, record: Record, calendar_of: Callable[[FloatArray], Calendar]
-) -> tuple[Chain, FloatArray]:
-    """The corrected chain, and the measured speed that each of its levels stands for."""
-    theatre = Stage(record)
-    seconds = clocks(record.first, record.step_seconds, np.arange(len(record)))
-    theory = LinearTheory(theatre, chain.calendar.at(seconds))
-    first = chain
-    for number in range(_ROUNDS):
-        with stage(0.7 * number / _ROUNDS, 0.7 * (number + 1) / _ROUNDS):
-            rehearsal = theatre.rehearse(chain, _trajectories(record, _ROUND_STEPS, 16))
-        lacking = first.calendar.terms_ms - calendar_of(rehearsal.speeds_ms).terms_ms
-        lacking[0, 0] -= rehearsal.excess_ms
-        chain = replace(
-            chain,
-            calendar=replace(chain.calendar, terms_ms=chain.calendar.terms_ms + 0.8 * lacking),
-            memory=_stepped(chain, first.memory, theory, rehearsal.figures, theatre.measured),
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    setting: FloatArray
+    calendar: Calendar
+    misses: FloatArray
+    errors: FloatArray
+    """The misses and the dials' strain, scaled so that their squares add up."""
+    lacking_ms: FloatTable
+    """What the calendar's terms should gain."""
+
+    @property
+    def calendar_cost(self) -> float:
+        day, season = self.lacking_ms[0] / _DAY_MS, self.lacking_ms[1:] / _SEASON_MS
+        return float((day**2).sum() + (season**2).sum()) / 2
+
+    @property
+    def cost(self) -> float:
+        return float(self.errors @ self.errors) + self.calendar_cost
+
+    def corrected_calendar(self, boldness: float) -> Calendar:
+        gains = np.full(self.lacking_ms.shape, 0.8)
+        # The chain amplifies the season, and its mean is noisy there.
+        gains[1:, 0] = 0.4 * boldness
+        return replace(self.calendar, terms_ms=self.calendar.terms_ms + gains * self.lacking_ms)
+
+
+class Calibration:
+    """The search for the best setting. `calendar_of` fits a calendar like the chain's to speeds."""
+
+    def __init__(
+        self, dials: Dials, theatre: Stage, calendar_of: Callable[[FloatArray], Calendar]
+    ) -> None:
+        self._dials, self._stage, self._calendar_of = dials, theatre, calendar_of
+        self._theory = LinearTheory(theatre, dials.chain.calendar)
+        near, far, bends = (
+            np.full(len(group), size * np.sqrt(len(group)))
+            for group, size in (
+                (theatre.near_lags, _NEAR_ACF),
+                (theatre.far_lags, _FAR_ACF),
+                (theatre.zone_scores, _BEND),
+            )
         )
-    with stage(0.7, 1.0):
-        return chain, theatre.level_speeds(chain, _trajectories(record, _LAST_STEPS, 64))
+        self._scales = np.concatenate((near, far, [*_TRAITS.values(), _YEARS], bends))
 
+    def run(self) -> tuple[Chain, tuple[str, ...]]:
+        """The corrected chain, and a warning if it still misses something badly."""
+        with stage(0.0, 0.15):
+            best = self._first()
+        with stage(0.15, 1.0):
+            best = self._improved(best)
+        return self._dials.turned(best.setting, best.calendar), self._warnings(best)
 
-def _trajectories(record: Record, steps: int, least: int) -> int:
-    return int(np.clip(round(steps / len(record) / 16) * 16, least, 16 * least))
+    def _first(self) -> _Trial:
+        """The record's own table; or if that does badly, a straightened one."""
+        beginnings, trials = self._dials.beginnings, []
+        for number, setting in enumerate(beginnings):
+            with stage(number / len(beginnings), (number + 1) / len(beginnings)):
+                trials.append(self._trial(setting, self._dials.chain.calendar))
+            if trials[-1].cost < _BAD_COST:
+                break
+        return min(trials, key=lambda trial: trial.cost)
 
+    def _improved(self, best: _Trial) -> _Trial:
+        dials, record, reach = self._dials, self._stage.record, _FULL_REACH
+        # A short record's figures are mostly chance, and not worth chasing far.
+        short = record.valid.sum() * record.step_seconds < _SHORT_RECORD_DAYS * DAY_SECONDS
+        rounds = _ROUNDS // 2 if short else _ROUNDS
+        for number in range(rounds):
+            if best.cost < (_GOOD_COST if number < 2 * _ROUNDS_A_PROBE else _POOR_COST):
+                break
+            begin, middle, end = (number + np.array([0, 0.7, 1])) / rounds
+            notches = dials.notches(best.setting)
+            if number == 0 or (number % _ROUNDS_A_PROBE == 0 and best.cost > _POOR_COST):
+                with stage(begin, middle):
+                    probed = self._probed(best, notches)
+                learnt = np.zeros((len(self._scales), len(best.setting)))
+            theory = self._theory.slopes(dials.memory(best.setting), best.misses)
+            slopes = (np.hstack([theory, probed]) + learnt) @ notches.T / self._scales[:, None]
+            slopes = np.vstack([slopes, dials.strain_slopes(best.setting, notches)])
+            step = self._step(best, notches, slopes, reach)
+            foreseen = best.errors + slopes @ step
+            promised = best.cost - foreseen @ foreseen
+            if promised < _LEAST_GAIN:
+                break
+            calendar = best.corrected_calendar(min(reach / _FULL_REACH, 1.0))
+            with stage(middle, end):
+                trial = self._trial(best.setting + step @ notches, calendar)
+            # Broyden's update: the slopes learn from what the step really did.
+            unforeseen = (trial.errors - foreseen)[: len(self._scales)] * self._scales
+            learnt += 0.7 * np.outer(unforeseen, np.linalg.pinv(notches) @ step) / (step @ step + 1)
+            if best.cost - trial.cost > 0.6 * promised:
+                reach = min(1.5 * reach, 2 * _FULL_REACH)
+            if trial.cost < best.cost:
+                best = trial
+            else:
+                reach = max(float(np.linalg.norm(step)) / 2, 0.5)
+        return best
 
-def _stepped(
-    chain: Chain, first: Memory, theory: LinearTheory, figures: Figures, measured: Figures
-) -> Memory:
-    """The memory after one damped Gauss-Newton step, held near the spectrum of the `first`."""
-    memory, frequencies = chain.memory, theory.frequencies
-    slopes = theory.slopes(memory, figures)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        groups = [
-            (measured.near_acf - figures.near_acf, _NEAR_ACF),
-            (measured.far_acf - figures.far_acf, _FAR_ACF),
-            *zip(np.log(measured.traits / figures.traits)[:, None], _TRAITS, strict=True),
-            (np.log(first.spectrum(frequencies) / memory.spectrum(frequencies)), _SPECTRUM),
-        ]
-    scales = np.concatenate([np.full(len(e), size * np.sqrt(len(e))) for e, size in groups])
-    errors = np.concatenate([errors for errors, _ in groups]) / scales
-    table = np.vstack([slopes.figures, slopes.log_spectrum]) / scales[:, None]
-    known = np.isfinite(errors) & np.isfinite(table).all(axis=1)
-    step = 0.8 * np.linalg.lstsq(table[known], errors[known])[0]
-    step /= max(np.abs(slopes.log_spectrum @ step).max() / 0.6, 1.0)
-    for _ in range(8):
-        moved = memory.weighted(memory.weights + step)
-        if moved.fades(chain.step_seconds):
-            return moved
-        step /= 2
-    return memory
+    def _trial(self, setting: FloatArray, calendar: Calendar) -> _Trial:
+        chain = self._dials.turned(setting, calendar)
+        rehearsal = self._stage.rehearse(chain, _TRIAL_YEARS, _TRIAL_PIECE_DAYS)
+        simulated = self._calendar_of(rehearsal.speeds_ms)
+        lacking = self._dials.chain.calendar.terms_ms - simulated.terms_ms
+        lacking[0, 0] = 0.0
+        errors = np.append(rehearsal.misses / self._scales, self._dials.strain(setting))
+        return _Trial(setting, calendar, rehearsal.misses, errors, lacking)
+
+    def _probed(self, trial: _Trial, notches: FloatTable) -> FloatTable:
+        """The misses' slopes for the dials that have no theory, by short rehearsals."""
+        turns = [0 * trial.setting, *notches[self._dials.weights :]]
+        misses = []
+        for number, turn in enumerate(turns):
+            chain = self._dials.turned(trial.setting + turn, trial.calendar)
+            with stage(number / len(turns), (number + 1) / len(turns)):
+                misses.append(self._stage.rehearse(chain, _PROBE_YEARS, _PROBE_PIECE_DAYS).misses)
+        slopes: FloatTable = (np.array(misses[1:]) - misses[0]).T / np.sum(turns[1:], axis=1)
+        return slopes
+
+    def _step(
+        self, trial: _Trial, notches: FloatTable, slopes: FloatTable, reach: float
+    ) -> FloatArray:
+        """The best turn, in notches, that is within `reach` and leaves the memory fading."""
+        curvature, descent = slopes.T @ slopes, -slopes.T @ trial.errors
+        # Probed slopes are noisy, so turning their dials costs more than they say.
+        doubt = np.where(np.arange(len(notches)) < self._dials.weights, 0.05, 0.4)
+        for damping in np.geomspace(1e-2, 1e6, 50):
+            step: FloatArray = np.linalg.solve(curvature + np.diag(doubt + damping), descent)
+            if np.linalg.norm(step) <= reach and self._dials.fades(trial.setting + step @ notches):
+                return step
+        return np.zeros(len(notches))
+
+    def _warnings(self, trial: _Trial) -> tuple[str, ...]:
+        """A miss of 3.3 times its unit is about the scorecard's limit."""
+        near, far = len(self._stage.near_lags), len(self._stage.far_lags)
+        errors = [np.linalg.norm(trial.errors[:near]), *trial.errors[near + far :][: len(_TRAITS)]]
+        names = ("autocorrelation", *_TRAITS)
+        missed = [name for name, error in zip(names, errors, strict=True) if abs(error) > 3.3]
+        if not missed:
+            return ()
+        return (
+            f"The model could not be brought to match the record's {', '.join(missed)}. "
+            "A validation shows by how much.",
+        )

@@ -6,6 +6,7 @@ load; and trajectories that share a clock share the calendar's value. No sum is 
 trajectory is the same in any lane. `tests/multiscale_reference.py` says the same in plain Python.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,10 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windchain.arrays import FloatArray, FloatTable, IntArray
-from windchain.jit import compiled
+from windchain.errors import InputError
+from windchain.jit import compiled, inline
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, Calendar, clocks
 from windchain.models.multiscale.memory import Memory
-from windchain.models.multiscale.table import MARKS, Table
+from windchain.models.multiscale.table import LEVELS, MARKS, Table
 from windchain.models.streams import GAMMA, mix
 from windchain.series.record import Record
 
@@ -44,22 +46,36 @@ class Walkers:
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """The model's dynamics, in terms of levels."""
+    """The model's dynamics."""
 
     step_seconds: int
     calendar: Calendar
     memory: Memory
     table: Table
+    speeds_ms: FloatArray
+    """The measured speed that each level is given out as."""
+
+    def __post_init__(self) -> None:
+        # The kernel checks no bounds, and a chain may come from a file.
+        memory = self.memory
+        if not (
+            memory.weights.shape == (len(memory.rates) + 2 * len(memory.turns),)
+            and memory.turns.shape[1:] == (3,)
+            and self.speeds_ms.shape == (LEVELS,)
+            and self.calendar.slots > 0
+        ):
+            raise InputError("This multiscale model is damaged. Fit the model again.")
 
     def anomalies(self, record: Record) -> FloatArray:
         """A record's departures from the calendar."""
         seconds = clocks(record.first, self.step_seconds, np.arange(len(record)))
-        return record.speeds_ms - self.calendar.at(seconds)
+        return self._inner(record.speeds_ms) - self.calendar.at(seconds)
 
     def walkers(
         self, averages: FloatTable, speeds_ms: FloatArray, seconds: IntArray, keys: Words
     ) -> Walkers:
         """Trajectories with a row of `averages` each, and their speeds, clocks and streams."""
+        speeds_ms = self._inner(speeds_ms)
         return Walkers(
             averages=np.array(averages.T, np.float32, order="C"),
             speeds_ms=speeds_ms.astype(np.float32),
@@ -69,21 +85,28 @@ class Chain:
             mirrors=np.zeros(len(keys), np.uint64),
         )
 
-    def skip(self, walkers: Walkers, steps: int) -> None:
-        """Move on by `steps`, and keep nothing."""
+    def chunks(self, walkers: Walkers, steps: int) -> Iterator[tuple[int, NDArray[np.uint16]]]:
+        """Move on by `steps`, giving each chunk's first step and its levels, a row for a step."""
         levels = np.empty((_CHUNK, len(walkers.bins)), np.uint16)
         for begin in range(0, steps, _CHUNK):
             self._advance(walkers, levels[: steps - begin])
+            yield begin, levels[: steps - begin]
 
     def walk(self, walkers: Walkers, labels: NDArray[Any], out: NDArray[Any], column: int) -> None:
         """Fill `out` from `column` on with the label of each further step's level."""
-        if labels.shape != self.table.levels_ms.shape or len(out) != len(walkers.bins):
+        if labels.shape != (LEVELS,) or len(out) != len(walkers.bins):
             raise ValueError("There must be a label for each level and a row for each walker.")
-        levels = np.empty((_CHUNK, len(out)), np.uint16)
-        for begin in range(column, out.shape[1], _CHUNK):
-            chunk = levels[: out.shape[1] - begin]
-            self._advance(walkers, chunk)
-            _spread(chunk, labels, out, begin)
+        for begin, levels in self.chunks(walkers, out.shape[1] - column):
+            _spread(levels, labels, out, column + begin)
+
+    def _inner(self, speeds_ms: FloatArray) -> FloatArray:
+        """The chain's own speeds that are given out as these."""
+        return np.interp(speeds_ms, *self._inverse)
+
+    @cached_property
+    def _inverse(self) -> tuple[FloatArray, FloatArray]:
+        given, places, counts = np.unique(self.speeds_ms, return_inverse=True, return_counts=True)
+        return given, np.bincount(places, self.table.levels_ms) / counts
 
     def _advance(self, walkers: Walkers, levels: NDArray[np.uint16]) -> None:
         _advance(
@@ -112,13 +135,23 @@ class Chain:
             table.index_floor_ms,
             1 / table.mark_width_ms,
             table.levels_ms,
+            table.surprises_ms,
         )
         return (
             *(np.ascontiguousarray(array, np.float32) for array in singles),
             table.bins(table.levels_ms).astype(np.uint8),
             (begins << np.uint64(32) | sizes).ravel(),
-            table.followers,
+            np.float32(table.level_floor_ms),
+            np.float32(1 / table.level_width_ms),
+            np.float32(table.resolution_ms),
         )
+
+
+@inline
+def _clipped(place: np.float32, places: int) -> np.uint32:
+    """The nearest of `places` below, written so that even NaN lands on one."""
+    place = place if place > np.float32(0) else np.float32(0)
+    return np.uint32(np.int32(place if place < np.float32(places - 1) else np.float32(places - 1)))
 
 
 @compiled
@@ -139,13 +172,17 @@ def _advance(
     floors: Singles,
     marks_per_ms: Singles,
     level_speeds: Singles,
+    surprises: Singles,
     level_bins: NDArray[np.uint8],
     spans: Words,
-    followers: NDArray[np.uint16],
+    level_floor: np.float32,
+    levels_per_ms: np.float32,
+    resolution: np.float32,
 ) -> None:
     lanes = len(speeds)
     anomaly, index = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
     mean, draws = np.empty(lanes, np.float32), np.empty(lanes, np.uint64)
+    surprise, cells = np.empty(lanes, np.float32), np.empty(lanes, np.uint32)
     half, low_half = np.uint64(32), np.uint64(0xFFFFFFFF)
     one_clock = True
     for lane in range(lanes):
@@ -188,17 +225,21 @@ def _advance(
             draws[lane] = (mix(counters[lane]) ^ mirrors[lane]) >> half
         for lane in range(lanes):
             row = bins[lane]
-            place = (index[lane] - floors[row]) * marks_per_ms[row]
-            # Written so that even NaN lands on a mark.
-            place = place if place > np.float32(0) else np.float32(0)
-            place = place if place < np.float32(MARKS - 1) else np.float32(MARKS - 1)
-            span = spans[np.uint64(row) * np.uint64(MARKS) + np.uint64(np.int32(place))]
-            levels[step, lane] = followers[
-                (span >> half) + (draws[lane] * (span & low_half) >> half)
-            ]
+            mark = _clipped((index[lane] - floors[row]) * marks_per_ms[row], MARKS)
+            span = spans[np.uint64(row) * np.uint64(MARKS) + np.uint64(mark)]
+            surprise[lane] = surprises[(span >> half) + (draws[lane] * (span & low_half) >> half)]
         for lane in range(lanes):
-            level = levels[step, lane]
-            speeds[lane], bins[lane] = level_speeds[level], level_bins[level]
+            cells[lane] = _clipped(
+                (index[lane] + surprise[lane] - level_floor) * levels_per_ms, LEVELS
+            )
+        for lane in range(lanes):
+            speeds[lane], bins[lane] = level_speeds[cells[lane]], level_bins[cells[lane]]
+        for lane in range(lanes):
+            ahead = index[lane] - speeds[lane]
+            tie_break = resolution * ahead / (np.float32(2) * (abs(ahead) + resolution))
+            levels[step, lane] = _clipped(
+                (speeds[lane] + tie_break - level_floor) * levels_per_ms, LEVELS
+            )
 
     if one_clock:
         for lane in range(lanes):

@@ -1,15 +1,22 @@
 """From a record to a multiscale model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from windchain.arrays import BoolArray, FloatArray
 from windchain.errors import InputError
 from windchain.models.harmonics import DAY_SECONDS, Calendar, CalendarFit, clocks
-from windchain.models.multiscale.calibration import calibrate
+from windchain.models.multiscale.calibration import Calibration
 from windchain.models.multiscale.chain import Chain
+from windchain.models.multiscale.dials import Dials
 from windchain.models.multiscale.memory import Memory
 from windchain.models.multiscale.model import MultiscaleModel
+from windchain.models.multiscale.ranking import ranked_speeds
+from windchain.models.multiscale.rehearsal import Stage
+from windchain.models.multiscale.starts import measured_starts
 from windchain.models.multiscale.table import build_table
+from windchain.progress import checkpoint, stage
 from windchain.series.record import Record
 
 _LEAST_PAIRS = 100
@@ -25,16 +32,25 @@ def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
     anomalies = _anomalies(record, calendar)
     memory = _memory(record, anomalies)
     index = calendar.at(seconds[1:]) + memory.predictions(anomalies)
-    chain = Chain(record.step_seconds, calendar, memory, build_table(record.speeds_ms, index))
-    chain, speeds_ms = calibrate(chain, record, lambda speeds: calendars.fit(speeds, kept))
+    table, steps = build_table(record.speeds_ms, index)
+    chain = Chain(record.step_seconds, calendar, memory, table, table.levels_ms)
+    moments = measured_starts(chain, record, np.flatnonzero(record.valid))
+    calibration = Calibration(
+        Dials(chain, record.speeds_ms, index, steps),
+        Stage(record, moments),
+        lambda speeds: calendars.fit(speeds, kept),
+    )
+    with stage(0.05, 0.8):
+        chain, misses = calibration.run()
+    with stage(0.8, 1.0):
+        chain = replace(chain, speeds_ms=ranked_speeds(replace(moments, chain=chain), record))
     return MultiscaleModel(
         n_states=len(edges_ms) + 1,
         edges_ms=edges_ms,
         step_seconds=record.step_seconds,
         record=record,
-        warnings=calendars.warnings,
+        warnings=record.warnings + calendars.warnings + misses,
         _chain=chain,
-        _speeds_ms=speeds_ms,
     )
 
 
@@ -63,16 +79,20 @@ def _memory(record: Record, anomalies: FloatArray) -> Memory:
     memory = Memory.blank(record.step_seconds, int(record.valid.sum()))
     # The second pass bridges gaps with the first one's predictions.
     for _ in range(1 if record.valid.all() else 2):
-        memory = memory.fitted(anomalies).faded(record.step_seconds)
+        memory = memory.fitted(anomalies, record.step_seconds)
+        checkpoint(0.0)
     return memory
 
 
 def _telling_terms(record: Record, calendars: CalendarFit) -> BoolArray:
     """The calendar's terms that the weather alone would not have made."""
-    full = calendars.fit(record.speeds_ms)
-    anomalies = _anomalies(record, full)
+    # The weather is judged beside a plain calendar: a full one would have soaked some up.
+    anomalies = _anomalies(record, calendars.fit(record.speeds_ms, calendars.terms_to(1)))
     memory = _memory(record, anomalies)
     surprise = np.nanvar(anomalies[1:] - memory.predictions(anomalies)[:-1])
-    cycles_a_day = np.maximum(np.arange(calendars.shape[1] // 2 + 1), 1 / 60)
-    spectrum = memory.spectrum(2 * np.pi * cycles_a_day * record.step_seconds / DAY_SECONDS)
-    return calendars.telling_terms(full, np.maximum(surprise * spectrum, 1e-12))
+    radians = 2 * np.pi * record.step_seconds / DAY_SECONDS
+    slow = memory.spectrum(radians / np.geomspace(10, 180, 12)).max()
+    spectrum = np.append(
+        slow, memory.spectrum(radians * np.arange(1.0, calendars.shape[1] // 2 + 1))
+    )
+    return calendars.telling_terms(np.maximum(surprise * spectrum, 1e-12))

@@ -18,6 +18,7 @@ _SPACING = 2.5
 _LONGEST_DAYS = 20.0
 _TURNING_DAYS = 2.0
 _SLOWEST_FADE_DAYS = 90.0
+_ALLOWED_DIP = 1.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +47,20 @@ class Memory:
         """The same averages with other weights."""
         return type(self)(self.rates, self.turns, weights)
 
-    def fitted(self, anomalies_ms: FloatArray) -> Self:
-        """With the weights that best predict the next anomaly; gaps are bridged by the present."""
+    def fitted(self, anomalies_ms: FloatArray, step_seconds: int) -> Self:
+        """With the weights that best predict the next anomaly; gaps are bridged by the present.
+
+        The slowest averages get no weight if they would make the spectrum dip.
+        """
         gram, sums = _normal_equations(self.rates, self.turns, self.weights, anomalies_ms)
-        return self.weighted(np.linalg.lstsq(gram, sums, rcond=1e-10)[0].astype(np.float64))
+        for plain in range(len(self.rates), 0, -1):
+            used = np.r_[:plain, len(self.rates) : len(sums)]
+            weights = np.zeros(len(sums))
+            weights[used] = np.linalg.lstsq(gram[np.ix_(used, used)], sums[used], rcond=1e-10)[0]
+            memory = self.weighted(weights)._faded(step_seconds)
+            if memory.excess_dip(step_seconds) == 0:
+                break
+        return memory
 
     def predictions(self, anomalies_ms: FloatArray) -> FloatArray:
         """At each step, the anomaly expected at the next."""
@@ -77,6 +88,22 @@ class Memory:
         spectrum: FloatArray = np.abs(1 - self.responses(frequencies) @ self.weights) ** -2.0
         return spectrum
 
+    def log_spectrum_slopes(self, frequencies: FloatArray) -> FloatTable:
+        """How the spectrum's logarithm at each frequency (a row) answers to each weight."""
+        responses = self.responses(frequencies)
+        slopes: FloatTable = 2 * (responses / (1 - responses @ self.weights)[:, None]).real
+        return slopes
+
+    def excess_dip(self, step_seconds: int) -> float:
+        """How much too far the spectrum's logarithm falls from periods of ten days to years.
+
+        A short record seems to lack the slowest changes, as its own mean and season hide them. A
+        model that believed so would expect every windy month to be paid for by a calm one.
+        """
+        days = np.geomspace(10, 2_000, 16)
+        spectrum = self.spectrum(2 * np.pi * step_seconds / (days * DAY_SECONDS))
+        return max(float(np.log(spectrum.max() / spectrum[-1])) - _ALLOWED_DIP, 0.0)
+
     def fades(self, step_seconds: int) -> bool:
         """Whether every disturbance dies away within a few months, so that nothing drifts."""
         size = len(self.weights)
@@ -86,7 +113,7 @@ class Memory:
         slowest = np.abs(np.linalg.eigvals(step)).max()
         return bool(slowest < np.exp(-step_seconds / (_SLOWEST_FADE_DAYS * DAY_SECONDS)))
 
-    def faded(self, step_seconds: int) -> Self:
+    def _faded(self, step_seconds: int) -> Self:
         """With the weights shrunk just enough for it to fade: a record may hold a trend."""
         memory, shrink = self, 1e-6
         while not memory.fades(step_seconds) and shrink < 1:

@@ -22,7 +22,8 @@ from windchain.series.record import Record
 class MultiscaleEntries:
     """The table, one entry to a position: from a context, the chance of each next state.
 
-    A context is a range of speed and a range of the index; null stands for no bound.
+    A context is a range of speed and a range of the index; null stands for no bound. The
+    chances are those at the context's mean index.
     """
 
     speed_from_ms: FloatArray
@@ -41,8 +42,6 @@ class MultiscaleModel(Model):
 
     kind: str = "multiscale"
     _chain: Chain
-    _speeds_ms: FloatArray
-    """The measured speed that each of the chain's levels is given out as."""
 
     def _sampler(self, origin: Origin, start_time: pd.Timestamp | None) -> Sampler:
         record = self._measured("A multiscale model")
@@ -52,7 +51,7 @@ class MultiscaleModel(Model):
             starts = measured_starts(self._chain, record, moments, start_time)
         elif isinstance(origin, Record):
             starts = measured_starts(self._chain, origin, np.array([len(origin) - 1]), start_time)
-            if origin.speeds_ms[-1] > record.speeds_ms[record.valid].max():
+            if origin.speeds_ms[-1] > self._chain.speeds_ms[-1]:
                 warnings = (
                     f"The start, {origin.speeds_ms[-1]:g} m/s, is above every speed that the model "
                     "was fitted on. From the next step on it stays within those.",
@@ -67,7 +66,8 @@ class MultiscaleModel(Model):
         table = self._chain.table
         sizes = np.diff(table.bounds)
         counts = np.zeros((len(sizes), self.n_states))
-        next_states = self._states_of(self._speeds_ms)[table.followers]
+        levels = table.levels(np.repeat(table.mean_index_ms, sizes) + table.surprises_ms)
+        next_states = self._states_of(self._chain.speeds_ms)[levels]
         np.add.at(counts, (np.repeat(np.arange(len(sizes)), sizes), next_states), 1)
         context, next_state = np.nonzero(counts)
         first_places = np.unique(table.contexts, return_index=True)[1]
@@ -115,7 +115,7 @@ class _Sampler:
     def _fill(
         self, label: Callable[[FloatArray], NDArray[Any]], out: NDArray[Any], seed: int, first: int
     ) -> None:
-        chain, labels = self.model._chain, label(self.model._speeds_ms)
+        chain, labels = self.model._chain, label(self.model._chain.speeds_ms)
         for begin in range(0, len(out), LANES):
             rows = out[begin : begin + LANES]
             numbers = range(first + begin, first + begin + len(rows))

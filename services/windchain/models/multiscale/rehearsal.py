@@ -1,109 +1,132 @@
 """A chain simulates its own record's calendar, and both are measured in the same way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windchain.arrays import FloatArray, IntArray
 from windchain.jit import compiled, compiled_sums
+from windchain.measures.autocorrelation import papers_lags
 from windchain.measures.traits import Gauge, Singles, standard_power
-from windchain.models.harmonics import clock
+from windchain.models.harmonics import DAY_SECONDS, clocks
 from windchain.models.multiscale.chain import LANES, Chain
-from windchain.models.multiscale.starts import LongRun, measured_starts
+from windchain.models.multiscale.dials import zone_weights
+from windchain.models.multiscale.ranking import matched
+from windchain.models.multiscale.starts import Starts, settled
+from windchain.models.multiscale.table import LEVELS
 from windchain.progress import checkpoint
 from windchain.series.record import Record
 
 _MOST_HELD_STEPS = 2**26
-
-
-@dataclass(frozen=True, eq=False)
-class Figures:
-    """What calibration matches. A figure that the record cannot show is NaN."""
-
-    near_acf: FloatArray
-    far_acf: FloatArray
-    traits: FloatArray
-    """Step change, daily spread, monthly spread and lull length."""
+_TELLING_YEARS = 3.0
+_USUAL_VARIATION = 0.04
+"""The standard deviation of a year's mean speed, as a share."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rehearsal:
-    """The means over some trajectories."""
+    """How some trajectories differ from the record. What the record cannot show counts as 0."""
 
-    figures: Figures
+    misses: FloatArray
+    """In the near, then the far autocorrelations; the logarithms of the ratios of step change,
+    daily spread, monthly spread and lull length; how much too widely years vary; and each zone's
+    bend, which is how far ranking
+    moved its speeds, in the record's standard deviations."""
     speeds_ms: FloatArray
-    """The mean at each step."""
-    excess_ms: float
-    """By how much the chain's own mean speed is above the record's."""
+    """The mean speed at each step."""
 
 
 class Stage:
     """Where chains are rehearsed: one record, and the lags at which it is compared."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, moments: Starts) -> None:
         self.record = record
         self.gauge = Gauge(record)
+        self._moments = moments
         self._ranked = np.sort(record.speeds_ms[record.valid])
         self._valid = record.valid.astype(np.float32)
         hour, step = max(round(3_600 / record.step_seconds), 1), record.step_seconds
-        near = max(min(100, 50 * hour), 60_000 // step)
+        near = papers_lags(step)
         lags = np.unique(np.ceil(near * np.linspace(0, 1, 15)[1:] ** 1.3).astype(np.int64))
-        self.near_lags = lags[lags < len(record) / 4]
+        self.near_lags = lags[lags < len(record) / 3]
         # A week's lags are read off one value an hour.
         self._stride = hour
-        lags = np.arange(2, 7 * 86_400 // (hour * step) + 1, 4 if hour == 1 else 3)
-        self._far = lags[lags * hour < len(record) / 4]
+        lags = np.arange(2, 7 * 86_400 // (hour * step) + 1, 5)
+        self._far = lags[lags * hour < len(record) / 3]
         self.far_lags = self._far * hour
+        scores = (self._ranked - self._ranked.mean()) / self._ranked.std()
+        self.zone_scores = _zone_means(scores, np.ones(len(scores), np.int64))
         self._pairs = self._products(self._valid)
         speeds = np.nan_to_num(record.speeds_ms)
         power = standard_power(speeds).astype(np.float32)
-        self.measured = self._figures([self._measure(speeds.astype(np.float32), power)])
+        self.measured = self._measure(speeds.astype(np.float32), power)
 
-    def rehearse(self, chain: Chain, trajectories: int) -> Rehearsal:
-        """Simulate, give the levels the record's distribution, and measure."""
-        held = min(trajectories, max(_MOST_HELD_STEPS // len(self.record) // 2 * 2, 2))
-        rows, total, excess = [], np.zeros(len(self.record)), []
+    def rehearse(self, chain: Chain, years: float, piece_days: float) -> Rehearsal:
+        """Simulate about `years`, give the levels the record's distribution, and measure."""
+        length = len(self.record)
+        trajectories, pieces = self._cast(years, piece_days)
+        held = min(trajectories, max(_MOST_HELD_STEPS // length, 1))
+        rows, means_ms, total, bends = [], [], np.zeros(length), []
         for first in range(0, trajectories, held):
-            paths = self._simulate(chain, range(first, min(first + held, trajectories)))
-            visits = _visits(paths, self.record.valid, len(chain.table.levels_ms))
-            excess.append(np.average(chain.table.levels_ms, weights=visits) - self._ranked.mean())
-            level_speeds = self._matched(visits)
+            paths = self._simulate(chain, range(first, min(first + held, trajectories)), pieces)
+            visits = _visits(paths, self.record.valid, LEVELS)
+            level_speeds = matched(visits, self._ranked)
+            bends.append(_zone_means(chain.table.levels_ms - level_speeds, visits))
             labels = np.array([level_speeds, standard_power(level_speeds)], np.float32)
-            speeds, power = np.empty((2, len(self.record)), np.float32)
+            speeds, power = np.empty((2, length), np.float32)
             for path in paths:
                 _label(path, labels[0], labels[1], speeds, power, total)
                 rows.append(self._measure(speeds, power))
+                means_ms.append(float(speeds @ self._valid) / len(self._ranked))
                 checkpoint(len(rows) / trajectories)
-        return Rehearsal(self._figures(rows), total / len(rows), float(np.mean(excess)))
+        known = np.isfinite(rows)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            means = np.where(known, rows, 0.0).sum(axis=0) / known.sum(axis=0)
+            misses = means - self.measured
+            misses[-4:] = np.log(means[-4:] / self.measured[-4:])
+        bend = np.mean(bends, axis=0) / self._ranked.std()
+        misses = np.r_[misses, self._excess_variation(means_ms), bend]
+        return Rehearsal(np.nan_to_num(misses, posinf=0, neginf=0), total / len(rows))
 
-    def level_speeds(self, chain: Chain, trajectories: int) -> FloatArray:
-        """The measured speed for each level that gives the chain the record's distribution."""
-        held = min(LANES, max(_MOST_HELD_STEPS // len(self.record) // 2 * 2, 2))
-        visits = np.zeros(len(chain.table.levels_ms), np.int64)
-        for first in range(0, trajectories, held):
-            checkpoint(first / trajectories)
-            paths = self._simulate(chain, range(first, first + held))
-            visits += _visits(paths, self.record.valid, len(visits))
-        return self._matched(visits)
+    def _excess_variation(self, means_ms: list[float]) -> float:
+        """A short record cannot show how years differ, so they are kept to what is usual.
 
-    def _simulate(self, chain: Chain, numbers: range) -> NDArray[np.uint16]:
-        """Mirrored pairs, whose errors in the mean cancel; every rehearsal has the same draws."""
+        Otherwise the cheapest way to its monthly spread may be gales that go on for months.
+        """
+        years = len(self._ranked) * self.record.step_seconds / (365 * DAY_SECONDS)
+        variation = np.std(means_ms) / np.mean(means_ms) * np.sqrt(years)
+        if years > _TELLING_YEARS or variation <= _USUAL_VARIATION:
+            return 0.0
+        return float(np.log(variation / _USUAL_VARIATION))
+
+    def _cast(self, years: float, piece_days: float) -> tuple[int, int]:
+        """How many trajectories make about `years`, and how many pieces each is made in.
+
+        Pieces run side by side, which keeps the sampler's lanes full on a long record.
+        """
+        day, length = DAY_SECONDS / self.record.step_seconds, len(self.record)
+        # Coarse steps are cheap, and get more years; fine ones get fewer.
+        wanted = years * 365 * min(max(day, 60), 288) / length
+        trajectories = int(2 ** np.clip(np.round(np.log2(wanted)), 1, 8))
+        pieces = 1
+        while trajectories * pieces < LANES and length / (2 * pieces) >= piece_days * day:
+            pieces *= 2
+        return trajectories, pieces
+
+    def _simulate(self, chain: Chain, numbers: range, pieces: int) -> NDArray[np.uint16]:
+        """Every rehearsal has the same draws."""
         record = self.record
-        moments = measured_starts(chain, record, np.flatnonzero(record.valid))
-        long_run = LongRun(moments, clock(record.first))
-        levels = np.arange(len(chain.table.levels_ms), dtype=np.uint16)
-        paths = np.empty((len(numbers), len(record)), np.uint16)
+        length = -(-len(record) // pieces)
+        seconds = clocks(record.first, record.step_seconds, np.arange(pieces) * length)
+        numbers = range(numbers.start * pieces, numbers.stop * pieces)
+        moments = replace(self._moments, chain=chain)
+        paths = np.empty((len(numbers), length), np.uint16)
         for row in range(0, len(numbers), LANES):
-            walkers = long_run.walkers(0, numbers[row : row + LANES], mirrored=True)
-            chain.walk(walkers, levels, paths[row : row + LANES], 0)
-        return paths
-
-    def _matched(self, visits: IntArray) -> FloatArray:
-        shares = (np.cumsum(visits) - visits / 2) / visits.sum()
-        ranks = np.minimum(shares * len(self._ranked), len(self._ranked) - 1)
-        speeds: FloatArray = self._ranked[ranks.astype(np.int64)]
-        return speeds
+            lanes = numbers[row : row + LANES]
+            walkers = settled(moments, seconds[np.array(lanes) % pieces], 0, lanes)
+            chain.walk(walkers, np.arange(LEVELS, dtype=np.uint16), paths[row : row + LANES], 0)
+        return paths.reshape(-1, pieces * length)
 
     def _measure(self, speeds: Singles, power: Singles) -> FloatArray:
         traits = self.gauge.traits(speeds, power)
@@ -118,11 +141,11 @@ class Stage:
         hourly = np.ascontiguousarray(values[:: self._stride])
         return np.append(_lagged(values, self.near_lags), _lagged(hourly, self._far))
 
-    def _figures(self, rows: list[FloatArray]) -> Figures:
-        known = np.isfinite(rows)
-        with np.errstate(invalid="ignore"):
-            means = np.where(known, rows, 0.0).sum(axis=0) / known.sum(axis=0)
-        return Figures(*np.split(means, np.cumsum([len(self.near_lags), len(self._far)])))
+
+def _zone_means(values: FloatArray, visits: IntArray) -> FloatArray:
+    weights = zone_weights(visits) * visits
+    means: FloatArray = weights @ values / np.maximum(weights.sum(axis=1), 1)
+    return means
 
 
 @compiled
@@ -143,7 +166,7 @@ def _label(
     power: Singles,
     total: FloatArray,
 ) -> None:
-    for step in range(len(path)):
+    for step in range(len(total)):
         speeds[step], power[step] = level_speeds[path[step]], level_power[path[step]]
         total[step] += speeds[step]
 

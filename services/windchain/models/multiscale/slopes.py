@@ -5,35 +5,25 @@ the averages' responses and w the weights, and each figure an integral of S. The
 enough to that for the slopes to point the way; simulation then says where it has arrived.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from windchain.arrays import FloatArray, FloatTable
-from windchain.models.harmonics import DAY_SECONDS
+from windchain.models.harmonics import DAY_SECONDS, Calendar, clocks
 from windchain.models.multiscale.memory import Memory
-from windchain.models.multiscale.rehearsal import Figures, Stage
+from windchain.models.multiscale.rehearsal import Stage
 
 _BANDS = 1_500
-
-
-@dataclass(frozen=True, eq=False)
-class Slopes:
-    """Each table has a column for each weight."""
-
-    figures: FloatTable
-    """Rows: the autocorrelations, then the logarithms of the traits."""
-    log_spectrum: FloatTable
-    """Rows: frequencies, evenly spaced in their logarithm."""
 
 
 class LinearTheory:
     """The integrals for one record."""
 
-    def __init__(self, stage: Stage, calendar_ms: FloatArray) -> None:
+    def __init__(self, stage: Stage, calendar: Calendar) -> None:
         record = stage.record
+        calendar_ms = calendar.at(clocks(record.first, record.step_seconds, np.arange(len(record))))
         edges = np.geomspace(0.3 / len(record), np.pi, _BANDS + 1)
-        self.frequencies = frequencies = np.sqrt(edges[:-1] * edges[1:])
+        self._stage = stage
+        self._frequencies = frequencies = np.sqrt(edges[:-1] * edges[1:])
 
         def averaged_over(steps: float) -> FloatArray:
             return np.sinc(frequencies * steps / (2 * np.pi)) ** 2 * np.diff(edges)
@@ -45,6 +35,7 @@ class LinearTheory:
         self._variance = np.diff(edges) - lost
         self._covariances = np.diff(np.sin(edges * lags)) / lags - lost
         self._periods = np.array([averaged_over(day), averaged_over(30.4 * day)]) - lost
+        self._lost = lost
 
         singles = calendar_ms.astype(np.float32)
         fixed = stage.gauge.traits(singles, singles)
@@ -52,18 +43,20 @@ class LinearTheory:
         self._total = float(np.nanvar(record.speeds_ms))
         self._weather = max(float(np.nanvar(record.speeds_ms - calendar_ms)), 1e-12)
 
-    def slopes(self, memory: Memory, figures: Figures) -> Slopes:
-        """At `memory`, whose chain has these `figures` once its variance is the record's."""
-        responses = memory.responses(self.frequencies)
-        log_spectrum = 2 * (responses / (1 - responses @ memory.weights)[:, None]).real
-        spectrum = memory.spectrum(self.frequencies)
+    def slopes(self, memory: Memory, misses: FloatArray) -> FloatTable:
+        """A row for each of a rehearsal's `misses`, and a column for each weight."""
+        spectrum = memory.spectrum(self._frequencies)
         spectrum *= self._weather / (self._variance @ spectrum)
-        change = spectrum[:, None] * log_spectrum
+        change = spectrum[:, None] * memory.log_spectrum_slopes(self._frequencies)
         log_variance = self._variance @ change / self._total
-        acf = np.concatenate((figures.near_acf, figures.far_acf))
+        lags = len(self._covariances) - 1
+        acf = np.nan_to_num(self._stage.measured[:lags] + misses[:lags])
         correlations = self._covariances[1:] @ change / self._total - np.outer(acf, log_variance)
         integrals = np.vstack([self._variance - self._covariances[0], self._periods])
         sizes = integrals @ spectrum + np.append(0.0, self._fixed_periods)
-        spreads = (integrals @ change / sizes[:, None] - log_variance) / 2
+        spreads = (integrals @ change / np.maximum(sizes, 1e-12)[:, None] - log_variance) / 2
         lull = np.zeros(len(memory.weights))
-        return Slopes(np.vstack([correlations, spreads, lull]), log_spectrum)
+        years = (self._lost @ change / (self._lost @ spectrum) - log_variance) / 2
+        bends = np.outer(self._stage.zone_scores, log_variance / 2)
+        slopes: FloatTable = np.vstack([correlations, spreads, lull, years, bends])
+        return np.where(misses[:, None] == 0, 0.0, slopes)

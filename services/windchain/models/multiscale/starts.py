@@ -8,6 +8,7 @@ import numpy as np
 from windchain.arrays import FloatArray, FloatTable, IntArray
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clock, clocks
 from windchain.models.multiscale.chain import Chain, Walkers
+from windchain.models.multiscale.table import even_shares
 from windchain.models.streams import stream_keys, uniforms
 from windchain.series.record import Record
 
@@ -44,43 +45,49 @@ class LongRun:
     moments: Starts
     second: int | None
 
-    def walkers(self, seed: int, numbers: range, mirrored: bool = False) -> Walkers:
+    def walkers(self, seed: int, numbers: range) -> Walkers:
         """The trajectories of these numbers, one step before step 0."""
-        chain, moments = self.moments.chain, self.moments
-        step = chain.step_seconds
         if self.second is None:
             seconds = _choices(seed, numbers, _CLOCK, CYCLE_SECONDS)
         else:
             seconds = np.full(len(numbers), self.second)
-        settling = _SETTLING_DAYS * DAY_SECONDS // step + 1
-        seconds = (seconds - (settling + 1) * step) % CYCLE_SECONDS
-        rows = _choices(seed, numbers, _MOMENT, len(moments.speeds_ms))
-        anomalies = moments.speeds_ms[rows] - chain.calendar.at(moments.seconds[rows])
-        keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
-        speeds = anomalies + chain.calendar.at(seconds)
-        walkers = chain.walkers(moments.averages[rows], speeds, seconds, keys)
-        if mirrored:
-            walkers.counters[1::2] = walkers.counters[:-1:2]
-            walkers.mirrors[1::2] = ~np.uint64(0)
-        chain.skip(walkers, settling)
-        return walkers
+        return settled(self.moments, seconds, seed, numbers)
+
+
+def settling_steps(chain: Chain) -> int:
+    """How many unseen steps come before a start from the long run."""
+    return _SETTLING_DAYS * DAY_SECONDS // chain.step_seconds + 1
+
+
+def settled(
+    moments: Starts, seconds: IntArray, seed: int, numbers: range, mirrored: bool = False
+) -> Walkers:
+    """Trajectories in the long run, one step before their clocks show `seconds`.
+
+    With `mirrored` every other one takes the opposite draws, so that errors in means cancel.
+    """
+    chain = moments.chain
+    settling = settling_steps(chain)
+    seconds = (seconds - (settling + 1) * chain.step_seconds) % CYCLE_SECONDS
+    rows = _choices(seed, numbers, _MOMENT, len(moments.speeds_ms))
+    anomalies = moments.speeds_ms[rows] - chain.calendar.at(moments.seconds[rows])
+    keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
+    speeds = anomalies + chain.calendar.at(seconds)
+    walkers = chain.walkers(moments.averages[rows], speeds, seconds, keys)
+    if mirrored:
+        walkers.counters[1::2] = walkers.counters[:-1:2]
+        walkers.mirrors[1::2] = ~np.uint64(0)
+    for _ in chain.chunks(walkers, settling):
+        pass
+    return walkers
 
 
 def measured_starts(
     chain: Chain, record: Record, moments: IntArray, start_time: datetime | None = None
 ) -> Starts:
-    """Begin as the record stood at `moments`: at their own clocks, or moved to `start_time`."""
+    """Begin as the record stood at the rising `moments`: on its clock, or moved to `start_time`."""
     if len(moments) > _MOST_MOMENTS:
-        # Golden-ratio strides are even, and cannot fall in step with the day.
-        shares = np.arange(_MOST_MOMENTS) * (np.sqrt(5) - 1) / 2 % 1
-        moments = moments[(shares * len(moments)).astype(np.int64)]
-    return starts_at(chain, record, np.sort(moments), start_time)
-
-
-def starts_at(
-    chain: Chain, record: Record, moments: IntArray, start_time: datetime | None = None
-) -> Starts:
-    """A start for each of the rising `moments`, which knows nothing of what came after it."""
+        moments = np.sort(moments[(even_shares(_MOST_MOMENTS) * len(moments)).astype(np.int64)])
     averages = chain.memory.before(chain.anomalies(record), moments)
     seconds = clocks(record.first, chain.step_seconds, moments)
     if start_time is not None:

@@ -1,7 +1,13 @@
-"""The chain's table: for each bin of speed and class of index, the speeds that came next.
+"""The chain's table: for each bin of speed and class of index, the surprises that came next.
 
-Speeds are held as *levels*: a few thousand narrow ranks of the measured values. Equal values are
-spread over several levels, so that calibration can move a little weight between whole knots.
+A surprise is the next speed less the index. Index plus surprise falls in one of `LEVELS` equal
+cells, and the chain moves to the measured speed nearest that cell. Each surprise carries a dither
+as wide as the space between measured speeds, so that on a record in whole knots a slightly higher
+index still means a slightly higher chance of the next knot.
+
+What a step reports is its *level*: the cell of its speed, once the index has broken ties by less
+than half the record's resolution. Ranking can then move weight from one knot to the next by
+lengthening or shortening runs, where moving steps at random would make the wind flicker.
 """
 
 from dataclasses import dataclass
@@ -14,43 +20,49 @@ from numpy.typing import NDArray
 from windchain.arrays import BoolArray, FloatArray, IntArray, IntTable
 from windchain.errors import InputError
 
-LevelArray: TypeAlias = Annotated[NDArray[np.uint16], 1]
+SingleArray: TypeAlias = Annotated[NDArray[np.float32], 1]
 
+LEVELS = 4_096
 MARKS = 64
 """Each bin's range of index is cut into this many equal marks; a class is a run of marks."""
 
-_EVEN_LEVELS = 1_024
 _MOST_BINS = 40
-_MOST_CLASSES = 16
+_USUAL_CONTEXTS = 700
 _LEAST_IN_CLASS = 30
 _LEAST_LEAVING = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Context c is followed by the levels `followers[bounds[c]:bounds[c + 1]]`, equally likely."""
+    """Context c is followed by `surprises_ms[bounds[c]:bounds[c + 1]]`, equally likely."""
 
+    level_floor_ms: float
+    level_width_ms: float
     levels_ms: FloatArray
+    """The measured speed nearest each cell."""
+    resolution_ms: float
     bin_edges_ms: FloatArray
     index_floor_ms: FloatArray
     mark_width_ms: FloatArray
     contexts: IntTable
     """The context of each bin and mark."""
+    mean_index_ms: FloatArray
     bounds: IntArray
-    followers: LevelArray
+    surprises_ms: SingleArray
 
     def __post_init__(self) -> None:
         # The sampler checks no bounds, and a table may come from a file.
         bins = len(self.bin_edges_ms) + 1
         if not (
-            self.contexts.shape == (bins, MARKS)
+            self.levels_ms.shape == (LEVELS,)
+            and self.contexts.shape == (bins, MARKS)
+            and self.mean_index_ms.shape == (len(self.bounds) - 1,)
+            and bins <= 256
             and self.index_floor_ms.shape == self.mark_width_ms.shape == (bins,)
             and 0 <= self.contexts.min() <= self.contexts.max() < len(self.bounds) - 1
             and self.bounds[0] == 0
-            and self.bounds[-1] == len(self.followers)
+            and self.bounds[-1] == len(self.surprises_ms)
             and (np.diff(self.bounds) > 0).all()
-            and self.followers.dtype == np.uint16
-            and self.followers.max() < len(self.levels_ms)
         ):
             raise InputError("This multiscale model's table is damaged. Fit the model again.")
 
@@ -58,51 +70,76 @@ class Table:
         """The bin of each speed."""
         return np.searchsorted(self.bin_edges_ms, speeds_ms, side="right")
 
+    def levels(self, speeds_ms: FloatArray) -> IntArray:
+        """The cell of each speed."""
+        cells = (speeds_ms - self.level_floor_ms) / self.level_width_ms
+        return np.clip(cells, 0, LEVELS - 1).astype(np.int64)
 
-def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> Table:
-    """The table of a record, where `index_ms[t]` is the prediction of `speeds_ms[t + 1]`."""
+
+def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> tuple[Table, IntArray]:
+    """A record's table, and the step that each surprise followed.
+
+    `index_ms[t]` is the prediction of `speeds_ms[t + 1]`.
+    """
     valid = ~np.isnan(speeds_ms)
-    levels = np.zeros(len(speeds_ms), np.uint16)
-    levels_ms, levels[valid] = _levels(speeds_ms[valid], np.roll(index_ms, 1)[valid])
     steps = np.flatnonzero(valid[:-1] & valid[1:])
-    edges = _bin_edges(levels_ms[levels[steps]])
-    bins = np.searchsorted(edges, levels_ms, side="right")[levels]
+    edges = _bin_edges(speeds_ms[steps])
+    bins = np.searchsorted(edges, speeds_ms, side="right")
     steps = steps[np.argsort(bins[steps], kind="stable")]
 
     floors, widths, contexts = [], [], []
-    followers: list[LevelArray] = []
+    context_of, count = np.zeros(len(speeds_ms), np.int64), 0
     for members in np.split(steps, np.flatnonzero(np.diff(bins[steps])) + 1):
-        index = index_ms[members]
-        low, high = np.quantile(index, [0.005, 0.995])
+        low, high = np.quantile(index_ms[members], [0.005, 0.995])
         width = max((high - low) / MARKS, 1e-6)
-        marks = np.clip((index - low) / width, 0, MARKS - 1).astype(np.int64)
-        classes = _classes(marks, leaves=bins[members + 1] != bins[members])
+        marks = np.clip((index_ms[members] - low) / width, 0, MARKS - 1).astype(np.int64)
+        classes = count + _classes(marks, bins[members + 1] != bins[members], len(edges) + 1)
+        context_of[members], count = classes[marks], classes[-1] + 1
         floors.append(low)
         widths.append(width)
-        contexts.append(classes + len(followers))
-        next_levels, member_classes = levels[members + 1], classes[marks]
-        followers += [np.sort(next_levels[member_classes == c]) for c in range(classes[-1] + 1)]
-    return Table(
-        levels_ms=levels_ms,
+        contexts.append(classes)
+
+    values = np.unique(speeds_ms[valid])
+    middles = (values[:-1] + values[1:]) / 2
+    borders = np.concatenate(
+        ([2 * values[0] - middles[0]], middles, [2 * values[-1] - middles[-1]])
+    )
+    steps = steps[np.lexsort((speeds_ms[steps + 1], context_of[steps]))]
+    value = np.searchsorted(values, speeds_ms[steps + 1])
+    dithered = borders[value] + np.diff(borders)[value] * even_shares(len(steps))
+    surprises = dithered - index_ms[steps]
+    order = np.lexsort((surprises, context_of[steps]))
+    sizes = np.bincount(context_of[steps])
+
+    # The margins keep apart, for ranking, the sums that overshoot the record's range.
+    margin = (borders[-1] - borders[0]) / 20
+    cuts, width = np.linspace(borders[0] - margin, borders[-1] + margin, LEVELS + 1, retstep=True)
+    table = Table(
+        level_floor_ms=float(cuts[0]),
+        level_width_ms=float(width),
+        levels_ms=values[np.searchsorted(middles, cuts[:-1] + width / 2)],
+        resolution_ms=_resolution(speeds_ms),
         bin_edges_ms=edges,
         index_floor_ms=np.array(floors),
         mark_width_ms=np.array(widths),
         contexts=np.array(contexts),
-        bounds=np.cumsum([0, *map(len, followers)]),
-        followers=np.concatenate(followers),
+        mean_index_ms=np.bincount(context_of[steps], index_ms[steps]) / sizes,
+        bounds=np.append(0, np.cumsum(sizes)),
+        surprises_ms=surprises[order].astype(np.float32),
     )
+    return table, steps[order]
 
 
-def _levels(speeds_ms: FloatArray, expected_ms: FloatArray) -> tuple[FloatArray, IntArray]:
-    """Each level's speed, and each value's level. Equal values rank by what was expected."""
-    order = np.lexsort((expected_ms, speeds_ms))
-    ranked = speeds_ms[order]
-    by_speed = np.searchsorted(ranked, np.linspace(ranked[0], ranked[-1], _EVEN_LEVELS))
-    by_rank = np.arange(_EVEN_LEVELS) * len(ranked) // _EVEN_LEVELS
-    cuts = np.append(np.union1d(by_speed, by_rank), len(ranked))
-    levels = np.empty(len(ranked), np.int64)
-    levels[order] = np.repeat(np.arange(len(cuts) - 1), np.diff(cuts))
-    return ranked[(cuts[:-1] + cuts[1:]) // 2], levels
+def even_shares(count: int) -> FloatArray:
+    """Numbers in [0, 1) by golden-ratio strides: any run of them is even, and none is periodic."""
+    shares: FloatArray = np.arange(count) * (np.sqrt(5) - 1) / 2 % 1
+    return shares
+
+
+def _resolution(speeds_ms: FloatArray) -> float:
+    """About the least change that the record shows; a few finer values do not count."""
+    changes = np.abs(np.diff(speeds_ms[~np.isnan(speeds_ms)]))
+    return float(np.quantile(changes[changes > 0], 0.05, method="lower"))
 
 
 def _bin_edges(speeds_ms: FloatArray) -> FloatArray:
@@ -122,14 +159,14 @@ def _bin_edges(speeds_ms: FloatArray) -> FloatArray:
     return np.array(edges, np.float64)
 
 
-def _classes(marks: IntArray, leaves: BoolArray) -> IntArray:
+def _classes(marks: IntArray, leaves: BoolArray, bins: int) -> IntArray:
     """The class of each mark: near quantiles, finer at both ends, where the index says most.
 
     Every class holds steps that leave the bin, or a long calm could trap a trajectory for ever.
     """
     counts = np.bincount(marks, minlength=MARKS)
     leaving = np.bincount(marks[leaves], minlength=MARKS)
-    usual = len(marks) / _MOST_CLASSES
+    usual = len(marks) / max(_USUAL_CONTEXTS / bins, 16)
     classes = np.zeros(MARKS, np.int64)
     begin = 0
     for mark in range(1, MARKS):

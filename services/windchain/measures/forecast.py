@@ -1,0 +1,218 @@
+"""The law of the coming wind and power, from the latest values of a record."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from windchain.arrays import FloatArray, FloatTable, IntArray
+from windchain.errors import InputError
+from windchain.measures.batches import speed_batches, state_batches
+from windchain.measures.question import CurveResult, Method, Question
+from windchain.measures.transitions import state_probabilities
+from windchain.models.kernel_model import KernelModel
+from windchain.models.model import Model
+from windchain.models.start import StartLike
+from windchain.models.states import to_states
+from windchain.series.record import Record
+from windchain.turbines.catalogue import TurbineLike, as_curve
+
+DEFAULT_QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
+_MOST_QUANTILES = 99
+_CELLS_PER_MS = 100
+_RECENT_HOURS = 6
+_WIDEST_ZONE = timedelta(hours=12)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ForecastResult(CurveResult):
+    """Tables have a row for each of `steps`. Step 0 is the start, at `start_time`.
+
+    `state_probabilities` has a column for each state, and the quantiles one for each of the shares
+    in `quantiles`. Speeds are resolved to 0.01 m/s. They are null for a brought kernel without
+    speeds, and power is null without a turbine.
+    """
+
+    start_time: datetime | None
+    state_probabilities: FloatTable
+    quantiles: FloatArray
+    mean_speed_ms: FloatArray | None = None
+    speed_quantiles_ms: FloatTable | None = None
+    turbine: str | None = None
+    mean_power_kw: FloatArray | None = None
+    power_quantiles_kw: FloatTable | None = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The time, and the means and quantiles, by step; without speeds, the states' chances."""
+        index = pd.Index(self.steps, name="step")
+        if self.speed_quantiles_ms is None:
+            return pd.DataFrame(self.state_probabilities, index).rename_axis(columns="state")
+        frame = self._frame(("mean_speed_ms", "mean_power_kw"))
+        if self.start_time is not None and self.step_seconds is not None:
+            ahead = pd.to_timedelta(self.steps * self.step_seconds, "s")
+            frame.insert(0, "timestamp", ahead + self.start_time)
+        tables = {
+            "speed_q{:g}_ms": self.speed_quantiles_ms,
+            "power_q{:g}_kw": self.power_quantiles_kw,
+        }
+        parts = [
+            pd.DataFrame(table, index, [pattern.format(100 * share) for share in self.quantiles])
+            for pattern, table in tables.items()
+            if table is not None
+        ]
+        return pd.concat([frame, *parts], axis=1)
+
+
+def forecast(
+    model: Model,
+    *,
+    start: StartLike = "latest",
+    horizon: int | str | None = None,
+    turbine: TurbineLike | None = None,
+    quantiles: Sequence[float] = DEFAULT_QUANTILES,
+    method: Method | None = None,
+    trajectories: int | None = None,
+    seed: int | None = None,
+    start_time: datetime | str | None = None,
+) -> ForecastResult:
+    """State probabilities, and quantiles of speed and power, at each step up to `horizon`.
+
+    `start` is "latest", where the model's own record ends; a Series of newer speeds; a `Start`;
+    or "stationary". The horizon is a day by default. A quantile of 0.1 is the value that the wind
+    stays under one time in ten. The forecast knows the site's past, and nothing of the weather map.
+    """
+    question = Question.of(model, start, start_time, horizon, method, trajectories, seed)
+    shares, origin = checked_quantiles(quantiles), question.origin
+    curve = None if turbine is None else as_curve(turbine)
+    if isinstance(model, KernelModel):
+        states, warnings = _states(question)
+        law = None
+        try:
+            law = _within_states(model, states)
+        except InputError:
+            if curve is not None:
+                raise
+    else:
+        states, law = _simulated(question)
+        warnings = question.sampler.warnings
+    first = question.start_time
+    if isinstance(origin, Record):
+        first = origin.last if first is None else first
+        warnings += (*origin.warnings, *_staleness(origin, datetime.now(UTC)))
+
+    fields: dict[str, Any] = {}
+    if law is not None:
+        speeds = np.arange(law.shape[1]) / _CELLS_PER_MS
+        if isinstance(origin, Record):
+            # The latest speed is known, which a state cannot say.
+            speeds, law = np.append(speeds, origin.speeds_ms[-1]), np.pad(law, ((0, 0), (0, 1)))
+            law[0] = np.arange(len(speeds)) == len(speeds) - 1
+        fields["mean_speed_ms"], fields["speed_quantiles_ms"] = _summary(law, speeds, shares)
+        if curve is not None:
+            power = _summary(law, curve.power(speeds), shares)
+            fields["mean_power_kw"], fields["power_quantiles_kw"] = power
+            warnings += curve.warnings
+    return ForecastResult(
+        **question.echo(),
+        **fields,
+        start_time=None if first is None else first.to_pydatetime(),
+        state_probabilities=states,
+        quantiles=shares,
+        turbine=None if curve is None else curve.name,
+        warnings=tuple(dict.fromkeys(model.warnings + warnings)),
+    )
+
+
+def checked_quantiles(quantiles: Sequence[float]) -> FloatArray:
+    """`quantiles` as a rising array."""
+    with suppress(TypeError, ValueError):
+        shares = np.unique(np.asarray(quantiles, np.float64))
+        if 1 <= len(shares) <= _MOST_QUANTILES and ((shares > 0) & (shares < 1)).all():
+            return shares
+    raise InputError(
+        f"quantiles must list 1 to {_MOST_QUANTILES} shares between 0 and 1, such as "
+        f"[0.1, 0.5, 0.9]; not {quantiles!r}.",
+        "quantiles",
+    )
+
+
+def _states(question: Question) -> tuple[FloatTable, tuple[str, ...]]:
+    if question.chain is not None:
+        return state_probabilities(question.chain, question.origin, question.steps)
+    counts = np.zeros((len(question.steps), question.model.n_states))
+    numbers, steps = range(question.trajectories), question.horizon + 1
+    for batch in state_batches(question.sampler, question.seed, numbers, steps):
+        _count(counts, batch[:, question.steps])
+    return counts / question.trajectories, question.sampler.warnings
+
+
+def _within_states(model: KernelModel, states: FloatTable) -> FloatTable:
+    """The chance of each cell of speed, for a model that draws speeds within its states."""
+    levels = model._levels
+    if model.within_state == "uniform" and levels.bounds_ms is not None:
+        cuts = (np.arange(int(_cells(levels.bounds_ms)[-1]) + 2) - 0.5) / _CELLS_PER_MS
+        below = (cuts - levels.bounds_ms[:-1, None]) / np.diff(levels.bounds_ms)[:, None]
+        return np.asarray(states @ np.diff(np.clip(below, 0, 1)))
+    sizes, cells = np.diff(levels.start), _cells(levels.speeds_ms)
+    within = np.zeros((model.n_states, cells.max() + 1))
+    np.add.at(within, (np.repeat(np.arange(model.n_states), sizes), cells), 1.0)
+    return states @ (within / sizes[:, None])
+
+
+def _simulated(question: Question) -> tuple[FloatTable, FloatTable]:
+    """The chance of each state, and of each cell of speed, for a model that simulates speeds."""
+    model, record = question.model, question.model._measured("A forecast")
+    assert model.edges_ms is not None
+    top = int(_cells(record.speeds_ms[record.valid]).max())
+    states, cells = (np.zeros((len(question.steps), n)) for n in (model.n_states, top + 1))
+    numbers, steps = range(question.trajectories), question.horizon + 1
+    for batch in speed_batches(question.sampler, question.seed, numbers, steps):
+        speeds = batch[:, question.steps].astype(np.float64)
+        _count(states, to_states(speeds, model.edges_ms))
+        _count(cells, np.minimum(_cells(speeds), top))
+    return states / question.trajectories, cells / question.trajectories
+
+
+def _cells(speeds_ms: FloatArray) -> IntArray:
+    return np.round(speeds_ms * _CELLS_PER_MS).astype(np.int64)
+
+
+def _count(counts: FloatTable, columns: NDArray[np.integer]) -> None:
+    """Add one, for each trajectory and step, at the step's row and the given column."""
+    np.add.at(counts.reshape(-1), columns + np.arange(len(counts)) * counts.shape[1], 1.0)
+
+
+def _summary(
+    law: FloatTable, values: FloatArray, shares: FloatArray
+) -> tuple[FloatArray, FloatTable]:
+    """At each step, the mean of `values`, and the least of them that has each share up to it."""
+    # Power does not rise with speed beyond the cut-out, so values are put in their own order.
+    order = np.argsort(values, kind="stable")
+    places = [
+        np.searchsorted(np.cumsum(row[order]), shares * row.sum() * (1 - 1e-9)) for row in law
+    ]
+    return law @ values, values[order][np.array(places)]
+
+
+def _staleness(record: Record, now: datetime) -> Iterator[str]:
+    """Why the end of the record may not be the present wind."""
+    last, step = record.last, timedelta(seconds=record.step_seconds)
+    recent = record.valid[-max(_RECENT_HOURS * 3_600 // record.step_seconds, 2) :]
+    if not recent[-2:].all() or recent.mean() < 0.5:
+        yield (
+            "The record ends just after a gap, so the forecast knows little of how the wind got "
+            "there, and may be surer than it should be."
+        )
+    allowed = max(timedelta(hours=_RECENT_HOURS), 2 * step)
+    # Stamps that name no zone may be in any.
+    age = now - last if last.tz else now - last.tz_localize(UTC) - _WIDEST_ZONE
+    if age > allowed:
+        yield (
+            f"The record ends long ago, at {last}, so this is the forecast from then and not from "
+            "now. Add the latest data for a present one."
+        )
