@@ -192,6 +192,9 @@ FORMS = {
     "unpadded stamps": lambda s: text(s, _unpadded),
     "date and time apart": lambda s: text(s, "%d/%m/%Y,%H:%M", header=("Date", "Time", "WS")),
     "date and hhmm": lambda s: text(s, "%Y%m%d,%H%M", header=("date", "time", "WS")),
+    "minutes after a point": lambda s: text(s, "%d.%m.%Y;%H.%M", ";", ("Date", "Time", "WS")),
+    "AM and PM apart": lambda s: text(s, "%Y-%m-%d,%I:%M,%p", header=("Date", "Time", "", "WS")),
+    "full-width digits": lambda s: text(s).translate({n: n + 0xFEE0 for n in range(48, 59)}),
     "split date": lambda s: text(
         s, "%Y,%m,%d,%H,%M", header=("Year", "Month", "Day", "Hour", "Minute", "WS")
     ),

@@ -80,7 +80,10 @@ def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve
         try:
             return read_curve(source, limits=limits)
         except (NotACurveError, LimitError):
-            raise error from None
+            raise InputError(
+                f"{error} Nor is it a power curve, with a column of speeds and one of power.",
+                "file",
+            ) from None
 
 
 def _printable(text: str) -> str:

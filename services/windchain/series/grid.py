@@ -203,7 +203,7 @@ class _Placer:
             )
         if not on_grid.all():
             on_grid |= self._shifted_stretches(slots, on_grid, measured, step)
-        self._drop_off_grid(measured & ~on_grid, step)
+        self._drop_off_grid(measured & ~on_grid, int(measured.sum()), step)
         rows = np.flatnonzero(on_grid & measured)
         if len(rows) == 0:
             raise InputError("No wind speed lies on the grid that the stamps follow.")
@@ -230,8 +230,15 @@ class _Placer:
             )
         return moved
 
-    def _drop_off_grid(self, off_grid: BoolArray, step: int) -> None:
-        if count := int(off_grid.sum()):
+    def _drop_off_grid(self, off_grid: BoolArray, measured: int, step: int) -> None:
+        if (count := int(off_grid.sum())) > max(3, 0.45 * measured):
+            raise InputError(
+                f"Of {measured:,} values, {count:,} lie off the {duration(step / SECOND)} grid that "
+                "the others follow. Average them with the step option, or, if they are of several "
+                "sensors, choose one with the where option.",
+                "step",
+            )
+        if count:
             self.log.dropped.off_grid += count
             self.log.warnings.append(
                 f"Dropped {counted(count, 'row')} off the {duration(step / SECOND)} grid; the "

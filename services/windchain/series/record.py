@@ -65,6 +65,11 @@ class Record:
         """Which steps were measured."""
         return ~np.isnan(self.speeds_ms)
 
+    @cached_property
+    def sorted_ms(self) -> FloatArray:
+        """The measured speeds, rising."""
+        return np.sort(self.speeds_ms[self.valid])
+
     @property
     def last(self) -> pd.Timestamp:
         """The last stamp."""

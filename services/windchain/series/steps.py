@@ -29,7 +29,9 @@ def infer_step(intervals: IntArray) -> int | None:
     lengths, counts = np.unique(intervals, return_counts=True)
     shares = counts / counts.sum()
     typical = _typical(lengths, shares)
-    if typical < SECOND:
+    # Bursts of stamps a few seconds apart are several sensors, or samples to be averaged.
+    in_bursts = typical < MINUTE and shares[lengths > 20 * typical].sum() > 0.05
+    if typical < SECOND or (in_bursts and len(intervals) > 20):
         return None
 
     def explained(step: int) -> float:

@@ -12,7 +12,9 @@ from windchain.arrays import BoolArray
 from windchain.errors import InputError
 from windchain.series.wording import clipped, counted
 
-_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-]?) ?([0-9]{1,2})(?::?([0-5][0-9])|(\.[0-9]+))?", re.I)
+_OFFSET = re.compile(
+    r"(?:UTC|GMT)? ?([+-]?) ?([0-9]{1,2})(?:(?::|(?<=[0-9]{2}))([0-5][0-9])|(\.[0-9]+))?", re.I
+)
 
 
 def offset_name(seconds: float) -> str:

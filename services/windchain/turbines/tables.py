@@ -16,8 +16,12 @@ from windchain.series.options import NotARecordError
 from windchain.series.wording import clipped, listed
 from windchain.turbines.curve import MOST_POINTS, PowerCurve
 
-_KW_PER = {"w": 0.001, "watt": 0.001, "kw": 1.0, "kilowatt": 1.0, "mw": 1000.0, "megawatt": 1000.0}
-_POWER_UNIT = re.compile(r"(?i)(?<![a-z])([km]?w|(?:kilo|mega)?watt)(?:s|e|el)?(?![a-z/])")
+_KW_PER = {"k": 1.0, "m": 1000.0}
+"""By the first letter of the unit; any other is the watt."""
+
+_POWER_UNIT = re.compile(
+    r"(?i)(?<![a-z])([km][ _]?w|w|(?:kilo|mega)?[ _]?watt)(?:s|e|el)?(?![a-z/])"
+)
 _POWER = re.compile(r"power|leistung|puissance|poten[cz]|vermogen|effekt|output|\bp\b|\bvalue\b")
 _NOT_POWER = re.compile(
     r"coeff|beiwert|thrust|\bc ?[pt]\b|std|dev|uncert|\bsd\b|\bmin\b|\bmax\b|reactive|aero|mech"
@@ -55,6 +59,11 @@ def curve_in_table(table: Table) -> PowerCurve:
     about = [f"{name} {note}".strip() for name, note in zip(table.names, table.notes, strict=True)]
     notes: list[str] = []
     at_speed, at_power = _columns(table, about, notes)
+    if "number" in (kind_of(table.notes[at_speed]), kind_of(table.notes[at_power])):
+        raise InputError(
+            "The power curve's first row is not a speed and a power. Correct or remove it.",
+            "turbine",
+        )
     cells = table.load([at_speed, at_power])
     if len(cells.lines) > MOST_POINTS:
         raise _not_a_curve(f"has {len(cells.lines):,} rows")
@@ -174,7 +183,12 @@ def _kw_per_unit(stated: tuple[str, str, str], peak: float, notes: list[str]) ->
     header, cell, preamble = stated
     remarks = " ".join(re.findall(r"(?i)(?:\bin |[(\[]|units?\W+)([km]?w)\b", preamble))
     for text in (header, cell, remarks):
-        if len(units := {_KW_PER[unit.lower()] for unit in _POWER_UNIT.findall(text)}) == 1:
+        if (
+            len(
+                units := {_KW_PER.get(unit[0].lower(), 0.001) for unit in _POWER_UNIT.findall(text)}
+            )
+            == 1
+        ):
             return units.pop()
     if 0 < peak <= _LARGEST_TURBINE_MW or "%" in header:
         raise InputError(
@@ -187,7 +201,7 @@ def _kw_per_unit(stated: tuple[str, str, str], peak: float, notes: list[str]) ->
         f"The power curve states no unit of power, so {unit} was taken. If that is wrong, put the "
         "unit in the header."
     )
-    return _KW_PER[unit.lower()]
+    return 0.001 if unit == "W" else 1.0
 
 
 def _not_a_curve(found: str) -> NotACurveError:

@@ -30,8 +30,10 @@ MEANS = """wind_speed|WindSpeed|WINDSPEED|Wind Speed (m/s)|ws|WS_ms_Avg|WS_ms_S_
 speed|wind|Wind (kt)|10 min mean wind speed|Wind speed 10min|ws_10_min_avg|Nacelle wind speed|
 Ambient WindSpeed Avg. (1)|Windgeschwindigkeit|Vitesse du vent|Velocidad del viento|windsnelheid|
 Anemometer 1|V80 (m/s)|100_m_hws_mean_mps|WMET_HorWdSpd|wind_speed_10m|Wspd|风速|AvgWindSpeed"""
-DECOYS = """gust|Wind gust|wind_speed_max|WindSpeedMax|windspeedmax|SPD80MNSTD|spd80mnmin|WS_SD|ws_min|
-Wind speed, Standard deviation (m/s)|Peak wind speed|Rotor speed|rotorspeed|Generator speed (rpm)|
+DECOYS = """
+gust|Wind gust|wind_speed_max|WindSpeedMax|windspeedmax|SPD80MNSTD|spd80mnmin|WS_SD|
+ws_min|Wind speed, Standard deviation (m/s)|
+Peak wind speed|Rotor speed|rotorspeed|Generator speed (rpm)|
 Wind direction|Vertical wind speed (m/s)|Wind speed flag|Windböe|Rafale (km/h)|Current speed (m/s)|
 Wind power (kW)|Wind run|temperature|sunshine (s)|Hi Speed|WS_ms_Max|Wind chill|cloud_max"""
 

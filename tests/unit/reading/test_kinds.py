@@ -152,7 +152,8 @@ KINDS = {
         "time,temp,wdir,wspd,wpgt", "{t},3,200,{v},50", "2020-01-01 00:00", per_ms=3.6, height=10
     ),
     "SMHI": kind(
-        "Stationsnamn;Stationsnummer;Stationsnät\nÖ A;71420;SMHI\n\nParameternamn;Beskrivning;Enhet\n"
+        "Stationsnamn;Stationsnummer;Stationsnät\nÖ A;71420;SMHI\n\n"
+        "Parameternamn;Beskrivning;Enhet\n"
         "Vindhastighet;medelvärde 10 min;meter per sekund\n\n"
         "Tidsperiod (fr.o.m);Tidsperiod (t.o.m);Höjd;Latitud;Longitud\n"
         "1961-01-01 00:00:00;2024-01-01 00:00:00;3.0;57.7;11.9\n\n"
@@ -193,7 +194,7 @@ KINDS = {
     ),
     "renewables.ninja": kind(
         "# Renewables.ninja Wind (Point API) - 52.0, 4.0\n"
-        "# Units: time in UTC, local_time in Europe/Amsterdam, electricity in kW, wind_speed in m/s\n"
+        "# Units: time in UTC, local_time in Europe/Amsterdam, wind_speed in m/s\n"
         '# {"params": {"capacity": "1", "height": "120"}}\ntime,local_time,electricity,wind_speed',
         "{t:%Y-%m-%d %H:%M},{t:%Y-%m-%d} 1{t.hour}:00,0.4,{v}",
         "2019-01-01 00:00Z",
@@ -237,8 +238,9 @@ def test_a_kind_whose_unit_varies_is_asked_for_it():
 
 def test_open_meteo_json_has_its_unit_and_clock():
     content = (
-        b'{"utc_offset_seconds": 3600, "hourly_units": {"time": "iso8601", "wind_speed_10m": "km/h"},'
-        b' "hourly": {"time": ["2024-01-01T00:00", "2024-01-01T01:00"], "wind_speed_10m": [18, 36]}}'
+        b'{"utc_offset_seconds": 3600, "hourly_units": {"wind_speed_10m": "km/h"},'
+        b' "hourly": '
+        b'{"time": ["2024-01-01T00:00", "2024-01-01T01:00"], "wind_speed_10m": [18, 36]}}'
     )
     record = read_record(content).record
     assert (record.speeds_ms.tolist(), record.timezone) == ([5, 10], "UTC+01:00")

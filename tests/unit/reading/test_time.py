@@ -141,6 +141,19 @@ def test_stamps_that_lost_part_of_the_time_are_refused(stamp, cause):
         read(text(wind(288), stamp))
 
 
+def test_row_numbers_are_not_taken_for_excel_dates():
+    speeds = wind(50, step="1h")
+    parts = {part: getattr(speeds.index, part) for part in ("year", "month", "day", "hour")}
+    frame = pd.DataFrame(parts | {"ws": speeds.to_numpy()}).set_axis(range(40_000, 40_050))
+    assert_same(read_series(frame.to_csv().encode()), speeds)
+
+
+def test_two_sensors_a_few_seconds_apart_are_not_taken_for_one():
+    both = pd.concat([wind(200), wind(200, "2021-01-25 00:00:04", seed=1)]).sort_index()
+    with pytest.raises(InputError, match="step option"):
+        read(text(both))
+
+
 def test_averaging_agrees_with_pandas():
     speeds = wind(600)
     assert_same(read_series(text(speeds).encode(), step="1h"), speeds.resample("1h").mean())

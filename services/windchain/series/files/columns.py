@@ -32,16 +32,18 @@ def described(table: Table, taken: Collection[int]) -> list[Column]:
     """Each column that is not `taken` for the time, and each pair of components."""
     channels = _channels(table.preamble)
     columns = [_column(table, at, channels) for at in range(len(table.names)) if at not in taken]
-    for header, unit in table.profile.speeds.items():
-        if found := table.find(header):
-            columns = [_by_profile(c, found, unit, table) for c in columns]
-            break
+    columns = _by_profile(table, columns)
     axes = {axis_of(c.name): c for c in columns if c.role == "component"}
     for (axis, rest), u in ((key, column) for key, column in axes.items() if key):
         if axis == "u" and (v := axes.get(("v", rest))):
             height = u.height_m or height_in(re.sub(r"([0-9]+)(?: m\b)?", r"\1m", rest))
             name, indices = f"{u.name},{v.name}", u.indices + v.indices
             columns.append(Column(name, indices, "mean", u.about, u.unit, height))
+    # Beside a column of numbers, one named Wind that holds words gives the direction.
+    means = [c for c in columns if c.role == "mean"]
+    worded = [c.name for c in means if table.kinds[c.indices[0]] == "text"]
+    if len(worded) < len(means):
+        columns = [replace(c, role="other") if c.name in worded else c for c in columns]
     # A lone V is more often the velocity than a component.
     lone = len(axes) == 1 and next(iter(axes.values()))
     return [
@@ -98,21 +100,19 @@ def _channels(preamble: str) -> dict[int, str]:
     return {int(n[:9]): text for n, text in zip(pieces[1::2], pieces[2::2], strict=True)}
 
 
-def _by_profile(column: Column, speeds: list[int], unit: str, table: Table) -> Column:
-    if column.indices[0] in speeds:
-        return replace(
-            column,
-            role="mean",
-            unit=next(iter(units_in(unit)), None) if column.unit is None else column.unit,
-        )
-    if column.name.casefold() in map(str.casefold, table.profile.speeds):
-        usual = next(
-            u for h, u in table.profile.speeds.items() if h.casefold() == column.name.casefold()
-        )
-        return replace(
-            column, role="unknown", unit=column.unit or next(iter(units_in(usual)), None)
-        )
-    return replace(column, role="unknown") if column.role == "mean" else column
+def _by_profile(table: Table, columns: list[Column]) -> list[Column]:
+    """The profile's speeds get their units, and the best of them is the one mean speed."""
+    units = {at: unit for name, unit in table.profile.speeds.items() for at in table.find(name)}
+    if not units:
+        return columns
+    best, profiled = next(iter(units)), []
+    for column in columns:
+        (at,), role = column.indices, column.role
+        if at in units or role == "mean":
+            role = "mean" if at == best else "other mean"
+        unit = column.unit or next(iter(units_in(units.get(at, ""))), None)
+        profiled.append(replace(column, role=role, unit=unit))
+    return profiled
 
 
 def candidates(columns: list[Column]) -> list[Column]:

@@ -22,6 +22,9 @@ _PLAIN = {
     "\N{NARROW NO-BREAK SPACE}": b" ",
     "\N{MINUS SIGN}": b"-",
 }
+_FULL_WIDTH = re.compile(rb"\xef\xbc[\x88\x89\x8d-\x9a]")
+"""Digits, brackets and the marks of numbers and dates, as East Asian keyboards type them."""
+_NO_CONTENT = re.compile(rb'\A(?:"?sep=."?|```\w*)(?=\r?\n)')
 
 
 def decoded(content: bytes) -> bytes:
@@ -43,6 +46,8 @@ def decoded(content: bytes) -> bytes:
             content = content.decode(_code_page(content), errors="replace").encode()
         for character, plain in _PLAIN.items():
             content = content.replace(character.encode(), plain)
+        content = _FULL_WIDTH.sub(lambda match: bytes([match[0][2] - 0x60]), content)
+    content = _NO_CONTENT.sub(b"", content, count=1)
     # A logger that loses power leaves nulls, and DOS ends a file with Ctrl-Z.
     content = content.replace(b"\0", b"").replace(b"\x1a", b"")
     if b"\r" in content and re.search(rb"\r[^\r\n]", content):

@@ -35,9 +35,14 @@ class Profile:
     """A pattern whose group finds the speed within its cell. A cell without it is missing."""
 
 
+def _header(*names: str) -> str:
+    """A pattern for a line that has all these names, in any order."""
+    return "(?m)^" + "".join(rf"(?=.*\b(?:{name.replace('_', '[_ ]')})\b)" for name in names)
+
+
 def _field(number: int) -> str:
     """A pattern whose group is that cell of the first line, counted from 0."""
-    return rf'\A(?:(?:"[^"\n]*"|[^,;\t\n]*)[,;\t]){{{number}}}"? *([-+0-9.]+)'
+    return rf'\A\s*(?:(?:"[^"\n]*"|[^,;\t\n]*)[,;\t]){{{number}}}"? *([-+0-9.]+)'
 
 
 _EPW_HEADERS = ("Year", "Month", "Day", "Hour", "Minute", *[""] * 16, "Wind Speed")
@@ -49,7 +54,7 @@ PROFILES = (
     Profile("Windcube", r"\A\W*HeaderSize=|Windcube Parameters"),
     Profile(
         "ZX lidar",
-        r"Time and Date.*Horizontal Wind Speed",
+        _header("Time and Date", "Horizontal Wind Speed"),
         zone_mark=r"Time sync: *(UTC *[-+][0-9.]+|UTC)",
         dayfirst=True,
     ),
@@ -67,7 +72,7 @@ PROFILES = (
     ),
     Profile(
         "TMY3",
-        r"Date \(MM/DD/YYYY\)\W+Time \(HH:MM\)\W+ETR",
+        _header("MM/DD/YYYY", "ETRN?", "Wspd"),
         zone_mark=_field(3),
         height_m=10,
         typical_year=True,
@@ -80,64 +85,68 @@ PROFILES = (
     ),
     Profile(
         "NDBC",
-        r"(?m)^\W*(?:YY)?YY\W+MM\W+DD\W+hh\W.*\b(?:WSPD|SPD)\b",
+        _header("(?:YY)?YY", "MM", "DD", "hh", "W?SPD", "GST|GSP"),
         speeds={"WSPD": "m/s", "SPD": "m/s"},
         zone="UTC",
     ),
     Profile(
         "DWD",
-        r"STATIONS_ID\W+MESS_DATUM",
+        _header("STATIONS_ID", "MESS_DATUM"),
         speeds={"FF_10": "m/s", "F": "m/s", "FF": "m/s", "FM": "m/s"},
         zone="UTC",
         height_m=10,
     ),
     Profile(
         "KNMI",
-        r"STN\W+YYYYMMDD\W",
+        _header("STN", "YYYYMMDD", "F[FGH]"),
         speeds={"FH": "0.1 m/s", "FF": "0.1 m/s", "FG": "0.1 m/s"},
         zone="UTC",
         height_m=10,
     ),
     Profile(
         "Met Éireann",
-        r"(?m)^\W*date\W+ind\W.*\bwdsp\b",
+        _header("date", "ind", "wdsp"),
         speeds={"wdsp": "knots"},
         zone="UTC",
         height_m=10,
     ),
     Profile(
         "ASOS",
-        r"(?m)^\W*station\W+(?:station_name\W+)?valid\W",
+        _header("valid", "sknt|sped"),
         speeds={"sknt": "knots", "sped": "mph"},
         height_m=10,
     ),
     Profile(
         "NOAA ISD",
-        r"STATION\W+DATE\W.*\bWND\b",
+        _header("STATION", "DATE", "SOURCE", "WND"),
         speeds={"WND": "0.1 m/s"},
         zone="UTC",
         height_m=10,
         cell_mark=r"^\d+,\w,\w,(?P<speed>\d{4}),[^2367]$",
     ),
     Profile("NOAA LCD", r"\bHourlyWindSpeed\b", speeds={"HourlyWindSpeed": "?"}, height_m=10),
-    Profile("NOAA GSOD", r"\bWDSP\b.*\bMXSPD\b", speeds={"WDSP": "knots"}, height_m=10),
+    Profile("NOAA GSOD", _header("WDSP", "MXSPD"), speeds={"WDSP": "knots"}, height_m=10),
     Profile(
         "Met Office MIDAS",
-        r"\bob_(?:end_)?time\b.*wind_speed",
+        _header("ob_(?:end_)?time", "(?:mean_)?wind_speed"),
         speeds={"mean_wind_speed": "knots", "wind_speed": "knots"},
         zone="UTC",
         height_m=10,
     ),
-    Profile("Météo-France", r"NUM_POSTE\W.*AAAAMMJJHH", speeds={"FF": "m/s"}, height_m=10),
-    Profile("Meteostat", r"\bwspd\W.*\bwpgt\b", speeds={"wspd": "km/h"}, height_m=10),
-    Profile("Visual Crossing", r"\bwindspeed\W+winddir\W.*sealevel", speeds={"windspeed": "?"}),
-    Profile("Open-Meteo", r"utc_offset_seconds"),
+    Profile("Météo-France", _header("NUM_POSTE", "AAAAMMJJHH"), speeds={"FF": "m/s"}, height_m=10),
+    Profile("Meteostat", _header("wspd", "wpgt"), speeds={"wspd": "km/h"}, height_m=10),
+    Profile(
+        "Visual Crossing",
+        _header("windspeed", "winddir", "sealevelpressure"),
+        speeds={"windspeed": "?"},
+    ),
+    Profile("Open-Meteo", _header("utc_offset_seconds")),
     Profile("NASA POWER", r"NASA/POWER", zone_mark=r"through \S+ in (UTC)"),
     Profile(
         "renewables.ninja", r"Renewables\.ninja", zone="UTC", height_mark=r"height\W+([0-9.]+)"
     ),
     Profile("Vortex", r"VORTEX \(", height_mark=r"Hub-Height=([0-9.]+)"),
-    Profile("ERA5", r"\bvalid_time\b.*\b[uv]10", zone="UTC"),
+    Profile("ERA5", _header("valid_time", "[uv]100?"), zone="UTC"),
 )
 
 

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from windchain.arrays import FloatArray
@@ -55,22 +56,8 @@ def _values(table: Table, cells: Cells, at: int, log: Log) -> tuple[FloatArray, 
     values, unreadable = numbers(text)
     if unreadable.any():
         text = pc.replace_substring_regex(text, r"(?i)^calm$", "0")
-        endings = pc.replace_substring_regex(text.filter(unreadable), r"^[-+0-9.,]+ ?", "")
-        units = {e: u[0] for e in pc.unique(endings)[:50].to_pylist() if (u := units_in(e))}
-        units = {
-            e: u for e, u in units.items() if e not in text.filter(unreadable)[:50].to_pylist()
-        }
-        if len(names := sorted({unit.name for unit in units.values()})) > 1:
-            raise InputError(
-                f"Column {clipped(table.names[at])!r} mixes units ({listed(names)}). Convert it "
-                "to one.",
-                "file",
-            )
-        for ending, unit in units.items():  # noqa: B007
-            text = pc.replace_substring(text, ending, "")
-        values, unreadable = numbers(pc.utf8_trim_whitespace(text))
-        if unit and 2 * len(endings) < np.count_nonzero(~np.isnan(values)):
-            values, unreadable, unit = *numbers(cells.columns[at]), None
+        text, unit = _without_unit(text, table.names[at])
+        values, unreadable = numbers(text)
     if count := int(unreadable.sum()):
         found = (
             f"{counted(count, 'cell')} of {clipped(table.names[at])} that hold no number; the "
@@ -85,6 +72,23 @@ def _values(table: Table, cells: Cells, at: int, log: Log) -> tuple[FloatArray, 
         log.dropped.unreadable += count
         log.warnings.append(f"Dropped {found}")
     return values, unit
+
+
+def _without_unit(text: pa.ChunkedArray, name: str) -> tuple[pa.ChunkedArray, Unit | None]:
+    """Cells such as `12 mph` as bare numbers, if most of the column's numbers have the unit."""
+    numbered = text.filter(pc.match_substring_regex(text, "^[0-9]"))
+    endings = pc.value_counts(pc.replace_substring_regex(numbered, r"^[0-9.,]+ ?", ""))[:50]
+    counts = {entry["values"]: entry["counts"] for entry in endings.to_pylist()}
+    units = {ending: found[0] for ending in counts if (found := units_in(ending))}
+    if 2 * sum(counts[ending] for ending in units) <= len(numbered):
+        return text, None
+    if len(names := sorted({unit.name for unit in units.values()})) > 1:
+        raise InputError(
+            f"Column {clipped(name)!r} mixes units ({listed(names)}). Convert it to one.", "file"
+        )
+    for ending in units:
+        text = pc.replace_substring(text, ending, "")
+    return pc.utf8_trim_whitespace(text), next(iter(units.values()))
 
 
 def _without_marks(values: FloatArray, per_ms: float, signed: bool) -> FloatArray:
@@ -123,7 +127,8 @@ def _unit_in_preamble(table: Table, column: Column, log: Log) -> Unit | None:
             names,
         )
     if units:
-        log.assumptions.append(f"The unit, {units[0].name}, is the one that the preamble names.")
+        notes = log.assumptions if units[0] == METRES_PER_SECOND else log.warnings
+        notes.append(f"{name} states no unit; it was read in {units[0].name}, as the preamble has.")
     return units[0] if units else None
 
 

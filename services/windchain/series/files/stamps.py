@@ -91,8 +91,8 @@ def time_columns(table: Table) -> dict[str, int]:
     for at, part in enumerate(named):
         if part == "month" and parts.get("hour") == at - 1:
             part = "minute"  # MM is the month, and mm after the hour the minute
-        after = {"minute": "hour", "second": "minute"}.get(part or "")
-        placed = not after or parts.get(after) == at - 1 or words(table.headers[at]) == part
+        larger = {"minute": "hour", "second": "minute"}.get(part or "")
+        placed = not larger or parts.get(larger) == at - 1 or words(table.headers[at]) == part
         if part and placed and (table.kinds[at] == "number" or part == "month"):
             parts.setdefault(part, at)
     parts.pop("stamp", None)
@@ -112,7 +112,9 @@ def time_columns(table: Table) -> dict[str, int]:
     times = [at for at, kind in enumerate(table.kinds) if kind == "time"]
     times = [at for at in times if named[at] or at - 1 in found.values()]
     if times:
-        return found | {"time": times[0]}
+        after = "".join(table.sample[times[0] + 1][:1]) if times[0] + 1 < len(named) else ""
+        half = {"half": times[0] + 1} if after.upper() in ("AM", "PM") else {}
+        return found | {"time": times[0]} | half
     if "hour" not in parts or parts["hour"] == date:
         beside = max(found.values()) + 1
         name = words("".join(table.headers[beside : beside + 1]))
@@ -131,8 +133,8 @@ def _date_column(table: Table, named: list[str | None]) -> int | None:
         at
         for at, kind in enumerate(table.kinds)
         if kind == "number"
-        and (named[at] in ("stamp", "day") or (at == 0 and not table.headers[0]))
-        and _counts_time(numbers(pa.chunked_array([table.sample[at]]))[0])
+        and (named[at] in ("stamp", "day") or not any(table.headers[: at + 1]))
+        and _counts_time(numbers(pa.chunked_array([table.sample[at]]))[0], bool(named[at]))
     ]
     return max(
         dates,
@@ -141,8 +143,12 @@ def _date_column(table: Table, named: list[str | None]) -> int | None:
     )
 
 
-def _counts_time(values: FloatArray) -> bool:
-    return _compact_scale(values) is not None or _count_of(values) is not None
+def _counts_time(values: FloatArray, named: bool) -> bool:
+    """Without a name, whole numbers that could count days more likely count rows."""
+    if _compact_scale(values):
+        return True
+    count = _count_of(values)
+    return count is not None and (named or count[3] != DAY or bool((values % 1 > 0).any()))
 
 
 def _count_of(values: FloatArray) -> tuple[str, float, float, float, int] | None:
@@ -280,7 +286,8 @@ def _packed_time(hhmmss: FloatArray) -> FloatArray:
 
 def _time_of_day(table: Table, text: dict[str, pa.ChunkedArray]) -> Spelled | None:
     if "time" in text:
-        time = spelled(text["time"])
+        written = [text[part] for part in ("time", "half") if part in text]
+        time = spelled(pc.binary_join_element_wise(*written, " "))
         # A spreadsheet holds 24:00 as the first day of its calendar.
         midnight = (time.dates // 10_000 % 10_000 == 1900) & (time.milliseconds == 0)
         alone = np.where(time.dates // 10**8 == NO_DATE, time.milliseconds, np.nan)
@@ -297,6 +304,8 @@ def _time_of_day(table: Table, text: dict[str, pa.ChunkedArray]) -> Spelled | No
             minute = minute - 60 if len(pd.unique(minute[minute >= 0])) > 1 else minute * 0
         real = (np.abs(hour - 12) <= 12) & (np.abs(minute) <= 60) & (np.abs(second) <= 60)
         milliseconds = np.where(real, (hour * 60 + minute) * 60 + second, np.nan) * SECOND
+    elif _has_minutes_after_a_point(known):
+        milliseconds = _packed_time(np.round(hour * 100) * 100)
     elif high <= 1 and (known % 1).any():
         milliseconds = np.round(np.where(np.abs(hour) <= 1, hour, np.nan) * DAY, -3)
     elif high > 24 or text["hour"][0].as_py().startswith("000"):
@@ -306,8 +315,14 @@ def _time_of_day(table: Table, text: dict[str, pa.ChunkedArray]) -> Spelled | No
     return _without_zone(np.zeros(len(hour), dtype=np.int64), milliseconds)
 
 
+def _has_minutes_after_a_point(hours: FloatArray) -> bool:
+    """Whether 13.30 is half past one, as it is where no fraction is over .55."""
+    fractions = set(np.round(np.unique(hours[:5000] % 1) * 100, 3).tolist())
+    return fractions <= set(range(0, 60, 5)) and not fractions <= {0, 25, 50}
+
+
 def _unstamped(table: Table, rows: int, log: Log) -> Clock:
-    facts = re.split(r"[,;\t]", table.preamble.partition("\n")[0])
+    facts = re.split(r"[,;\t]", table.preamble.lstrip().partition("\n")[0])
     year = next((int(y) for y in facts[4:5] if re.fullmatch(r"(19|20)[0-9]{2}", y)), 2001)
     per_hour = next((n for n in (2, 4, 6, 12, 60) if rows in (8760 * n, 8784 * n)), 1)
     if rows < 8784 * per_hour and year % 4 == 0:
@@ -332,7 +347,7 @@ def stated_zone(table: Table, about: str = "") -> str | None:
     """The clock that the header (`about`), the preamble or the kind of file gives the stamps."""
     if table.profile.zone:
         return table.profile.zone
-    if (seconds := _fact(table.preamble, "utc_offset_seconds")) and abs(seconds) <= 14 * 3600:
+    if (seconds := _offset_seconds(table.preamble)) is not None:
         return offset_name(seconds)
     for pattern, text in (
         (table.profile.zone_mark, table.preamble),
@@ -342,16 +357,20 @@ def stated_zone(table: Table, about: str = "") -> str | None:
         if pattern and (match := re.search(pattern, text, re.IGNORECASE)):
             with suppress(InputError):
                 return checked_zone(match[1])
-    return "UTC" if seconds == 0 else None
+    return None
 
 
-def _fact(preamble: str, name: str) -> float | None:
-    """The number that stands after a name, or under it, in the preamble."""
-    rows = [re.split(r'"?[,;\t:] ?"?', line.strip('# "')) for line in preamble.lower().split("\n")]
-    for row, below in zip(rows, [*rows[1:], []], strict=True):
-        if name in row:
-            at = row.index(name)
-            for cell in row[at + 1 : at + 2] + below[at : at + 1]:
-                if re.fullmatch(r"-?[0-9]{1,6}", cell):
-                    return float(cell)
+def _offset_seconds(preamble: str) -> float | None:
+    """The figure that stands after `utc_offset_seconds`, or under it, in the preamble."""
+    rows = [
+        re.split(r"[;\t]" if re.search(r"[;\t]", line) else "[,:|]", line)
+        for line in preamble.split("\n")[:50]
+    ]
+    for number, row in enumerate(rows):
+        for at in (at for at, cell in enumerate(row[:50]) if words(cell) == "utc offset seconds"):
+            under = [cell for below in rows[number + 1 :] for cell in below[at : at + 1]]
+            for cell in row[at + 1 : at + 2] + under:
+                with suppress(ValueError):
+                    if abs(seconds := float(cell.strip(' "').replace(",", "."))) <= 14 * 3600:
+                        return seconds
     return None

@@ -97,7 +97,7 @@ def parsed_json(text: bytes, limits: ReadLimits) -> Any:
                 raise
             return [json.loads(line) for line in text.splitlines() if line.strip()]
     except (ValueError, RecursionError) as error:
-        raise InputError(f"The file is not valid JSON: {clipped(error)}.", "file") from None
+        raise InputError(f"The file is not valid JSON: {str(error)[:120]}.", "file") from None
 
 
 def json_as_text(text: bytes, limits: ReadLimits) -> bytes:

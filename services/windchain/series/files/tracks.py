@@ -106,21 +106,16 @@ class Rows:
         """The columns that tell the series apart, and each row's series as a number."""
         keys: list[int] = []
         codes = np.zeros(len(self.cells.lines), dtype=np.int64)
-        instants = self.clock.instants()
-        steps = np.diff(instants)
-        distinct = bool((steps > 0).all() or (steps < 0).all())
         for at in self._labels:
-            # Where no stamp repeats, only another turbine or station makes another series.
-            if (
-                distinct
-                and not groups.names_a_place(self.table.names[at])
-                and self.table.kinds[at] != "text"
-            ):
+            # A number named level or signal may be a measurement; it must prove itself below.
+            if self.table.kinds[at] != "text" and not groups.names_a_place(self.table.names[at]):
                 continue
             finer = groups.combined(codes, groups.codes_of(self.cells.columns[at]))
             if codes.max() < finer.max() < len(codes) / 2:
                 keys, codes = [*keys, at], finer
-        if not distinct:
+        instants = self.clock.instants()
+        steps = np.diff(instants)
+        if not ((steps > 0).all() or (steps < 0).all()):
             for at in self._unnamed_keys(instants, codes):
                 keys.append(at)
                 codes = groups.combined(codes, groups.codes_of(self.cells.columns[at]))

@@ -7,8 +7,9 @@ from typing import Literal, TypeAlias
 
 from windchain.series.files.units import UNIT_PATTERN
 
-Role: TypeAlias = Literal["mean", "statistic", "component", "other", "unknown"]
-"""A mean wind speed; a gust, extreme or deviation; u or v; something else; no telling."""
+Role: TypeAlias = Literal["mean", "other mean", "statistic", "component", "other", "unknown"]
+"""A mean wind speed; one that a profile passes over; a gust, extreme or deviation; u or v;
+something else; no telling."""
 
 _LONGEST = 400
 _WIND = r"w[i]?nd|vent\b|vento|viento|vind|tuul|wiatr|ruzgar|ветр|风|風"

@@ -57,10 +57,8 @@ def _check_size(members: Mapping[str, bytes], limits: ReadLimits) -> None:
         if b"sheetData" not in xml:
             continue
         rows = _ROW.split(xml)[1:]
-        letters = max(
-            set(_COLUMN_LETTERS.findall(xml.upper().replace(b"R=", b"r="))) | {b"A"},
-            key=lambda text: (len(text), text),
-        )
+        named = {letters.upper() for letters in set(_COLUMN_LETTERS.findall(xml))}
+        letters = max(named, key=lambda text: (len(text), text), default=b"A")
         width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[:6][::-1]))
         width = max(width, max((len(_CELL.findall(row)) for row in rows), default=0))
         height = max(len(rows), max(map(int, set(_ROW_NUMBER.findall(xml))), default=0))
