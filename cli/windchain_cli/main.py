@@ -9,6 +9,7 @@ import typer
 from windchain import __version__
 from windchain.errors import InputError, WindchainError
 from windchain_cli import analysing, demo, inspecting, jobs, operating, schedules, sites, turbines
+from windchain_cli.papers import papers
 from windchain_cli.printing import remark
 
 app = typer.Typer(
@@ -23,6 +24,7 @@ for command in (
     analysing.simulate,
     analysing.study,
     inspecting.inspect,
+    papers,
     demo.demo,
 ):
     app.command(rich_help_panel=_FROM_FILES)(command)

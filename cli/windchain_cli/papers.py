@@ -6,42 +6,63 @@ from typing import Annotated
 
 import typer
 
-from windchain.errors import InputError
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_TURBINE
+from windchain_cli import flags
+from windchain_cli.printing import say, warn
 
 
 def papers(
     file: Annotated[
-        Path | None, typer.Argument(help="A wind record; by default, La Haute Borne's R80711.")
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="A wind record; by default, the example's R80711."),
     ] = None,
-    column: Annotated[str | None, typer.Option(help="The speed column.")] = None,
-    turbine: Annotated[str, typer.Option(help="A name, or a curve's file.")] = EXAMPLE_TURBINE,
-    records: Annotated[int, typer.Option(min=1, help="Synthetic records behind an error.")] = 500,
-    seed: Annotated[int, typer.Option(help="Equal seeds give equal figures.")] = 1,
-    out: Annotated[Path, typer.Option(help="The folder to write to.")] = Path("papers"),
+    turbine: Annotated[
+        str, typer.Option(metavar="NAME|FILE", help="A turbine, or a power curve's file.")
+    ] = EXAMPLE_TURBINE,
+    column: flags.Column = None,
+    where: flags.Where = None,
+    unit: flags.Unit = None,
+    timezone: flags.Timezone = None,
+    dayfirst: flags.Dayfirst = None,
+    step: flags.Step = None,
+    records: Annotated[
+        int, typer.Option(min=1, metavar="N", help="The synthetic records behind each error.")
+    ] = 500,
+    seed: flags.Seed = 1,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder for papers.html and the figures.")
+    ] = None,
 ) -> None:
-    """Redraw the four papers' figures and tables: papers.html, and a PNG of each figure.
+    """Redraw the four papers' figures and tables for a record, on this machine.
 
     Example: windchain papers mast.csv --column 80m --turbine senvion-mm82
     """
+    from windchain.models.streams import choose_seed
+    from windchain.progress import watching
     from windchain.reports.figures import figures
     from windchain.reports.html import render_report
     from windchain.series.reading import read_series
     from windchain.series.record import Record
     from windchain.studies.papers import repeat_papers
     from windchain.turbines.catalogue import as_curve
+    from windchain_cli.local_files import title_of
+    from windchain_cli.outcomes import output_folder
+    from windchain_client.bars import progress_bar
 
     if file is None:
         file, column = EXAMPLE_FILE, column or EXAMPLE_COLUMNS[0]
-    record, curve = Record.of(read_series(file, column=column)), as_curve(turbine)
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write to {out}: {error.strerror}.", "out") from error
-    result = repeat_papers(record, curve, records, seed)
-    subject = f"{file.name}, {column}" if column else file.name
-    (out / "papers.html").write_text(render_report(result, subject=subject), "utf-8")
-    for chart in figures(result):
-        name = "-".join(re.findall(r"\w+", chart.title.lower().replace("'", "")))
-        chart.figure().savefig(out / f"{name}.png", dpi=90)
-    print(out / "papers.html")
+    with output_folder(out, "papers") as folder, flags.speaking_of_flags():
+        assert folder is not None
+        curve = as_curve(turbine)
+        speeds = read_series(
+            file, column, where=where, unit=unit, timezone=timezone, dayfirst=dayfirst, step=step
+        )
+        with progress_bar("Repeating the papers") as bar, watching(bar):
+            result = repeat_papers(Record.of(speeds), curve, records, choose_seed(seed))
+        page = render_report(result, subject=title_of(file, {"column": column, "where": where}))
+        (folder / "papers.html").write_text(page, "utf-8")
+        for chart in figures(result):
+            name = "-".join(re.findall(r"\w+", chart.title.lower().replace("'", "")))
+            chart.figure().savefig(folder / f"{name}.png", dpi=80)
+    warn(result.warnings)
+    say(str(folder / "papers.html"))

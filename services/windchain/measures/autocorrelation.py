@@ -12,7 +12,7 @@ from windchain.arrays import FloatArray
 from windchain.jit import compiled_sums
 
 _MOST_DIRECT_LAGS = 256
-_BLOCK = 1024
+_BLOCK = 2048
 
 
 def papers_lags(step_seconds: int | None) -> int:
@@ -22,13 +22,14 @@ def papers_lags(step_seconds: int | None) -> int:
 
 def autocorrelation(speeds_ms: ArrayLike, lags: int) -> FloatArray:
     """At lags 0 to `lags`, of one series with NaN in its gaps. NaN where no pair shows it."""
-    values = np.asarray(speeds_ms, dtype=np.float64)
-    valid = ~np.isnan(values)
-    if valid.all():
-        deviations, pairs = values - values.mean(), len(values) - np.arange(lags + 1.0)
+    deviations = np.array(speeds_ms, dtype=np.float64)
+    gap = np.isnan(deviations)
+    if gap.any():
+        deviations = np.where(gap, 0.0, deviations - deviations[~gap].mean())
+        pairs = np.round(lag_sums(np.where(gap, 0.0, 1.0), lags))
     else:
-        deviations = np.where(valid, values - values[valid].mean(), 0.0)
-        pairs = np.round(lag_sums(valid.astype(np.float64), lags))
+        deviations -= deviations.mean()
+        pairs = len(deviations) - np.arange(lags + 1.0)
     covariance = lag_sums(deviations, lags) / np.where(pairs > 0, pairs, np.nan)
     return covariance / (float(covariance[0]) or np.nan)
 
@@ -51,27 +52,28 @@ def lag_sums(values: FloatArray, lags: int) -> FloatArray:
 
 @compiled_sums
 def _direct_lag_sums(values: FloatArray, lags: int) -> FloatArray:
-    """A block stays in the first-level cache, and each load of it serves eight lags."""
-    sums = np.zeros(lags + 8)
-    block = np.empty(_BLOCK + lags + 8)
-    for begin in range(0, len(values), _BLOCK):
-        source = values[begin : begin + len(block)]
+    """A block stays in the first-level cache, and seven loads from it serve twelve lags.
+
+    Three earlier values, four steps apart, each meet four later ones. Zeros stand before the
+    first value and after the last, so every one of the twelve sums covers all its pairs.
+    """
+    sums, block = np.zeros(lags + 12), np.empty(_BLOCK + lags + 20)
+    for begin in range(-8, len(values), _BLOCK):
+        source = values[max(begin, 0) : begin + len(block)]
+        if len(source) < len(block):
+            block[:] = 0.0
+        target = block[max(-begin, 0) :]
         for at in range(len(source)):
-            block[at] = source[at]
-        block[len(source) :] = 0.0
-        for lag in range(0, lags + 1, 8):
-            later = block[lag:]
-            a = b = c = d = e = f = g = h = 0.0
-            for at in range(min(_BLOCK, len(source))):
-                value = block[at]
-                a += value * later[at]
-                b += value * later[at + 1]
-                c += value * later[at + 2]
-                d += value * later[at + 3]
-                e += value * later[at + 4]
-                f += value * later[at + 5]
-                g += value * later[at + 6]
-                h += value * later[at + 7]
-            for offset, total in enumerate((a, b, c, d, e, f, g, h)):
+            target[at] = source[at]
+        for lag in range(0, lags + 1, 12):
+            later = block[lag + 8 :]
+            a = b = c = d = e = f = g = h = i = j = k = m = 0.0
+            for at in range(min(_BLOCK, len(values) - begin)):
+                near, middle, far = block[at + 8], block[at + 4], block[at]
+                w, x, y, z = later[at], later[at + 1], later[at + 2], later[at + 3]
+                a, b, c, d = a + near * w, b + near * x, c + near * y, d + near * z
+                e, f, g, h = e + middle * w, f + middle * x, g + middle * y, h + middle * z
+                i, j, k, m = i + far * w, j + far * x, k + far * y, m + far * z
+            for offset, total in enumerate((a, b, c, d, e, f, g, h, i, j, k, m)):
                 sums[lag + offset] += total
     return sums[: lags + 1]

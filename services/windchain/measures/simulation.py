@@ -11,19 +11,21 @@ import pandas as pd
 
 from windchain.arrays import FloatArray, FloatTable, IntArray, SpeedPaths
 from windchain.errors import whole_number
-from windchain.jit import compiled
+from windchain.jit import compiled_sums
 from windchain.measures.autocorrelation import acf_error, autocorrelation, lag_sums, papers_lags
 from windchain.measures.batches import batch_rows, speed_batches
 from windchain.measures.question import checked_model
 from windchain.models.model import Model, Sampler
 from windchain.models.start import StartLike
 from windchain.models.streams import choose_seed
+from windchain.plans import run_plan
 from windchain.results import Result
 
 DEFAULT_TRAJECTORIES = 100
 _PART_STEPS = 2**25
 _MOST_PARTS = 64
 _BINS_PER_MS = 2
+_COPIES = 4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -172,7 +174,23 @@ class SimulationPlan:
         }
 
 
-@compiled
+def simulation_statistics(
+    model: Model,
+    steps: int | str | None = None,
+    trajectories: int | None = None,
+    seed: int | None = None,
+    *,
+    start: StartLike = "stationary",
+    start_time: datetime | str | None = None,
+) -> SimulationResult:
+    """The mean, autocorrelation and histogram of what `Model.simulate` gives, beside the record's.
+
+    No trajectory is kept, so memory does not grow with `trajectories` (100 by default).
+    """
+    return run_plan(SimulationPlan(model, steps, trajectories, seed, start, start_time))
+
+
+@compiled_sums
 def _gather(
     speeds: SpeedPaths,
     centre: float,
@@ -181,18 +199,28 @@ def _gather(
     totals: FloatArray,
     counts: IntArray,
 ) -> None:
-    """Lay the centred speeds in `laid`, and add to every sum but the products."""
-    steps, top = speeds.shape[1], np.uint32(len(counts) - 1)
+    """Lay the centred speeds in `laid`, and add to every sum but the products.
+
+    Successive speeds often share a bin, so they count in different copies of it, and none waits.
+    """
+    steps, top = speeds.shape[1], np.int32(len(counts) - 1)
+    cells, copies = np.empty(1024, np.uint32), np.zeros(len(counts) * _COPIES, np.int64)
     for row in range(len(speeds)):
         total = 0.0
         for step in range(steps):
-            speed = speeds[row, step]
-            counts[min(np.uint32(speed * np.float32(_BINS_PER_MS)), top)] += 1
-            laid[row, step] = speed - centre
-            total += speed - centre
+            laid[row, step] = speeds[row, step] - centre
+            total += laid[row, step]
+        for begin in range(0, steps, len(cells)):
+            block = speeds[row, begin : begin + len(cells)]
+            for step in range(len(block)):
+                number = min(np.int32(block[step] * np.float32(_BINS_PER_MS)), top)
+                cells[step] = number * _COPIES + step % _COPIES
+            for step in range(len(block)):
+                copies[cells[step]] += 1
         totals[0] += total
         totals[1] += total * total
         lone = 0.0
         for lag in range(1, len(ends)):
             lone += laid[row, lag - 1] + laid[row, steps - lag]
             ends[lag] += lone
+    counts += copies.reshape(-1, _COPIES).sum(axis=1)

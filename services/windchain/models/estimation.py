@@ -105,7 +105,7 @@ class Sample:
             for row, parent in zip(rows, parents, strict=True):
                 reach, leftover = int(observed.reach[row]), float(observed.leftover[row])
                 if depth == 0:
-                    state, seen = int(contexts.state[row]), laws.of_row(row)
+                    state, seen = int(contexts.state[row]), laws.of_row(int(row))
                     tail = geometric_tail(self.sojourns, matrix, state, seen, reach, leftover)
                 else:
                     tail = laws.of_row(parent)

@@ -26,7 +26,7 @@ from windchain.models.levels import Levels
 from windchain.models.model import Model
 from windchain.models.sojourns import UNKNOWN, Sojourns, find_sojourns
 from windchain.models.states import choose_edges, to_states
-from windchain.models.traps import trap_free_kernel
+from windchain.models.traps import trap_free_kernel, trap_free_sojourns
 from windchain.series.record import Record
 from windchain.turbines.catalogue import TurbineLike, as_curve
 
@@ -84,12 +84,12 @@ def fit(
         "within_state": within_state or "measured",
     }
     sample = Sample(sojourns, chain_contexts(sojourns), CONTEXT_DEPTH.get(kind, 0), n_states)
-    kernel, mended, assumed = trap_free_kernel(sample, min_count, markov=kind == "markov")
-    shared["warnings"] = warnings + assumed
     if kind != "indexed":
-        share = sample.backoff_share(kernel)
-        return with_long_run_warnings(ChainModel(kernel=kernel, backoff_share=share, **shared))
+        kernel, _, assumed = trap_free_kernel(sample, min_count, markov=kind == "markov")
+        shared |= {"backoff_share": sample.backoff_share(kernel), "warnings": warnings + assumed}
+        return with_long_run_warnings(ChainModel(kernel=kernel, **shared))
 
+    mended, assumed = trap_free_sojourns(sample)
     memory = kinds.DEFAULT_MEMORY if memory is None else memory
     index_classes = kinds.DEFAULT_INDEX_CLASSES if index_classes is None else index_classes
     if index_function is None:
@@ -102,6 +102,7 @@ def fit(
     return IndexedModel(
         kernel=kernel,
         backoff_share=sample.backoff_share(kernel),
+        warnings=warnings + assumed,
         memory=memory,
         index_classes=index_classes,
         index_function=function,

@@ -29,7 +29,7 @@ class Levels:
     @classmethod
     def measured(cls, record: Record, edges_ms: FloatArray) -> "Levels":
         """The record's speeds. A state that it never shows gets the middle of its bin."""
-        speeds = np.sort(record.speeds_ms[record.valid])
+        speeds = record.sorted_ms
         top = speeds[-1] if speeds[-1] > edges_ms[-1] else edges_ms[-1] + 1
         bounds = np.concatenate(([0.0], edges_ms, [top]))
         empty = np.diff(np.searchsorted(speeds, edges_ms), prepend=0, append=len(speeds)) == 0

@@ -24,13 +24,13 @@ def choose_edges(
     """
     if edges_ms is not None:
         return checked_edges(edges_ms)
-    speeds = record.speeds_ms[record.valid]
+    speeds = record.sorted_ms
     rank = len(speeds) - min(_TOP_STATE_VALUES, len(speeds) // 20 + 1)
-    edges = np.arange(1.0, max(np.floor(np.partition(speeds, rank)[rank]), 1.0) + 1)
+    edges = np.arange(1.0, max(np.floor(speeds[rank]), 1.0) + 1)
     if turbine is not None:
         # A cut-out that the record never reaches would only add an empty state.
         limits = [turbine.cut_in_ms, turbine.cut_out_ms]
-        edges = np.union1d(edges, [limit for limit in limits if 0 < limit <= speeds.max()])
+        edges = np.union1d(edges, [limit for limit in limits if 0 < limit <= speeds[-1]])
     return edges
 
 

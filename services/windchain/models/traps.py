@@ -7,10 +7,11 @@ and every long simulation ends as an endless storm.
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from windchain.arrays import IntArray
 from windchain.models.estimation import Sample, markov_kernel
-from windchain.models.graphs import can_reach, closed_classes
+from windchain.models.graphs import can_reach, closed_classes, restricted
 from windchain.models.kernel import Kernel
 from windchain.models.sojourns import UNKNOWN, Sojourns
 
@@ -50,6 +51,17 @@ def trap_free_kernel(
             f"The record enters states {', '.join(map(str, states))} but is never seen to leave "
             f"them. One return to state {doors[-1]} is assumed."
         )
+
+
+def trap_free_sojourns(sample: Sample) -> tuple[Sojourns, tuple[str, ...]]:
+    """As `trap_free_kernel`, which is spared where every state is seen to lead to every other."""
+    sojourns, moves = sample.sojourns, np.zeros((sample.n_states, sample.n_states))
+    whole = (sojourns.previous != UNKNOWN) & (sojourns.following != UNKNOWN)
+    moves[sojourns.state[whole], sojourns.following[whole]] = 1
+    seen = np.flatnonzero(np.bincount(sojourns.state))
+    if len(closed_classes(restricted(csr_array(moves), seen))[0]) == len(seen):
+        return sojourns, ()
+    return trap_free_kernel(sample, 1)[1:]
 
 
 def _find_trap(kernel: Kernel) -> IntArray | None:
