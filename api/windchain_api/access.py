@@ -1,7 +1,8 @@
 """Who may ask.
 
 A service on loopback that has never had a key is open to programs on its machine, but not to web
-pages that its user happens to visit. Any other service wants a key for all but its health checks.
+pages that its user happens to visit. Any other service wants a key for all but its health checks
+and its sign-in page.
 """
 
 import ipaddress
@@ -24,6 +25,7 @@ KEY_COOKIE = "windchain_key"
 """Where a browser that has signed in keeps its key."""
 
 _HEALTH_PATHS = ("/healthz", "/readyz")
+_SIGNING_PATHS = ("/sign-in", "/sign-out")
 _READING_METHODS = ("GET", "HEAD", "OPTIONS")
 _HEADERS = {"X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
 
@@ -61,7 +63,7 @@ class Guard:
             await send(message)
 
         refused = None
-        if scope["path"] not in _HEALTH_PATHS:
+        if scope["path"] not in _HEALTH_PATHS and not scope["path"].startswith("/static/"):
             try:
                 refused = await to_thread.run_sync(self._refusal, Request(scope))
             except StoreUnavailableError as error:
@@ -73,6 +75,8 @@ class Guard:
         request.state.read_only = False
         if not self._locked:
             return _foreign_host(request) or _foreign_page(request)
+        if request.scope["path"] in _SIGNING_PATHS:
+            return _foreign_page(request)
         secret = _header_key(request)
         if secret is None:
             # A browser sends its cookie by itself, whichever page is asking.

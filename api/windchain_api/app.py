@@ -10,6 +10,7 @@ from windchain_api.access import Exposure, Guard
 from windchain_api.openapi import describe
 from windchain_api.problems import answer_errors
 from windchain_api.routes import health, jobs, models, outputs, schedules, sites, turbines
+from windchain_api.web import add_pages
 from windchain_shared.store import Store
 
 _HEAVY_REQUESTS = 2
@@ -34,4 +35,6 @@ def create_app(store: Store, exposure: Exposure) -> FastAPI:
     answer_errors(app)
     describe(app)
     app.add_middleware(Guard, store=store, exposure=exposure)
+    if exposure.own_key is None:  # No browser can use the service of one command.
+        add_pages(app)
     return app

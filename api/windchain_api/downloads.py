@@ -39,11 +39,14 @@ def as_parquet(tables: Iterator[pa.Table]) -> Iterator[bytes]:
     yield sink.take()
 
 
+def as_text_cell(name: str) -> str:
+    """A member's name that a spreadsheet will not run, even if it looks like a formula."""
+    return f"'{name}" if name.startswith(_FORMULA_SIGNS) else name
+
+
 def _header(names: list[str]) -> bytes:
-    # A spreadsheet would run a member's name that looks like a formula.
     line = io.StringIO()
-    safe = [f"'{name}" if name.startswith(_FORMULA_SIGNS) else name for name in names]
-    csv.writer(line, lineterminator="\n").writerow(safe)
+    csv.writer(line, lineterminator="\n").writerow(map(as_text_cell, names))
     return line.getvalue().encode()
 
 

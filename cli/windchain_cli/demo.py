@@ -45,7 +45,7 @@ def demo(
     with output_folder(out), tempfile.TemporaryDirectory(prefix="windchain-demo-") as home:
         # Constructed, not read: no setting of the user's may lead the demo to their own store.
         with in_process(Settings.model_construct(home=Path(home)), working=True) as client:
-            remark(f"Started a service at {client.url}. Uploading two years of La Haute Borne.")
+            remark("Started the embedded service. Uploading two years of La Haute Borne.")
             study, jobs = _submitted(client)
             _follow({f"study of the {len(EXAMPLE_COLUMNS)} turbines": [study]})
             with progress_bar("Writing the report"):

@@ -51,7 +51,8 @@ class Upload:
 
     @classmethod
     def _of(cls, document: dict[str, Any]) -> Self:
-        values = dict(document, document=document, warnings=tuple(document["warnings"]))
+        values: dict[str, Any] = document | {"document": document}
+        values["warnings"] = tuple(document["warnings"])
         values |= {name: datetime.fromisoformat(document[name]) for name in ("first", "last")}
         return cls(**{known.name: values[known.name] for known in fields(cls)})
 

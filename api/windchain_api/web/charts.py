@@ -1,0 +1,53 @@
+"""The figures that belong to no result: a record, and a power curve."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from windchain.reports.drawing import BLUE, PALE_BLUE, in_plain_numbers, inline_svg, legend
+from windchain.series.record import Record
+from windchain.series.wording import duration
+
+_MOST_POINTS = 800
+_DAY = 86_400
+
+
+def record_chart(record: Record) -> Markup:
+    """The speeds over time. A long record is shown as the mean and range of equal stretches."""
+    least = len(record) * record.step_seconds / _MOST_POINTS
+    round_lengths = (record.step_seconds, 3600, 6 * 3600, _DAY, math.ceil(least / _DAY) * _DAY)
+    size = max(next(n for n in round_lengths if n >= least) // record.step_seconds, 1)
+    stretches = pd.Series(record.speeds_ms).groupby(np.arange(len(record)) // size)
+    first = record.stamp(0).tz_localize(None).to_datetime64()
+    times = first + np.arange(stretches.ngroups) * np.timedelta64(size * record.step_seconds, "s")
+
+    def draw(axes: Axes) -> None:
+        label = f"Mean of {duration(size * record.step_seconds)}" if size > 1 else "Measured"
+        axes.plot(times, stretches.mean(), ".-", color=BLUE, linewidth=1, markersize=1, label=label)
+        if size > 1:
+            low, high = stretches.min(), stretches.max()
+            axes.fill_between(times, low, high, color=PALE_BLUE, linewidth=0, label="Range")
+        locator = AutoDateLocator(minticks=4, maxticks=10)  # type: ignore[no-untyped-call]
+        dates = ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
+        axes.xaxis.set(major_locator=locator, major_formatter=dates)
+        axes.set(ylabel="Wind speed (m/s)", ylim=(0, None))
+        legend(axes)
+
+    return inline_svg(draw, "Wind speed over the record", True, 2.6)
+
+
+def curve_chart(speeds_ms: Sequence[float], power_kw: Sequence[float]) -> Markup:
+    """Power against speed."""
+
+    def draw(axes: Axes) -> None:
+        axes.plot([*speeds_ms, speeds_ms[-1]], [*power_kw, 0], color=BLUE)
+        axes.set(xlabel="Wind speed at the hub (m/s)", ylabel="Power (kW)")
+        axes.set(xlim=(0, speeds_ms[-1] + 1), ylim=(0, None))
+        in_plain_numbers(axes.yaxis)
+
+    return inline_svg(draw, "Power curve", True, 3.0)

@@ -1,0 +1,112 @@
+"""The form that starts a job of any kind, at once or on a schedule."""
+
+import hashlib
+import json
+import uuid
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from pydantic import TypeAdapter
+from starlette.datastructures import FormData
+
+from windchain.errors import InputError
+from windchain_api.bodies import TheStore
+from windchain_api.web.fields import Field, fields_of, request_of
+from windchain_api.web.labels import in_menu_order
+from windchain_api.web.rendering import TheForm, link, page, see, text_of
+from windchain_shared import schedules, sites, submission, turbines
+from windchain_shared.errors import NotFoundError
+from windchain_shared.kinds import SPECS, parse_spec
+from windchain_shared.kinds.study import StudyMember
+from windchain_shared.schedules import NewSchedule
+from windchain_shared.store import Store
+from windchain_shared.validation import validated
+
+router = APIRouter(prefix="/jobs/new")
+
+_SUBJECT = ("name", "site", "turbine", "height_m", "hub_height_m", "losses", "model.kind")
+_FIRST = (*_SUBJECT, "start", "horizon", "steps", "keep", "memories", "models")
+_OF_ONE_MEMBER = ("name", "site", "count", "height_m")
+
+
+@router.get("")
+def new_job_page(request: Request, store: TheStore, kind: str = "assess") -> Response:
+    typed = FormData(list(request.query_params.multi_items()))
+    return page(request, "new_job", **form_values(store, kind, typed))
+
+
+@router.post("")
+def start_job(request: Request, store: TheStore, form: TheForm) -> Response:
+    kind = text_of(form, "kind")
+    try:
+        spec = _spec(kind, form)
+        if text_of(form, "repeat"):
+            return see(link("schedules", _schedule(store, spec, form).id))
+        # Sending one form twice gives one job; going back and changing it gives another.
+        key = hashlib.sha256(json.dumps([text_of(form, "once"), spec]).encode()).hexdigest()
+        job = submission.submit(store, parse_spec(spec), key if text_of(form, "once") else None)
+    except InputError as error:
+        return page(request, "new_job", _placed(error, form), **form_values(store, kind, form))
+    return see(link("jobs", job.id))
+
+
+def form_values(store: Store, kind: str, typed: FormData) -> dict[str, object]:
+    """What the templates need to show a kind's form with `typed` in it."""
+    fields = _fields(kind)
+    known = turbines.list_turbines(store) if "turbine" in fields else []
+    return {
+        "kind": kind,
+        "kinds": in_menu_order(list(SPECS)),
+        "purpose": (SPECS[kind].__doc__ or "").partition("\n")[0],
+        "default_model": getattr(SPECS[kind], "default_model", "indexed"),
+        "first": [fields[name] for name in _FIRST if name in fields],
+        "more": [field for name, field in fields.items() if name not in _FIRST],
+        "more_used": any(text_of(typed, name) for name in fields if name not in _FIRST),
+        "typed": typed,
+        "once": uuid.uuid4().hex,
+        "sites": [site for site in sites.list_sites(store) if site.data],
+        "turbines": known,
+    }
+
+
+def _fields(kind: str) -> dict[str, Field]:
+    if kind not in SPECS:
+        raise NotFoundError(f"There is no kind of job {kind[:60]!r}.")
+    return fields_of(SPECS[kind]) | (_shared_by_members() if kind == "study" else {})
+
+
+def _shared_by_members() -> dict[str, Field]:
+    return {name: f for name, f in fields_of(StudyMember).items() if name not in _OF_ONE_MEMBER}
+
+
+def _spec(kind: str, form: FormData) -> dict[str, Any]:
+    spec = {"kind": kind} | request_of(_fields(kind).values(), form)
+    if kind != "study":
+        return spec
+    shared = {name: spec.pop(name) for name in _shared_by_members() if name in spec}
+    spec["members"] = [shared | _member(str(site), form) for site in form.getlist("member")]
+    if not spec["members"]:
+        raise InputError("Tick the sites that belong to the study.", "member")
+    return spec
+
+
+def _member(site: str, form: FormData) -> dict[str, Any]:
+    own = [(name, text_of(form, f"{name}:{site}")) for name in ("turbine", "count")]
+    return {"site": site} | request_of(fields_of(StudyMember).values(), FormData(list(own)))
+
+
+def _schedule(store: Store, spec: dict[str, Any], form: FormData) -> schedules.Schedule:
+    given = {"cron": text_of(form, "cron"), "timezone": text_of(form, "timezone") or "UTC"}
+    new = {**given, "name": text_of(form, "schedule_name") or None, "job": spec}
+    return schedules.create_schedule(store, validated(TypeAdapter(NewSchedule), new))
+
+
+def _placed(error: InputError, form: FormData) -> InputError:
+    """The error, pointing at a field of the form instead of one of the request."""
+    path = (error.field or "").removeprefix("job.").split(".")
+    if path[0] == "members" and len(path) > 2 and path[1].isdecimal():
+        site = form.getlist("member")[int(path[1])]
+        message = str(error).replace(f"members.{path[1]}.", "").removeprefix("job.")
+        return InputError(f"{site}: {message}", path[2])
+    field = ".".join(part for part in path if not part.isdecimal())
+    return InputError(str(error).removeprefix("job."), field)

@@ -1,0 +1,90 @@
+"""The pages of jobs: the list, a job's progress, and its result."""
+
+import json
+from functools import lru_cache
+
+from anyio import to_thread
+from fastapi import APIRouter, Request, Response
+from pydantic import TypeAdapter
+
+from windchain.results import Result
+from windchain_api.bodies import TheStore
+from windchain_api.downloads import as_text_cell
+from windchain_api.routes.jobs import JobFilter
+from windchain_api.web.fields import as_typed
+from windchain_api.web.labels import in_menu_order
+from windchain_api.web.rendering import link, page, see
+from windchain_shared import events, jobs, outputs
+from windchain_shared.kinds import SPECS
+from windchain_shared.store import Store
+from windchain_shared.validation import validated
+
+router = APIRouter(prefix="/jobs")
+
+_EVENTS_SHOWN = 30
+_STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
+
+
+@router.get("")
+def jobs_page(request: Request, store: TheStore) -> Response:
+    given = {name: text for name, text in request.query_params.items() if text}
+    chosen = validated(TypeAdapter(JobFilter), given)
+    found = jobs.list_jobs(store, **chosen.model_dump())
+    older = found.next_cursor and link("jobs", **given | {"cursor": found.next_cursor})
+    menus = {"kinds": in_menu_order(list(SPECS)), "statuses": _STATUSES}
+    return page(request, "jobs", jobs=found.items, older=older, chosen=chosen, **menus)
+
+
+@router.get("/{id}")
+async def job_page(request: Request, store: TheStore, id: str) -> Response:
+    job = await to_thread.run_sync(jobs.get_job, store, id)
+    shown = None
+    if job.status == "succeeded":
+        shown = await to_thread.run_sync(
+            _shown, store, id, job.kind, limiter=request.app.state.heavy
+        )
+    history = await to_thread.run_sync(events.list_events, store, id)
+    return page(
+        request,
+        "job",
+        job=job,
+        shown=shown,
+        asked=list(as_typed(job.spec)),
+        events=history[-_EVENTS_SHOWN:],
+    )
+
+
+@router.get("/{id}/table.csv")
+def result_table(store: TheStore, id: str) -> Response:
+    kind = jobs.get_job(store, id).kind
+    frame = _result(store, id, kind).to_frame()
+    table = frame.rename(
+        lambda name: as_text_cell(name) if isinstance(name, str) else name
+    ).to_csv()
+    name = f'attachment; filename="{kind}-{id[:8]}.csv"'
+    return Response(table, media_type="text/csv", headers={"Content-Disposition": name})
+
+
+@router.post("/{id}/cancel")
+def stop_job(store: TheStore, id: str) -> Response:
+    return see(link("jobs", jobs.cancel_job(store, id).id))
+
+
+@router.post("/{id}/delete")
+def remove_job(store: TheStore, id: str) -> Response:
+    jobs.delete_job(store, id)
+    return see("/jobs")
+
+
+def _result(store: Store, job_id: str, kind: str) -> Result:
+    return SPECS[kind].result_type.from_dict(json.loads(outputs.result_json(store, job_id)))
+
+
+@lru_cache(maxsize=8)
+def _shown(store: Store, job_id: str, kind: str) -> dict[str, str]:
+    """A result never changes, and its figures take a second or two to draw."""
+    from windchain.reports.html import render_body  # matplotlib is slow to import
+    from windchain.reports.pages import page_of
+
+    result = _result(store, job_id, kind)
+    return {"scope": page_of(result).scope, "body": render_body(result)}

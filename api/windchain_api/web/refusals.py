@@ -1,0 +1,52 @@
+"""A refusal as a browser should get it: as a page, or as the way to the sign-in."""
+
+import json
+
+from fastapi import Request, Response
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from windchain_api.problems import MEDIA_TYPE
+from windchain_api.web.rendering import link, page, see
+
+
+class RefusalPages:
+    """The middleware that turns the problem documents of a person's requests into pages."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or not _by_person(request := Request(scope)):
+            return await self._app(scope, receive, send)
+        refused = False
+
+        async def send_page(message: Message) -> None:
+            nonlocal refused
+            if message["type"] == "http.response.start":
+                refused = Headers(raw=message["headers"]).get("content-type") == MEDIA_TYPE
+            if not refused:
+                await send(message)
+            elif message["type"] == "http.response.body":
+                await _page(request, message["body"])(scope, receive, send)
+
+        return await self._app(scope, receive, send_page)
+
+
+def _by_person(request: Request) -> bool:
+    if request.url.path.startswith("/v1/"):
+        return request.headers.get("sec-fetch-dest") == "document"
+    return "text/html" in request.headers.get("accept", "")
+
+
+def _page(request: Request, body: bytes) -> Response:
+    problem = json.loads(body)
+    if problem["status"] == 401:
+        wanted = request.scope["raw_path"].decode("latin-1")
+        wanted += f"?{request.url.query}" if request.url.query else ""
+        return see(link("sign-in", next=request.method == "GET" and wanted != "/" and wanted))
+    if problem["detail"].startswith("There is no route"):
+        problem["detail"] = "There is no page at this address."
+    response = page(request, "refusal", problem=problem)
+    response.status_code = problem["status"]
+    return response

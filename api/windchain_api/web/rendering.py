@@ -1,0 +1,121 @@
+"""Templates as answers, and forms as values. Templates escape whatever they are given."""
+
+import hashlib
+import re
+from collections.abc import AsyncIterator
+from datetime import datetime
+from functools import cache
+from importlib.resources import files
+from typing import Annotated
+from urllib.parse import quote, urlencode
+
+import pandas as pd
+from fastapi import Depends, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+from starlette.datastructures import FormData
+
+from windchain import __version__
+from windchain.errors import InputError
+from windchain.reports import quantities
+from windchain.series.wording import counted, duration
+from windchain_api.access import KEY_COOKIE
+from windchain_api.bodies import limited
+from windchain_api.problems import status_of
+from windchain_api.web.labels import kind_title, subject_of
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; connect-src 'self'; "
+    "style-src 'self' 'unsafe-inline'; img-src 'self' data:; form-action 'self'; "
+    "frame-ancestors 'none'; base-uri 'none'",
+    "Cache-Control": "private, no-cache",
+}
+_MOST_FIELDS = 20_000
+
+
+def page(
+    request: Request, template: str, error: InputError | None = None, /, **values: object
+) -> Response:
+    """A page. With an `error`, it is a form that is shown again to be corrected."""
+    visitor = {
+        "path": request.url.path,
+        "signed_in": KEY_COOKIE in request.cookies,
+        "may_write": not getattr(request.state, "read_only", False),
+    }
+    html = _templates().get_template(f"{template}.html").render(visitor | values, error=error)
+    return HTMLResponse(html, 200 if error is None else status_of(error), _HEADERS)
+
+
+def see(path: str) -> Response:
+    """The answer to a form that has done its work."""
+    return RedirectResponse(path, 303)
+
+
+def link(*parts: str, **query: object) -> str:
+    """The path of those parts, whatever characters they hold."""
+    given = urlencode({name: value for name, value in query.items() if value}, doseq=True)
+    return "/" + "/".join(quote(part, safe="") for part in parts) + (f"?{given}" if given else "")
+
+
+def text_of(form: FormData, name: str) -> str:
+    """What was typed into a field."""
+    value = form.get(name)
+    return value.strip() if isinstance(value, str) else ""
+
+
+async def _typed(request: Request) -> FormData:
+    return await limited(request, "max_json_bytes").form(max_files=0, max_fields=_MOST_FIELDS)
+
+
+async def _with_file(request: Request) -> AsyncIterator[FormData]:
+    async with limited(request, "max_upload_bytes").form(max_files=1) as form:
+        yield form
+
+
+TheForm = Annotated[FormData, Depends(_typed)]
+TheFormWithFile = Annotated[FormData, Depends(_with_file)]
+
+
+def _moment(time: datetime, zone: str = "UTC") -> str:
+    local = pd.Timestamp(time).tz_convert(zone)
+    return f"{local:%a} {quantities.date(local)}, {local:%H:%M %Z}"
+
+
+def _prose(text: str) -> Markup:
+    """Text in which backticks mark code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+@cache
+def _static(name: str) -> str:
+    """A static file's path, which changes with its content so that no stale copy is used."""
+    content = files("windchain_api.web").joinpath("static", name).read_bytes()
+    return link("static", name, v=hashlib.sha256(content).hexdigest()[:8])
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("windchain_api.web"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    # Read here, because `reports.html.STYLE` would import matplotlib for every page.
+    style = Markup(files("windchain.reports").joinpath("templates/report.css").read_text("utf-8"))
+    environment.globals.update(link=link, static=_static, version=__version__, report_style=style)
+    environment.filters.update(
+        counted=counted,
+        duration=duration,
+        fixed=quantities.fixed,
+        kind_title=kind_title,
+        moment=_moment,
+        percent=quantities.percent,
+        plain=lambda value: quantities.UNKNOWN if value is None else f"{value:,g}",
+        prose=_prose,
+        span=quantities.span,
+        subject=subject_of,
+    )
+    return environment

@@ -1,0 +1,82 @@
+"""The pages of sites."""
+
+from functools import lru_cache
+
+from fastapi import APIRouter, Request, Response
+from markupsafe import Markup
+from pydantic import TypeAdapter
+from starlette.datastructures import FormData
+
+from windchain.errors import InputError
+from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_TURBINE
+from windchain_api.bodies import TheStore
+from windchain_api.web.fields import as_typed, fields_of, request_of
+from windchain_api.web.job_forms import form_values
+from windchain_api.web.rendering import TheForm, link, page, see
+from windchain_shared import jobs, sites
+from windchain_shared.provenance import DataPin
+from windchain_shared.sites import SiteDetails
+from windchain_shared.store import Store
+from windchain_shared.validation import validated
+
+router = APIRouter(prefix="/sites")
+
+_RECENT = 8
+
+
+@router.get("")
+def sites_page(request: Request, store: TheStore) -> Response:
+    return page(request, "sites", sites=sites.list_sites(store))
+
+
+@router.get("/{name}")
+def site_page(request: Request, store: TheStore, name: str) -> Response:
+    return _site_page(request, store, name)
+
+
+@router.post("/{name}")
+def change_site(request: Request, store: TheStore, name: str, form: TheForm) -> Response:
+    sites.get_site(store, name)
+    fields = fields_of(SiteDetails)
+    try:
+        given = dict.fromkeys(fields) | request_of(fields.values(), form)
+        sites.put_site(store, name, validated(TypeAdapter(SiteDetails), given))
+    except InputError as error:
+        return _site_page(request, store, name, form, error)
+    return see(link("sites", name))
+
+
+@router.post("/{name}/delete")
+def remove_site(store: TheStore, name: str) -> Response:
+    sites.delete_site(store, name)
+    return see("/sites")
+
+
+def _site_page(
+    request: Request,
+    store: Store,
+    name: str,
+    form: FormData | None = None,
+    error: InputError | None = None,
+) -> Response:
+    site = sites.get_site(store, name)
+    usual = {"height_m": site.height_m, "turbine": EXAMPLE_TURBINE * (name in EXAMPLE_COLUMNS)}
+    details = site.model_dump(include=set(SiteDetails.model_fields))
+    return page(
+        request,
+        "site",
+        error,
+        site=site,
+        chart=site.data and _chart(store, sites.pin_data(store, name)),
+        jobs=jobs.list_jobs(store, site=name, limit=_RECENT),
+        detail_fields=fields_of(SiteDetails).values(),
+        details=form or FormData(list(as_typed(details))),
+        **form_values(store, "assess", FormData(list(as_typed(usual)))),
+    )
+
+
+@lru_cache(maxsize=32)
+def _chart(store: Store, pin: DataPin) -> Markup:
+    from windchain_api.web.charts import record_chart  # matplotlib is slow to import
+
+    return record_chart(sites.screened_record(store, pin))

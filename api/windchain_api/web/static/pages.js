@@ -1,0 +1,100 @@
+// Every page works without this script. With it, a file is read as soon as it is dropped, and a
+// job's progress moves without reloading.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+
+function showAlert(place, text) {
+  const alert = Object.assign(document.createElement("p"), { className: "alert", textContent: text });
+  alert.setAttribute("role", "alert");
+  place.querySelector(".alert")?.remove();
+  place.prepend(alert);
+}
+
+function readOnDrop(form) {
+  const file = form.elements.file, reading = byId("reading"), busy = byId("busy");
+  let latest;
+
+  async function send(body) {
+    latest?.abort();
+    const { signal } = (latest = new AbortController());
+    const saving = body.get("action")?.startsWith("save");
+    busy.textContent = `${saving ? "Saving" : "Reading"} ${file.files[0].name}…`;
+    reading.inert = true;
+    try {
+      const answer = await fetch("/", { method: "POST", body, signal, headers: { Accept: "text/html" } });
+      if (answer.redirected) return location.assign(answer.url);
+      const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+      const part = page.getElementById("reading");
+      if (part) reading.replaceChildren(...part.childNodes);
+      else showAlert(reading, page.querySelector(".alert")?.textContent ?? `The service answered ${answer.status}.`);
+      byId("rest").hidden = true;
+    } catch {
+      if (signal.aborted) return;
+      showAlert(reading, "The file could not be sent. If it has changed, choose it again; otherwise check that the service is running.");
+    }
+    busy.textContent = "";
+    reading.inert = false;
+    reading.focus({ preventScroll: true });
+    reading.querySelector(".alert")?.scrollIntoView({ block: "nearest" });
+  }
+
+  // What was chosen for one file says nothing about the next.
+  function readAfresh() {
+    if (!file.files.length) return;
+    const body = new FormData();
+    body.set("file", file.files[0]);
+    body.set("site", reading.dataset.site);
+    reading.replaceChildren();
+    form.classList.add("chosen");
+    send(body);
+  }
+
+  file.addEventListener("change", readAfresh);
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const body = new FormData(form, event.submitter);
+    if (event.submitter?.hidden && document.activeElement.name === "site") body.set("action", "save");
+    send(body);
+  });
+  for (const name of ["dragover", "dragleave", "drop"]) {
+    document.addEventListener(name, (event) => {
+      if (!event.dataTransfer.types.includes("Files")) return;
+      event.preventDefault();
+      form.classList.toggle("dragging", name === "dragover");
+      if (name !== "drop") return;
+      if (event.dataTransfer.files.length > 1) return showAlert(reading, "Drop one file at a time, or a zip of several.");
+      file.files = event.dataTransfer.files;
+      readAfresh();
+    });
+  }
+  // Coming back to the page restores it as it was left, in the middle of saving.
+  addEventListener("pageshow", (event) => (event.persisted ? location.reload() : readAfresh()));
+}
+
+async function follow(card) {
+  for (;;) {
+    try {
+      const answer = await fetch(`${card.dataset.job}?wait=1`);
+      if (answer.status >= 500) throw new Error(answer.statusText);
+      const job = await answer.json();
+      if (!answer.ok || job.finished_at) break;
+      card.querySelector("progress").value = job.progress;
+      byId("share").textContent = `${Math.round(100 * job.progress)}%`;
+      byId("state").textContent = job.status === "queued" ? "Queued" : "Running";
+      byId("waiting").textContent = job.waiting ?? "";
+    } catch {
+      byId("waiting").textContent = "The service does not answer. Trying again…";
+      await new Promise((resume) => setTimeout(resume, 2000));
+    }
+  }
+  byId("state").textContent = "Finishing";
+  location.reload();
+}
+
+if (byId("upload")) readOnDrop(byId("upload"));
+if (byId("running")) follow(byId("running"));
+byId("error")?.focus();
+byId("every-member")?.addEventListener("change", ({ target }) => {
+  for (const box of document.getElementsByName("member")) box.checked = target.checked;
+});

@@ -1,0 +1,54 @@
+"""The pages of turbines."""
+
+from anyio import to_thread
+from fastapi import APIRouter, Request, Response
+from starlette.datastructures import FormData, UploadFile
+
+from windchain.errors import InputError
+from windchain.turbines.files import read_curve
+from windchain_api.bodies import TheStore
+from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
+from windchain_shared import turbines
+from windchain_shared.store import Store
+
+router = APIRouter(prefix="/turbines")
+
+
+@router.get("")
+def turbines_page(request: Request, store: TheStore, search: str = "") -> Response:
+    found = turbines.list_turbines(store, search[:200])
+    return page(request, "turbines", turbines=found, search=search, typed=FormData())
+
+
+@router.post("")
+async def add_turbine(request: Request, store: TheStore, form: TheFormWithFile) -> Response:
+    return await to_thread.run_sync(_add, request, store, form, limiter=request.app.state.heavy)
+
+
+@router.get("/{name}")
+def turbine_page(request: Request, store: TheStore, name: str) -> Response:
+    from windchain_api.web.charts import curve_chart  # matplotlib is slow to import
+
+    turbine = turbines.get_turbine(store, name)
+    chart = curve_chart(turbine.speeds_ms, turbine.power_kw)
+    own = turbine.source == turbines.OWN_SOURCE
+    return page(request, "turbine", turbine=turbine, chart=chart, own=own)
+
+
+@router.post("/{name}/delete")
+def remove_turbine(store: TheStore, name: str) -> Response:
+    turbines.delete_turbine(store, name)
+    return see("/turbines")
+
+
+def _add(request: Request, store: Store, form: FormData) -> Response:
+    name, file, known = text_of(form, "name"), form.get("file"), turbines.list_turbines(store)
+    try:
+        if not isinstance(file, UploadFile) or not file.filename:
+            raise InputError("Choose the power curve's file.", "file")
+        if any(turbine.name == name for turbine in known):
+            raise InputError(f"There is a turbine {name!r} already. Choose another name.", "name")
+        turbines.put_turbine(store, name, read_curve(file.file, limits=store.settings.read_limits))
+    except InputError as error:
+        return page(request, "turbines", error, turbines=known, search="", typed=form)
+    return see(link("turbines", name))

@@ -1,0 +1,156 @@
+"""The first page, where a file is dropped, looked at, and saved as a site.
+
+Nothing is kept between a look and the saving: the page's script sends the file each time.
+"""
+
+from dataclasses import replace
+from itertools import count
+from pathlib import PurePosixPath
+from typing import IO, Any
+
+from anyio import to_thread
+from fastapi import APIRouter, Request, Response
+from starlette.datastructures import FormData, UploadFile
+
+from windchain.errors import InputError
+from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_HEIGHT_M
+from windchain.series.files.groups import conditions
+from windchain.series.options import ChoiceError, ReadOptions
+from windchain.series.quality import screened
+from windchain.series.reading import read_record
+from windchain_api.bodies import TheStore
+from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
+from windchain_shared import jobs, sites, uploads
+from windchain_shared.logs import printable
+from windchain_shared.store import Store
+
+router = APIRouter()
+
+_OPTIONS = ("column", "where", "unit", "timezone", "dayfirst", "step")
+_MOST_CHOICES = 200
+_RECENT = 6
+
+
+@router.get("/")
+def home(request: Request, store: TheStore, site: str = "") -> Response:
+    return _upload_page(request, store, dict.fromkeys(_OPTIONS, "") | {"site": site})
+
+
+@router.post("/")
+async def upload(request: Request, store: TheStore, form: TheFormWithFile) -> Response:
+    return await to_thread.run_sync(_upload, request, store, form, limiter=request.app.state.heavy)
+
+
+@router.post("/example")
+def load_example(store: TheStore) -> Response:
+    with EXAMPLE_FILE.open("rb") as file:
+        uploads.add_sites(store, file, ReadOptions())
+    for name in EXAMPLE_COLUMNS:
+        sites.put_site(store, name, sites.SiteDetails(height_m=EXAMPLE_HEIGHT_M))
+    return see("/sites")
+
+
+def _upload(request: Request, store: Store, form: FormData) -> Response:
+    typed = {name: text_of(form, name) for name in (*_OPTIONS, "site")}
+    choices = [str(choice) for choice in form.getlist("offered")]
+    shown: dict[str, Any] = {"choices": choices, "sent": True}
+    try:
+        _take_choice(typed, text_of(form, "choice"))
+        file = form.get("file")
+        if not isinstance(file, UploadFile) or not file.filename:
+            raise InputError("Choose a file first.", "file")
+        known = {site.name: site for site in sites.list_sites(store)}
+        action, options = text_of(form, "action"), _read_options(typed)
+        if action == "save-all":
+            every = replace(options, **_without_choice(choices))
+            prefix = _free_prefix(_title(file.filename), list(known))
+            shown["saved"] = uploads.add_sites(store, file.file, every, prefix=prefix)
+            return _upload_page(request, store, typed, **shown)
+        name = typed["site"] or _free_name(_title(file.filename, typed), list(known))
+        shown |= {"name": name, "adding": name in known}
+        if action == "save":
+            made = uploads.add_data(store, name, file.file, options, "replace" in form)
+            if name not in known:
+                return see(link("sites", name))
+            shown["saved"] = [made]
+        else:
+            zone = options.timezone or (known[name].timezone if name in known else None)
+            shown |= _preview(store, file.file, replace(options, timezone=zone))
+    except InputError as error:
+        if isinstance(error, ChoiceError):
+            choices += [f"{error.field}={value}" for value in error.candidates[:_MOST_CHOICES]]
+            shown["choices"] = list(dict.fromkeys(choices))
+        return _upload_page(request, store, typed, error, **shown)
+    return _upload_page(request, store, typed, **shown)
+
+
+def _upload_page(
+    request: Request,
+    store: Store,
+    typed: dict[str, str],
+    error: InputError | None = None,
+    **shown: Any,
+) -> Response:
+    nothing = {"choices": [], "sent": False, "saved": [], "data": None, "name": "", "adding": False}
+    values: dict[str, Any] = nothing | shown
+    groups: dict[str, list[tuple[str, bool]]] = {}
+    for choice in values["choices"]:
+        field, _, value = choice.partition("=")
+        given = typed.get(field, "")
+        groups.setdefault(field, []).append((value, f"&{value}&" in f"&{given}&"))
+    return page(
+        request,
+        "home",
+        error,
+        typed=typed,
+        groups=groups,
+        asking=isinstance(error, ChoiceError) and bool(error.candidates),
+        sites=sites.list_sites(store),
+        jobs=jobs.list_jobs(store, limit=_RECENT).items,
+        **values,
+    )
+
+
+def _preview(store: Store, file: IO[bytes], options: ReadOptions) -> dict[str, object]:
+    from windchain_api.web.charts import record_chart  # matplotlib is slow to import
+
+    reading = read_record(file, options, store.settings.read_limits)
+    return {"data": reading.summary, "chart": record_chart(screened(reading.record))}
+
+
+def _take_choice(typed: dict[str, str], choice: str) -> None:
+    field, _, value = choice.partition("=")
+    if field == "where":
+        merged = conditions(typed["where"] or None) | conditions(value)
+        value = "&".join(map("=".join, merged.items()))
+    if field in _OPTIONS:
+        typed[field] = value
+
+
+def _read_options(typed: dict[str, str]) -> ReadOptions:
+    given: dict[str, Any] = {name: typed[name] or None for name in _OPTIONS}
+    given["dayfirst"] = {"true": True, "false": False}.get(typed["dayfirst"].lower())
+    return ReadOptions(**given)
+
+
+def _without_choice(choices: list[str]) -> dict[str, Any]:
+    """The option that picks one turbine, unset: the rows of a long file, or else the column."""
+    return {"where" if any(choice.startswith("where=") for choice in choices) else "column": None}
+
+
+def _title(filename: str, typed: dict[str, str] | None = None) -> str:
+    stem = PurePosixPath(filename.removesuffix(".gz")).stem
+    picked = typed and (" ".join(conditions(typed["where"] or None).values()) or typed["column"])
+    words = printable(f"{stem} {picked or ''}").replace("/", "-").split()
+    return " ".join(words)[:60].strip(" .") or "site"
+
+
+def _free_name(title: str, taken: list[str]) -> str:
+    """A file joins another site only when that site is named."""
+    names = (f"{title} ({number})" if number > 1 else title for number in count(1))
+    return next(name for name in names if name not in taken)
+
+
+def _free_prefix(title: str, taken: list[str]) -> str:
+    prefixes = (f"{title} ({number}) " if number > 1 else f"{title} " for number in count(1))
+    return next(p for p in prefixes if not any(name.startswith(p) for name in taken))
