@@ -45,6 +45,12 @@ def groups() -> Iterator[Group]:
     hourly = farm.resample("h").mean()
     steps = {**farm, "R80721": hourly["R80721"], "R80736": farm["R80736"].resample("30min").mean()}
     yield Group("La Haute Borne, three different steps", hourly, steps)
+    abroad = stations[["de_kooy", "maastricht"]].join(hourly["R80711"].interpolate(), how="inner")
+    yield Group("Two of KNMI with one of La Haute Borne", abroad)
+    lopsided = hourly.interpolate().join(stations["de_kooy"], how="inner")
+    yield Group("La Haute Borne with one of KNMI", lopsided)
+    apart = {name: mixed[name].shift(8766 * n).dropna() for n, name in enumerate(mixed)}
+    yield Group("KNMI, four, each a year later: unrelated", pd.DataFrame(apart).dropna())
     spans = (("2014", "2017"), ("2015", "2018"), ("2016", "2019"), ("2014", "2019"))
     periods = {name: mixed[name][a:b] for name, (a, b) in zip(mixed, spans, strict=True)}
     yield Group("KNMI, four, different periods", mixed, periods)

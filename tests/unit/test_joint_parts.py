@@ -6,6 +6,7 @@ import pytest
 
 from windchain.models.comoments import Comoments
 from windchain.models.gap_filling import fill_gaps
+from windchain.models.patterns import learn_patterns
 from windchain.models.tracks import Track, comoments
 from windchain.series.record import Record
 
@@ -33,6 +34,20 @@ def test_records_in_other_zones_and_periods_meet_at_the_same_instants(farm):
     shared = farm[["R80711", "R80721"]]["2014-05":"2014-08"].dropna()
     assert moments.count[0, 1] == len(shared)
     assert moments.correlation()[0, 1] == pytest.approx(shared.corr().iloc[0, 1])
+
+
+def test_a_small_member_beside_a_becalmed_farm_keeps_its_own_speeds(farm):
+    hours = farm.resample("h").mean().interpolate().round()
+    table = np.column_stack([hours["R80711"]] * 20 + [np.roll(hours["R80721"], 5000) + 3])
+    table, mean = table.astype(np.float32), table.mean(axis=1)
+    patterns = learn_patterns(table, mean, np.ones(len(mean), bool), 0, 3600)
+    moments = patterns.moments(len(mean), 0, np.random.default_rng(1))
+    speeds = patterns.share_out(mean.astype(np.float32), moments)
+    levels = [0.01, 0.5, 0.99, 0.999]
+    assert np.quantile(speeds[-1], levels) == pytest.approx(
+        np.quantile(table[:, -1], levels), rel=0.1
+    )
+    assert np.corrcoef(speeds)[0, -1] == pytest.approx(np.corrcoef(table.T)[0, -1], abs=0.05)
 
 
 def test_filled_gaps_neither_raise_nor_lower_the_correlation():

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, shortest_path
 
-from windchain.arrays import FloatArray, FloatTable, IntArray
+from windchain.arrays import FloatTable, IntArray
 from windchain.models.gap_filling import fill_gaps
 from windchain.models.multiscale import MultiscaleModel, fit_multiscale
 from windchain.models.patterns import Patterns, learn_patterns
@@ -97,7 +97,6 @@ class Trajectory:
 
 def fit_joint(
     tracks: Sequence[Track],
-    weights: FloatArray,
     correlation: FloatTable,
     timezone: str | None,
     level: Leveller,
@@ -113,7 +112,7 @@ def fit_joint(
         members = np.flatnonzero(labels == label)
         with stage(label / count, (label + 1) / count):
             among = assumed[np.ix_(members, members)]
-            groups.append(_fit_group(tracks, members, weights[members], among, timezone, level))
+            groups.append(_fit_group(tracks, members, among, timezone, level))
     return JointModel(
         tuple(groups), groups[0].patterns.first_second, tracks[0].step_seconds, timezone
     )
@@ -122,7 +121,6 @@ def fit_joint(
 def _fit_group(
     everyone: Sequence[Track],
     members: IntArray,
-    weights: FloatArray,
     assumed: FloatTable,
     timezone: str | None,
     level: Leveller,
@@ -138,13 +136,12 @@ def _fit_group(
         gapped = np.where(measured, speeds, np.nan).astype(np.float32)
         return Track(gapped, begin, step).to_record(timezone)
 
-    mean, weights = np.zeros(len(table)), weights / weights.sum()
     for place, speeds in enumerate(table.T):
         checkpoint(0.3 + 0.2 * place / len(members))
         speeds *= level(int(members[place]), record_of(speeds))
-        mean += weights[place] * speeds
+    mean = table.mean(axis=1, dtype=np.float64)
     with stage(0.5, 0.8):
-        patterns = learn_patterns(table, weights, mean, measured, begin, step)
+        patterns = learn_patterns(table, mean, measured, begin, step)
     with stage(0.8, 1):
         record = record_of(mean)
         return Group(members, fit_multiscale(record, choose_edges(record)), patterns)

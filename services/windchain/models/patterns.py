@@ -1,6 +1,7 @@
 """How a group's mean speed is shared out among its members.
 
-A member's speed is the mean times a ratio. The ratio's law depends on the mean, so moments are put
+A member's speed has a ratio to the mean, both counted from 2 m/s below zero: a plain ratio has no
+bound when one member blows while the rest are calm. Its law depends on the mean, so moments are put
 into classes of like mean, and each measured ratio is kept as a normal score within its class.
 Scores are then independent of the mean, and whole weeks of them, for all members at once, can be
 laid over any simulated mean. That keeps each member's distribution, the dependence between
@@ -23,6 +24,7 @@ from windchain.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain.progress import checkpoint
 
 _SCORES = np.linspace(-3.5, 3.5, 256)
+_OFFSET_MS = np.float32(2)
 _CLASSES = 16
 _ROWS_PER_CLASS = 400
 _WEEK_DAYS = 7
@@ -38,7 +40,7 @@ class Patterns:
     from 1970 in UTC.
     """
 
-    weights: FloatArray
+    highest_ms: NDArray[np.float32]
     edges_ms: FloatArray
     ratios: NDArray[np.float32]
     scores: NDArray[np.uint8]
@@ -69,25 +71,24 @@ class Patterns:
         """Each member's speeds, a row each."""
         class_start = np.searchsorted(self.edges_ms, mean_ms, side="right") * len(_SCORES)
         speeds = np.empty((len(self.scores), len(mean_ms)), np.float32)
+        raised = mean_ms + _OFFSET_MS
         for row, ratios, scores in zip(speeds, self.ratios, self.scores, strict=True):
-            np.multiply(ratios.ravel()[class_start + scores[moments]], mean_ms, out=row)
+            np.multiply(ratios.ravel()[class_start + scores[moments]], raised, out=row)
+        np.maximum(speeds - _OFFSET_MS, 0, out=speeds)
         # A pattern from another class has nearly, but not quite, the mean that it should.
-        drawn = np.zeros(len(mean_ms))
-        for row, weight in zip(speeds, self.weights, strict=True):
-            drawn += weight * row
+        drawn = speeds.mean(axis=0)
         speeds *= np.divide(mean_ms, drawn, out=np.ones_like(drawn), where=drawn > 0)
-        return speeds
+        return np.minimum(speeds, self.highest_ms[:, None], out=speeds)
 
 
 def learn_patterns(
     table: NDArray[np.float32],
-    weights: FloatArray,
     mean_ms: FloatArray,
     measured: BoolArray,
     first_second: int,
     step_seconds: int,
 ) -> Patterns:
-    """From speeds without gaps, a column for each member, whose mean by `weights` is `mean_ms`.
+    """From speeds without gaps, a column for each member, whose mean is `mean_ms`.
 
     `measured` marks the rows to trust.
     """
@@ -110,7 +111,7 @@ def learn_patterns(
     scores = np.empty(table.shape[::-1], np.uint8)
     for member, speeds in enumerate(table.T):
         checkpoint(member / len(scores))
-        ratio = np.divide(speeds, mean_ms, out=np.ones(len(table)), where=mean_ms > 0)
+        ratio = (speeds + _OFFSET_MS) / (mean_ms + _OFFSET_MS)
         # Whole-m/s data is full of ties. Neighbouring moments break them, for all members alike.
         untied = ratio + 1e-3 * gaussian_filter1d(ratio, 2.0)
         score = np.empty(len(table))
@@ -127,7 +128,7 @@ def learn_patterns(
     whole_days = measured[: len(measured) // day_steps * day_steps].reshape(-1, day_steps)
     coverage = whole_days.mean(axis=1)
     days = np.flatnonzero(coverage >= 0.8 * np.median(coverage[coverage > 0])) * day_steps
-    return Patterns(weights, edges, ratios, scores, days, first_second, step_seconds)
+    return Patterns(table.max(axis=0), edges, ratios, scores, days, first_second, step_seconds)
 
 
 def _calendar(steps: int, step_seconds: int) -> FloatTable:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 from scipy.optimize import brentq
 
 from windchain.errors import InputError
@@ -78,9 +77,8 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
     with stage(0.2, 0.4):
         measured = measure_overlap(ordered, plants)
     with stage(0.4, 1):
-        weights = np.array([plant.rated_kw for plant in plants])
         zone = next(iter(zones)) if len(zones) == 1 else "UTC"
-        model = fit_joint(ordered, weights, measured.speed_correlation, zone, level)
+        model = fit_joint(ordered, measured.speed_correlation, zone, level)
     warnings = _grid_warnings([assessment for _, assessment in kept], model.step_seconds)
     warnings += [f"Joint simulation: {w}" for group in model.groups for w in group.mean.warnings]
     return Farm(
