@@ -39,7 +39,7 @@ class Settings(BaseSettings):
     max_gap_years: PositiveFloat = DEFAULT_LIMITS.gap_years
     max_states: PositiveInt = 255
     max_horizon: PositiveInt = 2_000_000
-    max_steps: PositiveInt = 20_000_000
+    max_steps: PositiveInt = 60_000_000
     max_samples: PositiveInt = 10**11
     max_kept_samples: PositiveInt = 100_000_000
     max_members: PositiveInt = 500

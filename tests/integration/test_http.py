@@ -276,5 +276,6 @@ def test_a_users_text_stays_text_in_reports_and_names_cannot_forge_lines(api):
     report = api.get(f"/v1/jobs/{job}/report")
     assert "&lt;img src=x" in report.text
     assert name not in report.text
+    assert "&lt;b&gt;Hill" in api.get(f"/v1/jobs/{job}/report", params={"subject": "<b>Hill"}).text
     assert "default-src 'none'" in report.headers["Content-Security-Policy"]
     refused(api, "PUT", "/v1/sites/one%0Atwo", json={})

@@ -72,7 +72,7 @@ def test_a_form_is_held_to_the_upload_limit_too(api):
     ("job", "setting"),
     [
         (SIMULATE | {"model": {"edges_ms": list(range(1, 50))}}, "MAX_STATES"),
-        (SIMULATE | {"steps": "1000y"}, "MAX_STEPS"),
+        (SIMULATE | {"steps": "2000y"}, "MAX_STEPS"),
         (SIMULATE | {"steps": 10**6, "trajectories": 10**6}, "MAX_SAMPLES"),
         (SIMULATE | {"steps": 10**6, "keep": 1000}, "MAX_KEPT_SAMPLES"),
         (SIMULATE | {"deadline_seconds": 10**9}, "DEADLINE_SECONDS"),

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
+from pydantic import Field
 
 from windchain_api import downloads
 from windchain_api.bodies import TheStore
@@ -26,6 +27,12 @@ _FILES: dict[str, Any] = {media_type: {} for media_type, _ in _FORMATS.values()}
 _NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
 
 
+class Heading(Options):
+    """What a report is about."""
+
+    subject: str | None = Field(default=None, max_length=200, description="By default, the site.")
+
+
 class Download(Options):
     """The form of a download."""
 
@@ -43,9 +50,13 @@ def get_result(store: TheStore, id: str) -> Response:
 
 
 @router.get("/report", response_class=HTMLResponse)
-async def get_report(request: Request, store: TheStore, id: str) -> Response:
+async def get_report(
+    request: Request, store: TheStore, id: str, options: Annotated[Heading, Query()]
+) -> Response:
     """The result as one HTML page, which opens offline."""
-    page = await to_thread.run_sync(_report, store, id, limiter=request.app.state.heavy)
+    page = await to_thread.run_sync(
+        _report, store, id, options.subject, limiter=request.app.state.heavy
+    )
     return HTMLResponse(page, headers={"Content-Security-Policy": _NO_SCRIPTS})
 
 
@@ -58,7 +69,7 @@ def get_trajectories(store: TheStore, id: str, options: Annotated[Download, Quer
     return StreamingResponse(content, media_type=media_type, headers={"Content-Disposition": name})
 
 
-def _report(store: Store, job_id: str) -> str:
+def _report(store: Store, job_id: str, subject: str | None) -> str:
     from windchain.reports.html import render_report  # matplotlib is slow to import
 
     document, job = json.loads(outputs.result_json(store, job_id)), get_job(store, job_id)
@@ -66,5 +77,5 @@ def _report(store: Store, job_id: str) -> str:
     if "model_id" in document:
         facts["Model"] = document["model_id"]
     result = SPECS[job.kind].result_type.from_dict(document)
-    subject = job.spec.get("site") or job.spec.get("name")
+    subject = subject or job.spec.get("site") or job.spec.get("name")
     return render_report(result, subject=subject, provenance=facts)

@@ -28,20 +28,21 @@ def _keep(work: Work, plan: SimulationPlan, count: int) -> None:
     for batch in speed_batches(plan.sampler, plan.seed, range(count), plan.steps):
         speeds[done : done + len(batch)] = batch
         done += len(batch)
-    stamps, rows = _stamps(plan), max(_CHUNK_VALUES // count, 1)
+    rows = max(_CHUNK_VALUES // count, 1)
     names = [f"trajectory_{number}" for number in range(count)]
     for chunk, begin in enumerate(range(0, plan.steps, rows)):
         frame = pd.DataFrame(speeds[:, begin : begin + rows].T, columns=names, copy=False)
-        frame.insert(0, stamps.name, stamps[begin : begin + rows])
+        stamps = _stamps(plan, begin, len(frame))
+        frame.insert(0, stamps.name, stamps)
         work.keep(chunk, frame)
 
 
-def _stamps(plan: SimulationPlan) -> pd.Index:
+def _stamps(plan: SimulationPlan, begin: int, count: int) -> pd.Index:
     """A brought kernel has no calendar unless it is given a step and a start_time."""
     model = plan.model
-    if model.record is not None:
-        return model.record.stamps(plan.steps, plan.start_time).rename("timestamp")
     if plan.start_time is None or model.step_seconds is None:
-        return pd.RangeIndex(plan.steps, name="step")
-    step = f"{model.step_seconds}s"
-    return pd.date_range(plan.start_time, periods=plan.steps, freq=step, unit="s", name="timestamp")
+        return pd.RangeIndex(begin, begin + count, name="step")
+    first, step = plan.start_time.as_unit("s"), np.timedelta64(model.step_seconds, "s")
+    ticks = first.to_datetime64() + np.arange(begin, begin + count) * step
+    stamps = pd.DatetimeIndex(ticks, name="timestamp")
+    return stamps if first.tz is None else stamps.tz_localize("UTC").tz_convert(first.tz)
