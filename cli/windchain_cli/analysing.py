@@ -9,6 +9,7 @@ import typer
 
 from windchain.errors import InputError
 from windchain.models.kinds import KINDS
+from windchain.series.titles import title_of
 from windchain_cli import flags
 from windchain_cli.connecting import connected
 from windchain_cli.printing import say, say_json, warn
@@ -68,7 +69,7 @@ def assess(
     Example: windchain assess mast.csv --turbine senvion-mm82 --hub-height 80 --loss 8%
     """
     from windchain.shares import parse_share, parse_shares
-    from windchain_cli.local_files import check_readable, site_of, title_of, turbine_of
+    from windchain_cli.local_files import check_readable, site_of, turbine_of
     from windchain_cli.outcomes import hand_over, output_folder, run
 
     reading: Reading = {"column": column, "where": where, "unit": unit}
@@ -180,7 +181,6 @@ def study(
     Example: windchain study examples/la-haute-borne.yaml --out farm
     """
     from windchain_cli.job_files import load_files, read_job, upload_files
-    from windchain_cli.local_files import title_of
     from windchain_cli.outcomes import hand_over, output_folder, run
 
     title = title_of(file)

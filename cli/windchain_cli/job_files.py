@@ -10,12 +10,11 @@ from typing import Any, cast
 import yaml
 
 from windchain.errors import InputError
+from windchain.series.titles import as_name, choice_of, title_of
 from windchain_cli.local_files import (
     check_readable,
-    choice_of,
     looks_like_file,
     site_of,
-    title_of,
     turbine_of,
 )
 from windchain_client import Client
@@ -37,9 +36,12 @@ class _Loader(yaml.SafeLoader):
                 problem = f"{key.value} is given twice"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             seen.add(key.value)
-            scalar = isinstance(value, yaml.ScalarNode) and not value.tag.endswith(":null")
-            if scalar and key.value in _TEXT_FIELDS:
-                value.tag = "tag:yaml.org,2002:str"
+            texts = [value] if key.value in _TEXT_FIELDS else []
+            if key.value == "where" and isinstance(value, yaml.MappingNode):
+                texts = [wanted for _, wanted in value.value]
+            for text in texts:
+                if isinstance(text, yaml.ScalarNode) and not text.tag.endswith(":null"):
+                    text.tag = "tag:yaml.org,2002:str"
         return super().construct_mapping(node, deep)
 
 
@@ -121,19 +123,24 @@ def _with_defaults(member: dict[str, Any], defaults: dict[str, Any]) -> dict[str
 
 
 def _take_reading(part: dict[str, Any]) -> Reading:
-    return cast(Reading, {name: part.pop(name) for name in _READING_FIELDS if name in part})
+    reading = {name: part.pop(name) for name in _READING_FIELDS if name in part}
+    for name, value in reading.items():
+        if name == "where" and not isinstance(value, str | list | dict | None):
+            raise InputError(f"where must be like turbine=T01, not {value!r}.", name)
+        if name != "where" and isinstance(value, list | dict):
+            raise InputError(f"{name} takes one value. Give each a member of its own.", name)
+    return cast(Reading, reading)
 
 
 def _member_names(files: list[Path], readings: list[Reading]) -> list[str]:
-    """For each file the shortest name that no other has: its column, its name, its folder too."""
-    ways = [
-        (title_of(Path(f"{choice}.csv")) if choice else title, title, f"{folder} {title}"[-90:])
-        for file, reading in zip(files, readings, strict=True)
-        for choice, title in [(choice_of(reading), title_of(file, reading))]
-        for folder in [file.absolute().parent.name]
-    ]
+    """For each file the shortest name that no other has: its column, its title, its folder too."""
+    ways = []
+    for file, reading in zip(files, readings, strict=True):
+        title = title_of(file, reading)
+        longest = as_name(f"{file.resolve().parent.name} {title}")
+        ways.append((as_name(choice_of(reading) or title), title, longest))
     taken = Counter(name for way in ways for name in set(way))
     return [
-        next((name.strip() for name in way if taken[name] == 1), f"{way[1]} {number}")
+        next((name for name in way if taken[name] == 1), f"{way[1]} {number}")
         for number, way in enumerate(ways, 1)
     ]

@@ -9,15 +9,15 @@ from typing import Any
 
 from windchain import __version__
 from windchain.errors import InputError
+from windchain.series.titles import title_of
 from windchain_cli.printing import printable, warn
 from windchain_client import Client, RefusedError
 from windchain_client.bars import progress_bar
 from windchain_client.connection import segment
 from windchain_client.uploads import Reading, opened
 
-_PACKINGS = (".gz", ".bz2", ".xz", ".zip")
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".parquet")
-_FILE_SUFFIXES = (*_PACKINGS, *_TABLES, ".json", ".wtg", ".pow")
+_FILE_SUFFIXES = (*_TABLES, ".gz", ".zip", ".json", ".wtg", ".pow")
 
 
 @dataclass(frozen=True)
@@ -38,20 +38,6 @@ def check_readable(file: Path) -> None:
     if file.is_file() or file.is_dir() or not file.exists():  # Opening a pipe would use it up.
         with opened(file):
             pass
-
-
-def title_of(file: Path, reading: Reading | None = None) -> str:
-    """What a person would call a file's record: `farm T01` for column T01 of farm.csv.gz."""
-    bare = file.with_suffix("") if file.suffix.lower() in _PACKINGS else file
-    words = f"{bare.stem} {choice_of(reading or {})}"
-    return " ".join(printable(words).replace("/", "-").split())[:80].strip(" .") or "record"
-
-
-def choice_of(reading: Reading) -> str:
-    """The turbine or column that the options pick from a file; empty if they pick none."""
-    from windchain.series.files.groups import conditions
-
-    return " ".join(conditions(reading.get("where")).values()) or str(reading.get("column") or "")
 
 
 def site_of(client: Client, file: Path, reading: Reading) -> FileSite:

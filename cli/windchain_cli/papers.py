@@ -43,9 +43,9 @@ def papers(
     from windchain.reports.html import render_report
     from windchain.series.reading import read_series
     from windchain.series.record import Record
+    from windchain.series.titles import title_of
     from windchain.studies.papers import repeat_papers
     from windchain.turbines.catalogue import as_curve
-    from windchain_cli.local_files import title_of
     from windchain_cli.outcomes import output_folder
     from windchain_client.bars import progress_bar
 

@@ -1,7 +1,7 @@
 """The figures that belong to no result: a record, and a power curve."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -27,18 +27,18 @@ def record_chart(record: Record) -> Markup:
     times = first + np.arange(stretches.ngroups) * np.timedelta64(size * record.step_seconds, "s")
 
     def draw(axes: Axes) -> None:
-        label = f"Mean of {duration(size * record.step_seconds)}" if size > 1 else "Measured"
+        label = f"Mean over {duration(size * record.step_seconds)}" if size > 1 else "Measured"
         axes.plot(times, stretches.mean(), ".-", color=BLUE, linewidth=1, markersize=1, label=label)
         if size > 1:
             low, high = stretches.min(), stretches.max()
             axes.fill_between(times, low, high, color=PALE_BLUE, linewidth=0, label="Range")
-        locator = AutoDateLocator(minticks=4, maxticks=10)  # type: ignore[no-untyped-call]
+        locator = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
         dates = ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
         axes.xaxis.set(major_locator=locator, major_formatter=dates)
         axes.set(ylabel="Wind speed (m/s)", ylim=(0, None))
         legend(axes)
 
-    return inline_svg(draw, "Wind speed over the record", True, 2.6)
+    return _for_each_screen(draw, "Wind speed over the record")
 
 
 def curve_chart(speeds_ms: Sequence[float], power_kw: Sequence[float]) -> Markup:
@@ -50,4 +50,10 @@ def curve_chart(speeds_ms: Sequence[float], power_kw: Sequence[float]) -> Markup
         axes.set(xlim=(0, speeds_ms[-1] + 1), ylim=(0, None))
         in_plain_numbers(axes.yaxis)
 
-    return inline_svg(draw, "Power curve", True, 3.0)
+    return _for_each_screen(draw, "Power curve")
+
+
+def _for_each_screen(draw: Callable[[Axes], None], title: str) -> Markup:
+    """A wide drawing and a narrow one; the style sheet shows that which fits."""
+    wide, narrow = (inline_svg(draw, title, is_wide, 2.7) for is_wide in (True, False))
+    return Markup('<figure class="fitting">{}{}</figure>').format(wide, narrow)

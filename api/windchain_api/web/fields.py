@@ -105,7 +105,7 @@ def _fields(schema: Schema, definitions: Schema, prefix: str) -> Iterator[Field]
         plain = [form for form in forms if form.get("type") not in ("array", "object", "null")]
         scalars = plain or [item for item in items if item.get("type") != "object"]
         types = {str(form.get("type")) for form in scalars}
-        if any(isinstance(form.get("additionalProperties"), dict) for form in forms):
+        if any("patternProperties" in form for form in forms):
             types.add("shares")
         choices = [str(choice) for form in scalars for choice in form.get("enum", ())]
         if scalars:

@@ -14,6 +14,7 @@ from windchain_api.bodies import TheStore
 from windchain_api.web.fields import Field, fields_of, request_of
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import TheForm, link, page, see, text_of
+from windchain_api.web.turbines import makers_first
 from windchain_shared import schedules, sites, submission, turbines
 from windchain_shared.errors import NotFoundError
 from windchain_shared.kinds import SPECS, parse_spec
@@ -26,6 +27,7 @@ router = APIRouter(prefix="/jobs/new")
 
 _SUBJECT = ("name", "site", "turbine", "height_m", "hub_height_m", "losses", "model.kind")
 _FIRST = (*_SUBJECT, "start", "horizon", "steps", "keep", "memories", "models")
+_HEADINGS = {"model": "The model", "start": "A stated start"}
 _OF_ONE_MEMBER = ("name", "site", "count", "height_m")
 
 
@@ -46,22 +48,30 @@ def start_job(request: Request, store: TheStore, form: TheForm) -> Response:
         key = hashlib.sha256(json.dumps([text_of(form, "once"), spec]).encode()).hexdigest()
         job = submission.submit(store, parse_spec(spec), key if text_of(form, "once") else None)
     except InputError as error:
-        return page(request, "new_job", _placed(error, form), **form_values(store, kind, form))
+        placed = _placed(error, form, _fields(kind))
+        return page(request, "new_job", placed, **form_values(store, kind, form, placed.field))
     return see(link("jobs", job.id))
 
 
-def form_values(store: Store, kind: str, typed: FormData) -> dict[str, object]:
+def form_values(
+    store: Store, kind: str, typed: FormData, faulty: str | None = None
+) -> dict[str, object]:
     """What the templates need to show a kind's form with `typed` in it."""
     fields = _fields(kind)
-    known = turbines.list_turbines(store) if "turbine" in fields else []
+    known = makers_first(turbines.list_turbines(store)) if "turbine" in fields else []
+    first = [name for name in (_SUBJECT if kind == "study" else _FIRST) if name in fields]
+    others = [name for name in fields if name not in first]
+    more: dict[str, list[Field]] = {heading: [] for heading in ("", *_HEADINGS.values())}
+    for name in sorted(others, key=lambda name: name in ("seed", "deadline_seconds")):
+        more[_HEADINGS.get(name.partition(".")[0], "")].append(fields[name])
     return {
         "kind": kind,
         "kinds": in_menu_order(list(SPECS)),
         "purpose": (SPECS[kind].__doc__ or "").partition("\n")[0],
         "default_model": getattr(SPECS[kind], "default_model", "indexed"),
-        "first": [fields[name] for name in _FIRST if name in fields],
-        "more": [field for name, field in fields.items() if name not in _FIRST],
-        "more_used": any(text_of(typed, name) for name in fields if name not in _FIRST),
+        "first": [fields[name] for name in first],
+        "more": more,
+        "unfolded": any(name == faulty or text_of(typed, name) for name in others),
         "typed": typed,
         "once": uuid.uuid4().hex,
         "sites": [site for site in sites.list_sites(store) if site.data],
@@ -101,12 +111,15 @@ def _schedule(store: Store, spec: dict[str, Any], form: FormData) -> schedules.S
     return schedules.create_schedule(store, validated(TypeAdapter(NewSchedule), new))
 
 
-def _placed(error: InputError, form: FormData) -> InputError:
-    """The error, pointing at a field of the form instead of one of the request."""
-    path = (error.field or "").removeprefix("job.").split(".")
+def _placed(error: InputError, form: FormData, fields: dict[str, Field]) -> InputError:
+    """The error, speaking of a field of the form instead of one of the request."""
+    whole = (error.field or "").removeprefix("job.")
+    path, place = whole.split("."), ""
     if path[0] == "members" and len(path) > 2 and path[1].isdecimal():
-        site = form.getlist("member")[int(path[1])]
-        message = str(error).replace(f"members.{path[1]}.", "").removeprefix("job.")
-        return InputError(f"{site}: {message}", path[2])
-    field = ".".join(part for part in path if not part.isdecimal())
-    return InputError(str(error).removeprefix("job."), field)
+        path, place = path[2:], f"{form.getlist('member')[int(path[1])]}: "
+    name = ".".join(part for part in path if not part.isdecimal())
+    message = str(error).removeprefix("job.")
+    subject, _, rest = message.partition(" ")
+    if name in fields and subject.rstrip(":") in (whole, name):
+        message = f"{fields[name].label} {rest}"
+    return InputError(place + message, name)

@@ -1,7 +1,10 @@
 """The pages' words for kinds of job and their fields. What is not here gets its own name."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
+
+from cronsim import CronSim
 
 _KINDS = {
     "assess": "Site assessment",
@@ -20,7 +23,7 @@ _LENGTH = "Such as 36h, 30d or 1y, or a number of steps."
 _FIELDS = {
     "site": ("Site", ""),
     "turbine": ("Turbine", ""),
-    "height_m": ("Measurement height (m)", None),
+    "height_m": ("Measurement height (m)", "Unless it is known, the hub's is assumed."),
     "hub_height_m": ("Hub height (m)", None),
     "roughness_m": ("Roughness length (m)", None),
     "air_density_kg_m3": ("Air density (kg/m³)", "By default, that of the power curve."),
@@ -31,7 +34,8 @@ _FIELDS = {
     "threshold_kw": ("Low output is under (kW)", "By default, a tenth of the rated power."),
     "horizon": ("Horizon", f"{_LENGTH} By default, a day."),
     "steps": ("Length of a trajectory", _LENGTH),
-    "keep": ("Trajectories to download", None),
+    "keep": ("Trajectories to download", ""),
+    "seed": ("Seed", "The same seed gives the same answer again."),
     "start": ("Start", "The long run (stationary), or the end of the record (latest)."),
     "start.state": ("Start state", "In place of the start above. States count from 0."),
     "start.previous": ("State before it", ""),
@@ -69,6 +73,13 @@ def field_words(name: str, description: str) -> tuple[str, str]:
     label, hint = _FIELDS.get(name, (None, None))
     plain = name.removeprefix("model.").replace("_", " ").replace(".", ": ").capitalize()
     return label or plain, description if hint is None else hint
+
+
+def cron_words(cron: str) -> str:
+    """`At 06:00 on Monday`, or `Daily`."""
+    if cron.strip().startswith("@"):
+        return cron.strip(" @").capitalize()
+    return CronSim(cron, datetime.now()).explain()
 
 
 def subject_of(spec: Mapping[str, Any]) -> str:

@@ -28,8 +28,8 @@ def reference_page(request: Request) -> Response:
     document = request.app.openapi()
     schemas = document["components"]["schemas"]
     groups: dict[str, list[dict[str, Any]]] = {}
-    for path, operations in document["paths"].items():
-        for method, operation in operations.items():
+    for path in sorted(document["paths"], key=lambda path: not path.startswith("/v1/")):
+        for method, operation in document["paths"][path].items():
             route = {"method": method.upper(), "path": path, "inputs": _inputs(operation, schemas)}
             route["text"] = operation.get("description", "")
             groups.setdefault(operation.get("tags", ["other"])[0], []).append(route)
@@ -37,7 +37,7 @@ def reference_page(request: Request) -> Response:
         {
             "name": kind,
             "text": SPECS[kind].__doc__,
-            "example": json.dumps(SPECS[kind].example),
+            "example": json.dumps(SPECS[kind].example, indent=2),
             "inputs": _fields(SPECS[kind].model_json_schema()),
         }
         for kind in in_menu_order(list(SPECS))

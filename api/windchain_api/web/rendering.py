@@ -23,7 +23,7 @@ from windchain.series.wording import counted, duration
 from windchain_api.access import KEY_COOKIE
 from windchain_api.bodies import limited
 from windchain_api.problems import status_of
-from windchain_api.web.labels import kind_title, subject_of
+from windchain_api.web.labels import cron_words, kind_title, subject_of
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; connect-src 'self'; "
@@ -110,6 +110,7 @@ def _templates() -> Environment:
         counted=counted,
         duration=duration,
         fixed=quantities.fixed,
+        in_words=cron_words,
         kind_title=kind_title,
         moment=_moment,
         percent=quantities.percent,

@@ -10,13 +10,14 @@ from windchain_api.bodies import TheStore
 from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
 from windchain_shared import turbines
 from windchain_shared.store import Store
+from windchain_shared.turbines import OWN_SOURCE, TurbineEntry
 
 router = APIRouter(prefix="/turbines")
 
 
 @router.get("")
 def turbines_page(request: Request, store: TheStore, search: str = "") -> Response:
-    found = turbines.list_turbines(store, search[:200])
+    found = makers_first(turbines.list_turbines(store, search[:200]))
     return page(request, "turbines", turbines=found, search=search, typed=FormData())
 
 
@@ -31,7 +32,7 @@ def turbine_page(request: Request, store: TheStore, name: str) -> Response:
 
     turbine = turbines.get_turbine(store, name)
     chart = curve_chart(turbine.speeds_ms, turbine.power_kw)
-    own = turbine.source == turbines.OWN_SOURCE
+    own = turbine.source == OWN_SOURCE
     return page(request, "turbine", turbine=turbine, chart=chart, own=own)
 
 
@@ -39,6 +40,11 @@ def turbine_page(request: Request, store: TheStore, name: str) -> Response:
 def remove_turbine(store: TheStore, name: str) -> Response:
     turbines.delete_turbine(store, name)
     return see("/turbines")
+
+
+def makers_first(known: list[TurbineEntry]) -> list[TurbineEntry]:
+    """The user's own, then the catalogue; its reference designs, named by their year, come last."""
+    return sorted(known, key=lambda one: one.source != OWN_SOURCE and one.name[0].isdigit())
 
 
 def _add(request: Request, store: Store, form: FormData) -> Response:
@@ -50,5 +56,5 @@ def _add(request: Request, store: Store, form: FormData) -> Response:
             raise InputError(f"There is a turbine {name!r} already. Choose another name.", "name")
         turbines.put_turbine(store, name, read_curve(file.file, limits=store.settings.read_limits))
     except InputError as error:
-        return page(request, "turbines", error, turbines=known, search="", typed=form)
+        return page(request, "turbines", error, turbines=makers_first(known), search="", typed=form)
     return see(link("turbines", name))

@@ -18,10 +18,10 @@ from windchain.series.files.groups import conditions
 from windchain.series.options import ChoiceError, ReadOptions
 from windchain.series.quality import screened
 from windchain.series.reading import read_record
+from windchain.series.titles import title_of
 from windchain_api.bodies import TheStore
 from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
 from windchain_shared import jobs, sites, uploads
-from windchain_shared.logs import printable
 from windchain_shared.store import Store
 
 router = APIRouter()
@@ -63,10 +63,12 @@ def _upload(request: Request, store: Store, form: FormData) -> Response:
         action, options = text_of(form, "action"), _read_options(typed)
         if action == "save-all":
             every = replace(options, **_without_choice(choices))
-            prefix = _free_prefix(_title(file.filename), list(known))
+            prefix = _free_prefix(title_of(PurePosixPath(file.filename)), list(known))
             shown["saved"] = uploads.add_sites(store, file.file, every, prefix=prefix)
             return _upload_page(request, store, typed, **shown)
-        name = typed["site"] or _free_name(_title(file.filename, typed), list(known))
+        name = typed["site"] or _free_name(
+            title_of(PurePosixPath(file.filename), typed), list(known)
+        )
         shown |= {"name": name, "adding": name in known}
         if action == "save":
             made = uploads.add_data(store, name, file.file, options, "replace" in form)
@@ -136,13 +138,6 @@ def _read_options(typed: dict[str, str]) -> ReadOptions:
 def _without_choice(choices: list[str]) -> dict[str, Any]:
     """The option that picks one turbine, unset: the rows of a long file, or else the column."""
     return {"where" if any(choice.startswith("where=") for choice in choices) else "column": None}
-
-
-def _title(filename: str, typed: dict[str, str] | None = None) -> str:
-    stem = PurePosixPath(filename.removesuffix(".gz")).stem
-    picked = typed and (" ".join(conditions(typed["where"] or None).values()) or typed["column"])
-    words = printable(f"{stem} {picked or ''}").replace("/", "-").split()
-    return " ".join(words)[:60].strip(" .") or "site"
 
 
 def _free_name(title: str, taken: list[str]) -> str:
