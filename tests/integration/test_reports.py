@@ -104,6 +104,7 @@ def ask_everything(model):
     yield windchain.reliability(model, up_states=[1], start=windchain.Start(1), horizon=5)
     yield windchain.energy(model, reward=np.arange(model.n_states), horizon=1)
     yield windchain.transitions(model, horizon=3)
+    yield windchain.forecast(model, start=windchain.Start(1), horizon=3)
 
 
 def test_every_kind_of_result_has_a_page_of_its_own_and_a_figure(winds):
@@ -112,6 +113,7 @@ def test_every_kind_of_result_has_a_page_of_its_own_and_a_figure(winds):
     results = [
         *ask_everything(model),
         windchain.reliability(model, turbine=CURVE, bootstrap=20),
+        windchain.forecast(model, turbine=CURVE, quantiles=[0.2]),
         windchain.sweep(speeds, [2], trajectories=1),
         run_plan(SimulationPlan(model, 50, 1)),
         windchain.validate(speeds, ["markov"], turbine=CURVE, trajectories=2, baseline=False),

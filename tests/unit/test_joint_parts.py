@@ -37,12 +37,14 @@ def test_records_in_other_zones_and_periods_meet_at_the_same_instants(farm):
 
 
 def test_a_small_member_beside_a_becalmed_farm_keeps_its_own_speeds(farm):
-    hours = farm.resample("h").mean().interpolate().round()
+    hours = farm.resample("h").mean().interpolate()
     table = np.column_stack([hours["R80711"]] * 20 + [np.roll(hours["R80721"], 5000) + 3])
     table, mean = table.astype(np.float32), table.mean(axis=1)
     patterns = learn_patterns(table, mean, np.ones(len(mean), bool), 0, 3600)
-    moments = patterns.moments(len(mean), 0, np.random.default_rng(1))
-    speeds = patterns.share_out(mean.astype(np.float32), moments)
+    # Two years alone leave a correlation uncertain by 0.05, so the mean is shared out 30 times.
+    generator = np.random.default_rng(1)
+    moments = np.concatenate([patterns.moments(len(mean), 0, generator) for _ in range(30)])
+    speeds = patterns.share_out(np.tile(mean, 30).astype(np.float32), moments)
     levels = [0.01, 0.5, 0.99, 0.999]
     assert np.quantile(speeds[-1], levels) == pytest.approx(
         np.quantile(table[:, -1], levels), rel=0.1

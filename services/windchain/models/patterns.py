@@ -1,8 +1,8 @@
 """How a group's mean speed is shared out among its members.
 
-A member's speed has a ratio to the mean, both counted from 2 m/s below zero: a plain ratio has no
-bound when one member blows while the rest are calm. Its law depends on the mean, so moments are put
-into classes of like mean, and each measured ratio is kept as a normal score within its class.
+A member's speed has a ratio to its straight line on the mean, both counted from 2 m/s below zero:
+a plain ratio has no bound near calm. The ratio's law depends on the mean, so moments are put into
+classes of like mean, and each measured ratio is kept as a normal score within its class.
 Scores are then independent of the mean, and whole weeks of them, for all members at once, can be
 laid over any simulated mean. That keeps each member's distribution, the dependence between
 members, and how long a pattern lasts.
@@ -40,6 +40,7 @@ class Patterns:
     from 1970 in UTC.
     """
 
+    lines: FloatTable
     highest_ms: NDArray[np.float32]
     edges_ms: FloatArray
     ratios: NDArray[np.float32]
@@ -71,9 +72,10 @@ class Patterns:
         """Each member's speeds, a row each."""
         class_start = np.searchsorted(self.edges_ms, mean_ms, side="right") * len(_SCORES)
         speeds = np.empty((len(self.scores), len(mean_ms)), np.float32)
-        raised = mean_ms + _OFFSET_MS
-        for row, ratios, scores in zip(speeds, self.ratios, self.scores, strict=True):
-            np.multiply(ratios.ravel()[class_start + scores[moments]], raised, out=row)
+        for row, line, ratios, scores in zip(
+            speeds, self.lines, self.ratios, self.scores, strict=True
+        ):
+            row[:] = ratios.ravel()[class_start + scores[moments]] * _usual(line, mean_ms)
         np.maximum(speeds - _OFFSET_MS, 0, out=speeds)
         # A pattern from another class has nearly, but not quite, the mean that it should.
         drawn = speeds.mean(axis=0)
@@ -109,9 +111,11 @@ def learn_patterns(
 
     ratios = np.ones((table.shape[1], len(edges) + 1, len(_SCORES)), np.float32)
     scores = np.empty(table.shape[::-1], np.uint8)
+    lines = np.empty((len(scores), 2))
     for member, speeds in enumerate(table.T):
         checkpoint(member / len(scores))
-        ratio = (speeds + _OFFSET_MS) / (mean_ms + _OFFSET_MS)
+        lines[member] = np.polyfit(mean_ms, speeds, 1)
+        ratio = (speeds + _OFFSET_MS) / _usual(lines[member], mean_ms)
         # Whole-m/s data is full of ties. Neighbouring moments break them, for all members alike.
         untied = ratio + 1e-3 * gaussian_filter1d(ratio, 2.0)
         score = np.empty(len(table))
@@ -128,7 +132,16 @@ def learn_patterns(
     whole_days = measured[: len(measured) // day_steps * day_steps].reshape(-1, day_steps)
     coverage = whole_days.mean(axis=1)
     days = np.flatnonzero(coverage >= 0.8 * np.median(coverage[coverage > 0])) * day_steps
-    return Patterns(table.max(axis=0), edges, ratios, scores, days, first_second, step_seconds)
+    return Patterns(
+        lines, table.max(axis=0), edges, ratios, scores, days, first_second, step_seconds
+    )
+
+
+def _usual(line: FloatArray, mean_ms: NDArray[np.floating]) -> NDArray[np.floating]:
+    """A member's usual speed at each mean, with the offset."""
+    slope, intercept = line.tolist()
+    usual: NDArray[np.floating] = np.maximum(slope * mean_ms + intercept, 0) + _OFFSET_MS
+    return usual
 
 
 def _calendar(steps: int, step_seconds: int) -> FloatTable:

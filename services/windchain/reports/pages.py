@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from windchain.reports.assessment_page import assessment_page
 from windchain.reports.curve_pages import energy_page, reliability_page, transitions_page
 from windchain.reports.drawing import label, legend
+from windchain.reports.forecast_page import forecast_page
 from windchain.reports.model_pages import fit_page, simulation_page, sweep_page
 from windchain.reports.page import Chart, Page, Section, Table
 from windchain.reports.papers_page import papers_page
@@ -50,6 +51,7 @@ for _page in (
     reliability_page,
     energy_page,
     transitions_page,
+    forecast_page,
     validation_page,
     papers_page,
 ):

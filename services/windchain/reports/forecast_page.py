@@ -1,0 +1,75 @@
+"""The report of a forecast."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from windchain.arrays import FloatArray
+from windchain.measures.forecast import ForecastResult
+from windchain.reports.curve_pages import curve_page, states_chart
+from windchain.reports.drawing import BLUE, ORANGE, in_plain_numbers, legend
+from windchain.reports.page import Block, Chart, Fact, Page, Table
+from windchain.reports.quantities import Unit, date
+from windchain.reports.time_axis import TimeAxis
+
+_MOST_QUANTILES = 7
+_SPEED = Unit("m/s", 1, 1)
+
+
+def forecast_page(result: ForecastResult) -> Page:
+    """Speed and power with their quantiles, as far as the model has them; then the states."""
+    time = TimeAxis(result.steps, result.step_seconds)
+    ahead = f"expected after {time.length(result.steps[-1])}"
+    power = Unit.power(0 if result.mean_power_kw is None else result.mean_power_kw.max())
+    facts: list[Fact] = []
+    blocks: list[Block] = []
+    for name, unit, mean, table in (
+        ("Wind speed", _SPEED, result.mean_speed_ms, result.speed_quantiles_ms),
+        ("Power", power, result.mean_power_kw, result.power_quantiles_kw),
+    ):
+        if mean is None or table is None:
+            continue
+        facts.append(Fact(name, unit.bare(mean[0]), unit.name, "at the start"))
+        facts.append(Fact(name, unit.bare(mean[-1]), unit.name, ahead))
+        count = len(result.quantiles)
+        shown = np.unique(np.linspace(0, count - 1, _MOST_QUANTILES).round().astype(int))
+        shares, table = [f"{100 * share:g}%" for share in result.quantiles[shown]], table[:, shown]
+        rows = [
+            [time.length(result.steps[at]), *map(unit.bare, (mean[at], *table[at]))]
+            for at in time.milestones()
+        ]
+        note = "Each percentage is the chance of that value or less."
+        blocks.append(_fan(name, unit, time, mean, dict(zip(shares, table.T, strict=True))))
+        blocks.append(Table(f"{name} in {unit.name}", ["After", "Mean", *shares], rows, note))
+    start, answer = result.start_time, ""
+    if start is not None:
+        answer = f"The forecast starts on {date(start)} at {f'{start:%H:%M %Z}'.strip()}."
+    blocks.append(states_chart(result, result.state_probabilities))
+    return curve_page("Forecast", result, facts, blocks, answer)
+
+
+def _fan(
+    name: str, unit: Unit, time: TimeAxis, mean: FloatArray, quantiles: dict[str, FloatArray]
+) -> Chart:
+    def draw(axes: Axes) -> None:
+        shares, curves = list(quantiles), [curve / unit.size for curve in quantiles.values()]
+        pairs = len(shares) // 2
+        for low in range(pairs):
+            axes.fill_between(
+                time.values,
+                curves[low],
+                curves[-1 - low],
+                color=colormaps["Blues"](0.15 + 0.13 * low),
+                linewidth=0,
+                label=f"{shares[low]} to {shares[-1 - low]}",
+            )
+        if len(shares) % 2:
+            axes.plot(time.values, curves[pairs], color=BLUE, label=shares[pairs])
+        axes.plot(time.values, mean / unit.size, color=ORANGE, label="Mean")
+        axes.set_ylabel(f"{name} ({unit.name})")
+        axes.set_ylim(bottom=0)
+        time.label(axes, "Time ahead")
+        in_plain_numbers(axes.yaxis)
+        legend(axes, 5)
+
+    return Chart(f"{name} ahead", "", draw, wide=True)
