@@ -122,6 +122,12 @@ def answer_errors(app: FastAPI) -> None:
     async def abandoned(request: Request, error: ClientDisconnect) -> Response:
         return problem(400, [WindchainError("The request ended early. Nothing was stored.")])
 
+    @app.exception_handler(MemoryError)
+    async def exhausted(request: Request, error: MemoryError) -> Response:
+        return problem(
+            413, [WindchainError("The server has too little memory for this. Split it.")]
+        )
+
     @app.exception_handler(Exception)
     async def broken(request: Request, error: Exception) -> Response:
         return problem(500, [WindchainError("A fault in Windchain. Its log has the details.")])

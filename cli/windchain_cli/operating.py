@@ -44,7 +44,7 @@ def worker(
 
     Example: windchain worker --concurrency 4
     """
-    from windchain_worker.pool import ONE_THREAD, usable_cores
+    from windchain_worker.cores import ONE_THREAD, usable_cores
 
     os.environ.update(ONE_THREAD | dict(os.environ))  # before NumPy is loaded
     from windchain_worker.celery_worker import run_celery_worker

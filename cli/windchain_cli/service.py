@@ -15,7 +15,8 @@ from windchain_shared.keys import keys_exist
 from windchain_shared.schema import prepare
 from windchain_shared.settings import Settings
 from windchain_shared.store import Store
-from windchain_worker.pool import LocalPool, usable_cores
+from windchain_worker.cores import usable_cores
+from windchain_worker.pool import LocalPool
 
 if TYPE_CHECKING:
     from windchain_api.server import Server

@@ -69,7 +69,14 @@ def either(choices: str) -> WrapValidator:
         try:
             return handler(value)
         except ValidationError as error:
-            inner: list[Any] = [fault for fault in error.errors() if len(fault["loc"]) > 1]
+            inner: list[Any] = [
+                {
+                    **fault,
+                    "type": PydanticCustomError(fault["type"], fault["msg"], fault.get("ctx")),
+                }
+                for fault in error.errors()
+                if len(fault["loc"]) > 1
+            ]
             if inner and len(inner) < error.error_count():
                 raise ValidationError.from_exception_data(error.title, inner) from None
             raise PydanticCustomError("either", f"Input should be {choices}") from None

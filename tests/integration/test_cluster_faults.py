@@ -18,7 +18,7 @@ from tests.faults import (
     frozen_holder,
     holder,
 )
-from tests.servers import until
+from tests.servers import signal_all, until
 from windchain_shared.waking import QUEUE, BrokerWaker
 
 
@@ -160,12 +160,13 @@ def test_a_task_that_kills_every_process_fails_with_the_reason_and_others_go_on(
     assert cluster.api.result(other) == cluster.api.run(TINY)
 
 
-def test_sigterm_hands_work_back_without_blame(cluster):
+@pytest.mark.parametrize("whole_group", [False, True])
+def test_sigterm_hands_work_back_without_blame(cluster, whole_group):
     job = cluster.api.submit(ENDLESS)
     holder(cluster.api, job)
     worker = cluster.workers.pop()
     children = psutil.Process(worker.pid).children()
-    worker.terminate()
+    signal_all([worker, *children * whole_group], signal.SIGTERM)
     assert worker.wait(30) == 0
     assert not psutil.wait_procs(children, 10)[1]
     assert [e["event"] for e in cluster.api.events(job)][-1] == "task_handed_back"

@@ -86,6 +86,13 @@ def test_a_file_that_cannot_be_read_stores_nothing(api, content):
     refused(api, "GET", "/v1/sites/nothing", 404)
 
 
+@pytest.mark.parametrize("boundary", ["", "; boundary=b"])
+@pytest.mark.parametrize("body", [b"", b"not a form", b"--b\r\nbroken\r\n\r\n1\r\n--b--\r\n"])
+def test_a_broken_form_is_refused(api, boundary, body):
+    headers = {"Content-Type": f"multipart/form-data{boundary}"}
+    assert api.post("/v1/sites/form/data", content=body, headers=headers).status_code in (400, 422)
+
+
 def test_a_file_of_several_columns_lists_them_and_a_misspelt_option_is_refused(api, farm):
     wide = farm.iloc[:100].to_csv()
     problem = refused(api, "POST", "/v1/sites/which/data", content=wide)
@@ -163,7 +170,8 @@ def test_a_brought_kernel_answers_like_a_fitted_one(api):
     api.result(job)
     assert api.get(f"/v1/jobs/{job}/trajectories").text.startswith("step,trajectory_0\n0,9\n")
     api.answer("DELETE", f"/v1/models/{model}", 204)
-    assert refused(api, "POST", "/v1/models", json={"q": [[[0, 0.5]]]})["field"] == "q"
+    for wrong in (0.5, 10**400, "1", None):
+        assert refused(api, "POST", "/v1/models", json={"q": [[[0, wrong]]]})["field"] == "q"
 
 
 def test_csv_and_parquet_hold_the_same_trajectories_across_chunks(api):
@@ -199,6 +207,10 @@ def test_csv_and_parquet_hold_the_same_trajectories_across_chunks(api):
         ({"horizon": True}, "horizon"),
         ({"horizn": 5}, "horizn"),
         ({"seed": -1}, "seed"),
+        ({"model": {"kind": "indexed", "index_function": "speed"}}, "model.index_function"),
+        ({"turbine": CURVE | {"name": "a/b"}}, "turbine.name"),
+        ({"compare": 10**400}, "compare"),
+        ({"model": {"edges_ms": [10**400]}}, "model.edges_ms.0"),
         ({"start_time": "yesterday"}, "start_time"),
         ({"turbine": None, "up_states": [99]}, "up_states"),
     ],

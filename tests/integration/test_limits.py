@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 from tests.deployments import Deployment, example_csv
+from windchain_shared.settings import Settings
 
 MB = 2**20
 LIMITS = {
@@ -109,3 +110,10 @@ def test_a_full_queue_says_when_to_retry_and_its_jobs_say_why_they_wait(api):
     api.answer("DELETE", f"/v1/jobs/{queued[0]}", 409)
     api.answer("POST", f"/v1/jobs/{queued[0]}/cancel")
     api.submit(SIMULATE)
+
+
+def test_the_manual_states_every_setting_and_its_default(pytestconfig):
+    manual = (pytestconfig.rootpath / "docs" / "operating.md").read_text()
+    for name, field in Settings.model_fields.items():
+        default = f"{field.default:,.0f} |" if type(field.default) in (int, float) else ""
+        assert f"| `{name.upper()}` | {default}" in manual

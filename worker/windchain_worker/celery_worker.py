@@ -1,5 +1,6 @@
 """The cluster's workers: Celery's processes, each of which drains the queue when it is woken."""
 
+import logging
 import mmap
 import os
 from contextlib import suppress
@@ -19,6 +20,8 @@ from windchain_worker.naming import family_name, process_id
 from windchain_worker.warming import warm_up
 from windchain_worker.worker import Worker
 
+log = logging.getLogger(__name__)
+
 _WAIT_FOR_STORE_SECONDS = 60
 _TRANSPORT = {"socket_connect_timeout": 3, "socket_timeout": 10, "socket_keepalive": True}
 
@@ -29,6 +32,11 @@ def run_celery_worker(settings: Settings, concurrency: int) -> int:
         raise InputError(
             "A Celery worker needs WINDCHAIN_BROKER_URL, such as redis://HOST:6379/0. Without a "
             "broker, `windchain serve` runs workers of its own."
+        )
+    if settings.database_url is None:
+        log.warning(
+            "WINDCHAIN_DATABASE_URL is not set, so this worker sees only the jobs of a server on "
+            "this machine that has the same WINDCHAIN_HOME."
         )
     # No connection or thread may be open when Celery forks.
     probe = Store(settings.model_copy(update={"broker_url": None}))

@@ -18,18 +18,13 @@ from windchain_shared.errors import StoreUnavailableError
 from windchain_shared.recovery import release_worker
 from windchain_shared.store import Store
 from windchain_shared.waking import Waker
+from windchain_worker.cores import ONE_THREAD
 from windchain_worker.naming import family_name
 
 log = logging.getLogger(__name__)
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _EXIT_SECONDS = 3
 _RESTART_SECONDS = 1
-
-
-def usable_cores() -> int:
-    """How many cores this process may run on."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 class LocalPool(Waker):

@@ -12,17 +12,21 @@ from windchain.plain import to_plain
 from windchain_api.bodies import JsonRoute, TheStore
 from windchain_api.queries import Options, Paging
 from windchain_shared import models
-from windchain_shared.documents import Page, Request
+from windchain_shared.documents import Page, Request, either
 from windchain_shared.models import StoredModel
 from windchain_shared.schemas import document_type
 
 router = APIRouter(prefix="/v1/models", tags=["models"], route_class=JsonRoute)
 
+_Cube = list[list[list[float]]]
+
 
 class BroughtKernel(Request):
     """A kernel of the user's own. Durations count from 0, so each innermost list begins with 0."""
 
-    q: list[list[list[Any]]] = Field(
+    q: Annotated[
+        _Cube | list[_Cube] | list[list[_Cube]], either("a table of numbers with 3 to 5 axes")
+    ] = Field(
         description="The chance that a sojourn in k lasts t steps and ends in j: `q[k][j][t]`, "
         "`q[i][k][j][t]` after state i, or `q[i][x][k][j][t]` after x steps in i.",
         examples=[[[[0, 0, 0], [0, 0.6, 0.4]], [[0, 0.1, 0.9], [0, 0, 0]]]],

@@ -14,7 +14,10 @@ from windchain_shared.kinds.fields import Length, Moment, Seed, StartField
 from windchain_shared.kinds.inputs import Inputs
 from windchain_shared.kinds.modelled import ModelFacts, ModelSpec
 
-_Repeats = Annotated[bool | int, either("true, false or a whole number")]
+_Repeats = Annotated[
+    bool | Annotated[int, Field(ge=0, le=10**6)],
+    either("true, false or a whole number up to a million"),
+]
 
 
 class CurveSpec(ModelSpec):

@@ -27,6 +27,12 @@ class ModelOptions(Request):
     )
     memory: int | None = Field(default=None, description="The index averages this + 1 sojourns.")
     index_classes: int | None = None
+    index_function: (
+        Annotated[
+            list[float] | list[list[float]], either("a list of numbers, or of lists of numbers")
+        ]
+        | None
+    ) = Field(default=None, description="What the index averages: f[state] or f[state][age].")
     min_count: int | None = Field(default=None, description="A rarer context backs off.")
     within_state: kinds.WithinState | None = None
 
