@@ -187,7 +187,7 @@ FORMS = {
     "mph": _in_unit("WindSpeedMPH", 3600 / 1609.344),
     "tenths": _in_unit("Wind speed [0.1 m/s]", 10),
     "unit row": _in_unit("Wind speed", 3.6, ",km/h\n"),
-    "unit in a title": lambda s: "Speeds in knots\n" + text(s * 3600 / 1852),
+    "unit in a title": lambda s: "Units: kn\n" + text(s * 3600 / 1852),
     "unit in the cells": lambda s: text(s * 3.6, cell="{} km/h".format),
     "unpadded stamps": lambda s: text(s, _unpadded),
     "date and time apart": lambda s: text(s, "%d/%m/%Y,%H:%M", header=("Date", "Time", "WS")),

@@ -233,9 +233,9 @@ class _Placer:
     def _drop_off_grid(self, off_grid: BoolArray, measured: int, step: int) -> None:
         if (count := int(off_grid.sum())) > max(3, 0.45 * measured):
             raise InputError(
-                f"Of {measured:,} values, {count:,} lie off the {duration(step / SECOND)} grid that "
-                "the others follow. Average them with the step option, or, if they are of several "
-                "sensors, choose one with the where option.",
+                f"Of {measured:,} values, {count:,} lie off the {duration(step / SECOND)} grid "
+                "that the others follow. Average them with the step option, or, if they are of "
+                "several sensors, choose one with the where option.",
                 "step",
             )
         if count:

@@ -226,6 +226,11 @@ class _Reader:
                 f"{name} seems to hold gusts, maxima, minima or deviations, not mean speeds. "
                 "Those are unsuitable for fitting, and misstate the energy."
             )
+        elif column.role == "component":
+            log.warnings.append(
+                f"By its name, {name} is one component of the wind, which understates the speed. "
+                "If so, export both u and v."
+            )
         elif column.role == "other":
             log.warnings.append(f"By its name, {name} is not a wind speed. It was read as asked.")
         elif column.role == "unknown" and not self.asked:

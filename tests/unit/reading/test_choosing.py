@@ -87,9 +87,11 @@ def test_a_column_of_unknown_meaning_beside_others_is_asked_about():
     assert "taken to be one" in read_record(table(cloud=A)).summary.warnings[0]
 
 
-def test_a_lone_wind_component_is_refused():
-    with pytest.raises(InputError, match="lacks the other"):
-        read_series(table(u100=A - 7), "u100")
+def test_a_lone_wind_component_is_not_taken_for_the_speed():
+    assert asked(table(u100=A))[0] == "column"
+    assert (
+        "one component" in read_record(table(u100=A), ReadOptions(column="u100")).record.warnings[0]
+    )
 
 
 @pytest.mark.parametrize("key", ["turbine", "Alternative Title", "unit_no"])
@@ -180,6 +182,8 @@ def test_99_is_a_storm_in_kilometres_an_hour_and_a_mark_in_metres_a_second():
     ("content", "options", "cause"),
     [
         (table(**{"wind (Bft)": A.round()}), {}, "is in Bft"),
+        (table(**{"ws (nm/h)": A}), {}, "is in nm/h"),
+        (table(**{"ws (0.01 m/s)": A}), {}, "is in 0.01 m/s"),
         (b"Speeds in knots or mph\n" + table(ws=A), {}, "names several"),
         (table(ws=A), {"unit": "furlongs"}, "unit 'furlongs' is unknown"),
         (table(ws=A), {"where": "T1"}, "COLUMN=VALUE"),

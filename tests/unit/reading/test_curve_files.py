@@ -57,6 +57,7 @@ CURVE_FILES = {
     "power first, with Cp and Ct": rows(
         "Power coefficient,Power [kW],Ct,Wind speed", "0.4,{p},0.8,{v}"
     ),
+    "thrust in kN": rows("Wind Speed [m/s],Power [kW],Thrust [kN]", "{v},{p},300"),
     "air densities": rows("Wind speed,1.10 kW,1.225 kW", "{v},5,{p}"),
     "in a row": f"speed,{','.join(map(str, SPEEDS))}\npower (kW),{','.join(map(str, KW))}\n",
     "remark below": rows("speed,power (kW)") + "\nSource: a brochure\n",

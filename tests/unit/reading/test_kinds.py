@@ -214,6 +214,26 @@ KINDS = {
         column="100m",
         height=100,
     ),
+    "windpowerlib": kind(
+        "variable_name,pressure,wind_speed,wind_speed\nheight,0,10,80",
+        "{t}+01:00,98000,2.5,{v}",
+        "2010-01-01 00:00+01:00",
+        column="80m",
+        height=80,
+    ),
+    "NSRDB": kind(
+        "Source,Location ID,Time Zone,Local Time Zone\nNSRDB,123,-7,-6\n"
+        "Year,Month,Day,Hour,Minute,GHI,Wind Speed",
+        "{t:%Y,%m,%d,%H,%M},0,{v}",
+        "2010-01-01 00:30-07:00",
+    ),
+    "Bureau of Meteorology": kind(
+        "hm,Station Number,Year Month Day Hours Minutes in YYYY,MM,DD,HH24,MI format in Local time,"
+        "Wind speed in km/h,Wind speed quality,Speed of maximum windgust in km/h,#",
+        "hm,66037,{t:%Y,%m,%d,%H,%M},{v},N,50,#",
+        "2010-01-01 00:30",
+        per_ms=3.6,
+    ),
     "MERRA-2": kind("time,U50M,V50M,T2M", "{t},-{v},0.0,280", "2020-01-01 00:30", height=50),
 }
 

@@ -5,15 +5,20 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from windchain.errors import InputError
-from windchain.series.files.groups import names_a_group
 from windchain.series.files.table import Table
 from windchain.series.files.units import Unit, units_in
-from windchain.series.files.vocabulary import Role, axis_of, height_in, role_of, time_part
+from windchain.series.files.vocabulary import (
+    Role,
+    axis_of,
+    height_in,
+    names_a_group,
+    role_of,
+    time_part,
+)
 from windchain.series.options import ChoiceError
 from windchain.series.wording import clipped, listed
 
-_CHANNEL = re.compile(r"(?im)^\W*Channel[ #:\t,;\"]+([0-9]+)\W*$")
+_CHANNEL = re.compile(r'(?im)^"?Channel[ #:\t,;"]+([0-9]+)[^\w\n]*$')
 
 
 @dataclass(frozen=True)
@@ -68,9 +73,8 @@ def _column(table: Table, at: int, channels: dict[int, str]) -> Column:
             role = role if role != "unknown" else "mean" if units else "other"
         if stated := re.search(r"(?im)^Height\W+([0-9.]+) *(ft)?", facts):
             height = height or height_in(f"{stated[1]} {stated[2] or 'm'}")
-    if table.profile.height_mark and (
-        stated := re.search(table.profile.height_mark, table.preamble)
-    ):
+    mark = table.profile.height_mark
+    if mark and (stated := re.search(mark, table.preamble[:5000])):
         height = height or height_in(f"{stated[1]}m")
     numeric = table.kinds[at] in ("number", "empty")
     if role == "unknown" and (
@@ -97,7 +101,7 @@ def _counts_rows(cells: list[str], name: str) -> bool:
 def _channels(preamble: str) -> dict[int, str]:
     """What an NRG logger's preamble says of each channel."""
     pieces = _CHANNEL.split(preamble)
-    return {int(n[:9]): text for n, text in zip(pieces[1::2], pieces[2::2], strict=True)}
+    return {int(n[:9]): text[:2000] for n, text in zip(pieces[1::2], pieces[2::2], strict=True)}
 
 
 def _by_profile(table: Table, columns: list[Column]) -> list[Column]:
@@ -171,13 +175,7 @@ def named(table: Table, columns: list[Column], asked: str) -> Column:
     found = [c for c in columns if len(c.indices) == 1 and c.indices[0] in indices]
     if len(found) == 1 and found[0].role == "component":
         pairs = [c for c in columns if len(c.indices) == 2 and indices[0] in c.indices]
-        if not pairs:
-            raise InputError(
-                f"Column {clipped(asked)!r} is one component of the wind, and the file lacks the "
-                "other. Export both u and v, or the speed.",
-                "column",
-            )
-        return pairs[0]
+        return (pairs or found)[0]
     if found:
         return only(found, f" named {clipped(asked)}")
     offered = [c for c in columns if len(c.indices) == 1]

@@ -16,28 +16,7 @@ from windchain.series.files.vocabulary import words
 from windchain.series.options import ChoiceError
 from windchain.series.wording import clipped, listed
 
-_SUFFIX = r"(?: ?(?:id|name|no|nr|number|code))?"
-_PLACE = re.compile(
-    rf"(?:wind ?)?(?:turbine?|wtg|wea|stations?|stn|site|asset|mast|location){_SUFFIX}|num poste"
-)
-_HEIGHT = re.compile(r"(?:measurement |sensor )?(?:height|level|z)(?: m| agl)*")
-_SIGNAL = re.compile(rf"(?:parameter|variable|signal|tag|channel|metric|element|quantity){_SUFFIX}")
 _MOST_TRIED = 24
-
-
-def names_a_group(name: str) -> bool:
-    """Whether a column of this name says which turbine, station, height or signal a row is of."""
-    return any(pattern.fullmatch(words(name)) for pattern in (_PLACE, _HEIGHT, _SIGNAL))
-
-
-def names_a_height(name: str) -> bool:
-    """Whether a column of this name holds each row's height."""
-    return bool(_HEIGHT.fullmatch(words(name)))
-
-
-def names_a_place(name: str) -> bool:
-    """Whether a column of this name holds each row's turbine or station."""
-    return bool(_PLACE.fullmatch(words(name)))
 
 
 def conditions(where: str | Sequence[str] | Mapping[str, object] | None) -> dict[str, str]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from windchain.series.files.cells import Kind, kind_of, usual_kind
 from windchain.series.files.splitting import SPACES, line_end, split_line
 from windchain.series.files.units import UNIT_PATTERN
-from windchain.series.files.vocabulary import role_of, time_part
+from windchain.series.files.vocabulary import names_a_height, role_of, time_part
 from windchain.series.limits import ReadLimits
 from windchain.series.options import NotARecordError
 
@@ -71,7 +71,11 @@ def find_layout(text: bytes, limits: ReadLimits, numeric_header_rows: int = 0) -
         raise _no_table()
     begin, below = filled[first], []
     for n in (n for n in before if top is not None and n > top):
-        if _is_data(rows[n]) and rows[n][0] and not numeric_header_rows:
+        if (
+            _is_data(rows[n])
+            and rows[n][0]
+            and not (numeric_header_rows or names_a_height(rows[n][0]))
+        ):
             begin = n  # a first row with a damaged stamp, which must be reported as such
             break
         if not lines[n].startswith("#") or len(rows[n]) == len(kinds):

@@ -23,7 +23,7 @@ Source: TypeAlias = str | Path | bytes | IO[bytes] | IO[str]
 
 _BLOCK = 2**22
 _KEPT_BLOCKS = 16
-_MOST_PARTS = 10_000
+_MOST_PARTS = 4_000
 _DEEPEST = 3
 _DAMAGE = (
     OSError,

@@ -21,7 +21,8 @@ _MARKS = np.array(
 )
 _SMALL_MARKS = np.array([99, 99.9, 99.99])
 _USUAL_UNITS = ("m/s", "km/h", "knots", "mph", "0.1 m/s")
-_UNKNOWN_UNIT = r"(?i)\b(?:beaufort|bft|m/min|ft/min|fpm|km/d\w*|mm/s|m/h)\b"
+_STRANGE_UNIT = r"(?i)\b(?:beaufort|bft|fpm|[a-z]{1,5}/(?:s|sec|min|h|hr|d|day))\b"
+_STRANGE_SCALE = r"(?i)(?:0[.,]0+1|1/100+) ?[a-z/]{2,5}\b|/s ?[*x] ?100"
 _WINDIEST_MS, _STORMIEST_MS, _WINDY_MS = 16.0, 30.0, 11.5
 """A mean that no site has over a thousand values, that no storm has, and that few sites have."""
 
@@ -32,6 +33,13 @@ def read_speeds(
     """Each row's speed in m/s, or NaN, and the unit that the file has it in."""
     read = [_values(table, cells, at, log) for at in column.indices]
     stated = read[0][1] or column.unit
+    strange = re.search(_STRANGE_SCALE if stated else _STRANGE_UNIT, column.about)
+    if strange and not asked:
+        raise InputError(
+            f"Column {clipped(column.name)!r} is in {strange[0]}, which is no unit that is known "
+            "here. Convert it to m/s, or name its equal with the unit option.",
+            "unit",
+        )
     unit = asked or stated or _unit_in_preamble(table, column, log)
     if asked and stated and asked != stated:
         log.warnings.append(
@@ -105,10 +113,6 @@ def _without_marks(values: FloatArray, per_ms: float, signed: bool) -> FloatArra
 def _unit_in_preamble(table: Table, column: Column, log: Log) -> Unit | None:
     name = clipped(column.name)
     way_out = "Give it with the unit option."
-    if strange := re.search(_UNKNOWN_UNIT, column.about):
-        raise InputError(
-            f"Column {name!r} is in {strange[0]}, which is not read. Convert it to m/s.", "unit"
-        )
     if "?" in table.profile.speeds.values():
         raise ChoiceError(
             f"The file does not state the unit of {name}, and {table.profile.name} files come in "
@@ -117,7 +121,8 @@ def _unit_in_preamble(table: Table, column: Column, log: Log) -> Unit | None:
             _USUAL_UNITS,
         )
     # In running text the shortest spellings mean other things: ms, kt, KN.
-    units = units_in(re.sub(r"(?i)(?<![(\[])\b(?:ms|kn|kt|fps|mps)\b(?!-1)", "", table.preamble))
+    short = r"(?i)((?:[(\[]|\bin |\bunits?\W{1,4})\w+)|\b(?:ms|kn|kt|fps|mps)\b(?!-1)"
+    units = units_in(re.sub(short, r"\1", table.preamble))
     if len(units) > 1:
         names = [unit.name for unit in units]
         raise ChoiceError(

@@ -347,7 +347,7 @@ def stated_zone(table: Table, about: str = "") -> str | None:
     """The clock that the header (`about`), the preamble or the kind of file gives the stamps."""
     if table.profile.zone:
         return table.profile.zone
-    if (seconds := _offset_seconds(table.preamble)) is not None:
+    if (seconds := _figure(table.preamble, "utc offset seconds", 14 * 3600)) is not None:
         return offset_name(seconds)
     for pattern, text in (
         (table.profile.zone_mark, table.preamble),
@@ -357,20 +357,22 @@ def stated_zone(table: Table, about: str = "") -> str | None:
         if pattern and (match := re.search(pattern, text, re.IGNORECASE)):
             with suppress(InputError):
                 return checked_zone(match[1])
-    return None
+    # A row of names above a row of figures, as NREL's databases write.
+    hours = _figure(table.preamble, "time zone", 14) if "Location ID" in table.preamble else None
+    return None if hours is None else offset_name(hours * 3600)
 
 
-def _offset_seconds(preamble: str) -> float | None:
-    """The figure that stands after `utc_offset_seconds`, or under it, in the preamble."""
+def _figure(preamble: str, name: str, most: float) -> float | None:
+    """The figure that stands after a name, or under it, in the preamble."""
     rows = [
         re.split(r"[;\t]" if re.search(r"[;\t]", line) else "[,:|]", line)
         for line in preamble.split("\n")[:50]
     ]
     for number, row in enumerate(rows):
-        for at in (at for at, cell in enumerate(row[:50]) if words(cell) == "utc offset seconds"):
+        for at in (at for at, cell in enumerate(row[:50]) if words(cell) == name):
             under = [cell for below in rows[number + 1 :] for cell in below[at : at + 1]]
             for cell in row[at + 1 : at + 2] + under:
                 with suppress(ValueError):
-                    if abs(seconds := float(cell.strip(' "').replace(",", "."))) <= 14 * 3600:
-                        return seconds
+                    if abs(figure := float(cell.strip(' "').replace(",", "."))) <= most:
+                        return figure
     return None

@@ -17,9 +17,11 @@ from windchain.series.files.cells import Kind, kind_of, usual_kind
 from windchain.series.files.layout import Layout, find_layout, is_unit_row
 from windchain.series.files.profiles import Profile, profile_of
 from windchain.series.files.splitting import SPACES, split_text, without_quoted_breaks
-from windchain.series.files.vocabulary import time_part
+from windchain.series.files.vocabulary import names_a_height, time_part
 from windchain.series.limits import ReadLimits
 from windchain.series.wording import clipped, counted
+
+_LONGEST_NAME = 250
 
 
 @dataclass(frozen=True)
@@ -109,8 +111,9 @@ def text_table(text: bytes, limits: ReadLimits) -> Table:
     headers = _headers(layout, profile, width)
     limits.check_table(columns=len(headers))
     others = [_padded(row, len(headers)) for row in layout.below]
-    if profile.numeric_header_rows and others:
-        others[-1] = [f"{height}m" for height in others[-1]]
+    for row in others:
+        if names_a_height(row[0]) or (profile.numeric_header_rows and row is others[-1]):
+            row[:] = [f"{cell}m" if kind_of(cell) == "number" else cell for cell in row]
     if is_unit_row(layout.above) and len(layout.above) == len(layout.header):
         others.append(_padded(layout.above, len(headers)))
     rows = [_padded(row, len(headers)) for row in layout.sample]
@@ -126,7 +129,7 @@ def text_table(text: bytes, limits: ReadLimits) -> Table:
 
 
 def _padded(row: list[str], width: int) -> list[str]:
-    return (row + [""] * width)[:width]
+    return [cell[:_LONGEST_NAME] for cell in (row + [""] * width)[:width]]
 
 
 def _headers(layout: Layout, profile: Profile, width: int) -> list[str]:
@@ -137,14 +140,14 @@ def _headers(layout: Layout, profile: Profile, width: int) -> list[str]:
         return [""] * width
     used = [max(at for at, cell in enumerate(row) if cell or not at) + 1 for row in layout.sample]
     if sum(count > len(header) for count in used) <= len(used) / 3:
-        return header
+        return _padded(header, len(header))
     first = [row[0] for row in layout.sample]
     names_rows = kind_of(first[0]) == "date" and not time_part(header[0])
     counts_rows = first[:2] == ["1", "2"] and kind_of(layout.sample[0][1]) == "date"
     if {len(row) for row in layout.sample} == {len(header) + 1} and (
         counts_rows or (names_rows and any("." in cell for cell in layout.sample[0][1:]))
     ):
-        return ["", *header]  # R writes no name above its row names
+        return _padded(["", *header], len(header) + 1)  # R writes no name above its row names
     hint = "Give every column a name."
     if layout.separator == ",":
         hint = "If commas are also its decimal marks, save it with semicolons between the cells."

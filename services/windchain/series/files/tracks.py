@@ -16,7 +16,14 @@ from windchain.series.files.columns import Column
 from windchain.series.files.stamps import Clock, read_clock
 from windchain.series.files.table import Cells, Table
 from windchain.series.files.units import units_in
-from windchain.series.files.vocabulary import height_in, role_of, words
+from windchain.series.files.vocabulary import (
+    height_in,
+    names_a_group,
+    names_a_height,
+    names_a_place,
+    role_of,
+    words,
+)
 from windchain.series.grid import Log
 from windchain.series.limits import ReadLimits
 from windchain.series.options import ReadOptions
@@ -46,7 +53,7 @@ class Rows:
         self.table, self.wanted = table, wanted
         self._speeds = [at for column in columns for at in column.indices]
         free = [at for at in range(len(table.names)) if at not in {*self._speeds, *time.values()}]
-        self._labels = [at for at in free if groups.names_a_group(table.names[at])]
+        self._labels = [at for at in free if names_a_group(table.names[at])]
         self._units = [at for at in free if re.fullmatch("units?|uom", words(table.names[at]))]
         self._loaded = sorted({*time.values(), *self._speeds, *wanted, *self._labels, *self._units})
         self._free = free
@@ -108,7 +115,7 @@ class Rows:
         codes = np.zeros(len(self.cells.lines), dtype=np.int64)
         for at in self._labels:
             # A number named level or signal may be a measurement; it must prove itself below.
-            if self.table.kinds[at] != "text" and not groups.names_a_place(self.table.names[at]):
+            if self.table.kinds[at] != "text" and not names_a_place(self.table.names[at]):
                 continue
             finer = groups.combined(codes, groups.codes_of(self.cells.columns[at]))
             if codes.max() < finer.max() < len(codes) / 2:
@@ -142,13 +149,13 @@ class Rows:
         unit, height, role = column.unit, column.height_m, column.role
         for at, value in self._constants(track):
             name = self.table.names[at]
-            if groups.names_a_height(name):
+            if names_a_height(name):
                 height = height or height_in(f"{value.rstrip(' m')} m")
             elif at in self._units:
                 unit = unit or next(iter(units_in(value)), None)
             elif (
                 column.role == "unknown"
-                and not groups.names_a_place(name)
+                and not names_a_place(name)
                 and (
                     self.table.kinds[at] == "text"
                     and self.table.headers[at] not in ("file", "sheet")

@@ -24,9 +24,10 @@ _INVERSE = r"(?:\^|\*\*)?[({]?(?:-1|⁻¹)[)}]?"
 _SPELLINGS = {
     Unit("km/h", 3.6): rf"(?:km|kilomet(?:er|re)s?){_PER}{_HOUR}|km[ ._*]?h(?:{_INVERSE}|r)?|"
     "km?ph|км/ч",
-    Unit("knots", 3600 / 1852): r"knots?|kts?|kn|knoten|knopen|n(?:oe|œ)uds|nudos|nodi",
+    Unit("knots", 3600 / 1852): r"knots?|kts?|(?!(?-i:kN))kn|knoten|knopen|n(?:oe|œ)uds|nudos|nodi",
     Unit("mph", 1 / 0.44704): rf"mph|mp/h|mi(?:les?)?{_PER}{_HOUR}",
     Unit("cm/s", 100.0): rf"cm{_PER}{_SECOND}|cm[ _]s(?:{_INVERSE})?",
+    Unit("0.1 m/s", 10.0): rf"dm{_PER}{_SECOND}",
     Unit("ft/s", 1 / 0.3048): rf"(?:ft|feet){_PER}{_SECOND}|fps",
     METRES_PER_SECOND: rf"(?:m|met(?:er|re)s?){_PER}{_SECOND}|m[ .*·]?s ?{_INVERSE}|mps|"
     r"(?<![0-9])ms|(?<![0-9])m_s|м/\u0441|meter per sekund",
@@ -49,7 +50,7 @@ def units_in(text: str) -> list[Unit]:
 def checked_unit(text: str) -> Unit:
     """The unit that the unit option names."""
     name = str(text).strip()
-    if name.lower() in ("tenths", "dm/s"):
+    if name.lower() == "tenths":
         name = "0.1 m/s"
     if match := UNIT_PATTERN.fullmatch(name):
         return _unit(match)

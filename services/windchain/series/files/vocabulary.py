@@ -44,7 +44,7 @@ _OTHER = re.compile(
     r"kwh?|mwh?|hpa|pa|hz|rh|cnr|snr|qc|qn|code|id|index|record|run|vert|w(?= wind| speed)|z|"
     r"error|offset|slope|setpoint|limit|samples?|packets|density(?! adj| corr)|dens|rain(?:fall)?|"
     r"counts?|flags?|source|veer|angle|waves?|sound speed|lat(?:itude)?|lon(?:gitude)?|elevation|"
-    r"unnamed|t(?= 2 ?m))\b"
+    r"thrust|torque|unnamed|t(?= 2 ?m))\b"
 )
 _PERIOD = re.compile(
     r"(?<![0-9.])(?:(?<![a-z])(?:1|2|5|15|30|60)|10)[ -]?min(?:utes?|s)?(?![a-z])", re.I
@@ -55,18 +55,24 @@ _HEIGHT = re.compile(
     re.IGNORECASE,
 )
 _TIME_PARTS = {
-    "year": r"y|yy|yyyy|yr|year|jahr|jaar|annee|an|ano|anno|ar|vuosi",
-    "month": r"mm|mo|mon|month|monat|maand|mois|mes|mese|kk",
-    "day": r"dd|dy|da|day|day of month|tag|dag|jour|dia|giorno|pv",
+    "year": r"y|yy|(?:.* )?yyyy|yr|year|jahr|jaar|annee|an|ano|anno|ar|vuosi",
+    "month": r"m|mm|mo|mon|month|monat|maand|mois|mes|mese|kk",
+    "day": r"d|dd|dy|da|day|day of month|tag|dag|jour|dia|giorno|pv",
     "day_of_year": r"doy|day of year|dayofyear|jday|julian day|yday",
     "hour": r"h|hh|hh 24|hr|hour|hour (?:ending|of day)|stunde|uur|heure|hora|ora|hhmm|hr mn|hrmn",
-    "minute": r"mi|mn|min|minutes?|minuto|minuut",
+    "minute": r"mi(?: format.*)?|mn|min|minutes?|minuto|minuut",
     "second": r"ss|sec|seconds?",
 }
 _STAMP = re.compile(
     r"date|time(?! ?zone)|stamp|datum|zeit|tijd|fecha|epoch|unix|yyyymm|aaaamm|时间|日期|日時|"
     r"дата|время|^t$|\b(?:ts|dt|dttm|tm|utc|valid|data|tid|klo|uhr|horodatage|period)\b"
 )
+_SUFFIX = r"(?: ?(?:id|name|no|nr|number|code))?"
+_PLACE = re.compile(
+    rf"(?:wind ?)?(?:turbine?|wtg|wea|stations?|stn|site|asset|mast|location){_SUFFIX}|num poste"
+)
+_LEVEL = re.compile(r"(?:measurement |sensor )?(?:height|level|z)(?: m| agl)*")
+_SIGNAL = re.compile(rf"(?:parameter|variable|signal|tag|channel|metric|element|quantity){_SUFFIX}")
 
 
 @lru_cache(maxsize=20_000)
@@ -126,6 +132,21 @@ def time_part(name: str) -> str | None:
     text = words(name)
     bare = re.sub(r" (?:utc|gmt|lst|local|ut)\b.*", "", words(re.sub(r"[(\[].*", "", name)))
     for part, spellings in _TIME_PARTS.items():
-        if re.fullmatch(spellings, bare):
+        if re.fullmatch(spellings, bare) and "/s" not in name:
             return part
     return "stamp" if _STAMP.search(text) else None
+
+
+def names_a_group(name: str) -> bool:
+    """Whether a column of this name says which turbine, station, height or signal a row is of."""
+    return any(pattern.fullmatch(words(name)) for pattern in (_PLACE, _LEVEL, _SIGNAL))
+
+
+def names_a_height(name: str) -> bool:
+    """Whether a column of this name holds each row's height."""
+    return bool(_LEVEL.fullmatch(words(name)))
+
+
+def names_a_place(name: str) -> bool:
+    """Whether a column of this name holds each row's turbine or station."""
+    return bool(_PLACE.fullmatch(words(name)))
