@@ -103,7 +103,8 @@ def forecast(
     first = question.start_time
     if isinstance(origin, Record):
         first = origin.last if first is None else first
-        warnings += (*origin.warnings, *_staleness(origin, datetime.now(UTC)))
+        gap = isinstance(start, pd.Series) and start.index.max() >= origin.stamp(len(origin))
+        warnings += (*origin.warnings, *_staleness(origin, gap, datetime.now(UTC)))
 
     fields: dict[str, Any] = {}
     if law is not None:
@@ -168,7 +169,7 @@ def _simulated(question: Question) -> tuple[FloatTable, FloatTable]:
     """The chance of each state, and of each cell of speed, for a model that simulates speeds."""
     model, record = question.model, question.model._measured("A forecast")
     assert model.edges_ms is not None
-    top = int(_cells(record.speeds_ms[record.valid]).max())
+    top = int(_cells(record.sorted_ms[-1:])[0])
     states, cells = (np.zeros((len(question.steps), n)) for n in (model.n_states, top + 1))
     numbers, steps = range(question.trajectories), question.horizon + 1
     for batch in speed_batches(question.sampler, question.seed, numbers, steps):
@@ -199,9 +200,11 @@ def _summary(
     return law @ values, values[order][np.array(places)]
 
 
-def _staleness(record: Record, now: datetime) -> Iterator[str]:
+def _staleness(record: Record, gap: bool, now: datetime) -> Iterator[str]:
     """Why the end of the record may not be the present wind."""
     last, step = record.last, timedelta(seconds=record.step_seconds)
+    if gap:
+        yield f"The record ends in a gap, so the forecast runs from its last value, at {last}."
     recent = record.valid[-max(_RECENT_HOURS * 3_600 // record.step_seconds, 2) :]
     if not recent[-2:].all() or recent.mean() < 0.5:
         yield (

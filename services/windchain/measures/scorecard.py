@@ -11,12 +11,13 @@ from windchain.measures.batches import speed_batches
 from windchain.measures.scorecard_replay import longest_replay
 from windchain.measures.traits import Gauge, Singles, standard_power
 from windchain.models.model import Model
-from windchain.progress import checkpoint
+from windchain.progress import stage
 from windchain.series.record import Record
 from windchain.turbines.curve import PowerCurve
 
 MOST_TRAJECTORIES = 100_000
 _DEFAULT_STEPS = 24_000_000
+_MOST_ROUNDS = 4
 _REPLAY_STEPS = 2**19
 _WEEK_SECONDS = 7 * 86_400
 
@@ -88,11 +89,12 @@ class Scorecard:
     warnings: tuple[str, ...] = ()
 
 
-def check_trajectories(trajectories: int | None, record: Record) -> int:
-    """`trajectories` checked; by default, some 450 years' worth of ten-minute steps."""
+def trajectory_range(trajectories: int | None, record: Record) -> tuple[int, int]:
+    """The least and the most that are simulated. By default, from some 450 ten-minute years up."""
     if trajectories is None:
-        return int(np.clip(32 * round(_DEFAULT_STEPS / len(record) / 32), 32, 1_024))
-    return whole_number(trajectories, "trajectories", 2, MOST_TRAJECTORIES)
+        least = int(np.clip(32 * round(_DEFAULT_STEPS / len(record) / 32), 32, 1_024))
+        return least, _MOST_ROUNDS * least
+    return (whole_number(trajectories, "trajectories", 2, MOST_TRAJECTORIES),) * 2
 
 
 def score(
@@ -105,46 +107,36 @@ def score(
 ) -> Scorecard:
     """Simulate `record`'s calendar from the model's long run, and compare the two.
 
-    Without a turbine, power is cubic from 3 to 11 m/s and flat to 25.
+    Without a turbine, power is cubic from 3 to 11 m/s and flat to 25. Without `trajectories`, more
+    are added while noise could decide whether a target is met.
     """
-    count = check_trajectories(trajectories, record)
+    least, most = trajectory_range(trajectories, record)
     check_step(model, record)
-    figures = _Figures(record, turbine)
-    measured = figures.of(np.nan_to_num(record.speeds_ms).astype(np.float32))
-    seen, sums, squares = np.zeros((3, len(measured)))
-    replay, done = None, 0
-    sampler = model._sampler("stationary", record.stamp(0))
-    for batch in speed_batches(sampler, seed, range(count), len(record)):
-        if done == 0:
-            replay = longest_replay(batch[: _REPLAY_STEPS // len(record) + 1], record)
-        for speeds in batch:
-            # About the record's figures, so that the squares do not cancel.
-            misses = figures.of(speeds) - measured
-            known = ~np.isnan(misses)
-            seen += known
-            sums[known] += misses[known]
-            squares[known] += misses[known] ** 2
-            done += 1
-            checkpoint(done / count)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        misses = sums / seen
-        variances = np.maximum(squares - sums * misses, 0) / (seen - 1)
-        scores = {
-            name: _score(TARGETS[name], measured[at], misses[at], variances[at], count)
-            for name, at in figures.places.items()
-        }
+    figures, sampler = _Figures(record, turbine), model._sampler("stationary", record.stamp(0))
+    tally, replay = _Tally(figures.of(np.nan_to_num(record.speeds_ms).astype(np.float32))), None
+    for first in range(0, most, least):
+        # Most scorecards end after one round, so that one takes half of the progress.
+        with stage(first / (first + least), (first + least) / (first + 2 * least)):
+            for batch in speed_batches(sampler, seed, range(first, first + least), len(record)):
+                if tally.count == 0:
+                    replay = longest_replay(batch[: _REPLAY_STEPS // len(record) + 1], record)
+                for speeds in batch:
+                    tally.add(figures.of(speeds))
+        scores = {name: tally.score(TARGETS[name], at) for name, at in figures.places.items()}
+        if not in_doubt(scores):
+            break
     shown = {name: score for name, score in scores.items() if score.met is not None}
     strays = [abs(s.value - TARGETS[name].ideal) / s.limit for name, s in shown.items()]
     return Scorecard(
         name=model.kind,
         kind=model.kind,
-        trajectories=count,
+        trajectories=tally.count,
         scores=scores,
         targets_met=sum(bool(score.met) for score in shown.values()),
         penalty=float(np.log1p(strays).sum() / max(len(strays), 1)),
         longest_replay=replay,
-        simulated=figures.curves(measured + misses),
-        measured=figures.curves(measured),
+        simulated=figures.curves(tally.measured + tally.misses),
+        measured=figures.curves(tally.measured),
         warnings=model.warnings,
     )
 
@@ -158,18 +150,47 @@ def check_step(model: Model, record: Record) -> None:
         )
 
 
-def _score(
-    target: Target, measured: FloatArray, misses: FloatArray, variances: FloatArray, count: int
-) -> Score:
-    known = ~np.isnan(misses)
-    if not known.any() or (target.ideal and measured[0] == 0):
-        return Score(np.nan, np.nan, np.nan, target.limit, None)
-    # For a curve, noise is the error that sampling alone would give a perfect model.
-    value, spread = np.sqrt([np.mean(misses[known] ** 2), np.mean(variances[known])]).tolist()
-    if target.ideal:
-        value, spread = float(1 + misses[0] / measured[0]), float(spread / measured[0])
-    met = abs(value - target.ideal) <= target.limit
-    return Score(value, spread / count**0.5, spread, target.limit, met)
+def in_doubt(scores: dict[str, Score]) -> list[str]:
+    """The figures that are within twice their noise of their limit."""
+    return [
+        name
+        for name, score in scores.items()
+        if abs(abs(score.value - TARGETS[name].ideal) - score.limit) < 2 * score.noise
+    ]
+
+
+class _Tally:
+    """Running sums of the trajectories' figures, about the record's so that nothing cancels."""
+
+    def __init__(self, measured: FloatArray) -> None:
+        self.measured, self.count = measured, 0
+        self._seen, self._sums, self._squares = np.zeros((3, len(measured)))
+
+    def add(self, figures: FloatArray) -> None:
+        misses = figures - self.measured
+        known = ~np.isnan(misses)
+        self.count += 1
+        self._seen += known
+        self._sums[known] += misses[known]
+        self._squares[known] += misses[known] ** 2
+
+    @property
+    def misses(self) -> FloatArray:
+        return np.asarray(self._sums / np.where(self._seen > 1, self._seen, np.nan))
+
+    def score(self, target: Target, places: slice) -> Score:
+        misses, measured = self.misses[places], self.measured[places]
+        known = ~np.isnan(misses)
+        if not known.any() or (target.ideal and measured[0] == 0):
+            return Score(np.nan, np.nan, np.nan, target.limit, None)
+        squares = np.maximum(self._squares - self._sums * self.misses, 0)[places][known]
+        variances = squares / (self._seen[places][known] - 1)
+        # For a curve, noise is the error that sampling alone would give a perfect model.
+        value, spread = np.sqrt([np.mean(misses[known] ** 2), np.mean(variances)]).tolist()
+        if target.ideal:
+            value, spread = float(1 + misses[0] / measured[0]), float(spread / measured[0])
+        met = abs(value - target.ideal) <= target.limit
+        return Score(value, spread / self.count**0.5, spread, target.limit, met)
 
 
 class _Figures:

@@ -75,7 +75,7 @@ def fit_gaussian(record: Record, edges_ms: FloatArray) -> GaussianModel:
 
     typical_means = np.quantile(means[record.valid], (np.arange(64) + 0.5) / 64)
     shares = ndtr((_SCORES[:, None] - typical_means) / spread).mean(axis=1)
-    ranked = np.sort(record.speeds_ms[record.valid])
+    ranked = record.sorted_ms
     return GaussianModel(
         n_states=len(edges_ms) + 1,
         edges_ms=edges_ms,

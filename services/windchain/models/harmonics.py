@@ -13,6 +13,7 @@ import pandas as pd
 
 from windchain.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain.series.record import Record
+from windchain.series.wording import counted
 
 DAY_SECONDS = 86_400
 CYCLE_DAYS = 1_461
@@ -69,7 +70,7 @@ class CalendarFit:
         self._places = seconds * self.slots // DAY_SECONDS
         counts = self._totals(None)
         year_harmonics, self.warnings = _year_harmonics(record, counts)
-        day_harmonics = _day_harmonics(counts)
+        day_harmonics = _day_harmonics(record, counts)
         self.shape = (2 * year_harmonics + 1, 2 * day_harmonics + 1)
         self._wave_numbers = (np.indices(self.shape).reshape(2, -1) + 1) // 2
         self._year, self._day = year, day = _waves(self.shape, self.slots)
@@ -128,10 +129,11 @@ def _longest_hole(seen: BoolArray) -> int:
     return int(np.diff(places, append=places[0] + len(seen)).max()) - 1
 
 
-def _day_harmonics(counts: FloatTable) -> int:
-    """As many as the times of day that were measured can pin down."""
+def _day_harmonics(record: Record, counts: FloatTable) -> int:
+    """As many as the measured times of day can pin down, and one for every two days at most."""
+    days = int(counts.sum()) * record.step_seconds // DAY_SECONDS
     widest_stride = _longest_hole(counts.sum(axis=0) > 0) + 1
-    return min(_MOST_DAY_HARMONICS, (counts.shape[1] // widest_stride - 1) // 2)
+    return min(_MOST_DAY_HARMONICS, days // 2, (counts.shape[1] // widest_stride - 1) // 2)
 
 
 def _year_harmonics(record: Record, counts: FloatTable) -> tuple[int, tuple[str, ...]]:
@@ -139,8 +141,8 @@ def _year_harmonics(record: Record, counts: FloatTable) -> tuple[int, tuple[str,
     days = len(record) * record.step_seconds / DAY_SECONDS
     if days < _NEARLY_A_YEAR_DAYS:
         return 0, (
-            f"The record spans {days:.0f} days, under a year, so the model leaves out the season: "
-            "every simulated month is like the measured period.",
+            f"The record spans {counted(max(round(days), 1), 'day')}, under a year, so the model "
+            "leaves out the season: every simulated month is like the measured period.",
         )
     day_of_year = np.arange(CYCLE_DAYS) * 4 * _YEAR_DAYS // CYCLE_DAYS % _YEAR_DAYS
     hole = _longest_hole(np.bincount(day_of_year, counts.sum(axis=1)) > 0)

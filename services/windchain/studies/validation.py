@@ -10,7 +10,7 @@ import pandas as pd
 
 from windchain.errors import InputError
 from windchain.measures.forecast_scores import Contest, ForecastScore
-from windchain.measures.scorecard import TARGETS, Scorecard, check_step, check_trajectories, score
+from windchain.measures.scorecard import Scorecard, check_step, in_doubt, score, trajectory_range
 from windchain.measures.scorecard_replay import REPLAY_LIMIT
 from windchain.models.fitting import check_options, fit, refit
 from windchain.models.gaussian import fit_gaussian
@@ -101,7 +101,8 @@ class ValidationPlan:
         seen, unseen = split(record, fit_period, score_period)
         self._seen, self._unseen = part(record, seen), part(record, unseen)
         self._fitted, self._scored = (self._seen, self._unseen) if self._held_out else (record,) * 2
-        self.trajectories = check_trajectories(trajectories, self._scored)
+        self._trajectories = trajectories
+        self.most_trajectories = trajectory_range(trajectories, self._scored)[1]
         self._contest = Contest(record, self._seen, unseen)
 
     @property
@@ -119,7 +120,7 @@ class ValidationPlan:
                 model,
                 self._scored,
                 turbine=self._turbine,
-                trajectories=self.trajectories,
+                trajectories=self._trajectories,
                 seed=self._seed,
             )
         own = tuple(warning for warning in card.warnings if warning not in self._record.warnings)
@@ -184,12 +185,7 @@ class ValidationPlan:
             )
         if unshown := [name for name, score in best.scores.items() if score.met is None]:
             yield f"The scored record cannot show {', '.join(unshown)}; they are left out."
-        close = [
-            name
-            for name, score in best.scores.items()
-            if abs(abs(score.value - TARGETS[name].ideal) - score.limit) < 2 * score.noise
-        ]
-        if close:
+        if close := in_doubt(best.scores):
             yield (
                 f"With {best.trajectories} trajectories, noise may decide whether {best.name} "
                 f"meets the target for {', '.join(close)}. More trajectories will settle it."

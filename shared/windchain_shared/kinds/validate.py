@@ -47,7 +47,10 @@ class ValidateSpec(Spec):
         default=None, description="By default, a cubic from 3 to 11 m/s that is flat to 25."
     )
     trajectories: int | None = Field(
-        default=None, ge=2, le=MOST_TRAJECTORIES, description="For each model."
+        default=None,
+        ge=2,
+        le=MOST_TRAJECTORIES,
+        description="For each model. By default, more while noise could decide a target.",
     )
     fit_period: _Text | None = Field(default=None, description=_PERIOD)
     score_period: _Text | None = Field(default=None, description=_PERIOD)
@@ -72,9 +75,9 @@ class ValidateSpec(Spec):
                 own = error.field in ModelOptions.model_fields
                 error.field = f"models.{number}.{error.field}" if own else f"models.{number}"
                 raise
-        trajectories = ValidationPlan(record, **self.options).trajectories
+        trajectories = ValidationPlan(record, **self.options).most_trajectories
         inputs.samples(len(record) * (len(models) + self.baseline), trajectories)
-        return self.changed(models=models, trajectories=trajectories)
+        return self.changed(models=models)
 
     def _resolved(
         self, model: str | ModelOptions, inputs: Inputs, turbine: PowerCurve | None

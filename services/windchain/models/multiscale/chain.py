@@ -3,7 +3,7 @@
 What makes it fast: 64 trajectories advance side by side, so the averages and the random numbers
 are vector arithmetic and the table's loads overlap; a class is found by one multiplication and one
 load; and trajectories that share a clock share the calendar's value. No sum is reordered, so a
-trajectory is the same in any lane. `tests/multiscale_reference.py` says the same in plain Python.
+trajectory is the same in any lane. `tests/oracles/multiscale.py` says the same in plain Python.
 """
 
 from collections.abc import Iterator

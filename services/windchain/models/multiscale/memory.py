@@ -79,7 +79,7 @@ class Memory:
         scale = rate / ((1 - real * delay) ** 2 + (imaginary * delay) ** 2)
         turning = np.stack([scale * (1 - real * delay), scale * imaginary * delay], axis=2)
         responses: NDArray[np.complex128] = delay * np.hstack(
-            [plain, turning.reshape(len(frequencies), -1)]
+            [plain, turning.reshape(len(frequencies), 2 * len(self.turns))]
         )
         return responses
 

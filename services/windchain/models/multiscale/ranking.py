@@ -42,7 +42,7 @@ def ranked_speeds(moments: Starts, record: Record) -> FloatArray:
         pairs = energies[: batch + 1].reshape(-1, 2).sum(axis=1)
         if pairs.std() < _ENERGY_NOISE * pairs.mean() * np.sqrt(len(pairs)):
             break
-    return matched(visits, np.sort(record.speeds_ms[record.valid]))
+    return matched(visits, record.sorted_ms)
 
 
 def matched(visits: IntArray, sorted_ms: FloatArray) -> FloatArray:

@@ -43,8 +43,9 @@ class Stage:
     def __init__(self, record: Record, moments: Starts) -> None:
         self.record = record
         self.gauge = Gauge(record)
+        checkpoint(0.0)
         self._moments = moments
-        self._ranked = np.sort(record.speeds_ms[record.valid])
+        self._ranked = record.sorted_ms
         self._valid = record.valid.astype(np.float32)
         hour, step = max(round(3_600 / record.step_seconds), 1), record.step_seconds
         near = papers_lags(step)

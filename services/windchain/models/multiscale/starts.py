@@ -14,6 +14,7 @@ from windchain.series.record import Record
 
 _MOST_MOMENTS = 4_096
 _SETTLING_DAYS = 10
+_MOST_SETTLING_STEPS = 14_400
 _STEPS, _MOMENT, _CLOCK = range(3)
 
 
@@ -56,7 +57,9 @@ class LongRun:
 
 def settling_steps(chain: Chain) -> int:
     """How many unseen steps come before a start from the long run."""
-    return _SETTLING_DAYS * DAY_SECONDS // chain.step_seconds + 1
+    day = DAY_SECONDS / chain.step_seconds
+    steps = np.clip(3 / chain.memory.rates[-1], day, _SETTLING_DAYS * day)
+    return int(min(steps, _MOST_SETTLING_STEPS)) + 1
 
 
 def settled(

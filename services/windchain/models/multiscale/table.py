@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from windchain.arrays import BoolArray, FloatArray, IntArray, IntTable
 from windchain.errors import InputError
+from windchain.progress import checkpoint
 
 SingleArray: TypeAlias = Annotated[NDArray[np.float32], 1]
 
@@ -99,6 +100,7 @@ def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> tuple[Table, Int
         widths.append(width)
         contexts.append(classes)
 
+    checkpoint(0.0)
     values = np.unique(speeds_ms[valid])
     middles = (values[:-1] + values[1:]) / 2
     borders = np.concatenate(
@@ -108,6 +110,7 @@ def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> tuple[Table, Int
     value = np.searchsorted(values, speeds_ms[steps + 1])
     dithered = borders[value] + np.diff(borders)[value] * even_shares(len(steps))
     surprises = dithered - index_ms[steps]
+    checkpoint(0.0)
     order = np.lexsort((surprises, context_of[steps]))
     sizes = np.bincount(context_of[steps])
 
