@@ -35,8 +35,9 @@ def walk(chain, second, speed, steps, seed):
         surprise = table.surprises_ms[generator.randrange(*table.bounds[context : context + 2])]
         speed = float(table.levels_ms[cell(index + float(surprise))])
 
-        ahead, resolution = index - speed, table.resolution_ms
-        path.append(
-            chain.speeds_ms[cell(speed + resolution / 2 * ahead / (abs(ahead) + resolution))]
-        )
+        ahead, reach = index - speed, table.resolution_ms / 2
+        by_index = reach * ahead / (abs(ahead) + 2 * reach)
+        by_dither = min(max(ahead + float(surprise), -reach), reach)
+        tie_break = table.index_say * by_index + (1 - table.index_say) * by_dither
+        path.append(chain.speeds_ms[cell(speed + tie_break)])
     return path

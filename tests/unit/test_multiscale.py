@@ -67,7 +67,7 @@ def test_every_target_is_met_in_low_wind_and_on_the_coast(
 
 
 def test_whole_metres_with_gaps_give_whole_metres_and_meet_every_target(r80711):
-    speeds = r80711.resample("30min").mean().round()
+    speeds = r80711[::3].round()
     speeds[np.random.default_rng(1).random(len(speeds)) < 0.1] = np.nan
     speeds["2014-05-10":"2014-07-01"] = np.nan
     fitted = windchain.fit(speeds)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windchain.arrays import FloatArray, FloatTable
+from windchain.measures.scorecard import TARGETS
 from windchain.models.harmonics import DAY_SECONDS, Calendar
 from windchain.models.multiscale.chain import Chain
 from windchain.models.multiscale.dials import Dials
@@ -22,18 +23,18 @@ from windchain.progress import stage
 # calendar's day and season; shares for the traits and for the years' variation.
 _NEAR_ACF, _FAR_ACF, _BEND, _DAY_MS, _SEASON_MS = 0.007, 0.012, 0.05, 0.04, 0.12
 _TRAITS = {
-    "step change": 0.015,
-    "daily spread": 0.022,
-    "monthly spread": 0.05,
-    "lull length": 0.045,
+    "step_change": 0.015,
+    "daily_spread": 0.022,
+    "monthly_spread": 0.035,
+    "lull_length": 0.045,
 }
-_YEARS = 0.1
+_YEARS = 0.13
 _GOOD_COST, _POOR_COST, _BAD_COST = 2.5, 8.0, 40.0
 _LEAST_GAIN = 0.5
 
 _ROUNDS, _ROUNDS_A_PROBE = 12, 3
 _SHORT_RECORD_DAYS = 150
-_FULL_REACH = 4.0
+_LEAST_REACH, _FULL_REACH = 0.5, 4.0
 _PROBE_YEARS, _PROBE_PIECE_DAYS = 40, 90
 _TRIAL_YEARS, _TRIAL_PIECE_DAYS = 130, 360
 
@@ -105,14 +106,17 @@ class Calibration:
         # A short record's figures are mostly chance, and not worth chasing far.
         short = record.valid.sum() * record.step_seconds < _SHORT_RECORD_DAYS * DAY_SECONDS
         rounds = _ROUNDS // 2 if short else _ROUNDS
+        probed_at = None
         for number in range(rounds):
             if best.cost < (_GOOD_COST if number < 2 * _ROUNDS_A_PROBE else _POOR_COST):
                 break
             begin, middle, end = (number + np.array([0, 0.7, 1])) / rounds
             notches = dials.notches(best.setting)
             if number == 0 or (number % _ROUNDS_A_PROBE == 0 and best.cost > _POOR_COST):
+                if best is probed_at and reach == _LEAST_REACH:
+                    break
                 with stage(begin, middle):
-                    probed = self._probed(best, notches)
+                    probed, probed_at = self._probed(best, notches), best
                 learnt = np.zeros((len(self._scales), len(best.setting)))
             theory = self._theory.slopes(dials.memory(best.setting), best.misses)
             slopes = (np.hstack([theory, probed]) + learnt) @ notches.T / self._scales[:, None]
@@ -133,7 +137,7 @@ class Calibration:
             if trial.cost < best.cost:
                 best = trial
             else:
-                reach = max(float(np.linalg.norm(step)) / 2, 0.5)
+                reach = max(float(np.linalg.norm(step)) / 2, _LEAST_REACH)
         return best
 
     def _trial(self, setting: FloatArray, calendar: Calendar) -> _Trial:
@@ -170,11 +174,15 @@ class Calibration:
         return np.zeros(len(notches))
 
     def _warnings(self, trial: _Trial) -> tuple[str, ...]:
-        """A miss of 3.3 times its unit is about the scorecard's limit."""
         near, far = len(self._stage.near_lags), len(self._stage.far_lags)
-        errors = [np.linalg.norm(trial.errors[:near]), *trial.errors[near + far :][: len(_TRAITS)]]
-        names = ("autocorrelation", *_TRAITS)
-        missed = [name for name, error in zip(names, errors, strict=True) if abs(error) > 3.3]
+        traits = np.abs(np.expm1(trial.misses[near + far :]))
+        misses = dict(zip(_TRAITS, traits, strict=False))
+        misses["acf"] = np.linalg.norm(trial.errors[:near]) * _NEAR_ACF
+        missed = [
+            target.label.partition(",")[0].lower()
+            for name, target in TARGETS.items()
+            if misses.get(name, 0.0) > target.limit
+        ]
         if not missed:
             return ()
         return (

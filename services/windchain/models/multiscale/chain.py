@@ -144,6 +144,7 @@ class Chain:
             np.float32(table.level_floor_ms),
             np.float32(1 / table.level_width_ms),
             np.float32(table.resolution_ms),
+            np.float32(table.index_say),
         )
 
 
@@ -178,13 +179,14 @@ def _advance(
     level_floor: np.float32,
     levels_per_ms: np.float32,
     resolution: np.float32,
+    index_say: np.float32,
 ) -> None:
     lanes = len(speeds)
     anomaly, index = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
     mean, draws = np.empty(lanes, np.float32), np.empty(lanes, np.uint64)
     surprise, cells = np.empty(lanes, np.float32), np.empty(lanes, np.uint32)
     half, low_half = np.uint64(32), np.uint64(0xFFFFFFFF)
-    one_clock = True
+    reach, one_clock = resolution / np.float32(2), True
     for lane in range(lanes):
         one_clock &= seconds[lane] == seconds[0]
         mean[lane] = means[seconds[lane] * slots // DAY_SECONDS]
@@ -236,7 +238,9 @@ def _advance(
             speeds[lane], bins[lane] = level_speeds[cells[lane]], level_bins[cells[lane]]
         for lane in range(lanes):
             ahead = index[lane] - speeds[lane]
-            tie_break = resolution * ahead / (np.float32(2) * (abs(ahead) + resolution))
+            by_index = reach * ahead / (abs(ahead) + resolution)
+            by_dither = min(max(ahead + surprise[lane], -reach), reach)
+            tie_break = by_dither + index_say * (by_index - by_dither)
             levels[step, lane] = _clipped(
                 (speeds[lane] + tie_break - level_floor) * levels_per_ms, LEVELS
             )

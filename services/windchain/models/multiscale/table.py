@@ -5,9 +5,9 @@ cells, and the chain moves to the measured speed nearest that cell. Each surpris
 as wide as the space between measured speeds, so that on a record in whole knots a slightly higher
 index still means a slightly higher chance of the next knot.
 
-What a step reports is its *level*: the cell of its speed, once the index has broken ties by less
-than half the record's resolution. Ranking can then move weight from one knot to the next by
-lengthening or shortening runs, where moving steps at random would make the wind flicker.
+What a step reports is its *level*: the cell of its speed, once ties are broken by less than half
+the record's resolution, so that ranking can move weight from one knot to the next. Broken by the
+dither alone, that would make the wind flicker; by the index alone, it would smooth it. They share.
 """
 
 from dataclasses import dataclass
@@ -42,6 +42,8 @@ class Table:
     levels_ms: FloatArray
     """The measured speed nearest each cell."""
     resolution_ms: float
+    index_say: float
+    """The index's share in breaking ties; the rest is the dither's."""
     bin_edges_ms: FloatArray
     index_floor_ms: FloatArray
     mark_width_ms: FloatArray
@@ -117,11 +119,13 @@ def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> tuple[Table, Int
     # The margins keep apart, for ranking, the sums that overshoot the record's range.
     margin = (borders[-1] - borders[0]) / 20
     cuts, width = np.linspace(borders[0] - margin, borders[-1] + margin, LEVELS + 1, retstep=True)
+    resolution = _resolution(speeds_ms)
     table = Table(
         level_floor_ms=float(cuts[0]),
         level_width_ms=float(width),
         levels_ms=values[np.searchsorted(middles, cuts[:-1] + width / 2)],
-        resolution_ms=_resolution(speeds_ms),
+        resolution_ms=resolution,
+        index_say=resolution / (resolution + 1.3 * float(surprises.std())),
         bin_edges_ms=edges,
         index_floor_ms=np.array(floors),
         mark_width_ms=np.array(widths),
