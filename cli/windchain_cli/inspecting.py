@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windchain.errors import InputError, LimitError
+from windchain_cli import flags
 
 if TYPE_CHECKING:
     from windchain.series.files.packing import Source
@@ -22,23 +23,16 @@ _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A wind record or a power curve; - for stdin.")],
-    column: Annotated[
-        str | None, typer.Option(help="The speed column: its header, or a height such as 100m.")
-    ] = None,
-    where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN=VALUE", help="The rows of one turbine, in a file of several."),
-    ] = None,
-    unit: Annotated[str | None, typer.Option(help="m/s, km/h, knots, mph or '0.1 m/s'.")] = None,
-    timezone: Annotated[
-        str | None, typer.Option(help="The site's zone, such as Europe/Paris or UTC+01:00.")
-    ] = None,
-    dayfirst: Annotated[
-        bool | None, typer.Option(help="Whether 01/02/2024 is 1 February.", show_default=False)
-    ] = None,
-    step: Annotated[str | None, typer.Option(help="Average to a coarser step, such as 1h.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A wind record or a power curve; - for stdin.")
+    ],
+    column: flags.Column = None,
+    where: flags.Where = None,
+    unit: flags.Unit = None,
+    timezone: flags.Timezone = None,
+    dayfirst: flags.Dayfirst = None,
+    step: flags.Step = None,
+    as_json: flags.Json = False,
 ) -> None:
     """Show what is read from a file, and how. Nothing is stored.
 

@@ -1,6 +1,6 @@
 """Stamped values, in any order and with any faults, put on a regular grid."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -59,6 +59,7 @@ class Grid:
     first: pd.Timestamp
     step_seconds: int
     timezone: str | None
+    trailing_gap: int = 0
 
 
 def to_grid(
@@ -87,7 +88,8 @@ def to_grid(
     grid = _Placer(stamps, limits, log).place(speeds_ms, average_seconds)
     if np.count_nonzero(~np.isnan(grid.values)) < 2:
         raise InputError("There is only one usable wind speed; a record needs at least two.")
-    return grid
+    stamped = round((stamps[-1] - grid.first).total_seconds()) // grid.step_seconds + 1
+    return replace(grid, trailing_gap=max(stamped - len(grid.values), 0))
 
 
 def _ticks(stamps: pd.DatetimeIndex) -> IntArray:

@@ -76,6 +76,7 @@ def merge(
         speeds_ms=speeds,
         first=base.stamp(begin).to_pydatetime(),
         warnings=tuple(dict.fromkeys(base.warnings + new.warnings)),
+        trailing_gap=max(len(base) + base.trailing_gap, shift + len(new) + new.trailing_gap) - end,
     )
     return Merged(record, int(fresh.sum()), int(differs.sum()), tuple(notes))
 
@@ -106,4 +107,5 @@ def _on_one_clock(
     log = Log(warnings=warnings)
     zoned = Record.on(to_grid(stamps, bare.speeds_ms[bare.valid], limits, log), bare.warnings)
     notes += [f"The {whose} states no time zone; it was taken to be in {zone}.", *log.warnings]
+    zoned = changed(zoned, trailing_gap=bare.trailing_gap)
     return (old, zoned) if old.timezone else (zoned, new)

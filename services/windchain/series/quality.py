@@ -77,6 +77,7 @@ def screened(record: Record) -> Record:
         speeds_ms=np.where(flagged, np.nan, record.speeds_ms)[kept[0] : kept[-1] + 1],
         first=record.stamp(kept[0]).to_pydatetime(),
         warnings=tuple(dict.fromkeys(record.warnings + warnings)),
+        trailing_gap=record.trailing_gap + len(record) - 1 - int(kept[-1]),
     )
 
 

@@ -24,7 +24,7 @@ from windchain.series.grid import Log, to_grid
 from windchain.series.limits import DEFAULT_LIMITS, ReadLimits
 from windchain.series.options import ChoiceError, ReadOptions
 from windchain.series.quality import Flags, find_flags
-from windchain.series.record import WARNINGS_ATTRIBUTE, Record
+from windchain.series.record import TRAILING_GAP_ATTRIBUTE, WARNINGS_ATTRIBUTE, Record
 from windchain.series.summary import DataSummary, summarize
 from windchain.series.wording import clipped, listed
 from windchain.series.zones import checked_zone
@@ -73,6 +73,8 @@ def read_series(
     reading = read_record(source, options)
     speeds = reading.record.to_series().mask(reading.flags.flagged)
     speeds.attrs[WARNINGS_ATTRIBUTE] = reading.summary.warnings
+    if gap := reading.record.trailing_gap:
+        speeds.attrs[TRAILING_GAP_ATTRIBUTE] = (speeds.index[-1].isoformat(), gap)
     return speeds
 
 

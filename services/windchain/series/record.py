@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Self
@@ -18,6 +18,9 @@ from windchain.series.limits import DEFAULT_LIMITS
 WARNINGS_ATTRIBUTE = "windchain_warnings"
 """The key in a Series' `attrs` by which a file's warnings reach the results made from it."""
 
+TRAILING_GAP_ATTRIBUTE = "windchain_trailing_gap"
+"""The key of a Series' last stamp, and of the empty steps that its file had after that."""
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -28,6 +31,8 @@ class Record:
     step_seconds: int
     timezone: str | None = None
     warnings: tuple[str, ...] = ()
+    trailing_gap: int = 0
+    """How many steps after the last value were stamped, but empty, dropped or flagged."""
 
     @classmethod
     def of(cls, speeds: "pd.Series[float] | Record") -> "Record":
@@ -49,13 +54,18 @@ class Record:
             grid = to_grid(speeds.index, _numbers(speeds), DEFAULT_LIMITS, log)
         except InputError as error:
             raise type(error)(" ".join([str(error), *log.warnings]), "speeds") from None
+        last, gap = speeds.attrs.get(TRAILING_GAP_ATTRIBUTE, (None, 0))
+        if gap and last == speeds.index[-1].isoformat():  # else it was cut or extended since
+            grid = replace(grid, trailing_gap=grid.trailing_gap + gap)
         return cls.on(grid, log.warnings)
 
     @classmethod
     def on(cls, grid: Grid, warnings: Iterable[str] = ()) -> Self:
         """The record of speeds that are on their grid."""
         first = grid.first.to_pydatetime()
-        return cls(grid.values, first, grid.step_seconds, grid.timezone, tuple(warnings))
+        return cls(
+            grid.values, first, grid.step_seconds, grid.timezone, tuple(warnings), grid.trailing_gap
+        )
 
     def __len__(self) -> int:
         return len(self.speeds_ms)

@@ -53,6 +53,14 @@ def test_data_in_another_zone_joins_by_the_instant():
     assert_same(merged.record.to_series(), SPEEDS)
 
 
+@pytest.mark.parametrize(
+    ("new", "gap"), [(slice(100), 10), (slice(200, 204), 6), (slice(200, 300), 0)]
+)
+def test_a_gap_at_the_end_lasts_until_new_data_fills_it(new, gap):
+    old = Record.of(SPEEDS[100:200].reindex(SPEEDS.index[100:210]))
+    assert merge(old, Record.of(SPEEDS[new])).record.trailing_gap == gap
+
+
 def test_data_a_century_away_is_refused():
     with pytest.raises(LimitError):
         merge(OLD, Record.of(wind(9, "1921-01-25")))

@@ -63,6 +63,15 @@ def test_a_record_that_is_stuck_throughout_cannot_be_fitted():
         screened(Record.of(wind(400) * 0 + 0.139))
 
 
+def test_a_record_knows_how_many_empty_or_flagged_steps_end_it():
+    speeds = altered(2995, [80, 80, np.nan, np.nan, np.nan])
+    assert Record.of(speeds).trailing_gap == 3
+    assert screened(Record.of(speeds)).trailing_gap == 5
+    series = read_series(text(speeds).encode())
+    assert Record.of(series).trailing_gap == 5
+    assert Record.of(series[:100]).trailing_gap == 0
+
+
 def test_negative_speeds_are_dropped_and_told():
     record = Record.of(altered(5, [-3]))
     assert np.flatnonzero(~record.valid).tolist() == [5]

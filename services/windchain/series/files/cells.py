@@ -54,8 +54,14 @@ def usual_kind(cells: Iterable[str]) -> Kind:
 def numbers(cells: pa.ChunkedArray) -> tuple[FloatArray, BoolArray]:
     """A column's numbers with NaN for the rest, and which of the rest are not marks for missing."""
     with suppress(pa.ArrowInvalid):
-        plain = _floats(pc.if_else(pc.equal(cells, ""), None, cells))
-        return np.where(np.isfinite(plain), plain, np.nan), np.zeros(len(plain), dtype=bool)
+        plain, begin = np.empty(len(cells)), 0
+        for chunk in cells.chunks:  # one at a time, which stays in the cache
+            plain[begin : begin + len(chunk)] = _floats(
+                pc.if_else(pc.equal(chunk, ""), None, chunk)
+            )
+            begin += len(chunk)
+        plain[np.isinf(plain)] = np.nan
+        return plain, np.zeros(len(plain), dtype=bool)
     distinct = pc.unique(cells)
     text = _without_thousands(distinct)
     readable = pc.match_substring_regex(text, f"^{_NUMBER}$")
@@ -67,7 +73,7 @@ def numbers(cells: pa.ChunkedArray) -> tuple[FloatArray, BoolArray]:
     return values[at], unreadable[at]
 
 
-def _floats(cells: pa.ChunkedArray) -> FloatArray:
+def _floats(cells: pa.Array) -> FloatArray:
     return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False), dtype=np.float64)
 
 

@@ -38,7 +38,10 @@ def to_days(
     typical: bool,
 ) -> FloatArray:
     """Days from 1970 for each row's date key, or NaN. `timed` rows have a time of day too."""
-    codes, distinct = pd.factorize(keys)
+    # Rows of one date mostly stand together, so each run of them is looked at once.
+    begins = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
+    lengths = np.diff(begins, append=len(keys))
+    codes, distinct = pd.factorize(keys[begins])
     order, year, one, two = key_parts(distinct)
     days = np.where(order == YEAR_FIRST, day_numbers(year, one, two), np.nan)
     open_order = (order == YEAR_LAST) | (order == SHORT_YEAR)
@@ -52,14 +55,14 @@ def to_days(
         readings = {name: np.where(open_order, found, days) for name, found in readings.items()}
 
         def example(date: int) -> str:
-            return quoted(int(np.argmax(codes == date)))
+            return quoted(int(begins[np.argmax(codes == date)]))
 
-        rows = np.bincount(codes) * open_order
+        rows = np.bincount(codes, lengths).astype(np.int64) * open_order
         chosen = _chosen_order(readings, rows, dayfirst, timed, example)
         _refuse_half_swapped(readings[chosen], distinct, example)
         days = readings[chosen]
         log.assumptions.append(f"Read the dates {chosen}.")
-    return _on_one_year(days, typical, log)[codes]
+    return np.repeat(_on_one_year(days, typical, log)[codes], lengths)
 
 
 def _chosen_order(

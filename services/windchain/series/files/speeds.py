@@ -150,8 +150,8 @@ def _check_size(speeds: FloatArray, column: Column, unit: Unit | None, log: Log)
         )
     absurd = known > ABSURD_MS
     many_absurd = absurd.mean() > 0.1 and len(np.unique(known[absurd])) > 3
-    possible = known if many_absurd else known[(known >= 0) & ~absurd]
-    mean = float(possible.mean()) if len(possible) else 0.0
+    possible = (known >= 0) & (many_absurd | ~absurd)
+    mean = float(known.mean(where=possible)) if possible.any() else 0.0
     highest = _STORMIEST_MS if unit or len(known) < 1000 else _WINDIEST_MS
     if many_absurd or (mean > highest and not unit):
         raise ChoiceError(

@@ -204,7 +204,8 @@ def read_clock(
         timed=bool((date.milliseconds > 0).any()),
         typical=table.profile.typical_year,
     )
-    readings = days * DAY + date.milliseconds
+    readings = np.multiply(days, DAY, out=days)
+    readings += date.milliseconds
     if date.unknown_zone and not options.timezone:
         raise InputError(
             f"The file has stamps in {date.unknown_zone}, which names no one time zone. Give the "
