@@ -58,6 +58,7 @@ def subject_of(spec: dict[str, Any]) -> str | None:
     return spec.get("site") or spec.get("name") or (members and f"{len(members)} members")
 
 
+@app.command("list", hidden=True)
 @app.callback(invoke_without_command=True)
 def jobs(
     context: typer.Context,

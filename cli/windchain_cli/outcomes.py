@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from windchain.results import Result
 
 _WORKERS_START_SECONDS = 15
+_MOST_TABLES, _MOST_ROWS = 2, 16
 
 
 def run(client: Client, spec: dict[str, Any], label: str) -> Job:
@@ -106,7 +107,8 @@ def write_files(job: Job, folder: Path, subject: str | None) -> None:
 
 
 def say_summary(result: "Result", subject: str | None) -> None:
-    """The top of a result's report: its heading, its headline figures and its answer."""
+    """The top of a result's report: its heading, its answer and its first tables."""
+    from windchain.reports.page import Table
     from windchain.reports.pages import page_of
 
     page = page_of(result)
@@ -114,11 +116,17 @@ def say_summary(result: "Result", subject: str | None) -> None:
     say_paragraph(page.scope)
     say()
     if page.facts:
-        rows = [(f"  {f.label}", f"{f.value} {f.unit}".strip(), f.note) for f in page.facts]
-        say_table(None, rows)
+        rows = [(f.label, f"{f.value} {f.unit}".strip(), f.note) for f in page.facts]
+        say_table(None, rows, indent="  ")
         say()
     if page.answer:
         say_paragraph(page.answer)
+        say()
+    tables = (b for section in page.sections for b in section.shown if isinstance(b, Table))
+    for table in islice((t for t in tables if len(t.rows) <= _MOST_ROWS), _MOST_TABLES):
+        say(table.title)
+        header = [name if at in table.prose else f">{name}" for at, name in enumerate(table.header)]
+        say_table(header, table.rows, indent="  ")
         say()
 
 

@@ -32,7 +32,9 @@ def say_json(value: object) -> None:
     print(json.dumps(value, indent=2))
 
 
-def say_table(header: Sequence[str] | None, rows: Iterable[Sequence[Cell]]) -> None:
+def say_table(
+    header: Sequence[str] | None, rows: Iterable[Sequence[Cell]], indent: str = ""
+) -> None:
     """Columns that are never cut short. One whose header begins with `>` is set to the right."""
     lines = [[_cell(value) for value in row] for row in rows]
     if header:
@@ -40,7 +42,7 @@ def say_table(header: Sequence[str] | None, rows: Iterable[Sequence[Cell]]) -> N
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     sides = [">" if header and header[at].startswith(">") else "<" for at in range(len(widths))]
     for line in lines:
-        say("  ".join(f"{c:{s}{w}}" for c, s, w in zip(line, sides, widths, strict=True)))
+        say(indent + "  ".join(f"{c:{s}{w}}" for c, s, w in zip(line, sides, widths, strict=True)))
 
 
 def remark(text: str) -> None:

@@ -15,6 +15,7 @@ app = typer.Typer()
 _Id = Annotated[str, typer.Argument(metavar="ID|NAME", help="As `windchain schedules` lists it.")]
 
 
+@app.command("list", hidden=True)
 @app.callback(invoke_without_command=True)
 def schedules(context: typer.Context, as_json: flags.Json = False) -> None:
     """List the jobs that run again and again; add, pause or run one.

@@ -52,6 +52,7 @@ def upload(
     return say_json(made.document) if as_json else _tell(made)
 
 
+@app.command("list", hidden=True)
 @app.callback(invoke_without_command=True)
 def sites(context: typer.Context, as_json: flags.Json = False) -> None:
     """List the sites; import, change or delete some.

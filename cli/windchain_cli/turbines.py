@@ -26,6 +26,7 @@ _COLUMNS = {
 }
 
 
+@app.command("list", hidden=True)
 @app.callback(invoke_without_command=True)
 def turbines(
     context: typer.Context,

@@ -22,7 +22,8 @@ from windchain_cli.main import app
 
 def commands(group, path="windchain"):
     for name, command in group.commands.items():
-        yield f"{path} {name}", command
+        if not command.hidden:
+            yield f"{path} {name}", command
         if hasattr(command, "commands"):
             yield from commands(command, f"{path} {name}")
 

@@ -186,7 +186,9 @@ def test_every_page_fits_a_phone_labels_its_inputs_and_keeps_names_as_text(serve
     job = server.api.ended(server.api.submit(spec))
     new = {"cron": "@yearly", "job": spec, "name": MARKUP}
     schedule = server.api.answer("POST", "/v1/schedules", 201, json=new)
-    paths += [page.url, f"/jobs/{job['id']}", f"/schedules/{schedule['id']}"]
+    stuck = pd.Series(4.0, pd.date_range("2020-01-01", periods=400, freq="h"), name="speed")
+    server.api.upload("stuck", stuck.to_csv().encode())
+    paths += ["/sites/stuck", page.url, f"/jobs/{job['id']}", f"/schedules/{schedule['id']}"]
     paths += ["/", "/sites", "/jobs", "/schedules", "/turbines", "/docs", "/sign-in"]
     for path in (*paths, *(f"/jobs/new?kind={kind}" for kind in SPECS)):
         assert page.goto(path).status == 200

@@ -144,7 +144,7 @@ def test_sites_turbines_jobs_and_schedules_can_be_managed(windchain):
 
     windchain("schedules add job.yml --cron @yearly --name new-year")
     windchain("schedules pause new-year")
-    assert windchain("schedules").out.endswith("paused\n")
+    assert windchain("schedules list").out.endswith("paused\n")
     run = windchain("schedules run new-year").out.strip()
     assert windchain("schedules history new-year --json").json[0]["job_id"] == run
     windchain(f"jobs cancel {run}")

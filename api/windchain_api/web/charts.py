@@ -9,7 +9,8 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-from windchain.reports.drawing import BLUE, PALE_BLUE, in_plain_numbers, inline_svg, legend
+from windchain.reports.drawing import BLUE, ORANGE, PALE_BLUE, in_plain_numbers, inline_svg, legend
+from windchain.series.quality import find_flags
 from windchain.series.record import Record
 from windchain.series.wording import duration
 
@@ -22,7 +23,9 @@ def record_chart(record: Record) -> Markup:
     least = len(record) * record.step_seconds / _MOST_POINTS
     round_lengths = (record.step_seconds, 3600, 6 * 3600, _DAY, math.ceil(least / _DAY) * _DAY)
     size = max(next(n for n in round_lengths if n >= least) // record.step_seconds, 1)
-    stretches = pd.Series(record.speeds_ms).groupby(np.arange(len(record)) // size)
+    speeds, flagged = pd.Series(record.speeds_ms), find_flags(record).flagged
+    numbers = np.arange(len(record)) // size
+    stretches, doubtful = speeds.mask(flagged).groupby(numbers), speeds.where(flagged)
     first = record.stamp(0).tz_localize(None).to_datetime64()
     times = first + np.arange(stretches.ngroups) * np.timedelta64(size * record.step_seconds, "s")
 
@@ -35,7 +38,11 @@ def record_chart(record: Record) -> Markup:
         locator = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
         dates = ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
         axes.xaxis.set(major_locator=locator, major_formatter=dates)
-        axes.set(ylabel="Wind speed (m/s)", ylim=(0, None))
+        top = max(axes.get_ylim()[1], 1)
+        if flagged.any():
+            shown = doubtful.clip(upper=top).groupby(numbers).max()
+            axes.plot(times, shown, ".", color=ORANGE, clip_on=False, label="Left out")
+        axes.set(ylabel="Wind speed (m/s)", ylim=(0, top))
         legend(axes)
 
     return _for_each_screen(draw, "Wind speed over the record")

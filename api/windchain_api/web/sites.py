@@ -79,4 +79,4 @@ def _site_page(
 def _chart(store: Store, pin: DataPin) -> Markup:
     from windchain_api.web.charts import record_chart  # matplotlib is slow to import
 
-    return record_chart(sites.screened_record(store, pin))
+    return record_chart(sites.measured_record(store, pin))

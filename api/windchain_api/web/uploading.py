@@ -16,7 +16,6 @@ from windchain.errors import InputError
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_HEIGHT_M
 from windchain.series.files.groups import conditions
 from windchain.series.options import ChoiceError, ReadOptions
-from windchain.series.quality import screened
 from windchain.series.reading import read_record
 from windchain.series.titles import title_of
 from windchain_api.bodies import TheStore
@@ -117,7 +116,7 @@ def _preview(store: Store, file: IO[bytes], options: ReadOptions) -> dict[str, o
     from windchain_api.web.charts import record_chart  # matplotlib is slow to import
 
     reading = read_record(file, options, store.settings.read_limits)
-    return {"data": reading.summary, "chart": record_chart(screened(reading.record))}
+    return {"data": reading.summary, "chart": record_chart(reading.record)}
 
 
 def _take_choice(typed: dict[str, str], choice: str) -> None:
