@@ -13,6 +13,7 @@ from collections import Counter
 from contextlib import closing, suppress
 from pathlib import Path
 
+import httpx
 import numpy as np
 import pandas as pd
 import psutil
@@ -58,18 +59,24 @@ def run(cluster: Deployment, database: Postgres, sites: int) -> dict[str, float]
     for number in range(sites):
         api.upload(f"site-{number}", made_up_site(farm, number).to_csv().encode())
     api.wait_for_workers(2)
+    api.timeout = httpx.Timeout(600)
     members = [{"site": f"site-{number}", "turbine": EXAMPLE_TURBINE} for number in range(sites)]
     began, job = time.monotonic(), api.submit({"kind": "study", "members": members, "seed": 1})
     while api.read(f"/v1/jobs/{job}", wait=1)["status"] in ("queued", "running"):
         watch()
     seconds, result = time.monotonic() - began, api.result(job)
     print(f"{len(result['members'])} members, {len(result['failed'])} failed, in {seconds:.0f} s")
-    print("Warnings:", *result["warnings"], sep="\n  ")
+    for period in ("step", "daily"):
+        spreads = [result["output"][f"{of}{period}_spread_kw"] for of in ("", "measured_")]
+        print(f"Error of the {period} spread: {spreads[0] / spreads[1] - 1:+.1%}")
+    print("Peaks so far, in MB:", {name: round(peak) for name, peak in peaks.items()})
     workers = Counter(event["worker"] for event in api.events(job, "task_finished"))
     print("Tasks by worker:", sorted(workers.values()))
     for output in ("result", "report", "trajectories"):
-        size = len(api.get(f"/v1/jobs/{job}/{output}").raise_for_status().content)
-        print(f"The {output}: {size / 1e6:.1f} MB")
+        response = api.get(f"/v1/jobs/{job}/{output}")
+        if response.is_error:
+            sys.exit(f"The {output} failed. The end of the log:\n{cluster.log[-3000:]}")
+        print(f"The {output}: {len(response.content) / 1e6:.1f} MB")
     watch()
     return peaks
 

@@ -8,6 +8,7 @@ from windchain.reports.assessment_page import assessment_page
 from windchain.reports.curve_pages import energy_page, reliability_page, transitions_page
 from windchain.reports.drawing import label, legend
 from windchain.reports.forecast_page import forecast_page
+from windchain.reports.kernel_page import kernel_page
 from windchain.reports.model_pages import fit_page, simulation_page, sweep_page
 from windchain.reports.page import Chart, Page, Section, Table
 from windchain.reports.papers_page import papers_page
@@ -54,5 +55,6 @@ for _page in (
     forecast_page,
     validation_page,
     papers_page,
+    kernel_page,
 ):
     page_of.register(_page)

@@ -30,7 +30,7 @@ def scorecard_table(cards: Sequence[Scorecard]) -> Table:
 
     def shown(name: str, score: Score) -> str:
         ideal = TARGETS[name].ideal
-        value = percent(score.value - 1, 0, "+") if ideal else fixed(score.value, 3)
+        value = percent(score.value - 1, 1, "+") if ideal else fixed(score.value, 3)
         clear_miss = abs(score.value - ideal) > score.limit + 2 * score.noise
         return Flagged(value) if clear_miss else value
 

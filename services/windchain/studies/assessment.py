@@ -21,7 +21,7 @@ from windchain.series.quality import screened
 from windchain.series.record import Record
 from windchain.series.summary import summarize
 from windchain.series.wording import counted, duration, listed
-from windchain.studies.assessment_result import Assessment, Ranked
+from windchain.studies.assessment_result import Assessment, Ranked, Yield
 from windchain.studies.assumptions import (
     WINDOW_HOURS,
     WINDOW_LIMIT_MS,
@@ -43,6 +43,7 @@ from windchain.studies.spells import SpellTally, describe_spells
 from windchain.studies.uncertainty import (
     PRIOR_SPEED_VARIATION,
     Uncertainty,
+    Variation,
     annual_variation,
     combine,
     monthly_energy,
@@ -172,19 +173,16 @@ def assess_record(
         years = simulate_years(model, record, seed)
     with stage(0.3, 0.35):
         weather, monthly_weather = years.weather(curve)
-    ranking = [_rank(1, best, weather, unmoved, assumptions)]
+    estimate, variation = _estimate(best, weather, unmoved, assumptions)
+    ranking = [_rank(1, best, estimate)]
     for place, other in enumerate(candidates[1:], 2):
         with stage(*(0.35 + 0.05 * done / len(candidates) for done in (place - 1, place))):
             spread, _ = years.weather(other.curve, other.factor / best.factor)
-        ranking.append(_rank(place, other, spread, unmoved, assumptions))
+        ranking.append(_rank(place, other, _estimate(other, spread, unmoved, assumptions)[0]))
     with stage(0.4, 1):
         evidence = gather_evidence(model, record, curve, seed)
 
-    further = named_fractions(assumptions.uncertainties, "uncertainties")
-    variation = annual_variation(seasons, curve, assumptions.speed_variation)
-    uncertainty = combine(variation, weather, seasons.missing_share, further)
-    p50, most = best.gross_kwh * kept, curve.peak_kw * HOURS_PER_YEAR * kept
-    one, ten, twenty = uncertainty.p_values(p50, most)
+    uncertainty, most = estimate.uncertainty, curve.peak_kw * HOURS_PER_YEAR * kept
     monthly_kw = seasons.monthly_means(curve.power(seasons.speeds_ms)) * kept
     cut_in = np.float32(curve.cut_in_ms)
     lulls = SpellTally.joined([SpellTally.of(year < cut_in) for year in years.speeds_ms])
@@ -201,13 +199,7 @@ def assess_record(
         *(() if kept < 1 else ("No losses were given, so the energy is gross.",)),
     )
     return Assessment(
-        annual_energy_kwh=one,
-        annual_energy_10_years_kwh=ten,
-        annual_energy_20_years_kwh=twenty,
-        gross_energy_kwh=best.gross_kwh,
-        capacity_factor=p50 / (curve.rated_kw * HOURS_PER_YEAR),
-        rated_kw=curve.rated_kw,
-        uncertainty=uncertainty,
+        **vars(estimate) | {"warnings": tuple(dict.fromkeys(warnings))},
         turbine=curve.name,
         cut_in_ms=curve.cut_in_ms,
         cut_out_ms=curve.cut_out_ms,
@@ -230,7 +222,6 @@ def assess_record(
         energy=evidence.energy,
         simulated_years=len(years.speeds_ms),
         seed=seed,
-        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
@@ -256,22 +247,28 @@ def _ranked(
     return candidates
 
 
-def _rank(
-    place: int, candidate: _Candidate, weather: float, unmoved: Seasons, assumptions: Assumptions
-) -> Ranked:
+def _estimate(
+    candidate: _Candidate, weather: float, unmoved: Seasons, assumptions: Assumptions
+) -> tuple[Yield, Variation]:
     curve, kept = candidate.curve, assumptions.kept_share
     seasons = replace(unmoved, speeds_ms=unmoved.speeds_ms * candidate.factor)
     variation = annual_variation(seasons, curve, assumptions.speed_variation)
     further = named_fractions(assumptions.uncertainties, "uncertainties")
     uncertainty = combine(variation, weather, seasons.missing_share, further)
-    p50, most = candidate.gross_kwh * kept, curve.peak_kw * HOURS_PER_YEAR * kept
+    gross = candidate.gross_kwh
+    return Yield.of(
+        gross, gross * kept, uncertainty, curve.rated_kw, curve.peak_kw * kept
+    ), variation
+
+
+def _rank(place: int, candidate: _Candidate, estimate: Yield) -> Ranked:
     return Ranked(
         rank=place,
-        turbine=curve.name,
-        rated_kw=curve.rated_kw,
+        turbine=candidate.curve.name,
+        rated_kw=estimate.rated_kw,
         hub_height_m=candidate.correction.hub_height_m,
-        annual_energy_kwh=uncertainty.p_values(p50, most)[0],
-        capacity_factor=p50 / (curve.rated_kw * HOURS_PER_YEAR),
+        annual_energy_kwh=estimate.annual_energy_kwh,
+        capacity_factor=estimate.capacity_factor,
     )
 
 

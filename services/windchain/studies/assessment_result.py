@@ -12,6 +12,7 @@ from windchain.results import Result
 from windchain.series.height import Correction
 from windchain.series.summary import DataSummary
 from windchain.studies.climate import WindClimate
+from windchain.studies.seasons import HOURS_PER_YEAR
 from windchain.studies.spells import Spells
 from windchain.studies.sweep import SweepResult
 from windchain.studies.uncertainty import MonthlyEnergy, PValues, Uncertainty, Variation
@@ -29,6 +30,22 @@ class Yield(Result):
     capacity_factor: float
     rated_kw: float
     uncertainty: Uncertainty
+
+    @staticmethod
+    def of(
+        gross_kwh: float, p50_kwh: float, uncertainty: Uncertainty, rated_kw: float, peak_kw: float
+    ) -> "Yield":
+        """Of turbines whose net power is `peak_kw` at most."""
+        most = peak_kw * HOURS_PER_YEAR
+        return Yield(
+            annual_energy_kwh=PValues.of(p50_kwh, uncertainty.total, most),
+            annual_energy_10_years_kwh=PValues.of(p50_kwh, uncertainty.total_10_years, most),
+            annual_energy_20_years_kwh=PValues.of(p50_kwh, uncertainty.total_20_years, most),
+            gross_energy_kwh=gross_kwh,
+            capacity_factor=p50_kwh / (rated_kw * HOURS_PER_YEAR),
+            rated_kw=rated_kw,
+            uncertainty=uncertainty,
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """The P-values in kWh a year, a row for each of 1, 10 and 20 years."""

@@ -26,7 +26,7 @@ from windchain.studies.spells import SpellTally, describe_spells
 
 _CORRELATION_TOLERANCE = 0.05
 _SPREAD_TOLERANCE = 0.07
-_MOST_MEMBER_WARNINGS = 20
+_MOST_MEMBER_WARNINGS = 10
 
 
 def conclude(plan: JointPlan, tally: Tally, outcomes: Sequence[Outcome]) -> Study:

@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from windchain.arrays import FloatTable
+from windchain.studies.assessment_result import Yield
 from windchain.studies.farm_result import MemberAssessment, Total
-from windchain.studies.seasons import HOURS_PER_YEAR
 from windchain.studies.uncertainty import MonthlyEnergy, Uncertainty
 
 
@@ -39,19 +39,15 @@ def add_up(members: Sequence[MemberAssessment], correlation: FloatTable, peak_kw
         part(lambda u: u.missing_seasons, alike),
         {name: further(name) for member in members for name in member.uncertainty.further},
     )
-    one, ten, twenty = uncertainty.p_values(p50, peak_kw * HOURS_PER_YEAR)
-    rated = sum(m.count * m.rated_kw for m in members)
+    gross = sum(m.count * m.gross_energy_kwh for m in members)
+    together = Yield.of(
+        gross, p50, uncertainty, sum(m.count * m.rated_kw for m in members), peak_kw
+    )
     added = sum(m.count * m.annual_energy_kwh.p90 for m in members)
     return Total(
-        annual_energy_kwh=one,
-        annual_energy_10_years_kwh=ten,
-        annual_energy_20_years_kwh=twenty,
-        gross_energy_kwh=sum(m.count * m.gross_energy_kwh for m in members),
-        capacity_factor=p50 / (rated * HOURS_PER_YEAR),
-        rated_kw=rated,
-        uncertainty=uncertainty,
+        **vars(together),
         sum_of_p90_kwh=added,
-        diversification_gain_kwh=one.p90 - added,
+        diversification_gain_kwh=together.annual_energy_kwh.p90 - added,
         monthly=_monthly(members, correlation),
     )
 

@@ -91,14 +91,6 @@ class Uncertainty:
             total_20_years=math.hypot(passing / math.sqrt(20), lasting),
         )
 
-    def p_values(self, p50: float, most: float) -> tuple[PValues, PValues, PValues]:
-        """For one year, and for the mean of 10 and of 20."""
-        return (
-            PValues.of(p50, self.total, most),
-            PValues.of(p50, self.total_10_years, most),
-            PValues.of(p50, self.total_20_years, most),
-        )
-
 
 @dataclass(frozen=True, kw_only=True)
 class Variation:
