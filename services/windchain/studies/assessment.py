@@ -199,7 +199,7 @@ def assess_record(
         *(() if kept < 1 else ("No losses were given, so the energy is gross.",)),
     )
     return Assessment(
-        **vars(estimate) | {"warnings": tuple(dict.fromkeys(warnings))},
+        **vars(replace(estimate, warnings=tuple(dict.fromkeys(warnings)))),
         turbine=curve.name,
         cut_in_ms=curve.cut_in_ms,
         cut_out_ms=curve.cut_out_ms,
