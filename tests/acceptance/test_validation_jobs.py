@@ -48,6 +48,7 @@ def test_a_forecast_from_a_stored_model_starts_at_the_sites_newest_value(api, co
     assert (second["start_time"], second["steps"]) == ("2014-04-01T02:00:00Z", [0, 1, 2, 3])
     assert second["speed_quantiles_ms"][0] == [7.25]
     assert len(second["power_quantiles_kw"]) == 4
+    assert "ends in a gap" in " ".join(second["warnings"])
     assert "ends long ago" in " ".join(second["warnings"])
 
 

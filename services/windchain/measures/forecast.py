@@ -103,8 +103,7 @@ def forecast(
     first = question.start_time
     if isinstance(origin, Record):
         first = origin.last if first is None else first
-        gap = isinstance(start, pd.Series) and start.index.max() >= origin.stamp(len(origin))
-        warnings += (*origin.warnings, *_staleness(origin, gap, datetime.now(UTC)))
+        warnings += (*origin.warnings, *_staleness(origin, datetime.now(UTC)))
 
     fields: dict[str, Any] = {}
     if law is not None:
@@ -200,11 +199,14 @@ def _summary(
     return law @ values, values[order][np.array(places)]
 
 
-def _staleness(record: Record, gap: bool, now: datetime) -> Iterator[str]:
+def _staleness(record: Record, now: datetime) -> Iterator[str]:
     """Why the end of the record may not be the present wind."""
     last, step = record.last, timedelta(seconds=record.step_seconds)
-    if gap:
-        yield f"The record ends in a gap, so the forecast runs from its last value, at {last}."
+    if record.trailing_gap:
+        yield (
+            f"The record ends in a gap: nothing usable follows {last}, though its stamps go on to "
+            f"{last + record.trailing_gap * step}. The forecast runs from the last usable value."
+        )
     recent = record.valid[-max(_RECENT_HOURS * 3_600 // record.step_seconds, 2) :]
     if not recent[-2:].all() or recent.mean() < 0.5:
         yield (
