@@ -26,7 +26,7 @@ def connected(working: bool = False) -> Iterator["Client"]:
     from windchain_client import Client
 
     if is_remote():
-        _stop_on_sigterm()
+        _stop_tidily()
         with Client() as client:
             yield client
         return
@@ -44,7 +44,7 @@ def in_process(settings: "Settings", working: bool) -> Iterator["Client"]:
     from windchain_cli.service import local_service
     from windchain_client import Client
 
-    _stop_on_sigterm()
+    _stop_tidily()
     with (
         local_service(settings, None if working else 0, eager=working) as service,
         Client(service.url, service.api_key) as client,
@@ -52,5 +52,9 @@ def in_process(settings: "Settings", working: bool) -> Iterator["Client"]:
         yield client
 
 
-def _stop_on_sigterm() -> None:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+def _stop_tidily() -> None:
+    """Take a polite kill or a closed terminal as Ctrl-C, unless it is ignored, as under nohup."""
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _SEED = 1
 _FIVE_JOBS: dict[str, dict[str, Any]] = {
-    "sweep": {"seed": _SEED},
+    "sweep": {"memories": [1, 3, 5, 7, 10, 13, 16, 20, 30], "seed": _SEED},
     "fit": {"model": {"kind": "second_order_duration"}},
     "simulate": {"model": {"kind": "indexed"}, "steps": "1y", "keep": 0, "seed": _SEED},
     "reliability": {"turbine": EXAMPLE_TURBINE, "horizon": "24h"},

@@ -1,6 +1,5 @@
 """`windchain inspect`: what is read from a wind record or a power curve, and how."""
 
-import json
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +9,7 @@ import typer
 
 from windchain.errors import InputError, LimitError
 from windchain_cli import flags
+from windchain_cli.printing import say, say_json, warn
 
 if TYPE_CHECKING:
     from windchain.series.files.packing import Source
@@ -45,19 +45,16 @@ def inspect(
     options = ReadOptions(
         column=column, where=where, unit=unit, timezone=timezone, dayfirst=dayfirst, step=step
     )
-    try:
+    with flags.speaking_of_flags():
         found = _read(sys.stdin.buffer.read() if str(file) == "-" else file, options)
-    except InputError as error:
-        raise InputError(with_flags(str(error)), error.field) from None
     if as_json:
         figures = _CURVE_FIGURES if isinstance(found, PowerCurve) else ()
-        print(json.dumps(to_plain(found) | {n: getattr(found, n) for n in figures}, indent=2))
+        say_json(to_plain(found) | {n: getattr(found, n) for n in figures})
     else:
         lines = _curve_lines(found) if isinstance(found, PowerCurve) else _record_lines(found)
         for label, text in lines:
-            print(_printable(f"{label:<12}{with_flags(text)}".rstrip()))
-    for warning in found.warnings:
-        print(f"Warning: {with_flags(warning)}", file=sys.stderr)
+            say(f"{label:<12}{with_flags(text)}")
+    warn(map(with_flags, found.warnings))
 
 
 def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve":
@@ -78,13 +75,6 @@ def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve
                 f"{error} Nor is it a power curve, with a column of speeds and one of power.",
                 "file",
             ) from None
-
-
-def _printable(text: str) -> str:
-    """A file's own text must not steer the terminal, nor fail on one that lacks its letters."""
-    encoding = sys.stdout.encoding or "ascii"
-    plain = "".join(character if character.isprintable() else " " for character in text)
-    return plain.encode(encoding, errors="replace").decode(encoding)
 
 
 def _record_lines(data: "DataSummary") -> Iterator[tuple[str, str]]:

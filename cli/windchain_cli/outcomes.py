@@ -2,6 +2,7 @@
 
 import json
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count, islice
@@ -23,12 +24,15 @@ _MOST_TABLES, _MOST_ROWS = 2, 16
 
 def run(client: Client, spec: dict[str, Any], label: str) -> Job:
     """Submit a job and follow it. Ctrl-C cancels it, or it would run at the next start."""
-    job = client.submit(spec)
+    key = uuid.uuid4().hex
     try:
-        return follow(job, label)
+        return follow(client.submit(spec, idempotency_key=key), label)
     except KeyboardInterrupt:
+        with suppress(OSError):  # The terminal may be gone.
+            remark("Cancelling the job. Another Ctrl-C leaves it as it is.")
         with suppress(WindchainError):
-            remark(f"Stopped. Job {job.id} is {job.cancel().status}.")
+            # The key finds the job even if its id had not yet arrived.
+            client.submit(spec, idempotency_key=key).cancel()
         raise
 
 

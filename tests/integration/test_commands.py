@@ -39,14 +39,15 @@ def windchain(server, tmp_path, monkeypatch, capsys):
         assert ending.value.code == status, err
         return SimpleNamespace(out=out, err=err, json="--json" in line and out and json.loads(out))
 
-    handler = signal.getsignal(signal.SIGTERM)
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGTERM, signal.SIGHUP)}
     yield run
-    signal.signal(signal.SIGTERM, handler)
+    for number, handler in handlers.items():
+        signal.signal(number, handler)
 
 
 def hourly(r80711, path, scale=1.0):
     speeds = (r80711[:"2014-02-28"].resample("1h").mean() * scale).round(2)
-    Path(path).parent.mkdir(exist_ok=True)
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
     speeds.rename("speed").to_csv(path)
     return speeds
 
@@ -103,7 +104,8 @@ def test_simulated_years_are_calendar_years(windchain, r80711, options, first, e
 
 
 def test_a_studys_files_are_found_from_its_own_folder(windchain, r80711):
-    means = [hourly(r80711, f"farm/{name}/m.csv", s).mean() for name, s in _farm_folders()]
+    scales = {"east": 1.0, "west": 0.8}
+    means = [hourly(r80711, f"farm/{name}/m.csv", scales[name]).mean() for name in scales]
     Path("farm/flat.csv").write_text(FLAT_CURVE)
     Path("farm/s.yaml").write_text(
         "steps: 2d\ndefaults: {turbine: flat.csv}\n"
@@ -113,11 +115,6 @@ def test_a_studys_files_are_found_from_its_own_folder(windchain, r80711):
     assert [(m["name"], m["count"]) for m in members] == [("east m", 3), ("west m", 1)]
     assert [m["data"]["mean_ms"] for m in members] == pytest.approx(means)
     assert pd.read_csv("result/trajectories.csv").shape == (48, 4)
-
-
-def _farm_folders():
-    Path("farm").mkdir()
-    return ("east", 1.0), ("west", 0.8)
 
 
 def test_sites_turbines_jobs_and_schedules_can_be_managed(windchain):

@@ -82,15 +82,15 @@ def request_of(fields: Iterable[Field], typed: Typed) -> dict[str, Any]:
 
 
 def as_typed(request: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """What to type to get `request`."""
+    """The names and texts of the fields of `request`."""
     for key, value in request.items():
         name = prefix + key
         if isinstance(value, dict) and key in ("losses", "uncertainties"):
             yield name, ", ".join(f"{label}={share}" for label, share in value.items())
         elif isinstance(value, dict):
             yield from as_typed(value, f"{name}.")
-        elif isinstance(value, list) and all(isinstance(item, str) for item in value):
-            yield from ((name, item) for item in value)
+        elif isinstance(value, list) and any(isinstance(item, dict) for item in value):
+            yield from as_typed({str(at): item for at, item in enumerate(value)}, f"{name}.")
         elif value is not None:
             yield name, _text(value)
 
