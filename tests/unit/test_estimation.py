@@ -15,8 +15,10 @@ from tests.oracles.sampler import rows_of
 from windchain import InputError, Start
 from windchain.measures.kernel_views import kernel_entries
 from windchain.models.kinds import KINDS
+from windchain.turbines.catalogue import find_turbine
 
 PAPERS_KINDS = KINDS[:5]
+MM82 = "senvion-mm82"
 
 
 def fitted(states, kind, n_states=3, **options):
@@ -183,3 +185,46 @@ def test_what_cannot_be_fitted_is_refused_by_cause(speeds, options, cause):
 def test_a_faulty_kernel_is_refused_by_cause(q, cause):
     with pytest.raises(InputError, match=cause):
         windchain.from_kernel(q)
+
+
+def long_run_energy(speeds, kind):
+    """The model's over the record's own, and the warnings."""
+    model = windchain.fit(speeds, kind, turbine=MM82)
+    found = windchain.energy(model, turbine=MM82, horizon=1, seed=1)
+    return found.mean_kwh[1] * 6 / find_turbine(MM82).power(speeds.dropna()).mean(), found.warnings
+
+
+@pytest.mark.parametrize("kind", ["second_order", "second_order_duration"])
+def test_back_off_on_a_month_of_data_does_not_move_mean_energy(r80711, kind):
+    months = [r80711[f"2015-{month:02}" : f"2015-{month:02}"] for month in range(1, 13)]
+    assert_allclose([long_run_energy(month, kind)[0] for month in months], 1, atol=0.03)
+
+
+@pytest.mark.parametrize("kind", KINDS[:4])
+def test_scattered_gaps_do_not_move_mean_energy(r80711, kind):
+    year = r80711["2015"]
+    holed = [year.mask(np.random.default_rng(seed).random(len(year)) < 0.3) for seed in range(3)]
+    assert_allclose([long_run_energy(speeds, kind)[0] for speeds in holed], 1, atol=0.03)
+
+
+def test_a_model_whose_long_run_energy_is_off_says_so():
+    """The record ends in its upper states, so one more move enters them than leaves."""
+    path = [0, 1] * 300 + [2, 1] + [0, 1] * 5 + [2, 3] * 60 + [2, 1, 2] + [3, 2] * 60
+    found = windchain.energy(fitted(path, "semi_markov", 4), reward=[0, 0, 1, 1], horizon=1)
+    error = found.mean_kwh[1] / np.mean(np.array(path) >= 2) - 1
+    assert error > 0.1
+    assert f"mean energy is {error:.0%} above the record's" in found.warnings[-1]
+
+
+def test_missing_values_do_not_add_parameters(r80711):
+    holed = r80711.mask(np.random.default_rng(1).random(len(r80711)) < 0.05)
+    whole, broken = (windchain.describe(windchain.fit(s, "second_order")) for s in (r80711, holed))
+    assert broken.parameters < whole.parameters
+
+
+def test_narrow_numpy_integers_mean_what_plain_ones_do(r80711):
+    def paths(whole):
+        model = windchain.fit(r80711["2015-01":"2015-03"], "indexed", memory=whole(7))
+        return model.simulate(99, 2, 1, start=Start(whole(6), whole(5), whole(1), whole(2)))
+
+    assert (paths(np.uint8) == paths(int)).all()

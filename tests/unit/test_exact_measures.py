@@ -162,6 +162,14 @@ def test_a_periodic_chain_is_not_mistaken_for_a_settled_one(period):
     assert not paid.variance_kwh2.any()
 
 
+def test_a_certain_total_has_no_shape_whatever_the_rounding():
+    cycle = markov(np.roll(np.eye(3), 1, axis=1))
+    found = windchain.energy(cycle, reward=[0.1, 0.7, 0.3], horizon=300)
+    close(found.mean_kwh[-1], 110)
+    assert not found.variance_kwh2[::3].any()
+    assert np.isnan(found.kurtosis[::3]).all()
+
+
 @pytest.mark.parametrize("method", ["exact", "monte_carlo"])
 def test_an_endless_time_to_failure_is_reported_as_such(method):
     model = markov([[0.5, 0.5, 0], [0.2, 0.4, 0.4], [0, 0, 1]])
@@ -237,3 +245,4 @@ def test_the_kernels_views_follow_their_definitions():
     close(views.conditional_waiting[1, 1], 1)
     close(views.waiting[2, 2], q[0, 2, 2, :, :3].sum())
     assert len(views.to_frame()) == np.count_nonzero(q[0, 2])
+    close(views.plot().axes[0].images[0].get_array(), q[0, 2].sum(axis=2))

@@ -76,8 +76,8 @@ def shares(total: FloatArray | IntArray, count: IntArray) -> FloatArray:
 
 def repeats(wanted: bool | int, default: int, field: str) -> int:
     """How many repeats an option asks for: none if false, `default` if true."""
-    if isinstance(wanted, bool):
-        return default * wanted
+    if isinstance(wanted, bool | np.bool_):
+        return default if wanted else 0
     return whole_number(wanted, field, 0, 100_000)
 
 

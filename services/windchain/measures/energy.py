@@ -19,6 +19,7 @@ from windchain.jit import compiled
 from windchain.measures import bootstrap as resampling
 from windchain.measures import cases as real
 from windchain.measures import moments, recursion
+from windchain.measures.long_run_check import long_run_warnings
 from windchain.measures.question import CurveResult, Method, Question
 from windchain.measures.rewards import PastReward, RewardLike, StateReward, chosen_reward
 from windchain.measures.sampled_moments import sampled_moments, standard_errors
@@ -125,6 +126,8 @@ def energy(
     with solving:
         mean, central, assumed = _moments(question, pay, discount, highest)
     warnings = model.warnings + assumed + _limits(question, pay)
+    if isinstance(pay, StateReward):
+        warnings += long_run_warnings(model, pay.per_state, "mean energy")
     fields: dict[str, Any] = {}
     if question.chain is None:
         errors = standard_errors(mean, central, question.trajectories)

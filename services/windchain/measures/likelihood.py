@@ -21,7 +21,10 @@ from windchain.models.sojourns import UNKNOWN
 
 @dataclass(frozen=True)
 class Likelihood:
-    """`parameters` are the entries of the rows that the observations use, less one for each row."""
+    """`parameters` are the distinct outcomes that each row is seen to have, less one for each row.
+
+    What outlasts a row's whole sojourns is one outcome, however many entries its tail has.
+    """
 
     log_likelihood: float
     parameters: int
@@ -54,11 +57,15 @@ def likelihood(model: KernelModel) -> Likelihood:
         stays = duration > 1
         total = (duration[stays] - 1) @ np.log(_entry(kernel, row[stays], 1, row[stays]))
         total += np.log(_entry(kernel, row[whole], 1, following[whole])).sum()
+        outcomes = np.diff(kernel.row_start)[np.unique(row)].sum()
     else:
         total = np.log(_entry(kernel, row[whole], duration[whole], following[whole])).sum()
         total += np.log(kernel.survival(row[~whole], duration[~whole] - 1)).sum()
-    parameters = (np.diff(kernel.row_start)[np.unique(row)] - 1).sum()
-    return Likelihood(float(total), int(parameters), len(row))
+        longest = np.zeros(len(kernel.contexts), np.int64)
+        np.maximum.at(longest, row[whole], duration[whole])
+        tails = np.unique(row[~whole & (duration > longest[row])])
+        outcomes = len(np.unique(((row << 40) | (duration << 8) | following)[whole])) + len(tails)
+    return Likelihood(float(total), int(outcomes) - len(np.unique(row)), len(row))
 
 
 def _entry(kernel: Kernel, row: IntArray, steps: IntArray | int, following: IntArray) -> FloatArray:

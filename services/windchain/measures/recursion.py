@@ -90,7 +90,7 @@ def reward_moments(
 
     found = np.hstack(centrals)
     found[1] = 0.0
-    found[2:, found[2] < 1e-26 * steps] = 0.0
+    found[2:, found[2] < 1e-15 * steps] = 0.0
     unit = spread * np.exp(-discount)
     total = floor * paid_steps(steps, discount) + unit * np.concatenate(means)
     return total, found * unit ** np.arange(order + 1.0)[:, None]

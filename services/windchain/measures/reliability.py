@@ -20,6 +20,7 @@ from windchain.arrays import FloatArray, FloatTable, IntArray
 from windchain.measures import bootstrap as resampling
 from windchain.measures import cases as real
 from windchain.measures import recursion, waiting
+from windchain.measures.long_run_check import long_run_warnings
 from windchain.measures.operation import Operation
 from windchain.measures.question import CurveResult, Method, Question
 from windchain.measures.step_chain import StepChain
@@ -121,6 +122,7 @@ def reliability(
     with solving:
         fields, assumed = (_sampled if question.chain is None else _exact)(question, operation)
     warnings = model.warnings + operation.warnings + assumed + _wait_warnings(fields)
+    warnings += long_run_warnings(model, operation.up.astype(float), "availability")
 
     def named(table: FloatTable) -> dict[str, Any]:
         rows = zip(_CURVES, table, strict=False)

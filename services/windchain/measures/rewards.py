@@ -127,12 +127,12 @@ def chosen_reward(
 
 
 def _finite(values: ArrayLike, count: int) -> FloatArray:
-    problem = InputError("reward must give one finite number for each state.", "reward")
+    problem = InputError("reward must give each state one number, of size under 1e15.", "reward")
     try:
         numbers = np.array(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise problem from error
-    if numbers.shape != (count,) or not np.isfinite(numbers).all():
+    if numbers.shape != (count,) or not (np.abs(numbers) < 1e15).all():
         raise problem
     return numbers
 

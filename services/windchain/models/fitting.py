@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from windchain.arrays import FloatArray, IntArray
 from windchain.errors import InputError, whole_number
 from windchain.models import kinds
+from windchain.models.balancing import balanced
 from windchain.models.chain import CONTEXT_DEPTH, ChainModel, with_long_run_warnings
 from windchain.models.estimation import Sample
 from windchain.models.index import IndexFunction, IndexHistory
@@ -72,7 +73,7 @@ def fit(
 
     states = to_states(record.speeds_ms, edges)
     sojourns, n_states = find_sojourns(states), len(edges) + 1
-    min_count = kinds.DEFAULT_MIN_COUNT if min_count is None else min_count
+    min_count = kinds.DEFAULT_MIN_COUNT if min_count is None else int(min_count)
     warnings = record.warnings + _state_warnings(sojourns, edges)
     shared: dict[str, Any] = {
         "kind": kind,
@@ -87,11 +88,11 @@ def fit(
     if kind != "indexed":
         kernel, _, assumed = trap_free_kernel(sample, min_count, markov=kind == "markov")
         shared |= {"backoff_share": sample.backoff_share(kernel), "warnings": warnings + assumed}
-        return with_long_run_warnings(ChainModel(kernel=kernel, **shared))
+        return with_long_run_warnings(balanced(ChainModel(kernel=kernel, **shared)))
 
     mended, assumed = trap_free_sojourns(sample)
-    memory = kinds.DEFAULT_MEMORY if memory is None else memory
-    index_classes = kinds.DEFAULT_INDEX_CLASSES if index_classes is None else index_classes
+    memory = kinds.DEFAULT_MEMORY if memory is None else int(memory)
+    index_classes = kinds.DEFAULT_INDEX_CLASSES if index_classes is None else int(index_classes)
     if index_function is None:
         index_function = Levels.measured(record, edges).mean()
     function = IndexFunction.of(index_function, n_states)

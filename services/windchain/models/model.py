@@ -151,9 +151,9 @@ class Model(ABC):
                     "start",
                 )
             return history
-        if start == "latest":
+        if isinstance(start, str) and start == "latest":
             return self._measured("start='latest'", "start")
-        if start == "stationary":
+        if isinstance(start, str) and start == "stationary":
             return "stationary"
         raise InputError(
             f"start must be 'stationary', 'latest', a Start or a Series, not {start!r}.", "start"

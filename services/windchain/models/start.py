@@ -27,20 +27,19 @@ class Start:
     age: int = 0
 
     def __post_init__(self) -> None:
-        whole_number(self.state, "start.state")
-        whole_number(self.age, "start.age", 0, 10**9)
-        if self.previous is not None:
-            whole_number(self.previous, "start.previous")
+        for name, least in (("state", 0), ("age", 0), ("previous", 0), ("previous_duration", 1)):
+            value = getattr(self, name)
+            if value is not None or name in ("state", "age"):
+                # As plain ints: NumPy's narrow ones would overflow later.
+                object.__setattr__(self, name, whole_number(value, f"start.{name}", least, 10**9))
         if self.previous == self.state:
             raise InputError(
                 "start.previous is the state before the current one, so it must differ from "
                 "start.state. Give the time already spent in the state as start.age.",
                 "start.previous",
             )
-        if self.previous_duration is not None:
-            whole_number(self.previous_duration, "start.previous_duration", 1, 10**9)
-            if self.previous is None:
-                raise InputError("start.previous_duration needs start.previous.", "start.previous")
+        if self.previous_duration is not None and self.previous is None:
+            raise InputError("start.previous_duration needs start.previous.", "start.previous")
 
     def check(self, n_states: int) -> None:
         """Refuse states that a model of `n_states` states does not have."""

@@ -1,0 +1,45 @@
+"""A warning for a model whose long run is unlike its record in what was asked about."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from windchain.arrays import FloatArray
+from windchain.measures.batches import state_batches
+from windchain.models.chain import ChainModel
+from windchain.models.kernel_model import KernelModel
+from windchain.models.model import Model
+from windchain.progress import stage
+
+_TOLERANCE = 0.03
+_TRAJECTORIES, _STEPS, _THINNING = 128, 131_072, 8
+
+_simulated: WeakKeyDictionary[Model, FloatArray] = WeakKeyDictionary()
+
+
+def long_run_warnings(model: Model, per_state: FloatArray, what: str) -> tuple[str, ...]:
+    """If the long-run mean of `per_state` is over 3% off the record's. multiscale checks itself."""
+    if model.record is None or not isinstance(model, KernelModel):
+        return ()
+    error = float((_shares(model) - model._occupancy) @ per_state)
+    size = float(model._occupancy @ np.abs(per_state))
+    if size == 0 or abs(error) <= _TOLERANCE * size:
+        return ()
+    return (
+        f"In the long run this model's {what} is {abs(error) / size:.0%} "
+        f"{'above' if error > 0 else 'below'} the record's, and so may this answer be. A "
+        "multiscale model calibrates itself to the record.",
+    )
+
+
+def _shares(model: KernelModel) -> FloatArray:
+    """The long-run share of time in each state; for `indexed`, good to under 1% in energy."""
+    if isinstance(model, ChainModel):
+        return model._long_run.limit_distribution(model.n_states)
+    if model not in _simulated:
+        counts, sampler = np.zeros(model.n_states), model._sampler("stationary", None)
+        with stage(0, 0):
+            for states in state_batches(sampler, 0, range(_TRAJECTORIES), _STEPS):
+                counts += np.bincount(states[:, ::_THINNING].ravel(), minlength=len(counts))
+        _simulated[model] = counts / counts.sum()
+    return _simulated[model]
