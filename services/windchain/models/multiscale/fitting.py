@@ -13,7 +13,7 @@ from windchain.models.multiscale.dials import Dials
 from windchain.models.multiscale.memory import Memory
 from windchain.models.multiscale.model import MultiscaleModel
 from windchain.models.multiscale.ranking import ranked_speeds
-from windchain.models.multiscale.rehearsal import Stage
+from windchain.models.multiscale.rehearsal import Stage, most_variation_ms
 from windchain.models.multiscale.starts import measured_starts
 from windchain.models.multiscale.table import build_table
 from windchain.progress import checkpoint, stage
@@ -91,8 +91,8 @@ def _telling_terms(record: Record, calendars: CalendarFit) -> BoolArray:
     memory = _memory(record, anomalies)
     surprise = np.nanvar(anomalies[1:] - memory.predictions(anomalies)[:-1])
     radians = 2 * np.pi * record.step_seconds / DAY_SECONDS
-    slow = memory.spectrum(radians / np.geomspace(10, 180, 12)).max()
-    spectrum = np.append(
-        slow, memory.spectrum(radians * np.arange(1.0, calendars.shape[1] // 2 + 1))
-    )
-    return calendars.telling_terms(np.maximum(surprise * spectrum, 1e-12))
+    slow = surprise * memory.spectrum(radians / np.geomspace(10, 180, 12)).max()
+    # Weather so slow that it would make years differ more than they do is season after all.
+    slow = min(slow, most_variation_ms(record) ** 2 * len(record.sorted_ms))
+    daily = surprise * memory.spectrum(radians * np.arange(1.0, calendars.shape[1] // 2 + 1))
+    return calendars.telling_terms(np.maximum(np.append(slow, daily), 1e-12))

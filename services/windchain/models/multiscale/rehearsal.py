@@ -24,6 +24,16 @@ _USUAL_VARIATION = 0.04
 """The standard deviation of a year's mean speed, as a share."""
 
 
+def most_variation_ms(record: Record) -> float:
+    """How much the mean speed of a period as long as `record` may vary, as a standard deviation.
+
+    A short record cannot show how years differ, so they are kept to what is usual.
+    """
+    years = len(record.sorted_ms) * record.step_seconds / (365 * DAY_SECONDS)
+    usual = _USUAL_VARIATION * record.sorted_ms.mean() / np.sqrt(years)
+    return float(usual) if years <= _TELLING_YEARS else np.inf
+
+
 @dataclass(frozen=True, eq=False)
 class Rehearsal:
     """How some trajectories differ from the record. What the record cannot show counts as 0."""
@@ -91,15 +101,8 @@ class Stage:
         return Rehearsal(np.nan_to_num(misses, posinf=0, neginf=0), total / len(rows))
 
     def _excess_variation(self, means_ms: list[float]) -> float:
-        """A short record cannot show how years differ, so they are kept to what is usual.
-
-        Otherwise the cheapest way to its monthly spread may be gales that go on for months.
-        """
-        years = len(self._ranked) * self.record.step_seconds / (365 * DAY_SECONDS)
-        variation = np.std(means_ms) / np.mean(means_ms) * np.sqrt(years)
-        if years > _TELLING_YEARS or variation <= _USUAL_VARIATION:
-            return 0.0
-        return float(np.log(variation / _USUAL_VARIATION))
+        """Unchecked, the cheapest way to a monthly spread may be gales that go on for months."""
+        return float(np.log(max(np.std(means_ms) / most_variation_ms(self.record), 1.0)))
 
     def _cast(self, years: float, piece_days: float) -> tuple[int, int]:
         """How many trajectories make about `years`, and how many pieces each is made in.
