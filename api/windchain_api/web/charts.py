@@ -38,10 +38,11 @@ def record_chart(record: Record) -> Markup:
         locator = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
         dates = ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
         axes.xaxis.set(major_locator=locator, major_formatter=dates)
-        top = max(axes.get_ylim()[1], 1)
+        top = max(axes.get_ylim()[1], 1.1 * float(speeds.median()), 1)
         if flagged.any():
-            shown = doubtful.clip(upper=top).groupby(numbers).max()
-            axes.plot(times, shown, ".", color=ORANGE, clip_on=False, label="Left out")
+            highest = doubtful.groupby(numbers).max()
+            axes.plot(times, highest, ".", color=ORANGE, label="Left out")
+            axes.plot(times, np.where(highest > top, top, np.nan), "^", color=ORANGE, clip_on=False)
         axes.set(ylabel="Wind speed (m/s)", ylim=(0, top))
         legend(axes)
 

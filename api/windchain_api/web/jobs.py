@@ -2,12 +2,12 @@
 
 import json
 from functools import lru_cache
+from typing import Any
 
 from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 
-from windchain.results import Result
 from windchain_api.bodies import TheStore
 from windchain_api.downloads import as_text_cell
 from windchain_api.routes.jobs import JobFilter
@@ -44,12 +44,14 @@ async def job_page(request: Request, store: TheStore, id: str) -> Response:
             _shown, store, id, job.kind, limiter=request.app.state.heavy
         )
     history = await to_thread.run_sync(events.list_events, store, id)
+    sources = {"Job": job.id, "Model": shown and shown["model"], **job.provenance.in_words()}
     return page(
         request,
         "job",
         job=job,
         shown=shown,
-        asked=list(as_typed(job.spec)),
+        asked=[pair for pair in as_typed(job.spec) if pair[0] != "seed"],
+        sources={label: text for label, text in sources.items() if text},
         events=history[-_EVENTS_SHOWN:],
     )
 
@@ -57,7 +59,7 @@ async def job_page(request: Request, store: TheStore, id: str) -> Response:
 @router.get("/{id}/table.csv")
 def result_table(store: TheStore, id: str) -> Response:
     kind = jobs.get_job(store, id).kind
-    frame = _result(store, id, kind).to_frame()
+    frame = SPECS[kind].result_type.from_dict(_document(store, id)).to_frame()
     table = frame.rename(
         lambda name: as_text_cell(name) if isinstance(name, str) else name
     ).to_csv()
@@ -76,8 +78,8 @@ def remove_job(store: TheStore, id: str) -> Response:
     return see("/jobs")
 
 
-def _result(store: Store, job_id: str, kind: str) -> Result:
-    return SPECS[kind].result_type.from_dict(json.loads(outputs.result_json(store, job_id)))
+def _document(store: Store, job_id: str) -> Any:
+    return json.loads(outputs.result_json(store, job_id))
 
 
 @lru_cache(maxsize=8)
@@ -86,5 +88,6 @@ def _shown(store: Store, job_id: str, kind: str) -> dict[str, str]:
     from windchain.reports.html import render_body  # matplotlib is slow to import
     from windchain.reports.pages import page_of
 
-    result = _result(store, job_id, kind)
-    return {"scope": page_of(result).scope, "body": render_body(result)}
+    document = _document(store, job_id)
+    result, model = SPECS[kind].result_type.from_dict(document), document.get("model_id", "")
+    return {"scope": page_of(result).scope, "body": render_body(result), "model": model}

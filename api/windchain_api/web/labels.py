@@ -84,5 +84,6 @@ def cron_words(cron: str) -> str:
 
 def subject_of(spec: Mapping[str, Any]) -> str:
     """What a job is about."""
-    members = f"{len(spec['members'])} members" if "members" in spec else "Stored model"
-    return str(spec.get("site") or spec.get("name") or members)
+    first, *others = spec.get("members") or [{"site": "Stored model"}]
+    unnamed = f"{first['site']} and {len(others)} more" if others else first["site"]
+    return str(spec.get("site") or spec.get("name") or unnamed)
