@@ -19,6 +19,7 @@ from windchain.studies.uncertainty import (
     monthly_energy,
 )
 from windchain.studies.windows import find_windows
+from windchain.turbines.catalogue import find_turbine
 
 PROPORTIONAL = PowerCurve([0, 50], [0, 50])
 
@@ -100,6 +101,14 @@ def test_the_error_of_the_mean_falls_with_the_root_of_the_length():
         return parts.short_record / np.hypot(parts.weather, parts.year_to_year)
 
     assert (short_record("2022"), short_record("2025")) == pytest.approx((1, 0.5), rel=0.01)
+
+
+def test_the_real_year_is_above_the_p90_of_a_stormy_winter_alone(r80711):
+    curve, speeds = find_turbine("senvion-mm82"), 1.7 * r80711
+    seasons = weigh_seasons(Record.of(speeds["2014-01":"2014-02"]))
+    parts = combine(annual_variation(seasons, curve, 0.05), 0.0, seasons.missing_share, {})
+    values = PValues.of(seasons.mean(curve.power(seasons.speeds_ms)), parts.total, most=2050)
+    assert values.p90 < np.nanmean(curve.power(speeds)) < 0.85 * values.p50
 
 
 def test_a_month_is_steadied_against_luck_but_a_monsoon_stays():

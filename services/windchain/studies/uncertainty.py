@@ -25,7 +25,7 @@ from windchain.turbines.curve import PowerCurve
 
 PRIOR_SPEED_VARIATION = 0.05
 PRIOR_YEARS = 8
-SEASONAL_SPEED_VARIATION = 0.12
+SEASONAL_SPEED_VARIATION = 0.2
 LEFT_OUT = (
     "long-term correction against a reference record",
     "wakes, unless given as a loss",
@@ -35,6 +35,7 @@ LEFT_OUT = (
 )
 
 _WHOLE_YEAR_DAYS = 275
+_USUAL_SENSITIVITY = 2.0
 
 
 @dataclass(frozen=True)
@@ -163,11 +164,13 @@ def combine(
 ) -> Uncertainty:
     """All the parts. `weather` is the spread of simulated years, below which no year is sure."""
     one_year = max(variation.blended, weather)
+    # A windy season lies on the flat of the power curve, and the seasons that it lacks do not.
+    sensitivity = max(variation.sensitivity, _USUAL_SENSITIVITY)
     return Uncertainty.of(
         weather,
         math.sqrt(one_year**2 - weather**2),
         one_year / math.sqrt(variation.effective_years),
-        SEASONAL_SPEED_VARIATION * variation.sensitivity * missing_share,
+        SEASONAL_SPEED_VARIATION * sensitivity * missing_share,
         further,
     )
 
