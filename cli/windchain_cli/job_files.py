@@ -66,6 +66,7 @@ def read_job(path: Path) -> dict[str, Any]:
     if not isinstance(spec, dict):
         raise InputError(f"{path} must hold a job's fields, such as `kind: simulate`.")
     if isinstance(spec.get("members"), list):
+        spec.setdefault("kind", "study")
         defaults = spec.pop("defaults", None) or {}
         if not all(isinstance(part, dict) for part in (defaults, *spec["members"])):
             raise InputError(

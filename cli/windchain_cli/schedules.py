@@ -59,8 +59,6 @@ def add(
     from windchain_cli.job_files import load_files, parts_of, read_job
 
     spec = read_job(file)
-    if "members" in spec:
-        spec.setdefault("kind", "study")
     load_files(spec, file)
     if any("file" in part for part in parts_of(spec)):
         raise InputError(

@@ -16,6 +16,9 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         return
     text = TextColumn("{task.description}", markup=False)
     columns = (text, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+    bar = Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, refresh_per_second=5
+    )
+    with bar:
         task = bar.add_task(label, total=None)
         yield lambda share: bar.update(task, total=1 if share else None, completed=share)

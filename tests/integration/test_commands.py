@@ -117,6 +117,14 @@ def test_a_studys_files_are_found_from_its_own_folder(windchain, r80711):
     assert pd.read_csv("result/trajectories.csv").shape == (48, 4)
 
 
+def test_the_example_study_is_accepted(windchain):
+    example = Path(__file__).parents[2] / "examples/la-haute-borne.yaml"
+    job = windchain(f"submit {shlex.quote(str(example))} --json").json
+    windchain(f"jobs cancel {job['id']}")
+    assert len({pin["digest"] for pin in job["provenance"]["data"]}) == 4
+    assert {member["losses"]["availability"] for member in job["spec"]["members"]} == {0.03}
+
+
 def test_sites_turbines_jobs_and_schedules_can_be_managed(windchain):
     assert windchain("upload 007 mast.csv --height 80 --json").json["valid"] == 2000
     assert "nothing changed" in windchain("upload 007 mast.csv").err
