@@ -17,6 +17,7 @@ import psycopg
 import windchain
 from tests.deployments import Deployment, example_csv
 from tests.servers import Postgres, Redis, family, until
+from tests.stores import at_once
 from windchain.example import EXAMPLE_FILE
 from windchain.measures.simulation import SimulationPlan
 from windchain.plans import run_plan
@@ -50,7 +51,7 @@ def tiny_job_ms(api):
 
 
 def large_job(cluster):
-    """The best times of one job as a library call, on one worker, and on two."""
+    """The best times of one job: as a library call and on a worker, then on two of each."""
     model = windchain.fit(windchain.read_series(EXAMPLE_FILE, "R80711"), LARGE["model"])
 
     def library(trajectories):
@@ -65,7 +66,8 @@ def large_job(cluster):
     alone = [(library(count), service()) for _ in range(REPEATS)]
     cluster.add_worker()
     until(lambda: cluster.api.metrics()["live_workers"] == 2, seconds=600, every=0.5)
-    return *map(min, zip(*alone, strict=True)), min(service() for _ in range(REPEATS))
+    paired = [(max(at_once(2, lambda _: library(count // 2))), service()) for _ in range(REPEATS)]
+    return [min(times) for runs in (alone, paired) for times in zip(*runs, strict=True)]
 
 
 def cpu_seconds(process):
@@ -130,9 +132,10 @@ def main():
     ):
         cluster.add_worker()
         print(f"tiny job, Celery: {tiny_job_ms(cluster.api):.0f} ms (target under 100)")
-        library, one, two = large_job(cluster)
+        library, one, threads, two = large_job(cluster)
         print(f"a {library:.1f} s job against the library: {one / library:.2f} x (target 1.1)")
         print(f"2 Celery workers against 1: {one / two:.2f} x (target 1.8)")
+        print(f"2 threads of the library against 1, for comparison: {library / threads:.2f} x")
         server_costs(cluster, postgres, broker)
 
 

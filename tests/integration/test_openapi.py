@@ -41,6 +41,18 @@ def test_each_kinds_example_gives_a_result_of_its_stated_type_and_a_report(servi
     assert "<h1" in api.get(f"/v1/jobs/{job}/report").raise_for_status().text
 
 
+def test_a_schedules_example_works_and_its_answers_have_their_stated_types(service):
+    paths, api = service.document["paths"], service.api
+    body = paths["/v1/schedules"]["post"]["requestBody"]["content"]["application/json"]
+    made = api.answer("POST", "/v1/schedules", 201, json=body["schema"]["examples"][0])
+    run = api.answer("POST", f"/v1/schedules/{made['id']}/run", 202)
+    api.answer("POST", f"/v1/jobs/{run['id']}/cancel")
+    for path in ("/v1/schedules", "/v1/schedules/{id}", "/v1/schedules/{id}/runs"):
+        stated = paths[path]["get"]["responses"]["200"]["content"]["application/json"]["schema"]
+        answer = api.read(path.format(id=made["id"]))
+        jsonschema.validate(answer, stated | {"components": service.document["components"]})
+
+
 def test_schemathesis_finds_no_server_error_and_no_mismatch(service, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", "--checks", _CHECKS]
     command += ["--seed", "1", "--max-examples", "8", "--phases", "examples,fuzzing"]

@@ -70,7 +70,7 @@ async def get_job(
         if await to_thread.run_sync(jobs.has_ended, store, id) or await request.is_disconnected():
             break
         # Asking less often as time passes keeps both the delay and the cost a small share.
-        await sleep(min(max(waited / 50, 0.008), 0.25, wait - waited))
+        await sleep(min(max(waited**0.5 / 25, 0.008), 0.5, wait - waited))
     return await to_thread.run_sync(jobs.get_job, store, id)
 
 

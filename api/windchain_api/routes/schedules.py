@@ -2,21 +2,26 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Body, Query, Response
 
 from windchain_api.bodies import JsonRoute, TheStore
 from windchain_api.queries import Paging
 from windchain_shared import schedule_runs, schedules
 from windchain_shared.documents import Page
 from windchain_shared.jobs import Job
+from windchain_shared.kinds import SPECS
 from windchain_shared.schedule_runs import Run
 from windchain_shared.schedules import NewSchedule, Schedule, ScheduleChange
 
 router = APIRouter(prefix="/v1/schedules", tags=["schedules"], route_class=JsonRoute)
 
+_WEEKLY = {"cron": "0 6 * * mon", "timezone": "Europe/Paris", "job": SPECS["assess"].example}
+
 
 @router.post("", status_code=201)
-def create_schedule(store: TheStore, response: Response, new: NewSchedule) -> Schedule:
+def create_schedule(
+    store: TheStore, response: Response, new: Annotated[NewSchedule, Body(examples=[_WEEKLY])]
+) -> Schedule:
     """Run a job on a cron expression. Each run takes the newest data."""
     schedule = schedules.create_schedule(store, new)
     response.headers["Location"] = f"/v1/schedules/{schedule.id}"
