@@ -34,7 +34,7 @@ def test_a_validation_gives_what_the_library_gives_with_a_task_for_each_model(ap
     for part in ("best", "scorecards", "baseline", "forecasts"):
         assert result[part] == expected[part]
     assert {"model[0]", "model[3]"} <= {event["task"] for event in api.events(job, "task_started")}
-    assert "semi_markov" in api.get(f"/v1/jobs/{job}/report").text
+    assert "Persistence" in api.get(f"/v1/jobs/{job}/report").text
 
 
 def test_a_forecast_from_a_stored_model_starts_at_the_sites_newest_value(api, content):
