@@ -49,7 +49,7 @@ def operations(service):
     ],
 )
 def test_without_keys_another_sites_page_cannot_drive_the_service(keyless, headers):
-    keyless.api.answer("PUT", "/v1/sites/planted", 403, json={}, headers=headers)
+    assert keyless.api.put("/v1/sites/planted", json={}, headers=headers).status_code == 403
     keyless.api.answer("GET", "/v1/sites/planted", 404)
 
 
