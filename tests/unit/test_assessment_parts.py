@@ -51,6 +51,20 @@ def test_nights_that_are_half_lost_keep_their_weight():
     assert weighted_mean(speeds) == pytest.approx(8.0)
 
 
+def test_a_year_logged_more_often_counts_no_more():
+    stamps = pd.date_range("2022", "2023", freq="10min", inclusive="left")
+    speeds = pd.concat([hourly("2021", "2022", lambda _: 4.0), pd.Series(8.0, stamps)])
+    assert weighted_mean(speeds) == pytest.approx(6.0)
+
+
+def test_nights_lost_in_winter_alone_are_noticed():
+    speeds = hourly("2021", "2022", seasonal)
+    lost = (speeds.index.month == 12) & (speeds.index.hour < 6)
+    assert np.argwhere(weigh_seasons(Record.of(speeds[~lost])).unseen_quarters).tolist() == [
+        [11, 0]
+    ]
+
+
 def test_a_missing_month_lies_between_its_neighbours():
     speeds = hourly("2021", "2022", lambda stamps: stamps.month)
     seasons = weigh_seasons(Record.of(speeds[speeds.index.month != 6]))

@@ -281,11 +281,15 @@ def _record_warnings(measured: Record, seasons: Seasons, uncertainty: Uncertaint
             f"The record does not cover a whole year: its {days} hold under a week of {months}. "
             "The nearest months stand in, so the annual energy may be biased by the season."
         )
-    if measured.step_seconds <= 6 * 3600 and (unseen := seasons.unseen_quarters):
-        spans = " or ".join(f"{6 * quarter:02}:00 to {6 * quarter + 6:02}:00" for quarter in unseen)
+    if measured.step_seconds <= 6 * 3600 and (unseen := seasons.unseen_quarters).any():
+        quarters = np.flatnonzero(unseen.any(axis=0))
+        months = ", ".join(np.array(MONTH_NAMES)[unseen.any(axis=1)])
+        spans = " or ".join(
+            f"{6 * quarter:02}:00 to {6 * quarter + 6:02}:00" for quarter in quarters
+        )
         warnings.append(
-            f"The record has hardly any values from {spans}. Wind differs by day and night, so "
-            "the energy is biased, and the uncertainty does not include that."
+            f"The record has hardly any values from {spans} in {months}. Wind differs by day and "
+            "night, so the energy and the maintenance windows are biased, beyond the uncertainty."
         )
     if uncertainty.total > 0.3:
         warnings.append(

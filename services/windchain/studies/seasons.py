@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from windchain.arrays import FloatArray, IntArray
 from windchain.series.record import Record
@@ -50,9 +51,10 @@ class Seasons:
         return float(MONTH_SHARES @ (1 - np.diag(self.sources)))
 
     @property
-    def unseen_quarters(self) -> list[int]:
-        """The quarters of the day, from 0, that have too few values to carry half their share."""
-        return np.flatnonzero(np.bincount(self.hour // 6, self.weights, 4) < 1 / 8).tolist()
+    def unseen_quarters(self) -> NDArray[np.bool_]:
+        """By month and quarter of the day: whether a measured month all but lacks it."""
+        shares = np.bincount(self.month * 4 + self.hour // 6, self.weight_in_month, 48)
+        return (shares.reshape(12, 4) < 1 / 8) & (np.diag(self.sources) == 1)[:, None]
 
     @property
     def effective_years(self) -> float:
@@ -85,7 +87,10 @@ def weigh_seasons(record: Record) -> Seasons:
     dates = stamps.tz_localize(None).to_numpy().astype("datetime64[D]").astype(np.int64)
     day = dates - dates.min()
 
-    counts = np.bincount(month * 4 + hour // 6, minlength=48).reshape(12, 4)
+    # Six hours count once however many values they hold, as a logger's step may change.
+    spell = day * 4 + hour // 6
+    portion = 1 / np.bincount(spell)[spell]
+    counts = np.bincount(month * 4 + hour // 6, portion, 48).reshape(12, 4)
     # A quarter of the day with hardly any values would give each of them a large weight.
     carried = np.minimum(counts, _LEAST_QUARTER_SHARE * counts.sum(axis=1, keepdims=True))
     quarter_share = carried[month, hour // 6] / carried.sum(axis=1)[month]
@@ -100,7 +105,7 @@ def weigh_seasons(record: Record) -> Seasons:
         month=month,
         hour=hour,
         day=day,
-        weight_in_month=quarter_share / counts[month, hour // 6],
+        weight_in_month=portion * quarter_share / counts[month, hour // 6],
         sources=_sources(days.astype(np.float64)),
         month_years=days / MONTH_DAYS,
     )
