@@ -59,6 +59,7 @@ def test_every_target_is_met_at_la_haute_borne(model):
         ("knmi_10stations_hourly.csv.gz", "hoek_van_holland_330", 64),
     ],
 )
+@pytest.mark.slow
 def test_every_target_is_met_in_low_wind_and_on_the_coast(
     reference_data, file, column, trajectories
 ):
@@ -191,6 +192,17 @@ def test_a_calendar_finds_a_known_day_and_season_across_gaps():
     assert calendar.at(stamps.as_unit("s").asi8) == pytest.approx(mean, abs=1e-6)
 
 
+def test_unmeasured_winter_nights_stay_near_the_true_ones_and_it_says_so(r80711):
+    hours = r80711.resample("h").mean()
+    dark = ~hours.index.month.isin(range(4, 10)) & ~hours.index.hour.isin(range(7, 18))
+    model = windchain.fit(hours.where(~dark))
+    paths = model.simulate(len(hours), 32, seed=1, start_time=hours.index[0])
+    errors = (paths.mean(axis=0) - hours)[dark]
+    assert errors.groupby(errors.index.hour).mean().abs().max() < 1
+    assert "the same daily cycle" in model.warnings[0]
+
+
+@pytest.mark.slow
 def test_long_calms_at_a_fine_step_trap_no_trajectory(r80711):
     minutes = r80711["2014-05-20":"2014-06-15"].resample("2min").interpolate(limit=4).round(2)
     paths = windchain.fit(minutes).simulate("1y", 8, seed=1)

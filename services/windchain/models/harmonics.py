@@ -19,6 +19,7 @@ DAY_SECONDS = 86_400
 CYCLE_DAYS = 1_461
 CYCLE_SECONDS = CYCLE_DAYS * DAY_SECONDS
 
+_WEEK_DAYS = 7
 _YEAR_DAYS = 365
 _NEARLY_A_YEAR_DAYS = 360
 _MOST_YEAR_HARMONICS = 4
@@ -73,6 +74,14 @@ class CalendarFit:
         day_harmonics = _day_harmonics(record, counts)
         self.shape = (2 * year_harmonics + 1, 2 * day_harmonics + 1)
         self._wave_numbers = (np.indices(self.shape).reshape(2, -1) + 1) // 2
+        rows, columns = self._wave_numbers
+        seasonal = _seasonal_day_harmonics(counts)
+        self._pinned = (rows == 0) | (columns <= seasonal)
+        if year_harmonics and day_harmonics and not seasonal:
+            self.warnings += (
+                "In part of the year some hours of the day were hardly ever measured, so the "
+                "model gives every season the same daily cycle.",
+            )
         self._year, self._day = year, day = _waves(self.shape, self.slots)
         by_day = counts @ np.einsum("sb,sd->sbd", day, day).reshape(self.slots, -1)
         gram = np.einsum("ta,tc->act", year, year) @ by_day
@@ -82,7 +91,7 @@ class CalendarFit:
     def fit(self, speeds_ms: FloatArray, kept: BoolArray | None = None) -> Calendar:
         """The calendar nearest to speeds on the record's grid, with the `kept` terms alone."""
         sums = (self._year.T @ self._totals(speeds_ms[self._valid]) @ self._day).ravel()
-        used = np.arange(len(sums)) if kept is None else np.flatnonzero(kept)
+        used = np.flatnonzero(self._pinned if kept is None else self._pinned & kept)
         terms = np.zeros(len(sums))
         terms[used] = np.linalg.lstsq(self._gram[np.ix_(used, used)], sums[used], rcond=1e-6)[0]
         return Calendar(terms.reshape(self.shape), self.slots)
@@ -132,8 +141,26 @@ def _longest_hole(seen: BoolArray) -> int:
 def _day_harmonics(record: Record, counts: FloatTable) -> int:
     """As many as the measured times of day can pin down, and one for every two days at most."""
     days = int(counts.sum()) * record.step_seconds // DAY_SECONDS
-    widest_stride = _longest_hole(counts.sum(axis=0) > 0) + 1
-    return min(_MOST_DAY_HARMONICS, days // 2, (counts.shape[1] // widest_stride - 1) // 2)
+    return min(_MOST_DAY_HARMONICS, days // 2, _waves_pinned(counts.sum(axis=0) > 0))
+
+
+def _waves_pinned(seen: BoolArray) -> int:
+    """The most waves round a circle whose every half holds a seen place."""
+    return (len(seen) // (_longest_hole(seen) + 1) - 1) // 2
+
+
+def _seasonal_day_harmonics(counts: FloatTable) -> int:
+    """As many as each well-measured twelfth of the year can pin down by itself.
+
+    Only these may change with the season. Others would swing wildly over, say, winter nights that
+    a solar-powered logger slept through.
+    """
+    twelfth = np.arange(CYCLE_DAYS) * 48 // CYCLE_DAYS % 12
+    by_slot = (counts[twelfth == number].sum(axis=0) for number in range(12))
+    return min(
+        (_waves_pinned(seen > seen.max() / 10) for seen in by_slot if seen.max() >= _WEEK_DAYS),
+        default=0,
+    )
 
 
 def _year_harmonics(record: Record, counts: FloatTable) -> tuple[int, tuple[str, ...]]:
