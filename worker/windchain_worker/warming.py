@@ -8,7 +8,6 @@ import time
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from windchain.example import EXAMPLE_TURBINE
 from windchain.measures.description import describe
@@ -49,7 +48,7 @@ def warm_up() -> None:
 def _breeze() -> Record:
     hours = pd.date_range("2020-01-01", periods=2000, freq="h")
     gusts = np.random.default_rng(0).normal(size=(2, len(hours)))
-    east, north = lfilter([1.5], [1, -0.95], gusts)
+    east, north = (np.convolve(row, 1.5 * 0.95 ** np.arange(100), "same") for row in gusts)
     return Record.of(pd.Series(np.hypot(east, north), hours))
 
 

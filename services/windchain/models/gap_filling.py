@@ -9,7 +9,6 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 from scipy.special import ndtr, ndtri
 
 from windchain.arrays import FloatTable
@@ -26,6 +25,8 @@ def fill_gaps(table: NDArray[np.float32], step_seconds: int, assumed: FloatTable
     """
     if not np.isnan(table).any():
         return
+    from scipy.signal import lfilter  # Here, since it would add most of a second to every start.
+
     scores = np.full_like(table, np.nan)
     ordered = []
     for member, column in enumerate(table.T):

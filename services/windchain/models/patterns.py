@@ -15,10 +15,10 @@ counted twice; so each class's scores are shifted by what its calendar explains.
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import ndtr, ndtri
-from scipy.stats import rankdata
 
 from windchain.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain.progress import checkpoint
@@ -120,7 +120,7 @@ def learn_patterns(
         untied = ratio + 1e-3 * gaussian_filter1d(ratio, 2.0)
         score = np.empty(len(table))
         for rows in class_rows.values():
-            score[rows] = ndtri((rankdata(untied[rows]) - 0.5) / len(rows))
+            score[rows] = ndtri((pd.Series(untied[rows]).rank().to_numpy() - 0.5) / len(rows))
         shift = class_calendar @ np.linalg.solve(normal, calendar.T @ score)
         for number, rows in class_rows.items():
             trusted = rows[measured[rows]] if measured[rows].any() else rows

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from windchain.arrays import FloatArray, IntArray
+from windchain.arrays import BoolArray, FloatArray, IntArray
 from windchain.series.record import Record
 
 HOURS_PER_YEAR = 365.25 * 24
@@ -51,10 +50,11 @@ class Seasons:
         return float(MONTH_SHARES @ (1 - np.diag(self.sources)))
 
     @property
-    def unseen_quarters(self) -> NDArray[np.bool_]:
+    def unseen_quarters(self) -> BoolArray:
         """By month and quarter of the day: whether a measured month all but lacks it."""
         shares = np.bincount(self.month * 4 + self.hour // 6, self.weight_in_month, 48)
-        return (shares.reshape(12, 4) < 1 / 8) & (np.diag(self.sources) == 1)[:, None]
+        unseen: BoolArray = (shares.reshape(12, 4) < 1 / 8) & (np.diag(self.sources) == 1)[:, None]
+        return unseen
 
     @property
     def effective_years(self) -> float:
