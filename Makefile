@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test test-slow lint bench
 
 install: .venv/compiled
 
@@ -15,6 +15,7 @@ $(BIN)/uv:
 
 .venv/compiled: .venv/installed
 	@echo "Compiling the kernels, once. It takes a minute or two."
+	$(BIN)/python -m compileall -q services shared worker api client cli migrations
 	$(BIN)/python -m windchain_worker.warming
 	touch $@
 
@@ -22,7 +23,14 @@ demo: install
 	@$(BIN)/windchain demo
 
 test: install
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+
+test-slow: install
+	$(BIN)/pytest -n 2 --dist loadfile -m slow
+
+bench: install
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.library
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.service
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -33,6 +33,7 @@ def test_only_the_api_is_published_nothing_is_root_and_no_secret_is_built_in():
 
 
 @pytest.mark.timeout(600)
+@pytest.mark.slow
 def test_the_services_commands_make_a_warm_cluster_that_wants_a_key(tmp_path, postgres, broker):
     database = postgres.new_database().rpartition("/")[2]
     places = {

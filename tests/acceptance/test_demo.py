@@ -7,6 +7,7 @@ import pytest
 from tests.commands import run_command
 
 
+@pytest.mark.slow
 def test_the_demo_leaves_its_report_and_touches_nothing_of_the_users(tmp_path):
     own = {"home": tmp_path / "home", "database_url": f"sqlite:///{tmp_path}/own.db"}
     done = run_command("demo", cwd=tmp_path, url="not an address", **own)

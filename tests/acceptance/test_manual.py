@@ -35,6 +35,7 @@ def readers_folder(tmp_path_factory, farm):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)])
+@pytest.mark.slow
 def test_a_pages_snippets_run(page, server, readers_folder, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(readers_folder, tmp_path / "reader", symlinks=True))
     for name in [name for name in os.environ if name.startswith("WINDCHAIN_")]:
@@ -66,6 +67,7 @@ def test_a_pages_links_lead_to_files(page):
     assert [name for name in targets if not ((ROOT / page).parent / name).exists()] == []
 
 
+@pytest.mark.slow
 def test_the_http_page_names_every_kind_of_job_and_every_route(server):
     text = (ROOT / "docs/http.md").read_text()
     document = server.api.read("/openapi.json")

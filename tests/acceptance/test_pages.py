@@ -170,6 +170,7 @@ def test_a_schedule_is_set_up_paused_and_run_without_scripts(browser, server):
     assert server.api.read("/v1/schedules")["items"][0]["paused"]
 
 
+@pytest.mark.slow
 def test_every_page_fits_a_phone_labels_its_inputs_and_keeps_names_as_text(server, page):
     page.goto("/turbines")
     page.get_by_label("Name", exact=True).fill(MARKUP)

@@ -5,9 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 DOCS = Path(__file__).parents[2] / "docs"
 
 
+@pytest.mark.slow
 def test_one_command_draws_every_kind_of_figure_that_the_manual_shows(tmp_path, r80711):
     r80711["2014-01":"2014-02"].rename("speed").to_csv(tmp_path / "mast.csv")
     command = [Path(sys.executable).with_name("windchain"), "papers", "mast.csv", "--records", "3"]

@@ -29,6 +29,7 @@ def api(tmp_path_factory, winds):
         yield deployment.api
 
 
+@pytest.mark.slow
 def test_a_study_job_gives_what_the_library_gives_and_keeps_going_past_a_failure(api, winds):
     members = [NORTH, SOUTH, {"site": "brief", "turbine": TURBINE}]
     job = api.submit({"kind": "study", "members": members, "keep": 2, "steps": "10d", "seed": 5})
@@ -61,6 +62,7 @@ def test_a_study_job_gives_what_the_library_gives_and_keeps_going_past_a_failure
     assert "<b>north" not in report
 
 
+@pytest.mark.slow
 def test_a_scheduled_assessment_tells_what_new_data_changed(api, farm):
     days = farm["R80790"].resample("6h").mean().dropna()
     api.upload("growing", days[:"2014-12"].to_csv().encode())

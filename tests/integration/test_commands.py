@@ -103,6 +103,7 @@ def test_simulated_years_are_calendar_years(windchain, r80711, options, first, e
     assert table.iloc[:, 1:].notna().all(axis=None)
 
 
+@pytest.mark.slow
 def test_a_studys_files_are_found_from_its_own_folder(windchain, r80711):
     scales = {"east": 1.0, "west": 0.8}
     means = [hourly(r80711, f"farm/{name}/m.csv", scales[name]).mean() for name in scales]

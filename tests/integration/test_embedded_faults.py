@@ -108,6 +108,7 @@ def test_a_task_that_kills_every_process_fails_with_the_reason_and_others_go_on(
     assert service.api.result(other)["steps"] == list(range(6))
 
 
+@pytest.mark.slow
 def test_a_backup_taken_in_mid_job_restores_to_a_service_that_finishes_it(service, tmp_path):
     blocker = service.api.submit(ENDLESS)
     holder(service.api, blocker)

@@ -11,6 +11,7 @@ from tests.deployments import Deployment, example_csv
 from windchain.example import EXAMPLE_COLUMNS
 from windchain_shared.kinds import SPECS
 
+pytestmark = pytest.mark.slow
 _CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,"
 _CHECKS += "response_headers_conformance,response_schema_conformance"
 

@@ -20,6 +20,7 @@ from windchain.reports.html import render_body, render_report
 from windchain.reports.quantities import Unit, hours, number, percent
 from windchain.turbines.catalogue import find_turbine
 
+pytestmark = pytest.mark.slow
 HOSTILE = '</svg><img src=x> $\\oops{$ "風" {{7*7}}'
 CURVE = replace(find_turbine("senvion-mm82"), name=HOSTILE)
 

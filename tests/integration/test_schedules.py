@@ -134,6 +134,7 @@ def test_a_cron_that_is_never_due_is_refused(cron):
     assert refused.value.field == "cron"
 
 
+@pytest.mark.slow
 def test_two_replicas_on_celery_make_one_job_for_each_due_time(tmp_path, postgres, broker):
     with Deployment(tmp_path, database_url=postgres.new_database(), broker_url=broker.url) as both:
         both.command("migrate")

@@ -86,6 +86,7 @@ def test_the_result_survives_json_and_leaves_its_trajectories_behind(studied):
         _ = restored.trajectories
 
 
+@pytest.mark.slow
 def test_members_that_never_overlap_get_bounds_and_the_lower_p90(winds, studied):
     members = [
         Member("north", winds["north"]["2014":"2014"], TURBINE),

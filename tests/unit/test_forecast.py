@@ -144,6 +144,7 @@ def test_persistence_and_climatology_score_as_theory_says_on_an_autoregression()
     assert result.forecasts.score_period.first == series.index[30_000]
 
 
+@pytest.mark.slow
 def test_fitted_on_2014_multiscale_beats_persistence_in_2015_with_an_honest_band(r80711):
     options = {"fit_period": "2014", "trajectories": 2, "seed": 1, "baseline": False}
     table = windchain.validate(r80711, "multiscale", **options).forecasts.to_frame()
