@@ -5,7 +5,7 @@ from typing import Literal
 from sqlalchemy import Connection, insert, select
 
 from windchain_shared.documents import Answer, Time
-from windchain_shared.logs import printable
+from windchain_shared.logs import escaped
 from windchain_shared.store import NOW, Store
 from windchain_shared.tables import events, jobs
 
@@ -44,7 +44,7 @@ def record_event(
     detail: str | None = None,
 ) -> None:
     """Add to the history of the job with that number."""
-    text = None if detail is None else printable(detail)
+    text = None if detail is None else escaped(detail)
     connection.execute(
         _RECORD, {"job": job, "event": event, "task": task, "worker": worker, "detail": text}
     )

@@ -20,7 +20,7 @@ from sqlalchemy import (
 from windchain_shared.documents import Answer, Page, Time, is_name
 from windchain_shared.errors import ConflictError, NotFoundError
 from windchain_shared.events import record_event
-from windchain_shared.logs import about_job, printable
+from windchain_shared.logs import about_job, escaped
 from windchain_shared.provenance import Provenance
 from windchain_shared.store import NOW, Store
 from windchain_shared.tables import job_sites, jobs, parts, tasks, trajectories
@@ -103,7 +103,7 @@ def read_job(connection: Connection, job_id: str) -> Job:
 def has_ended(store: Store, job_id: str) -> bool:
     """Whether there is nothing more to wait for. Cheap enough to ask often."""
     with store.reading() as connection:
-        return connection.scalar(_STATUS, {"id": printable(job_id)}) not in ACTIVE
+        return connection.scalar(_STATUS, {"id": escaped(job_id)}) not in ACTIVE
 
 
 def list_jobs(
@@ -123,7 +123,7 @@ def list_jobs(
         jobs.c.kind: kind,
         jobs.c.status: status,
     }
-    given = {column: printable(value) for column, value in filters.items() if value is not None}
+    given = {column: escaped(value) for column, value in filters.items() if value is not None}
     query = _VIEW if site is None else _VIEW.join_from(jobs, job_sites)
     number = jobs.c.number if site is None else job_sites.c.job
     # Asked as a range of one index, since with equalities PostgreSQL may choose to scan by number.
@@ -167,7 +167,7 @@ def end_job(
     """
     values: dict[str, object] = {"job": job, "status": status}
     if error is not None:
-        values |= {"error": printable(error), "error_field": error_field and printable(error_field)}
+        values |= {"error": escaped(error), "error_field": error_field and escaped(error_field)}
     ended = connection.execute(_END, values).first()
     if ended is None:
         return

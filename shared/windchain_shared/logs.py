@@ -11,7 +11,7 @@ _job_id: ContextVar[str | None] = ContextVar("job_id", default=None)
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
-def printable(text: str) -> str:
+def escaped(text: str) -> str:
     """`text` with its control characters spelled out, so that it cannot forge a line."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
@@ -32,7 +32,7 @@ class _Lines(logging.Formatter):
         job = f" job={job_id}" if (job_id := _job_id.get()) else ""
         head = f"{stamp}.{int(record.msecs):03d}Z {record.levelname} pid={record.process}{job}"
         trace = self.formatException(record.exc_info).split("\n") if record.exc_info else []
-        return "\n    ".join(map(printable, [f"{head} {record.getMessage()}", *trace]))
+        return "\n    ".join(map(escaped, [f"{head} {record.getMessage()}", *trace]))
 
 
 def start_logging(level: str) -> None:

@@ -14,7 +14,7 @@ from windchain.models.storage import pack_model, unpack_model
 from windchain_shared.documents import Answer, Page, Time, is_name
 from windchain_shared.errors import ConflictError, NotFoundError
 from windchain_shared.events import record_event
-from windchain_shared.logs import printable
+from windchain_shared.logs import escaped
 from windchain_shared.provenance import DataPin
 from windchain_shared.store import NOW, Store
 from windchain_shared.tables import models
@@ -96,7 +96,7 @@ def list_models(
     """Models, newest first."""
     query = _VIEW.order_by(models.c.number.desc()).limit(limit + 1)
     if site is not None:
-        query = query.where(models.c.site == printable(site))
+        query = query.where(models.c.site == escaped(site))
     if cursor is not None:
         query = query.where(models.c.number < int(cursor))
     with store.reading() as connection:

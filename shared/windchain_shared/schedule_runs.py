@@ -19,7 +19,7 @@ from windchain_shared.documents import Answer, Page, Time
 from windchain_shared.errors import ConflictError, QueueFullError, StoreUnavailableError
 from windchain_shared.jobs import ACTIVE, Job, Status
 from windchain_shared.kinds import parse_spec
-from windchain_shared.logs import printable
+from windchain_shared.logs import escaped
 from windchain_shared.schedules import schedule_row
 from windchain_shared.store import NOW, Store
 from windchain_shared.submission import Resolved, announce_job, insert_job, resolve
@@ -104,7 +104,7 @@ def _fire(store: Store, schedule: RowMapping, now: float) -> None:
             return _note(connection, schedule_id, due_at, "skipped", detail=going)
         if isinstance(resolved, str):
             log.warning("Schedule %s started no job: %s", schedule_id, resolved)
-            return _note(connection, schedule_id, due_at, "refused", detail=printable(resolved))
+            return _note(connection, schedule_id, due_at, "refused", detail=escaped(resolved))
         job = _start(store, connection, schedule_id, resolved, due_at)
     return announce_job(store, job)
 

@@ -45,11 +45,6 @@ class Calendar:
     slots: int
     """The number of parts into which a day is cut."""
 
-    @property
-    def has_season(self) -> bool:
-        """Whether the mean depends on the time of year."""
-        return len(self.terms_ms) > 1
-
     @cached_property
     def means_ms(self) -> FloatArray:
         """The mean speed in each slot of each day of the cycle."""
