@@ -18,7 +18,7 @@ from pydantic_core import PydanticCustomError
 
 from windchain.errors import InputError
 from windchain.series.zones import checked_zone
-from windchain_shared.logs import printable
+from windchain_shared.logs import escaped
 
 Item = TypeVar("Item")
 
@@ -48,7 +48,7 @@ class Page(Answer, Generic[Item]):
 
 def is_name(text: str) -> bool:
     """Whether `text` can name a site, a turbine or a member."""
-    plain = text == printable(text).strip() and "/" not in text
+    plain = text == escaped(text).strip() and "/" not in text
     return plain and 1 <= len(text) <= 100 and text not in (".", "..")
 
 
