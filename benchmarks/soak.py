@@ -92,7 +92,7 @@ class Storm:
 
     def rage(self):
         faults = [name for name in vars(Storm) if name.startswith(("kill", "freeze", "flush"))]
-        while not self.over.wait(self.chance.uniform(2, 6)):
+        while not self.over.wait(self.chance.uniform(0.5, 2)):
             fault = self.chance.choice(faults)
             getattr(self, fault)()
             self.struck[fault.replace("_", " ")] += 1
