@@ -82,7 +82,7 @@ def test_a_dropped_file_becomes_a_report(server, page, farm):
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV", exact=True).click()
-    assert pd.read_csv(download.value.path())["p50"][0] == pytest.approx(p50)
+    assert pd.read_csv(download.value.path())["p50_kwh"][0] == pytest.approx(p50)
     page.get_by_role("link", name="Open the report").click()
     expect(page).to_have_title("Site assessment: hill Speed 80m")
 
@@ -105,6 +105,16 @@ def test_a_file_joins_a_site_only_when_that_site_is_named(server, page):
     assert server.api.read("/v1/sites/twin")["data_version"] == 1
 
 
+def test_more_options_keeps_what_was_typed(page, mast):
+    page.goto("/sites/mast")
+    page.get_by_label("Turbine", exact=True).select_option("senvion-mm82")
+    page.get_by_label("Losses").fill("wakes=5%")
+    press(page, "More options")
+    expect(page.locator("h1")).to_have_text("New job")
+    for label, typed in (("Site", "mast"), ("Turbine", "senvion-mm82"), ("Losses", "wakes=5%")):
+        expect(page.get_by_label(label, exact=True)).to_have_value(typed)
+
+
 def test_a_long_file_becomes_a_study(server, page, farm):
     wide = farm[:"2014-01-20"].iloc[::6, :2].rename_axis(columns="turbine")
     page.goto("/")
@@ -113,12 +123,19 @@ def test_a_long_file_becomes_a_study(server, page, farm):
     page.get_by_role("link", name="Build a study of them").click()
     page.get_by_label("Turbine", exact=True).select_option("senvion-mm82")
     page.get_by_label("Turbines at scada R80721").fill("3")
+    page.get_by_label("Measurement height at scada R80721").fill("40")
     page.get_by_label("Type of turbine at scada R80711").fill("aircon")
     press(page, "Start the job")
     expect(page.get_by_role("alert")).to_contain_text("scada R80711: ")
     page.get_by_label("Type of turbine at scada R80711").fill("aircon-10s")
     press(page, "Start the job")
     members = job_of(server, page)["spec"]["members"]
+    assert [member.get("height_m") for member in members] == [None, 40]
+    expect(page.locator(".answer")).to_contain_text("For scada R80711 a height is unknown")
+    page.get_by_role("link", name="scada R80721").click()
+    expect(page.locator("h1")).to_have_text("scada R80721")
+    expect(page.locator("main")).to_contain_text("moved from 40 m to 80 m")
+    page.go_back()
     assert [(m["site"], m["turbine"], m["count"]) for m in members] == [
         ("scada R80711", "aircon-10s", 1),
         ("scada R80721", "senvion-mm82", 3),

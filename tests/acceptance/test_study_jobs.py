@@ -60,6 +60,8 @@ def test_a_study_job_gives_what_the_library_gives_and_keeps_going_past_a_failure
     report = api.get(f"/v1/jobs/{job}/report").text
     assert "&lt;b&gt;north" in report
     assert "<b>north" not in report
+    assert "wake 5.0%" in report
+    assert api.answer("GET", f"/v1/jobs/{job}/report?member=brief", 404)["field"] == "member"
 
 
 @pytest.mark.slow

@@ -35,7 +35,7 @@ def test_the_p50_is_within_4_percent_of_the_meter(assessed):
 
 
 def test_more_years_are_surer_but_share_the_error_of_the_mean(assessed):
-    one, ten, twenty = assessed.to_frame()["p90"]
+    one, ten, twenty = assessed.to_frame()["p90_kwh"]
     p50, parts = assessed.annual_energy_kwh.p50, assessed.uncertainty
     assert one < ten < twenty < p50 * (1 - 1.28 * parts.short_record)
     assert parts.total > 1.5 * parts.weather

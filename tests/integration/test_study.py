@@ -69,11 +69,11 @@ def test_a_failed_member_is_named_and_the_others_are_kept(studied):
 def test_the_total_is_surer_than_its_members_added_up_but_less_than_if_independent(studied):
     table = studied.to_frame()
     members, total = table.drop("total"), table.loc["total"]
-    assert total["p50"] == pytest.approx(members["p50"].sum())
-    assert studied.total.monthly.mean_kwh.sum() == pytest.approx(total["p50"])
-    independent = total["p50"] - np.linalg.norm(members["p50"] - members["p90"])
-    assert members["p90"].sum() < total["p90"] < independent
-    gain = total["p90"] - members["p90"].sum()
+    assert total["p50_kwh"] == pytest.approx(members["p50_kwh"].sum())
+    assert studied.total.monthly.mean_kwh.sum() == pytest.approx(total["p50_kwh"])
+    independent = total["p50_kwh"] - np.linalg.norm(members["p50_kwh"] - members["p90_kwh"])
+    assert members["p90_kwh"].sum() < total["p90_kwh"] < independent
+    gain = total["p90_kwh"] - members["p90_kwh"].sum()
     assert studied.total.diversification_gain_kwh == pytest.approx(gain)
     assert studied.bounds is None
 
@@ -96,10 +96,10 @@ def test_members_that_never_overlap_get_bounds_and_the_lower_p90(winds, studied)
     bounds, table = result.bounds, result.to_frame().drop("total")
     assert bounds.pairs == (("north", "south"),)
     assert "overlap too little" in result.warnings[0]
-    assert bounds.p90_kwh.together == pytest.approx(table["p90"].sum())
+    assert bounds.p90_kwh.together == pytest.approx(table["p90_kwh"].sum())
     assert result.total.annual_energy_kwh.p90 == bounds.p90_kwh.together
-    shortfall = np.linalg.norm(table["p50"] - table["p90"])
-    assert bounds.p90_kwh.independent == pytest.approx(table["p50"].sum() - shortfall)
+    shortfall = np.linalg.norm(table["p50_kwh"] - table["p90_kwh"])
+    assert bounds.p90_kwh.independent == pytest.approx(table["p50_kwh"].sum() - shortfall)
     spreads = [CURVE.power(member.speeds).std() for member in members]
     assert bounds.step_spread_kw.independent == pytest.approx(np.linalg.norm(spreads), rel=0.07)
     assert bounds.step_spread_kw.together == pytest.approx(sum(spreads), rel=0.07)

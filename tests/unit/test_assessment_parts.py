@@ -8,6 +8,7 @@ import pytest
 
 from windchain import PowerCurve
 from windchain.series.record import Record
+from windchain.studies import doubts
 from windchain.studies.climate import Years
 from windchain.studies.seasons import weigh_seasons
 from windchain.studies.spells import SpellTally, describe_spells
@@ -186,3 +187,20 @@ def test_the_wait_for_a_window_that_never_opens_is_unknown():
     windows = find_windows(Years(np.full((2, 600), 9, np.float32), month, month), record, 4, 6)
     assert not windows.chance.any()
     assert np.isnan(windows.mean_wait_hours).all()
+
+
+def test_an_efficiency_given_as_a_loss_is_questioned():
+    (doubt,) = doubts.loss_doubts({"wakes": 0.05, "curtailment": 0.5, "availability": 0.97})
+    assert "'availability' takes away 97.0%" in doubt
+    assert doubt.endswith("3.0%.")
+
+
+def test_rounding_that_blurs_the_cut_in_is_told_with_the_unrounded_share(r80711):
+    def told(speeds, cut_in_ms):
+        return list(doubts.rounding_doubts(weigh_seasons(Record.of(speeds)), cut_in_ms))
+
+    (doubt,) = told(r80711.round(), 5)
+    assert f"counted as {(r80711.round().dropna() < 5).mean():.0%}" in doubt
+    estimate = int(doubt.partition("nearer ")[2].partition("%")[0]) / 100
+    assert estimate == pytest.approx((r80711.dropna() < 5).mean(), abs=0.015)
+    assert told(r80711.round(), 4.5) == told(r80711.round(1), 5) == told(r80711, 5) == []

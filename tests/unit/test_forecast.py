@@ -86,7 +86,7 @@ def test_a_start_above_the_record_is_shown_as_it_is_with_a_warning(multiscale, r
 def test_a_kernel_without_speeds_gives_states_alone():
     flip = windchain.from_kernel([[[0, 0], [0, 1]], [[0, 1], [0, 0]]])
     result = windchain.forecast(flip, start=windchain.Start(0), horizon=3)
-    assert result.to_frame()[1].tolist() == [0, 1, 0, 1]
+    assert result.to_frame()["state_1"].tolist() == [0, 1, 0, 1]
     assert result.speed_quantiles_ms is None
     with pytest.raises(windchain.InputError, match="no speeds"):
         windchain.forecast(flip, start=windchain.Start(0), turbine="senvion-mm82")

@@ -8,11 +8,17 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import Field
 
+from windchain.errors import InputError
+from windchain.reports.quantities import date
+from windchain.results import Result
+from windchain.series.wording import listed
+from windchain.studies.farm_result import Study
 from windchain_api import downloads
 from windchain_api.bodies import TheStore
 from windchain_api.openapi import RESULT_SCHEMA
 from windchain_api.queries import Options
 from windchain_shared import outputs
+from windchain_shared.errors import NotFoundError
 from windchain_shared.jobs import get_job
 from windchain_shared.kinds import SPECS
 from windchain_shared.store import Store
@@ -31,6 +37,7 @@ class Heading(Options):
     """What a report is about."""
 
     subject: str | None = Field(default=None, max_length=200, description="By default, the site.")
+    member: str | None = Field(default=None, description="Of a study: this member's assessment.")
 
 
 class Download(Options):
@@ -54,9 +61,7 @@ async def get_report(
     request: Request, store: TheStore, id: str, options: Annotated[Heading, Query()]
 ) -> Response:
     """The result as one HTML page, which opens offline."""
-    page = await to_thread.run_sync(
-        _report, store, id, options.subject, limiter=request.app.state.heavy
-    )
+    page = await to_thread.run_sync(_report, store, id, options, limiter=request.app.state.heavy)
     return HTMLResponse(page, headers={"Content-Security-Policy": _NO_SCRIPTS})
 
 
@@ -69,13 +74,28 @@ def get_trajectories(store: TheStore, id: str, options: Annotated[Download, Quer
     return StreamingResponse(content, media_type=media_type, headers={"Content-Disposition": name})
 
 
-def _report(store: Store, job_id: str, subject: str | None) -> str:
+def _report(store: Store, job_id: str, options: Heading) -> str:
     from windchain.reports.html import render_report  # matplotlib is slow to import
 
     document, job = json.loads(outputs.result_json(store, job_id)), get_job(store, job_id)
-    facts = {"Job": job.id, **job.provenance.in_words()}
+    facts = {"Job": job.id, "Computed": job.finished_at and date(job.finished_at)}
+    facts |= job.provenance.in_words()
     if "model_id" in document:
         facts["Model"] = document["model_id"]
     result = SPECS[job.kind].result_type.from_dict(document)
-    subject = subject or job.spec.get("site") or job.spec.get("name")
+    if options.member is not None:
+        result = _member(result, options.member)
+    subject = options.subject or options.member or job.spec.get("site") or job.spec.get("name")
     return render_report(result, subject=subject, provenance=facts)
+
+
+def _member(result: Result, name: str) -> Result:
+    if not isinstance(result, Study):
+        raise InputError("Only a study has members. Leave member out.", "member")
+    members = {member.name: member for member in result.members}
+    if name not in members:
+        raise NotFoundError(
+            f"The study has assessed no member {name[:120]!r}. It has {listed(list(members))}.",
+            "member",
+        )
+    return members[name]

@@ -9,10 +9,12 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-from windchain.reports.drawing import BLUE, ORANGE, PALE_BLUE, in_plain_numbers, inline_svg, legend
+from windchain.reports.drawing import BLUE, ORANGE, PALE_BLUE, inline_svg, legend
+from windchain.reports.site_charts import power_curve_chart
 from windchain.series.quality import find_flags
 from windchain.series.record import Record
 from windchain.series.wording import duration
+from windchain.studies.assessment_result import CurveTable
 
 _MOST_POINTS = 800
 _DAY = 86_400
@@ -29,6 +31,8 @@ def record_chart(record: Record) -> Markup:
     first = record.stamp(0).tz_localize(None).to_datetime64()
     times = first + np.arange(stretches.ngroups) * np.timedelta64(size * record.step_seconds, "s")
 
+    brief = len(record) * record.step_seconds < 60 * _DAY  # Its ticks may name no month.
+
     def draw(axes: Axes) -> None:
         label = f"Mean over {duration(size * record.step_seconds)}" if size > 1 else "Measured"
         axes.plot(times, stretches.mean(), ".-", color=BLUE, linewidth=1, markersize=1, label=label)
@@ -36,7 +40,7 @@ def record_chart(record: Record) -> Markup:
             low, high = stretches.min(), stretches.max()
             axes.fill_between(times, low, high, color=PALE_BLUE, linewidth=0, label="Range")
         locator = AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
-        dates = ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
+        dates = ConciseDateFormatter(locator, show_offset=brief)  # type: ignore[no-untyped-call]
         axes.xaxis.set(major_locator=locator, major_formatter=dates)
         top = max(axes.get_ylim()[1], 1.1 * float(speeds.median()), 1)
         if flagged.any():
@@ -51,14 +55,8 @@ def record_chart(record: Record) -> Markup:
 
 def curve_chart(speeds_ms: Sequence[float], power_kw: Sequence[float]) -> Markup:
     """Power against speed."""
-
-    def draw(axes: Axes) -> None:
-        axes.plot([*speeds_ms, speeds_ms[-1]], [*power_kw, 0], color=BLUE)
-        axes.set(xlabel="Wind speed at the hub (m/s)", ylabel="Power (kW)")
-        axes.set(xlim=(0, speeds_ms[-1] + 1), ylim=(0, None))
-        in_plain_numbers(axes.yaxis)
-
-    return _for_each_screen(draw, "Power curve")
+    chart = power_curve_chart(CurveTable(np.array(speeds_ms), np.array(power_kw)), "the turbine")
+    return _for_each_screen(chart.draw, chart.title)
 
 
 def _for_each_screen(draw: Callable[[Axes], None], title: str) -> Markup:

@@ -33,7 +33,9 @@ _OF_ONE_MEMBER = ("name", "site", "count", "height_m")
 
 @router.get("")
 def new_job_page(request: Request, store: TheStore, kind: str = "assess") -> Response:
-    typed = FormData(list(request.query_params.multi_items()))
+    # From the long run, the chance of each state would be the same at every step.
+    suggested = [("start", "latest")] if kind == "transitions" else []
+    typed = FormData([*request.query_params.multi_items(), *suggested])
     return page(request, "new_job", **form_values(store, kind, typed))
 
 
@@ -101,7 +103,7 @@ def _spec(kind: str, form: FormData) -> dict[str, Any]:
 
 
 def _member(site: str, form: FormData) -> dict[str, Any]:
-    own = [(name, text_of(form, f"{name}:{site}")) for name in ("turbine", "count")]
+    own = [(name, text_of(form, f"{name}:{site}")) for name in ("turbine", "count", "height_m")]
     return {"site": site} | request_of(fields_of(StudyMember).values(), FormData(list(own)))
 
 

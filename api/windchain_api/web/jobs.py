@@ -83,11 +83,16 @@ def _document(store: Store, job_id: str) -> Any:
 
 
 @lru_cache(maxsize=8)
-def _shown(store: Store, job_id: str, kind: str) -> dict[str, str]:
+def _shown(store: Store, job_id: str, kind: str) -> dict[str, Any]:
     """A result never changes, and its figures take a second or two to draw."""
     from windchain.reports.html import render_body  # matplotlib is slow to import
     from windchain.reports.pages import page_of
 
     document = _document(store, job_id)
     result, model = SPECS[kind].result_type.from_dict(document), document.get("model_id", "")
-    return {"scope": page_of(result).scope, "body": render_body(result), "model": model}
+    return {
+        "scope": page_of(result).scope,
+        "body": render_body(result),
+        "model": model,
+        "members": [member["name"] for member in document.get("members", ())],
+    }

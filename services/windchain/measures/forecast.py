@@ -51,7 +51,7 @@ class ForecastResult(CurveResult):
         """The time, and the means and quantiles, by step; without speeds, the states' chances."""
         index = pd.Index(self.steps, name="step")
         if self.speed_quantiles_ms is None:
-            return pd.DataFrame(self.state_probabilities, index).rename_axis(columns="state")
+            return pd.DataFrame(self.state_probabilities, index).add_prefix("state_")
         frame = self._frame(("mean_speed_ms", "mean_power_kw"))
         if self.start_time is not None and self.step_seconds is not None:
             ahead = pd.to_timedelta(self.steps * self.step_seconds, "s")

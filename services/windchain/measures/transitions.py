@@ -36,7 +36,7 @@ class TransitionsResult(CurveResult):
     def to_frame(self) -> pd.DataFrame:
         """The probability of each state, by step."""
         table = pd.DataFrame(self.state_probabilities, pd.Index(self.steps, name="step"))
-        return table.rename_axis(columns="state")
+        return table.add_prefix("state_")
 
 
 def transitions(

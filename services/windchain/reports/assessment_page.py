@@ -9,6 +9,7 @@ from windchain.reports.scorecards import models_acf_chart, scorecard_table
 from windchain.reports.yield_sections import (
     changes_section,
     exceedance_chart,
+    height_caveat,
     p_values_table,
     rating,
     spells_chart,
@@ -52,6 +53,7 @@ def assessment_page(result: Assessment) -> Page:
         site_charts.distribution_chart(result.wind),
         site_charts.daily_chart(result.wind, data.timezone),
         site_charts.seasonal_chart(result.wind),
+        site_charts.power_curve_chart(result.power_curve, result.turbine),
     ]
     simulation = (
         f"Lulls, maintenance windows and the weather's part of the uncertainty come from "
@@ -106,10 +108,12 @@ def _heights(correction: Correction) -> str:
 
 def _answer(result: Assessment) -> str:
     energy, unit = result.annual_energy_kwh, Unit.energy(result.annual_energy_kwh.p50)
+    caveat = height_caveat(result.correction)
     best = f", the best of {len(result.ranking)} compared," if len(result.ranking) > 1 else ""
     return (
-        f"One {result.turbine}{best} can be expected to yield {unit(energy.p50)} a year. A single "
-        f"year has an 80% chance of lying between {unit.bare(energy.p90)} and {unit(energy.p10)}, "
+        f"One {result.turbine}{best} can be expected to yield {unit(energy.p50)} a year. "
+        f"{caveat}{' ' if caveat else ''}A single year has an 80% chance of lying between "
+        f"{unit.bare(energy.p90)} and {unit(energy.p10)}, "
         f"and the mean of 20 years a 90% chance of exceeding "
         f"{unit(result.annual_energy_20_years_kwh.p90)}. The wind keeps the turbine still "
         f"{percent(result.below_cut_in + result.above_cut_out, 0)} of the time."
@@ -127,8 +131,9 @@ def _basis(result: Assessment) -> str:
         text += "The record has under two whole years, so it cannot show how years differ. "
     else:
         text += (
-            f"The record's own {variation.whole_years} years vary by {percent(variation.record)}, "
-            f"and get {percent(variation.record_weight, 0)} of the weight. "
+            f"The record's own {variation.whole_years} years that are three quarters measured vary "
+            f"by {percent(variation.record)}, and get {percent(variation.record_weight, 0)} of the "
+            "weight. "
         )
     return f"{text}For its mean, the record counts as {number(variation.effective_years, 2)} years."
 

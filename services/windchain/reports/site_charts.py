@@ -20,6 +20,7 @@ from windchain.reports.page import Chart
 from windchain.reports.quantities import Unit, percent
 from windchain.series.summary import DataSummary
 from windchain.series.wording import counted
+from windchain.studies.assessment_result import CurveTable
 from windchain.studies.climate import WindClimate
 from windchain.studies.uncertainty import MonthlyEnergy
 from windchain.studies.windows import MaintenanceWindows
@@ -93,6 +94,18 @@ def distribution_chart(wind: WindClimate) -> Chart:
 
     caption = "The share of the time at each speed, and the share of the energy that it gives."
     return Chart("Distribution of speed", caption, draw)
+
+
+def power_curve_chart(curve: CurveTable, turbine: str) -> Chart:
+    """Power against speed."""
+
+    def draw(axes: Axes) -> None:
+        axes.plot([*curve.speeds_ms, curve.speeds_ms[-1]], [*curve.power_kw, 0], color=BLUE)
+        axes.set(xlabel="Wind speed at the hub (m/s)", ylabel="Power (kW)")
+        axes.set(xlim=(0, curve.speeds_ms[-1] + 1), ylim=(0, None))
+        in_plain_numbers(axes.yaxis)
+
+    return Chart("Power curve", f"Of {turbine}, before losses.", draw)
 
 
 def daily_chart(wind: WindClimate, timezone: str | None) -> Chart:

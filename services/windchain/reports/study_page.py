@@ -3,11 +3,12 @@
 from windchain.reports import study_charts
 from windchain.reports.assessment_page import P50_METHOD, P_VALUES_METHOD
 from windchain.reports.page import Page, Section, Table
-from windchain.reports.quantities import Unit, fixed, hours, percent
+from windchain.reports.quantities import Unit, fixed, hours, number, percent
 from windchain.reports.site_charts import monthly_chart
 from windchain.reports.yield_sections import (
     changes_section,
     exceedance_chart,
+    height_caveat,
     p_values_table,
     rating,
     spells_chart,
@@ -43,6 +44,7 @@ def study_page(result: Study) -> Page:
             changes_section(result.changes, total.annual_energy_kwh.p50),
             _energy(total),
             Section("Members", [_members_table(result), _mix(result), _records_table(result)]),
+            Section("What was assumed", [_heights_table(result), _losses_table(result)]),
             uncertainty_section(total, _BASIS),
             _low_output(result),
             _dependence(result),
@@ -72,10 +74,15 @@ def _answer(result: Study) -> str:
     unit, who = Unit.energy(energy.p50), "Together the members"
     if result.failed:
         who = f"Without {listed([failure.name for failure in result.failed])}, the members"
+    unmoved = [member.name for member in result.members if height_caveat(member.correction)]
+    caveat = ""
+    if unmoved:
+        whom = "all members" if 1 < len(unmoved) == len(result.members) else listed(unmoved)
+        caveat = f"For {whom} a height is unknown, so the wind was not moved to the hub. "
     return (
-        f"{who} can be expected to yield {unit(energy.p50)} a year. A single year has an 80% "
-        f"chance of lying between {unit.bare(energy.p90)} and {unit(energy.p10)}. Their output is "
-        f"under {rating(low.threshold_kw)} for {percent(low.chance, 0)} of the time."
+        f"{who} can be expected to yield {unit(energy.p50)} a year. {caveat}A single year has an "
+        f"80% chance of lying between {unit.bare(energy.p90)} and {unit(energy.p10)}. Their output "
+        f"is under {rating(low.threshold_kw)} for {percent(low.chance, 0)} of the time."
     )
 
 
@@ -130,6 +137,51 @@ def _records_table(result: Study) -> Table:
     ]
     header = ["Member", "Record", "Step", "Coverage", "Hub wind (m/s)", "Standing still"]
     return Table("Wind", [*header, "A year's longest lull"], rows)
+
+
+def _heights_table(result: Study) -> Table:
+    rows = []
+    for place, member in enumerate(result.members, 1):
+        made = member.correction
+        law = {
+            "none": "not moved",
+            "power_law": f"exponent {number(made.shear_exponent)}",
+            "log_law": f"roughness {made.roughness_m} m",
+        }[made.method]
+        heights = (f"{m:g} m" if m else "unknown" for m in (made.height_m, made.hub_height_m))
+        density = made.air_density_kg_m3
+        rows.append(
+            [
+                f"{place}. {member.name}",
+                *heights,
+                law,
+                percent(made.height_factor - 1, 1, "+"),
+                f"{density:g} kg/m\N{SUPERSCRIPT THREE}" if density else "the curve's",
+            ]
+        )
+    header = ["Member", "Measured at", "Hub", "Shear", "Change of speed", "Air density"]
+    return Table("From the record to the hub", header, rows)
+
+
+def _losses_table(result: Study) -> Table | None:
+    if not any(member.losses for member in result.members):
+        return None
+    total = result.total
+    unit = Unit.energy(total.annual_energy_kwh.p50)
+    rows = [
+        [
+            f"{place}. {member.name}",
+            ", ".join(f"{name} {percent(loss)}" for name, loss in member.losses.items()) or "none",
+            unit.bare(member.count * member.gross_energy_kwh),
+            unit.bare(member.count * member.annual_energy_kwh.p50),
+        ]
+        for place, member in enumerate(result.members, 1)
+    ]
+    sums = unit.bare(total.gross_energy_kwh), unit.bare(total.annual_energy_kwh.p50)
+    header = ["Member", "Losses", f"Gross ({unit.name})", f"Net, P50 ({unit.name})"]
+    return Table(
+        "From gross to net", header, [*rows, ["Together", "", *sums]], prose=(0, 1), totals=1
+    )
 
 
 def _low_output(result: Study) -> Section:

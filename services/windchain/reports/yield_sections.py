@@ -17,8 +17,10 @@ from windchain.reports.drawing import (
 )
 from windchain.reports.page import Chart, Fact, Points, Section, Table
 from windchain.reports.quantities import Unit, date, fixed, percent
+from windchain.series.height import Correction
 from windchain.series.wording import counted
 from windchain.studies.assessment_result import Changes, Yield
+from windchain.studies.seasons import HOURS_PER_YEAR
 from windchain.studies.spells import Spells
 from windchain.studies.uncertainty import exceeded
 
@@ -48,6 +50,18 @@ def yield_facts(result: Yield) -> list[Fact]:
     ]
 
 
+def height_caveat(correction: Correction) -> str:
+    """What an answer rests on if a height is unknown; that can halve or double it."""
+    if correction.height_m is None:
+        return "The height of the measurement is unknown, so its wind is taken as the hub's."
+    if correction.hub_height_m is None:
+        return (
+            f"That is for a hub at the measured {correction.height_m:g} m, since the turbine's "
+            "own is unknown."
+        )
+    return ""
+
+
 def rating(rated_kw: float) -> str:
     """`2.05 MW`."""
     value, unit = (rated_kw / 1000, "MW") if rated_kw >= 1000 else (rated_kw, "kW")
@@ -73,6 +87,7 @@ def exceedance_chart(result: Yield) -> Chart:
     """The chance of each annual energy."""
     energy, parts = result.annual_energy_kwh, result.uncertainty
     unit = Unit.energy(energy.p50)
+    flat_out = result.rated_kw * HOURS_PER_YEAR * energy.p50 / result.gross_energy_kwh
 
     def draw(axes: Axes) -> None:
         chances = np.linspace(0.005, 0.995, 100)
@@ -81,8 +96,8 @@ def exceedance_chart(result: Yield) -> Chart:
             ("10 years", parts.total_10_years, ORANGE, "-", 1.2),
             ("20 years", parts.total_20_years, GREEN, "--", 1.2),
         ):
-            levels = exceeded(energy.p50, spread, chances) / unit.size
-            axes.plot(levels, chances, line, color=colour, label=name, linewidth=width)
+            levels = np.minimum(exceeded(energy.p50, spread, chances), max(flat_out, energy.p10))
+            axes.plot(levels / unit.size, chances, line, color=colour, label=name, linewidth=width)
         for name, level, chance, side in (
             ("P50", energy.p50, 0.5, 1),
             ("P90", energy.p90, 0.9, -1),
@@ -110,8 +125,12 @@ def uncertainty_section(result: Yield, basis: str) -> Section:
     """Each part for each period, and what no part covers. `basis` says what they rest on."""
     parts = result.uncertainty
     passing = [
-        ("Weather", parts.weather, "Storms and calms, as in the simulated years"),
-        ("Year to year", parts.year_to_year, "Windy and still years, beyond that"),
+        ("Years differ: weather", parts.weather, "Storms and calms, as in the simulated years"),
+        (
+            "Years differ: the rest",
+            parts.year_to_year,
+            "What that weather does not explain",
+        ),
     ]
     lasting = [("Short record", parts.short_record, "The measured years may be untypical")]
     if parts.missing_seasons:

@@ -20,8 +20,9 @@ from windchain.series.height import Correction
 from windchain.series.quality import screened
 from windchain.series.record import Record
 from windchain.series.summary import summarize
-from windchain.series.wording import counted, duration, listed
-from windchain.studies.assessment_result import Assessment, Ranked, Yield
+from windchain.series.wording import duration
+from windchain.studies import doubts
+from windchain.studies.assessment_result import Assessment, CurveTable, Ranked, Yield
 from windchain.studies.assumptions import (
     WINDOW_HOURS,
     WINDOW_LIMIT_MS,
@@ -34,15 +35,12 @@ from windchain.studies.climate import describe_climate, simulate_years
 from windchain.studies.evidence import gather_evidence
 from windchain.studies.seasons import (
     HOURS_PER_YEAR,
-    MONTH_DAYS,
-    MONTH_NAMES,
     Seasons,
     weigh_seasons,
 )
 from windchain.studies.spells import SpellTally, describe_spells
 from windchain.studies.uncertainty import (
     PRIOR_SPEED_VARIATION,
-    Uncertainty,
     Variation,
     annual_variation,
     combine,
@@ -187,11 +185,17 @@ def assess_record(
     cut_in = np.float32(curve.cut_in_ms)
     lulls = SpellTally.joined([SpellTally.of(year < cut_in) for year in years.speeds_ms])
     measured_lulls = SpellTally.measured(record.speeds_ms, curve.cut_in_ms, record.step_seconds)
+    losses = named_fractions(assumptions.losses, "losses")
     warnings = (
-        *_record_warnings(measured, seasons, uncertainty),
-        *_ranking_warnings(candidates),
-        *data.warnings,
+        *doubts.loss_doubts(losses),
+        *doubts.coverage_doubts(seasons, measured.step_seconds, uncertainty),
         *best.correction.warnings,
+        *doubts.ranking_doubts(
+            [one.curve.name for one in candidates], [one.correction for one in candidates]
+        ),
+        *doubts.step_doubts(measured.step_seconds, record.step_seconds),
+        *doubts.rounding_doubts(seasons, curve.cut_in_ms),
+        *data.warnings,
         *curve.warnings,
         *(f"{other.curve.name}: {w}" for other in candidates[1:] for w in other.curve.warnings),
         *model.warnings,
@@ -203,7 +207,8 @@ def assess_record(
         turbine=curve.name,
         cut_in_ms=curve.cut_in_ms,
         cut_out_ms=curve.cut_out_ms,
-        losses=named_fractions(assumptions.losses, "losses"),
+        power_curve=CurveTable(curve.speeds_ms, curve.power_kw),
+        losses=losses,
         variation=variation,
         monthly=monthly_energy(seasons, monthly_kw, monthly_weather, uncertainty, most),
         below_cut_in=float(seasons.weights[seasons.speeds_ms < curve.cut_in_ms].sum()),
@@ -270,48 +275,3 @@ def _rank(place: int, candidate: _Candidate, estimate: Yield) -> Ranked:
         annual_energy_kwh=estimate.annual_energy_kwh,
         capacity_factor=estimate.capacity_factor,
     )
-
-
-def _record_warnings(measured: Record, seasons: Seasons, uncertainty: Uncertainty) -> list[str]:
-    warnings = []
-    if seasons.missing_share > 0:
-        months = ", ".join(np.array(MONTH_NAMES)[np.diag(seasons.sources) < 1])
-        days = counted(max(round(seasons.month_years @ MONTH_DAYS), 1), "day")
-        warnings.append(
-            f"The record does not cover a whole year: its {days} hold under a week of {months}. "
-            "The nearest months stand in, so the annual energy may be biased by the season."
-        )
-    if measured.step_seconds <= 6 * 3600 and (unseen := seasons.unseen_quarters).any():
-        quarters = np.flatnonzero(unseen.any(axis=0))
-        months = ", ".join(np.array(MONTH_NAMES)[unseen.any(axis=1)])
-        spans = " or ".join(
-            f"{6 * quarter:02}:00 to {6 * quarter + 6:02}:00" for quarter in quarters
-        )
-        warnings.append(
-            f"The record has hardly any values from {spans} in {months}. Wind differs by day and "
-            "night, so the energy and the maintenance windows are biased, beyond the uncertainty."
-        )
-    if uncertainty.total > 0.3:
-        warnings.append(
-            f"One year's energy is uncertain by {uncertainty.total:.0%}, so the P-values are only "
-            "a rough guide. A longer record narrows that."
-        )
-    if measured.step_seconds != assessed_step(measured.step_seconds):
-        warnings.append("The speeds were averaged to the ten-minute means that power curves use.")
-    elif 3600 < measured.step_seconds < COARSEST_STEP_SECONDS:
-        warnings.append(
-            f"Values {duration(measured.step_seconds)} apart hide short lulls and gusts, so the "
-            "maintenance windows are optimistic, and if they are means the energy is biased."
-        )
-    return warnings
-
-
-def _ranking_warnings(candidates: Sequence[_Candidate]) -> list[str]:
-    unplaced = [one.curve.name for one in candidates if one.correction.hub_height_m is None]
-    if not unplaced or all(one.correction.method == "none" for one in candidates):
-        return []
-    return [
-        f"The ranking is not fair: no hub height is known for {listed(unplaced)}, so the wind at "
-        f"the measured {candidates[0].correction.height_m:g} m was used, while others have theirs. "
-        "Give hub_height_m to compare them all at one height."
-    ]

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import pandas as pd
 
+from windchain.arrays import FloatArray
 from windchain.measures.energy import EnergyResult
 from windchain.measures.reliability import ReliabilityResult
 from windchain.measures.scorecard import Scorecard
@@ -55,7 +56,15 @@ class Yield(Result):
             20: self.annual_energy_20_years_kwh,
         }
         rows = [vars(values) for values in periods.values()]
-        return pd.DataFrame(rows, index=pd.Index(list(periods), name="years"))
+        return pd.DataFrame(rows, index=pd.Index(list(periods), name="years")).add_suffix("_kwh")
+
+
+@dataclass(frozen=True, eq=False)
+class CurveTable:
+    """The points of the power curve that was used."""
+
+    speeds_ms: FloatArray
+    power_kw: FloatArray
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +113,7 @@ class Assessment(Yield):
     turbine: str
     cut_in_ms: float
     cut_out_ms: float
+    power_curve: CurveTable
     losses: dict[str, float]
     variation: Variation
     monthly: MonthlyEnergy

@@ -134,13 +134,16 @@ class Study(Result):
         return kept
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each member with all its turbines, and one for the total. Energy is in kWh."""
+        """A row for each member with all its turbines, and one for the total."""
         rows = [
             {
                 "count": count,
                 "rated_kw": part.rated_kw * times,
                 "capacity_factor": part.capacity_factor,
-                **{level: kwh * times for level, kwh in vars(part.annual_energy_kwh).items()},
+                **{
+                    f"{level}_kwh": kwh * times
+                    for level, kwh in vars(part.annual_energy_kwh).items()
+                },
             }
             for part, count, times in (
                 *((member, member.count, member.count) for member in self.members),

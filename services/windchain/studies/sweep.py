@@ -128,7 +128,7 @@ class SweepPlan:
             errors - errors[best] <= 2 * np.nan_to_num(_noise(left_out - left_out[best]))
         ]
         warnings = found[best].warnings
-        at_end = best == len(memories) - 1 or (best == 0 and memories[0] > 0)
+        at_end = best == len(memories) - 1 or (best == 0 and memories[0] > 1)
         if at_end and len(memories) > 1:
             warnings += (
                 f"The best memory, {memories[best]}, is at the end of the range that was tried. "

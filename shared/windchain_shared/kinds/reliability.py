@@ -31,7 +31,9 @@ class ReliabilitySpec(CheckedCurveSpec):
 
     def resolve(self, inputs: Inputs) -> Self:
         if (self.turbine is None) == (self.up_states is None):
-            raise InputError("Give either a turbine or the up_states.", "turbine")
+            raise InputError(
+                "Give either a turbine, or up_states: the states that count as up.", "turbine"
+            )
         turbine = None if self.turbine is None else inputs.turbine(self.turbine)
         spec, model = self.resolve_curves(inputs, turbine)
         for state in self.up_states or ():
