@@ -236,3 +236,15 @@ def assert_same(read, speeds):
     expected = speeds.loc[speeds.first_valid_index() : speeds.last_valid_index()]
     np.testing.assert_array_equal(stamps.to_numpy(), expected.index.to_numpy())
     np.testing.assert_allclose(read.to_numpy(), expected.to_numpy(), rtol=1e-9)
+
+
+def kind(head, row, first, *, per_ms=1.0, step="1h", column=None, height=None):
+    """`row` is formatted with the stamp `t` and the speed `v`; `first` is the stamp expected."""
+    stamps = pd.date_range(pd.Timestamp(first).tz_localize(None), periods=3, freq=step)
+    rows = [
+        row.format(t=t, v=round(v * per_ms, 6)) for t, v in zip(stamps, (5, 6.5, 8), strict=True)
+    ]
+    return "\n".join([head, *rows, ""]).encode(), column, pd.Timestamp(first), step, height
+
+
+KNOTS, MPH = 3600 / 1852, 3600 / 1609.344

@@ -17,7 +17,7 @@ from windchain.series.files.groups import conditions, where_columns
 from windchain.series.files.opening import chosen_parts, wind_table
 from windchain.series.files.packing import Source, naming, parts_of
 from windchain.series.files.speeds import read_speeds
-from windchain.series.files.stamps import time_columns
+from windchain.series.files.timing import time_columns
 from windchain.series.files.tracks import Rows, Track
 from windchain.series.files.units import checked_unit
 from windchain.series.grid import Log, to_grid
@@ -158,6 +158,10 @@ class _Reader:
         self.table = wind_table(chosen_parts(parts_of(source, limits), wanted), limits, self.log)
         time, by_column = time_columns(self.table), where_columns(self.table, wanted)
         described = choice.described(self.table, {*time.values(), *by_column})
+        numeric = [c for c in described if self.table.kinds[c.indices[0]] == "number"]
+        self.among_others = any(
+            c.role == "other" and self.table.headers[c.indices[0]] for c in numeric
+        )
         if self.asked:
             self.columns = [choice.named(self.table, described, str(options.column))]
         else:
@@ -178,7 +182,7 @@ class _Reader:
         column = self.rows.described(column, track)
         self._doubt(column, log)
         speeds, unit = read_speeds(
-            self.table, self.rows.cells.take(rows, column.indices), column, self.unit, log
+            self.table, self.rows.cells.take(rows, column.needed), column, self.unit, log
         )
         missing = int(np.isnan(speeds).sum())
         if missing == len(speeds):
@@ -236,7 +240,9 @@ class _Reader:
         elif column.role == "other":
             log.warnings.append(f"By its name, {name} is not a wind speed. It was read as asked.")
         elif column.role == "unknown" and not self.asked:
-            notes = log.assumptions if choice.is_label(column.name) else log.warnings
+            # Among other quantities, a name like PM10 or T2 is no turbine's.
+            label = choice.is_label(column.name) and not self.among_others
+            notes = log.assumptions if label or choice.is_plain(column.name) else log.warnings
             notes.append(f"No column is named as a wind speed; {name} was taken to be one.")
 
 

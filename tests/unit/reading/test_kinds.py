@@ -3,20 +3,10 @@
 import pandas as pd
 import pytest
 
+from tests.forms import KNOTS, MPH, kind
 from windchain.series.options import ChoiceError, ReadOptions
 from windchain.series.reading import read_record
 
-
-def kind(head, row, first, *, per_ms=1.0, step="1h", column=None, height=None):
-    """`row` is formatted with the stamp `t` and the speed `v`; `first` is the stamp expected."""
-    stamps = pd.date_range(pd.Timestamp(first).tz_localize(None), periods=3, freq=step)
-    rows = [
-        row.format(t=t, v=round(v * per_ms, 6)) for t, v in zip(stamps, (5, 6.5, 8), strict=True)
-    ]
-    return "\n".join([head, *rows, ""]).encode(), column, pd.Timestamp(first), step, height
-
-
-KNOTS, MPH = 3600 / 1852, 3600 / 1609.344
 KINDS = {
     "TOA5": kind(
         '"TOA5","m","CR6","1","Std","CPU:m.CR6","2","Ten"\n"TIMESTAMP","RECORD","Cup","Cup2"\n'
@@ -233,6 +223,83 @@ KINDS = {
         "hm,66037,{t:%Y,%m,%d,%H,%M},{v},N,50,#",
         "2010-01-01 00:30",
         per_ms=3.6,
+    ),
+    "ISD-Lite": kind(
+        "",
+        "{t:%Y %m %d %H}   -22   -61 10234   200 {v:5.0f}     4 -9999 -9999",
+        "2020-01-01 00:00Z",
+        per_ms=10,
+        height=10,
+    ),
+    "ISD, abbreviated": kind(
+        "  USAF  WBAN YR--MODAHRMN DIR SPD GUS TEMP",
+        "010010 99999 {t:%Y%m%d%H%M} 090 {v} *** 27",
+        "2020-01-01 00:00Z",
+        per_ms=MPH,
+        height=10,
+    ),
+    "DWD ten-minute before 2000": kind(
+        "STATIONS_ID;MESS_DATUM;QN;FF_10;DD_10;eor",
+        "44;{t:%Y%m%d%H%M};1;{v};280;eor",
+        "1995-03-13 00:00+01:00",
+        step="10min",
+        height=10,
+    ),
+    "KNMI without its station": kind(
+        "YYYYMMDD,HH,FH,FF", "{t:%Y%m%d,%H},{v},10", "2011-01-01 01:00Z", per_ms=10, height=10
+    ),
+    "ECA&D": kind(
+        "STAID,SOUID,DATE,FG,Q_FG", "1,10,{t:%Y%m%d},{v},0", "2011-01-21", per_ms=10, step="24h"
+    ),
+    "MeteoSwiss": kind(
+        "station_abbr;reference_timestamp;tre200s0;fkl010z1;fkl010z0;fu3010z0",
+        "AAA;{t:%d.%m.%Y %H:%M};10.4;12;{v};20",
+        "2020-02-01 00:00Z",
+        height=10,
+    ),
+    "Météo-France SYNOP": kind(
+        "numer_sta;date;dd;ff;raf10", "7;{t:%Y%m%d%H%M%S};20;{v};mq", "2020-01-01T00Z", height=10
+    ),
+    "Meteostat without a header": kind(
+        "",
+        "{t:%Y-%m-%d,%H},3.1,1.0,86,0.0,,200,{v},40.0,1020.1,,3",
+        "2020-01-01 00:00Z",
+        per_ms=3.6,
+        height=10,
+    ),
+    "Environment Canada's API": kind(
+        "CLIMATE_IDENTIFIER,UTC_DATE,WIND_SPEED",
+        "61,{t},{v}",
+        "2020-01-01 00:00Z",
+        per_ms=3.6,
+        height=10,
+    ),
+    "FMI": kind(
+        "Vuosi,Kk,Pv,Klo,Aikavyöhyke,Puuskanopeus (m/s),Tuulen nopeus (m/s)",
+        "{t:%Y,%m,%d,%H:%M},UTC,12,{v}",
+        "2020-01-01 00:00Z",
+    ),
+    "JMA": kind(
+        ",東京,東京,東京\n年月日時,風速(m/s),風速(m/s),風速(m/s)\n,,,風向\n,,品質情報,",
+        "{t:%Y/%m/%d %H:%M:%S},{v},8,北西",
+        "2020-01-01 01:00",
+    ),
+    "PVGIS": kind(
+        "Radiation database:\tPVGIS-SARAH\ntime,G(i),T2m,WS10m,Int",
+        "{t:%Y%m%d:%H%M},0.0,3.4,{v},0.0",
+        "2020-01-01 00:10Z",
+        height=10,
+    ),
+    "Campbell array": kind(
+        "ID,Year_RTM,Day_RTM,Hour_Minute_RTM,WS_ms_AVG",
+        "110,{t:%Y,%j,%H%M},{v}",
+        "2020-03-01 01:00",
+    ),
+    "Vortex without its name": kind(
+        "Lat=1  Lon=2  Hub-Height=160  Timezone=-03.0\n\nYYYYMMDD HHMM  M(m/s) SD(m/s) VertM(m/s)",
+        "{t:%Y%m%d %H%M}  {v}  0.5  0.1",
+        "2010-01-01 00:00-03:00",
+        height=160,
     ),
     "MERRA-2": kind("time,U50M,V50M,T2M", "{t},-{v},0.0,280", "2020-01-01 00:30", height=50),
 }

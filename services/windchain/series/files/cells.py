@@ -18,7 +18,7 @@ from windchain.series.files.units import UNIT_PATTERN
 Kind: TypeAlias = Literal["empty", "number", "date", "time", "text"]
 
 _MISSING = (
-    r"[-+]?(?:nan|inf|infinity)|n[./]?[ad]\.?|nat|<na>|null|nil|none|m|mm|x|missing|no ?data|"
+    r"[-+]?(?:nan|inf|infinity)|n[./]?[ad]\.?|nat|<na>|null|nil|none|m|mm|mq|x|missing|no ?data|"
     r"bad|err(?:or)?|invalid|\\n|#[a-z/0]+[!?]?|[-\x{2013}\x{2014}?*/._#]*"
 )
 _MISSING_CELL = re.compile(re.sub(r"x\{(\w+)\}", r"u\1", _MISSING), re.IGNORECASE)

@@ -5,6 +5,8 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from windchain.series.files.preamble import section_of, sensor_height
+from windchain.series.files.statuses import status_columns
 from windchain.series.files.table import Table
 from windchain.series.files.units import Unit, units_in
 from windchain.series.files.vocabulary import (
@@ -31,6 +33,13 @@ class Column:
     about: str
     unit: Unit | None = None
     height_m: float | None = None
+    statuses: tuple[int, ...] = ()
+    """The columns whose codes qualify each value."""
+
+    @property
+    def needed(self) -> tuple[int, ...]:
+        """The columns that reading this one takes."""
+        return self.indices + self.statuses
 
 
 def described(table: Table, taken: Collection[int]) -> list[Column]:
@@ -49,6 +58,9 @@ def described(table: Table, taken: Collection[int]) -> list[Column]:
     worded = [c.name for c in means if table.kinds[c.indices[0]] == "text"]
     if len(worded) < len(means):
         columns = [replace(c, role="other") if c.name in worded else c for c in columns]
+    if len(speeds := [c for c in columns if c.role == "mean"]) == 1 and not speeds[0].height_m:
+        height = sensor_height(table.preamble)
+        columns = [replace(c, height_m=height) if c is speeds[0] else c for c in columns]
     # A lone V is more often the velocity than a component.
     lone = len(axes) == 1 and next(iter(axes.values()))
     return [
@@ -76,6 +88,8 @@ def _column(table: Table, at: int, channels: dict[int, str]) -> Column:
     mark = table.profile.height_mark
     if mark and (stated := re.search(mark, table.preamble[:5000])):
         height = height or height_in(f"{stated[1]}m")
+    if role == "mean" and not height:
+        height = sensor_height(section_of(table.preamble, name))
     numeric = table.kinds[at] in ("number", "empty")
     if role == "unknown" and (
         not numeric
@@ -87,7 +101,8 @@ def _column(table: Table, at: int, channels: dict[int, str]) -> Column:
         role = "other"
     if table.kinds[at] in ("date", "time"):
         role = "other"
-    return Column(name, (at,), role, about, units[0] if units else None, height)
+    unit = next(iter(units or units_in(table.profile.unit or "")), None)
+    return Column(name, (at,), role, about, unit, height, status_columns(table, at))
 
 
 def _counts_rows(cells: list[str], name: str) -> bool:
@@ -115,7 +130,8 @@ def _by_profile(table: Table, columns: list[Column]) -> list[Column]:
         if at in units or role == "mean":
             role = "mean" if at == best else "other mean"
         unit = column.unit or next(iter(units_in(units.get(at, ""))), None)
-        profiled.append(replace(column, role=role, unit=unit))
+        about = column.about if unit else f"{column.about} {units.get(at, '')}"
+        profiled.append(replace(column, role=role, unit=unit, about=about))
     return profiled
 
 
@@ -148,7 +164,14 @@ def candidates(columns: list[Column]) -> list[Column]:
 
 def is_label(name: str) -> bool:
     """Whether a name is like a turbine's, `T01`, or like `value`: it names no other quantity."""
-    return bool(re.search(r"(?i)[0-9]$|^(?:val(?:ue|eur|or)?|wert|avg|mean|average)$", name))
+    numbered = r"[^0-9]*[0-9]+(?:[\W_][^0-9]*[0-9]+)*"
+    return bool(re.fullmatch(numbered, name)) or is_plain(name)
+
+
+def is_plain(name: str) -> bool:
+    """Whether a name is like `value`, which says that the column holds the measurement."""
+    plain = "val(?:ue|eur|or)?|wert|avg|mean|average|(?:sample )?measurement"
+    return bool(re.fullmatch(plain, name, re.IGNORECASE))
 
 
 def only(found: list[Column], what: str = "") -> Column:

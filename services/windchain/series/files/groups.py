@@ -95,6 +95,7 @@ def possible_keys(table: Table, taken: Collection[int]) -> list[int]:
         at
         for at, kind in enumerate(table.kinds)
         if at not in taken
+        and not re.fullmatch("hour|time|(?:settlement )?period|interval", words(table.names[at]))
         and (kind == "text" or (kind == "number" and _repeats(table.sample[at], table.names[at])))
     ]
     return sorted(found, key=lambda at: table.kinds[at] != "text")[:_MOST_TRIED]

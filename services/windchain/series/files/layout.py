@@ -40,7 +40,9 @@ def head_lines(text: bytes) -> list[str]:
     return text[:end].decode().split("\n", _HEAD_LINES)[:_HEAD_LINES]
 
 
-def find_layout(text: bytes, limits: ReadLimits, numeric_header_rows: int = 0) -> Layout:
+def find_layout(
+    text: bytes, limits: ReadLimits, numeric_header_rows: int = 0, headed: bool = True
+) -> Layout:
     """The layout of the table that most of the text's first lines belong to."""
     lines = head_lines(text)
     filled = [n for n, line in enumerate(lines) if re.search(r"\w", line)]
@@ -63,7 +65,7 @@ def find_layout(text: bytes, limits: ReadLimits, numeric_header_rows: int = 0) -
     for at in range(first + 1, min(first + 4, len(filled) - 1)):
         if _merit(header_cells(filled[at]), kinds) >= (True, 2):
             first = at + 1
-    before = filled[max(first - _HEADER_ROWS, 0) : first]
+    before = filled[max(first - _HEADER_ROWS, 0) : first] if headed else []
     rows = {n: header_cells(n) for n in before}
     named = [n for n in before if _may_be_header(rows[n], kinds)]
     top = max(named, key=lambda n: (_merit(rows[n], kinds), n), default=None)
@@ -172,7 +174,10 @@ def _may_be_header(row: list[str], kinds: list[Kind]) -> bool:
 def _merit(row: list[str], kinds: list[Kind]) -> tuple[bool, int, int]:
     """How much a row looks like the header: no units, names of time and wind, and few blanks."""
     pairs = [(kind, cell) for kind, cell in zip(kinds, row, strict=False) if cell]
-    times = any(time_part(cell) for kind, cell in pairs[:12] if kind != "text")
+    # A title such as "Time series of wind speed" names both in one cell, and so neither column.
+    times = any(
+        time_part(cell) and role_of(cell) != "mean" for kind, cell in pairs[:12] if kind != "text"
+    )
     winds = any(
         role_of(cell) in ("mean", "component") and not _UNIT_CELL.fullmatch(cell)
         for kind, cell in pairs[: 5 * _CELLS_JUDGED]

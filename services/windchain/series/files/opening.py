@@ -10,12 +10,13 @@ import numpy as np
 import pyarrow as pa
 
 from windchain.errors import InputError, LimitError
+from windchain.series.files.clocks import stated_zone
 from windchain.series.files.columns import described
 from windchain.series.files.decoding import decoded
 from windchain.series.files.packing import Part
-from windchain.series.files.stamps import stated_zone, time_columns
 from windchain.series.files.structured import json_as_text, parquet_table
 from windchain.series.files.table import Cells, Table, text_table
+from windchain.series.files.timing import time_columns
 from windchain.series.grid import Log
 from windchain.series.limits import ReadLimits
 from windchain.series.options import ChoiceError, NotARecordError

@@ -13,10 +13,18 @@ class Profile:
     mark: str = ""
     speeds: Mapping[str, str] = field(default_factory=dict)
     """Headers of the mean speed, best first, each with its unit; `?` if that varies."""
+    unit: str | None = None
+    """The unit of any speed that states none; `?` if that varies."""
+    statuses: tuple[str, ...] = ()
+    """Headers of codes that are 0 for a good value of the column `{signal}`, of `{sensor}`."""
+    metric_codes: tuple[str, tuple[int, ...]] | None = None
+    """A column of codes for the unit, and those of them that stand for m/s."""
     zone: str | None = None
     """The clock of stamps that carry no offset."""
     zone_mark: str | None = None
     """A pattern whose group finds that clock in the preamble."""
+    earlier_clock: tuple[int, int] | None = None
+    """Before this year the stamps were so many hours ahead of UTC."""
     height_m: float | None = None
     """The height at which such stations usually measure."""
     height_mark: str | None = None
@@ -46,10 +54,24 @@ def _field(number: int) -> str:
 
 
 _EPW_HEADERS = ("Year", "Month", "Day", "Hour", "Minute", *[""] * 16, "Wind Speed")
+_ISD_LITE_HEADERS = ("Year", "Month", "Day", "Hour", *[""] * 4, "Wind Speed")
+_METEOSTAT_HEADERS = ("date", "hour", *[""] * 6, "wspd")
+_METEOSTAT_ROW = (
+    r"\A\d{4}-\d\d-\d\d,\d\d(?:,[-\d.]*){2},\d{0,3}(?:,[\d.]*){2},\d{0,3}(?:,[\d.]*){2},"
+    r"(?:(?:9|10)\d\d\.\d)?,\d*,\d*\r?\n"
+)
 
 PROFILES = (
     Profile("Campbell TOA5", r"\A\W*TOA5"),
     Profile("NRG", r"\A\W*(?:NRG (?:Systems|Export|Cloud)|SDR\s)"),
+    Profile(
+        "windPRO",
+        r"\A\W*windPRO (?:Meteo|time series)|\bMeanWindSpeedUID",
+        statuses=("Disabled", "SampleStatus_{sensor}", "DataStatus_{signal}"),
+        height_mark=r"\A.*time series export.*\n.*\n([0-9]+(?:[.,][0-9]+)?)[;\t ]*(?:\n|\Z)",
+    ),
+    Profile("Ammonit", r";wind_speed;Avg"),
+    Profile("Davis WeatherLink", _header("Speed", "Dir", "Run", "Chill", "Bar"), unit="?"),
     Profile("Windographer", r"by Windographer"),
     Profile("Windcube", r"\A\W*HeaderSize=|Windcube Parameters"),
     Profile(
@@ -85,20 +107,28 @@ PROFILES = (
     ),
     Profile(
         "NDBC",
-        _header("(?:YY)?YY", "MM", "DD", "hh", "W?SPD", "GST|GSP"),
+        _header("(?:YY)?YY", "MM", "DD", "hh", "W?SPD(?:10)?", "GST|GSP|WSPD20"),
         speeds={"WSPD": "m/s", "SPD": "m/s"},
         zone="UTC",
     ),
     Profile(
         "DWD",
+        _header("STATIONS_ID", "MESS_DATUM", "FF_10"),
+        speeds={"FF_10": "m/s"},
+        zone="UTC",
+        earlier_clock=(2000, 1),
+        height_m=10,
+    ),
+    Profile(
+        "DWD",
         _header("STATIONS_ID", "MESS_DATUM"),
-        speeds={"FF_10": "m/s", "F": "m/s", "FF": "m/s", "FM": "m/s"},
+        speeds={"F": "m/s", "FF": "m/s", "FM": "m/s", "FK_TER": "Beaufort"},
         zone="UTC",
         height_m=10,
     ),
     Profile(
         "KNMI",
-        _header("STN", "YYYYMMDD", "F[FGH]"),
+        _header("(?:STN|station_code|F[GH])", "YYYYMMDD|station_code", "F[FGH]"),
         speeds={"FH": "0.1 m/s", "FF": "0.1 m/s", "FG": "0.1 m/s"},
         zone="UTC",
         height_m=10,
@@ -116,6 +146,40 @@ PROFILES = (
         speeds={"sknt": "knots", "sped": "mph"},
         height_m=10,
     ),
+    Profile(mark=_header("sknt"), speeds={"sknt": "knots"}),
+    Profile(
+        "NOAA ISD", _header("YR--MODAHRMN", "SPD"), speeds={"SPD": "mph"}, zone="UTC", height_m=10
+    ),
+    Profile(
+        "NOAA ISD-Lite",
+        r"\A(?:\d{4} \d\d \d\d \d\d(?: [ \d-]{4}\d){8}\r?\n){2}",
+        speeds={"Wind Speed": "0.1 m/s"},
+        zone="UTC",
+        height_m=10,
+        headers=_ISD_LITE_HEADERS,
+    ),
+    Profile("NOAA GHCN-Daily", _header("STATION", "DATE", "AWND"), speeds={"AWND": "?"}),
+    Profile("NOAA CO-OPS", r"\A\W*Date Time, ?Speed, ?Direction, ?Direction, ?Gust", unit="?"),
+    Profile(
+        "Environment Canada",
+        _header("CLIMATE_IDENTIFIER", "WIND_SPEED"),
+        speeds={"WIND_SPEED": "km/h"},
+        height_m=10,
+    ),
+    Profile(
+        "MeteoSwiss",
+        _header("(?:fkl|fu3)010[zhd]0"),
+        speeds={
+            f"{code}010{step}0": unit
+            for code, unit in (("fkl", "m/s"), ("fu3", "km/h"))
+            for step in "zhd"
+        },
+        zone="UTC",
+        height_m=10,
+        dayfirst=True,
+    ),
+    Profile("ECA&D", _header("SOUID", "DATE", "FG"), speeds={"FG": "0.1 m/s"}),
+    Profile("rp5", _header("Ff", "ff10", "ff3"), speeds={"Ff": "m/s"}, height_m=10, dayfirst=True),
     Profile(
         "NOAA ISD",
         _header("STATION", "DATE", "SOURCE", "WND"),
@@ -130,22 +194,58 @@ PROFILES = (
         "Met Office MIDAS",
         _header("ob_(?:end_)?time", "(?:mean_)?wind_speed"),
         speeds={"mean_wind_speed": "knots", "wind_speed": "knots"},
+        metric_codes=("wind_speed_unit_id", (0, 1)),
         zone="UTC",
         height_m=10,
     ),
-    Profile("Météo-France", _header("NUM_POSTE", "AAAAMMJJHH"), speeds={"FF": "m/s"}, height_m=10),
-    Profile("Meteostat", _header("wspd", "wpgt"), speeds={"wspd": "km/h"}, height_m=10),
+    Profile(
+        "Météo-France",
+        _header("NUM_POSTE", "AAAAMMJJ(?:HH)?"),
+        speeds={"FF": "m/s", "FFM": "m/s"},
+        height_m=10,
+    ),
+    Profile(
+        "Météo-France", _header("numer_sta", "ff"), speeds={"ff": "m/s"}, zone="UTC", height_m=10
+    ),
+    Profile(
+        "Meteostat",
+        _header("wspd", "wpgt|wspd_source|coco|tsun"),
+        speeds={"wspd": "km/h"},
+        height_m=10,
+    ),
+    Profile(
+        "Meteostat",
+        _METEOSTAT_ROW,
+        speeds={"wspd": "km/h"},
+        zone="UTC",
+        height_m=10,
+        headers=_METEOSTAT_HEADERS,
+    ),
     Profile(
         "Visual Crossing",
         _header("windspeed", "winddir", "sealevelpressure"),
         speeds={"windspeed": "?"},
     ),
     Profile("Open-Meteo", _header("utc_offset_seconds")),
+    # As its Python client saves it, without the units that were asked for.
+    Profile(
+        "Open-Meteo",
+        _header("date", "wind_speed_100?m", "wind_gusts_10m|temperature_2m"),
+        unit="?",
+    ),
+    Profile("PVGIS", r"(?:Radiation database|radiation_db)\W+(?:PVGIS|ERA5)", zone="UTC"),
     Profile("NASA POWER", r"NASA/POWER", zone_mark=r"through \S+ in (UTC)"),
     Profile(
-        "renewables.ninja", r"Renewables\.ninja", zone="UTC", height_mark=r"height\W+([0-9.]+)"
+        "renewables.ninja",
+        r"Renewables\.ninja|# height: .*\n(?:#.*\n)*.*\belectricity\twind_speed\b",
+        zone="UTC",
+        height_mark=r"height\W+([0-9.]+)",
     ),
-    Profile("Vortex", r"VORTEX \(", height_mark=r"Hub-Height=([0-9.]+)"),
+    Profile(
+        "Vortex",
+        r"VORTEX (?:f\.d\.c\. )?\(|\bHub-Height=.*\bTimezone=",
+        height_mark=r"Hub-Height=([0-9.]+)",
+    ),
     Profile("ERA5", _header("valid_time", "[uv]100?"), zone="UTC"),
 )
 

@@ -10,19 +10,25 @@ from windchain.arrays import FloatArray
 from windchain.errors import InputError
 from windchain.series.files.cells import numbers
 from windchain.series.files.columns import Column
+from windchain.series.files.preamble import missing_marks
+from windchain.series.files.statuses import qualified
 from windchain.series.files.table import Cells, Table
 from windchain.series.files.units import METRES_PER_SECOND, Unit, units_in
 from windchain.series.grid import ABSURD_MS, Log
 from windchain.series.options import ChoiceError
 from windchain.series.wording import clipped, counted, listed
 
-_MARKS = np.array(
-    [999, 999.9, 999.99, 6999, 7999, 9900, 9998, 9999, 9999.9, 32767, 32768, 65535, 99_999, 999_999]
+_MARKS = np.concatenate(
+    (
+        [888.8, 888.88, 999, 999.9, 999.99, 6999, 7999, 8888, 9900, 9998, 9999, 9999.9],
+        [32767, 32768, 65535, 99_999, 999_999],
+    )
 )
 _SMALL_MARKS = np.array([99, 99.9, 99.99])
 _USUAL_UNITS = ("m/s", "km/h", "knots", "mph", "0.1 m/s")
 _STRANGE_UNIT = r"(?i)\b(?:beaufort|bft|fpm|[a-z]{1,5}/(?:s|sec|min|h|hr|d|day))\b"
-_STRANGE_SCALE = r"(?i)(?:0[.,]0+1|1/100+) ?[a-z/]{2,5}\b|/s ?[*x] ?100"
+_STRANGE_SCALE = r"(?i)(?:0[.,]0+1|1/100+) ?[a-z/]{2,5}\b|/s ?[*x] ?100|\b10+ ?[*x] ?c?m/s"
+_BRACKETED_WORD = r"(?i)[(\[](?!avg|ave|mean|hub|raw|obs|top)[^\W\d]{3,6}[)\]]"
 _WINDIEST_MS, _STORMIEST_MS, _WINDY_MS = 16.0, 30.0, 11.5
 """A mean that no site has over a thousand values, that no storm has, and that few sites have."""
 
@@ -48,9 +54,13 @@ def read_speeds(
         )
     per_ms = (unit or METRES_PER_SECOND).per_ms
     parts = [_without_marks(values, per_ms, len(read) == 2) for values, _ in read]
+    for mark in missing_marks(table.preamble):
+        parts = [np.where(values == mark, np.nan, values) for values in parts]
     speeds: FloatArray = (np.hypot(*parts) if len(parts) == 2 else parts[0]) / per_ms
     if len(parts) == 2:
         log.assumptions.append("The speed is the length of the wind vector (u, v).")
+    for at in column.statuses:
+        speeds = qualified(table, cells, at, speeds, bool(asked), log)
     _check_size(speeds, column, unit, log)
     return speeds, unit or METRES_PER_SECOND
 
@@ -113,7 +123,7 @@ def _without_marks(values: FloatArray, per_ms: float, signed: bool) -> FloatArra
 def _unit_in_preamble(table: Table, column: Column, log: Log) -> Unit | None:
     name = clipped(column.name)
     way_out = "Give it with the unit option."
-    if "?" in table.profile.speeds.values():
+    if "?" in (table.profile.unit, *table.profile.speeds.values()):
         raise ChoiceError(
             f"The file does not state the unit of {name}, and {table.profile.name} files come in "
             f"several. {way_out}",
@@ -160,7 +170,12 @@ def _check_size(speeds: FloatArray, column: Column, unit: Unit | None, log: Log)
             "unit",
             _USUAL_UNITS,
         )
-    if not unit:
+    if not unit and (word := re.search(_BRACKETED_WORD, column.about)):
+        log.warnings.append(
+            f"{word[0]} in {name} is no unit that is known here, so m/s was taken. If it is one, "
+            "name its equal with the unit option."
+        )
+    elif not unit:
         log.assumptions.append("The file states no unit, so m/s was taken.")
     if mean > (highest if unit else _WINDY_MS):
         log.warnings.append(

@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from windchain.errors import InputError
+from windchain.series.files.cells import kind_of
 from windchain.series.files.profiles import profile_of
 from windchain.series.files.table import Cells, Table
 from windchain.series.limits import ReadLimits
@@ -22,6 +24,8 @@ from windchain.series.wording import clipped
 from windchain.series.zones import checked_zone
 
 _LONGEST_CELL = 100
+_DEEPEST, _MOST_HOLDERS = 4, 200
+_KEY = "index (time)"
 _JSON_GROWTH = 16
 """Parsed JSON takes about so many times the memory of its text."""
 
@@ -101,11 +105,10 @@ def parsed_json(text: bytes, limits: ReadLimits) -> Any:
 
 
 def json_as_text(text: bytes, limits: ReadLimits) -> bytes:
-    """The longest list of records, or set of equally long lists, as tab-separated text."""
-    document = parsed_json(text, limits)
-    holders = [("", document), *(document.items() if isinstance(document, dict) else ())]
-    key, columns = max(
-        ((key, _json_columns(holder, limits)) for key, holder in holders),
+    """The longest table in a JSON text, at any usual depth, as tab-separated text."""
+    holders = list(islice(_holders(parsed_json(text, limits)), _MOST_HOLDERS))
+    path, columns = max(
+        ((path, _json_columns(holder, limits)) for path, holder in holders),
         key=lambda found: max(map(len, found[1].values()), default=0),
     )
     if not columns:
@@ -113,28 +116,85 @@ def json_as_text(text: bytes, limits: ReadLimits) -> bytes:
             "The file is JSON, but neither a list of records nor a set of columns. Save it as CSV.",
             "file",
         )
-    out = io.StringIO()
+    out, units = io.StringIO(), {}
+    for keys, holder in holders:
+        if not isinstance(holder, dict) or (len(keys) > len(path) and _is_keyed_by_time(holder)):
+            continue
+        if keys and keys[-1].lower() in ("units", f"{''.join(path[-1:])}_units"):
+            units = holder
+        for name, value in islice(holder.items(), _MOST_HOLDERS):
+            if isinstance(value, str | int | float):
+                out.write(f"# {clipped(name)}: {clipped(value)}\n")
     writer = csv.writer(out, delimiter="\t", lineterminator="\n")
-    facts = document if isinstance(document, dict) else {}
-    for name, value in facts.items():
-        if isinstance(value, str | int | float):
-            out.write(f"# {clipped(name)}: {clipped(value)}\n")
-    units = facts.get(f"{key}_units") or facts.get("units")
     writer.writerow(columns)
-    if isinstance(units, dict):
+    if units.keys() & columns.keys():
         writer.writerow([units.get(name, "") for name in columns])
     writer.writerows(zip(*columns.values(), strict=True))
     return out.getvalue().encode(errors="replace")
 
 
+def _holders(value: object, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """The value and the lists and objects within it, each with the keys that lead to it."""
+    yield path, value
+    if isinstance(value, dict) and len(path) < _DEEPEST and not _is_keyed_by_time(value):
+        for key, inner in value.items():
+            if isinstance(inner, dict | list):
+                yield from _holders(inner, (*path, key))
+
+
+def _is_keyed_by_time(value: object) -> bool:
+    """Whether the keys are stamps, or row numbers as pandas writes them."""
+    if not (isinstance(value, dict) and len(value) >= 2):
+        return False
+    return all(kind_of(key) in ("date", "number") for key in islice(value, 5))
+
+
 def _json_columns(holder: object, limits: ReadLimits) -> dict[str, list[Any]]:
     if isinstance(holder, list) and all(isinstance(row, dict) for row in holder):
-        names = dict.fromkeys(name for row in holder for name in row)
-        limits.check_table(len(holder), len(names))
-        limits.check_bytes(_JSON_GROWTH * len(holder) * len(names))
-        return {name: [row.get(name) for row in holder] for name in names}
-    if isinstance(holder, dict):
-        lists = {name: cells for name, cells in holder.items() if isinstance(cells, list)}
-        if len(lists) >= 2 and len(set(map(len, lists.values()))) == 1:
-            return lists
-    return {}
+        return _record_columns(holder, limits)
+    if not isinstance(holder, dict) or not holder:
+        return {}
+    if all(isinstance(inner, dict) for inner in holder.values()):
+        if _is_keyed_by_time(holder):
+            return {_KEY: list(holder)} | _record_columns(list(holder.values()), limits)
+        if all(map(_is_keyed_by_time, holder.values())):
+            keys = list(dict.fromkeys(key for inner in holder.values() for key in inner))
+            _check_size(len(keys), len(holder), limits)
+            return {_KEY: keys} | {
+                name: [inner.get(key) for key in keys] for name, inner in holder.items()
+            }
+    names, rows = holder.get("columns"), holder.get("data")
+    if isinstance(names, list) and isinstance(rows, list):
+        if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+            return {}
+        index = holder.get("index")
+        keyed = {_KEY: index} if isinstance(index, list) and len(index) == len(rows) else {}
+        return keyed | {str(name): [row[at] for row in rows] for at, name in enumerate(names)}
+    lists = {name: cells for name, cells in holder.items() if isinstance(cells, list)}
+    return lists if len(lists) >= 2 and len(set(map(len, lists.values()))) == 1 else {}
+
+
+def _record_columns(records: list[dict[str, Any]], limits: ReadLimits) -> dict[str, list[Any]]:
+    """`{"wind": {"speed": 5}}` makes the column `wind speed`."""
+    paths = dict.fromkeys(
+        (name, inner)
+        for row in records
+        for name, value in row.items()
+        for inner in (value if isinstance(value, dict) else (None,))
+    )
+    _check_size(len(records), len(paths), limits)
+
+    def cell(value: Any, inner: str | None) -> Any:
+        if isinstance(value, dict):
+            return value.get(inner)
+        return value if inner is None else None
+
+    return {
+        name if inner is None else f"{name} {inner}": [cell(r.get(name), inner) for r in records]
+        for name, inner in paths
+    }
+
+
+def _check_size(rows: int, columns: int, limits: ReadLimits) -> None:
+    limits.check_table(rows, columns)
+    limits.check_bytes(_JSON_GROWTH * rows * columns)

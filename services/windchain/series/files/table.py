@@ -15,6 +15,7 @@ from windchain.arrays import BoolArray, IntArray
 from windchain.errors import InputError
 from windchain.series.files.cells import Kind, kind_of, usual_kind
 from windchain.series.files.layout import Layout, find_layout, is_unit_row
+from windchain.series.files.preamble import split_settings
 from windchain.series.files.profiles import Profile, profile_of
 from windchain.series.files.splitting import SPACES, split_text, without_quoted_breaks
 from windchain.series.files.vocabulary import names_a_height, time_part
@@ -104,9 +105,9 @@ class Table:
 def text_table(text: bytes, limits: ReadLimits) -> Table:
     """The table in a decoded text."""
     limits.check_table(rows=text.count(b"\n") - 1)
-    text = without_quoted_breaks(text)
+    text, settings = split_settings(without_quoted_breaks(text))
     profile = profile_of(text[: 2**16].decode(errors="ignore"))
-    layout = find_layout(text, limits, profile.numeric_header_rows)
+    layout = find_layout(text, limits, profile.numeric_header_rows, not profile.headers)
     width = Counter(map(len, layout.sample)).most_common(1)[0][0]
     headers = _headers(layout, profile, width)
     limits.check_table(columns=len(headers))
@@ -124,7 +125,7 @@ def text_table(text: bytes, limits: ReadLimits) -> Table:
         sample=[list(column) for column in zip(*rows, strict=True)],
         load=partial(_load, text, layout, headers, width),
         profile=profile,
-        preamble=layout.preamble,
+        preamble=f"{layout.preamble}\n{settings}" if settings else layout.preamble,
     )
 
 

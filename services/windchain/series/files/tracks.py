@@ -1,6 +1,5 @@
 """A table's rows, sorted into one track of stamped cells for each turbine."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -12,8 +11,9 @@ from windchain.arrays import BoolArray, FloatArray, IntArray
 from windchain.errors import InputError, LimitError
 from windchain.series.files import groups
 from windchain.series.files.cells import numbers
+from windchain.series.files.clocks import Clock
 from windchain.series.files.columns import Column
-from windchain.series.files.stamps import Clock, read_clock
+from windchain.series.files.stamps import read_clock
 from windchain.series.files.table import Cells, Table
 from windchain.series.files.units import units_in
 from windchain.series.files.vocabulary import (
@@ -21,8 +21,8 @@ from windchain.series.files.vocabulary import (
     names_a_group,
     names_a_height,
     names_a_place,
+    names_a_unit,
     role_of,
-    words,
 )
 from windchain.series.grid import Log
 from windchain.series.limits import ReadLimits
@@ -54,8 +54,9 @@ class Rows:
         self._speeds = [at for column in columns for at in column.indices]
         free = [at for at in range(len(table.names)) if at not in {*self._speeds, *time.values()}]
         self._labels = [at for at in free if names_a_group(table.names[at])]
-        self._units = [at for at in free if re.fullmatch("units?|uom", words(table.names[at]))]
-        self._loaded = sorted({*time.values(), *self._speeds, *wanted, *self._labels, *self._units})
+        self._units = [at for at in free if names_a_unit(table.names[at])]
+        needed = [at for column in columns for at in column.needed]
+        self._loaded = sorted({*time.values(), *needed, *wanted, *self._labels, *self._units})
         self._free = free
         cells = table.load(self._loaded)
         log.warnings += cells.warnings

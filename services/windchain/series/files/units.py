@@ -19,20 +19,21 @@ METRES_PER_SECOND = Unit("m/s", 1.0)
 
 _PER = r"(?: ?/ ?|[ _-]per[ _-])"
 _SECOND = r"s(?:ec(?:ond)?s?|eg|ek)?"
-_HOUR = r"(?:h(?:r|our)?|u)"
+_HOUR = r"(?:h(?:r|our|ora|eure)?|u|t|sa|std)"
 _INVERSE = r"(?:\^|\*\*)?[({]?(?:-1|⁻¹)[)}]?"
 _SPELLINGS = {
     Unit("km/h", 3.6): rf"(?:km|kilomet(?:er|re)s?){_PER}{_HOUR}|km[ ._*]?h(?:{_INVERSE}|r)?|"
-    "km?ph|км/ч",
-    Unit("knots", 3600 / 1852): r"knots?|kts?|(?!(?-i:kN))kn|knoten|knopen|n(?:oe|œ)uds|nudos|nodi",
-    Unit("mph", 1 / 0.44704): rf"mph|mp/h|mi(?:les?)?{_PER}{_HOUR}",
+    r"km?ph|k\.p\.h|км/ч|公里/小?时|千米/小?时",
+    Unit("knots", 3600 / 1852): r"knots?|kts?|(?!(?-i:kN))kn|knoten|knop(?:en)?|knob|"
+    r"n(?:oe|œ)uds|nudos|nodi|nós|solmua?",
+    Unit("mph", 1 / 0.44704): rf"mph|mp/h|m\.p\.h|(?<=speed)miles|mi(?:les?)?{_PER}{_HOUR}",
     Unit("cm/s", 100.0): rf"cm{_PER}{_SECOND}|cm[ _]s(?:{_INVERSE})?",
     Unit("0.1 m/s", 10.0): rf"dm{_PER}{_SECOND}",
     Unit("ft/s", 1 / 0.3048): rf"(?:ft|feet){_PER}{_SECOND}|fps",
     METRES_PER_SECOND: rf"(?:m|met(?:er|re)s?){_PER}{_SECOND}|m[ .*·]?s ?{_INVERSE}|mps|"
-    r"(?<![0-9])ms|(?<![0-9])m_s|м/\u0441|meter per sekund",
+    r"(?<![0-9])ms|(?<![0-9])m_s|м/\u0441|meter per sekund|米/秒",
 }
-_TENTHS = r"(?<![0-9.])(?:0[.,]1|1/10|tenths?(?: of(?: a)?)?)[ _*x]*"
+_TENTHS = r"(?<![0-9.])(?:0[.,]1|1/10|10\^?-1|tenths?(?: of(?: a)?)?)[ _*x]*"
 _HUMP = r"(?-i:(?<=[a-z])(?=[A-Z]))"
 _BEGINS = rf"(?:(?<![^\W\d_])|(?<=speed)|(?<=spd)|(?<=wind)|(?<=gust)|(?<=ws)|{_HUMP})"
 UNIT_PATTERN = re.compile(

@@ -21,19 +21,20 @@ _MEAN = r"\b(?:avg|ave?|average|mean|mittel\w*|moy\w*|medi[ao]|gem\w*|middel\w*)
 _WIND_SPEED = re.compile(
     rf"(?:{_WIND}).*(?:{_SPEED})|(?:{_SPEED}).*(?:{_WIND})|\banemo?(?:met\w+)?\b|"
     r"\b(?:[hm]?ws(?:avg|mean|max|min|sd|std)?|wspd?|wdsp|wspeed|sknt|sped|ff|vhub|vh|wgs|"
-    r"bft|windsp|sfcwind|wv(?= avg|$)|si(?= 10))\b"
+    r"bft|windsp|sfcwind|wv(?= avg|$)|si(?= 10)|middelvind|velmedia)\b|풍속"
 )
-_GUST = r"gust|\b(?:gst|fx)|rafale|racha|rajada|raffica|boe|порыв"
+_GUST = r"gust|\b(?:gst|fx)|rafale|racha|rajada|raffica|boe|порыв|puuska|阵风"
 _STATISTIC = re.compile(
     r"max|(?<!au)gust|std|stdev|deviat|sigma|peak|dispers|varian|turbul|minim|"
     r"(?:min|sd)\b|\b(?:dev|sig|var|ti|rms|gst|mx|hi|high(?:est)?|low(?:est)?|lull|fastest|"
-    r"extreme|fx\w?|[i]?fg|pk|boe\w*|rafales?|rachas?|rajada|raffica|byvind)\b|spitze|"
+    r"extreme|fx\w?|[i]?fg|pk|boe\w*|rafales?|rachas?|rajada|raffica|byvind|"
+    r"raj|stabw|desv|sdev|range|kovin|h[oø]yeste|hogsta)\b|spitze|puuska|瞬間|阵风|极大|最小|标准差|偏差|"
     r"windboe|windstoot|vindkast|abweich|ecart|desvi|макс|порыв|最大"
 )
 _COMPONENT = re.compile(
     r"^(?:(?:wind|wnd|ws|[0-9]+ ?m?) )*(?P<axis>[uv])(?:wnd|grd|wind|as)?"
-    r"(?: (?:component|comp|of|wind|speed|at|avg|mean|[0-9]+(?: ?m)?))*$|"
-    r"\b(?P<named>eastward|northward|zonal|meridional)\b"
+    r"(?: (?:component|comp|of|wind|speed|at|avg|mean|[0-9]+(?: ?m(?: ?above ?ground)?)?))*$|"
+    r"\b(?P<named>eastward|northward|zonal|meridional|[xy](?= wind(?: [0-9]|$))|^u[xy])\b"
 )
 _OTHER = re.compile(
     r"dir(?:\b|ec|ez)|richt(?:u|ing)|riktn|retning|rotor(?! equiv)|generator|gear|shaft|"
@@ -42,36 +43,44 @@ _OTHER = re.compile(
     r"chill|qualit|kvalit|status|avail|uncert|indicator|shear|position|azimuth|bearing|correlat|"
     r"\b(?:[mh]?wd|wdir|drct|dd|deg(?:rees?)?|rpm|rot|gen|rtr|fan|pump|motor|ship|vessel|gps|tip|"
     r"kwh?|mwh?|hpa|pa|hz|rh|cnr|snr|qc|qn|code|id|index|record|run|vert|w(?= wind| speed)|z|"
-    r"error|offset|slope|setpoint|limit|samples?|packets|density(?! adj| corr)|dens|rain(?:fall)?|"
+    r"error|offset|slope|setpoint|limit|samples?(?! meas| value)|packets|"
+    r"density(?! adj| corr)|dens|rain(?:fall)?|"
     r"counts?|flags?|source|veer|angle|waves?|sound speed|lat(?:itude)?|lon(?:gitude)?|elevation|"
-    r"thrust|torque|unnamed|t(?= 2 ?m))\b"
+    r"thrust|torque|unnamed|t(?= 2 ?m)|uz|(?:cross|head|tail) ?wind|wsp[uv])\b|"
+    r"品質|均質|[风風]向"
 )
 _PERIOD = re.compile(
     r"(?<![0-9.])(?:(?<![a-z])(?:1|2|5|15|30|60)|10)[ -]?min(?:utes?|s)?(?![a-z])", re.I
 )
 _HEIGHT = re.compile(
     r"(?<![0-9.,])([0-9]{1,4}(?:[.,][0-9]+)?)"
-    r"(?:[ _]?(?:m|met(?:er|re)s?|(ft|feet))(?![a-z/])|m(?!in|ax|ean|ph|ps|b\b|m\b|/))",
+    r"(?:[ _]?(?:m|met(?:er|re)s?|(ft|feet))(?![a-z/])|m(?!in|ax|ean|ph|ps|b\b|m\b|/)|米)",
     re.IGNORECASE,
 )
 _TIME_PARTS = {
     "year": r"y|yy|(?:.* )?yyyy|yr|year|jahr|jaar|annee|an|ano|anno|ar|vuosi",
-    "month": r"m|mm|mo|mon|month|monat|maand|mois|mes|mese|kk",
-    "day": r"d|dd|dy|da|day|day of month|tag|dag|jour|dia|giorno|pv",
+    "month": r"m|mm|mo|mon|month|monat|maand|mois|mes|mese|kk|kuukausi",
+    "day": r"d|dd|dy|da|day|day of month|tag|dag|jour|dia|giorno|pv|paiva",
     "day_of_year": r"doy|day of year|dayofyear|jday|julian day|yday",
-    "hour": r"h|hh|hh 24|hr|hour|hour (?:ending|of day)|stunde|uur|heure|hora|ora|hhmm|hr mn|hrmn",
+    "hour": r"h|hh|hh 24|hr|hour|hour (?:ending|of day)|stunde|uur|heure|hora|ora|hhmm|hr mn|hrmn|"
+    r"hour minute",
     "minute": r"mi(?: format.*)?|mn|min|minutes?|minuto|minuut",
     "second": r"ss|sec|seconds?",
 }
 _STAMP = re.compile(
-    r"date|time(?! ?zone)|stamp|datum|zeit|tijd|fecha|epoch|unix|yyyymm|aaaamm|时间|日期|日時|"
-    r"дата|время|^t$|\b(?:ts|dt|dttm|tm|utc|valid|data|tid|klo|uhr|horodatage|period)\b"
+    r"date|time(?! ?zone)|stamp|datum|zeit|tijd|fecha|epoch|unix|yyyymm|aaaamm|"
+    r"(?:year|yr )moda|时间|日期|日時|"
+    r"дата|время|^t$|\b(?:ts|dt|dttm|tm|utc|valid|data|tid|klo|aika|uhr|horodatage|period)\b"
 )
 _SUFFIX = r"(?: ?(?:id|name|no|nr|number|code))?"
 _PLACE = re.compile(
     rf"(?:wind ?)?(?:turbine?|wtg|wea|stations?|stn|site|asset|mast|location){_SUFFIX}|num poste"
 )
 _LEVEL = re.compile(r"(?:measurement |sensor )?(?:height|level|z)(?: m| agl)*")
+_UNIT = re.compile(
+    r"(?:(?:wind|speed|ws|value|measurement) ?)*units?(?: of measure\w*| name)?|uom|einheit|"
+    r"unidad|unite|enhet|eenheid"
+)
 _SIGNAL = re.compile(rf"(?:parameter|variable|signal|tag|channel|metric|element|quantity){_SUFFIX}")
 
 
@@ -80,6 +89,7 @@ def words(name: str) -> str:
     """A name in lower case without accents, split at humps, digits and marks: `spd 80 m n`."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:_LONGEST])
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = unicodedata.normalize("NFC", text)  # Korean syllables, which came apart too
     return " ".join(re.findall(r"[0-9]+|[^\W\d_]+", text.casefold()))
 
 
@@ -90,6 +100,7 @@ def role_of(name: str) -> Role:
     text = words(_PERIOD.sub(" ", UNIT_PATTERN.sub(" ", name)))
     if re.search(_MEAN, text):
         text = re.sub(r"\b([0-9]+) min\b", r"\1", text)
+        text = re.sub(r"\b(?:hi|high|low)\b", "at", text)  # the upper or lower anemometer's mean
     text = re.sub(r"\bwd (?=spd)", "wind ", text)  # as in IEC 61400-25
     if _OTHER.search(text) or re.search(r"[%°]", name):
         return "other"
@@ -112,7 +123,7 @@ def axis_of(name: str) -> tuple[str, str] | None:
     if not (match := _COMPONENT.search(text)):
         return None
     group = "axis" if match["axis"] else "named"
-    axis = "u" if match[group] in ("u", "eastward", "zonal") else "v"
+    axis = "u" if match[group] in ("u", "eastward", "zonal", "x", "ux") else "v"
     return axis, f"{text[: match.start(group)]}{text[match.end(group) :]}".strip()
 
 
@@ -130,7 +141,7 @@ def height_in(name: str) -> float | None:
 def time_part(name: str) -> str | None:
     """`year`, `hour` and so on for a part of a split date; `stamp` for any other name of time."""
     text = words(name)
-    bare = re.sub(r" (?:utc|gmt|lst|local|ut)\b.*", "", words(re.sub(r"[(\[].*", "", name)))
+    bare = re.sub(r" (?:utc|gmt|lst|local|ut|rtm)\b.*", "", words(re.sub(r"[(\[].*", "", name)))
     for part, spellings in _TIME_PARTS.items():
         if re.fullmatch(spellings, bare) and "/s" not in name:
             return part
@@ -145,6 +156,11 @@ def names_a_group(name: str) -> bool:
 def names_a_height(name: str) -> bool:
     """Whether a column of this name holds each row's height."""
     return bool(_LEVEL.fullmatch(words(name)))
+
+
+def names_a_unit(name: str) -> bool:
+    """Whether a column of this name holds each row's unit."""
+    return bool(_UNIT.fullmatch(words(name)))
 
 
 def names_a_place(name: str) -> bool:
