@@ -9,29 +9,24 @@ from windchain.errors import InputError
 from windchain.series.files.cells import kind_of
 from windchain.series.files.splitting import split_line
 from windchain.series.files.table import Cells, Table, text_table
-from windchain.series.files.units import METRES_PER_SECOND, units_in
-from windchain.series.files.vocabulary import role_of, words
 from windchain.series.limits import ReadLimits
 from windchain.series.options import NotARecordError
-from windchain.series.wording import clipped, listed
+from windchain.series.wording import clipped
 from windchain.turbines.curve import MOST_POINTS, PowerCurve
-
-_KW_PER = {"k": 1.0, "m": 1000.0}
-"""By the first letter of the unit; any other is the watt."""
-
-_POWER_UNIT = re.compile(
-    r"(?i)(?<![a-z])([km][ _]?w|w|(?:kilo|mega)?[ _]?watt)(?:s|e|el)?(?![a-z/])"
+from windchain.turbines.headers import (
+    NotACurveError,
+    air_density,
+    curve_columns,
+    kw_per_unit,
+    not_a_curve,
+    speed_unit,
 )
-_POWER = re.compile(r"power|leistung|puissance|poten[cz]|vermogen|effekt|output|\bp\b|\bvalue\b")
-_NOT_POWER = re.compile(
-    r"coeff|beiwert|thrust|\bc ?[pt]\b|std|dev|uncert|\bsd\b|\bmin\b|\bmax\b|reactive|aero|mech"
-)
+
+__all__ = ["NotACurveError", "curve_in_table", "curve_in_text"]
+
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:([.,])[0-9]{3})+")
-_LARGEST_TURBINE_KW, _LARGEST_TURBINE_MW = 30_000, 30
-
-
-class NotACurveError(InputError):
-    """The file is no power curve at all, as against a faulty one."""
+_SPEED = r"([0-9]+(?:[.,][0-9]+)?)"
+_RANGE = re.compile(rf"{_SPEED} ?(?:-|\N{{EN DASH}}|\.\.\.?|to|bis) ?{_SPEED}")
 
 
 def curve_in_text(text: bytes, limits: ReadLimits) -> PowerCurve:
@@ -39,7 +34,7 @@ def curve_in_text(text: bytes, limits: ReadLimits) -> PowerCurve:
     try:
         table = text_table(_upright(text), limits)
     except NotARecordError:
-        raise _not_a_curve("has no rows of numbers") from None
+        raise not_a_curve("has no rows of numbers") from None
     return curve_in_table(table)
 
 
@@ -55,10 +50,11 @@ def _upright(text: bytes) -> bytes:
 def curve_in_table(table: Table) -> PowerCurve:
     """The curve in a table's columns of speed and power."""
     if "date" in table.kinds:
-        raise _not_a_curve("has time stamps, like a wind record")
-    about = [f"{name} {note}".strip() for name, note in zip(table.names, table.notes, strict=True)]
+        raise not_a_curve("has time stamps, like a wind record")
+    # Two spaces, so that a name "Mode 2" above a unit "kW" is no rating of 2 kW.
+    about = [f"{name}  {note}".strip() for name, note in zip(table.names, table.notes, strict=True)]
     notes: list[str] = []
-    at_speed, at_power = _columns(table, about, notes)
+    at_speed, at_power = curve_columns(table, about, notes)
     if "number" in (kind_of(table.notes[at_speed]), kind_of(table.notes[at_power])):
         raise InputError(
             "The power curve's first row is not a speed and a power. Correct or remove it.",
@@ -66,73 +62,47 @@ def curve_in_table(table: Table) -> PowerCurve:
         )
     cells = table.load([at_speed, at_power])
     if len(cells.lines) > MOST_POINTS:
-        raise _not_a_curve(f"has {len(cells.lines):,} rows")
+        raise not_a_curve(f"has {len(cells.lines):,} rows")
     if cells.broken:
         raise InputError(f"The power curve has a faulty row. {cells.warnings[-1]}", "turbine")
-    rows = _point_rows(cells, at_speed, at_power)
-    speed_text, power_text = (
-        cells.columns[at].take(rows).to_pylist() for at in (at_speed, at_power)
-    )
+    speed_text, power_text = _points(cells, at_speed, at_power)
     speeds = _numbers(speed_text, None)
     if len(speeds) > 100 and (np.diff(speeds) < 0).mean() > 0.3:
-        raise _not_a_curve("has speeds that rise and fall, like measurements")
+        raise not_a_curve("has speeds that rise and fall, like measurements")
     power = _numbers(power_text, _thousands_mark(power_text, speed_text))
-    unit = next(iter(units_in(f"{about[at_speed]} {speed_text[0]}")), METRES_PER_SECOND)
+    unit = speed_unit(f"{about[at_speed]} {speed_text[0]}", table.preamble, notes)
     stated = (about[at_power], power_text[-1], table.preamble)
-    kw_per = _kw_per_unit(stated, float(np.nan_to_num(power).max()), notes)
-    return PowerCurve(speeds / unit.per_ms, power * kw_per, warnings=(*cells.warnings, *notes))
-
-
-def _columns(table: Table, about: list[str], notes: list[str]) -> tuple[int, int]:
-    numeric = [at for at, kind in enumerate(table.kinds) if kind == "number"]
-    powers = [
-        at
-        for at in numeric
-        if (_POWER.search(words(about[at])) or _POWER_UNIT.search(about[at]))
-        and not (_NOT_POWER.search(words(about[at])) or units_in(about[at]))
-    ]
-    speeds = [
-        at
-        for at in numeric
-        if role_of(about[at]) == "mean" or words(table.names[at]) in ("v", "u", "bin")
-    ]
-    if len(speeds) == 1 and not powers:
-        powers = [at for at in numeric if at > speeds[0] and role_of(about[at]) == "unknown"]
-        powers = [at for at in powers if not _NOT_POWER.search(words(about[at]))]
-    if len(numeric) == 2 and (powers or not any(table.headers)):
-        powers = powers[-1:] or numeric[1:]
-        return next(at for at in numeric if at != powers[0]), powers[0]
-    if len(speeds) != 1 or not powers or speeds[0] in powers:
-        raise _not_a_curve(f"has no one column of speeds and one of power ({listed(table.names)})")
-    standard = [at for at in powers if re.search(r"1[.,]225", about[at])]
-    if len(powers) > 1 and len(standard) == 1:
-        notes.append(f"Of {len(powers)} columns of power, that for 1.225 kg/m³ was taken.")
-        powers = standard
-    if len(powers) > 1:
-        raise InputError(
-            f"The file has {len(powers)} columns of power "
-            f"({listed([table.names[at] for at in powers])}). Keep the one that you want.",
-            "turbine",
-        )
-    return speeds[0], powers[0]
-
-
-def _point_rows(cells: Cells, at_speed: int, at_power: int) -> list[int]:
-    """The rows that have a speed. Remarks may follow them, but must not stand among them."""
-    speeds, powers = (
-        list(map(kind_of, cells.columns[at].to_pylist())) for at in (at_speed, at_power)
+    kw_per = kw_per_unit(stated, float(np.nan_to_num(power).max()), notes)
+    density = air_density(about[at_power], table.preamble, notes)
+    return PowerCurve(
+        speeds / unit.per_ms,
+        power * kw_per,
+        warnings=(*cells.warnings, *notes),
+        air_density_kg_m3=density,
     )
-    rows = [row for row, kind in enumerate(speeds) if kind == "number"]
+
+
+def _points(cells: Cells, at_speed: int, at_power: int) -> tuple[list[str], list[str]]:
+    """Speeds and powers; `15-25` makes two. Remarks may follow, but must not stand among them."""
+    speeds, powers = (cells.columns[at].to_pylist() for at in (at_speed, at_power))
+    ends = [list(span.groups()) if (span := _RANGE.fullmatch(cell)) else [cell] for cell in speeds]
+    rows = [row for row, cell in enumerate(ends) if kind_of(cell[0]) == "number"]
     if not rows:
-        raise _not_a_curve("has no rows of numbers")
-    for row in range(rows[-1] + 1):
-        if (speeds[row] == "number") != (powers[row] == "number") and powers[row] != "empty":
+        raise not_a_curve("has no rows of numbers")
+    for row, power in enumerate(powers):
+        if row <= rows[-1]:
+            kinds = kind_of(ends[row][0]), kind_of(power)
+            faulty = kinds.count("number") == 1 and kinds[1] != "empty"
+        else:  # as in ">14", whose cut-out is anyone's guess
+            faulty = bool(re.match(r"\W{0,3}[0-9]", speeds[row]) and re.match("[0.,]*[1-9]", power))
+        if faulty:
             raise InputError(
                 f"The power curve has {cells.quoted(row, [at_speed, at_power])}, which is not a "
                 "speed and a power. Correct or remove it.",
                 "turbine",
             )
-    return rows
+    points = [(speed, powers[row]) for row in rows for speed in ends[row]]
+    return [speed for speed, _ in points], [power for _, power in points]
 
 
 def _thousands_mark(powers: list[str], speeds: list[str]) -> str | None:
@@ -176,37 +146,3 @@ def _numbers(cells: list[str], thousands: str | None) -> FloatArray:
                     f"The power curve has {clipped(cell)!r}, which is no number.", "turbine"
                 ) from None
     return values
-
-
-def _kw_per_unit(stated: tuple[str, str, str], peak: float, notes: list[str]) -> float:
-    """By the header, a cell or a remark such as `Power in MW`; else by size, where that tells."""
-    header, cell, preamble = stated
-    remarks = " ".join(re.findall(r"(?i)(?:\bin |[(\[]|units?\W+)([km]?w)\b", preamble))
-    for text in (header, cell, remarks):
-        if (
-            len(
-                units := {_KW_PER.get(unit[0].lower(), 0.001) for unit in _POWER_UNIT.findall(text)}
-            )
-            == 1
-        ):
-            return units.pop()
-    if 0 < peak <= _LARGEST_TURBINE_MW or "%" in header:
-        raise InputError(
-            f"The power curve peaks at {peak:g} and states no unit, so that may be kW, MW or a "
-            "share of the rating. Put the unit in the header, as in 'power (kW)'.",
-            "turbine",
-        )
-    unit = "W" if peak > _LARGEST_TURBINE_KW else "kW"
-    notes.append(
-        f"The power curve states no unit of power, so {unit} was taken. If that is wrong, put the "
-        "unit in the header."
-    )
-    return 0.001 if unit == "W" else 1.0
-
-
-def _not_a_curve(found: str) -> NotACurveError:
-    return NotACurveError(
-        f"The file {found}. A power curve needs a header such as 'speed (m/s),power (kW)', and a "
-        "row for each speed.",
-        "turbine",
-    )

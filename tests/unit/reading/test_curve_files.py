@@ -47,6 +47,14 @@ CURVE_FILES = {
     "km/h": rows("speed (km/h),power (kW)", speed=3.6),
     "no unit": rows("speed,power"),
     "watts without a unit": rows("wind_speed,value", power=1000),
+    "bins and uncertainties": rows("Bin,Wind speed,Power [kW],Category A [kW]", "{v}0,{v},{p},{v}"),
+    "sound and rating": rows("v,Power (kW),Sound power (dB),Rated power (kW)", "{v},{p},{v},2000"),
+    "two units": rows("Speed (mph),Speed (m/s),P (MW),P (kW)", "{v}0,{v},0.{v},{p}"),
+    "speed unit in a remark": rows("Speeds in km/h\nspeed,power (kW)", speed=3.6),
+    "rating in the header": rows("speed,T 80 2.0 MW"),
+    "number above the unit": rows("speed,Mode 2\nm/s,kW"),
+    "range of speeds": rows("speed,power (kW)").partition("15,")[0] + "15-25,2000\n",
+    "no header, with thrust": rows("", "{v} {p} 0.8"),
     "no header": rows("", "{v} {p}"),
     "unit row": rows("A title\n\nSpeed\tPower\nm/s\tW", "{v}\t{p}", power=1000),
     "unit in a remark": rows("# Power in MW\nspeed,power", power=0.001),
@@ -78,6 +86,7 @@ def test_a_curve_reads_the_same_from_each_form(form):
     assert curve.power([0, *SPEEDS[:-1], 24.99, 25.01]) == pytest.approx([0, *KW, 0])
     assert bool(curve.warnings) == (
         form in ("no unit", "watts without a unit", "no header", "air densities")
+        or form in ("speed unit in a remark", "rating in the header", "no header, with thrust")
     )
 
 
@@ -97,7 +106,7 @@ def test_a_curve_is_named_after_its_file(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (rows("speed,power", power=0.001), "may be kW, MW or a share"),
+        (rows("speed,power", power=0.001), "may be W, kW, MW or a share"),
         (rows("speed,Mode 0 (kW),Mode 1 (kW)", "{v},{p},{p}"), "2 columns of power"),
         (rows("speed,Cp", "{v},0.4"), "no one column of speeds and one of power"),
         (rows("speed,power (kW)").replace("460", "46O"), "'7 46O' on line 6"),
@@ -116,3 +125,26 @@ def test_a_curve_is_named_after_its_file(tmp_path):
 def test_a_doubtful_curve_is_refused_by_cause(content, cause):
     with pytest.raises(InputError, match=cause):
         read_curve(as_bytes(content))
+
+
+@pytest.mark.parametrize(
+    "head", ["Air density: 1.10 kg/m3\nspeed,power (kW)", "speed,Power at 1.1 kg/m³ [kW]"]
+)
+def test_a_table_keeps_the_air_density_that_it_states(head):
+    assert read_curve(rows(head).encode()).air_density_kg_m3 == 1.1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows("speed,Power (% of 2000 kW)", power=0.05),
+        rows("speed,Small 10 kW", power=5),
+        rows("speed,Sound power level [dB(A)]"),
+        rows("speed,Power density [W/m2]"),
+        rows("speed,Annual energy output [kWh]"),
+        rows("speed,power (kW)").partition("15,")[0] + ">14,2000\n",
+    ],
+)
+def test_what_may_not_be_power_in_kw_up_to_the_cut_out_is_refused(text):
+    with pytest.raises(InputError):
+        read_curve(text.encode())
