@@ -10,7 +10,8 @@ _INI_LINE = re.compile(rb"(?m)^(?:\[[^\]\n]+\][ \r]*$|[A-Za-z_][\w. ]{0,80}=.*)"
 _INI_AFTER_ROW = re.compile(rb'\n"?[0-9]{1,4}[-./][0-9].*\n\s{0,40}\[\w[^\]\n]*\]\s*\n[\w.]+ ?=')
 _SENSOR_HEIGHT = (
     r"(?i)(?:(?:hub|measurement|measuring|sensor|anemometer)[- _]height|messhöhe|nabenhöhe)"
-    r"(?: ?[(\[](?P<unit>m|ft)[)\]])?[\"' ]{0,40}[:=,;\t ][\"'\t ]{0,40}(?P<figure>[0-9]+(?:[.,][0-9]+)?)"
+    r"(?: ?[(\[](?P<unit>m|ft)[)\]])?[\"' ]{0,40}[:=,;\t ][\"'\t ]{0,40}"
+    r"(?P<figure>[0-9]+(?:[.,][0-9]+)?)"
     r"(?![0-9.]|[,;\t/ ]+[0-9]| ?m[,;/ ]+[0-9]) ?(?P<after>ft|feet)?",
     r"(?i)(?:wind ?speed|windgeschwindigkeit)(?: at| in)? (?P<figure>[0-9]+(?:[.,][0-9]+)?) ?"
     r"(?:m|(?P<after>ft))(?![\w/])(?! ?(?:a\.?m?\.?s\.?l|above (?:mean )?sea|ü))(?P<unit>)",
