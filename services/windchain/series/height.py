@@ -78,11 +78,7 @@ def _for_height(
 ) -> Correction:
     unmoved = Correction(height_m=height_m, hub_height_m=hub_m)
     if height_m is None or hub_m is None:
-        heights = (("measurement height", height_m), ("hub height", hub_m))
-        unknown = " and the ".join(name for name, value in heights if value is None)
-        verb = "are" if height_m is hub_m else "is"
-        warning = f"The {unknown} {verb} unknown, so the speeds were taken to be at hub height."
-        return replace(unmoved, warnings=(warning,))
+        return replace(unmoved, warnings=(_unknown_height(height_m, hub_m),))
     if height_m == hub_m:
         return unmoved
 
@@ -109,3 +105,21 @@ def _for_height(
             f"apart: the speeds change by {factor - 1:+.0%}, and that figure is uncertain."
         )
     return replace(moved, warnings=tuple(warnings))
+
+
+def _unknown_height(height_m: float | None, hub_m: float | None) -> str:
+    taken = "so the speeds were taken to be at hub height"
+    if height_m is not None:
+        return (
+            f"The hub height is unknown, {taken} although they were measured at {height_m:g} m. "
+            "A higher hub yields more: give hub_height_m."
+        )
+    if hub_m is not None:
+        return (
+            f"The measurement height is unknown, {taken}, {hub_m:g} m. If they were measured at "
+            "another, give height_m."
+        )
+    return (
+        f"The measurement height and the hub height are unknown, {taken}. If the two differ, give "
+        "height_m and hub_height_m."
+    )

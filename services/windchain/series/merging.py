@@ -46,7 +46,10 @@ def merge(
     offset = (new.stamp(0) - base.stamp(0)).total_seconds()
     if misfit := _misfit(base, new, offset):
         if not replace:
-            raise ConflictError(f"{misfit} Give replace to discard the site's record.", "replace")
+            way_out = (
+                "Put it in a site of another name, or give replace to discard this one's record."
+            )
+            raise ConflictError(f"{misfit} {way_out}", "replace")
         note = f"{misfit} It has replaced the whole record."
         return Merged(new, int(new.valid.sum()), int(old.valid.sum()), (note,))
 
