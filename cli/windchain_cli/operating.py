@@ -12,10 +12,7 @@ if TYPE_CHECKING:
     from windchain_shared.settings import Settings
     from windchain_shared.store import Store
 
-keys = typer.Typer(
-    help="Make, list and revoke API keys. Once one exists, the service needs one.",
-    no_args_is_help=True,
-)
+keys = typer.Typer()
 
 
 def serve(
@@ -93,12 +90,15 @@ def create(
     print(secret)
 
 
-@keys.command("list")
-def list_all() -> None:
-    """List the keys, without their secrets.
+@keys.command("list", hidden=True)
+@keys.callback(invoke_without_command=True)
+def list_all(context: typer.Context) -> None:
+    """List the API keys; make or revoke one. Once one exists, the service needs one.
 
-    Example: windchain keys list
+    Example: windchain keys
     """
+    if context.invoked_subcommand:
+        return
     from windchain_shared.keys import list_keys
 
     with _store() as store:

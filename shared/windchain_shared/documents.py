@@ -13,6 +13,7 @@ from pydantic import (
     ValidationError,
     ValidatorFunctionWrapHandler,
     WrapValidator,
+    model_validator,
 )
 from pydantic_core import PydanticCustomError
 
@@ -29,6 +30,27 @@ class Request(BaseModel):
     """What a user sends. Unknown fields are refused, and text is never taken for a number."""
 
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_json_means_it(cls, data: Any) -> Any:
+        """Null asks for a field's default, and JSON has one kind of number: 144.0 is 144."""
+        if not isinstance(data, dict):
+            return data
+        defaulted = {
+            name
+            for name, field in cls.model_fields.items()
+            if not field.is_required() and field.default is not None
+        }
+        return {
+            name: int(value) if isinstance(value, float) and _is_whole(value) else value
+            for name, value in data.items()
+            if value is not None or name not in defaulted
+        }
+
+
+def _is_whole(number: float) -> bool:
+    return number.is_integer() and abs(number) < 2**53
 
 
 class Answer(BaseModel):

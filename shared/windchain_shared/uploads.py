@@ -54,6 +54,8 @@ def add_data(
     known = _existing(store, checked_name(site, "site"))
     if options.timezone is None and known is not None:
         options = replace(options, timezone=known.timezone)
+    if known is not None and known.data is not None:
+        options = replace(options, site_step_seconds=known.data.step_seconds)
     reading = read_record(file, options, store.settings.read_limits)
     return _add(store, {site: reading}, overwrite)[0]
 

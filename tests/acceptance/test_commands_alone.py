@@ -32,7 +32,7 @@ def test_every_command_has_an_example_of_itself():
     found = dict(commands(typer.main.get_command(app)))
     assert len(found) > 25
     bare = [name for name, one in found.items() if name not in one.help.partition("Example:")[2]]
-    assert bare in ([], ["windchain keys"])  # a group that does nothing by itself
+    assert bare == []
 
 
 def test_help_and_version_load_nothing_heavy():

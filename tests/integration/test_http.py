@@ -222,15 +222,57 @@ def test_what_is_known_to_be_wrong_is_refused_at_its_field(api, change, field):
     assert api.read("/v1/jobs", limit=1) == before
 
 
-def test_a_record_too_short_to_fit_fails_with_the_cause_and_stores_no_model(api):
-    api.upload(
-        "short", b"time,speed\n2020-01-01 00:00,5.1\n2020-01-01 00:10,5.2\n2020-01-01 00:20,5.3"
-    )
-    job = api.ended(api.submit({"kind": "fit", "site": "short", "model": "second_order"}))
-    assert job["status"] == "failed"
-    assert "record" in job["error"]
-    assert "fault in Windchain" not in job["error"]
-    assert api.read("/v1/models", site="short")["items"] == []
+@pytest.mark.parametrize(
+    ("rows", "spec", "words"),
+    [
+        (20, {"kind": "simulate"}, "needs 100 pairs"),
+        (20, {"kind": "validate", "models": ["multiscale"]}, "needs 100 pairs"),
+        (20, {"kind": "sweep"}, "which memory 30 needs"),
+        (20, {"kind": "assess", "turbine": CURVE}, "too short to assess"),
+        (200, {"kind": "fit", "model": {"kind": "markov", "edges_ms": [50]}}, "never passes"),
+        (200, {"kind": "assess", "turbine": CURVE | {"speeds_ms": [40, 41, 42, 43]}}, "never prod"),
+    ],
+)
+def test_a_record_that_cannot_answer_is_refused_at_submission(api, rows, spec, words):
+    api.upload(site := f"first-{rows}", example_csv(rows=rows))
+    assert words in refused(api, "POST", "/v1/jobs", json={"site": site} | spec)["detail"]
+
+
+def test_a_fit_that_fails_gives_the_cause_and_stores_no_model(api, r80711):
+    api.upload("broken", r80711[:400].where(np.arange(400) % 20 < 10).to_csv().encode())
+    model = {"kind": "indexed", "memory": 30}
+    job = api.ended(api.submit({"kind": "fit", "site": "broken", "model": model}))
+    assert (job["status"], job["error_field"]) == ("failed", "model.memory")
+    assert "no unbroken run" in job["error"]
+    assert api.read("/v1/models", site="broken")["items"] == []
+
+
+def test_null_asks_for_the_default_and_a_whole_number_may_have_a_point(api):
+    given = {"kind": "energy", "turbine": CURVE, "seed": 1, **CHAIN}
+    nulls = {"order": None, "discount": None, "start": {"state": 5.0, "age": None}}
+    plain = api.run(given | {"horizon": 6, "start": {"state": 5}})
+    assert api.run(given | nulls | {"horizon": 6.0}) == plain
+
+
+def test_a_sweep_takes_a_stored_models_site_and_options(api):
+    model = {"kind": "indexed", "edges_ms": [3, 6, 9], "index_classes": 3}
+    stored = api.run({"kind": "fit", "site": "mast", "model": model})["model_id"]
+    asked = {"kind": "sweep", "memories": [1, 4], "seed": 1}
+    direct = api.run(asked | {"site": "mast", "model": model})
+    assert api.run(asked | {"model": stored})["acf_rmse"] == direct["acf_rmse"]
+
+
+@pytest.mark.parametrize("zone", ["Z", ""])
+def test_a_single_reading_joins_a_site_but_cannot_make_or_replace_one(api, zone):
+    def reading(time):
+        return f"timestamp,R80711\n2014-01-01T{time}{zone},7.5\n".encode()
+
+    path = f"/v1/sites/live{zone}/data"
+    refused(api, "POST", path, content=reading("01:00:00"))
+    api.upload(f"live{zone}", example_csv(rows=6))
+    record = api.answer("POST", path, 201, content=reading("01:10:00"))["record"]
+    assert (record["valid"], record["step_seconds"], record["gap_count"]) == (7, 600, 1)
+    refused(api, "POST", path, 409, content=reading("01:25:00"), params={"replace": True})
 
 
 def test_json_is_taken_as_curl_sends_it_and_an_idempotency_key_is_honoured(api):

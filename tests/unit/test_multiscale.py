@@ -224,6 +224,15 @@ def test_an_odd_record_keeps_its_mean(r80711, odd):
     assert paths.mean() == pytest.approx(speeds.mean(), rel=0.04)
 
 
+def test_a_start_in_a_state_never_seen_is_in_that_state_at_step_0(brief):
+    model = windchain.fit(brief, edges_ms=[3, 10, 25])
+    asked = {"turbine": "senvion-mm82", "start": {"state": 3}, "horizon": 2, "trajectories": 50}
+    curves = windchain.reliability(model, **asked)
+    assert (curves.availability.tolist(), curves.reliability) == ([0, 1, 1], None)
+    assert "never shows state 3" in " ".join(curves.warnings)
+    assert windchain.energy(model, **asked).mean_kwh[1] == 0
+
+
 def test_a_record_that_cannot_be_matched_says_so():
     ramp = pd.Series(np.linspace(1, 15, 300), pd.date_range("2020", periods=300, freq="h"))
     assert "could not be brought to match" in windchain.fit(ramp).warnings[-1]

@@ -80,7 +80,7 @@ def cancel_job(store: TheStore, id: str) -> Job:
     return jobs.cancel_job(store, id)
 
 
-@router.delete("/{id}", status_code=204)
+@router.delete("/{id}", status_code=204, response_class=Response)
 def delete_job(store: TheStore, id: str) -> None:
     """Delete a job that has ended, with its result, trajectories and history."""
     jobs.delete_job(store, id)

@@ -71,7 +71,7 @@ def get_model(store: TheStore, id: str) -> StoredModel:
     return models.get_model(store, id)
 
 
-@router.delete("/{id}", status_code=204)
+@router.delete("/{id}", status_code=204, response_class=Response)
 def delete_model(store: TheStore, id: str) -> None:
     """Delete a brought kernel. A fitted model goes with its site."""
     models.delete_model(store, id)

@@ -46,7 +46,7 @@ def change_schedule(store: TheStore, id: str, change: ScheduleChange) -> Schedul
     return schedules.change_schedule(store, id, change)
 
 
-@router.delete("/{id}", status_code=204)
+@router.delete("/{id}", status_code=204, response_class=Response)
 def delete_schedule(store: TheStore, id: str) -> None:
     """Delete a schedule. Its jobs stay."""
     schedules.delete_schedule(store, id)

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from anyio import to_thread
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 from windchain.series.options import ReadOptions
@@ -72,7 +72,7 @@ def put_site(store: TheStore, site: str, details: SiteDetails) -> Site:
     return sites.put_site(store, site, details)
 
 
-@router.delete("/{site}", status_code=204)
+@router.delete("/{site}", status_code=204, response_class=Response)
 def delete_site(store: TheStore, site: str) -> None:
     """Delete a site with its data and models. Its finished jobs keep their results."""
     sites.delete_site(store, site)

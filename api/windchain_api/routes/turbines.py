@@ -3,7 +3,7 @@
 from typing import IO, Annotated
 
 from anyio import to_thread
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field, TypeAdapter
 
 from windchain.turbines.curve import PowerCurve
@@ -55,7 +55,7 @@ async def put_turbine(request: Request, store: TheStore, name: str, file: TheFil
     return await to_thread.run_sync(put, limiter=request.app.state.heavy)
 
 
-@router.delete("/{name}", status_code=204)
+@router.delete("/{name}", status_code=204, response_class=Response)
 def delete_turbine(store: TheStore, name: str) -> None:
     """Delete one of the user's own curves."""
     turbines.delete_turbine(store, name)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from windchain.arrays import FloatTable, IntArray
-from windchain.errors import InputError
 from windchain.models.censoring import ObservedLaws, observe_laws
 from windchain.models.kernel import Contexts, Kernel, Laws
 from windchain.models.long_sojourns import geometric_tail, within_sight
 from windchain.models.sojourns import UNKNOWN, Sojourns
+from windchain.models.sufficiency import no_change_of_state
 
 
 def step_matrix(sojourns: Sojourns, n_states: int) -> FloatTable:
@@ -23,11 +23,7 @@ def step_matrix(sojourns: Sojourns, n_states: int) -> FloatTable:
     np.add.at(moves, (sojourns.state[whole], sojourns.following[whole]), 1)
     left = np.flatnonzero(moves.any(axis=1))
     if len(left) == 0:
-        raise InputError(
-            "The record never passes from one state to another, so there is nothing to fit. "
-            "Check the speeds and their unit, or give edges_ms within their range.",
-            "edges_ms",
-        )
+        raise no_change_of_state()
     for state in np.setdiff1d(np.arange(n_states), left):
         came_from = moves[left, state]
         if came_from.any():

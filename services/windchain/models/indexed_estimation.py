@@ -4,12 +4,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from windchain.arrays import IntArray
-from windchain.errors import InputError
 from windchain.models.estimation import Sample
 from windchain.models.graphs import closed_classes
 from windchain.models.index import IndexFunction, IndexHistory
 from windchain.models.kernel import Contexts, Kernel
 from windchain.models.sojourns import UNKNOWN, Sojourns
+from windchain.models.sufficiency import too_few_sojourns
 
 
 def measured_levels(sojourns: Sojourns, history: IndexHistory) -> IntArray:
@@ -23,11 +23,7 @@ def equal_classes(levels: IntArray, index_classes: int, memory: int) -> IntArray
     """The inner edges that cut the measured index into equally frequent classes, ties allowing."""
     known = np.sort(levels[levels != UNKNOWN])
     if len(known) == 0:
-        raise InputError(
-            f"The record has no unbroken run of {memory + 3} sojourns, which memory {memory} "
-            "needs. Choose a shorter memory.",
-            "memory",
-        )
+        raise too_few_sojourns(memory)
     edges = known[np.arange(1, index_classes) * len(known) // index_classes]
     return np.setdiff1d(edges, known[:1])
 

@@ -1,7 +1,7 @@
 """What every kind of model can do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
@@ -139,6 +139,8 @@ class Model(ABC):
 
     def _origin(self, start: StartLike) -> Origin:
         """`start` checked against this model."""
+        if isinstance(start, Mapping):
+            start = Start.of(start)
         if isinstance(start, Start):
             start.check(self.n_states)
             return start

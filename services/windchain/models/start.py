@@ -1,7 +1,8 @@
 """Where a trajectory or a curve begins."""
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,14 @@ class Start:
         if self.previous_duration is not None and self.previous is None:
             raise InputError("start.previous_duration needs start.previous.", "start.previous")
 
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Start":
+        """From a dict of the fields, as a job gives them."""
+        known = [field.name for field in fields(cls)]
+        if "state" not in given or not set(given) <= set(known):
+            raise InputError(f"start needs a state, and may have {', '.join(known[1:])}.", "start")
+        return cls(**given)
+
     def check(self, n_states: int) -> None:
         """Refuse states that a model of `n_states` states does not have."""
         whole_number(self.state, "start.state", 0, n_states - 1)
@@ -51,7 +60,7 @@ class Start:
 Origin: TypeAlias = Literal["stationary"] | Start | Record
 """A checked start: the long run, a stated one, or the end of a record."""
 
-StartLike: TypeAlias = "str | Start | Record | pd.Series[float]"
+StartLike: TypeAlias = "str | Start | Mapping[str, Any] | Record | pd.Series[float]"
 
 
 def last_start(record: Record, edges_ms: FloatArray) -> Start:
@@ -94,8 +103,8 @@ def nearest_moments(sojourns: Sojourns, start: Start) -> tuple[IntArray, tuple[s
     nearest = distance == distance.min()
     age = min(start.age, int(sojourns.duration[nearest].max()) - 1)
     warning = (
-        f"The record never shows state {start.state} at age {start.age}, so the start is the "
-        f"nearest that it shows: state {sojourns.state[nearest][0]} at age {age}."
+        f"The record never shows state {start.state} at age {start.age}, so the wind goes on "
+        f"as from the nearest that it shows: state {sojourns.state[nearest][0]} at age {age}."
     )
     nearest &= (sojourns.state == sojourns.state[nearest][0]) & (sojourns.duration > age)
     return sojourns.begin[nearest] + age, (warning,)

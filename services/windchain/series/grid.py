@@ -68,8 +68,12 @@ def to_grid(
     limits: ReadLimits,
     log: Log,
     average_seconds: int | None = None,
+    lone_seconds: int | None = None,
 ) -> Grid:
-    """The speeds on the grid that their stamps follow, or averaged to `average_seconds`."""
+    """The speeds on the grid that their stamps follow, or averaged to `average_seconds`.
+
+    A single speed shows no step, and is refused unless `lone_seconds` gives it one.
+    """
     if stamps.hasnans:
         known = np.asarray(stamps.notna())
         if lost := int((~known & ~np.isnan(speeds_ms)).sum()):
@@ -85,8 +89,11 @@ def to_grid(
             f"The stamps run from {stamps[0]} to {stamps[-1]}, which is no time for a wind "
             "record. Correct the stray stamps."
         )
-    grid = _Placer(stamps, limits, log).place(speeds_ms, average_seconds)
-    if np.count_nonzero(~np.isnan(grid.values)) < 2:
+    placer = _Placer(stamps, limits, log)
+    if lone_seconds and len(stamps) == 1 and not average_seconds:
+        return placer.lone(speeds_ms, lone_seconds)
+    grid = placer.place(speeds_ms, average_seconds)
+    if np.count_nonzero(~np.isnan(grid.values)) < (1 if lone_seconds else 2):
         raise InputError("There is only one usable wind speed; a record needs at least two.")
     stamped = round((stamps[-1] - grid.first).total_seconds()) // grid.step_seconds + 1
     return replace(grid, trailing_gap=max(stamped - len(grid.values), 0))
@@ -147,6 +154,9 @@ class _Placer:
         self.stamps, self.limits, self.log = stamps, limits, log
         self.times = _milliseconds(stamps)
         self.zone = zone_of(stamps)
+
+    def lone(self, speeds: FloatArray, step_seconds: int) -> Grid:
+        return self._trimmed(speeds, int(self.times[0]), step_seconds * SECOND)
 
     def place(self, speeds: FloatArray, average_seconds: int | None) -> Grid:
         intervals = np.diff(self.times)

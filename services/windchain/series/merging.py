@@ -45,6 +45,8 @@ def merge(
     base, new = _on_one_clock(old, new, limits, notes)
     offset = (new.stamp(0) - base.stamp(0)).total_seconds()
     if misfit := _misfit(base, new, offset):
+        if new.valid.sum() == 1:
+            raise ConflictError(f"{misfit} Correct the value's stamp.", "file")
         if not replace:
             way_out = (
                 "Put it in a site of another name, or give replace to discard this one's record."
@@ -108,7 +110,8 @@ def _on_one_clock(
     bare, whose = (new, "new data") if old.timezone else (old, "site's earlier record")
     stamps, warnings = localized(bare.stamps()[bare.valid], zone)
     log = Log(warnings=warnings)
-    zoned = Record.on(to_grid(stamps, bare.speeds_ms[bare.valid], limits, log), bare.warnings)
+    grid = to_grid(stamps, bare.speeds_ms[bare.valid], limits, log, lone_seconds=bare.step_seconds)
+    zoned = Record.on(grid, bare.warnings)
     notes += [f"The {whose} states no time zone; it was taken to be in {zone}.", *log.warnings]
     zoned = changed(zoned, trailing_gap=bare.trailing_gap)
     return (old, zoned) if old.timezone else (zoned, new)

@@ -17,6 +17,8 @@ class ReadOptions:
     timezone: str | None = None
     dayfirst: bool | None = None
     step: str | int | None = None
+    site_step_seconds: int | None = None
+    """The step of a record that the file adds to, which lets it hold a single value."""
 
 
 class ChoiceError(InputError):

@@ -151,7 +151,7 @@ class _Reader:
         self.limits, self.log = limits, Log()
         self.unit = checked_unit(options.unit) if options.unit else None
         self.timezone = checked_zone(str(options.timezone)) if options.timezone else None
-        self.step = _step_seconds(options.step)
+        self.step, self.site_step = _step_seconds(options.step), options.site_step_seconds
         self.asked = options.column not in (None, "")
         self.where = conditions(options.where)
         wanted = dict(self.where)
@@ -196,7 +196,8 @@ class _Reader:
         if (steps < 0).sum() > (steps > 0).sum():
             rows, speeds = rows[::-1], speeds[::-1]
             log.assumptions.append("The rows run from newest to oldest.")
-        grid = to_grid(clock.stamps(rows, self.timezone, log), speeds, self.limits, log, self.step)
+        stamps = clock.stamps(rows, self.timezone, log)
+        grid = to_grid(stamps, speeds, self.limits, log, self.step, self.site_step)
         height_m = column.height_m or self.table.profile.height_m
         if height_m and not column.height_m:
             log.assumptions.append(f"The height was taken as {height_m:g} m, the standard one.")

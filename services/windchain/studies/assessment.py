@@ -14,6 +14,7 @@ from windchain.errors import InputError
 from windchain.models.multiscale import fit_multiscale
 from windchain.models.states import choose_edges
 from windchain.models.streams import choose_seed
+from windchain.models.sufficiency import LEAST_PAIRS
 from windchain.models.tracks import Track
 from windchain.progress import stage
 from windchain.series.height import Correction
@@ -51,7 +52,6 @@ from windchain.turbines.catalogue import TurbineLike, as_curve
 from windchain.turbines.curve import PowerCurve
 
 MOST_TURBINES = 50
-LEAST_PAIRS = 100
 COARSEST_STEP_SECONDS = 86_400
 
 
@@ -110,8 +110,14 @@ def as_curves(turbine: TurbineLike | Sequence[TurbineLike]) -> list[PowerCurve]:
     return [as_curve(one) for one in turbine]
 
 
-def check_step(step_seconds: int) -> None:
-    """Refuse a step that is too long to assess."""
+def check_assessable(
+    record: Record, curves: Sequence[PowerCurve], assumptions: Assumptions
+) -> None:
+    """Refuse, without simulating, what `assess_record` would refuse."""
+    _ranked(weigh_seasons(usable(record)), curves, assumptions)
+
+
+def _check_step(step_seconds: int) -> None:
     if step_seconds > COARSEST_STEP_SECONDS:
         raise InputError(
             f"Values {duration(step_seconds)} apart say too little of a turbine's output. "
@@ -127,7 +133,7 @@ def assessed_step(step_seconds: int) -> int:
 
 def usable(record: Record) -> Record:
     """The record without its doubtful values, at a step that a year can be simulated at."""
-    check_step(record.step_seconds)
+    _check_step(record.step_seconds)
     record, step = screened(record), assessed_step(record.step_seconds)
     track, fine = Track.of(record), step != record.step_seconds
     if fine:

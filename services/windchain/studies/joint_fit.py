@@ -7,11 +7,12 @@ from scipy.optimize import brentq
 
 from windchain.errors import InputError
 from windchain.models.joint import JointModel, fit_joint
+from windchain.models.sufficiency import LEAST_PAIRS
 from windchain.models.tracks import Track
 from windchain.progress import checkpoint, stage
 from windchain.series.record import Record
 from windchain.series.wording import duration, listed
-from windchain.studies.assessment import LEAST_PAIRS, assessed_step, usable
+from windchain.studies.assessment import assessed_step, usable
 from windchain.studies.farm_result import Failure, MemberAssessment
 from windchain.studies.members import Member, Outcome
 from windchain.studies.overlap import Measured, Plant, measure_overlap

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
-from windchain.studies.assessment import MOST_TURBINES, check_step
+from windchain.studies.assessment import MOST_TURBINES, check_assessable
 from windchain.studies.assessment_result import Assessment
 from windchain.studies.assumptions import WINDOW_HOURS, WINDOW_LIMIT_MS, Assumptions
 from windchain.studies.uncertainty import PRIOR_SPEED_VARIATION
@@ -81,5 +81,7 @@ class AssessSpec(SiteAssumptions, Spec):
         return self.turbine if isinstance(self.turbine, list) else [self.turbine]
 
     def resolve(self, inputs: Inputs) -> Self:
-        check_step(inputs.site(self.site).step_seconds)
-        return self.placed(inputs, self.turbines)
+        placed = self.placed(inputs, self.turbines)
+        curves = [inputs.turbine(turbine) for turbine in self.turbines]
+        check_assessable(inputs.record(self.site), curves, Assumptions(**placed.assumptions))
+        return placed

@@ -9,11 +9,13 @@ from windchain.errors import InputError
 from windchain.models import kinds
 from windchain.models.fitting import check_options
 from windchain.models.states import choose_edges
+from windchain.models.sufficiency import check_record
 from windchain.turbines.curve import PowerCurve
 from windchain_shared.documents import Name, Request, either
 from windchain_shared.kinds.fields import StartField, StatedStart
 from windchain_shared.kinds.inputs import Inputs
 from windchain_shared.kinds.spec import Spec
+from windchain_shared.models import StoredModel
 
 
 class ModelOptions(Request):
@@ -57,8 +59,31 @@ class ModelOptions(Request):
         if kind == "indexed":
             defaults |= {"memory": kinds.DEFAULT_MEMORY}
             defaults |= {"index_classes": kinds.DEFAULT_INDEX_CLASSES}
+        options = defaults | self.tuning
+        check_record(inputs.record(site), kind, edges, options.get("memory", 0))
         chosen = {"kind": kind, "edges_ms": edges.tolist()}
-        return self.model_copy(update=defaults | self.tuning | chosen)
+        return self.model_copy(update=options | chosen)
+
+
+ModelField = Annotated[
+    Annotated[str, StringConstraints(max_length=100)] | ModelOptions,
+    either("a stored model's id, or an object with a kind"),
+]
+
+
+def named_model(
+    inputs: Inputs, model: str | ModelOptions, site: str | None
+) -> tuple[StoredModel | ModelOptions, str | None]:
+    """What a `ModelField` stands for, and its site. Only a brought kernel has none."""
+    if isinstance(model, str) and model not in kinds.KINDS:
+        stored = inputs.stored_model(model)
+        if site not in (None, stored.site):
+            owner = "no site" if stored.site is None else f"site {stored.site!r}"
+            raise InputError(f"Model {model} belongs to {owner}. Leave site out.", "site")
+        return stored, stored.site
+    if site is None:
+        raise InputError("Give a site to fit the model to, or a stored model's id.", "site")
+    return ModelOptions.model_validate({"kind": model}) if isinstance(model, str) else model, site
 
 
 def locate_option(field: str | None) -> str | None:
@@ -83,29 +108,22 @@ class ModelSpec(Spec):
     default_model: ClassVar[kinds.Kind] = "multiscale"
 
     site: Name | None = Field(default=None, description="Not needed with a stored model.")
-    model: Annotated[
-        Annotated[str, StringConstraints(max_length=100)] | ModelOptions,
-        either("a stored model's id, or an object with a kind"),
-    ] = Field(default=ModelOptions(), description="A stored model's id, or a model to fit.")
+    model: ModelField = Field(
+        default=ModelOptions(), description="A stored model's id, or a model to fit."
+    )
 
     def resolve_model(
         self, inputs: Inputs, start: StartField = "stationary", turbine: PowerCurve | None = None
     ) -> tuple[Self, ModelFacts]:
         """This spec with its site and model settled, and `start` checked against the model."""
-        model, site = self.model, self.site
-        if isinstance(model, str) and model in kinds.KINDS:
-            model = ModelOptions.model_validate({"kind": model})
-        if isinstance(model, str):
-            stored = inputs.stored_model(model)
-            if site not in (None, stored.site):
-                owner = "no site" if stored.site is None else f"site {stored.site!r}"
-                raise InputError(f"Model {model} belongs to {owner}. Leave site out.", "site")
-            site, span = stored.site, stored.data and stored.data.steps
-            facts = ModelFacts(stored.kind, stored.n_states, stored.step_seconds, span or None)
-        elif site is None:
-            raise InputError("Give a site to fit the model to, or a stored model's id.", "site")
+        named, site = named_model(inputs, self.model, self.site)
+        model: str | ModelOptions
+        if isinstance(named, StoredModel):
+            model, span = named.id, named.data and named.data.steps
+            facts = ModelFacts(named.kind, named.n_states, named.step_seconds, span or None)
         else:
-            model, pin = model.resolve(inputs, site, self.default_model, turbine), inputs.site(site)
+            assert site is not None
+            model, pin = named.resolve(inputs, site, self.default_model, turbine), inputs.site(site)
             states = len(model.edges_ms or ()) + 1
             facts = ModelFacts(str(model.kind), states, pin.step_seconds, pin.steps)
         _check_start(inputs, start, site, facts)

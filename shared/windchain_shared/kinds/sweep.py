@@ -10,8 +10,9 @@ from windchain.studies.sweep import DEFAULT_MEMORIES, DEFAULT_TRAJECTORIES, Swee
 from windchain_shared.documents import Name
 from windchain_shared.kinds.fields import Count, Seed
 from windchain_shared.kinds.inputs import Inputs
-from windchain_shared.kinds.modelled import ModelOptions, locate_option
+from windchain_shared.kinds.modelled import ModelField, ModelOptions, locate_option, named_model
 from windchain_shared.kinds.spec import Spec
+from windchain_shared.models import StoredModel
 
 
 class SweepSpec(Spec):
@@ -22,25 +23,33 @@ class SweepSpec(Spec):
     example: ClassVar[dict[str, Any]] = {"kind": "sweep", "site": "R80711", "memories": [3, 7, 14]}
 
     kind: Literal["sweep"]
-    site: Name
+    site: Name | None = Field(default=None, description="Not needed with a stored model.")
     memories: list[Annotated[int, Field(ge=0, le=MAX_MEMORY)]] = Field(
         default=list(DEFAULT_MEMORIES), min_length=1
     )
-    model: ModelOptions = ModelOptions()
+    model: ModelField = Field(
+        default=ModelOptions(), description="Options, or the id of a stored model that has them."
+    )
     trajectories: Count = Field(default=DEFAULT_TRAJECTORIES, description="For each memory.")
     seed: Seed | None = None
 
     def resolve(self, inputs: Inputs) -> Self:
-        if self.model.kind not in (None, "indexed"):
-            raise InputError(
-                f"Only indexed has a memory to sweep, not {self.model.kind}.", "model.kind"
-            )
-        if self.model.memory is not None:
+        model, site = named_model(inputs, self.model, self.site)
+        if isinstance(model, StoredModel):
+            kept = model.options | {"kind": model.kind, "edges_ms": model.edges_ms, "memory": None}
+            model = ModelOptions().model_copy(update=kept)
+        if model.kind not in (None, "indexed"):
+            raise InputError(f"Only indexed has a memory to sweep, not {model.kind}.", "model.kind")
+        if model.memory is not None:
             raise InputError("A sweep chooses the memory. List those to try in memories.", "memory")
+        if site is None:
+            raise InputError("A brought kernel has no record to sweep. Give a site.", "site")
         memories = sorted(set(self.memories))
-        inputs.samples(inputs.site(self.site).steps * len(memories), self.trajectories)
-        model = self.model.resolve(inputs, self.site, "indexed").model_copy(update={"memory": None})
-        return self.changed(model=model, memories=memories)
+        inputs.samples(inputs.site(site).steps * len(memories), self.trajectories)
+        longest = model.model_copy(update={"memory": memories[-1]}).resolve(inputs, site, "indexed")
+        return self.changed(
+            site=site, model=longest.model_copy(update={"memory": None}), memories=memories
+        )
 
     def locate(self, field: str | None) -> str | None:
         return super().locate(locate_option(field))

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from windchain.arrays import BoolArray, FloatArray
-from windchain.errors import InputError
 from windchain.models.harmonics import DAY_SECONDS, Calendar, CalendarFit, clocks
 from windchain.models.multiscale.calibration import Calibration
 from windchain.models.multiscale.chain import Chain
@@ -16,15 +15,14 @@ from windchain.models.multiscale.ranking import ranked_speeds
 from windchain.models.multiscale.rehearsal import Stage, most_variation_ms
 from windchain.models.multiscale.starts import measured_starts
 from windchain.models.multiscale.table import build_table
+from windchain.models.sufficiency import check_record
 from windchain.progress import checkpoint, stage
 from windchain.series.record import Record
-
-_LEAST_PAIRS = 100
 
 
 def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
     """Fit and calibrate; equal records give equal models. `edges_ms` only name its states."""
-    _check(record)
+    check_record(record, "multiscale", edges_ms)
     calendars = CalendarFit(record)
     seconds = clocks(record.first, record.step_seconds, np.arange(len(record) + 1))
     kept = _telling_terms(record, calendars)
@@ -52,22 +50,6 @@ def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
         warnings=record.warnings + calendars.warnings + misses,
         _chain=chain,
     )
-
-
-def _check(record: Record) -> None:
-    pairs = int((record.valid[:-1] & record.valid[1:]).sum())
-    if pairs < _LEAST_PAIRS:
-        raise InputError(
-            f"The multiscale model needs {_LEAST_PAIRS} pairs of successive values, and this "
-            f"record has {pairs}. Give a longer record, or choose the kind 'markov'.",
-            "speeds",
-        )
-    if np.nanmin(record.speeds_ms) == np.nanmax(record.speeds_ms):
-        raise InputError(
-            f"Every speed in the record is {record.speeds_ms[0]:g} m/s, so there is nothing to "
-            "model. Check the sensor and the column.",
-            "speeds",
-        )
 
 
 def _anomalies(record: Record, calendar: Calendar) -> FloatArray:

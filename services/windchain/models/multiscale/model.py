@@ -1,7 +1,7 @@
 """The fitted multiscale model and its sampler."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -49,6 +49,10 @@ class MultiscaleModel(Model):
         if isinstance(origin, Start):
             moments, warnings = nearest_moments(self._sojourns, origin)
             starts = measured_starts(self._chain, record, moments, start_time)
+            if not self._occupancy[origin.state]:
+                starts = replace(
+                    starts, speeds_ms=np.full_like(starts.speeds_ms, self._within(origin.state))
+                )
         elif isinstance(origin, Record):
             starts = measured_starts(self._chain, origin, np.array([len(origin) - 1]), start_time)
             if origin.speeds_ms[-1] > self._chain.speeds_ms[-1]:
@@ -83,6 +87,11 @@ class MultiscaleModel(Model):
             next_state=next_state,
             probability=counts[context, next_state] / sizes[context],
         )
+
+    def _within(self, state: int) -> float:
+        """The middle of a state; the top one is taken to be 1 m/s wide."""
+        assert self.edges_ms is not None
+        return float(np.r_[0, self.edges_ms, self.edges_ms[-1] + 1][state : state + 2].mean())
 
     def _states_of(self, speeds_ms: FloatArray) -> NDArray[np.uint8]:
         assert self.edges_ms is not None
