@@ -1,6 +1,7 @@
 """`windchain.assess` on La Haute Borne."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -104,6 +105,21 @@ def test_the_best_of_several_turbines_is_assessed_as_it_would_be_alone(hours, fi
         result.annual_energy_kwh.p90 / 2
     )
     assert np.diff(progress).min() > -1e-9
+
+
+def test_thin_air_lowers_the_power_but_leaves_the_cut_out(hours):
+    gale = 2.5 * hours["2014":"2014"].interpolate()
+    result = windchain.assess(gale, TURBINE, air_density_kg_m3=1.0, seed=1)
+    assert (result.cut_out_ms, result.rated_kw) == (25, 2050)
+    assert result.above_cut_out == pytest.approx((gale >= 25).mean(), rel=0.02)
+    power = np.interp(gale * (1 / 1.225) ** (1 / 3), CURVE.speeds_ms, CURVE.power_kw) * (gale <= 25)
+    assert result.gross_energy_kwh == pytest.approx(power.mean() * YEAR_HOURS, rel=0.001)
+
+
+def test_a_revised_curve_of_the_same_name_is_a_changed_input(hours, first_year):
+    eager = replace(CURVE, power_kw=np.sqrt(CURVE.power_kw * CURVE.peak_kw), rotor_diameter_m=None)
+    result = windchain.assess(hours["2014":"2014"], eager, previous=first_year)
+    assert result.changes.inputs == ("turbine",)
 
 
 def test_a_ranking_at_unlike_heights_is_called_unfair(hours):

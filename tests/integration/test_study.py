@@ -132,3 +132,18 @@ def test_bad_studies_are_refused_before_any_wind_is_read(names, arguments, field
 def test_a_study_whose_every_member_fails_says_why(winds):
     with pytest.raises(windchain.InputError, match="brief: The record is too short"):
         windchain.study([Member("brief", winds["north"][:20], TURBINE)])
+
+
+def test_members_that_share_two_months_keep_their_own_season_and_day(farm):
+    hours = farm.resample("3h").mean().interpolate()
+    day, year = 2 * np.pi * hours.index.hour / 24, 2 * np.pi * hours.index.day_of_year / 365.25
+    winter = hours["R80711"] * (1 + 0.3 * np.cos(year.to_numpy()))
+    night = hours["R80721"] * (1 + 0.3 * np.cos(day.to_numpy()) - 0.4 * np.cos(year.to_numpy()))
+    records = {"winter": winter[:"2015-01"], "night": night["2014-12":]}
+    members = [windchain.Member(name, speeds, TURBINE) for name, speeds in records.items()]
+    result = windchain.study(members, keep=20, seed=1)
+    joint = result.trajectories.set_index("timestamp")[list(records)]
+    assert joint.corr().iloc[0, 1] == pytest.approx(winter.corr(night), abs=0.08)
+    profile = joint["night"].groupby(joint.index.hour).mean()
+    assert np.ptp(profile) == pytest.approx(np.ptp(night.groupby(day).mean()), rel=0.2)
+    assert "measured at once for only 62 days" in result.warnings[0]

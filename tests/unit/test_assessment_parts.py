@@ -140,6 +140,14 @@ def test_a_month_is_steadied_against_luck_but_a_monsoon_stays():
     assert july_over_january(600.0) > 5.5
 
 
+def test_one_stormy_month_takes_no_energy_from_the_opposite_season():
+    measured = np.array([40.0, 300, 40, 30, 20, 20, 15, 15, 20, 30, 40, 40])
+    seasons = weigh_seasons(Record.of(hourly("2021", "2022", seasonal)))
+    unsure = Uncertainty.of(0.2, 0.0, 0.2, 0.0, {})
+    months = monthly_energy(seasons, measured, np.full(12, 0.8), unsure, 1e9)
+    assert (months.mean_kwh[5:9] > 15 * 720).all()
+
+
 def test_spells_are_the_runs_that_groupby_finds():
     years = np.random.default_rng(1).random((5, 8766)) < 0.6
     runs = [[len(list(run)) for low, run in groupby(year) if low] for year in years]

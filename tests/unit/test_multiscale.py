@@ -233,6 +233,16 @@ def test_a_start_in_a_state_never_seen_is_in_that_state_at_step_0(brief):
     assert windchain.energy(model, **asked).mean_kwh[1] == 0
 
 
+def test_a_lone_peak_that_ends_the_record_traps_no_trajectory(r80711):
+    hours = r80711["2014"].resample("h").mean()
+    stormy = hours.where(hours.index < hours.index[-1], 45.0)
+    model = windchain.fit(stormy)
+    paths = model.simulate("1y", 64, seed=1)
+    assert np.quantile(paths, [0.5, 0.9]) == pytest.approx(hours.quantile([0.5, 0.9]), rel=0.03)
+    low, high = np.quantile(model.simulate(49, 500, seed=1, start="latest")[:, -1], [0.1, 0.9])
+    assert high - low > hours.std()
+
+
 def test_a_record_that_cannot_be_matched_says_so():
     ramp = pd.Series(np.linspace(1, 15, 300), pd.date_range("2020", periods=300, freq="h"))
     assert "could not be brought to match" in windchain.fit(ramp).warnings[-1]

@@ -55,7 +55,7 @@ def record_chart(record: Record) -> Markup:
 
 def curve_chart(speeds_ms: Sequence[float], power_kw: Sequence[float]) -> Markup:
     """Power against speed."""
-    chart = power_curve_chart(CurveTable(np.array(speeds_ms), np.array(power_kw)), "the turbine")
+    chart = power_curve_chart(CurveTable(tuple(speeds_ms), tuple(power_kw)), "the turbine")
     return _for_each_screen(chart.draw, chart.title)
 
 

@@ -1,8 +1,9 @@
 """Fill one member's gaps from the others, so that every moment shows a whole pattern.
 
-Speeds become normal scores. The missing scores are drawn from their normal law given the measured
-ones, by Matheron's rule: take a free draw d, and correct it by the regression on how the measured
-scores differ from it. Filling with the regression alone would overstate every correlation.
+Speeds become normal scores, less each member's own season and daily cycle, which it gets back at
+the end. The missing scores are drawn from their normal law given the measured ones, by Matheron's
+rule: take a free draw d, and correct it by the regression on how the measured scores differ from
+it. Filling with the regression alone would overstate every correlation.
 """
 
 import math
@@ -11,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from windchain.arrays import FloatTable
+from windchain.arrays import FloatArray, FloatTable
 from windchain.models.comoments import BLOCK_CELLS, Comoments
 from windchain.progress import checkpoint
 
+_DAY = 86_400
 _PERSISTENCE_SECONDS = 6 * 3600
 
 
@@ -34,9 +36,16 @@ def fill_gaps(table: NDArray[np.float32], step_seconds: int, assumed: FloatTable
         _, level, counts = np.unique(column[seen], return_inverse=True, return_counts=True)
         scores[seen, member] = ndtri((np.cumsum(counts) - counts / 2) / seen.sum())[level]
         ordered.append(np.sort(column[seen]))
+    waves = _waves(len(table), step_seconds)
+    terms = _calendar_terms(scores, waves, step_seconds, assumed)
+    spreads = np.empty(len(terms))
+    for member, column in enumerate(scores.T):
+        column -= waves @ terms[member]
+        spreads[member] = max(float(np.nanstd(column)), 1e-3)
+        column /= spreads[member]
     moments = Comoments.of(scores)
     measured = moments.correlation()
-    trusted = (moments.count * step_seconds >= 14 * 86_400) & ~np.isnan(measured)
+    trusted = (moments.count * step_seconds >= 14 * _DAY) & ~np.isnan(measured)
     values, vectors = np.linalg.eigh(np.where(trusted, measured, assumed))
     # Correlations over different rows need not fit together; a negative eigenvalue shows by how
     # much, and smaller ones than that are noise.
@@ -58,8 +67,42 @@ def fill_gaps(table: NDArray[np.float32], step_seconds: int, assumed: FloatTable
         _draw_missing(rows, noise @ root.T, precision)
     for member, speeds in enumerate(ordered):
         missing = np.isnan(table[:, member])
-        rank = (ndtr(scores[missing, member]) * len(speeds)).astype(np.int64)
+        drawn = spreads[member] * scores[missing, member] + waves[missing] @ terms[member]
+        rank = (ndtr(drawn) * len(speeds)).astype(np.int64)
         table[missing, member] = speeds[np.minimum(rank, len(speeds) - 1)]
+
+
+def _waves(steps: int, step_seconds: int) -> FloatTable:
+    """The year's wave in the first two columns; then a constant, and two waves of the day."""
+    day = 2 * np.pi * np.arange(steps) * step_seconds / _DAY
+    daily = [
+        wave(n * day) for n in (1, 2) if 2 * n * step_seconds < _DAY for wave in (np.cos, np.sin)
+    ]
+    return np.column_stack([np.cos(day / 365.25), np.sin(day / 365.25), np.ones(steps), *daily])
+
+
+def _calendar_terms(
+    scores: NDArray[np.float32], waves: FloatTable, step_seconds: int, likeness: FloatTable
+) -> FloatTable:
+    """Each member's weights of the `waves`. One under a year takes the season of those like it."""
+
+    def fitted(columns: FloatTable, values: NDArray[np.floating]) -> FloatArray:
+        seen = ~np.isnan(values)
+        # The ridge quietens waves of hours that were not measured.
+        normal = columns[seen].T @ columns[seen] + 0.01 * seen.sum() * np.eye(columns.shape[1])
+        return np.linalg.solve(normal, columns[seen].T @ values[seen])
+
+    terms = np.zeros((scores.shape[1], waves.shape[1]))
+    twelfth = (np.arange(len(scores)) * step_seconds / _DAY * 12 / 365.25).astype(np.int64) % 12
+    has_year = np.array([len(np.unique(twelfth[~np.isnan(one)])) >= 10 for one in scores.T])
+    for member in np.flatnonzero(has_year):
+        terms[member] = fitted(waves, scores[:, member])
+    for member in np.flatnonzero(~has_year):
+        weights = np.maximum(likeness[member], 0) * has_year
+        terms[member, :2] = weights @ terms[:, :2] / max(weights.sum(), 1)
+        rest = scores[:, member] - waves[:, :2] @ terms[member, :2]
+        terms[member, 2:] = fitted(waves[:, 2:], rest)
+    return terms
 
 
 def _draw_missing(scores: NDArray[np.float32], free: FloatTable, precision: FloatTable) -> None:

@@ -49,7 +49,7 @@ from windchain.studies.uncertainty import (
 )
 from windchain.studies.windows import find_windows
 from windchain.turbines.catalogue import TurbineLike, as_curve
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.curve import PowerCurve, for_density
 
 MOST_TURBINES = 50
 COARSEST_STEP_SECONDS = 86_400
@@ -150,7 +150,9 @@ def usable(record: Record) -> Record:
 
 @dataclass(frozen=True, eq=False)
 class _Candidate:
+    turbine: PowerCurve
     curve: PowerCurve
+    """The turbine's, for the speeds that `factor` gives."""
     correction: Correction
     gross_kwh: float
 
@@ -202,8 +204,8 @@ def assess_record(
         *doubts.step_doubts(measured.step_seconds, record.step_seconds),
         *doubts.rounding_doubts(seasons, curve.cut_in_ms),
         *data.warnings,
-        *curve.warnings,
-        *(f"{other.curve.name}: {w}" for other in candidates[1:] for w in other.curve.warnings),
+        *best.turbine.warnings,
+        *(f"{other.curve.name}: {w}" for other in candidates[1:] for w in other.turbine.warnings),
         *model.warnings,
         *evidence.warnings,
         *(() if kept < 1 else ("No losses were given, so the energy is gross.",)),
@@ -212,8 +214,10 @@ def assess_record(
         **vars(replace(estimate, warnings=tuple(dict.fromkeys(warnings)))),
         turbine=curve.name,
         cut_in_ms=curve.cut_in_ms,
-        cut_out_ms=curve.cut_out_ms,
-        power_curve=CurveTable(curve.speeds_ms, curve.power_kw),
+        cut_out_ms=best.turbine.cut_out_ms,
+        power_curve=CurveTable(
+            tuple(best.turbine.speeds_ms.tolist()), tuple(best.turbine.power_kw.tolist())
+        ),
         losses=losses,
         variation=variation,
         monthly=monthly_energy(seasons, monthly_kw, monthly_weather, uncertainty, most),
@@ -240,11 +244,12 @@ def _ranked(
     seasons: Seasons, curves: Sequence[PowerCurve], assumptions: Assumptions
 ) -> list[_Candidate]:
     candidates = []
-    for curve in curves:
-        correction = assumptions.correction(curve)
+    for turbine in curves:
+        correction = assumptions.correction(turbine)
+        curve = for_density(turbine, correction.density_factor)
         factor = correction.height_factor * correction.density_factor
         power = seasons.mean(curve.power(seasons.speeds_ms * factor))
-        candidates.append(_Candidate(curve, correction, power * HOURS_PER_YEAR))
+        candidates.append(_Candidate(turbine, curve, correction, power * HOURS_PER_YEAR))
     candidates.sort(key=lambda candidate: -candidate.gross_kwh)
     best = candidates[0]
     if best.gross_kwh == 0:
@@ -268,7 +273,7 @@ def _estimate(
     uncertainty = combine(variation, weather, seasons.missing_share, further)
     gross = candidate.gross_kwh
     return Yield.of(
-        gross, gross * kept, uncertainty, curve.rated_kw, curve.peak_kw * kept
+        gross, gross * kept, uncertainty, candidate.turbine.rated_kw, curve.peak_kw * kept
     ), variation
 
 

@@ -5,7 +5,6 @@ from datetime import datetime
 
 import pandas as pd
 
-from windchain.arrays import FloatArray
 from windchain.measures.energy import EnergyResult
 from windchain.measures.reliability import ReliabilityResult
 from windchain.measures.scorecard import Scorecard
@@ -59,12 +58,12 @@ class Yield(Result):
         return pd.DataFrame(rows, index=pd.Index(list(periods), name="years")).add_suffix("_kwh")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class CurveTable:
     """The points of the power curve that was used."""
 
-    speeds_ms: FloatArray
-    power_kw: FloatArray
+    speeds_ms: tuple[float, ...]
+    power_kw: tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,7 +17,7 @@ _YIELD_FIGURES = (
 )
 _SITE_FIGURES = (*_YIELD_FIGURES, "wind.mean_ms", "variation.effective_years")
 _INPUTS = {
-    "turbine": ("turbine", "rated_kw", "cut_in_ms", "cut_out_ms"),
+    "turbine": ("turbine", "rated_kw", "power_curve"),
     "losses": ("losses",),
     "uncertainties": ("uncertainty.further", "variation.prior_speed"),
     "heights": ("correction.height_factor",),

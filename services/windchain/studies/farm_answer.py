@@ -17,6 +17,7 @@ from windchain.studies.farm_result import (
     Output,
     Study,
 )
+from windchain.studies.joint_fit import Farm
 from windchain.studies.joint_years import JointPlan, Tally
 from windchain.studies.members import Outcome
 from windchain.studies.overlap import ENOUGH_OVERLAP_DAYS
@@ -27,6 +28,7 @@ from windchain.studies.spells import SpellTally, describe_spells
 _CORRELATION_TOLERANCE = 0.05
 _SPREAD_TOLERANCE = 0.07
 _MOST_MEMBER_WARNINGS = 10
+_NEARLY_A_YEAR_DAYS = 300
 
 
 def conclude(plan: JointPlan, tally: Tally, outcomes: Sequence[Outcome]) -> Study:
@@ -48,7 +50,7 @@ def conclude(plan: JointPlan, tally: Tally, outcomes: Sequence[Outcome]) -> Stud
             f"The threshold of {plan.threshold_kw:,.0f} kW is above the {farm.peak_kw:,.0f} kW "
             "that the members can give, so the output is always under it."
         )
-    warnings += _fit_warnings(farm.names, correlation - measured.speed_correlation, output)
+    warnings += _fit_warnings(farm, correlation, output)
     return Study(
         members=members,
         failed=farm.failed,
@@ -136,15 +138,29 @@ def _overlap_warning(bounds: Bounds) -> str:
     )
 
 
-def _fit_warnings(names: Sequence[str], errors: FloatTable, output: Output) -> list[str]:
-    """Where the joint simulation departs from the records."""
-    warnings = []
-    first, second = divmod(int(np.nan_to_num(np.abs(errors)).argmax()), len(names))
+def _fit_warnings(farm: Farm, correlation: FloatTable, output: Output) -> list[str]:
+    """Where the joint simulation departs from the records.
+
+    A few shared months have their own season's swings and lulls, and are no test of whole years.
+    """
+    shown, warnings = farm.measured, []
+    enough_days = min(_NEARLY_A_YEAR_DAYS, 0.8 * np.diag(shown.overlap_days).max())
+    days = math.ceil(np.count_nonzero(~np.isnan(shown.total_kw)) * farm.model.step_seconds / 86_400)
+    if 0 < days < enough_days:
+        warnings.append(
+            f"The members were all measured at once for only {counted(days, 'day')}. The measured "
+            "figures of the total are of that time alone, so they need not match simulated years."
+        )
+    comparable = shown.overlap_days >= enough_days
+    errors = np.where(comparable, np.nan_to_num(correlation - shown.speed_correlation), 0)
+    first, second = divmod(int(np.abs(errors).argmax()), len(farm.names))
     if abs(errors[first, second]) > _CORRELATION_TOLERANCE:
         warnings.append(
-            f"The simulated correlation of {names[first]} and {names[second]} is "
+            f"The simulated correlation of {farm.names[first]} and {farm.names[second]} is "
             f"{errors[first, second]:+.2f} from the measured one."
         )
+    if not comparable.all():
+        return warnings
     for period, simulated, measured in (
         ("step", output.step_spread_kw, output.measured_step_spread_kw),
         ("day", output.daily_spread_kw, output.measured_daily_spread_kw),

@@ -19,6 +19,8 @@ _YEARS_IN_A_PART = (8, 32)
 _CELLS_IN_A_PART = 6_000_000
 _LEVELS = 100
 _DAY = 86_400
+_WEATHER_DAYS = 14
+"""A shift by this gives other weather, in much the same season and at the same hour."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +135,7 @@ class JointPlan:
         extremes = np.zeros((2, len(total)))
         if len(circles) > 1:
             for place, row in enumerate(circles):
-                extremes += np.roll(row, place * len(total) // len(circles)), np.sort(row)
+                extremes += np.roll(row, place * _WEATHER_DAYS * _DAY // step), np.sort(row)
         return Tally(
             speeds,
             powers,

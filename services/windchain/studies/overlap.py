@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from windchain.arrays import FloatArray, FloatTable
 from windchain.models.comoments import Comoments
 from windchain.models.tracks import Track, blocks, comoments
 from windchain.progress import checkpoint, stage
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.curve import PowerCurve, for_density
 
 ENOUGH_OVERLAP_DAYS = 28
 _DAY = 86_400
@@ -30,9 +31,13 @@ class Plant:
         """Of all its turbines."""
         return self.count * self.curve.rated_kw
 
+    @cached_property
+    def _scaled_curve(self) -> PowerCurve:
+        return for_density(self.curve, self.density_factor)
+
     def power(self, speeds_ms: NDArray[np.floating]) -> FloatArray:
         """Net power in kW; losses are spread evenly over time."""
-        gross = self.curve.power(speeds_ms.astype(np.float64) * self.density_factor)
+        gross = self._scaled_curve.power(speeds_ms.astype(np.float64) * self.density_factor)
         return gross * (self.count * self.kept_share)
 
 

@@ -36,6 +36,7 @@ LEFT_OUT = (
 
 _WHOLE_YEAR_DAYS = 275
 _USUAL_SENSITIVITY = 2.0
+_LEAST_MONTH = 0.005
 
 
 @dataclass(frozen=True)
@@ -201,11 +202,14 @@ def _steadied(monthly_kw: FloatArray, error: FloatArray) -> FloatArray:
     """The months drawn towards a yearly wave, as far as their relative variance `error` explains.
 
     One stormy February is then not taken for the climate, while a monsoon stays (James and Stein).
+    The wave is fitted to logarithms, or that February would push the opposite months to nothing.
     The year's mean is kept.
     """
     turn = 2 * np.pi * (np.cumsum(MONTH_SHARES) - MONTH_SHARES / 2)
     waves = np.column_stack((np.ones(12), np.cos(turn), np.sin(turn)))
-    wave = np.maximum(waves @ np.linalg.lstsq(waves, monthly_kw)[0], 0)
+    logs = np.log(np.maximum(monthly_kw, _LEAST_MONTH * monthly_kw.mean()))
+    wave = np.exp(waves @ np.linalg.lstsq(waves, logs)[0])
+    wave *= monthly_kw.mean() / wave.mean()
     strayed = np.sum((monthly_kw - wave) ** 2) / (12 - waves.shape[1])
     own = 1 - min(np.mean(error * wave**2) / max(strayed, 1e-18), 1)
     steadied: FloatArray = own * monthly_kw + (1 - own) * wave

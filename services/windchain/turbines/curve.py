@@ -1,6 +1,6 @@
 """A turbine's power curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -92,6 +92,23 @@ class PowerCurve:
         """Whether each speed is from the cut-in up to, but not at, the cut-out."""
         speeds = np.asarray(speeds_ms)
         return (speeds >= self.cut_in_ms) & (speeds < self.cut_out_ms)
+
+
+def for_density(curve: PowerCurve, density_factor: float) -> PowerCurve:
+    """The curve to read at speeds that were scaled for air density.
+
+    A turbine cuts out at a real speed, whatever the air, so the cut-out is scaled with them.
+    """
+    if density_factor == 1:
+        return curve
+    cut_out = min(curve.cut_out_ms * density_factor, _FASTEST_MS)
+    speeds = np.append(curve.speeds_ms[curve.speeds_ms < min(cut_out, curve.cut_out_ms)], cut_out)
+    if cut_out > curve.cut_out_ms:
+        speeds = np.insert(speeds, -1, curve.cut_out_ms)
+    power = curve.power(np.minimum(speeds, curve.cut_out_ms))
+    if len(speeds) < 2 or not power.any():
+        return curve
+    return replace(curve, speeds_ms=speeds, power_kw=power, nameplate_kw=None)
 
 
 def _checked_points(

@@ -14,7 +14,7 @@ from windchain.models.multiscale.model import MultiscaleModel
 from windchain.models.multiscale.ranking import ranked_speeds
 from windchain.models.multiscale.rehearsal import Stage, most_variation_ms
 from windchain.models.multiscale.starts import measured_starts
-from windchain.models.multiscale.table import build_table
+from windchain.models.multiscale.table import build_table, with_close_tail
 from windchain.models.sufficiency import check_record
 from windchain.progress import checkpoint, stage
 from windchain.series.record import Record
@@ -23,6 +23,7 @@ from windchain.series.record import Record
 def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
     """Fit and calibrate; equal records give equal models. `edges_ms` only name its states."""
     check_record(record, "multiscale", edges_ms)
+    measured, record = record, replace(record, speeds_ms=with_close_tail(record.speeds_ms))
     calendars = CalendarFit(record)
     seconds = clocks(record.first, record.step_seconds, np.arange(len(record) + 1))
     kept = _telling_terms(record, calendars)
@@ -41,12 +42,12 @@ def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
     with stage(0.05, 0.8):
         chain, misses = calibration.run()
     with stage(0.8, 1.0):
-        chain = replace(chain, speeds_ms=ranked_speeds(replace(moments, chain=chain), record))
+        chain = replace(chain, speeds_ms=ranked_speeds(replace(moments, chain=chain), measured))
     return MultiscaleModel(
         n_states=len(edges_ms) + 1,
         edges_ms=edges_ms,
         step_seconds=record.step_seconds,
-        record=record,
+        record=measured,
         warnings=record.warnings + calendars.warnings + misses,
         _chain=chain,
     )

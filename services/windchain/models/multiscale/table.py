@@ -137,6 +137,20 @@ def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> tuple[Table, Int
     return table, steps[order]
 
 
+def with_close_tail(speeds_ms: FloatArray) -> FloatArray:
+    """The speeds in the same order, with no wide space between the highest.
+
+    The chain moves to the nearest measured speed, so no ordinary surprise would get it down from a
+    lone peak. Ranking gives the peak its height back.
+    """
+    values = np.unique(speeds_ms[~np.isnan(speeds_ms)])
+    widest = 2 * max(float(np.nanstd(np.diff(speeds_ms))), _resolution(speeds_ms))
+    excess = np.maximum(np.diff(values) - widest, 0)
+    excess[values[:-1] < np.nanquantile(speeds_ms, 0.95, method="lower")] = 0
+    close: FloatArray = speeds_ms - np.interp(speeds_ms, values, np.append(0, np.cumsum(excess)))
+    return close
+
+
 def even_shares(count: int) -> FloatArray:
     """Numbers in [0, 1) by golden-ratio strides: any run of them is even, and none is periodic."""
     shares: FloatArray = np.arange(count) * (np.sqrt(5) - 1) / 2 % 1
