@@ -42,8 +42,7 @@ class SweepSpec(Spec):
             raise InputError(f"Only indexed has a memory to sweep, not {model.kind}.", "model.kind")
         if model.memory is not None:
             raise InputError("A sweep chooses the memory. List those to try in memories.", "memory")
-        if site is None:
-            raise InputError("A brought kernel has no record to sweep. Give a site.", "site")
+        assert site is not None  # Only a brought kernel has none, and that is never indexed.
         memories = sorted(set(self.memories))
         inputs.samples(inputs.site(site).steps * len(memories), self.trajectories)
         longest = model.model_copy(update={"memory": memories[-1]}).resolve(inputs, site, "indexed")
