@@ -17,11 +17,11 @@ import quantecon
 
 import windchain
 from tests.oracles import backward
+from windchain._core.plans import run_plan
 from windchain.example import EXAMPLE_FILE, EXAMPLE_TURBINE
 from windchain.measures.batches import speed_batches, state_batches
 from windchain.measures.simulation import SimulationPlan
-from windchain.models.estimation import step_matrix
-from windchain.plans import run_plan
+from windchain.models.semi_markov.estimation import step_matrix
 
 STEPS, TRAJECTORIES, YEAR = 230_000, 100, 52_560
 CHAIN = "second_order_duration"

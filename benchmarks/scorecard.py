@@ -17,9 +17,10 @@ import pandas as pd
 
 import windchain
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE
-from windchain.measures.scorecard import TARGETS, Scorecard, score
-from windchain.measures.scorecard_replay import REPLAY_LIMIT, longest_replay
-from windchain.series.reading import read_records
+from windchain.io.reading import read_records
+from windchain.stats.targets import TARGETS
+from windchain.validation.replay import REPLAY_LIMIT, longest_replay
+from windchain.validation.scorecard import Scorecard, score
 
 SEED = 1
 ENERGY_NOISE = 0.0025

@@ -18,9 +18,9 @@ import windchain
 from tests.deployments import Deployment, example_csv
 from tests.servers import Postgres, Redis, family, until
 from tests.stores import at_once
+from windchain._core.plans import run_plan
 from windchain.example import EXAMPLE_FILE
 from windchain.measures.simulation import SimulationPlan
-from windchain.plans import run_plan
 
 JOB_SECONDS = 10
 REPEATS = 3

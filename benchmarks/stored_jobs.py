@@ -15,11 +15,12 @@ from sqlalchemy import insert, select, text
 
 from tests.servers import Postgres
 from tests.stores import accept, upload, work
-from windchain_shared import tables, tasks
-from windchain_shared.jobs import list_jobs
-from windchain_shared.schema import migrate
+from windchain_shared.db import tables
+from windchain_shared.db.schema import migrate
+from windchain_shared.db.store import Store
+from windchain_shared.queue import tasks
+from windchain_shared.queue.jobs import list_jobs
 from windchain_shared.settings import Settings
-from windchain_shared.store import Store
 
 SIZES = (1_000, 100_000)
 REPEATS = 60

@@ -62,8 +62,8 @@ def broker():
 @pytest.fixture(params=["sqlite", "postgresql"])
 def empty_store(request, tmp_path):
     """A store of each sort, before its first migration."""
+    from windchain_shared.db.store import Store
     from windchain_shared.settings import Settings
-    from windchain_shared.store import Store
 
     embedded = request.param == "sqlite"
     url = None if embedded else request.getfixturevalue("postgres").new_database()
@@ -76,7 +76,7 @@ def empty_store(request, tmp_path):
 def store(empty_store):
     """A store of each sort with a small site `mast`, and no workers."""
     from tests.stores import upload
-    from windchain_shared.schema import migrate
+    from windchain_shared.db.schema import migrate
 
     migrate(empty_store)
     upload(empty_store, "mast", rows=1500)

@@ -14,10 +14,12 @@ from tests.deployments import Api, example_csv
 from tests.stores import accept, configure, work
 from windchain_cli.service import local_service
 from windchain_migrations import REVISIONS
-from windchain_shared import keys, recovery, schema, tasks, workers
-from windchain_shared.kinds import SPECS
+from windchain_shared.db import schema
+from windchain_shared.db.store import Store
+from windchain_shared.queue import recovery, tasks, workers
+from windchain_shared.resources import keys
 from windchain_shared.settings import Settings
-from windchain_shared.store import Store
+from windchain_shared.specs import SPECS
 
 FOLDER = Path(__file__).with_name("kept_stores")
 _SMALL = {

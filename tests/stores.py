@@ -5,11 +5,11 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 from tests.deployments import example_csv
-from windchain.series.options import ReadOptions
-from windchain_shared.kinds import parse_spec
-from windchain_shared.submission import submit
-from windchain_shared.tasks import claim
-from windchain_shared.uploads import add_data
+from windchain.io.options import ReadOptions
+from windchain_shared.intake.submission import submit
+from windchain_shared.queue.tasks import claim
+from windchain_shared.resources.uploads import add_data
+from windchain_shared.specs import parse_spec
 from windchain_worker.lease import Lease
 from windchain_worker.running import run_task
 

@@ -15,11 +15,11 @@ from fastapi import Request, Response
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from windchain.errors import WindchainError
+from windchain._core.errors import WindchainError
 from windchain_api.problems import problem, refusal
+from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
-from windchain_shared.keys import authenticate, keys_exist
-from windchain_shared.store import Store
+from windchain_shared.resources.keys import authenticate, keys_exist
 
 KEY_COOKIE = "windchain_key"
 """Where a browser that has signed in keeps its key."""

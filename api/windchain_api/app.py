@@ -11,7 +11,7 @@ from windchain_api.openapi import describe
 from windchain_api.problems import answer_errors
 from windchain_api.routes import health, jobs, models, outputs, schedules, sites, turbines
 from windchain_api.web import add_pages
-from windchain_shared.store import Store
+from windchain_shared.db.store import Store
 
 _HEAVY_REQUESTS = 2
 

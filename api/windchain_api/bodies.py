@@ -10,10 +10,10 @@ from fastapi.routing import APIRoute
 from starlette.datastructures import UploadFile
 from starlette.types import Message
 
-from windchain.errors import InputError, LimitError
+from windchain._core.errors import InputError, LimitError
 from windchain_api.problems import MalformedError, TooLargeError
+from windchain_shared.db.store import Store
 from windchain_shared.settings import Settings, variable
-from windchain_shared.store import Store
 
 _BINARY = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"]}

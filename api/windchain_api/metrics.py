@@ -12,8 +12,8 @@ from prometheus_client.core import (
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
-from windchain_shared.store import Store
-from windchain_shared.totals import BUCKET_SECONDS, RETRIED, Total, read_load, read_totals
+from windchain_shared.db.store import Store
+from windchain_shared.queue.totals import BUCKET_SECONDS, RETRIED, Total, read_load, read_totals
 
 _GAUGES = {
     "queued_jobs": "Jobs that no worker has started.",

@@ -8,9 +8,9 @@ from pydantic import BaseModel, create_model
 from pydantic.json_schema import models_json_schema
 
 from windchain_api.problems import MEDIA_TYPE, Problem
-from windchain_shared.kinds import SPECS
 from windchain_shared.provenance import Provenance
 from windchain_shared.schemas import document_type
+from windchain_shared.specs import SPECS
 
 _REFERENCE = "#/components/schemas/{model}"
 RESULT_SCHEMA = {"$ref": _REFERENCE.format(model="JobResult")}

@@ -11,7 +11,7 @@ from pydantic import Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from windchain.errors import InputError, WindchainError
+from windchain._core.errors import InputError, WindchainError
 from windchain_shared.documents import Answer
 from windchain_shared.errors import (
     ConflictError,

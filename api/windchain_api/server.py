@@ -7,7 +7,7 @@ import uvicorn
 
 from windchain_api.access import Exposure, is_loopback
 from windchain_api.app import create_app
-from windchain_shared.store import Store
+from windchain_shared.db.store import Store
 
 _DRAIN_SECONDS = 5
 

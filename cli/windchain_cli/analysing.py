@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
+from windchain.io.titles import title_of
 from windchain.models.kinds import KINDS
-from windchain.series.titles import title_of
 from windchain_cli import flags
 from windchain_cli.connecting import connected
 from windchain_cli.printing import say, say_json, warn
@@ -68,7 +68,7 @@ def assess(
 
     Example: windchain assess mast.csv --turbine senvion-mm82 --hub-height 80 --loss 8%
     """
-    from windchain.shares import parse_share, parse_shares
+    from windchain._core.shares import parse_share, parse_shares
     from windchain_cli.local_files import check_readable, site_of, turbine_of
     from windchain_cli.outcomes import hand_over, output_folder, run
 

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from windchain.errors import InputError
-from windchain.series.options import with_flags
+from windchain._core.errors import InputError
+from windchain.io.options import with_flags
 
 _FLAG_OF = {
     "height_m": "--height",

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from windchain.errors import InputError, LimitError
+from windchain._core.errors import InputError, LimitError
 from windchain_cli import flags
 from windchain_cli.printing import say, say_json, warn
 
 if TYPE_CHECKING:
-    from windchain.series.files.packing import Source
-    from windchain.series.options import ReadOptions
-    from windchain.series.summary import DataSummary
+    from windchain.io.containers.archives import Source
+    from windchain.io.options import ReadOptions
+    from windchain.records.summary import DataSummary
     from windchain.turbines.curve import PowerCurve
 
 _CURVE_FIGURES = ("rated_kw", "peak_kw", "cut_in_ms", "cut_out_ms")
@@ -38,8 +38,8 @@ def inspect(
 
     Example: windchain inspect mast.csv --column 80m
     """
-    from windchain.plain import to_plain
-    from windchain.series.options import ReadOptions, with_flags
+    from windchain._core.plain import to_plain
+    from windchain.io.options import ReadOptions, with_flags
     from windchain.turbines.curve import PowerCurve
 
     options = ReadOptions(
@@ -58,10 +58,10 @@ def inspect(
 
 
 def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve":
-    from windchain.series.options import NotARecordError
-    from windchain.series.reading import read_record
-    from windchain.turbines.files import read_curve
-    from windchain.turbines.tables import NotACurveError
+    from windchain.io.curves.files import read_curve
+    from windchain.io.curves.tables import NotACurveError
+    from windchain.io.options import NotARecordError
+    from windchain.io.reading import read_record
     from windchain_shared.settings import Settings
 
     limits = Settings.from_environment().read_limits
@@ -78,7 +78,7 @@ def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve
 
 
 def _record_lines(data: "DataSummary") -> Iterator[tuple[str, str]]:
-    from windchain.series.wording import duration
+    from windchain._core.wording import duration
 
     if data.format:
         yield "Format", data.format

@@ -9,8 +9,8 @@ from typing import Any, cast
 
 import yaml
 
-from windchain.errors import InputError
-from windchain.series.titles import as_name, choice_of, title_of
+from windchain._core.errors import InputError
+from windchain.io.titles import as_name, choice_of, title_of
 from windchain_cli.local_files import (
     check_readable,
     looks_like_file,

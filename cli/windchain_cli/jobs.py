@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 from windchain_cli import flags
 from windchain_cli.connecting import connected, is_remote
 from windchain_cli.printing import local_time, remark, say, say_json, say_table

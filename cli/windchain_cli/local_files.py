@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from windchain import __version__
-from windchain.errors import InputError
-from windchain.series.titles import title_of
+from windchain._core.errors import InputError
+from windchain.io.titles import title_of
 from windchain_cli.printing import printable, warn
 from windchain_client import Client, RefusedError
 from windchain_client.bars import progress_bar
@@ -76,7 +76,7 @@ def turbine_of(turbine: object, folder: Path = Path()) -> object:
         if turbine.lower().endswith(_FILE_SUFFIXES) or turbine.startswith((".", "/", "~")):
             raise InputError(f"There is no power curve file {path}.", "turbine")
         return turbine
-    from windchain.turbines.files import read_curve
+    from windchain.io.curves.files import read_curve
 
     curve = read_curve(path, title_of(path))
     warn(f"{path.name}: {warning}" for warning in curve.warnings)

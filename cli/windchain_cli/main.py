@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from windchain import __version__
-from windchain.errors import InputError, WindchainError
+from windchain._core.errors import InputError, WindchainError
 from windchain_cli import analysing, demo, inspecting, jobs, operating, schedules, sites, turbines
 from windchain_cli.papers import papers
 from windchain_cli.printing import remark

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
+    from windchain_shared.db.store import Store
     from windchain_shared.settings import Settings
-    from windchain_shared.store import Store
 
 keys = typer.Typer()
 
@@ -54,7 +54,7 @@ def migrate() -> None:
 
     Example: WINDCHAIN_DATABASE_URL=postgresql://localhost/windchain windchain migrate
     """
-    from windchain_shared import schema
+    from windchain_shared.db import schema
 
     with _store(prepared=False) as store:
         changed = schema.migrate(store)
@@ -66,7 +66,7 @@ def backup(target: Annotated[Path, typer.Argument(help="A file that does not exi
 
     Example: windchain backup windchain-monday.db
     """
-    from windchain_shared.schema import back_up
+    from windchain_shared.db.schema import back_up
 
     with _store(prepared=False) as store:
         back_up(store, target)
@@ -82,7 +82,7 @@ def create(
 
     Example: export WINDCHAIN_API_KEY=$(windchain keys create analysts)
     """
-    from windchain_shared.keys import create_key
+    from windchain_shared.resources.keys import create_key
 
     with _store() as store:
         key, secret = create_key(store, name, read_only)
@@ -99,7 +99,7 @@ def list_all(context: typer.Context) -> None:
     """
     if context.invoked_subcommand:
         return
-    from windchain_shared.keys import list_keys
+    from windchain_shared.resources.keys import list_keys
 
     with _store() as store:
         for key in list_keys(store):
@@ -113,7 +113,7 @@ def revoke(key: Annotated[str, typer.Argument(help="Its id or name.")]) -> None:
 
     Example: windchain keys revoke analysts
     """
-    from windchain_shared.keys import revoke_key
+    from windchain_shared.resources.keys import revoke_key
 
     with _store() as store:
         print(f"Revoked key {revoke_key(store, key).id}.")
@@ -130,8 +130,8 @@ def _settings() -> "Settings":
 
 @contextmanager
 def _store(prepared: bool = True) -> Iterator["Store"]:
-    from windchain_shared.schema import prepare
-    from windchain_shared.store import Store
+    from windchain_shared.db.schema import prepare
+    from windchain_shared.db.store import Store
 
     with closing(Store(_settings().model_copy(update={"broker_url": None}))) as store:
         if prepared:

@@ -9,14 +9,14 @@ from itertools import count, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from windchain.errors import InputError, WindchainError
+from windchain._core.errors import InputError, WindchainError
 from windchain_cli.printing import printable, remark, say, say_json, say_paragraph, say_table, warn
 from windchain_client import Client, Job
 from windchain_client.bars import progress_bar
 from windchain_client.saving import check_writable, saving
 
 if TYPE_CHECKING:
-    from windchain.results import Result
+    from windchain._core.results import Result
 
 _WORKERS_START_SECONDS = 15
 _MOST_TABLES, _MOST_ROWS = 2, 16

@@ -37,15 +37,15 @@ def papers(
 
     Example: windchain papers mast.csv --column 80m --turbine senvion-mm82
     """
+    from windchain._core.progress import watching
+    from windchain.io.curves.argument import as_curve
+    from windchain.io.reading import read_series
+    from windchain.io.titles import title_of
     from windchain.models.streams import choose_seed
-    from windchain.progress import watching
+    from windchain.records.record import Record
     from windchain.reports.figures import figures
     from windchain.reports.html import render_report
-    from windchain.series.reading import read_series
-    from windchain.series.record import Record
-    from windchain.series.titles import title_of
-    from windchain.studies.papers import repeat_papers
-    from windchain.turbines.catalogue import as_curve
+    from windchain.validation.papers import repeat_papers
     from windchain_cli.outcomes import output_folder
     from windchain_client.bars import progress_bar
 

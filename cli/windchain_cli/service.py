@@ -10,11 +10,11 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from windchain.errors import InputError, WindchainError
-from windchain_shared.keys import keys_exist
-from windchain_shared.schema import prepare
+from windchain._core.errors import InputError, WindchainError
+from windchain_shared.db.schema import prepare
+from windchain_shared.db.store import Store
+from windchain_shared.resources.keys import keys_exist
 from windchain_shared.settings import Settings
-from windchain_shared.store import Store
 from windchain_worker.cores import usable_cores
 from windchain_worker.pool import LocalPool
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from windchain.series.wording import counted, duration
+from windchain._core.wording import counted, duration
 from windchain_cli import flags
 from windchain_cli.connecting import connected
 from windchain_cli.printing import remark, say, say_json, say_table, warn

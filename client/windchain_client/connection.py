@@ -12,7 +12,7 @@ from urllib.parse import quote
 import httpx
 
 from windchain import __version__
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 from windchain_client.errors import RefusedError, UnavailableError
 
 _TIMEOUT = httpx.Timeout(300, connect=5)
@@ -175,7 +175,7 @@ def _encoded(body: object) -> bytes:
 
 def _plain(value: object) -> object:
     """Arrays, times, and the library's `PowerCurve` and `Start` may stand in a request."""
-    from windchain.plain import to_plain
+    from windchain._core.plain import to_plain
 
     if hasattr(value, "tolist"):
         return value.tolist()

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from windchain.errors import InputError, WindchainError
+from windchain._core.errors import InputError, WindchainError
 from windchain_client.bars import progress_bar
 from windchain_client.connection import Connection
 from windchain_client.errors import JobError
@@ -17,7 +17,7 @@ from windchain_client.saving import saving
 if TYPE_CHECKING:
     import pandas as pd
 
-    from windchain.results import Result
+    from windchain._core.results import Result
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
@@ -100,7 +100,7 @@ class Job:
 
     def result(self) -> "Result":
         """The result as the library gives it: an `Assessment` for `assess`, and so on."""
-        from windchain_shared.kinds import SPECS
+        from windchain_shared.specs import SPECS
 
         if self.kind not in SPECS:
             raise WindchainError(

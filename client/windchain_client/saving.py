@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 
 
 @contextmanager

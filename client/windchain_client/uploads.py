@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Self, TypeAlias, TypedDict
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +88,7 @@ def series_file(speeds: "pd.Series[float]") -> tuple[bytes, Reading]:
     """A Series as a file, with the options that leave the service nothing to guess."""
     import pandas as pd
 
-    from windchain.series.record import Record
+    from windchain.records.record import Record
 
     zone = Record.of(speeds).timezone
     stamps = pd.DatetimeIndex(speeds.index)

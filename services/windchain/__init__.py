@@ -8,9 +8,14 @@ importing the package loads neither numba nor pandas.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from windchain.errors import InputError, WindchainError
+from windchain._core.errors import InputError, WindchainError
+from windchain._core.renderers import RENDERERS as _RENDERERS
 
 if TYPE_CHECKING:
+    from windchain.assessment.assess import assess as assess
+    from windchain.assessment.result import Assessment as Assessment
+    from windchain.io.curves.files import read_curve as read_curve
+    from windchain.io.reading import read_series as read_series
     from windchain.measures.description import describe as describe
     from windchain.measures.energy import energy as energy
     from windchain.measures.forecast import forecast as forecast
@@ -18,46 +23,42 @@ if TYPE_CHECKING:
     from windchain.measures.reliability import reliability as reliability
     from windchain.measures.simulation import simulation_statistics as simulation_statistics
     from windchain.measures.transitions import transitions as transitions
-    from windchain.models.brought import from_kernel as from_kernel
     from windchain.models.fitting import fit as fit
     from windchain.models.model import Model as Model
+    from windchain.models.semi_markov.user_kernel import from_kernel as from_kernel
     from windchain.models.start import Start as Start
-    from windchain.series.reading import read_series as read_series
-    from windchain.studies.assessment import assess as assess
-    from windchain.studies.assessment_result import Assessment as Assessment
-    from windchain.studies.farm import study as study
-    from windchain.studies.farm_result import Study as Study
-    from windchain.studies.members import Member as Member
-    from windchain.studies.sweep import sweep as sweep
-    from windchain.studies.validation import validate as validate
+    from windchain.portfolio.members import Member as Member
+    from windchain.portfolio.result import Study as Study
+    from windchain.portfolio.study import study as study
     from windchain.turbines.catalogue import list_turbines as list_turbines
     from windchain.turbines.curve import PowerCurve as PowerCurve
-    from windchain.turbines.files import read_curve as read_curve
+    from windchain.validation.sweep import sweep as sweep
+    from windchain.validation.validate import validate as validate
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "simulation_statistics": "measures.simulation",
-    "sweep": "studies.sweep",
+    "sweep": "validation.sweep",
     "kernel_views": "measures.kernel_views",
     "describe": "measures.description",
     "transitions": "measures.transitions",
     "energy": "measures.energy",
     "reliability": "measures.reliability",
-    "Study": "studies.farm_result",
-    "Assessment": "studies.assessment_result",
-    "Member": "studies.members",
-    "study": "studies.farm",
-    "assess": "studies.assessment",
-    "from_kernel": "models.brought",
+    "Study": "portfolio.result",
+    "Assessment": "assessment.result",
+    "Member": "portfolio.members",
+    "study": "portfolio.study",
+    "assess": "assessment.assess",
+    "from_kernel": "models.semi_markov.user_kernel",
     "fit": "models.fitting",
     "Model": "models.model",
     "PowerCurve": "turbines.curve",
     "list_turbines": "turbines.catalogue",
-    "read_curve": "turbines.files",
-    "read_series": "series.reading",
+    "read_curve": "io.curves.files",
+    "read_series": "io.reading",
     "Start": "models.start",
-    "validate": "studies.validation",
+    "validate": "validation.validate",
     "forecast": "measures.forecast",
 }
 
@@ -73,3 +74,18 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted(__all__)
+
+
+def _main_figure(result: Any) -> Any:
+    from windchain.reports.figures import main_figure
+
+    return main_figure(result)
+
+
+def _report(result: Any, **options: Any) -> str:
+    from windchain.reports.html import render_report
+
+    return render_report(result, **options)
+
+
+_RENDERERS.update({"figure": _main_figure, "html": _report})

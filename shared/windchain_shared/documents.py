@@ -17,8 +17,8 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from windchain.errors import InputError
-from windchain.series.zones import checked_zone
+from windchain._core.errors import InputError
+from windchain.records.zones import checked_zone
 from windchain_shared.logs import escaped
 
 Item = TypeVar("Item")

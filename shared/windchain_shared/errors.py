@@ -1,6 +1,6 @@
 """What the service can refuse, beyond bad input."""
 
-from windchain.errors import InputError, WindchainError
+from windchain._core.errors import InputError, WindchainError
 
 
 class NotFoundError(InputError):

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 import numpy as np
 from pydantic import BaseModel, PlainSerializer, PlainValidator, WithJsonSchema, create_model
 
-from windchain.plain import from_plain, to_plain
+from windchain._core.plain import from_plain, to_plain
 
 # A record without a time zone has stamps without an offset, which `date-time` does not allow.
 _STAMP = Annotated[
@@ -22,7 +22,7 @@ _ELEMENTS: dict[str, Any] = {"f": float | None, "i": int, "u": int, "b": bool}
 
 @cache
 def document_type(kind: type) -> type[BaseModel]:
-    """The pydantic model of what `windchain.plain.to_plain` makes of a dataclass."""
+    """The pydantic model of what `windchain._core.plain.to_plain` makes of a dataclass."""
     hints = get_type_hints(kind, include_extras=True)
     fields: dict[str, Any] = {
         f.name: (_plain(hints[f.name]), ...) for f in dataclasses.fields(kind)

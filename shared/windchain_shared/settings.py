@@ -7,8 +7,8 @@ import platformdirs
 from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from windchain.errors import InputError, LimitError
-from windchain.series.limits import DEFAULT_LIMITS, ReadLimits
+from windchain._core.errors import InputError, LimitError
+from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
 
 _PREFIX = "WINDCHAIN_"
 _MB = 2**20

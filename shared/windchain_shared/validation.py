@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 
 Value = TypeVar("Value")
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from tests.browsing import PHONE, choose_file, chromium, press, tab
 from tests.commands import serving
 from tests.deployments import example_csv
-from windchain_shared.kinds import SPECS
+from windchain_shared.specs import SPECS
 
 MARKUP = "<img src=x onerror=alert(1)> \"a\" & 'b' ?#%"
 UNLABELLED = """() => [...document.querySelectorAll("input:not([type=hidden]), select")]

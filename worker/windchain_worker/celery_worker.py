@@ -8,14 +8,14 @@ from functools import cache
 
 from celery import signals
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
+from windchain_shared.db.schema import prepare
+from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
-from windchain_shared.recovery import release_worker
-from windchain_shared.schema import prepare
+from windchain_shared.queue.recovery import release_worker
+from windchain_shared.queue.workers import list_workers
 from windchain_shared.settings import Settings
-from windchain_shared.store import Store
 from windchain_shared.waking import WAKE_TASK, celery_app
-from windchain_shared.workers import list_workers
 from windchain_worker.naming import family_name, process_id
 from windchain_worker.warming import warm_up
 from windchain_worker.worker import Worker

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Concatenate, ParamSpec, TypeVar
 
+from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
-from windchain_shared.store import Store
-from windchain_shared.tasks import LeaseLost, Task
+from windchain_shared.queue.tasks import LeaseLost, Task
 
 log = logging.getLogger(__name__)
 

@@ -14,9 +14,9 @@ import threading
 import time
 from contextlib import suppress
 
+from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
-from windchain_shared.recovery import release_worker
-from windchain_shared.store import Store
+from windchain_shared.queue.recovery import release_worker
 from windchain_shared.waking import Waker
 from windchain_worker.cores import ONE_THREAD
 from windchain_worker.naming import family_name

@@ -31,9 +31,9 @@ def main(family: str) -> None:
     # Listening comes before the slow imports, so that a pool that closes at once need not wait.
     threading.Thread(target=listen, name="listener", daemon=True).start()
 
+    from windchain_shared.db.store import Store
     from windchain_shared.logs import start_logging
     from windchain_shared.settings import Settings
-    from windchain_shared.store import Store
     from windchain_shared.waking import Waker
     from windchain_worker.warming import warm_up
     from windchain_worker.worker import Worker

@@ -2,10 +2,10 @@
 
 import sys
 
-from windchain.errors import WindchainError
+from windchain._core.errors import WindchainError
+from windchain_shared.db.store import Store
+from windchain_shared.queue.workers import list_workers
 from windchain_shared.settings import Settings
-from windchain_shared.store import Store
-from windchain_shared.workers import list_workers
 from windchain_worker.naming import host_prefix
 
 if __name__ == "__main__":

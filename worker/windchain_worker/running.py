@@ -4,14 +4,15 @@ import logging
 import time
 import warnings
 
-from windchain import __version__, progress
-from windchain.errors import WindchainError
-from windchain.results import Result
-from windchain_shared import tasks
-from windchain_shared.jobs import MAIN
-from windchain_shared.kinds import parse_spec
-from windchain_shared.kinds.spec import Spec
-from windchain_shared.outputs import encode_result
+from windchain import __version__
+from windchain._core import progress
+from windchain._core.errors import WindchainError
+from windchain._core.results import Result
+from windchain_shared.queue import tasks
+from windchain_shared.queue.jobs import MAIN
+from windchain_shared.resources.outputs import encode_result
+from windchain_shared.specs import parse_spec
+from windchain_shared.specs.spec import Spec
 from windchain_worker.handlers import handler_of
 from windchain_worker.lease import Lease
 from windchain_worker.work import FannedOut, PartDone, Work

@@ -6,11 +6,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from windchain_shared import recovery
+from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
-from windchain_shared.schedule_runs import fire_due
-from windchain_shared.store import Store
-from windchain_shared.workers import forget_silent
+from windchain_shared.intake.schedule_runs import fire_due
+from windchain_shared.queue import recovery
+from windchain_shared.queue.workers import forget_silent
 
 log = logging.getLogger(__name__)
 

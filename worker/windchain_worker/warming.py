@@ -9,6 +9,7 @@ import time
 import numpy as np
 import pandas as pd
 
+from windchain._core.plans import run_plan
 from windchain.example import EXAMPLE_TURBINE
 from windchain.measures.description import describe
 from windchain.measures.energy import energy
@@ -17,11 +18,10 @@ from windchain.measures.simulation import SimulationPlan
 from windchain.measures.transitions import transitions
 from windchain.models.fitting import fit
 from windchain.models.start import Start
-from windchain.plans import run_plan
-from windchain.series.record import Record
-from windchain.studies.sweep import sweep
-from windchain.studies.validation import validate
-from windchain_shared.kinds import SPECS
+from windchain.records.record import Record
+from windchain.validation.sweep import sweep
+from windchain.validation.validate import validate
+from windchain_shared.specs import SPECS
 from windchain_worker.handlers import handler_of
 
 log = logging.getLogger(__name__)

@@ -16,19 +16,20 @@ from typing import Any, TypeVar, get_type_hints
 import pandas as pd
 import pyarrow as pa
 
-from windchain import archive, progress
+from windchain._core import archive, progress
+from windchain._core.plans import Plan, run_plan
+from windchain._core.results import Result
 from windchain.models.fitting import fit
 from windchain.models.model import Model
 from windchain.models.start import StartLike
-from windchain.plans import Plan, run_plan
-from windchain.results import Result
-from windchain.series.record import Record
+from windchain.records.record import Record
 from windchain.turbines.curve import PowerCurve
-from windchain_shared import models, outputs, sites, tasks
 from windchain_shared.errors import NotFoundError
-from windchain_shared.kinds.fields import CurvePoints, StartField, StatedStart
-from windchain_shared.kinds.modelled import ModelOptions
 from windchain_shared.provenance import DataPin, Provenance
+from windchain_shared.queue import tasks
+from windchain_shared.resources import models, outputs, sites
+from windchain_shared.specs.fields import CurvePoints, StartField, StatedStart
+from windchain_shared.specs.modelled import ModelOptions
 from windchain_worker.lease import Lease
 
 Value = TypeVar("Value")

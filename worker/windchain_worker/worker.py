@@ -7,12 +7,12 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
 from windchain_shared.logs import about_job
-from windchain_shared.recovery import release_worker
-from windchain_shared.store import Store
-from windchain_shared.tasks import Task, claim, renew
-from windchain_shared.workers import announce
+from windchain_shared.queue.recovery import release_worker
+from windchain_shared.queue.tasks import Task, claim, renew
+from windchain_shared.queue.workers import announce
 from windchain_worker.lease import Lease
 from windchain_worker.running import run_task
 

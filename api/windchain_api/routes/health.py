@@ -6,12 +6,12 @@ from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from windchain.errors import WindchainError
+from windchain._core.errors import WindchainError
 from windchain_api.bodies import TheStore
 from windchain_api.metrics import StoreCollector
 from windchain_api.problems import problem
 from windchain_shared.documents import Answer
-from windchain_shared.workers import list_workers
+from windchain_shared.queue.workers import list_workers
 
 router = APIRouter(tags=["operating"])
 

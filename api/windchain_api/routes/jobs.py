@@ -9,11 +9,12 @@ from pydantic import Field
 
 from windchain_api.bodies import JsonRoute, TheStore
 from windchain_api.queries import Options, Paging
-from windchain_shared import events, jobs, submission
 from windchain_shared.documents import Page
-from windchain_shared.events import Event
-from windchain_shared.jobs import Job, Status
-from windchain_shared.kinds import SPECS, AnySpec
+from windchain_shared.intake import submission
+from windchain_shared.queue import events, jobs
+from windchain_shared.queue.events import Event
+from windchain_shared.queue.jobs import Job, Status
+from windchain_shared.specs import SPECS, AnySpec
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], route_class=JsonRoute)
 

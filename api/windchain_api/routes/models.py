@@ -6,14 +6,14 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
+from windchain._core.plain import to_plain
 from windchain.measures.kernel_views import KernelEntries, KernelViews, kernel_entries, kernel_views
-from windchain.models.brought import from_kernel
-from windchain.plain import to_plain
+from windchain.models.semi_markov.user_kernel import from_kernel
 from windchain_api.bodies import JsonRoute, TheStore
 from windchain_api.queries import Options, Paging
-from windchain_shared import models
 from windchain_shared.documents import Page, Request, either
-from windchain_shared.models import StoredModel
+from windchain_shared.resources import models
+from windchain_shared.resources.models import StoredModel
 from windchain_shared.schemas import document_type
 
 router = APIRouter(prefix="/v1/models", tags=["models"], route_class=JsonRoute)

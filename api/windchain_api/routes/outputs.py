@@ -8,20 +8,20 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import Field
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
+from windchain._core.results import Result
+from windchain._core.wording import listed
+from windchain.portfolio.result import Study
 from windchain.reports.quantities import date
-from windchain.results import Result
-from windchain.series.wording import listed
-from windchain.studies.farm_result import Study
 from windchain_api import downloads
 from windchain_api.bodies import TheStore
 from windchain_api.openapi import RESULT_SCHEMA
 from windchain_api.queries import Options
-from windchain_shared import outputs
+from windchain_shared.db.store import Store
 from windchain_shared.errors import NotFoundError
-from windchain_shared.jobs import get_job
-from windchain_shared.kinds import SPECS
-from windchain_shared.store import Store
+from windchain_shared.queue.jobs import get_job
+from windchain_shared.resources import outputs
+from windchain_shared.specs import SPECS
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["jobs"])
 

@@ -6,12 +6,12 @@ from fastapi import APIRouter, Body, Query, Response
 
 from windchain_api.bodies import JsonRoute, TheStore
 from windchain_api.queries import Paging
-from windchain_shared import schedule_runs, schedules
 from windchain_shared.documents import Page
-from windchain_shared.jobs import Job
-from windchain_shared.kinds import SPECS
-from windchain_shared.schedule_runs import Run
-from windchain_shared.schedules import NewSchedule, Schedule, ScheduleChange
+from windchain_shared.intake import schedule_runs, schedules
+from windchain_shared.intake.schedule_runs import Run
+from windchain_shared.intake.schedules import NewSchedule, Schedule, ScheduleChange
+from windchain_shared.queue.jobs import Job
+from windchain_shared.specs import SPECS
 
 router = APIRouter(prefix="/v1/schedules", tags=["schedules"], route_class=JsonRoute)
 

@@ -6,13 +6,13 @@ from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
-from windchain.series.options import ReadOptions
+from windchain.io.options import ReadOptions
 from windchain_api.bodies import FILE_CONTENT, JsonRoute, TheFile, TheStore
 from windchain_api.queries import Options
-from windchain_shared import sites, uploads
 from windchain_shared.documents import Page
+from windchain_shared.resources import sites, uploads
+from windchain_shared.resources.sites import DataVersion, Site, SiteDetails
 from windchain_shared.schemas import as_document
-from windchain_shared.sites import DataVersion, Site, SiteDetails
 
 router = APIRouter(prefix="/v1/sites", tags=["sites"], route_class=JsonRoute)
 

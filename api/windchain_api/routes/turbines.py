@@ -6,15 +6,15 @@ from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field, TypeAdapter
 
+from windchain.io.curves.files import read_curve
 from windchain.turbines.curve import PowerCurve
-from windchain.turbines.files import read_curve
 from windchain_api.bodies import FILE_CONTENT, TheFile, TheStore, parse_json
 from windchain_api.queries import Options
-from windchain_shared import turbines
 from windchain_shared.documents import Page
-from windchain_shared.kinds.fields import CurvePoints
+from windchain_shared.resources import turbines
+from windchain_shared.resources.turbines import TurbineCurve, TurbineEntry
 from windchain_shared.settings import Settings
-from windchain_shared.turbines import TurbineCurve, TurbineEntry
+from windchain_shared.specs.fields import CurvePoints
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/v1/turbines", tags=["turbines"])

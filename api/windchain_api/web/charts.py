@@ -9,12 +9,12 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
+from windchain._core.wording import duration
+from windchain.assessment.result import CurveTable
+from windchain.records.quality import find_flags
+from windchain.records.record import Record
 from windchain.reports.drawing import BLUE, ORANGE, PALE_BLUE, inline_svg, legend
 from windchain.reports.site_charts import power_curve_chart
-from windchain.series.quality import find_flags
-from windchain.series.record import Record
-from windchain.series.wording import duration
-from windchain.studies.assessment_result import CurveTable
 
 _MOST_POINTS = 800
 _DAY = 86_400

@@ -13,8 +13,8 @@ from typing import Any
 from pydantic import BaseModel
 from starlette.datastructures import ImmutableMultiDict
 
-from windchain.errors import InputError
-from windchain.shares import parse_shares
+from windchain._core.errors import InputError
+from windchain._core.shares import parse_shares
 from windchain_api.web.labels import field_words
 
 Schema = dict[str, Any]

@@ -9,18 +9,19 @@ from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 from starlette.datastructures import FormData
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 from windchain_api.bodies import TheStore
 from windchain_api.web.fields import Field, fields_of, request_of
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import TheForm, link, page, see, text_of
 from windchain_api.web.turbines import makers_first
-from windchain_shared import schedules, sites, submission, turbines
+from windchain_shared.db.store import Store
 from windchain_shared.errors import NotFoundError
-from windchain_shared.kinds import SPECS, parse_spec
-from windchain_shared.kinds.study import StudyMember
-from windchain_shared.schedules import NewSchedule
-from windchain_shared.store import Store
+from windchain_shared.intake import schedules, submission
+from windchain_shared.intake.schedules import NewSchedule
+from windchain_shared.resources import sites, turbines
+from windchain_shared.specs import SPECS, parse_spec
+from windchain_shared.specs.study import StudyMember
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/jobs/new")

@@ -14,9 +14,10 @@ from windchain_api.routes.jobs import JobFilter
 from windchain_api.web.fields import as_typed
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import link, page, see
-from windchain_shared import events, jobs, outputs
-from windchain_shared.kinds import SPECS
-from windchain_shared.store import Store
+from windchain_shared.db.store import Store
+from windchain_shared.queue import events, jobs
+from windchain_shared.resources import outputs
+from windchain_shared.specs import SPECS
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/jobs")

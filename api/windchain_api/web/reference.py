@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import page
-from windchain_shared.kinds import SPECS
+from windchain_shared.specs import SPECS
 
 router = APIRouter()
 

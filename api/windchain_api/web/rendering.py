@@ -17,9 +17,9 @@ from markupsafe import Markup, escape
 from starlette.datastructures import FormData
 
 from windchain import __version__
-from windchain.errors import InputError
+from windchain._core.errors import InputError
+from windchain._core.wording import counted, duration
 from windchain.reports import quantities
-from windchain.series.wording import counted, duration
 from windchain_api.access import KEY_COOKIE
 from windchain_api.bodies import limited
 from windchain_api.problems import status_of

@@ -4,13 +4,13 @@ from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 from starlette.datastructures import FormData
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 from windchain_api.bodies import TheStore
 from windchain_api.web.fields import as_typed
 from windchain_api.web.rendering import TheForm, link, page, see, text_of
-from windchain_shared import schedule_runs, schedules
-from windchain_shared.schedules import ScheduleChange
-from windchain_shared.store import Store
+from windchain_shared.db.store import Store
+from windchain_shared.intake import schedule_runs, schedules
+from windchain_shared.intake.schedules import ScheduleChange
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/schedules")

@@ -4,11 +4,11 @@ import re
 
 from fastapi import APIRouter, Request, Response
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 from windchain_api.access import KEY_COOKIE
 from windchain_api.bodies import TheStore
 from windchain_api.web.rendering import TheForm, page, see, text_of
-from windchain_shared.keys import authenticate
+from windchain_shared.resources.keys import authenticate
 
 router = APIRouter()
 

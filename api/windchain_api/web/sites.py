@@ -7,16 +7,17 @@ from markupsafe import Markup
 from pydantic import TypeAdapter
 from starlette.datastructures import FormData
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_TURBINE
 from windchain_api.bodies import TheStore
 from windchain_api.web.fields import as_typed, fields_of, request_of
 from windchain_api.web.job_forms import form_values
 from windchain_api.web.rendering import TheForm, link, page, see
-from windchain_shared import jobs, sites
+from windchain_shared.db.store import Store
 from windchain_shared.provenance import DataPin
-from windchain_shared.sites import SiteDetails
-from windchain_shared.store import Store
+from windchain_shared.queue import jobs
+from windchain_shared.resources import sites
+from windchain_shared.resources.sites import SiteDetails
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/sites")

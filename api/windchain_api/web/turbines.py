@@ -4,13 +4,13 @@ from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
-from windchain.errors import InputError
-from windchain.turbines.files import read_curve
+from windchain._core.errors import InputError
+from windchain.io.curves.files import read_curve
 from windchain_api.bodies import TheStore
 from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
-from windchain_shared import turbines
-from windchain_shared.store import Store
-from windchain_shared.turbines import OWN_SOURCE, TurbineEntry
+from windchain_shared.db.store import Store
+from windchain_shared.resources import turbines
+from windchain_shared.resources.turbines import OWN_SOURCE, TurbineEntry
 
 router = APIRouter(prefix="/turbines")
 

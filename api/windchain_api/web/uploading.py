@@ -12,16 +12,17 @@ from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
-from windchain.errors import InputError
+from windchain._core.errors import InputError
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_HEIGHT_M
-from windchain.series.files.groups import conditions
-from windchain.series.options import ChoiceError, ReadOptions
-from windchain.series.reading import read_record
-from windchain.series.titles import title_of
+from windchain.io.columns.groups import conditions
+from windchain.io.options import ChoiceError, ReadOptions
+from windchain.io.reading import read_record
+from windchain.io.titles import title_of
 from windchain_api.bodies import TheStore
 from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
-from windchain_shared import jobs, sites, uploads
-from windchain_shared.store import Store
+from windchain_shared.db.store import Store
+from windchain_shared.queue import jobs
+from windchain_shared.resources import sites, uploads
 
 router = APIRouter()
 

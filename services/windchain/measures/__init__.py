@@ -1,1 +1,1 @@
-"""What a model says: transitions, reliability, energy, autocorrelation and tests."""
+"""Questions to one model: transitions, reliability, energy and forecasts."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windchain.arrays import SpeedPaths, StatePaths
+from windchain._core.arrays import SpeedPaths, StatePaths
+from windchain._core.progress import checkpoint
 from windchain.models.model import Sampler
-from windchain.progress import checkpoint
 
 _BATCH_STEPS = 2**23
 _MOST_ROWS = 1024

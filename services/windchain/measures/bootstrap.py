@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from windchain.arrays import FloatTable
-from windchain.errors import InputError
+from windchain._core.arrays import FloatTable
+from windchain._core.errors import InputError
+from windchain._core.progress import stage
 from windchain.measures.question import Question
 from windchain.models.fitting import refit
-from windchain.progress import stage
-from windchain.series.record import Record
+from windchain.records.record import Record
 
 _BAND_PERCENTILES = (2.5, 97.5)
 _BLOCK_DAYS = 14

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import FloatArray
+from windchain._core.arrays import FloatArray
+from windchain._core.results import Result
 from windchain.measures.geometric import GeometricTest, geometric_tests
 from windchain.measures.likelihood import likelihood
 from windchain.measures.question import checked_model
-from windchain.models.chain import ChainModel
-from windchain.models.indexed import IndexedModel
-from windchain.models.kernel_model import KernelModel
 from windchain.models.model import Model
-from windchain.results import Result
+from windchain.models.semi_markov.chain import ChainModel
+from windchain.models.semi_markov.indexed import IndexedModel
+from windchain.models.semi_markov.kernel_model import KernelModel
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -13,21 +13,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import FloatArray, FloatTable, IntArray
-from windchain.errors import InputError, whole_number
-from windchain.jit import compiled
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.errors import InputError, whole_number
+from windchain._core.jit import compiled
+from windchain._core.progress import stages
+from windchain.io.curves.argument import TurbineLike
 from windchain.measures import bootstrap as resampling
-from windchain.measures import cases as real
-from windchain.measures import moments, recursion
+from windchain.measures import empirical, recursion
 from windchain.measures.long_run_check import long_run_warnings
 from windchain.measures.question import CurveResult, Method, Question
 from windchain.measures.rewards import PastReward, RewardLike, StateReward, chosen_reward
-from windchain.measures.sampled_moments import sampled_moments, standard_errors
 from windchain.measures.step_chain import StepChain
 from windchain.models.model import Model
 from windchain.models.start import StartLike
-from windchain.progress import stages
-from windchain.turbines.catalogue import TurbineLike
+from windchain.stats import moments
+from windchain.stats.sampled_moments import sampled_moments, standard_errors
 
 MAX_ORDER = 12
 MAX_DISCOUNT = 10.0
@@ -117,8 +117,8 @@ def energy(
             f"discount is a rate per step from 0 to {MAX_DISCOUNT:g}, not {discount!r}.", "discount"
         )
     discount = float(discount)
-    records = real.repeats(compare, real.DEFAULT_RECORDS, "compare")
-    refits = real.repeats(bootstrap, resampling.default_refits(question), "bootstrap")
+    records = empirical.repeats(compare, empirical.DEFAULT_RECORDS, "compare")
+    refits = empirical.repeats(bootstrap, resampling.default_refits(question), "bootstrap")
     if records and isinstance(pay, PastReward):
         raise InputError("compare needs a turbine, or a reward by state alone.", "compare")
     solving, comparing, banding = stages(1, records / 100, refits)
@@ -140,10 +140,10 @@ def energy(
             if model.record is not None:
                 seen = measure(model.record.speeds_ms)
                 fields["measured"] = MeasuredEnergy(**_named(seen), cases=seen[2].astype(np.int64))
-                warnings += (real.NO_CASES,) * bool(records and not seen[2].any())
+                warnings += (empirical.NO_CASES,) * bool(records and not seen[2].any())
             if records:
                 fields["rmse"] = EnergyCurves(
-                    **_named(real.error_against(question, records, measure))
+                    **_named(empirical.error_against(question, records, measure))
                 )
     with banding:
         if refits:
@@ -196,15 +196,15 @@ def _measure(
     question: Question, pay: StateReward, discount: float, speeds_ms: FloatArray
 ) -> FloatTable:
     """The mean and the variance as a series shows them, then the count of cases."""
-    cases, steps = real.Cases.of(question, speeds_ms), question.steps
+    cases, steps = empirical.Cases.of(question, speeds_ms), question.steps
     paid, gap = pay.of_speeds(question.model, speeds_ms), np.isnan(speeds_ms)
     level = float(paid[~gap].mean())
     # What all later steps pay, as seen from each step: the energy of a stretch is a difference.
     ahead = _discounted_tails(np.where(gap, 0.0, paid - level), np.exp(-discount))
-    count = real.at_least(cases.reach, steps)
+    count = empirical.at_least(cases.reach, steps)
     sums = cases.sums(ahead, -np.exp(-discount * steps), ahead, steps, 0)
-    mean = real.shares(sums[0], count)
-    variance = np.maximum(real.shares(sums[1] - count * mean**2, count - 1), 0.0)
+    mean = empirical.shares(sums[0], count)
+    variance = np.maximum(empirical.shares(sums[1] - count * mean**2, count - 1), 0.0)
     return np.stack([mean + level * recursion.paid_steps(steps, discount), variance, count])
 
 

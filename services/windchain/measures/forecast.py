@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windchain.arrays import FloatArray, FloatTable, IntArray
-from windchain.errors import InputError
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.errors import InputError
+from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.measures.batches import speed_batches, state_batches
 from windchain.measures.question import CurveResult, Method, Question
 from windchain.measures.transitions import state_probabilities
-from windchain.models.kernel_model import KernelModel
 from windchain.models.model import Model
+from windchain.models.semi_markov.kernel_model import KernelModel
 from windchain.models.start import StartLike
 from windchain.models.states import to_states
-from windchain.series.record import Record
-from windchain.turbines.catalogue import TurbineLike, as_curve
+from windchain.records.record import Record
 
 DEFAULT_QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 _MOST_QUANTILES = 99

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import FloatArray, FloatCube, FloatTable, IntArray
-from windchain.errors import InputError, LimitError, whole_number
+from windchain._core.arrays import FloatArray, FloatCube, FloatTable, IntArray
+from windchain._core.errors import InputError, LimitError, whole_number
+from windchain._core.results import Result
 from windchain.measures.question import checked_model
-from windchain.models.chain import ChainModel
-from windchain.models.indexed import IndexedModel
-from windchain.models.kernel import Contexts
-from windchain.models.kernel_model import KernelModel
 from windchain.models.model import Model
+from windchain.models.semi_markov.chain import ChainModel
+from windchain.models.semi_markov.indexed import IndexedModel
+from windchain.models.semi_markov.kernel import Contexts
+from windchain.models.semi_markov.kernel_model import KernelModel
 from windchain.models.sojourns import UNKNOWN
-from windchain.results import Result
 
 _MOST_CELLS = 5_000_000
 

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windchain.arrays import FloatArray, IntArray
+from windchain._core.arrays import FloatArray, IntArray
 from windchain.models.fitting import chain_contexts
-from windchain.models.indexed import IndexedModel
-from windchain.models.indexed_estimation import indexed_contexts, measured_levels
-from windchain.models.kernel import Kernel
-from windchain.models.kernel_model import KernelModel
-from windchain.models.long_sojourns import within_sight
+from windchain.models.semi_markov.indexed import IndexedModel
+from windchain.models.semi_markov.indexed_estimation import indexed_contexts, measured_levels
+from windchain.models.semi_markov.kernel import Kernel
+from windchain.models.semi_markov.kernel_model import KernelModel
+from windchain.models.semi_markov.long_sojourns import within_sight
 from windchain.models.sojourns import UNKNOWN
 
 

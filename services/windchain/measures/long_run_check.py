@@ -4,12 +4,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from windchain.arrays import FloatArray
+from windchain._core.arrays import FloatArray
+from windchain._core.progress import stage
 from windchain.measures.batches import state_batches
-from windchain.models.chain import ChainModel
-from windchain.models.kernel_model import KernelModel
 from windchain.models.model import Model
-from windchain.progress import stage
+from windchain.models.semi_markov.chain import ChainModel
+from windchain.models.semi_markov.kernel_model import KernelModel
 
 _TOLERANCE = 0.03
 _TRAJECTORIES, _STEPS, _THINNING = 128, 131_072, 8

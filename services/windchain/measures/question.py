@@ -8,14 +8,14 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import FloatArray, IntArray
-from windchain.durations import to_steps
-from windchain.errors import InputError, LimitError, whole_number
-from windchain.models.chain import ChainModel
+from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.durations import to_steps
+from windchain._core.errors import InputError, LimitError, whole_number
+from windchain._core.results import Result
 from windchain.models.model import Model, Sampler
+from windchain.models.semi_markov.chain import ChainModel
 from windchain.models.start import Origin, StartLike
 from windchain.models.streams import choose_seed
-from windchain.results import Result
 
 Method = Literal["exact", "monte_carlo"]
 

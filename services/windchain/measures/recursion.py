@@ -15,11 +15,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain.arrays import FloatArray, FloatTable, IntArray
-from windchain.jit import compiled_sums
-from windchain.measures import moments
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.jit import compiled_sums
+from windchain._core.progress import checkpoint
 from windchain.measures.step_chain import Jumps, StepChain
-from windchain.progress import checkpoint
+from windchain.stats import moments
 
 _BLOCK = 120
 """Many small periods divide this, so a periodic chain settles too."""

@@ -16,18 +16,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.progress import stages
+from windchain.io.curves.argument import TurbineLike
 from windchain.measures import bootstrap as resampling
-from windchain.measures import cases as real
-from windchain.measures import recursion, waiting
+from windchain.measures import empirical, first_passage, recursion
 from windchain.measures.long_run_check import long_run_warnings
-from windchain.measures.operation import Operation
 from windchain.measures.question import CurveResult, Method, Question
 from windchain.measures.step_chain import StepChain
+from windchain.measures.up_states import Operation
 from windchain.models.model import Model
 from windchain.models.start import StartLike
-from windchain.progress import stages
-from windchain.turbines.catalogue import TurbineLike
 
 _CURVES = ("availability", "reliability", "maintainability")
 
@@ -116,8 +115,8 @@ def reliability(
     """
     question = Question.of(model, start, start_time, horizon, method, trajectories, seed)
     operation = Operation.of(model, turbine, up_states)
-    records = real.repeats(compare, real.DEFAULT_RECORDS, "compare")
-    refits = real.repeats(bootstrap, resampling.default_refits(question), "bootstrap")
+    records = empirical.repeats(compare, empirical.DEFAULT_RECORDS, "compare")
+    refits = empirical.repeats(bootstrap, resampling.default_refits(question), "bootstrap")
     solving, comparing, banding = stages(1, records / 100, refits)
     with solving:
         fields, assumed = (_sampled if question.chain is None else _exact)(question, operation)
@@ -138,9 +137,11 @@ def reliability(
                 reliability_cases=counts[1],
                 maintainability_cases=counts[2],
             )
-            warnings += (real.NO_CASES,) * bool(records and not counts.any())
+            warnings += (empirical.NO_CASES,) * bool(records and not counts.any())
         if records:
-            rmse = real.error_against(question, records, partial(_measure, question, operation))
+            rmse = empirical.error_against(
+                question, records, partial(_measure, question, operation)
+            )
             fields["rmse"] = ReliabilityCurves(**named(rmse))
     with banding:
         if refits:
@@ -186,8 +187,10 @@ def _exact(question: Question, operation: Operation) -> tuple[dict[str, Any], tu
     fields = _applying(table)
     for name, curve, inside in (("mttf_steps", table[1], up), ("mttr_steps", table[2], ~up)):
         applies = not np.isnan(curve[0])
-        fields[name] = waiting.exact_wait(model.kernel, opening, inside).mean if applies else None
-    limit = waiting.exact_limit(model, opening)
+        fields[name] = (
+            first_passage.exact_wait(model.kernel, opening, inside).mean if applies else None
+        )
+    limit = first_passage.exact_limit(model, opening)
     fields |= {"limit_distribution": limit, "limit_availability": min(float(limit @ up), 1.0)}
     return fields, opening.warnings
 
@@ -197,13 +200,15 @@ def _sampled_curves(question: Question, operation: Operation) -> tuple[FloatTabl
     steps, numbers = question.steps, range(question.trajectories)
     counts = np.zeros((4, len(steps)), np.int64)
     for on in operation.batches(question.sampler, question.seed, numbers, question.horizon + 1):
-        changes, up = waiting.first_changes(on), on[:, 0]
+        changes, up = first_passage.first_changes(on), on[:, 0]
         counts[0] += on[:, steps].sum(axis=0)
-        counts[1] += real.at_least(changes[up], steps + 1)
-        counts[2] += real.at_least(changes[~up], steps + 1)
-        counts[3] += real.at_least(changes[up], steps)
+        counts[1] += empirical.at_least(changes[up], steps + 1)
+        counts[2] += empirical.at_least(changes[~up], steps + 1)
+        counts[3] += empirical.at_least(changes[up], steps)
     sizes = np.array([len(numbers), counts[1, 0], counts[2, 0]])
-    table = np.vstack([real.shares(counts[:3], sizes[:, None]), real.shares(counts[1], counts[3])])
+    table = np.vstack(
+        [empirical.shares(counts[:3], sizes[:, None]), empirical.shares(counts[1], counts[3])]
+    )
     table[2:] = 1 - table[2:]
     return table, sizes
 
@@ -213,13 +218,15 @@ def _sampled(question: Question, operation: Operation) -> tuple[dict[str, Any], 
     with parts[0]:
         table, sizes = _sampled_curves(question, operation)
     fields = _applying(table)
-    errors = _applying(np.sqrt(real.shares(table[:3] * (1 - table[:3]), sizes[:, None])))
+    errors = _applying(np.sqrt(empirical.shares(table[:3] * (1 - table[:3]), sizes[:, None])))
     for side, name in ((1, "mttf_steps"), (2, "mttr_steps")):
         with parts[side]:
-            wait = waiting.sampled_wait(question, operation, side == 1) if sizes[side] else None
+            wait = (
+                first_passage.sampled_wait(question, operation, side == 1) if sizes[side] else None
+            )
         fields[name], errors[name] = (wait.mean, wait.error) if wait else (None, None)
     with parts[3]:
-        limits = waiting.sampled_limit(question, operation)
+        limits = first_passage.sampled_limit(question, operation)
     for found, limit in zip((fields, errors), limits, strict=True):
         found |= {"limit_distribution": limit[:-1], "limit_availability": float(limit[-1])}
     return fields | {"standard_errors": ReliabilityErrors(**errors)}, question.sampler.warnings
@@ -234,18 +241,20 @@ def _again(operation: Operation, question: Question) -> FloatTable:
 
 def _measure(question: Question, operation: Operation, speeds_ms: FloatArray) -> FloatTable:
     """A, R and M as a series shows them, then their counts of cases."""
-    cases, steps = real.Cases.of(question, speeds_ms), question.steps
+    cases, steps = empirical.Cases.of(question, speeds_ms), question.steps
     on = operation.of_speeds(question.model, speeds_ms)
     changes = np.append(np.flatnonzero(np.diff(on)) + 1, len(on))
     lasting = changes[np.searchsorted(changes, cases.moments, side="right")] - cases.moments
     lasting, up = np.minimum(lasting, cases.reach), on[cases.moments]
-    counts = np.array([real.at_least(cases.reach[of], steps + 1) for of in (up | ~up, up, ~up)])
+    counts = np.array(
+        [empirical.at_least(cases.reach[of], steps + 1) for of in (up | ~up, up, ~up)]
+    )
     totals = [
         cases.sums(np.zeros(len(on)), np.ones(len(steps)), on.astype(float), steps, 1)[0],
-        real.at_least(lasting[up], steps + 1),
-        counts[2] - real.at_least(lasting[~up], steps + 1),
+        empirical.at_least(lasting[up], steps + 1),
+        counts[2] - empirical.at_least(lasting[~up], steps + 1),
     ]
-    return np.vstack([real.shares(np.array(totals), counts), counts])
+    return np.vstack([empirical.shares(np.array(totals), counts), counts])
 
 
 def _applying(table: FloatTable) -> dict[str, Any]:

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from windchain.arrays import FloatArray, FloatTable, IntArray
-from windchain.errors import InputError
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.errors import InputError
+from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.measures.batches import speed_batches, state_batches
-from windchain.measures.pasts import traced_batches
+from windchain.measures.history import traced_batches
 from windchain.measures.question import Question
-from windchain.models.kernel import Contexts
 from windchain.models.model import Model
+from windchain.models.semi_markov.kernel import Contexts
 from windchain.models.sojourns import UNKNOWN
 from windchain.models.states import to_states
-from windchain.turbines.catalogue import TurbineLike, as_curve
 from windchain.turbines.curve import PowerCurve
 
 RewardLike: TypeAlias = ArrayLike | Callable[..., float]

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import FloatArray, FloatTable, IntArray, SpeedPaths
-from windchain.errors import whole_number
-from windchain.jit import compiled_sums
-from windchain.measures.autocorrelation import acf_error, autocorrelation, lag_sums, papers_lags
+from windchain._core.arrays import FloatArray, FloatTable, IntArray, SpeedPaths
+from windchain._core.errors import whole_number
+from windchain._core.jit import compiled_sums
+from windchain._core.plans import run_plan
+from windchain._core.results import Result
 from windchain.measures.batches import batch_rows, speed_batches
 from windchain.measures.question import checked_model
 from windchain.models.model import Model, Sampler
 from windchain.models.start import StartLike
 from windchain.models.streams import choose_seed
-from windchain.plans import run_plan
-from windchain.results import Result
+from windchain.stats.autocorrelation import acf_error, autocorrelation, lag_sums, papers_lags
 
 DEFAULT_TRAJECTORIES = 100
 _PART_STEPS = 2**25

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain.arrays import BoolArray, FloatArray, IntArray
-from windchain.errors import LimitError
-from windchain.models.chain import MAX_ENTRIES
-from windchain.models.kernel import Contexts, Kernel, ranges
-from windchain.models.opening import Opening, unique_pairs
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.errors import LimitError
+from windchain.models.semi_markov.chain import MAX_ENTRIES
+from windchain.models.semi_markov.initial_distribution import Opening, unique_pairs
+from windchain.models.semi_markov.kernel import Contexts, Kernel, ranges
 
 Jumps = tuple[NDArray[np.uint32], NDArray[np.uint32], FloatArray]
 """The source, the target and the probability of each jump."""

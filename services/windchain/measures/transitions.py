@@ -6,14 +6,14 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import FloatCube, FloatTable, IntArray
-from windchain.errors import LimitError, whole_number
+from windchain._core.arrays import FloatCube, FloatTable, IntArray
+from windchain._core.errors import LimitError, whole_number
 from windchain.measures import recursion
-from windchain.measures.pasts import traced_batches
+from windchain.measures.history import traced_batches
 from windchain.measures.question import CurveResult, Method, Question
 from windchain.measures.step_chain import StepChain
-from windchain.models.chain import ChainModel
 from windchain.models.model import Model
+from windchain.models.semi_markov.chain import ChainModel
 from windchain.models.start import Origin, StartLike
 
 _MOST_CELLS = 5_000_000

@@ -1,1 +1,1 @@
-"""States, sojourns, estimation, kernels and samplers."""
+"""What every wind model shares, and one folder for each family of models."""

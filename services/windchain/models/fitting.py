@@ -7,29 +7,29 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from windchain.arrays import FloatArray, IntArray
-from windchain.errors import InputError, whole_number
+from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.errors import InputError, whole_number
+from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.models import kinds
-from windchain.models.balancing import balanced
-from windchain.models.chain import CONTEXT_DEPTH, ChainModel, with_long_run_warnings
-from windchain.models.estimation import Sample
-from windchain.models.index import IndexFunction, IndexHistory
-from windchain.models.indexed import IndexedModel
-from windchain.models.indexed_estimation import (
+from windchain.models.levels import Levels
+from windchain.models.model import Model
+from windchain.models.semi_markov.absorbing_classes import trap_free_kernel, trap_free_sojourns
+from windchain.models.semi_markov.balancing import balanced
+from windchain.models.semi_markov.chain import CONTEXT_DEPTH, ChainModel, with_long_run_warnings
+from windchain.models.semi_markov.estimation import Sample
+from windchain.models.semi_markov.index import IndexFunction, IndexHistory
+from windchain.models.semi_markov.indexed import IndexedModel
+from windchain.models.semi_markov.indexed_estimation import (
     equal_classes,
     indexed_contexts,
     indexed_kernel,
     measured_levels,
 )
-from windchain.models.kernel import Contexts
-from windchain.models.kernel_model import KernelModel
-from windchain.models.levels import Levels
-from windchain.models.model import Model
+from windchain.models.semi_markov.kernel import Contexts
+from windchain.models.semi_markov.kernel_model import KernelModel
 from windchain.models.sojourns import UNKNOWN, Sojourns, find_sojourns
 from windchain.models.states import choose_edges, to_states
-from windchain.models.traps import trap_free_kernel, trap_free_sojourns
-from windchain.series.record import Record
-from windchain.turbines.catalogue import TurbineLike, as_curve
+from windchain.records.record import Record
 
 _FEW_SOJOURNS = 500
 

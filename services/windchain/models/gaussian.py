@@ -13,14 +13,14 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from windchain.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
-from windchain.jit import compiled_sums
-from windchain.measures.autocorrelation import autocorrelation
+from windchain._core.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
+from windchain._core.jit import compiled_sums
 from windchain.models.harmonics import DAY_SECONDS, Calendar, CalendarFit, clock, clocks
 from windchain.models.model import Model, Sampler
 from windchain.models.start import Origin, Start, nearest_moments
 from windchain.models.states import to_states
-from windchain.series.record import Record
+from windchain.records.record import Record
+from windchain.stats.autocorrelation import autocorrelation
 
 _MOST_ORDER = 2_880
 _SCORES = np.linspace(-6.0, 6.0, 4_097)

@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import BoolArray, FloatArray, FloatTable, IntArray
-from windchain.series.record import Record
-from windchain.series.wording import counted
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
+from windchain._core.wording import counted
+from windchain.records.record import Record
 
 DAY_SECONDS = 86_400
 CYCLE_DAYS = 1_461

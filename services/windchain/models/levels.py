@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from windchain.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
-from windchain.jit import compiled
+from windchain._core.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
+from windchain._core.jit import compiled
 from windchain.models.streams import GAMMA, mix, unit
-from windchain.series.record import Record
+from windchain.records.record import Record
 
 _BLOCK = 1024
 

@@ -13,15 +13,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windchain.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
-from windchain.durations import to_steps
-from windchain.errors import InputError, whole_number
+from windchain._core.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
+from windchain._core.durations import to_steps
+from windchain._core.errors import InputError, whole_number
 from windchain.models.levels import Levels
 from windchain.models.sojourns import Sojourns, find_sojourns
 from windchain.models.start import Origin, Start, StartLike
 from windchain.models.states import to_states
 from windchain.models.streams import choose_seed
-from windchain.series.record import Record
+from windchain.records.record import Record
 
 
 class Sampler(Protocol):

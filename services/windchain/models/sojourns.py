@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windchain.arrays import IntArray
+from windchain._core.arrays import IntArray
 
 UNKNOWN = -1
 

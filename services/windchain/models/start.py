@@ -7,11 +7,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import FloatArray, IntArray
-from windchain.errors import InputError, whole_number
+from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.errors import InputError, whole_number
 from windchain.models.sojourns import UNKNOWN, Sojourns, find_sojourns
 from windchain.models.states import to_states
-from windchain.series.record import Record
+from windchain.records.record import Record
 
 
 @dataclass(frozen=True)

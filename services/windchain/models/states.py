@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windchain.arrays import FloatArray, IntArray
-from windchain.errors import InputError
+from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.errors import InputError
 from windchain.models.sojourns import UNKNOWN
-from windchain.series.record import Record
+from windchain.records.record import Record
 from windchain.turbines.curve import PowerCurve
 
 MAX_STATES = 255

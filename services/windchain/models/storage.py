@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from windchain.archive import pack, unpack
-from windchain.errors import InputError
-from windchain.models.chain import ChainModel
-from windchain.models.indexed import IndexedModel
+from windchain._core.archive import pack, unpack
+from windchain._core.errors import InputError
 from windchain.models.model import Model
 from windchain.models.multiscale import MultiscaleModel
+from windchain.models.semi_markov.chain import ChainModel
+from windchain.models.semi_markov.indexed import IndexedModel
 
 
 @dataclass(frozen=True)

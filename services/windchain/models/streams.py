@@ -9,8 +9,8 @@ import secrets
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain.errors import whole_number
-from windchain.jit import compiled, inline
+from windchain._core.errors import whole_number
+from windchain._core.jit import compiled, inline
 
 GAMMA = np.uint64(0x9E3779B97F4A7C15)
 MAX_SEED = 2**63 - 1

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from windchain.arrays import FloatArray
-from windchain.errors import InputError
+from windchain._core.arrays import FloatArray
+from windchain._core.errors import InputError
 from windchain.models.states import to_states
-from windchain.series.record import Record
+from windchain.records.record import Record
 
 LEAST_PAIRS = 100
 

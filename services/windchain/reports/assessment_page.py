@@ -1,5 +1,9 @@
 """The report of a site assessment."""
 
+from windchain._core.wording import counted, duration
+from windchain.assessment.result import Assessment
+from windchain.assessment.uncertainty import PRIOR_YEARS
+from windchain.records.seasons import HOURS_PER_YEAR, MONTH_NAMES
 from windchain.reports import site_charts
 from windchain.reports.curve_pages import energy_table, reliability_chart
 from windchain.reports.model_pages import memory_chart
@@ -16,11 +20,7 @@ from windchain.reports.yield_sections import (
     uncertainty_section,
     yield_facts,
 )
-from windchain.series.height import Correction
-from windchain.series.wording import counted, duration
-from windchain.studies.assessment_result import Assessment
-from windchain.studies.seasons import HOURS_PER_YEAR, MONTH_NAMES
-from windchain.studies.uncertainty import PRIOR_YEARS
+from windchain.turbines.height import Correction
 
 P50_METHOD = (
     "Doubtful values (spikes, a stuck sensor) are left out, and the speeds are moved to the hub. "

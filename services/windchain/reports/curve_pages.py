@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from windchain.arrays import FloatArray, FloatTable
+from windchain._core.arrays import FloatArray, FloatTable
 from windchain.measures.energy import EnergyResult
 from windchain.measures.question import CurveResult
 from windchain.measures.reliability import ReliabilityResult

@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from windchain.series.wording import clipped
-from windchain.studies.seasons import MONTH_NAMES
+from windchain._core.wording import clipped
+from windchain.records.seasons import MONTH_NAMES
 
 INK, GREY, BLUE, ORANGE, GREEN = "#1c2733", "#8793a0", "#1b6ca8", "#d9730d", "#2a9070"
 PALE_BLUE = "#c3dbee"

@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
+from windchain._core.results import Result
 from windchain.reports.page import Chart
 from windchain.reports.pages import page_of
-from windchain.results import Result
 
 
 def figures(result: Result) -> list[Chart]:

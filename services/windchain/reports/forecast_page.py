@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from windchain.arrays import FloatArray
+from windchain._core.arrays import FloatArray
 from windchain.measures.forecast import ForecastResult
 from windchain.reports.curve_pages import curve_page, states_chart
 from windchain.reports.drawing import BLUE, ORANGE, in_plain_numbers, legend

@@ -8,8 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from windchain import __version__
+from windchain._core.results import Result
 from windchain.reports.pages import page_of
-from windchain.results import Result
 
 STYLE = Markup(files(__package__).joinpath("templates/report.css").read_text("utf-8"))
 """The style sheet of `render_body`. Every rule is under the class `wc-report`."""

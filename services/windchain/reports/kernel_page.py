@@ -4,7 +4,7 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from windchain.arrays import FloatTable
+from windchain._core.arrays import FloatTable
 from windchain.measures.kernel_views import KernelViews
 from windchain.reports.page import Chart, Page, Section
 

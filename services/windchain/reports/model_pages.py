@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
-from windchain.arrays import FloatArray, IntArray
+from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.wording import counted, duration
 from windchain.measures.description import FitResult
 from windchain.measures.simulation import SimulationResult
 from windchain.reports.drawing import (
@@ -21,8 +22,7 @@ from windchain.reports.page import Chart, Fact, Page, Section, Table
 from windchain.reports.quantities import fixed, number, percent
 from windchain.reports.states import kind_name, state_names
 from windchain.reports.time_axis import TimeAxis
-from windchain.series.wording import counted, duration
-from windchain.studies.sweep import SweepResult
+from windchain.validation.sweep import SweepResult
 
 
 def acf_chart(

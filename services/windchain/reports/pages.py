@@ -4,6 +4,7 @@ from functools import singledispatch
 
 from matplotlib.axes import Axes
 
+from windchain._core.results import Result
 from windchain.reports.assessment_page import assessment_page
 from windchain.reports.curve_pages import energy_page, reliability_page, transitions_page
 from windchain.reports.drawing import label, legend
@@ -15,7 +16,6 @@ from windchain.reports.papers_page import papers_page
 from windchain.reports.quantities import number
 from windchain.reports.scorecards import validation_page
 from windchain.reports.study_page import study_page, total_page
-from windchain.results import Result
 
 _MOST_ROWS = 50
 

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from windchain.reports.drawing import GREY, INK, MEASURED, SERIES, in_plain_numbers, legend
 from windchain.reports.page import Block, Chart, Page, Section, Table
-from windchain.studies.papers import Experiment, PapersResult
-from windchain.studies.sweep import SweepResult
+from windchain.validation.papers import Experiment, PapersResult
+from windchain.validation.sweep import SweepResult
 
 _TABLED_STEPS = (1, 5, 10, 100)
 _AXIS_LABELS = {"mean_kwh": "Mean energy (kWh)", "variance_kwh2": "Variance of energy (kWh²)"}

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
-from windchain.measures.scorecard import TARGETS, Score, Scorecard
+from windchain._core.wording import duration
 from windchain.reports.drawing import MEASURED, SERIES, label, legend
 from windchain.reports.model_pages import acf_chart
 from windchain.reports.page import Block, Chart, Fact, Flagged, Page, Section, Table
 from windchain.reports.quantities import fixed, hours, percent, span
 from windchain.reports.states import kind_name
-from windchain.series.wording import duration
-from windchain.studies.validation_result import ForecastScores, ValidationResult
+from windchain.stats.targets import TARGETS
+from windchain.validation.result import ForecastScores, ValidationResult
+from windchain.validation.scorecard import Score, Scorecard
 
 _HEADINGS = {
     "acf": "ACF error",

@@ -4,7 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-from windchain.arrays import FloatArray
+from windchain._core.arrays import FloatArray
+from windchain._core.wording import counted
+from windchain.assessment.climate import WindClimate
+from windchain.assessment.maintenance_windows import MaintenanceWindows
+from windchain.assessment.result import CurveTable
+from windchain.assessment.uncertainty import MonthlyEnergy
+from windchain.records.summary import DataSummary
 from windchain.reports.drawing import (
     BLUE,
     INK,
@@ -18,12 +24,6 @@ from windchain.reports.drawing import (
 )
 from windchain.reports.page import Chart
 from windchain.reports.quantities import Unit, percent
-from windchain.series.summary import DataSummary
-from windchain.series.wording import counted
-from windchain.studies.assessment_result import CurveTable
-from windchain.studies.climate import WindClimate
-from windchain.studies.uncertainty import MonthlyEnergy
-from windchain.studies.windows import MaintenanceWindows
 
 
 def monthly_chart(monthly: MonthlyEnergy) -> Chart:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from windchain.arrays import FloatArray
+from windchain._core.arrays import FloatArray
 
 _KINDS = {
     "markov": "Markov",

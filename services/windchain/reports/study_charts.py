@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from windchain.portfolio.result import Study
 from windchain.reports.drawing import (
     BLUE,
     GREY,
@@ -17,7 +18,6 @@ from windchain.reports.drawing import (
 )
 from windchain.reports.page import Chart
 from windchain.reports.quantities import Unit, fixed
-from windchain.studies.farm_result import Study
 
 _MOST_NAMED = 20
 _MOST_NUMBERED = 10

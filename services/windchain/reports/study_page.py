@@ -1,5 +1,7 @@
 """The report of a farm or portfolio study."""
 
+from windchain._core.wording import counted, duration, listed
+from windchain.portfolio.result import Study, Total
 from windchain.reports import study_charts
 from windchain.reports.assessment_page import P50_METHOD, P_VALUES_METHOD
 from windchain.reports.page import Page, Section, Table
@@ -15,8 +17,6 @@ from windchain.reports.yield_sections import (
     uncertainty_section,
     yield_facts,
 )
-from windchain.series.wording import counted, duration, listed
-from windchain.studies.farm_result import Study, Total
 
 _BASIS = (
     "Each member's parts are added with the correlation of the members' years, so a still year at "

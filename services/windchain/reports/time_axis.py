@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from windchain.arrays import FloatArray, IntArray
+from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.wording import counted
 from windchain.reports.drawing import in_plain_numbers
 from windchain.reports.quantities import hours, number
-from windchain.series.wording import counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,10 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
+from windchain._core.wording import counted
+from windchain.assessment.result import Changes, Yield
+from windchain.assessment.uncertainty import exceeded
+from windchain.records.seasons import HOURS_PER_YEAR
 from windchain.reports.drawing import (
     BLUE,
     GREEN,
@@ -17,12 +21,8 @@ from windchain.reports.drawing import (
 )
 from windchain.reports.page import Chart, Fact, Points, Section, Table
 from windchain.reports.quantities import Unit, date, fixed, percent
-from windchain.series.height import Correction
-from windchain.series.wording import counted
-from windchain.studies.assessment_result import Changes, Yield
-from windchain.studies.seasons import HOURS_PER_YEAR
-from windchain.studies.spells import Spells
-from windchain.studies.uncertainty import exceeded
+from windchain.stats.spells import Spells
+from windchain.turbines.height import Correction
 
 _CHANGED = {
     "annual_energy_kwh.p50": "P50",

@@ -1,1 +1,1 @@
-"""Power curves and the catalogue."""
+"""Power curves, the catalogue, and the conversion from measured speed to power."""

@@ -5,7 +5,6 @@ Both packages' files are read in place. Neither is imported, and nothing is fetc
 
 import csv
 import difflib
-import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -13,20 +12,18 @@ from dataclasses import dataclass, fields
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from windchain.arrays import FloatArray
-from windchain.errors import InputError
-from windchain.series.wording import clipped
+from windchain._core.arrays import FloatArray
+from windchain._core.errors import InputError
+from windchain._core.wording import clipped
 from windchain.turbines.curve import PowerCurve
 
-TurbineLike: TypeAlias = str | Path | PowerCurve | Mapping[str, Any]
-
 _OWN_SOURCE = "windchain"
-_OWN: dict[str, dict[str, Any]] = {
+OWN_TURBINES: dict[str, dict[str, Any]] = {
     "aircon-10s": {"nameplate_kw": 10.0},
     "senvion-mm82": {"nameplate_kw": 2050.0, "hub_height_m": 80.0, "rotor_diameter_m": 82.0},
 }
@@ -53,7 +50,7 @@ def find_turbine(name: str) -> PowerCurve:
 
     Letter case and punctuation do not matter, and the source's own name will do: `E-82/2300`.
     """
-    if name in _OWN:
+    if name in OWN_TURBINES:
         return _own_curve(name)
     key = _key(name)
     for entry in _entries().values():
@@ -98,34 +95,6 @@ def list_turbines(search: str = "") -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", *figures, "source"]).set_index("name")
 
 
-def as_curve(turbine: TurbineLike) -> PowerCurve:
-    """The curve that a library `turbine` argument stands for: a name, a file's path, or points.
-
-    A service must not pass a request's text here, as it may name a file; it has `find_turbine`.
-    """
-    if isinstance(turbine, PowerCurve):
-        return turbine
-    if isinstance(turbine, Mapping):
-        return curve_from_fields(turbine)
-    if not isinstance(turbine, str | Path):
-        raise InputError(
-            "turbine must be a catalogue name, a file's path, a PowerCurve, or a dict of "
-            f"speeds_ms and power_kw, not a {type(turbine).__name__}.",
-            "turbine",
-        )
-    if isinstance(turbine, Path) or _names_a_file(turbine):
-        from windchain.turbines.files import read_curve
-
-        return read_curve(turbine)
-    return find_turbine(turbine)
-
-
-def _names_a_file(text: str) -> bool:
-    suffix = re.search(r"\.(csv|txt|tsv|xlsx?|json|wtg|pow|gz|zip)$", text, re.IGNORECASE)
-    # os.path, unlike pathlib, answers False for a name that is too long or holds a null.
-    return text not in _OWN and bool(suffix or os.path.isfile(text))  # noqa: PTH113
-
-
 def curve_from_fields(given: Mapping[str, Any]) -> PowerCurve:
     """The curve of `{"speeds_ms": [...], "power_kw": [...]}` and any other of its fields."""
     known = [field.name for field in fields(PowerCurve) if field.name != "warnings"]
@@ -151,12 +120,12 @@ def _slug(name: str) -> str:
 def _own_curve(name: str) -> PowerCurve:
     path = Path(__file__).with_name("data") / f"{name}.csv"
     speeds, power = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
-    return PowerCurve(speeds, power, name, **_OWN[name])
+    return PowerCurve(speeds, power, name, **OWN_TURBINES[name])
 
 
 @cache
 def _entries() -> dict[str, Entry]:
-    own = [Entry(_own_curve(name), _OWN_SOURCE, name) for name in _OWN]
+    own = [Entry(_own_curve(name), _OWN_SOURCE, name) for name in OWN_TURBINES]
     entries = {entry.curve.name: entry for entry in (*_windpowerlib(), *_turbine_models(), *own)}
     return dict(sorted(entries.items()))
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windchain.arrays import BoolArray, FloatArray
-from windchain.errors import InputError
-from windchain.series.ranges import number_within
+from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.errors import InputError
+from windchain._core.ranges import number_within
 
 _FASTEST_MS = 100.0
 _LARGEST_KW = 100_000.0

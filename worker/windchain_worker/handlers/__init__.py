@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from importlib import import_module
 
-from windchain.results import Result
-from windchain_shared.kinds.spec import Spec
+from windchain._core.results import Result
+from windchain_shared.specs.spec import Spec
 from windchain_worker.work import Work
 
 

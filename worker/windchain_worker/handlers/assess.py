@@ -1,8 +1,8 @@
 """The job `assess`."""
 
-from windchain.studies.assessment import assess
-from windchain.studies.assessment_result import Assessment
-from windchain_shared.kinds.assess import AssessSpec
+from windchain.assessment.assess import assess
+from windchain.assessment.result import Assessment
+from windchain_shared.specs.assess import AssessSpec
 from windchain_worker.work import Work
 
 

@@ -1,7 +1,7 @@
 """The job `energy`."""
 
 from windchain.measures.energy import EnergyResult, energy
-from windchain_shared.kinds.energy import EnergySpec
+from windchain_shared.specs.energy import EnergySpec
 from windchain_worker.work import Work
 
 

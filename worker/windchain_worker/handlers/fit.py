@@ -1,7 +1,7 @@
 """The job `fit`."""
 
 from windchain.measures.description import FitResult, describe
-from windchain_shared.kinds.fit import FitSpec
+from windchain_shared.specs.fit import FitSpec
 from windchain_worker.work import Work
 
 

@@ -1,7 +1,7 @@
 """The job `forecast`."""
 
 from windchain.measures.forecast import ForecastResult, forecast
-from windchain_shared.kinds.forecast import ForecastSpec
+from windchain_shared.specs.forecast import ForecastSpec
 from windchain_worker.work import Work
 
 

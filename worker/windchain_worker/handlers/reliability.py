@@ -1,7 +1,7 @@
 """The job `reliability`."""
 
 from windchain.measures.reliability import ReliabilityResult, reliability
-from windchain_shared.kinds.reliability import ReliabilitySpec
+from windchain_shared.specs.reliability import ReliabilitySpec
 from windchain_worker.work import Work
 
 

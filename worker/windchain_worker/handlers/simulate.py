@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from windchain._core.progress import stage
 from windchain.measures.batches import speed_batches
 from windchain.measures.simulation import SimulationPlan, SimulationResult
-from windchain.progress import stage
-from windchain_shared.kinds.simulate import SimulateSpec
+from windchain_shared.specs.simulate import SimulateSpec
 from windchain_worker.work import Work
 
 _CHUNK_VALUES = 2**21

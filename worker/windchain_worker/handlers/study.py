@@ -2,15 +2,15 @@
 
 from functools import partial
 
-from windchain.progress import stage
-from windchain.studies.changes import study_since
-from windchain.studies.farm import kept_rows
-from windchain.studies.farm_answer import conclude
-from windchain.studies.farm_result import Study
-from windchain.studies.joint_fit import Farm, fit_farm
-from windchain.studies.joint_years import JointPlan
-from windchain.studies.members import Member, MembersPlan
-from windchain_shared.kinds.study import StudySpec
+from windchain._core.progress import stage
+from windchain.portfolio.answer import conclude
+from windchain.portfolio.changes import study_since
+from windchain.portfolio.joint_fit import Farm, fit_farm
+from windchain.portfolio.joint_years import JointPlan
+from windchain.portfolio.members import Member, MembersPlan
+from windchain.portfolio.result import Study
+from windchain.portfolio.study import kept_rows
+from windchain_shared.specs.study import StudySpec
 from windchain_worker.work import Work
 
 

@@ -1,7 +1,7 @@
 """The job `sweep`."""
 
-from windchain.studies.sweep import SweepPlan, SweepResult
-from windchain_shared.kinds.sweep import SweepSpec
+from windchain.validation.sweep import SweepPlan, SweepResult
+from windchain_shared.specs.sweep import SweepSpec
 from windchain_worker.work import Work
 
 

@@ -1,7 +1,7 @@
 """The job `transitions`."""
 
 from windchain.measures.transitions import TransitionsResult, transitions
-from windchain_shared.kinds.transitions import TransitionsSpec
+from windchain_shared.specs.transitions import TransitionsSpec
 from windchain_worker.work import Work
 
 

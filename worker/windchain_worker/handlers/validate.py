@@ -1,8 +1,8 @@
 """The job `validate`."""
 
-from windchain.studies.validation import ValidationPlan
-from windchain.studies.validation_result import ValidationResult
-from windchain_shared.kinds.validate import ValidateSpec
+from windchain.validation.result import ValidationResult
+from windchain.validation.validate import ValidationPlan
+from windchain_shared.specs.validate import ValidateSpec
 from windchain_worker.work import Work
 
 

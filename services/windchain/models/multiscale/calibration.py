@@ -10,14 +10,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windchain.arrays import FloatArray, FloatTable
-from windchain.measures.scorecard import TARGETS
+from windchain._core.arrays import FloatArray, FloatTable
+from windchain._core.progress import stage
 from windchain.models.harmonics import DAY_SECONDS, Calendar
 from windchain.models.multiscale.chain import Chain
-from windchain.models.multiscale.dials import Dials
-from windchain.models.multiscale.rehearsal import Stage
-from windchain.models.multiscale.slopes import LinearTheory
-from windchain.progress import stage
+from windchain.models.multiscale.parameters import Dials
+from windchain.models.multiscale.sensitivities import LinearTheory
+from windchain.models.multiscale.simulated_moments import Stage
+from windchain.stats.targets import TARGETS
 
 # Misses of these sizes cost 1 each: root mean squares for the autocorrelations, the bends and the
 # calendar's day and season; shares for the traits and for the years' variation.

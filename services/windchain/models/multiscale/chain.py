@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain.arrays import FloatArray, FloatTable, IntArray
-from windchain.errors import InputError
-from windchain.jit import compiled, inline
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.errors import InputError
+from windchain._core.jit import compiled, inline
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, Calendar, clocks
 from windchain.models.multiscale.memory import Memory
 from windchain.models.multiscale.table import LEVELS, MARKS, Table
 from windchain.models.streams import GAMMA, mix
-from windchain.series.record import Record
+from windchain.records.record import Record
 
 LANES = 64
 _CHUNK = 1_024

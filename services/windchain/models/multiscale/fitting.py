@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from windchain.arrays import BoolArray, FloatArray
+from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.progress import checkpoint, stage
 from windchain.models.harmonics import DAY_SECONDS, Calendar, CalendarFit, clocks
 from windchain.models.multiscale.calibration import Calibration
 from windchain.models.multiscale.chain import Chain
-from windchain.models.multiscale.dials import Dials
 from windchain.models.multiscale.memory import Memory
 from windchain.models.multiscale.model import MultiscaleModel
+from windchain.models.multiscale.parameters import Dials
 from windchain.models.multiscale.ranking import ranked_speeds
-from windchain.models.multiscale.rehearsal import Stage, most_variation_ms
+from windchain.models.multiscale.simulated_moments import Stage, most_variation_ms
 from windchain.models.multiscale.starts import measured_starts
 from windchain.models.multiscale.table import build_table, with_close_tail
 from windchain.models.sufficiency import check_record
-from windchain.progress import checkpoint, stage
-from windchain.series.record import Record
+from windchain.records.record import Record
 
 
 def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:

@@ -10,8 +10,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain.arrays import FloatArray, FloatTable, IntArray
-from windchain.jit import compiled, compiled_sums, inline
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.jit import compiled, compiled_sums, inline
 from windchain.models.harmonics import DAY_SECONDS
 
 _SPACING = 2.5

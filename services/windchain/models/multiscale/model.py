@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windchain.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
+from windchain._core.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
 from windchain.models.harmonics import clock
 from windchain.models.model import Model, Sampler
 from windchain.models.multiscale.chain import LANES, Chain
 from windchain.models.multiscale.starts import LongRun, Starts, measured_starts
 from windchain.models.start import Origin, Start, nearest_moments
-from windchain.series.record import Record
+from windchain.records.record import Record
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,16 +6,16 @@ So the simulated distribution of speed is the record's, and with it any turbine'
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain.arrays import BoolArray, FloatArray, IntArray
-from windchain.jit import compiled
-from windchain.measures.traits import standard_power
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.jit import compiled
+from windchain._core.progress import checkpoint
 from windchain.models.harmonics import clock
 from windchain.models.multiscale.chain import LANES
-from windchain.models.multiscale.dials import shares_below
+from windchain.models.multiscale.parameters import shares_below
 from windchain.models.multiscale.starts import Starts, settled, settling_steps
 from windchain.models.multiscale.table import LEVELS
-from windchain.progress import checkpoint
-from windchain.series.record import Record
+from windchain.records.record import Record
+from windchain.stats.summary_statistics import standard_power
 
 _ENERGY_NOISE = 0.0015
 _MOST_STEPS = 200_000_000

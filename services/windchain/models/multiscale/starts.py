@@ -5,12 +5,12 @@ from datetime import datetime
 
 import numpy as np
 
-from windchain.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clock, clocks
 from windchain.models.multiscale.chain import Chain, Walkers
 from windchain.models.multiscale.table import even_shares
 from windchain.models.streams import stream_keys, uniforms
-from windchain.series.record import Record
+from windchain.records.record import Record
 
 _MOST_MOMENTS = 4_096
 _SETTLING_DAYS = 10

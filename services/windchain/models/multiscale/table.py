@@ -17,9 +17,9 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain.arrays import BoolArray, FloatArray, IntArray, IntTable
-from windchain.errors import InputError
-from windchain.progress import checkpoint
+from windchain._core.arrays import BoolArray, FloatArray, IntArray, IntTable
+from windchain._core.errors import InputError
+from windchain._core.progress import checkpoint
 
 SingleArray: TypeAlias = Annotated[NDArray[np.float32], 1]
 

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, units, compilation, progress, plans and serialisation."""

@@ -1,0 +1,1 @@
+"""One site: AEP, its uncertainty, lulls and maintenance windows."""

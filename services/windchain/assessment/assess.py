@@ -1,0 +1,288 @@
+"""A site assessment: what a turbine will yield, how sure that is, and when it will stand still.
+
+The P50 is the power curve over the record, with the seasons weighted evenly. Simulated years give
+what a short record cannot: the spread that weather makes, long lulls, and waits for calm.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.errors import InputError
+from windchain._core.progress import stage
+from windchain._core.wording import duration
+from windchain.assessment import cautions
+from windchain.assessment.assumptions import (
+    WINDOW_HOURS,
+    WINDOW_LIMIT_MS,
+    Assumptions,
+    Fractions,
+    named_fractions,
+)
+from windchain.assessment.changes import assessment_since
+from windchain.assessment.climate import describe_climate, simulate_years
+from windchain.assessment.diagnostics import gather_evidence
+from windchain.assessment.maintenance_windows import find_windows
+from windchain.assessment.result import Assessment, CurveTable, Ranked, Yield
+from windchain.assessment.uncertainty import (
+    PRIOR_SPEED_VARIATION,
+    Variation,
+    annual_variation,
+    combine,
+    monthly_energy,
+)
+from windchain.io.curves.argument import TurbineLike, as_curve
+from windchain.models.alignment import Track
+from windchain.models.multiscale import fit_multiscale
+from windchain.models.states import choose_edges
+from windchain.models.streams import choose_seed
+from windchain.models.sufficiency import LEAST_PAIRS
+from windchain.records.quality import screened
+from windchain.records.record import Record
+from windchain.records.seasons import (
+    HOURS_PER_YEAR,
+    Seasons,
+    weigh_seasons,
+)
+from windchain.records.summary import summarize
+from windchain.stats.spells import SpellTally, describe_spells
+from windchain.turbines.curve import PowerCurve, for_density
+from windchain.turbines.height import Correction
+
+MOST_TURBINES = 50
+COARSEST_STEP_SECONDS = 86_400
+
+
+def assess(
+    speeds: "pd.Series[float] | Record",
+    turbine: TurbineLike | Sequence[TurbineLike],
+    *,
+    height_m: float | None = None,
+    hub_height_m: float | None = None,
+    shear_exponent: float | None = None,
+    roughness_m: float | None = None,
+    air_density_kg_m3: float | None = None,
+    losses: Fractions = None,
+    uncertainties: Fractions = None,
+    speed_variation: float = PRIOR_SPEED_VARIATION,
+    window_hours: float = WINDOW_HOURS,
+    window_limit_ms: float = WINDOW_LIMIT_MS,
+    previous: Assessment | None = None,
+    seed: int | None = None,
+) -> Assessment:
+    """Assess a turbine at a site, or rank a list of turbines and assess the best.
+
+    `speeds` were measured at `height_m`, and are moved to `hub_height_m` (by default the
+    turbine's own) by `shear_exponent` or `roughness_m`. `losses` and `uncertainties` are fractions
+    of the energy, one or several by name: `{"wake": 0.06, "availability": 0.03}`. An uncertainty
+    is a standard deviation. `speed_variation` is the prior for that of a year's mean speed. A
+    maintenance window is `window_hours` under `window_limit_ms`. With the `previous` assessment,
+    the result tells what changed.
+    """
+    assumptions = Assumptions(
+        height_m=height_m,
+        hub_height_m=hub_height_m,
+        shear_exponent=shear_exponent,
+        roughness_m=roughness_m,
+        air_density_kg_m3=air_density_kg_m3,
+        losses=losses,
+        uncertainties=uncertainties,
+        speed_variation=speed_variation,
+        window_hours=window_hours,
+        window_limit_ms=window_limit_ms,
+    )
+    if previous is not None and not isinstance(previous, Assessment):
+        raise InputError(
+            "previous must be an Assessment; Assessment.from_dict makes one from JSON.", "previous"
+        )
+    result = assess_record(Record.of(speeds), as_curves(turbine), assumptions, choose_seed(seed))
+    return result if previous is None else assessment_since(result, previous)
+
+
+def as_curves(turbine: TurbineLike | Sequence[TurbineLike]) -> list[PowerCurve]:
+    """The curves of one turbine or of a list."""
+    if isinstance(turbine, str) or not isinstance(turbine, Sequence):
+        return [as_curve(turbine)]
+    if not 1 <= len(turbine) <= MOST_TURBINES:
+        raise InputError(f"Give 1 to {MOST_TURBINES} turbines, not {len(turbine)}.", "turbine")
+    return [as_curve(one) for one in turbine]
+
+
+def check_assessable(
+    record: Record, curves: Sequence[PowerCurve], assumptions: Assumptions
+) -> None:
+    """Refuse, without simulating, what `assess_record` would refuse."""
+    _ranked(weigh_seasons(usable(record)), curves, assumptions)
+
+
+def _check_step(step_seconds: int) -> None:
+    if step_seconds > COARSEST_STEP_SECONDS:
+        raise InputError(
+            f"Values {duration(step_seconds)} apart say too little of a turbine's output. "
+            "Give hourly or ten-minute means.",
+            "speeds",
+        )
+
+
+def assessed_step(step_seconds: int) -> int:
+    """The step that a record is assessed at: its own, or ten minutes if that is under a minute."""
+    return step_seconds if step_seconds >= 60 else 600
+
+
+def usable(record: Record) -> Record:
+    """The record without its doubtful values, at a step that a year can be simulated at."""
+    _check_step(record.step_seconds)
+    record, step = screened(record), assessed_step(record.step_seconds)
+    track, fine = Track.of(record), step != record.step_seconds
+    if fine:
+        track = track.averaged(step)
+    if track.pairs < LEAST_PAIRS:
+        raise InputError(
+            f"The record is too short to assess: that needs {LEAST_PAIRS} pairs of successive "
+            f"values {duration(track.step_seconds)} apart, and it has {track.pairs}. Give a longer "
+            "record, at best a year or more.",
+            "speeds",
+        )
+    return track.to_record(record.timezone) if fine else record
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    turbine: PowerCurve
+    curve: PowerCurve
+    """The turbine's, for the speeds that `factor` gives."""
+    correction: Correction
+    gross_kwh: float
+
+    @property
+    def factor(self) -> float:
+        """From the measured speeds to those that the curve expects."""
+        return self.correction.height_factor * self.correction.density_factor
+
+
+def assess_record(
+    measured: Record, curves: Sequence[PowerCurve], assumptions: Assumptions, seed: int
+) -> Assessment:
+    """The assessment, from checked arguments."""
+    data, clean = summarize(measured), usable(measured)
+    unmoved = weigh_seasons(clean)
+    candidates = _ranked(unmoved, curves, assumptions)
+    best = candidates[0]
+    curve, kept, density = best.curve, assumptions.kept_share, best.correction.density_factor
+    record = replace(clean, speeds_ms=clean.speeds_ms * best.factor)
+    seasons = replace(unmoved, speeds_ms=unmoved.speeds_ms * best.factor)
+    with stage(0.02, 0.25):
+        model = fit_multiscale(record, choose_edges(record, turbine=curve))
+    with stage(0.25, 0.3):
+        years = simulate_years(model, record, seed)
+    with stage(0.3, 0.35):
+        weather, monthly_weather = years.weather(curve)
+    estimate, variation = _estimate(best, weather, unmoved, assumptions)
+    ranking = [_rank(1, best, estimate)]
+    for place, other in enumerate(candidates[1:], 2):
+        with stage(*(0.35 + 0.05 * done / len(candidates) for done in (place - 1, place))):
+            spread, _ = years.weather(other.curve, other.factor / best.factor)
+        ranking.append(_rank(place, other, _estimate(other, spread, unmoved, assumptions)[0]))
+    with stage(0.4, 1):
+        evidence = gather_evidence(model, record, curve, seed)
+
+    uncertainty, most = estimate.uncertainty, curve.peak_kw * HOURS_PER_YEAR * kept
+    monthly_kw = seasons.monthly_means(curve.power(seasons.speeds_ms)) * kept
+    cut_in = np.float32(curve.cut_in_ms)
+    lulls = SpellTally.joined([SpellTally.of(year < cut_in) for year in years.speeds_ms])
+    measured_lulls = SpellTally.measured(record.speeds_ms, curve.cut_in_ms, record.step_seconds)
+    losses = named_fractions(assumptions.losses, "losses")
+    warnings = (
+        *cautions.loss_doubts(losses),
+        *cautions.coverage_doubts(seasons, measured.step_seconds, uncertainty),
+        *best.correction.warnings,
+        *cautions.ranking_doubts(
+            [one.curve.name for one in candidates], [one.correction for one in candidates]
+        ),
+        *cautions.step_doubts(measured.step_seconds, record.step_seconds),
+        *cautions.rounding_doubts(seasons, curve.cut_in_ms),
+        *data.warnings,
+        *best.turbine.warnings,
+        *(f"{other.curve.name}: {w}" for other in candidates[1:] for w in other.turbine.warnings),
+        *model.warnings,
+        *evidence.warnings,
+        *(() if kept < 1 else ("No losses were given, so the energy is gross.",)),
+    )
+    return Assessment(
+        **vars(replace(estimate, warnings=tuple(dict.fromkeys(warnings)))),
+        turbine=curve.name,
+        cut_in_ms=curve.cut_in_ms,
+        cut_out_ms=best.turbine.cut_out_ms,
+        power_curve=CurveTable(
+            tuple(best.turbine.speeds_ms.tolist()), tuple(best.turbine.power_kw.tolist())
+        ),
+        losses=losses,
+        variation=variation,
+        monthly=monthly_energy(seasons, monthly_kw, monthly_weather, uncertainty, most),
+        below_cut_in=float(seasons.weights[seasons.speeds_ms < curve.cut_in_ms].sum()),
+        above_cut_out=float(seasons.weights[seasons.speeds_ms >= curve.cut_out_ms].sum()),
+        lulls=describe_spells(lulls, measured_lulls, record.step_seconds),
+        maintenance=find_windows(
+            years, record, assumptions.window_hours, assumptions.window_limit_ms, density
+        ),
+        ranking=tuple(ranking),
+        wind=describe_climate(seasons, years, curve, density),
+        data=data,
+        correction=best.correction,
+        scorecards=evidence.scorecards,
+        sweep=evidence.sweep,
+        reliability=evidence.reliability,
+        energy=evidence.energy,
+        simulated_years=len(years.speeds_ms),
+        seed=seed,
+    )
+
+
+def _ranked(
+    seasons: Seasons, curves: Sequence[PowerCurve], assumptions: Assumptions
+) -> list[_Candidate]:
+    candidates = []
+    for turbine in curves:
+        correction = assumptions.correction(turbine)
+        curve = for_density(turbine, correction.density_factor)
+        factor = correction.height_factor * correction.density_factor
+        power = seasons.mean(curve.power(seasons.speeds_ms * factor))
+        candidates.append(_Candidate(turbine, curve, correction, power * HOURS_PER_YEAR))
+    candidates.sort(key=lambda candidate: -candidate.gross_kwh)
+    best = candidates[0]
+    if best.gross_kwh == 0:
+        raise InputError(
+            f"{best.curve.name} would never produce here: it needs {best.curve.cut_in_ms:g} to "
+            f"{best.curve.cut_out_ms:g} m/s, and the speeds at its hub are "
+            f"{seasons.speeds_ms.min() * best.factor:.3g} to "
+            f"{seasons.speeds_ms.max() * best.factor:.3g} m/s. Check the column and its unit.",
+            "turbine",
+        )
+    return candidates
+
+
+def _estimate(
+    candidate: _Candidate, weather: float, unmoved: Seasons, assumptions: Assumptions
+) -> tuple[Yield, Variation]:
+    curve, kept = candidate.curve, assumptions.kept_share
+    seasons = replace(unmoved, speeds_ms=unmoved.speeds_ms * candidate.factor)
+    variation = annual_variation(seasons, curve, assumptions.speed_variation)
+    further = named_fractions(assumptions.uncertainties, "uncertainties")
+    uncertainty = combine(variation, weather, seasons.missing_share, further)
+    gross = candidate.gross_kwh
+    return Yield.of(
+        gross, gross * kept, uncertainty, candidate.turbine.rated_kw, curve.peak_kw * kept
+    ), variation
+
+
+def _rank(place: int, candidate: _Candidate, estimate: Yield) -> Ranked:
+    return Ranked(
+        rank=place,
+        turbine=candidate.curve.name,
+        rated_kw=estimate.rated_kw,
+        hub_height_m=candidate.correction.hub_height_m,
+        annual_energy_kwh=estimate.annual_energy_kwh,
+        capacity_factor=estimate.capacity_factor,
+    )

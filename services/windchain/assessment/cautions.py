@@ -1,0 +1,90 @@
+"""What an assessment warns of: a record or an input that makes its answer less than it looks."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from windchain._core.wording import counted, duration, listed
+from windchain.assessment.uncertainty import Uncertainty
+from windchain.records.seasons import MONTH_DAYS, MONTH_NAMES, Seasons
+from windchain.turbines.height import Correction
+
+_COMMON_SHARE = 0.01
+_BLURRED_SHARE = 0.03
+
+
+def loss_doubts(losses: Mapping[str, float]) -> Iterator[str]:
+    """Analysts often write what is kept, such as an availability of 97%."""
+    for name, loss in losses.items():
+        if loss > 0.5:
+            yield (
+                f"The loss {name!r} takes away {loss:.1%} of the energy. If that is the share "
+                f"that is kept, give the loss instead: {1 - loss:.1%}."
+            )
+
+
+def coverage_doubts(seasons: Seasons, step_seconds: int, uncertainty: Uncertainty) -> Iterator[str]:
+    """Months and hours that the record lacks."""
+    if seasons.missing_share > 0:
+        months = ", ".join(np.array(MONTH_NAMES)[np.diag(seasons.sources) < 1])
+        days = counted(max(round(seasons.month_years @ MONTH_DAYS), 1), "day")
+        yield (
+            f"The record does not cover a whole year: it has values on {days}, and few or none in "
+            f"{months}. The nearest months stand in, so the annual energy may be biased by the "
+            "season."
+        )
+    if step_seconds <= 6 * 3600 and (unseen := seasons.unseen_quarters).any():
+        quarters = np.flatnonzero(unseen.any(axis=0))
+        months = ", ".join(np.array(MONTH_NAMES)[unseen.any(axis=1)])
+        spans = " or ".join(
+            f"{6 * quarter:02}:00 to {6 * quarter + 6:02}:00" for quarter in quarters
+        )
+        yield (
+            f"The record has hardly any values from {spans} in {months}. Wind differs by day and "
+            "night, so the energy and the maintenance windows are biased, beyond the uncertainty."
+        )
+    if uncertainty.total > 0.3:
+        yield (
+            f"One year's energy is uncertain by {uncertainty.total:.0%}, so the P-values are only "
+            "a rough guide. A longer record narrows that."
+        )
+
+
+def step_doubts(measured_seconds: int, assessed_seconds: int) -> Iterator[str]:
+    """Steps that are finer or coarser than a power curve's. The reader warns of daily ones."""
+    if measured_seconds != assessed_seconds:
+        yield "The speeds were averaged to the ten-minute means that power curves use."
+    elif 3600 < measured_seconds < 86_400:
+        yield (
+            f"Values {duration(measured_seconds)} apart hide short lulls and gusts, so the "
+            "maintenance windows are optimistic, and if they are means the energy is biased."
+        )
+
+
+def rounding_doubts(seasons: Seasons, cut_in_ms: float) -> Iterator[str]:
+    """A rounded speed stands for a range of them, which the cut-in may divide."""
+    levels, places = np.unique(seasons.speeds_ms, return_inverse=True)
+    shares = np.bincount(places, seasons.weights)
+    common = levels[shares > _COMMON_SHARE]
+    if len(common) < 3:
+        return
+    width = float(np.median(np.diff(common)))
+    counted_under = shares[levels < cut_in_ms].sum()
+    likely_under = shares @ np.clip((cut_in_ms - levels) / width + 0.5, 0, 1)
+    if abs(likely_under - counted_under) > _BLURRED_SHARE:
+        yield (
+            f"The speeds are rounded to steps of {width:.2g} m/s at the hub, which blurs the "
+            f"cut-in. The time under it is counted as {counted_under:.0%}, but is probably nearer "
+            f"{likely_under:.0%}, and the lulls err likewise."
+        )
+
+
+def ranking_doubts(names: Sequence[str], corrections: Sequence[Correction]) -> Iterator[str]:
+    """Turbines that were compared in the winds of different heights, for want of their own."""
+    unplaced = [n for n, one in zip(names, corrections, strict=True) if one.hub_height_m is None]
+    if unplaced and any(one.method != "none" for one in corrections):
+        yield (
+            f"The ranking is not fair: no hub height is known for {listed(unplaced)}, so the wind "
+            f"at the measured {corrections[0].height_m:g} m was used, while others have theirs. "
+            "Give hub_height_m to compare them all at one height."
+        )

@@ -1,0 +1,59 @@
+"""What changed between two assessments of a site."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from operator import attrgetter
+
+from windchain._core.results import Result
+from windchain.assessment.result import Assessment, Change, Changes
+
+YIELD_FIGURES = (
+    "annual_energy_kwh.p50",
+    "annual_energy_kwh.p90",
+    "annual_energy_20_years_kwh.p90",
+    "capacity_factor",
+    "uncertainty.total",
+)
+SITE_FIGURES = (*YIELD_FIGURES, "wind.mean_ms", "variation.effective_years")
+_INPUTS = {
+    "turbine": ("turbine", "rated_kw", "power_curve"),
+    "losses": ("losses",),
+    "uncertainties": ("uncertainty.further", "variation.prior_speed"),
+    "heights": ("correction.height_factor",),
+    "air density": ("correction.density_factor",),
+}
+
+
+def assessment_since(current: Assessment, previous: Assessment) -> Assessment:
+    """`current`, with its `changes` since `previous` filled in."""
+    return replace(
+        current, changes=changes_between(current, previous, SITE_FIGURES, [(current, previous)])
+    )
+
+
+def changes_between(
+    current: Result,
+    previous: Result,
+    quantities: Iterable[str],
+    sites: Sequence[tuple[Assessment, Assessment]],
+) -> Changes:
+    """The changes of `quantities`, and of the data and inputs of `sites`, each (now, then)."""
+    figures = []
+    for quantity in quantities:
+        before, after = map(attrgetter(quantity), (previous, current))
+        relative = after / before - 1 if before else None
+        figures.append(Change(quantity=quantity, previous=before, current=after, relative=relative))
+    # Records with and without a time zone cannot be compared as instants.
+    lasts = sorted((then.data.last for _, then in sites), key=lambda last: last.isoformat())
+    return Changes(
+        previous_last=lasts[-1] if lasts else None,
+        added_values=sum(now.data.valid - then.data.valid for now, then in sites),
+        figures=tuple(figures),
+        inputs=tuple(
+            name
+            for name, places in _INPUTS.items()
+            if any(attrgetter(*places)(now) != attrgetter(*places)(then) for now, then in sites)
+        ),
+        new_warnings=tuple(w for w in current.warnings if w not in previous.warnings),
+        cleared_warnings=tuple(w for w in previous.warnings if w not in current.warnings),
+    )

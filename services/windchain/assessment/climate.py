@@ -1,0 +1,101 @@
+"""A site's wind and a turbine's output in simulated years, beside the record's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import FloatArray, IntArray, SpeedPaths
+from windchain._core.progress import checkpoint
+from windchain.models.model import Model
+from windchain.records.record import Record
+from windchain.records.seasons import Seasons, months_of
+from windchain.turbines.curve import PowerCurve
+
+_YEAR_SECONDS = 365 * 86_400
+_YEARS = 128
+_LEAST_YEARS = 32
+_MOST_VALUES = 7_000_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WindClimate:
+    """The wind at hub height: shares of time by 1 m/s class, and means by local hour and month."""
+
+    mean_ms: float
+    speeds_ms: FloatArray
+    measured_share: FloatArray
+    simulated_share: FloatArray
+    energy_share: FloatArray
+    measured_hourly_ms: FloatArray
+    simulated_hourly_ms: FloatArray
+    measured_monthly_ms: FloatArray
+    simulated_monthly_ms: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Years:
+    """Simulated calendar years, a row each, with the month and the hour of each step."""
+
+    speeds_ms: SpeedPaths
+    month: IntArray
+    hour: IntArray
+
+    def weather(self, curve: PowerCurve, factor: float = 1.0) -> tuple[float, FloatArray]:
+        """The standard deviation of a year's energy, and of each month's, over its mean.
+
+        The speeds are scaled by `factor` first.
+        """
+        energy = np.empty((len(self.speeds_ms), 13))
+        for row, speeds in enumerate(self.speeds_ms):
+            checkpoint(row / len(energy))
+            energy[row, 1:] = np.bincount(self.month, curve.power(speeds * factor), 12)
+        energy[:, 0] = energy[:, 1:].sum(axis=1)
+        spread = energy.std(axis=0, ddof=1) / np.maximum(energy.mean(axis=0), 1e-12)
+        return float(spread[0]), spread[1:]
+
+
+def simulate_years(model: Model, record: Record, seed: int) -> Years:
+    """As many years as cost about the same at any step."""
+    steps = _YEAR_SECONDS // record.step_seconds
+    # Any common year would do; one near the record has its rules for summer time.
+    year = record.last.year - (record.last.year % 4 == 0)
+    stamps = record.stamps(steps, pd.Timestamp(year, 1, 1))
+    count = int(np.clip(_MOST_VALUES // steps, _LEAST_YEARS, _YEARS))
+    speeds = np.empty((count, steps), np.float32)
+    sampler = model._sampler("stationary", stamps[0])
+    for first in range(0, count, 64):
+        checkpoint(first / count)
+        sampler.speeds(speeds[first : first + 64], seed, first)
+    return Years(speeds, months_of(stamps), np.asarray(stamps.hour, dtype=np.int64))
+
+
+def describe_climate(
+    seasons: Seasons, years: Years, curve: PowerCurve, density_factor: float
+) -> WindClimate:
+    """Of speeds that were scaled by `density_factor`, which is undone here."""
+    speeds, weights = seasons.speeds_ms / density_factor, seasons.weights
+    classes = (speeds + 1e-4).astype(np.int64)
+    size = int(classes.max()) + 1
+    counts = np.zeros(size)
+    for year in years.speeds_ms[:_LEAST_YEARS]:
+        simulated = (year / density_factor + 1e-4).astype(np.int64)
+        counts += np.bincount(np.minimum(simulated, size - 1), minlength=size)
+    energy = np.bincount(classes, weights * curve.power(seasons.speeds_ms))
+    typical = years.speeds_ms.mean(axis=0, dtype=np.float64) / density_factor
+    return WindClimate(
+        mean_ms=float(weights @ speeds),
+        speeds_ms=np.arange(0.5, size),
+        measured_share=np.bincount(classes, weights).astype(np.float64),
+        simulated_share=counts / counts.sum(),
+        energy_share=energy / energy.sum(),
+        measured_hourly_ms=_means(seasons.hour, speeds, weights, 24),
+        simulated_hourly_ms=_means(years.hour, typical, np.ones(len(typical)), 24),
+        measured_monthly_ms=_means(seasons.month, speeds, weights, 12),
+        simulated_monthly_ms=_means(years.month, typical, np.ones(len(typical)), 12),
+    )
+
+
+def _means(groups: IntArray, values: FloatArray, weights: FloatArray, size: int) -> FloatArray:
+    totals = np.bincount(groups, weights, size)
+    return np.bincount(groups, values * weights, size) / np.where(totals > 0, totals, np.nan)

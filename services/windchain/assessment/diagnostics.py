@@ -1,0 +1,91 @@
+"""What an assessment's models are worth at its site, and the papers' curves for its turbine."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windchain._core.progress import stage
+from windchain.measures.energy import EnergyResult, energy
+from windchain.measures.reliability import ReliabilityResult, reliability
+from windchain.models.fitting import fit
+from windchain.models.kinds import CHAIN_KINDS
+from windchain.models.model import Model
+from windchain.records.record import Record
+from windchain.stats.autocorrelation import papers_lags
+from windchain.stats.targets import TARGETS
+from windchain.turbines.curve import PowerCurve
+from windchain.validation.scorecard import Curves, Scorecard, score
+from windchain.validation.sweep import SweepResult, sweep
+
+# Simulated steps. The papers' models miss by so much that a few trajectories show it.
+_SWEEP_STEPS, _RIVAL_STEPS, _OWN_STEPS = 400_000, 1_200_000, 6_500_000
+_RELIED_ON = {
+    "acf": "the wind's persistence",
+    "daily_spread": "the spread of daily energy",
+    "monthly_spread": "the spread of monthly energy",
+    "lull_length": "the length of lulls",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The fields of an `Assessment` of the same names, and doubts about the multiscale model."""
+
+    scorecards: tuple[Scorecard, ...]
+    sweep: SweepResult
+    reliability: ReliabilityResult
+    energy: EnergyResult
+    warnings: tuple[str, ...]
+
+
+def gather_evidence(multiscale: Model, record: Record, curve: PowerCurve, seed: int) -> Evidence:
+    """Score the assessment's own model beside the papers' five, `indexed` at its best memory."""
+    record, edges = replace(record, warnings=()), multiscale.edges_ms
+
+    def trajectories(steps: int, least: int, most: int) -> int:
+        return int(np.clip(round(steps / len(record)), least, most))
+
+    with stage(0, 0.55):
+        swept = sweep(
+            record, trajectories=trajectories(_SWEEP_STEPS, 2, 16), seed=seed, edges_ms=edges
+        )
+    models = [fit(record, kind, edges_ms=edges) for kind in CHAIN_KINDS]
+    chain = models[-1]
+    models += [fit(record, "indexed", edges_ms=edges, memory=swept.best_memory), multiscale]
+    cards = []
+    for place, model in enumerate(models):
+        count = trajectories(_RIVAL_STEPS, 4, 32)
+        if model is multiscale:
+            count = trajectories(_OWN_STEPS, 16, 128)
+        with stage(0.6 + 0.06 * place, 0.66 + 0.06 * place):
+            card = score(model, record, turbine=curve, trajectories=count, seed=seed)
+        lags = papers_lags(record.step_seconds)
+        cards.append(
+            replace(card, simulated=_to(card.simulated, lags), measured=_to(card.measured, lags))
+        )
+    with stage(0.96, 0.98):
+        up = reliability(chain, turbine=curve)
+    with stage(0.98, 1):
+        return Evidence(tuple(cards), swept, up, energy(chain, turbine=curve), _doubts(cards[-1]))
+
+
+def _to(curves: Curves, lag: int) -> Curves:
+    """The curves up to `lag`: a study holds an assessment for each of hundreds of members."""
+    near = curves.lags <= lag
+    return replace(curves, lags=curves.lags[near], acf=curves.acf[near])
+
+
+def _doubts(card: Scorecard) -> tuple[str, ...]:
+    """Misses that neither the simulation's noise nor the luck of the record explains."""
+    missed = [
+        words
+        for name, words in _RELIED_ON.items()
+        if abs((found := card.scores[name]).value - TARGETS[name].ideal)
+        > max(found.limit + 2 * found.noise, 2 * found.spread)
+    ]
+    if not missed:
+        return ()
+    return (
+        f"The synthetic wind departs from the record in {' and '.join(missed)}. Treat lulls, "
+        "monthly bands and waits with care; the P50 does not rest on it.",
+    )

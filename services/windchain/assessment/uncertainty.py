@@ -1,0 +1,216 @@
+"""How sure the annual energy is.
+
+Every part is a standard deviation, as a fraction of the P50. Parts are independent, and their sum
+is normal, so P90 = P50 (1 - 1.282 total).
+
+The variance of one year's energy blends a prior with the n whole years of the record:
+
+    (PRIOR_YEARS prior^2 + (n - 1) record^2) / (PRIOR_YEARS + n - 1)
+
+The model's own spread is the `weather` part of it, and the rest is `year_to_year`. Both shrink
+over N years as 1 / sqrt(N). The mean itself is known only to within that variation over the
+square root of the record's length: `short_record`, which no number of future years shrinks.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import gammaincinv, ndtri
+
+from windchain._core.arrays import FloatArray
+from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
+from windchain.turbines.curve import PowerCurve
+
+PRIOR_SPEED_VARIATION = 0.05
+PRIOR_YEARS = 8
+SEASONAL_SPEED_VARIATION = 0.2
+LEFT_OUT = (
+    "long-term correction against a reference record",
+    "wakes, unless given as a loss",
+    "sensor calibration and mounting",
+    "errors in the shear and in the power curve",
+    "trends in the climate",
+)
+
+_WHOLE_YEAR_DAYS = 275
+_USUAL_SENSITIVITY = 2.0
+_LEAST_MONTH = 0.005
+
+
+@dataclass(frozen=True)
+class PValues:
+    """The mean annual energy, in kWh, that is exceeded with a chance of 50%, 75% and so on."""
+
+    p50: float
+    p75: float
+    p90: float
+    p99: float
+    p10: float
+
+    @classmethod
+    def of(cls, p50: float, spread: float, most: float) -> "PValues":
+        """From a standard deviation `spread`, as a fraction of `p50`; nothing is above `most`."""
+        levels = exceeded(p50, spread, np.array([0.75, 0.9, 0.99, 0.1]))
+        return cls(p50, *np.minimum(levels, max(most, p50)).tolist())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty:
+    """Standard deviations, as fractions of the P50. `further` holds the user's own, by name."""
+
+    weather: float
+    year_to_year: float
+    short_record: float
+    missing_seasons: float
+    further: dict[str, float] = field(default_factory=dict)
+    total: float
+    total_10_years: float
+    total_20_years: float
+    left_out: tuple[str, ...] = LEFT_OUT
+
+    @classmethod
+    def of(
+        cls,
+        weather: float,
+        year_to_year: float,
+        short_record: float,
+        missing_seasons: float,
+        further: Mapping[str, float],
+    ) -> "Uncertainty":
+        """The parts with their totals."""
+        passing = math.hypot(weather, year_to_year)
+        lasting = math.hypot(short_record, missing_seasons, *further.values())
+        return cls(
+            weather=weather,
+            year_to_year=year_to_year,
+            short_record=short_record,
+            missing_seasons=missing_seasons,
+            further=dict(further),
+            total=math.hypot(passing, lasting),
+            total_10_years=math.hypot(passing / math.sqrt(10), lasting),
+            total_20_years=math.hypot(passing / math.sqrt(20), lasting),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variation:
+    """What the variation between years rests on. `prior` and `record` are fractions of energy.
+
+    `sensitivity` is the percent of energy for each percent of speed. `record` is the spread of
+    the record's `whole_years`, if it has two or more.
+    """
+
+    prior_speed: float
+    sensitivity: float
+    prior: float
+    record: float | None
+    record_weight: float
+    whole_years: int
+    effective_years: float
+
+    @property
+    def blended(self) -> float:
+        """The standard deviation of one year's energy, as a fraction of the mean."""
+        shown = self.record_weight * (self.record or 0.0) ** 2
+        return math.sqrt((1 - self.record_weight) * self.prior**2 + shown)
+
+
+@dataclass(frozen=True, eq=False)
+class MonthlyEnergy:
+    """Net energy for January to December. The means add up to the annual P50."""
+
+    mean_kwh: FloatArray
+    p90_kwh: FloatArray
+    p10_kwh: FloatArray
+
+
+def exceeded(p50: float, spread: float, chances: FloatArray) -> FloatArray:
+    """The energy that is exceeded with each of `chances`.
+
+    A normal law would run on below zero, so from half the P50 down it tapers exponentially.
+    """
+    shortfall = ndtri(chances) * spread
+    return p50 * np.where(shortfall < 0.5, 1 - shortfall, np.exp(1 - 2 * shortfall) / 2)
+
+
+def annual_variation(seasons: Seasons, curve: PowerCurve, prior_speed: float) -> Variation:
+    """The prior, turned into energy by the power curve, beside what the record shows."""
+    power = curve.power(seasons.speeds_ms)
+    mean = max(seasons.mean(power), 1e-12)
+    nudge = PRIOR_SPEED_VARIATION
+    less, more = (seasons.mean(curve.power(seasons.speeds_ms * (1 + s))) for s in (-nudge, nudge))
+    sensitivity = abs(more - less) / (2 * nudge * mean)
+
+    year = (seasons.day / 365.25).astype(np.int64)
+    days = np.bincount((np.unique(seasons.day) / 365.25).astype(np.int64))
+    whole = days >= _WHOLE_YEAR_DAYS
+    anomaly = np.bincount(year, power - seasons.monthly_means(power)[seasons.month])
+    anomalies = anomaly[whole] / np.bincount(year)[whole]
+    degrees = max(len(anomalies) - 1, 0)
+    return Variation(
+        prior_speed=prior_speed,
+        sensitivity=sensitivity,
+        prior=prior_speed * sensitivity,
+        record=float(anomalies.std(ddof=1) / mean) if degrees else None,
+        record_weight=degrees / (degrees + PRIOR_YEARS),
+        whole_years=len(anomalies),
+        effective_years=seasons.effective_years,
+    )
+
+
+def combine(
+    variation: Variation, weather: float, missing_share: float, further: Mapping[str, float]
+) -> Uncertainty:
+    """All the parts. `weather` is the spread of simulated years, below which no year is sure."""
+    one_year = max(variation.blended, weather)
+    # A windy season lies on the flat of the power curve, and the seasons that it lacks do not.
+    sensitivity = max(variation.sensitivity, _USUAL_SENSITIVITY)
+    return Uncertainty.of(
+        weather,
+        math.sqrt(one_year**2 - weather**2),
+        one_year / math.sqrt(variation.effective_years),
+        SEASONAL_SPEED_VARIATION * sensitivity * missing_share,
+        further,
+    )
+
+
+def monthly_energy(
+    seasons: Seasons,
+    measured_kw: FloatArray,
+    weather: FloatArray,
+    uncertainty: Uncertainty,
+    most_kwh: float,
+) -> MonthlyEnergy:
+    """From each month's mean power, and the relative spread `weather` of its simulated energy.
+
+    A month varies too widely for a normal law, so the bands are a gamma law's.
+    """
+    one_year = weather**2 + uncertainty.year_to_year**2
+    borrowed = 1 - np.diag(seasons.sources)
+    error = one_year * (seasons.sources**2 @ (1 / np.maximum(seasons.month_years, 0.25)))
+    mean_kwh = _steadied(measured_kw, error) * MONTH_SHARES * HOURS_PER_YEAR
+    unseen = borrowed * uncertainty.missing_seasons / max(seasons.missing_share, 1e-9)
+    variance = one_year + error + unseen**2 + math.hypot(*uncertainty.further.values()) ** 2
+    variance = np.maximum(variance, 1e-9)
+    low, high = (mean_kwh * variance * gammaincinv(1 / variance, level) for level in (0.1, 0.9))
+    return MonthlyEnergy(mean_kwh, low, np.minimum(high, most_kwh * MONTH_SHARES))
+
+
+def _steadied(monthly_kw: FloatArray, error: FloatArray) -> FloatArray:
+    """The months drawn towards a yearly wave, as far as their relative variance `error` explains.
+
+    One stormy February is then not taken for the climate, while a monsoon stays (James and Stein).
+    The wave is fitted to logarithms, or that February would push the opposite months to nothing.
+    The year's mean is kept.
+    """
+    turn = 2 * np.pi * (np.cumsum(MONTH_SHARES) - MONTH_SHARES / 2)
+    waves = np.column_stack((np.ones(12), np.cos(turn), np.sin(turn)))
+    logs = np.log(np.maximum(monthly_kw, _LEAST_MONTH * monthly_kw.mean()))
+    wave = np.exp(waves @ np.linalg.lstsq(waves, logs)[0])
+    wave *= monthly_kw.mean() / wave.mean()
+    strayed = np.sum((monthly_kw - wave) ** 2) / (12 - waves.shape[1])
+    own = 1 - min(np.mean(error * wave**2) / max(strayed, 1e-18), 1)
+    steadied: FloatArray = own * monthly_kw + (1 - own) * wave
+    return steadied * float(MONTH_SHARES @ monthly_kw / (MONTH_SHARES @ steadied))

@@ -1,0 +1,1 @@
+"""From cells to measurements: each column's quantity, unit, height and status codes."""

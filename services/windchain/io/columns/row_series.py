@@ -1,0 +1,185 @@
+"""A table's rows, sorted into one track of stamped cells for each turbine."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.errors import InputError, LimitError
+from windchain._core.wording import clipped, counted, listed
+from windchain.io.columns import groups
+from windchain.io.columns.selection import Column
+from windchain.io.columns.units import units_in
+from windchain.io.columns.vocabulary import (
+    height_in,
+    names_a_group,
+    names_a_height,
+    names_a_place,
+    names_a_unit,
+    role_of,
+)
+from windchain.io.options import ReadOptions
+from windchain.io.table import Cells, Table
+from windchain.io.text.cells import numbers
+from windchain.io.time.clocks import Clock
+from windchain.io.time.stamps import read_clock
+from windchain.records.grid import Log
+from windchain.records.limits import ReadLimits
+
+
+@dataclass(frozen=True)
+class Track:
+    """The rows that share the values `keys` in the columns that tell turbines apart."""
+
+    rows: IntArray
+    keys: dict[int, str]
+
+
+class Rows:
+    """The cells of a table that reading needs, in the rows that are wanted and have a stamp."""
+
+    def __init__(
+        self,
+        table: Table,
+        time: dict[str, int],
+        columns: list[Column],
+        wanted: dict[int, str],
+        options: ReadOptions,
+        log: Log,
+    ) -> None:
+        self.table, self.wanted = table, wanted
+        self._speeds = [at for column in columns for at in column.indices]
+        free = [at for at in range(len(table.names)) if at not in {*self._speeds, *time.values()}]
+        self._labels = [at for at in free if names_a_group(table.names[at])]
+        self._units = [at for at in free if names_a_unit(table.names[at])]
+        needed = [at for column in columns for at in column.needed]
+        self._loaded = sorted({*time.values(), *needed, *wanted, *self._labels, *self._units})
+        self._free = free
+        cells = table.load(self._loaded)
+        log.warnings += cells.warnings
+        log.dropped.unreadable += cells.broken
+        self._kept = groups.matching(table, cells, wanted)
+        cells = cells.only(self._kept)
+        if len(cells.lines) == 0:
+            raise InputError("The file has no rows of data.", "file")
+        clock = read_clock(table, cells, time, options, log)
+        stamped = ~np.isnan(clock.readings)
+        if not stamped.all():
+            self._report_unstamped(cells, stamped, list(time.values()), log)
+            offsets = None if clock.offsets is None else clock.offsets[stamped]
+            clock = replace(clock, readings=clock.readings[stamped], offsets=offsets)
+            self._kept[self._kept] = stamped
+        self.cells: Cells = cells.only(stamped)
+        self.clock: Clock = clock
+
+    def _report_unstamped(
+        self, cells: Cells, stamped: BoolArray, time: list[int], log: Log
+    ) -> None:
+        """Rows without a number either, such as a repeated header or a footer, lose nothing."""
+        others = cells.only(~stamped)
+        lost = np.any([~np.isnan(numbers(others.columns[at])[0]) for at in self._speeds], axis=0)
+        count = int(lost.sum())
+        found = (
+            f"{counted(count or len(lost), 'row')} whose time stamp cannot be read; the first is "
+            f"{others.quoted(int(lost.argmax()), time)}."
+        )
+        if count > max(5, len(stamped) / 10) or not stamped.any():
+            raise InputError(f"The file has {found} Write stamps like 2024-01-31 23:50.", "file")
+        if count:
+            log.dropped.unreadable += count
+            log.warnings.append(f"Dropped {found}")
+
+    def tracks(self, limits: ReadLimits) -> list[Track]:
+        """One track for each turbine, station, height or signal, in the order of their names."""
+        keys, codes = self._keys()
+        if not keys:
+            return [Track(np.arange(len(codes)), {})]
+        if codes.max() >= limits.columns:
+            raise LimitError(
+                f"The file holds {codes.max() + 1:,} series, over the limit of {limits.columns:,}. "
+                "Choose one with the where option.",
+                "where",
+            )
+        by_code = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        tracks = [
+            Track(rows, {at: self.cells.columns[at][int(rows[0])].as_py() for at in keys})
+            for rows in by_code
+        ]
+        return sorted(tracks, key=lambda track: list(track.keys.values()))
+
+    def _keys(self) -> tuple[list[int], IntArray]:
+        """The columns that tell the series apart, and each row's series as a number."""
+        keys: list[int] = []
+        codes = np.zeros(len(self.cells.lines), dtype=np.int64)
+        for at in self._labels:
+            # A number named level or signal may be a measurement; it must prove itself below.
+            if self.table.kinds[at] != "text" and not names_a_place(self.table.names[at]):
+                continue
+            finer = groups.combined(codes, groups.codes_of(self.cells.columns[at]))
+            if codes.max() < finer.max() < len(codes) / 2:
+                keys, codes = [*keys, at], finer
+        instants = self.clock.instants()
+        steps = np.diff(instants)
+        if not ((steps > 0).all() or (steps < 0).all()):
+            for at in self._unnamed_keys(instants, codes):
+                keys.append(at)
+                codes = groups.combined(codes, groups.codes_of(self.cells.columns[at]))
+        return keys, codes
+
+    def _unnamed_keys(self, instants: FloatArray, codes: IntArray) -> list[int]:
+        values = numbers(self.cells.columns[self._speeds[0]])[0]
+        known = ~np.isnan(values)
+        if not known.any():
+            return []
+        moments = groups.combined(pd.factorize(instants[known])[0], codes[known])
+        tried = groups.possible_keys(self.table, set(range(len(self.table.names))) - {*self._free})
+        if not tried or groups.conflicts(moments, values[known]) <= known.sum() / 50:
+            return []
+        more = self.table.load(sorted({*self._loaded, *tried}))
+        if len(more.lines) != len(self._kept):
+            return []
+        self.cells = more.only(self._kept)
+        coded = {at: groups.codes_of(self.cells.columns[at])[known] for at in tried}
+        return groups.separating(coded, moments, values[known])
+
+    def described(self, column: Column, track: Track) -> Column:
+        """The column with what the track's own cells say of it: the signal, height and unit."""
+        unit, height, role = column.unit, column.height_m, column.role
+        for at, value in self._constants(track):
+            name = self.table.names[at]
+            if names_a_height(name):
+                height = height or height_in(f"{value.rstrip(' m')} m")
+            elif at in self._units:
+                unit = unit or next(iter(units_in(value)), None)
+            elif (
+                column.role == "unknown"
+                and not names_a_place(name)
+                and (
+                    self.table.kinds[at] == "text"
+                    and self.table.headers[at] not in ("file", "sheet")
+                )
+            ):
+                role = role_of(value) if role == "unknown" else role
+                unit, height = unit or next(iter(units_in(value)), None), height or height_in(value)
+        return replace(column, role=role, unit=unit, height_m=height)
+
+    def _constants(self, track: Track) -> Iterator[tuple[int, str]]:
+        for at in {*track.keys, *self.wanted, *self._labels, *self._units}:
+            values = [
+                v for v in pc.unique(self.cells.columns[at].take(track.rows))[:20].to_pylist() if v
+            ]
+            if len(values) == 1:
+                yield at, values[0]
+            elif at in self._units and len({u for v in values for u in units_in(v)}) > 1:
+                raise InputError(
+                    f"The file mixes units in its column {clipped(self.table.names[at])} "
+                    f"({listed(values)}). Choose one with the where option.",
+                    "where",
+                )
+
+    def condition(self, track: Track) -> str:
+        """The where option that chooses a track."""
+        return "&".join(f"{self.table.names[at]}={value}" for at, value in track.keys.items())

@@ -1,0 +1,220 @@
+"""Which columns of a table are wind speeds, and which of them is meant."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from windchain._core.wording import clipped, listed
+from windchain.io.columns.statuses import status_columns
+from windchain.io.columns.units import Unit, units_in
+from windchain.io.columns.vocabulary import (
+    Role,
+    axis_of,
+    height_in,
+    names_a_group,
+    role_of,
+    time_part,
+)
+from windchain.io.options import ChoiceError
+from windchain.io.table import Table
+from windchain.io.text.preamble import section_of, sensor_height
+
+_CHANNEL = re.compile(r'(?im)^"?Channel[ #:\t,;"]+([0-9]+)[^\w\n]*$')
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that may be read as speeds, or a pair of wind components. `about` describes it."""
+
+    name: str
+    indices: tuple[int, ...]
+    role: Role
+    about: str
+    unit: Unit | None = None
+    height_m: float | None = None
+    statuses: tuple[int, ...] = ()
+    """The columns whose codes qualify each value."""
+
+    @property
+    def needed(self) -> tuple[int, ...]:
+        """The columns that reading this one takes."""
+        return self.indices + self.statuses
+
+
+def described(table: Table, taken: Collection[int]) -> list[Column]:
+    """Each column that is not `taken` for the time, and each pair of components."""
+    channels = _channels(table.preamble)
+    columns = [_column(table, at, channels) for at in range(len(table.names)) if at not in taken]
+    columns = _by_profile(table, columns)
+    axes = {axis_of(c.name): c for c in columns if c.role == "component"}
+    for (axis, rest), u in ((key, column) for key, column in axes.items() if key):
+        if axis == "u" and (v := axes.get(("v", rest))):
+            height = u.height_m or height_in(re.sub(r"([0-9]+)(?: m\b)?", r"\1m", rest))
+            name, indices = f"{u.name},{v.name}", u.indices + v.indices
+            columns.append(Column(name, indices, "mean", u.about, u.unit, height))
+    # Beside a column of numbers, one named Wind that holds words gives the direction.
+    means = [c for c in columns if c.role == "mean"]
+    worded = [c.name for c in means if table.kinds[c.indices[0]] == "text"]
+    if len(worded) < len(means):
+        columns = [replace(c, role="other") if c.name in worded else c for c in columns]
+    if len(speeds := [c for c in columns if c.role == "mean"]) == 1 and not speeds[0].height_m:
+        height = sensor_height(table.preamble)
+        columns = [replace(c, height_m=height) if c is speeds[0] else c for c in columns]
+    # A lone V is more often the velocity than a component.
+    lone = len(axes) == 1 and next(iter(axes.values()))
+    return [
+        replace(c, role="mean" if c.unit else "unknown")
+        if c is lone and re.match(r"(?i)v[\W_\d]|v$", c.name)
+        else c
+        for c in columns
+    ]
+
+
+def _column(table: Table, at: int, channels: dict[int, str]) -> Column:
+    name, legend = table.names[at], table.legend(at)
+    about = f"{name} {table.notes[at]}".strip()
+    role, height = role_of(about), height_in(about) or height_in(legend.partition("(")[0])
+    if role == "unknown" and legend:
+        role = role_of(legend)
+    units = units_in(table.notes[at]) or units_in(name) or units_in(legend)
+    if (number := re.match(r"(?i)ch([0-9]{1,4})", name)) and int(number[1]) in channels:
+        facts = channels[int(number[1])]
+        if stated := re.search(r"(?im)^Units\W+(.*)", facts):
+            units = units or units_in(stated[1])
+            role = role if role != "unknown" else "mean" if units else "other"
+        if stated := re.search(r"(?im)^Height\W+([0-9.]+) *(ft)?", facts):
+            height = height or height_in(f"{stated[1]} {stated[2] or 'm'}")
+    mark = table.profile.height_mark
+    if mark and (stated := re.search(mark, table.preamble[:5000])):
+        height = height or height_in(f"{stated[1]}m")
+    if role == "mean" and not height:
+        height = sensor_height(section_of(table.preamble, name))
+    numeric = table.kinds[at] in ("number", "empty")
+    if role == "unknown" and (
+        not numeric
+        or time_part(name)
+        or names_a_group(name)
+        or _counts_rows(table.sample[at], name)
+        or (table.kinds[at] == "empty" and not table.headers[at])
+    ):
+        role = "other"
+    if table.kinds[at] in ("date", "time"):
+        role = "other"
+    unit = next(iter(units or units_in(table.profile.unit or "")), None)
+    return Column(name, (at,), role, about, unit, height, status_columns(table, at))
+
+
+def _counts_rows(cells: list[str], name: str) -> bool:
+    if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    counts = [int(cell) for cell in cells]
+    rising = counts == sorted(set(counts)) or counts == sorted(set(counts), reverse=True)
+    return rising and (len(counts) > 8 or name == "column 1")
+
+
+def _channels(preamble: str) -> dict[int, str]:
+    """What an NRG logger's preamble says of each channel."""
+    pieces = _CHANNEL.split(preamble)
+    return {int(n[:9]): text[:2000] for n, text in zip(pieces[1::2], pieces[2::2], strict=True)}
+
+
+def _by_profile(table: Table, columns: list[Column]) -> list[Column]:
+    """The profile's speeds get their units, and the best of them is the one mean speed."""
+    units = {at: unit for name, unit in table.profile.speeds.items() for at in table.find(name)}
+    if not units:
+        return columns
+    best, profiled = next(iter(units)), []
+    for column in columns:
+        (at,), role = column.indices, column.role
+        if at in units or role == "mean":
+            role = "mean" if at == best else "other mean"
+        unit = column.unit or next(iter(units_in(units.get(at, ""))), None)
+        about = column.about if unit else f"{column.about} {units.get(at, '')}"
+        profiled.append(replace(column, role=role, unit=unit, about=about))
+    return profiled
+
+
+def candidates(columns: list[Column]) -> list[Column]:
+    """The mean wind speeds; if no name tells of one, the columns whose names tell nothing."""
+    means = [column for column in columns if column.role == "mean"]
+    ready = {column.height_m for column in means if len(column.indices) == 1}
+    means = [c for c in means if len(c.indices) == 1 or not ready & {c.height_m}]
+    if means:
+        return means
+    names = [column.name for column in columns]
+    if extremes := [column.name for column in columns if column.role == "statistic"]:
+        raise ChoiceError(
+            f"The file has no mean wind speed, only gusts, maxima, minima or deviations "
+            f"({listed(extremes)}), which are unsuitable for fitting. Export the mean speed, or "
+            "insist on one of these with the column option.",
+            "column",
+            extremes,
+        )
+    unknown = [column for column in columns if column.role == "unknown"]
+    if len(unknown) > 1 or (unknown and (len(columns) == 1 or is_label(unknown[0].name))):
+        return unknown
+    raise ChoiceError(
+        f"The file has no wind speed column that can be told by its name ({listed(names)}). If "
+        "one of them is, name it with the column option.",
+        "column",
+        names,
+    )
+
+
+def is_label(name: str) -> bool:
+    """Whether a name is like a turbine's, `T01`, or like `value`: it names no other quantity."""
+    numbered = r"[^0-9]*[0-9]+(?:[\W_][^0-9]*[0-9]+)*"
+    return bool(re.fullmatch(numbered, name)) or is_plain(name)
+
+
+def is_plain(name: str) -> bool:
+    """Whether a name is like `value`, which says that the column holds the measurement."""
+    plain = "val(?:ue|eur|or)?|wert|avg|mean|average|(?:sample )?measurement"
+    return bool(re.fullmatch(plain, name, re.IGNORECASE))
+
+
+def only(found: list[Column], what: str = "") -> Column:
+    """The one column of those found, or the question which."""
+    if len(found) == 1:
+        return found[0]
+    names = [column.name for column in found]
+    kind = "wind speed columns" if found[0].role == "mean" else "columns that may be wind speeds"
+    raise ChoiceError(
+        f"The file has {len(found)} {kind}{what} ({listed(names)}). Choose one with the column "
+        "option.",
+        "column",
+        names,
+    )
+
+
+def named(table: Table, columns: list[Column], asked: str) -> Column:
+    """The column that the column option names by its header or its height."""
+    indices = table.find(asked) or table.find(f"column {asked}")
+    if not indices and len(halves := re.split(r"[,+]", asked)) == 2:
+        pair = [at for half in halves for at in table.find(half)]
+        if len(pair) == 2 and (both := [c for c in columns if set(c.indices) == set(pair)]):
+            return both[0]
+    found = [c for c in columns if len(c.indices) == 1 and c.indices[0] in indices]
+    if len(found) == 1 and found[0].role == "component":
+        pairs = [c for c in columns if len(c.indices) == 2 and indices[0] in c.indices]
+        return (pairs or found)[0]
+    if found:
+        return only(found, f" named {clipped(asked)}")
+    offered = [c for c in columns if len(c.indices) == 1]
+    with suppress(ChoiceError):
+        offered = candidates(columns)
+    if re.fullmatch(r"(?i)[0-9.]+ ?m", asked.strip()) and (height := height_in(asked)):
+        for slack in (0.005, 0.5):
+            if near := [c for c in offered if c.height_m and abs(c.height_m - height) <= slack]:
+                return only(near, f" at {height:g} m")
+    unitless = [c for c in columns if re.sub(r" *[(\[].*", "", c.name).lower() == asked.lower()]
+    if unitless:
+        return only(unitless, f" named {clipped(asked)}")
+    names = [column.name for column in offered]
+    raise ChoiceError(
+        f"The file has no column of speeds named {clipped(asked)!r}, or at such a height. Give "
+        f"the column option one of: {listed(names)}.",
+        "column",
+        names,
+    )

@@ -1,0 +1,184 @@
+"""A column's cells as speeds in m/s."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windchain._core.arrays import FloatArray
+from windchain._core.errors import InputError
+from windchain._core.wording import clipped, counted, listed
+from windchain.io.columns.selection import Column
+from windchain.io.columns.statuses import qualified
+from windchain.io.columns.units import METRES_PER_SECOND, Unit, units_in
+from windchain.io.options import ChoiceError
+from windchain.io.table import Cells, Table
+from windchain.io.text.cells import numbers
+from windchain.io.text.preamble import missing_marks
+from windchain.records.grid import ABSURD_MS, Log
+
+_MARKS = np.concatenate(
+    (
+        [888.8, 888.88, 999, 999.9, 999.99, 6999, 7999, 8888, 9900, 9998, 9999, 9999.9],
+        [32767, 32768, 65535, 99_999, 999_999],
+    )
+)
+_SMALL_MARKS = np.array([99, 99.9, 99.99])
+_USUAL_UNITS = ("m/s", "km/h", "knots", "mph", "0.1 m/s")
+_STRANGE_UNIT = r"(?i)\b(?:beaufort|bft|fpm|[a-z]{1,5}/(?:s|sec|min|h|hr|d|day))\b"
+_STRANGE_SCALE = r"(?i)(?:0[.,]0+1|1/100+) ?[a-z/]{2,5}\b|/s ?[*x] ?100|\b10+ ?[*x] ?c?m/s"
+_BRACKETED_WORD = r"(?i)[(\[](?!avg|ave|mean|hub|raw|obs|top)[^\W\d]{3,6}[)\]]"
+_WINDIEST_MS, _STORMIEST_MS, _WINDY_MS = 16.0, 30.0, 11.5
+"""A mean that no site has over a thousand values, that no storm has, and that few sites have."""
+
+
+def read_speeds(
+    table: Table, cells: Cells, column: Column, asked: Unit | None, log: Log
+) -> tuple[FloatArray, Unit]:
+    """Each row's speed in m/s, or NaN, and the unit that the file has it in."""
+    read = [_values(table, cells, at, log) for at in column.indices]
+    stated = read[0][1] or column.unit
+    strange = re.search(_STRANGE_SCALE if stated else _STRANGE_UNIT, column.about)
+    if strange and not asked:
+        raise InputError(
+            f"Column {clipped(column.name)!r} is in {strange[0]}, which is no unit that is known "
+            "here. Convert it to m/s, or name its equal with the unit option.",
+            "unit",
+        )
+    unit = asked or stated or _unit_in_preamble(table, column, log)
+    if asked and stated and asked != stated:
+        log.warnings.append(
+            f"The file gives {clipped(column.name)} in {stated.name}; it was read in "
+            f"{asked.name}, as asked."
+        )
+    per_ms = (unit or METRES_PER_SECOND).per_ms
+    parts = [_without_marks(values, per_ms, len(read) == 2) for values, _ in read]
+    for mark in missing_marks(table.preamble):
+        parts = [np.where(values == mark, np.nan, values) for values in parts]
+    speeds: FloatArray = (np.hypot(*parts) if len(parts) == 2 else parts[0]) / per_ms
+    if len(parts) == 2:
+        log.assumptions.append("The speed is the length of the wind vector (u, v).")
+    for at in column.statuses:
+        speeds = qualified(table, cells, at, speeds, bool(asked), log)
+    _check_size(speeds, column, unit, log)
+    return speeds, unit or METRES_PER_SECOND
+
+
+def _values(table: Table, cells: Cells, at: int, log: Log) -> tuple[FloatArray, Unit | None]:
+    """A column's numbers, and the unit that the cells themselves carry."""
+    text, unit = cells.columns[at], None
+    if table.profile.cell_mark and table.kinds[at] == "text":
+        found = pc.extract_regex(text, table.profile.cell_mark)
+        text = pc.struct_field(found, 0).fill_null("")
+    values, unreadable = numbers(text)
+    if unreadable.any():
+        text = pc.replace_substring_regex(text, r"(?i)^calm$", "0")
+        text, unit = _without_unit(text, table.names[at])
+        values, unreadable = numbers(text)
+    if count := int(unreadable.sum()):
+        found = (
+            f"{counted(count, 'cell')} of {clipped(table.names[at])} that hold no number; the "
+            f"first is {cells.quoted(int(unreadable.argmax()), [at])}."
+        )
+        digits = pc.sum(pc.match_substring_regex(text.filter(unreadable), "[0-9]")).as_py()
+        if count == len(values) or digits > max(3, len(values) / 10):
+            raise InputError(
+                f"The file has {found} Correct them, or choose another with the column option.",
+                "column",
+            )
+        log.dropped.unreadable += count
+        log.warnings.append(f"Dropped {found}")
+    return values, unit
+
+
+def _without_unit(text: pa.ChunkedArray, name: str) -> tuple[pa.ChunkedArray, Unit | None]:
+    """Cells such as `12 mph` as bare numbers, if most of the column's numbers have the unit."""
+    numbered = text.filter(pc.match_substring_regex(text, "^[0-9]"))
+    endings = pc.value_counts(pc.replace_substring_regex(numbered, r"^[0-9.,]+ ?", ""))[:50]
+    counts = {entry["values"]: entry["counts"] for entry in endings.to_pylist()}
+    units = {ending: found[0] for ending in counts if (found := units_in(ending))}
+    if 2 * sum(counts[ending] for ending in units) <= len(numbered):
+        return text, None
+    if len(names := sorted({unit.name for unit in units.values()})) > 1:
+        raise InputError(
+            f"Column {clipped(name)!r} mixes units ({listed(names)}). Convert it to one.", "file"
+        )
+    for ending in units:
+        text = pc.replace_substring(text, ending, "")
+    return pc.utf8_trim_whitespace(text), next(iter(units.values()))
+
+
+def _without_marks(values: FloatArray, per_ms: float, signed: bool) -> FloatArray:
+    """NaN for the numbers that loggers write for a missing value."""
+    suspects = np.flatnonzero((values >= 99) | (values <= (-99 if signed else -9)))
+    size = np.round(np.abs(values[suspects]), 2)
+    # 99 km/h is a storm; 99 m/s, knots or mph is a mark.
+    small = np.isin(size, _SMALL_MARKS) & ((per_ms < 3) | (values[suspects] < 0))
+    marks = (np.isin(size, _MARKS) & (size / per_ms > 90)) | small | (size > 1e9)
+    values[suspects[marks | np.isin(values[suspects], (-9, -9.9, -9.99, -999))]] = np.nan
+    return values
+
+
+def _unit_in_preamble(table: Table, column: Column, log: Log) -> Unit | None:
+    name = clipped(column.name)
+    way_out = "Give it with the unit option."
+    if "?" in (table.profile.unit, *table.profile.speeds.values()):
+        raise ChoiceError(
+            f"The file does not state the unit of {name}, and {table.profile.name} files come in "
+            f"several. {way_out}",
+            "unit",
+            _USUAL_UNITS,
+        )
+    # In running text the shortest spellings mean other things: ms, kt, KN.
+    short = r"(?i)((?:[(\[]|\bin |\bunits?\W{1,4})\w+)|\b(?:ms|kn|kt|fps|mps)\b(?!-1)"
+    units = units_in(re.sub(short, r"\1", table.preamble))
+    if len(units) > 1:
+        names = [unit.name for unit in units]
+        raise ChoiceError(
+            f"The file does not state the unit of {name}, and its preamble names several "
+            f"({listed(names)}). {way_out}",
+            "unit",
+            names,
+        )
+    if units:
+        notes = log.assumptions if units[0] == METRES_PER_SECOND else log.warnings
+        notes.append(f"{name} states no unit; it was read in {units[0].name}, as the preamble has.")
+    return units[0] if units else None
+
+
+def _check_size(speeds: FloatArray, column: Column, unit: Unit | None, log: Log) -> None:
+    """Refuse numbers that are not wind speeds in that unit."""
+    known, name = speeds[~np.isnan(speeds)], clipped(column.name)
+    if len(known) == 0:
+        return
+    if len(negative := known[known < 0]) > len(known) / 10 and len(np.unique(negative)) > 5:
+        raise InputError(
+            f"Column {name!r} is often negative, so it is no wind speed. Choose another with the "
+            "column option.",
+            "column",
+        )
+    absurd = known > ABSURD_MS
+    many_absurd = absurd.mean() > 0.1 and len(np.unique(known[absurd])) > 3
+    possible = (known >= 0) & (many_absurd | ~absurd)
+    mean = float(known.mean(where=possible)) if possible.any() else 0.0
+    highest = _STORMIEST_MS if unit or len(known) < 1000 else _WINDIEST_MS
+    if many_absurd or (mean > highest and not unit):
+        raise ChoiceError(
+            f"Column {name!r} would have a mean of {mean:,.1f} m/s, too much for wind. Give its "
+            "unit with the unit option, or choose another with the column option.",
+            "unit",
+            _USUAL_UNITS,
+        )
+    if not unit and (word := re.search(_BRACKETED_WORD, column.about)):
+        log.warnings.append(
+            f"{word[0]} in {name} is no unit that is known here, so m/s was taken. If it is one, "
+            "name its equal with the unit option."
+        )
+    elif not unit:
+        log.assumptions.append("The file states no unit, so m/s was taken.")
+    if mean > (highest if unit else _WINDY_MS):
+        log.warnings.append(
+            f"The mean of {mean:.1f} m/s is unusually high. If {name} is in km/h, knots or mph, "
+            "say so with the unit option."
+        )

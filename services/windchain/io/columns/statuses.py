@@ -1,0 +1,50 @@
+"""Columns of codes that say whether a value counts, or which unit it is in."""
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray
+from windchain._core.wording import clipped, counted
+from windchain.io.options import ChoiceError
+from windchain.io.table import Cells, Table
+from windchain.io.text.cells import numbers
+from windchain.records.grid import Log
+
+
+def status_columns(table: Table, at: int) -> tuple[int, ...]:
+    """The columns whose codes qualify the values of column `at`."""
+    profile = table.profile
+    names = [profile.metric_codes[0]] if profile.metric_codes else []
+    if profile.statuses:
+        signal = table.headers[at].partition("|")[0]
+        sensor = signal.partition("_")[2]
+        names += [name.format(signal=signal, sensor=sensor) for name in profile.statuses]
+    return tuple(table.headers.index(name) for name in names if name in table.headers)
+
+
+def qualified(
+    table: Table, cells: Cells, at: int, speeds: FloatArray, unit_given: bool, log: Log
+) -> FloatArray:
+    """The speeds without those that status column `at` rules out."""
+    codes, name = numbers(cells.columns[at])[0], clipped(table.names[at])
+    known = ~np.isnan(speeds)
+    if table.profile.metric_codes:
+        count = int((np.isin(codes, table.profile.metric_codes[1]) & known).sum())
+        found = f"{counted(count, 'value')} whose {name} stands for m/s, where knots are usual."
+        if 2 * count > known.sum() and not unit_given:
+            raise ChoiceError(
+                f"The file has {found} Say which they are in with the unit option.",
+                "unit",
+                ("m/s", "knots"),
+            )
+        if 0 < count < known.sum():
+            log.warnings.append(
+                f"Found {found} All were read in one unit. Part them with the where option."
+            )
+        return speeds
+    ruled_out = known & (np.nan_to_num(codes) != 0)
+    if count := int(ruled_out.sum()):
+        log.warnings.append(
+            f"Dropped {counted(count, 'value')} that {name} marks as disabled or faulty; the first "
+            f"is on {cells.place(int(ruled_out.argmax()))}."
+        )
+    return np.where(ruled_out, np.nan, speeds)

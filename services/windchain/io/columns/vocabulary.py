@@ -1,0 +1,168 @@
+"""What a column's name says: the quantity, the statistic, the height, or a part of the time."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+from windchain.io.columns.units import UNIT_PATTERN
+
+Role: TypeAlias = Literal["mean", "other mean", "statistic", "component", "other", "unknown"]
+"""A mean wind speed; one that a profile passes over; a gust, extreme or deviation; u or v;
+something else; no telling."""
+
+_LONGEST = 400
+_WIND = r"w[i]?nd|vent\b|vento|viento|vind|tuul|wiatr|ruzgar|ветр|风|風"
+_SPEED = (
+    r"spee?d|spd|\bsp\b|veloc|\bvel\b|geschw|snelheid|hastighe|styrke|vitesse|nopeus|predkosc|"
+    r"\bhizi?\b|скорост|速"
+)
+_MEAN = r"\b(?:avg|ave?|average|mean|mittel\w*|moy\w*|medi[ao]|gem\w*|middel\w*)\b"
+_WIND_SPEED = re.compile(
+    rf"(?:{_WIND}).*(?:{_SPEED})|(?:{_SPEED}).*(?:{_WIND})|\banemo?(?:met\w+)?\b|"
+    r"\b(?:[hm]?ws(?:avg|mean|max|min|sd|std)?|wspd?|wdsp|wspeed|sknt|sped|ff|vhub|vh|wgs|"
+    r"bft|windsp|sfcwind|wv(?= avg|$)|si(?= 10)|middelvind|velmedia)\b|풍속"
+)
+_GUST = r"gust|\b(?:gst|fx)|rafale|racha|rajada|raffica|boe|порыв|puuska|阵风"
+_STATISTIC = re.compile(
+    r"max|(?<!au)gust|std|stdev|deviat|sigma|peak|dispers|varian|turbul|minim|"
+    r"(?:min|sd)\b|\b(?:dev|sig|var|ti|rms|gst|mx|hi|high(?:est)?|low(?:est)?|lull|fastest|"
+    r"extreme|fx\w?|[i]?fg|pk|boe\w*|rafales?|rachas?|rajada|raffica|byvind|"
+    r"raj|stabw|desv|sdev|range|kovin|h[oø]yeste|hogsta)\b|spitze|puuska|瞬間|阵风|极大|最小|标准差|偏差|"
+    r"windboe|windstoot|vindkast|abweich|ecart|desvi|макс|порыв|最大"
+)
+_COMPONENT = re.compile(
+    r"^(?:(?:wind|wnd|ws|[0-9]+ ?m?) )*(?P<axis>[uv])(?:wnd|grd|wind|as)?"
+    r"(?: (?:component|comp|of|wind|speed|at|avg|mean|[0-9]+(?: ?m(?: ?above ?ground)?)?))*$|"
+    r"\b(?P<named>eastward|northward|zonal|meridional|[xy](?= wind(?: [0-9]|$))|^u[xy])\b"
+)
+_OTHER = re.compile(
+    r"dir(?:\b|ec|ez)|richt(?:u|ing)|riktn|retning|rotor(?! equiv)|generator|gear|shaft|"
+    r"temp(?:\b|era)|press(?:\b|ure|ion)|humid|power|leistung|puissance|potenc|energy|electric|"
+    r"precip|radia|volt|batt(?:\b|ery)|pitch|yaw|blade|vertical|dopp|friction|of sound|current|"
+    r"chill|qualit|kvalit|status|avail|uncert|indicator|shear|position|azimuth|bearing|correlat|"
+    r"\b(?:[mh]?wd|wdir|drct|dd|deg(?:rees?)?|rpm|rot|gen|rtr|fan|pump|motor|ship|vessel|gps|tip|"
+    r"kwh?|mwh?|hpa|pa|hz|rh|cnr|snr|qc|qn|code|id|index|record|run|vert|w(?= wind| speed)|z|"
+    r"error|offset|slope|setpoint|limit|samples?(?! meas| value)|packets|"
+    r"density(?! adj| corr)|dens|rain(?:fall)?|"
+    r"counts?|flags?|source|veer|angle|waves?|sound speed|lat(?:itude)?|lon(?:gitude)?|elevation|"
+    r"thrust|torque|unnamed|t(?= 2 ?m)|uz|(?:cross|head|tail) ?wind|wsp[uv])\b|"
+    r"品質|均質|[风風]向"
+)
+_PERIOD = re.compile(
+    r"(?<![0-9.])(?:(?<![a-z])(?:1|2|5|15|30|60)|10)[ -]?min(?:utes?|s)?(?![a-z])", re.I
+)
+_HEIGHT = re.compile(
+    r"(?<![0-9.,])([0-9]{1,4}(?:[.,][0-9]+)?)"
+    r"(?:[ _]?(?:m|met(?:er|re)s?|(ft|feet))(?![a-z/])|m(?!in|ax|ean|ph|ps|b\b|m\b|/)|米)",
+    re.IGNORECASE,
+)
+_TIME_PARTS = {
+    "year": r"y|yy|(?:.* )?yyyy|yr|year|jahr|jaar|annee|an|ano|anno|ar|vuosi",
+    "month": r"m|mm|mo|mon|month|monat|maand|mois|mes|mese|kk|kuukausi",
+    "day": r"d|dd|dy|da|day|day of month|tag|dag|jour|dia|giorno|pv|paiva",
+    "day_of_year": r"doy|day of year|dayofyear|jday|julian day|yday",
+    "hour": r"h|hh|hh 24|hr|hour|hour (?:ending|of day)|stunde|uur|heure|hora|ora|hhmm|hr mn|hrmn|"
+    r"hour minute",
+    "minute": r"mi(?: format.*)?|mn|min|minutes?|minuto|minuut",
+    "second": r"ss|sec|seconds?",
+}
+_STAMP = re.compile(
+    r"date|time(?! ?zone)|stamp|datum|zeit|tijd|fecha|epoch|unix|yyyymm|aaaamm|"
+    r"(?:year|yr )moda|时间|日期|日時|"
+    r"дата|время|^t$|\b(?:ts|dt|dttm|tm|utc|valid|data|tid|klo|aika|uhr|horodatage|period)\b"
+)
+_SUFFIX = r"(?: ?(?:id|name|no|nr|number|code))?"
+_PLACE = re.compile(
+    rf"(?:wind ?)?(?:turbine?|wtg|wea|stations?|stn|site|asset|mast|location){_SUFFIX}|num poste"
+)
+_LEVEL = re.compile(r"(?:measurement |sensor )?(?:height|level|z)(?: m| agl)*")
+_UNIT = re.compile(
+    r"(?:(?:wind|speed|ws|value|measurement) ?)*units?(?: of measure\w*| name)?|uom|einheit|"
+    r"unidad|unite|enhet|eenheid"
+)
+_SIGNAL = re.compile(rf"(?:parameter|variable|signal|tag|channel|metric|element|quantity){_SUFFIX}")
+
+
+@lru_cache(maxsize=20_000)
+def words(name: str) -> str:
+    """A name in lower case without accents, split at humps, digits and marks: `spd 80 m n`."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:_LONGEST])
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = unicodedata.normalize("NFC", text)  # Korean syllables, which came apart too
+    return " ".join(re.findall(r"[0-9]+|[^\W\d_]+", text.casefold()))
+
+
+def role_of(name: str) -> Role:
+    """What a column of this name, with any unit or statistic written under it, holds."""
+    name = name[:_LONGEST]
+    has_unit = bool(UNIT_PATTERN.search(name))
+    text = words(_PERIOD.sub(" ", UNIT_PATTERN.sub(" ", name)))
+    if re.search(_MEAN, text):
+        text = re.sub(r"\b([0-9]+) min\b", r"\1", text)
+        text = re.sub(r"\b(?:hi|high|low)\b", "at", text)  # the upper or lower anemometer's mean
+    text = re.sub(r"\bwd (?=spd)", "wind ", text)  # as in IEC 61400-25
+    if _OTHER.search(text) or re.search(r"[%°]", name):
+        return "other"
+    if axis_of(name) and not _STATISTIC.search(text):
+        return "component"
+    plain = re.sub(rf"{_MEAN}|\b(?:at|hub|height|horizontal|nacelle|\w{{1,2}}|[0-9]+)\b", "", text)
+    bare = re.fullmatch(rf"(?:{_WIND}|{_SPEED}|velocity|geschwindigkeit)\w?", plain.strip())
+    wind = has_unit or _WIND_SPEED.search(text)
+    if _STATISTIC.search(text):
+        return "statistic" if wind or re.search(f"{_WIND}|{_SPEED}|{_GUST}", text) else "other"
+    if wind or bare:
+        return "mean"
+    other_unit = re.search(r"[(\[][^\W\d][\w/^]{0,4}[)\]]", name.lower())
+    return "other" if other_unit else "unknown"
+
+
+def axis_of(name: str) -> tuple[str, str] | None:
+    """For a wind component, `u` or `v`, and the rest of the name, which its partner shares."""
+    text = words(UNIT_PATTERN.sub(" ", name[:_LONGEST]))
+    if not (match := _COMPONENT.search(text)):
+        return None
+    group = "axis" if match["axis"] else "named"
+    axis = "u" if match[group] in ("u", "eastward", "zonal", "x", "ux") else "v"
+    return axis, f"{text[: match.start(group)]}{text[match.end(group) :]}".strip()
+
+
+def height_in(name: str) -> float | None:
+    """The height in metres that a name states, if it states just one."""
+    text = re.sub(r"(?<=[0-9]m)(?=[A-Z])", " ", name[:_LONGEST])
+    heights = {
+        float(figure.replace(",", ".")) * (0.3048 if feet else 1)
+        for figure, feet in _HEIGHT.findall(UNIT_PATTERN.sub(" ", text))
+    }
+    height = heights.pop() if len(heights) == 1 else 0
+    return round(height, 2) if 0.5 <= height <= 1000 else None
+
+
+def time_part(name: str) -> str | None:
+    """`year`, `hour` and so on for a part of a split date; `stamp` for any other name of time."""
+    text = words(name)
+    bare = re.sub(r" (?:utc|gmt|lst|local|ut|rtm)\b.*", "", words(re.sub(r"[(\[].*", "", name)))
+    for part, spellings in _TIME_PARTS.items():
+        if re.fullmatch(spellings, bare) and "/s" not in name:
+            return part
+    return "stamp" if _STAMP.search(text) else None
+
+
+def names_a_group(name: str) -> bool:
+    """Whether a column of this name says which turbine, station, height or signal a row is of."""
+    return any(pattern.fullmatch(words(name)) for pattern in (_PLACE, _LEVEL, _SIGNAL))
+
+
+def names_a_height(name: str) -> bool:
+    """Whether a column of this name holds each row's height."""
+    return bool(_LEVEL.fullmatch(words(name)))
+
+
+def names_a_unit(name: str) -> bool:
+    """Whether a column of this name holds each row's unit."""
+    return bool(_UNIT.fullmatch(words(name)))
+
+
+def names_a_place(name: str) -> bool:
+    """Whether a column of this name holds each row's turbine or station."""
+    return bool(_PLACE.fullmatch(words(name)))

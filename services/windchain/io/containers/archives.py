@@ -1,0 +1,204 @@
+"""The parts that a file holds, known by content: itself, an archive's members, or sheets."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, TypeAlias
+
+from windchain._core.errors import InputError, LimitError
+from windchain._core.wording import clipped
+from windchain.io.containers.workbook import sheet_texts
+from windchain.records.limits import ReadLimits
+
+Source: TypeAlias = str | Path | bytes | IO[bytes] | IO[str]
+
+_BLOCK = 2**22
+_KEPT_BLOCKS = 16
+_MOST_PARTS = 4_000
+_DEEPEST = 3
+_DAMAGE = (
+    OSError,
+    EOFError,
+    OverflowError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
+_FOREIGN = (
+    (rb"CDF[\x01\x02\x05]|\x89HDF", "NetCDF or HDF5", "Export one point's series as CSV"),
+    (rb"GRIB", "GRIB", "Export one point's series as CSV"),
+    (rb"\xd0\xcf\x11\xe0", "an old (.xls) or encrypted workbook", "Save it as xlsx or CSV"),
+    (rb'"?TOB[123]', "a Campbell binary table", "Convert it to TOA5 with CardConvert"),
+    (rb"%PDF|\x89PNG|\xff\xd8\xff", "a PDF or a picture", "Give the data as CSV or xlsx"),
+    (rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd", "a 7z, rar or zstd archive", "Unpack it, or use zip"),
+    (rb"(?i)\s*<(!doctype html|html)", "a web page", "Download the data again, as CSV"),
+    (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the data with git lfs pull"),
+)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One would-be table. `kind` is what the where option calls it by: `file` or `sheet`."""
+
+    content: bytes
+    name: str = ""
+    kind: str = "file"
+
+
+@contextmanager
+def naming(source: Source, name: str | None = None) -> Iterator[None]:
+    """Put the file's name, if it has one, into the message of any refusal."""
+    if name is None and isinstance(source, str | Path):
+        name = Path(source).name
+    try:
+        yield
+    except InputError as error:
+        if name:
+            rest = str(error).removeprefix("The file ")
+            error.args = (f"{clipped(name)}{':' if rest == str(error) else ''} {rest}",)
+        raise
+
+
+def parts_of(source: Source, limits: ReadLimits) -> list[Part]:
+    """The parts of a file, unpacked; never none."""
+    content = _content(source, limits)
+    limits.check_bytes(len(content))
+    try:
+        parts = list(_Unpacker(limits).parts(content, "", 0))
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(
+            f"The file is a damaged, cut-off or encrypted archive ({clipped(error)}). Fetch it "
+            "again, or unpack it first.",
+            "file",
+        ) from None
+    if not parts:
+        raise InputError("The file is empty.", "file")
+    return parts
+
+
+def refuse_foreign(content: bytes) -> None:
+    """Refuse, by its name, a well-known format that is not read."""
+    for mark, what, way_out in _FOREIGN:
+        if re.match(mark, content[:256]):
+            raise InputError(f"The file is {what}, which is not read. {way_out}.", "file")
+
+
+def _content(source: Source, limits: ReadLimits) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return bytes(source)
+    if isinstance(source, str | Path):
+        try:
+            path = Path(source).expanduser()
+            limits.check_bytes(path.stat().st_size)
+            with path.open("rb") as file:
+                return file.read() if path.is_file() else _streamed(file, limits)
+        except LimitError:
+            raise
+        except (OSError, ValueError, RuntimeError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"The file cannot be opened: {cause}.", "file") from None
+    if not hasattr(source, "read"):
+        raise InputError(
+            f"Give a file's path, its bytes or an open file, not a {type(source).__name__}.", "file"
+        )
+    return _streamed(source, limits)
+
+
+def _streamed(file: IO[bytes] | IO[str], limits: ReadLimits) -> bytes:
+    content = io.BytesIO()
+    while block := file.read(_BLOCK):
+        content.write(block.encode(errors="replace") if isinstance(block, str) else block)
+        limits.check_bytes(content.tell())
+    return content.getvalue()
+
+
+class _Unpacker:
+    """Unpacks nested archives within one budget of bytes and members."""
+
+    def __init__(self, limits: ReadLimits) -> None:
+        self.limits, self.bytes, self.members = limits, 0, 0
+
+    def parts(self, content: bytes, name: str, depth: int) -> Iterator[Part]:
+        if depth > _DEEPEST:
+            raise LimitError("The file has archives nested too deeply. Unpack it first.", "file")
+        if opener := _decompressor(content):
+            yield from self.parts(self._inflated(content, opener), name, depth + 1)
+        elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            yield from self._zipped(zipfile.ZipFile(io.BytesIO(content)), name, depth)
+        elif content[257:262] == b"ustar":
+            with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as tar:
+                for member in tar:
+                    self._spend(member.size if member.issparse() else 0)
+                    if member.isfile() and _visible(member.name):
+                        file = tar.extractfile(member)
+                        yield from self.parts(file.read() if file else b"", member.name, depth + 1)
+        elif content and not content.isspace():
+            yield Part(content, name)
+
+    def _spend(self, size: int, members: int = 1) -> None:
+        self.bytes, self.members = self.bytes + size, self.members + members
+        self.limits.check_bytes(self.bytes)
+        if self.members > _MOST_PARTS:
+            raise LimitError(
+                f"The file holds more files than the limit of {_MOST_PARTS:,}. Split it.", "file"
+            )
+
+    def _inflated(self, content: bytes, opener: Callable[[IO[bytes]], Any]) -> bytes:
+        """A stream does not state its size, so a large one is measured before it is kept."""
+        blocks, size, stream = [], 0, opener(io.BytesIO(content))
+        while block := stream.read(_BLOCK):
+            self._spend(len(block), 0)
+            size += len(block)
+            if size <= _KEPT_BLOCKS * _BLOCK:
+                blocks.append(block)
+        if size <= _KEPT_BLOCKS * _BLOCK:
+            return b"".join(blocks)
+        blocks.clear()
+        return _streamed(opener(io.BytesIO(content)), self.limits)
+
+    def _zipped(self, archive: zipfile.ZipFile, name: str, depth: int) -> Iterator[Part]:
+        members = sorted(archive.infolist(), key=lambda member: member.filename)
+        self._spend(sum(member.file_size for member in members), len(members))
+        names = {member.filename for member in members}
+        if names & {"xl/workbook.bin", "content.xml", "word/document.xml"}:
+            raise InputError(
+                "The file is an ods, xlsb or Word document, which is not read. Save the table as "
+                "xlsx or CSV.",
+                "file",
+            )
+        # Bounded reads, since a member may hold more than its entry admits.
+        contents = {m.filename: archive.open(m).read(m.file_size + 1) for m in members}
+        if "xl/workbook.xml" in names:
+            for sheet, text in sheet_texts(contents, self.limits):
+                yield Part(text, f"{name}/{sheet}" if name else sheet, "file" if name else "sheet")
+            return
+        for member, content in contents.items():
+            if _visible(member):
+                yield from self.parts(content, f"{name}/{member}" if name else member, depth + 1)
+
+
+def _decompressor(content: bytes) -> Callable[[IO[bytes]], Any] | None:
+    if content.startswith(b"\x1f\x8b"):
+        return gzip.open
+    if re.match(rb"BZh[1-9]1AY&SY", content):
+        return bz2.open
+    return lzma.open if content.startswith(b"\xfd7zXZ\0") else None
+
+
+def _visible(member: str) -> bool:
+    """False for what macOS and Office leave beside the files."""
+    return not PurePosixPath(member).name.startswith((".", "~$"))

@@ -1,0 +1,1 @@
+"""Power curves from users' files."""

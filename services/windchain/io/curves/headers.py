@@ -1,0 +1,153 @@
+"""What the header of a power curve's table says: which columns, which units, which air."""
+
+import re
+
+from windchain._core.errors import InputError
+from windchain._core.wording import listed
+from windchain.io.columns.units import METRES_PER_SECOND, Unit, units_in
+from windchain.io.columns.vocabulary import role_of, words
+from windchain.io.table import Table
+from windchain.io.text.cells import kind_of
+from windchain.turbines.height import STANDARD_DENSITY_KG_M3
+
+_KW_PER = {"k": 1.0, "m": 1000.0}
+"""By the first letter of the unit; any other is the watt."""
+
+_POWER_UNIT = re.compile(
+    r"(?i)(?<![a-z])([km][ _]?w|w|(?:kilo|mega)?[ _]?watt)(?:s|e|el)?(?![a-z/])"
+)
+_RATING = re.compile(r"(?i)(?<![\w.,])([0-9]+(?:[.,][0-9]{1,2})?) ?([km])w(?![a-z/])")
+_POWER = re.compile(r"power|leistung|puissance|poten[cz]|vermogen|effekt|output|\bp\b|\bvalue\b")
+_NOT_POWER = re.compile(
+    r"coeff|beiwert|thrust|\bc ?[pt]\b|std|dev|uncert|\bsd\b|\bmin\b|\bmax\b|reactive|aero|mech|"
+    r"sound|schall|\bd ?b ?a?\b|power density|\bw m 2\b|energy|\b[kmg] ?wh\b|\baep\b|category"
+)
+_DENSITY = re.compile(
+    r"(?i)(?<![0-9.,])([01][.,][0-9]{1,4}) ?\[?kg ?/? ?m|"
+    r"(?:density|dichte|rho|\N{GREEK SMALL LETTER RHO})(?: ?[(\[].{1,8}[)\]])?[\"':=,;\t ]+"
+    r"([01][.,][0-9]{1,4})(?![0-9]|[,;\t ]+[01][.,])"
+)
+_LARGEST_TURBINE_KW, _LARGEST_TURBINE_MW = 30_000, 30
+
+
+class NotACurveError(InputError):
+    """The file is no power curve at all, as against a faulty one."""
+
+
+def not_a_curve(found: str) -> NotACurveError:
+    """The refusal of a file that `found` describes."""
+    return NotACurveError(
+        f"The file {found}. A power curve needs a header such as 'speed (m/s),power (kW)', and a "
+        "row for each speed.",
+        "turbine",
+    )
+
+
+def curve_columns(table: Table, about: list[str], notes: list[str]) -> tuple[int, int]:
+    """The columns of speed and of power, each of which `about` describes."""
+    numeric = [at for at, kind in enumerate(table.kinds) if kind == "number"]
+    possible = [at for at in numeric if not _NOT_POWER.search(words(about[at]))]
+    powers = [
+        at
+        for at in possible
+        if (_POWER.search(words(about[at])) or _POWER_UNIT.search(about[at]))
+        and not units_in(about[at])
+    ]
+    speeds = [
+        at
+        for at in numeric
+        if role_of(about[at]) == "mean" or words(table.names[at]) in ("v", "u", "bin")
+    ]
+    speeds = [at for at in speeds if "bin" not in words(about[at]).split()] or speeds
+    if len({tuple(units_in(about[at])) for at in speeds}) == len(speeds):  # one for each unit
+        speeds = [at for at in speeds if METRES_PER_SECOND in units_in(about[at])] or speeds
+    if len(speeds) == 1 and not powers:
+        powers = [at for at in possible if at > speeds[0] and role_of(about[at]) == "unknown"]
+    if len(numeric) == 3 and not any(table.headers):
+        numeric = [at for at in numeric if not _is_coefficient(table.sample[at])]
+    if len(numeric) == 2 and (powers or not any(table.headers)):
+        powers = powers[-1:] or numeric[1:]
+        return next(at for at in numeric if at != powers[0]), powers[0]
+    if len(speeds) != 1 or not powers or speeds[0] in powers:
+        raise not_a_curve(f"has no one column of speeds and one of power ({listed(table.names)})")
+    return speeds[0], _one_power(table, about, powers, notes)
+
+
+def _is_coefficient(cells: list[str]) -> bool:
+    return all(re.fullmatch(r"[01](?:[.,][0-9]*)?", c) for c in cells if kind_of(c) == "number")
+
+
+def _one_power(table: Table, about: list[str], powers: list[int], notes: list[str]) -> int:
+    if len({words(_POWER_UNIT.sub("", about[at])) for at in powers}) == 1:
+        powers = [at for at in powers if _units_in(about[at]) == {1.0}] or powers
+    standard = [at for at in powers if re.search(r"1[.,]225", about[at])]
+    if len(powers) > 1 and len(standard) == 1:
+        notes.append(f"Of {len(powers)} columns of power, that for 1.225 kg/m³ was taken.")
+        powers = standard
+    powers = [at for at in powers if len(set(table.sample[at])) > 1] or powers  # not the rating
+    if len(powers) > 1:
+        raise InputError(
+            f"The file has {len(powers)} columns of power "
+            f"({listed([table.names[at] for at in powers])}). Keep the one that you want.",
+            "turbine",
+        )
+    return powers[0]
+
+
+def speed_unit(header: str, preamble: str, notes: list[str]) -> Unit:
+    """By the header, or a remark such as `Speeds in mph`; else m/s."""
+    if units := units_in(header):
+        return units[0]
+    remarks = re.findall(r"(?i)(?:\bin |[(\[]|units?\W+)([\w/]+(?: per \w+)?)", preamble)
+    if len(units := units_in(" , ".join(remarks))) == 1 and units[0] != METRES_PER_SECOND:
+        notes.append(f"The speeds were read in {units[0].name}, as the text above the curve has.")
+        return units[0]
+    return METRES_PER_SECOND
+
+
+def air_density(header: str, preamble: str, notes: list[str]) -> float:
+    """The one density that the power's header, or else the preamble, states; else the standard."""
+    if re.search(r"1[.,]225", header):
+        return STANDARD_DENSITY_KG_M3
+    for text in (header, preamble):
+        found = {float("".join(match).replace(",", ".")) for match in _DENSITY.findall(text)}
+        if len(found) == 1 and 0.6 <= (density := found.pop()) <= 1.7:
+            if density != STANDARD_DENSITY_KG_M3:
+                notes.append(f"The power curve is for an air density of {density:g} kg/m³.")
+            return density
+    return STANDARD_DENSITY_KG_M3
+
+
+def _units_in(text: str) -> set[float]:
+    return {_KW_PER.get(unit[0].lower(), 0.001) for unit in _POWER_UNIT.findall(text)}
+
+
+def kw_per_unit(stated: tuple[str, str, str], peak: float, notes: list[str]) -> float:
+    """By the header, a cell or a remark such as `Power in MW`; else by size, where that tells."""
+    header, cell, preamble = stated
+    remarks = " ".join(re.findall(r"(?i)(?:\bin |[(\[]|units?\W+)([km]?w)\b", preamble))
+    share = re.search(r"(?i)%|percent|\bp\.?u\b|normali[sz]ed power", header)
+    # The MW of "V80 2 MW" tells the turbine's size, not the column's unit.
+    for text in (_RATING.sub(" ", header), cell, remarks):
+        if len(units := _units_in(text)) == 1 and "%" not in header:
+            return units.pop()
+    doubtful = 0 < peak <= _LARGEST_TURBINE_MW or bool(share and peak < 200)
+    if not share and (rating := _RATING.search(f"{header} {preamble}")):
+        rated_kw = float(rating[1].replace(",", ".")) * _KW_PER[rating[2].lower()]
+        for name, kw in (("kW", 1.0), ("MW", 1000.0)):
+            if rated_kw / 2 < peak * kw < rated_kw * 2:
+                notes.append(f"The power was read in {name}, which fits a rating of {rating[0]}.")
+                return kw
+        doubtful |= 500 * rated_kw < peak <= _LARGEST_TURBINE_KW  # a small turbine's watts
+    if doubtful:
+        raise InputError(
+            f"The power curve peaks at {peak:g} and states no unit, so that may be W, kW, MW or a "
+            "share of the rating. Put the unit in the header, as in 'power (kW)'.",
+            "turbine",
+        )
+    unit = "W" if peak > _LARGEST_TURBINE_KW else "kW"
+    notes.append(
+        f"The power curve states no unit of power, so {unit} was taken. If that is wrong, put the "
+        "unit in the header."
+    )
+    return 0.001 if unit == "W" else 1.0

@@ -1,0 +1,148 @@
+"""A power curve from a table of speeds and powers."""
+
+import re
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray
+from windchain._core.errors import InputError
+from windchain._core.wording import clipped
+from windchain.io.curves.headers import (
+    NotACurveError,
+    air_density,
+    curve_columns,
+    kw_per_unit,
+    not_a_curve,
+    speed_unit,
+)
+from windchain.io.options import NotARecordError
+from windchain.io.table import Cells, Table, text_table
+from windchain.io.text.cells import kind_of
+from windchain.io.text.splitting import split_line
+from windchain.records.limits import ReadLimits
+from windchain.turbines.curve import MOST_POINTS, PowerCurve
+
+__all__ = ["NotACurveError", "curve_in_table", "curve_in_text"]
+
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(?:([.,])[0-9]{3})+")
+_SPEED = r"([0-9]+(?:[.,][0-9]+)?)"
+_RANGE = re.compile(rf"{_SPEED} ?(?:-|\N{{EN DASH}}|\.\.\.?|to|bis) ?{_SPEED}")
+
+
+def curve_in_text(text: bytes, limits: ReadLimits) -> PowerCurve:
+    """The curve of a decoded table, which may have its speeds in a column or in a row."""
+    try:
+        table = text_table(_upright(text), limits)
+    except NotARecordError:
+        raise not_a_curve("has no rows of numbers") from None
+    return curve_in_table(table)
+
+
+def _upright(text: bytes) -> bytes:
+    lines = [line for line in text[: 2**16].decode(errors="ignore").split("\n") if line.strip()]
+    for separator in "\t;," if len(lines) <= 6 else "":
+        rows = [row for line in lines if len(row := split_line(line, separator)) > 6]
+        if len(rows) >= 2 and all(kind_of(cell) != "text" for row in rows for cell in row[1:]):
+            return "\n".join(map("\t".join, zip(*rows, strict=False))).encode()
+    return text
+
+
+def curve_in_table(table: Table) -> PowerCurve:
+    """The curve in a table's columns of speed and power."""
+    if "date" in table.kinds:
+        raise not_a_curve("has time stamps, like a wind record")
+    # Two spaces, so that a name "Mode 2" above a unit "kW" is no rating of 2 kW.
+    about = [f"{name}  {note}".strip() for name, note in zip(table.names, table.notes, strict=True)]
+    notes: list[str] = []
+    at_speed, at_power = curve_columns(table, about, notes)
+    if "number" in (kind_of(table.notes[at_speed]), kind_of(table.notes[at_power])):
+        raise InputError(
+            "The power curve's first row is not a speed and a power. Correct or remove it.",
+            "turbine",
+        )
+    cells = table.load([at_speed, at_power])
+    if len(cells.lines) > MOST_POINTS:
+        raise not_a_curve(f"has {len(cells.lines):,} rows")
+    if cells.broken:
+        raise InputError(f"The power curve has a faulty row. {cells.warnings[-1]}", "turbine")
+    speed_text, power_text = _points(cells, at_speed, at_power)
+    speeds = _numbers(speed_text, None)
+    if len(speeds) > 100 and (np.diff(speeds) < 0).mean() > 0.3:
+        raise not_a_curve("has speeds that rise and fall, like measurements")
+    power = _numbers(power_text, _thousands_mark(power_text, speed_text))
+    unit = speed_unit(f"{about[at_speed]} {speed_text[0]}", table.preamble, notes)
+    stated = (about[at_power], power_text[-1], table.preamble)
+    kw_per = kw_per_unit(stated, float(np.nan_to_num(power).max()), notes)
+    density = air_density(about[at_power], table.preamble, notes)
+    return PowerCurve(
+        speeds / unit.per_ms,
+        power * kw_per,
+        warnings=(*cells.warnings, *notes),
+        air_density_kg_m3=density,
+    )
+
+
+def _points(cells: Cells, at_speed: int, at_power: int) -> tuple[list[str], list[str]]:
+    """Speeds and powers; `15-25` makes two. Remarks may follow, but must not stand among them."""
+    speeds, powers = (cells.columns[at].to_pylist() for at in (at_speed, at_power))
+    ends = [list(span.groups()) if (span := _RANGE.fullmatch(cell)) else [cell] for cell in speeds]
+    rows = [row for row, cell in enumerate(ends) if kind_of(cell[0]) == "number"]
+    if not rows:
+        raise not_a_curve("has no rows of numbers")
+    for row, power in enumerate(powers):
+        if row <= rows[-1]:
+            kinds = kind_of(ends[row][0]), kind_of(power)
+            faulty = kinds.count("number") == 1 and kinds[1] != "empty"
+        else:  # as in ">14", whose cut-out is anyone's guess
+            faulty = bool(re.match(r"\W{0,3}[0-9]", speeds[row]) and re.match("[0.,]*[1-9]", power))
+        if faulty:
+            raise InputError(
+                f"The power curve has {cells.quoted(row, [at_speed, at_power])}, which is not a "
+                "speed and a power. Correct or remove it.",
+                "turbine",
+            )
+    points = [(speed, powers[row]) for row in rows for speed in ends[row]]
+    return [speed for speed, _ in points], [power for _, power in points]
+
+
+def _thousands_mark(powers: list[str], speeds: list[str]) -> str | None:
+    """Whether `1,180` or `1.180` is over a thousand: the curve's other numbers tell."""
+    powers = [_bare(cell) for cell in powers if kind_of(cell) == "number"]
+    for cell in powers:
+        if len(marks := re.findall("[.,]", cell)) > 1:
+            return str(marks[0])
+    marked = [cell for cell in powers if re.search("[.,]", cell)]
+    mark = next((match[1] for cell in marked if (match := _GROUPED.fullmatch(cell))), None)
+    if mark is None or not all(_GROUPED.fullmatch(cell) for cell in marked if mark in cell):
+        return None
+    plain = [abs(float(cell.replace(",", "."))) for cell in powers if mark not in cell]
+    lowest = min(abs(float(cell.replace(",", "."))) for cell in marked if mark in cell)
+    highest = max(abs(float(cell.replace(",", "."))) for cell in marked if mark in cell)
+    decimal_marks = {found for cell in speeds + marked for found in ".," if found in cell}
+    if max(plain, default=0) > 5 * highest or decimal_marks - {mark}:
+        return str(mark)
+    if mark == "." or any(mark in cell for cell in speeds) or max(plain, default=0) > lowest:
+        return None
+    raise InputError(
+        f"The power curve has numbers such as {clipped(marked[-1])!r}, whose comma may mark "
+        "thousands or decimals. Write them without separators of thousands, and with points.",
+        "turbine",
+    )
+
+
+def _bare(cell: str) -> str:
+    """A number without its unit, or the spaces and apostrophes that group its digits."""
+    return re.sub(r"[ ']|(?<=[0-9. ])(?![eE][-+]?[0-9])[^-+0-9.,' ].*", "", cell)
+
+
+def _numbers(cells: list[str], thousands: str | None) -> FloatArray:
+    values = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        if kind_of(cell) == "number":
+            try:
+                values[row] = float(_bare(cell).replace(thousands or " ", "").replace(",", "."))
+            except ValueError:
+                raise InputError(
+                    f"The power curve has {clipped(cell)!r}, which is no number.", "turbine"
+                ) from None
+    return values

@@ -1,0 +1,86 @@
+"""What kind of thing a cell holds, and columns of cells as numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windchain._core.arrays import BoolArray, FloatArray
+from windchain.io.columns.units import UNIT_PATTERN
+from windchain.io.time.formats import NO_DATE, spelling_of
+
+Kind: TypeAlias = Literal["empty", "number", "date", "time", "text"]
+
+_MISSING = (
+    r"[-+]?(?:nan|inf|infinity)|n[./]?[ad]\.?|nat|<na>|null|nil|none|m|mm|mq|x|missing|no ?data|"
+    r"bad|err(?:or)?|invalid|\\n|#[a-z/0]+[!?]?|[-\x{2013}\x{2014}?*/._#]*"
+)
+_MISSING_CELL = re.compile(re.sub(r"x\{(\w+)\}", r"u\1", _MISSING), re.IGNORECASE)
+_NUMBER = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
+_GROUPED = r"[-+]?[0-9]{1,3}(?:[,.' ][0-9]{3})+(?:[.,][0-9]+)?"
+_NUMBER_CELL = re.compile(
+    rf"(?:{_NUMBER}|{_GROUPED})(?: ?(?:{UNIT_PATTERN.pattern}|[km]?w))?", re.IGNORECASE
+)
+
+
+def kind_of(cell: str) -> Kind:
+    """The kind of one trimmed cell. A mark for a missing value counts as empty."""
+    return _kind_of_short(cell) if len(cell) <= 80 else "text"
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_short(cell: str) -> Kind:
+    if _NUMBER_CELL.fullmatch(cell):
+        return "number"
+    if _MISSING_CELL.fullmatch(cell):
+        return "empty"
+    if spelling := spelling_of(cell):
+        return "time" if spelling.order == NO_DATE else "date"
+    return "text"
+
+
+def usual_kind(cells: Iterable[str]) -> Kind:
+    """The commonest kind among the cells that are not empty."""
+    kinds = Counter(kind for kind in map(kind_of, cells) if kind != "empty")
+    return kinds.most_common(1)[0][0] if kinds else "empty"
+
+
+def numbers(cells: pa.ChunkedArray) -> tuple[FloatArray, BoolArray]:
+    """A column's numbers with NaN for the rest, and which of the rest are not marks for missing."""
+    with suppress(pa.ArrowInvalid):
+        plain, begin = np.empty(len(cells)), 0
+        for chunk in cells.chunks:  # one at a time, which stays in the cache
+            plain[begin : begin + len(chunk)] = _floats(
+                pc.if_else(pc.equal(chunk, ""), None, chunk)
+            )
+            begin += len(chunk)
+        plain[np.isinf(plain)] = np.nan
+        return plain, np.zeros(len(plain), dtype=bool)
+    distinct = pc.unique(cells)
+    text = _without_thousands(distinct)
+    readable = pc.match_substring_regex(text, f"^{_NUMBER}$")
+    values = _floats(pc.if_else(readable, pc.replace_substring(text, ",", "."), None))
+    values = np.where(np.isfinite(values), values, np.nan)
+    missing = pc.match_substring_regex(text, f"^(?:{_MISSING})$", ignore_case=True)
+    unreadable = pc.invert(pc.or_(readable, missing)).to_numpy(zero_copy_only=False)
+    at = pc.index_in(cells, distinct).to_numpy()
+    return values[at], unreadable[at]
+
+
+def _floats(cells: pa.Array) -> FloatArray:
+    return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False), dtype=np.float64)
+
+
+def _without_thousands(cells: pa.Array) -> pa.Array:
+    """Among decimal points `9,999` is no speed of ten, nor is `9.999` among decimal commas."""
+    points, commas = (pc.sum(pc.match_substring(cells, mark)).as_py() or 0 for mark in ".,")
+    if not (points and commas):
+        return cells
+    mark = "," if points >= commas else r"\."
+    return pc.replace_substring_regex(cells, rf"^([-+]?9+){mark}(99[89](?:[.,][0-9]+)?)$", r"\1\2")

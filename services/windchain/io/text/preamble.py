@@ -1,0 +1,75 @@
+"""What the lines around a table say of it: figures by name, the height, the mark for missing."""
+
+import re
+from contextlib import suppress
+
+from windchain.io.columns.vocabulary import height_in, words
+
+_LONGEST = 2**16
+_INI_LINE = re.compile(rb"(?m)^(?:\[[^\]\n]+\][ \r]*$|[A-Za-z_][\w. ]{0,80}=.*)")
+_INI_AFTER_ROW = re.compile(rb'\n"?[0-9]{1,4}[-./][0-9].*\n\s{0,40}\[\w[^\]\n]*\]\s*\n[\w.]+ ?=')
+_SENSOR_HEIGHT = (
+    r"(?i)(?:(?:hub|measurement|measuring|sensor|anemometer)[- _]height|messhöhe|nabenhöhe)"
+    r"(?: ?[(\[](?P<unit>m|ft)[)\]])?[\"' ]{0,40}[:=,;\t ][\"'\t ]{0,40}"
+    r"(?P<figure>[0-9]+(?:[.,][0-9]+)?)"
+    r"(?![0-9.]|[,;\t/ ]+[0-9]| ?m[,;/ ]+[0-9]) ?(?P<after>ft|feet)?",
+    r"(?i)(?:wind ?speed|windgeschwindigkeit)(?: at| in)? (?P<figure>[0-9]+(?:[.,][0-9]+)?) ?"
+    r"(?:m|(?P<after>ft))(?![\w/])(?! ?(?:a\.?m?\.?s\.?l|above (?:mean )?sea|ü))(?P<unit>)",
+)
+_MISSING_MARK = re.compile(
+    r"(?i)(?:missing|fill|no[ _]?data|invalid)[ _]?(?:data|values?)?(?: code| flag| marker)?"
+    r"[\"' ]{0,40}(?:[:=,;\t]| is| are| as)[\"'\t ]{0,40}(-?[0-9]{1,9}(?:\.[0-9]+)?)(?![0-9.]| ?%)"
+)
+
+
+def split_settings(text: bytes) -> tuple[bytes, str]:
+    """A text without the `[section]` and `key=value` lines that follow its rows, and those."""
+    at = text.find(b"[", text.find(b"\n") + 1)
+    at = text.find(b"\n[", at - 1) if at > 0 else -1
+    if at < 0 or not _INI_AFTER_ROW.search(text, max(at - _LONGEST, 0), at + 400):
+        return text, ""
+    rest = text[at:]
+    settings = b"\n".join(_INI_LINE.findall(rest[:_LONGEST]))
+    return text[:at] + _INI_LINE.sub(b"", rest), settings.decode(errors="ignore")
+
+
+def section_of(preamble: str, name: str) -> str:
+    """The `[section]` whose title a column's name begins with."""
+    for title, body in re.findall(r"(?m)^\[([^\]\n]+)\][ \r]{0,9}$([^\[]*)", preamble[:_LONGEST]):
+        if name.startswith(title) and not name[len(title) :][:1].isalnum():
+            return str(body)
+    return ""
+
+
+def sensor_height(text: str) -> float | None:
+    """The height of measurement in metres, if the text states just one. Altitudes are not that."""
+    heights = {
+        height_in(f"{match['figure']} {match['unit'] or match['after'] or 'm'}")
+        for pattern in _SENSOR_HEIGHT
+        for match in re.finditer(pattern, text[:_LONGEST])
+    }
+    if not heights and (height := figure_named(text, "mathojd meter over marken", 1000)):
+        return height
+    return heights.pop() if len(heights) == 1 else None
+
+
+def missing_marks(preamble: str) -> list[float]:
+    """The numbers that are said to stand for a missing value. A small one more likely counts."""
+    marks = map(float, _MISSING_MARK.findall(preamble[:_LONGEST]))
+    return [mark for mark in marks if mark < 0 or mark >= 50]
+
+
+def figure_named(preamble: str, name: str, most: float) -> float | None:
+    """The figure after or under a cell whose words match the pattern `name`."""
+    rows = [
+        re.split(r"[;\t]" if re.search(r"[;\t]", line) else "[,:|=]", line)
+        for line in preamble.split("\n")[:50]
+    ]
+    for number, row in enumerate(rows):
+        for at in (at for at, cell in enumerate(row[:50]) if re.fullmatch(name, words(cell))):
+            under = [cell for below in rows[number + 1 :] for cell in below[at : at + 1]]
+            for cell in row[at + 1 : at + 2] + under:
+                with suppress(ValueError):
+                    if abs(figure := float(cell.strip(' "').replace(",", "."))) <= most:
+                        return figure
+    return None

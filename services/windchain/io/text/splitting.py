@@ -1,0 +1,151 @@
+"""Lines of text split into cells.
+
+The CSV parsers of pandas and Arrow either stop at a ragged row or hide it, and one stray quote
+makes them swallow every line up to the next. Here a fault stays on its line and is reported with
+the line's number. Separators are found with numpy a block at a time, and only the wanted cells
+are copied.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from windchain._core.arrays import BoolArray, IntArray
+from windchain._core.errors import LimitError
+
+SPACES = " "
+"""The separator that stands for any run of spaces and tabs."""
+
+LONGEST_LINE = 2**20
+_BLOCK = 2**20
+_FEED, _RETURN, _QUOTE, _HASH, _SPACE, _TAB = b'\n\r"# \t'
+
+
+@dataclass(frozen=True)
+class Split:
+    """The wanted cells of each line that is neither blank nor a comment.
+
+    `widths` counts a line's cells, and `overflowing` tells of text beyond the expected ones.
+    """
+
+    columns: list[pa.ChunkedArray]
+    lines: IntArray
+    widths: NDArray[np.int32]
+    overflowing: BoolArray
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """One line's cells, trimmed and unquoted."""
+    if '"' not in line:
+        cells = line.split() if separator == SPACES else line.split(separator)
+        return [cell.strip().strip("'") for cell in cells]
+    cells = [""]
+    for index, piece in enumerate(line.strip(" \r").split('"')):
+        if index % 2:
+            cells[-1] += piece or " "
+        else:
+            first, *others = re.split(
+                r"\s+" if separator == SPACES else re.escape(separator), piece
+            )
+            cells[-1] += first
+            cells += others
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def without_quoted_breaks(text: bytes) -> bytes:
+    """The text with each quoted cell on one line, as when a header or a remark was wrapped."""
+    if b'"' not in text:
+        return text
+    quoted = pa.array([text], pa.large_binary())
+    if not pc.match_substring_regex(quoted, r'(?m)^[^"\n]*(?:"[^"\n]*"[^"\n]*)*"[^"\n]*$')[
+        0
+    ].as_py():
+        return text
+
+    def joined(match: re.Match[bytes]) -> bytes:
+        swallows_rows = re.search(rb"\n.*[0-9]:[0-9]|\n[0-9]{4}", match[0])
+        return match[0] if swallows_rows else re.sub(rb"\r?\n", b" ", match[0])
+
+    return re.sub(rb'(?<![^,;\t|\n])"(?:[^"]|""){0,1000}+"(?![^,;\t|\r\n])', joined, text)
+
+
+def split_text(text: bytes, start: int, separator: str, wanted: Sequence[int], width: int) -> Split:
+    """The `wanted` columns of the lines from byte `start` on, which should have `width` cells."""
+    columns: list[list[pa.Array]] = [[] for _ in wanted]
+    lines, widths, overflowing = [], [], []
+    line = text.count(b"\n", 0, start) + 1
+    for block in _blocks(text, start):
+        codes = np.frombuffer(block, dtype=np.uint8)
+        ends = _cell_ends(codes, separator, b'"' in block)
+        last = np.flatnonzero(codes[ends] == _FEED)
+        first = np.append(0, last[:-1] + 1)
+        # Each cell runs up to and over its separator; one more, an empty one, stands for any lack.
+        bounds = np.concatenate(([0], ends + 1, [len(block)])).astype(np.int32)
+        buffers = [None, pa.py_buffer(bounds), pa.py_buffer(block)]
+        cells = pa.Array.from_buffers(pa.string(), len(bounds) - 1, buffers)
+        padding = f"{separator} \t\r\n\"'"
+        kept = np.flatnonzero((last > first) | (ends[last] - bounds[first] > 1))
+        kept = kept[codes[bounds[first[kept]]] != _HASH]
+        lines.append(line + kept)
+        line += len(last)
+        first, last = first[kept], last[kept]
+        for chunks, column in zip(columns, wanted, strict=True):
+            at = np.where(first + column <= last, first + column, len(ends))
+            chunks.append(pc.ascii_trim(cells.take(at), padding))
+        counts = last - first + 1
+        beyond = counts > width
+        if beyond.any():
+            filled = np.cumsum(pc.binary_length(pc.ascii_trim(cells, padding)).to_numpy())
+            beyond[beyond] = filled[last[beyond]] > filled[first[beyond] + width - 1]
+        widths.append(counts.astype(np.int32))
+        overflowing.append(beyond)
+    return Split(
+        [pa.chunked_array(chunks, pa.string()) for chunks in columns],
+        np.concatenate(lines),
+        np.concatenate(widths),
+        np.concatenate(overflowing),
+    )
+
+
+def line_end(text: bytes, start: int) -> int:
+    """Where the next line begins."""
+    end = text.find(b"\n", start, start + LONGEST_LINE) + 1
+    if not end and len(text) - start > LONGEST_LINE:
+        raise LimitError(
+            f"The file has a line longer than the limit of {LONGEST_LINE:,} bytes, so it is no "
+            "table of rows and columns.",
+            "file",
+        )
+    return end or len(text)
+
+
+def _blocks(text: bytes, start: int) -> Iterator[bytes]:
+    while start < len(text):
+        end = line_end(text, min(start + _BLOCK, len(text)))
+        yield text[start:end] if text[end - 1] == _FEED else text[start:end] + b"\n"
+        start = end
+
+
+def _cell_ends(codes: NDArray[np.uint8], separator: str, quoted: bool) -> IntArray:
+    """The place of each separator outside quotes, and of each line feed."""
+    feeds = codes == _FEED
+    if separator == SPACES:
+        blank = (codes == _SPACE) | (codes == _TAB) | (codes == _RETURN)
+        begins = np.flatnonzero(blank & ~np.append(True, (blank | feeds)[:-1]))
+        solid = np.flatnonzero(~blank)
+        marks = np.zeros(len(codes), dtype=bool)
+        marks[begins[~feeds[solid[np.searchsorted(solid, begins)]]]] = True
+    else:
+        marks = codes == ord(separator)
+    ends = np.flatnonzero(marks | feeds)
+    if quoted:
+        quotes_before = np.searchsorted(np.flatnonzero(codes == _QUOTE), ends)
+        is_feed = feeds[ends]
+        at_line_start = np.maximum.accumulate(np.where(is_feed, quotes_before, 0))
+        ends = ends[(quotes_before - at_line_start) % 2 == 0]
+    return ends

@@ -1,0 +1,119 @@
+"""Which columns of a table tell the time."""
+
+import re
+
+import pyarrow as pa
+
+from windchain._core.wording import listed
+from windchain.io.columns.vocabulary import time_part, words
+from windchain.io.options import NotARecordError
+from windchain.io.table import Table
+from windchain.io.text.cells import numbers
+from windchain.io.time.clocks import WINTER_TIMES, names_standard_time
+from windchain.io.time.epochs import counts_time, states_an_epoch
+from windchain.io.time.formats import spelled
+
+_TIME_AS_NUMBER = re.compile(r"(?:time|zeit|uhrzeit|tijd|tid)\b(?! zone)|(?:utc|gmt|[cl]st)$")
+_ASIDE = re.compile(
+    r"\b(?:max\w*|min(?:imum)?$|t? ?m[xn]|gust|peak|created|modified|updated|inserted|received|"
+    r"last change|sunrise|sunset)\b"
+)
+"""In the name of a time that is not the row's own."""
+
+
+def time_columns(table: Table) -> dict[str, int]:
+    """The columns that make the stamp, by what each gives: `date`, `time`, `year`, `hour`..."""
+    if table.profile.unstamped_year:
+        return {}
+    named = [time_part(header) for header in table.headers]
+    parts = _parts(table, named)
+    date = _date_column(table, named)
+    split = {"year", "month", "day"} <= parts.keys()
+    if date is not None and not (split and _is_aside(table, date)):
+        found = {"date": date}
+    elif split:
+        found = {part: parts[part] for part in ("year", "month", "day")}
+    elif {"year", "day_of_year"} <= parts.keys():
+        found = {part: parts[part] for part in ("year", "day_of_year")}
+    elif "year" in parts and "month" not in parts and parts.get("day") == parts["year"] + 1:
+        found = {"year": parts["year"], "day_of_year": parts["day"]}
+    else:
+        raise NotARecordError(
+            f"The file has no time stamps among its columns ({listed(table.names)}). It needs a "
+            "column of dates and times, or columns named year, month, day and hour.",
+            "file",
+        )
+    beside = max(found.values()) + 1
+    times = [at for at, kind in enumerate(table.kinds) if kind == "time"]
+    times = [at for at in times if named[at] or at - 1 in found.values()]
+    if "hour" in parts or len(times) > 1:
+        times = [at for at in times if not _is_aside(table, at)]
+    if times:
+        rank = _clock_rank(table.headers[beside - 1])
+        at = max(times, key=lambda at: (at == beside, _clock_rank(table.headers[at]) == rank, -at))
+        after = "".join(table.sample[at + 1][:1]) if at + 1 < len(named) else ""
+        return found | {"time": at} | ({"half": at + 1} if after.upper() in ("AM", "PM") else {})
+    if "hour" not in parts or parts["hour"] == date:
+        name = "".join(table.headers[beside : beside + 1])
+        hour = _TIME_AS_NUMBER.match(words(name)) or name in WINTER_TIMES
+        if hour and table.kinds[beside] == "number":
+            return found | {"hour": beside}
+        return found
+    return found | {part: parts[part] for part in ("hour", "minute", "second") if part in parts}
+
+
+def _parts(table: Table, named: list[str | None]) -> dict[str, int]:
+    """The columns of year, month and so on. Of several whole sets, that on the steadiest clock."""
+    sets: list[dict[str, int]] = [{}]
+    for at, part in enumerate(named):
+        if part == "year" and {"year", "hour"} <= sets[-1].keys():
+            sets.append({})
+        parts = sets[-1]
+        if part == "month" and parts.get("hour") == at - 1:
+            part = "minute"  # MM is the month, and mm after the hour the minute
+        larger = {"minute": "hour", "second": "minute"}.get(part or "")
+        placed = not larger or parts.get(larger) == at - 1 or words(table.headers[at]) == part
+        if part and part != "stamp" and placed and (table.kinds[at] == "number" or part == "month"):
+            parts.setdefault(part, at)
+    return max(
+        (parts for parts in sets if parts.keys() >= sets[0].keys()),
+        key=lambda parts: _clock_rank(" ".join(table.headers[at] for at in parts.values())),
+    )
+
+
+def _date_column(table: Table, named: list[str | None]) -> int | None:
+    """Of several, one that has the time of day and changes often, then by its clock and place."""
+    dates = [at for at, kind in enumerate(table.kinds) if kind == "date"] or [
+        at for at, kind in enumerate(table.kinds) if kind == "number" and _counts(table, at, named)
+    ]
+    if len(dates) < 2:
+        return next(iter(dates), None)
+    distinct = {at: len(set(table.sample[at])) for at in dates}
+    most = max(distinct.values())
+
+    def merit(at: int) -> tuple[bool, bool, bool, int, int]:
+        timed = distinct[at] == most
+        if table.kinds[at] == "date":
+            times = spelled(pa.chunked_array([table.sample[at]])).milliseconds
+            timed = len(set(times[times >= 0])) > 1
+        often = distinct[at] >= max(most - 3, 0.75 * most)
+        return not _is_aside(table, at), often, timed, _clock_rank(table.headers[at]), -at
+
+    return max(dates, key=merit)
+
+
+def _counts(table: Table, at: int, named: list[str | None]) -> bool:
+    if states_an_epoch(f"{table.headers[at]} {table.notes[at]}"):
+        return True
+    if named[at] not in ("stamp", "day") and any(table.headers[: at + 1]):
+        return False
+    return counts_time(numbers(pa.chunked_array([table.sample[at]]))[0], bool(named[at]))
+
+
+def _is_aside(table: Table, at: int) -> bool:
+    return bool(_ASIDE.search(words(re.sub(r"(?i)(?:10|hh|hour)\W?min", "", table.headers[at]))))
+
+
+def _clock_rank(header: str) -> int:
+    """UTC is best, then standard time: neither repeats an hour in autumn."""
+    return 2 if re.search(r"(?i)utc|gmt", header) else int(names_standard_time(header))

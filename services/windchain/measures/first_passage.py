@@ -1,0 +1,147 @@
+"""How long until the turbine first stops, or first runs again; and where the wind settles."""
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.jit import compiled
+from windchain._core.progress import stage
+from windchain.measures.batches import state_batches
+from windchain.measures.question import Question
+from windchain.measures.up_states import Operation
+from windchain.models.semi_markov.chain import ChainModel
+from windchain.models.semi_markov.initial_distribution import Opening
+from windchain.models.semi_markov.kernel import Kernel
+from windchain.models.semi_markov.kernel_model import KernelModel
+from windchain.stats.markov_graphs import can_reach, expected_total, restricted
+
+_GROUP = 256
+_LONGEST_WAIT = 2**22
+_WAITING_STEPS = 2**29
+_SETTLING_TRAJECTORIES = 64
+
+
+@dataclass(frozen=True)
+class Wait:
+    """A mean time in steps: infinite if it may never end, NaN if it is too long to simulate."""
+
+    mean: float
+    error: float = 0.0
+
+
+def exact_wait(kernel: Kernel, opening: Opening, inside: BoolArray) -> Wait:
+    """The mean time to leave the states `inside`, given that `opening` is in them."""
+    rows = inside[kernel.contexts.state]
+    weight = np.where(rows[opening.row], opening.weight, 0.0)
+    weight /= weight.sum()
+    first = _first_entries(kernel, opening, weight)
+    kept = np.flatnonzero(rows)
+    trapped = ~can_reach(kernel.embedded, ~rows)[kept]
+    endless = np.zeros(len(rows), bool)
+    endless[kept] = can_reach(restricted(kernel.embedded, kept), trapped)
+    if first[endless[kernel.next_row]].any():
+        return Wait(np.inf)
+    ending = np.flatnonzero(rows & ~endless)
+    wait = np.zeros(len(rows))
+    wait[ending] = expected_total(restricted(kernel.embedded, ending), kernel.mean_duration[ending])
+    return Wait(
+        float(first @ (kernel.laws.duration + wait[kernel.next_row]) - weight @ opening.age)
+    )
+
+
+def exact_limit(model: ChainModel, opening: Opening) -> FloatArray:
+    """The long-run share of time in each state, from `opening`."""
+    kernel, initial = model.kernel, None
+    if len(model._long_run.classes) > 1:
+        first = _first_entries(kernel, opening, opening.weight)
+        initial = np.bincount(kernel.next_row, first, len(kernel.contexts)).astype(float)
+    return model._long_run.limit_distribution(model.n_states, initial)
+
+
+def sampled_wait(question: Question, operation: Operation, up: bool) -> Wait:
+    """The mean time until a trajectory that begins `up`, or down, first changes.
+
+    No wait is cut at the horizon: a group of trajectories is made again, longer, until all have
+    changed. Where the waits are very long, fewer groups are made.
+    """
+    if _never_changes(question, operation, up):
+        return Wait(np.inf)
+    count, total, squares, length = 0, 0.0, 0.0, 256
+    for first in range(0, question.trajectories, _GROUP):
+        numbers = range(first, min(first + _GROUP, question.trajectories))
+        while True:
+            with stage(first / question.trajectories, first / question.trajectories):
+                batches = operation.batches(question.sampler, question.seed, numbers, length)
+                waits = np.concatenate([first_changes(on[on[:, 0] == up]) for on in batches])
+            if (waits < length).all():
+                break
+            if length == _LONGEST_WAIT:
+                return Wait(np.nan, np.nan)
+            length *= 4
+        count, total = count + len(waits), total + float(waits.sum())
+        squares += float(waits @ waits)
+        if count > 1 and numbers.stop * length > _WAITING_STEPS:
+            break
+    variance = (squares - total**2 / count) / (count - 1) if count > 1 else np.nan
+    return Wait(float(total / count), float(np.sqrt(max(variance, 0.0) / count)))
+
+
+def sampled_limit(question: Question, operation: Operation) -> tuple[FloatArray, FloatArray]:
+    """The share of time in each state, then of time up; and their standard errors.
+
+    They are taken over the trajectories' second year, so that every season counts once.
+    """
+    model, numbers = question.model, range(_SETTLING_TRAJECTORIES)
+    year = int(np.clip(365 * 86_400 // (model.step_seconds or 600), 5000, 600_000))
+    arguments = (question.sampler, question.seed, numbers, 2 * year)
+    paths = chain.from_iterable(state_batches(*arguments))
+    counts = [np.bincount(states[year:], minlength=model.n_states) for states in paths]
+    up = [on[year:].sum() for on in chain.from_iterable(operation.batches(*arguments))]
+    shares = np.column_stack([counts, up]) / year
+    return shares.mean(axis=0), shares.std(axis=0, ddof=1) / np.sqrt(len(shares))
+
+
+@compiled
+def first_changes(on: NDArray[np.bool_]) -> IntArray:
+    """The first step of each row that differs from step 0; the row's length if none does."""
+    changes = np.empty(len(on), np.int64)
+    for row in range(len(on)):
+        step = 1
+        while step < on.shape[1] and on[row, step] == on[row, 0]:
+            step += 1
+        changes[row] = step
+    return changes
+
+
+def _never_changes(question: Question, operation: Operation, up: bool) -> bool:
+    """Whether the model's table rules a change out, which no simulation could show."""
+    model, inside = question.model, operation.up == up
+    if isinstance(model, ChainModel):
+        return exact_wait(model.kernel, model._opening(question.origin), inside).mean == np.inf
+    if isinstance(model, KernelModel):
+        leaving = inside[model.kernel.contexts.state[model.kernel.laws.row]]
+        return bool(inside[model.kernel.laws.following[leaving]].all())
+    record = model._measured("This measure")
+    return bool((operation.of_speeds(model, record.speeds_ms[record.valid]) == up).all())
+
+
+def _first_entries(kernel: Kernel, opening: Opening, weight: FloatArray) -> FloatArray:
+    """The probability of each entry of the kernel that it is the sojourn under way at step 0."""
+    share = weight / kernel.survival(opening.row, opening.age)
+    reached = _spread(opening.row, opening.age, share, kernel.row_start, kernel.laws.duration)
+    return reached * kernel.laws.probability
+
+
+@compiled
+def _spread(
+    rows: IntArray, ages: IntArray, shares: FloatArray, row_start: IntArray, duration: IntArray
+) -> FloatArray:
+    reached = np.zeros(len(duration))
+    for n in range(len(rows)):
+        for entry in range(row_start[rows[n]], row_start[rows[n] + 1]):
+            if duration[entry] > ages[n]:
+                reached[entry] += shares[n]
+    return reached

@@ -1,0 +1,95 @@
+"""Records of different steps and periods, laid on one grid so that they can be compared."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from windchain._core.progress import checkpoint
+from windchain.records.record import Record
+from windchain.stats.covariances import BLOCK_CELLS, Comoments
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Values every `step_seconds` from `first_second` (since 1970, UTC), NaN in gaps."""
+
+    values: NDArray[np.float32]
+    first_second: int
+    step_seconds: int
+
+    @classmethod
+    def of(cls, record: Record) -> "Track":
+        """A record without a time zone is taken to be in UTC."""
+        first = int(record.stamp(0).timestamp())
+        return cls(record.speeds_ms.astype(np.float32), first, record.step_seconds)
+
+    @property
+    def end_second(self) -> int:
+        """The end of the last step."""
+        return self.first_second + len(self.values) * self.step_seconds
+
+    @property
+    def pairs(self) -> int:
+        """How many values are followed at once by another."""
+        return int(np.count_nonzero(~np.isnan(np.diff(self.values))))
+
+    def holding(self, values: NDArray[np.floating]) -> "Track":
+        """Other values on the same grid."""
+        return Track(values.astype(np.float32), self.first_second, self.step_seconds)
+
+    def averaged(self, step_seconds: int, phase: int = 0, least: float = 0.5) -> "Track":
+        """Means over steps that begin `phase` seconds past the multiples of `step_seconds`.
+
+        A step needs the share `least` of its values.
+        """
+        seconds = self.first_second - phase + np.arange(len(self.values)) * self.step_seconds
+        first, seen = seconds[0] // step_seconds, ~np.isnan(self.values)
+        cells = seconds // step_seconds - first
+        counts = np.bincount(cells, seen)
+        counts[counts < max(least * step_seconds / self.step_seconds, 1)] = np.nan
+        means = np.bincount(cells, np.where(seen, self.values, 0)) / counts
+        return Track(means.astype(np.float32), int(first * step_seconds + phase), step_seconds)
+
+    def to_record(self, timezone: str | None) -> Record:
+        """The track as speeds, from its first value to its last."""
+        seen = np.flatnonzero(~np.isnan(self.values))
+        first = stamp_of(self.first_second + int(seen[0]) * self.step_seconds, timezone)
+        speeds = self.values[seen[0] : seen[-1] + 1].astype(np.float64)
+        return Record(speeds, first.to_pydatetime(), self.step_seconds, timezone)
+
+
+def stamp_of(second: int, timezone: str | None) -> pd.Timestamp:
+    """The stamp of a second since 1970."""
+    stamp = pd.Timestamp(second, unit="s")
+    return stamp if timezone is None else stamp.tz_localize("UTC").tz_convert(timezone)
+
+
+def side_by_side(tracks: Sequence[Track], begin: int, end: int) -> NDArray[np.float32]:
+    """Tracks of one grid as columns, from the second `begin` up to `end`."""
+    step = tracks[0].step_seconds
+    table = np.full(((end - begin) // step, len(tracks)), np.nan, np.float32)
+    for column, track in zip(table.T, tracks, strict=True):
+        offset = (track.first_second - begin) // step
+        shown = track.values[max(-offset, 0) : max(len(column) - offset, 0)]
+        column[max(offset, 0) :][: len(shown)] = shown
+    return table
+
+
+def blocks(tracks: Sequence[Track]) -> Iterator[NDArray[np.float32]]:
+    """The whole period of tracks of one grid, side by side, a few megabytes at a time."""
+    first, end = min(t.first_second for t in tracks), max(t.end_second for t in tracks)
+    length = max(BLOCK_CELLS // len(tracks), 1) * tracks[0].step_seconds
+    for begin in range(first, end, length):
+        checkpoint((begin - first) / (end - first))
+        yield side_by_side(tracks, begin, min(begin + length, end))
+
+
+def comoments(tracks: Sequence[Track]) -> Comoments:
+    """Of tracks of one grid, each pair over the steps that it shares."""
+    moments = Comoments.empty(len(tracks))
+    for block in blocks(tracks):
+        moments.add(block)
+    return moments

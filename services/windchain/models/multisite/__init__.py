@@ -1,0 +1,1 @@
+"""Wind at several sites at once."""

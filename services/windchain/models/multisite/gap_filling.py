@@ -1,0 +1,117 @@
+"""Fill one member's gaps from the others, so that every moment shows a whole pattern.
+
+Speeds become normal scores, less each member's own season and daily cycle, which it gets back at
+the end. The missing scores are drawn from their normal law given the measured ones, by Matheron's
+rule: take a free draw d, and correct it by the regression on how the measured scores differ from
+it. Filling with the regression alone would overstate every correlation.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+from windchain._core.arrays import FloatArray, FloatTable
+from windchain._core.progress import checkpoint
+from windchain.stats.covariances import BLOCK_CELLS, Comoments
+
+_DAY = 86_400
+_PERSISTENCE_SECONDS = 6 * 3600
+
+
+def fill_gaps(table: NDArray[np.float32], step_seconds: int, assumed: FloatTable) -> None:
+    """Fill the NaNs of `table`, a column for each member, in place.
+
+    `assumed` gives the correlation of pairs that share too few of these rows.
+    """
+    if not np.isnan(table).any():
+        return
+    from scipy.signal import lfilter  # Here, since it would add most of a second to every start.
+
+    scores = np.full_like(table, np.nan)
+    ordered = []
+    for member, column in enumerate(table.T):
+        seen = ~np.isnan(column)
+        _, level, counts = np.unique(column[seen], return_inverse=True, return_counts=True)
+        scores[seen, member] = ndtri((np.cumsum(counts) - counts / 2) / seen.sum())[level]
+        ordered.append(np.sort(column[seen]))
+    waves = _waves(len(table), step_seconds)
+    terms = _calendar_terms(scores, waves, step_seconds, assumed)
+    spreads = np.empty(len(terms))
+    for member, column in enumerate(scores.T):
+        column -= waves @ terms[member]
+        spreads[member] = max(float(np.nanstd(column)), 1e-3)
+        column /= spreads[member]
+    moments = Comoments.of(scores)
+    measured = moments.correlation()
+    trusted = (moments.count * step_seconds >= 14 * _DAY) & ~np.isnan(measured)
+    values, vectors = np.linalg.eigh(np.where(trusted, measured, assumed))
+    # Correlations over different rows need not fit together; a negative eigenvalue shows by how
+    # much, and smaller ones than that are noise.
+    values = np.maximum(values, max(1e-3, -values.min()))
+    root = vectors * np.sqrt(values)
+    root /= np.linalg.norm(root, axis=1, keepdims=True)
+    precision = np.linalg.inv(root @ root.T)
+
+    # The draws belong to the fit, which depends on the records alone.
+    generator = np.random.default_rng(0)
+    memory = math.exp(-step_seconds / _PERSISTENCE_SECONDS)
+    state = memory * generator.standard_normal((1, len(root)))
+    block = max(BLOCK_CELLS // len(root) ** 2, 64)
+    for begin in range(0, len(table), block):
+        checkpoint(begin / len(table))
+        rows = scores[begin : begin + block]
+        shocks = math.sqrt(1 - memory**2) * generator.standard_normal(rows.shape)
+        noise, state = lfilter([1.0], [1.0, -memory], shocks, axis=0, zi=state)
+        _draw_missing(rows, noise @ root.T, precision)
+    for member, speeds in enumerate(ordered):
+        missing = np.isnan(table[:, member])
+        drawn = spreads[member] * scores[missing, member] + waves[missing] @ terms[member]
+        rank = (ndtr(drawn) * len(speeds)).astype(np.int64)
+        table[missing, member] = speeds[np.minimum(rank, len(speeds) - 1)]
+
+
+def _waves(steps: int, step_seconds: int) -> FloatTable:
+    """The year's wave in the first two columns; then a constant, and two waves of the day."""
+    day = 2 * np.pi * np.arange(steps) * step_seconds / _DAY
+    daily = [
+        wave(n * day) for n in (1, 2) if 2 * n * step_seconds < _DAY for wave in (np.cos, np.sin)
+    ]
+    return np.column_stack([np.cos(day / 365.25), np.sin(day / 365.25), np.ones(steps), *daily])
+
+
+def _calendar_terms(
+    scores: NDArray[np.float32], waves: FloatTable, step_seconds: int, likeness: FloatTable
+) -> FloatTable:
+    """Each member's weights of the `waves`. One under a year takes the season of those like it."""
+
+    def fitted(columns: FloatTable, values: NDArray[np.floating]) -> FloatArray:
+        seen = ~np.isnan(values)
+        # The ridge quietens waves of hours that were not measured.
+        normal = columns[seen].T @ columns[seen] + 0.01 * seen.sum() * np.eye(columns.shape[1])
+        return np.linalg.solve(normal, columns[seen].T @ values[seen])
+
+    terms = np.zeros((scores.shape[1], waves.shape[1]))
+    twelfth = (np.arange(len(scores)) * step_seconds / _DAY * 12 / 365.25).astype(np.int64) % 12
+    has_year = np.array([len(np.unique(twelfth[~np.isnan(one)])) >= 10 for one in scores.T])
+    for member in np.flatnonzero(has_year):
+        terms[member] = fitted(waves, scores[:, member])
+    for member in np.flatnonzero(~has_year):
+        weights = np.maximum(likeness[member], 0) * has_year
+        terms[member, :2] = weights @ terms[:, :2] / max(weights.sum(), 1)
+        rest = scores[:, member] - waves[:, :2] @ terms[member, :2]
+        terms[member, 2:] = fitted(waves[:, 2:], rest)
+    return terms
+
+
+def _draw_missing(scores: NDArray[np.float32], free: FloatTable, precision: FloatTable) -> None:
+    missing = np.isnan(scores)
+    pull = np.nan_to_num(scores - free) @ precision
+    counts = missing.sum(axis=1)
+    for count in np.unique(counts[counts > 0]):
+        rows = np.flatnonzero(counts == count)[:, None]
+        columns = np.nonzero(missing[rows[:, 0]])[1].reshape(-1, count)
+        among = precision[columns[:, :, None], columns[:, None, :]]
+        shift = np.linalg.solve(among, pull[rows, columns][..., None])[..., 0]
+        scores[rows, columns] = free[rows, columns] - shift

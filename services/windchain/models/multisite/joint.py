@@ -1,0 +1,162 @@
+"""Wind at several sites at once: a multiscale model of their mean, and patterns to share it out.
+
+Members that no chain of overlaps connects are in different groups, and groups are independent.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components, shortest_path
+
+from windchain._core.arrays import FloatTable, IntArray
+from windchain._core.progress import checkpoint, stage
+from windchain.models.alignment import Track, side_by_side, stamp_of
+from windchain.models.multiscale import MultiscaleModel, fit_multiscale
+from windchain.models.multisite.gap_filling import fill_gaps
+from windchain.models.multisite.patterns import Patterns, learn_patterns
+from windchain.models.states import choose_edges
+from windchain.records.record import Record
+
+_YEAR_SECONDS = 365 * 86_400
+_MOST_CELLS = 12_000_000
+_BATCH_CELLS = 4_000_000
+
+Leveller = Callable[[int, Record], float]
+"""Given a member's number and its speeds over the fitted period, the factor to scale them by."""
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Members that are simulated together."""
+
+    members: IntArray
+    mean: MultiscaleModel
+    patterns: Patterns
+
+
+@dataclass(frozen=True, eq=False)
+class JointModel:
+    """Its calendar begins at `first_second`. A trajectory depends on the seed and its number."""
+
+    groups: tuple[Group, ...]
+    first_second: int
+    step_seconds: int
+    timezone: str | None
+
+    @property
+    def size(self) -> int:
+        """The number of members."""
+        return sum(len(group.members) for group in self.groups)
+
+    def stamps(self, begin: int, steps: int) -> pd.DatetimeIndex:
+        """The stamps of `steps` steps, from step `begin`."""
+        first = stamp_of(self.first_second + begin * self.step_seconds, self.timezone)
+        return pd.date_range(first, periods=steps, freq=f"{self.step_seconds}s", unit="s")
+
+    def trajectories(self, numbers: range, steps: int, seed: int) -> Iterator["Trajectory"]:
+        """The trajectories of those numbers, in order."""
+        start = stamp_of(self.first_second, self.timezone)
+        samplers = [group.mean._sampler("stationary", start) for group in self.groups]
+        batch = max(_BATCH_CELLS // (steps * len(self.groups)), 1)
+        for first in numbers[::batch]:
+            rows = min(batch, numbers.stop - first)
+            means = np.empty((len(self.groups), rows, steps), np.float32)
+            for place, sampler in enumerate(samplers):
+                own_seed = np.random.SeedSequence([seed, place]).generate_state(1)[0]
+                sampler.speeds(means[place], int(own_seed), first)
+            for row in range(rows):
+                moments = [
+                    group.patterns.moments(
+                        steps, self.first_second, np.random.default_rng([seed, place, first + row])
+                    )
+                    for place, group in enumerate(self.groups)
+                ]
+                yield Trajectory(self, means[:, row], moments)
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """All that decides one trajectory, which is far smaller than its speeds."""
+
+    model: JointModel
+    means_ms: NDArray[np.float32]
+    moments: Sequence[IntArray]
+
+    def pieces(self, steps: int) -> Iterator[NDArray[np.float32]]:
+        """The speeds in m/s, a row for each member, `steps` steps at a time."""
+        for begin in range(0, self.means_ms.shape[1], steps):
+            means = self.means_ms[:, begin : begin + steps]
+            speeds = np.empty((self.model.size, means.shape[1]), np.float32)
+            for group, mean, moments in zip(self.model.groups, means, self.moments, strict=True):
+                speeds[group.members] = group.patterns.share_out(mean, moments[begin:][:steps])
+            yield speeds
+
+
+def fit_joint(
+    tracks: Sequence[Track],
+    correlation: FloatTable,
+    timezone: str | None,
+    level: Leveller,
+) -> JointModel:
+    """Fit tracks of one grid. `correlation` is NaN for pairs that overlap too little."""
+    count, labels = connected_components(~np.isnan(correlation), directed=False)
+    # A pair that never met is as alike as its best chain of go-betweens makes it.
+    distance = 1e-6 - np.log(np.clip(correlation, 1e-6, 1))
+    chained = np.exp(-shortest_path(np.nan_to_num(distance), directed=False))
+    assumed = np.where(np.isnan(correlation), chained, correlation)
+    groups = []
+    for label in range(count):
+        members = np.flatnonzero(labels == label)
+        with stage(label / count, (label + 1) / count):
+            among = assumed[np.ix_(members, members)]
+            groups.append(_fit_group(tracks, members, among, timezone, level))
+    return JointModel(
+        tuple(groups), groups[0].patterns.first_second, tracks[0].step_seconds, timezone
+    )
+
+
+def _fit_group(
+    everyone: Sequence[Track],
+    members: IntArray,
+    assumed: FloatTable,
+    timezone: str | None,
+    level: Leveller,
+) -> Group:
+    tracks = [everyone[member] for member in members]
+    step, (begin, end) = tracks[0].step_seconds, _period(tracks)
+    table = side_by_side(tracks, begin, end)
+    measured = np.asarray(~np.isnan(table).all(axis=1))
+    with stage(0, 0.3):
+        fill_gaps(table, step, assumed)
+
+    def record_of(speeds: NDArray[np.floating]) -> Record:
+        gapped = np.where(measured, speeds, np.nan).astype(np.float32)
+        return Track(gapped, begin, step).to_record(timezone)
+
+    for place, speeds in enumerate(table.T):
+        checkpoint(0.3 + 0.2 * place / len(members))
+        speeds *= level(int(members[place]), record_of(speeds))
+    mean = table.mean(axis=1, dtype=np.float64)
+    with stage(0.5, 0.8):
+        patterns = learn_patterns(table, mean, measured, begin, step)
+    with stage(0.8, 1):
+        record = record_of(mean)
+        return Group(members, fit_multiscale(record, choose_edges(record)), patterns)
+
+
+def _period(tracks: Sequence[Track]) -> tuple[int, int]:
+    """What to fit on: the common period, widened until it holds a year of each member's."""
+    step = tracks[0].step_seconds
+    year = _YEAR_SECONDS // step * step
+    firsts, ends = [t.first_second for t in tracks], [t.end_second for t in tracks]
+    begin = max(min(max(firsts), min(ends) - year), min(firsts))
+    end = min(max(min(ends), max(firsts) + year), max(ends))
+    begin = max(begin, min(end - _MOST_CELLS // len(tracks) * step, min(ends) - year))
+    for track in tracks:
+        inside = np.count_nonzero(~np.isnan(side_by_side([track], begin, end)))
+        if inside < min(int(np.count_nonzero(~np.isnan(track.values))), year // step) / 2:
+            begin, end = min(begin, track.first_second), max(end, track.end_second)
+    return begin, end

@@ -1,0 +1,156 @@
+"""How a group's mean speed is shared out among its members.
+
+A member's speed has a ratio to its straight line on the mean, both counted from 2 m/s below zero:
+a plain ratio has no bound near calm. The ratio's law depends on the mean, so moments are put into
+classes of like mean, and each measured ratio is kept as a normal score within its class.
+Scores are then independent of the mean, and whole weeks of them, for all members at once, can be
+laid over any simulated mean. That keeps each member's distribution, the dependence between
+members, and how long a pattern lasts.
+
+A week is taken from the same season, at the same time of day, which keeps each member's own
+profile. But a class has its calendar too (high means are more often winter's), and that would be
+counted twice; so each class's scores are shifted by what its calendar explains.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import ndtr, ndtri
+
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
+from windchain._core.progress import checkpoint
+
+_SCORES = np.linspace(-3.5, 3.5, 256)
+_OFFSET_MS = np.float32(2)
+_CLASSES = 16
+_ROWS_PER_CLASS = 400
+_WEEK_DAYS = 7
+_SEASON_DAYS = 30
+_DAY = 86_400
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """`ratios[member, class, score]`, and the measured `scores[member, step]`.
+
+    `days` are the steps at which the usable days begin. Step 0 is at `first_second`, counted
+    from 1970 in UTC.
+    """
+
+    lines: FloatTable
+    highest_ms: NDArray[np.float32]
+    edges_ms: FloatArray
+    ratios: NDArray[np.float32]
+    scores: NDArray[np.uint8]
+    days: IntArray
+    first_second: int
+    step_seconds: int
+
+    def moments(self, steps: int, first_second: int, generator: np.random.Generator) -> IntArray:
+        """The measured step that lends its pattern to each of `steps` simulated ones."""
+        day_steps = _day_steps(self.step_seconds)
+        since = (first_second - self.first_second) // self.step_seconds + np.arange(steps)
+        day, within = np.divmod(since, day_steps)
+        week, weekday = np.divmod(day - day[0], _WEEK_DAYS)
+        day_length = day_steps * self.step_seconds / _DAY
+        measured_days = self.days * self.step_seconds / _DAY
+        starts = np.empty(week[-1] + 1, np.int64)
+        for number, draw in enumerate(generator.random(len(starts))):
+            wanted = (day[0] + number * _WEEK_DAYS) * day_length
+            apart = np.abs((measured_days - wanted + 182.625) % 365.25 - 182.625)
+            # Where the record lacks this season, any day serves: the nearest few would repeat.
+            near = np.flatnonzero(apart <= _SEASON_DAYS)
+            pool = near if len(near) >= _SEASON_DAYS else np.arange(len(apart))
+            starts[number] = pool[int(draw * len(pool))]
+        moments: IntArray = self.days[(starts[week] + weekday) % len(self.days)] + within
+        return moments
+
+    def share_out(self, mean_ms: NDArray[np.float32], moments: IntArray) -> NDArray[np.float32]:
+        """Each member's speeds, a row each."""
+        class_start = np.searchsorted(self.edges_ms, mean_ms, side="right") * len(_SCORES)
+        speeds = np.empty((len(self.scores), len(mean_ms)), np.float32)
+        for row, line, ratios, scores in zip(
+            speeds, self.lines, self.ratios, self.scores, strict=True
+        ):
+            row[:] = ratios.ravel()[class_start + scores[moments]] * _usual(line, mean_ms)
+        np.maximum(speeds - _OFFSET_MS, 0, out=speeds)
+        # A pattern from another class has nearly, but not quite, the mean that it should.
+        drawn = speeds.mean(axis=0)
+        speeds *= np.divide(mean_ms, drawn, out=np.ones_like(drawn), where=drawn > 0)
+        return np.minimum(speeds, self.highest_ms[:, None], out=speeds)
+
+
+def learn_patterns(
+    table: NDArray[np.float32],
+    mean_ms: FloatArray,
+    measured: BoolArray,
+    first_second: int,
+    step_seconds: int,
+) -> Patterns:
+    """From speeds without gaps, a column for each member, whose mean is `mean_ms`.
+
+    `measured` marks the rows to trust.
+    """
+    classes = int(np.clip(measured.sum() // _ROWS_PER_CLASS, 1, _CLASSES))
+    # Narrower classes towards calm and storm, where equal counts would span the widest speeds.
+    cuts = (1 - np.cos(np.pi * np.arange(1, classes) / classes)) / 2
+    edges = np.unique(np.quantile(mean_ms[measured], cuts))
+    row_class = np.searchsorted(edges, mean_ms, side="right")
+    class_rows = {int(c): np.flatnonzero(row_class == c) for c in np.unique(row_class)}
+    calendar = _calendar(len(table), step_seconds)
+    class_calendar = np.zeros((len(edges) + 1, calendar.shape[1]))
+    for number, rows in class_rows.items():
+        class_calendar[number] = calendar[rows].mean(axis=0)
+    calendar -= class_calendar[row_class]
+    class_calendar -= class_calendar[row_class].mean(axis=0)
+    # The ridge quietens harmonics that a short record cannot tell apart.
+    normal = calendar.T @ calendar + 0.01 * len(table) * np.eye(calendar.shape[1])
+
+    ratios = np.ones((table.shape[1], len(edges) + 1, len(_SCORES)), np.float32)
+    scores = np.empty(table.shape[::-1], np.uint8)
+    lines = np.empty((len(scores), 2))
+    for member, speeds in enumerate(table.T):
+        checkpoint(member / len(scores))
+        lines[member] = np.polyfit(mean_ms, speeds, 1)
+        ratio = (speeds + _OFFSET_MS) / _usual(lines[member], mean_ms)
+        # Whole-m/s data is full of ties. Neighbouring moments break them, for all members alike.
+        untied = ratio + 1e-3 * gaussian_filter1d(ratio, 2.0)
+        score = np.empty(len(table))
+        for rows in class_rows.values():
+            score[rows] = ndtri((pd.Series(untied[rows]).rank().to_numpy() - 0.5) / len(rows))
+        shift = class_calendar @ np.linalg.solve(normal, calendar.T @ score)
+        for number, rows in class_rows.items():
+            trusted = rows[measured[rows]] if measured[rows].any() else rows
+            ratios[member, number] = np.quantile(ratio[trusted], ndtr(_SCORES - shift[number]))
+        halfway = (_SCORES[1:] + _SCORES[:-1]) / 2
+        scores[member] = np.searchsorted(halfway, score + shift[row_class])
+
+    day_steps = _day_steps(step_seconds)
+    whole_days = measured[: len(measured) // day_steps * day_steps].reshape(-1, day_steps)
+    coverage = whole_days.mean(axis=1)
+    days = np.flatnonzero(coverage >= 0.8 * np.median(coverage[coverage > 0])) * day_steps
+    return Patterns(
+        lines, table.max(axis=0), edges, ratios, scores, days, first_second, step_seconds
+    )
+
+
+def _usual(line: FloatArray, mean_ms: NDArray[np.floating]) -> NDArray[np.floating]:
+    """A member's usual speed at each mean, with the offset."""
+    slope, intercept = line.tolist()
+    usual: NDArray[np.floating] = np.maximum(slope * mean_ms + intercept, 0) + _OFFSET_MS
+    return usual
+
+
+def _calendar(steps: int, step_seconds: int) -> FloatTable:
+    """Harmonics of the year times the day."""
+    day = 2 * np.pi * np.arange(steps) * step_seconds / _DAY
+    yearly = (np.ones(steps), np.cos(day / 365.25), np.sin(day / 365.25))
+    daily = (np.ones(steps), np.cos(day), np.sin(day), np.cos(2 * day), np.sin(2 * day))
+    return np.column_stack([a * b for a in yearly for b in daily][1:])
+
+
+def _day_steps(step_seconds: int) -> int:
+    return max(round(_DAY / step_seconds), 1)

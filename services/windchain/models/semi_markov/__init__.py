@@ -1,0 +1,1 @@
+"""The papers' five models: the kernel, its estimation and its samplers."""

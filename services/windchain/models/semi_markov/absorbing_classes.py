@@ -1,0 +1,74 @@
+"""Keeps a fitted chain from being caught for ever where the record happened to stop.
+
+If a record ends while it swings between two storm states, plain counting gives them no way out,
+and every long simulation ends as an endless storm.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from windchain._core.arrays import IntArray
+from windchain.models.semi_markov.estimation import Sample, markov_kernel
+from windchain.models.semi_markov.kernel import Kernel
+from windchain.models.sojourns import UNKNOWN, Sojourns
+from windchain.stats.markov_graphs import can_reach, closed_classes, restricted
+
+
+def trap_free_kernel(
+    sample: Sample, min_count: int, *, markov: bool = False
+) -> tuple[Kernel, Sojourns, tuple[str, ...]]:
+    """The sample's kernel; its sojourns with the moves that had to be assumed; and warnings.
+
+    The contexts of a trap back off. Where whole states form the trap, the sojourn that was last
+    cut short in it is taken to have gone back to the state that led in.
+    """
+    barred = np.zeros(0, np.int64)
+    warnings: list[str] = []
+    while True:
+        if markov:
+            kernel = markov_kernel(sample.sojourns, sample.n_states)
+        else:
+            kernel = sample.kernel(min_count, barred)
+        trap = _find_trap(kernel)
+        if trap is None:
+            return kernel, sample.sojourns, tuple(warnings)
+        longer = trap[kernel.contexts.depth[trap] > 0]
+        if len(longer):
+            barred = np.union1d(barred, kernel.contexts.keys[longer])
+            continue
+        sojourns, states = sample.sojourns, kernel.contexts.state[trap]
+        inside = np.isin(sojourns.state, states) & (sojourns.previous != UNKNOWN)
+        cut = np.flatnonzero(inside & (sojourns.following == UNKNOWN))
+        doors = sojourns.previous[inside & ~np.isin(sojourns.previous, states)]
+        if len(cut) == 0 or len(doors) == 0:
+            return kernel, sample.sojourns, tuple(warnings)
+        following = sojourns.following.copy()
+        following[cut[-1]] = doors[-1]
+        sample = replace(sample, sojourns=replace(sojourns, following=following))
+        warnings.append(
+            f"The record enters states {', '.join(map(str, states))} but is never seen to leave "
+            f"them. One return to state {doors[-1]} is assumed."
+        )
+
+
+def trap_free_sojourns(sample: Sample) -> tuple[Sojourns, tuple[str, ...]]:
+    """As `trap_free_kernel`, which is spared where every state is seen to lead to every other."""
+    sojourns, moves = sample.sojourns, np.zeros((sample.n_states, sample.n_states))
+    whole = (sojourns.previous != UNKNOWN) & (sojourns.following != UNKNOWN)
+    moves[sojourns.state[whole], sojourns.following[whole]] = 1
+    seen = np.flatnonzero(np.bincount(sojourns.state))
+    if len(closed_classes(restricted(csr_array(moves), seen))[0]) == len(seen):
+        return sojourns, ()
+    return trap_free_kernel(sample, 1)[1:]
+
+
+def _find_trap(kernel: Kernel) -> IntArray | None:
+    """A closed class that holds less of the record than the rows that lead into it."""
+    for rows in closed_classes(kernel.embedded):
+        inside = np.isin(np.arange(len(kernel.contexts)), rows)
+        upstream = can_reach(kernel.embedded, inside) & ~inside
+        if kernel.visits[inside].sum() < kernel.visits[upstream].sum():
+            return rows
+    return None

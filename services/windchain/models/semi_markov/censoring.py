@@ -1,0 +1,53 @@
+"""Sojourn laws from a record in which gaps and the end cut some sojourns short.
+
+This is the Aalen-Johansen estimator. Among the sojourns of a context that were seen at age s - 1
+and whose next step was measured, the share that moved to j is the hazard h(j, s); then
+
+    q(j, s) = h(j, s) * product over u < s of (1 - sum over j' of h(j', u)).
+
+With nothing cut it is the plain share N(j, s) / N: equations 23 to 27 of the reward paper.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import FloatArray, IntArray
+from windchain.models.semi_markov.kernel import Laws
+from windchain.models.sojourns import UNKNOWN
+
+
+@dataclass(frozen=True, eq=False)
+class ObservedLaws:
+    """What the sojourns of each row show.
+
+    Where the longest one was cut, the share `leftover` of the law is only known to last more
+    than `reach` steps, and is not in `laws`.
+    """
+
+    laws: Laws
+    count: IntArray
+    reach: IntArray
+    leftover: FloatArray
+
+
+def observe_laws(row: IntArray, rows: int, duration: IntArray, following: IntArray) -> ObservedLaws:
+    """Estimate `rows` laws from sojourns whose beginning was seen."""
+    whole = following != UNKNOWN
+    exposure = np.where(whole, duration, duration - 1)
+    exposed = np.sort((row << 32) | exposure)
+    keys, moved = np.unique(((row << 40) | (duration << 8) | following)[whole], return_counts=True)
+    times, time_of_entry = np.unique(((keys >> 40) << 32) | ((keys >> 8) & 0xFFFFFFFF), False, True)
+    time_row = times >> 32
+    at_risk = np.searchsorted(exposed, (time_row + 1) << 32) - np.searchsorted(exposed, times)
+    staying = 1 - np.bincount(time_of_entry, moved, len(times)) / at_risk
+    after = np.asarray(pd.Series(staying).groupby(time_row).cumprod(), dtype=np.float64)
+    before = np.where(np.diff(time_row, prepend=-1) != 0, 1.0, np.roll(after, 1))
+
+    leftover, reach = np.ones(rows), np.zeros(rows, np.int64)
+    np.minimum.at(leftover, time_row, after)
+    np.maximum.at(reach, row, exposure)
+    probability = moved * (before / at_risk)[time_of_entry]
+    laws = Laws(keys >> 40, (keys >> 8) & 0xFFFFFFFF, keys & 255, probability)
+    return ObservedLaws(laws, np.bincount(row[whole], minlength=rows), reach, leftover)

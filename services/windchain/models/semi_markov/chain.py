@@ -1,0 +1,153 @@
+"""The four models whose context is finite, so that their measures can be exact."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import FloatArray, StatePaths
+from windchain._core.errors import InputError, LimitError
+from windchain.models.levels import Levels
+from windchain.models.model import Sampler
+from windchain.models.semi_markov.chain_sampler import AliasTable
+from windchain.models.semi_markov.initial_distribution import (
+    Opening,
+    stated_opening,
+    stationary_opening,
+)
+from windchain.models.semi_markov.kernel import Contexts, Kernel, Laws, ranges
+from windchain.models.semi_markov.kernel_model import WALK, KernelModel, KernelSampler
+from windchain.models.semi_markov.stationary import LongRun
+from windchain.models.start import Origin, Start, last_start
+from windchain.models.streams import stream_keys
+from windchain.records.record import Record
+
+CONTEXT_DEPTH = {"markov": 0, "semi_markov": 0, "second_order": 1, "second_order_duration": 2}
+MAX_ENTRIES = 20_000_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ChainModel(KernelModel):
+    """`speeds_ms` gives each state's speed, for a kernel that was brought rather than fitted."""
+
+    speeds_ms: FloatArray | None = None
+
+    def _sampler(self, origin: Origin, start_time: pd.Timestamp | None) -> Sampler:
+        opening = self._opening(origin)
+        return _ChainSampler(self, opening)
+
+    def _opening(self, origin: Origin, depth: int = 0) -> Opening:
+        """The law at step 0, remembering `depth` things about the past."""
+        if isinstance(origin, str):
+            if depth == 0:
+                return self._stationary
+            return stationary_opening(self.kernel, self._long_run.rates(), depth)
+        older = False
+        if isinstance(origin, Record):
+            assert self.edges_ms is not None
+            origin = last_start(origin, self.edges_ms)
+            older = origin.previous is None
+        if self.kind == "markov":
+            origin, older = Start(origin.state), False
+        opening = stated_opening(self.kernel, self._long_run.rates(), origin, depth, older=older)
+        return replace(opening, warnings=opening.warnings or self._rarity(origin))
+
+    def _rarity(self, start: Start) -> tuple[str, ...]:
+        """A warning, if the record says too little about `start` for a row of its own."""
+        if self.record is None:
+            return ()
+        if not (self._sojourns.state == start.state).any():
+            return (
+                f"The record never shows state {start.state}. It is taken to give way at once to "
+                "the nearest state that the record shows.",
+            )
+        stated = [part for part in (start.previous, start.previous_duration) if part is not None]
+        wanted = Contexts.of(start.state, *stated[: CONTEXT_DEPTH[self.kind]])
+        found = int(self.kernel.contexts.depth[self.kernel.contexts.find(wanted)][0])
+        if found == wanted.depth[0]:
+            return ()
+        shorter = "the state and the previous state" if found else "the state alone"
+        return (
+            f"The record shows this start too seldom (min_count is {self.min_count}) or never, "
+            f"so the answer backs off to {shorter}.",
+        )
+
+    def _with_sojourns(self, origin: Origin, age: int = 0) -> "ChainModel":
+        """The same process, with a sojourn lasting until the state changes.
+
+        Only `markov` differs. It becomes q(j, s) = p(k, k)^(s - 1) p(k, j), followed until less
+        than 1e-16 is left of a sojourn that has reached `age`, or the age of `origin`.
+        """
+        if self.kind != "markov":
+            return self
+        if isinstance(origin, Record):
+            assert self.edges_ms is not None
+            origin = last_start(origin, self.edges_ms)
+        if isinstance(origin, Start):
+            age = max(age, origin.age)
+        laws, stay = self.kernel.laws, np.zeros(self.n_states)
+        staying = laws.row == laws.following
+        stay[laws.row[staying]] = laws.probability[staying]
+        exits, decay = laws[~staying], -np.log(np.maximum(stay, 1e-300))
+        longest = np.minimum(np.ceil(37 / decay) + age, 600 / decay + 1).astype(np.int64)
+        if longest[exits.row].sum() > MAX_ENTRIES:
+            raise LimitError("This Markov chain's sojourns are too long to list.", "model")
+        entry, extra = ranges(longest[exits.row])
+        exits = exits[entry]
+        probability = exits.probability * stay[exits.row] ** extra
+        geometric = Laws.joined(Laws(exits.row, extra + 1, exits.following, probability))
+        kernel = Kernel(self.kernel.contexts, geometric, self.kernel.count, self.kernel.visits)
+        return replace(self, kind="semi_markov", kernel=kernel)
+
+    @cached_property
+    def _levels(self) -> Levels:
+        if self.record is not None:
+            return super()._levels
+        if self.speeds_ms is None:
+            raise InputError(
+                "This kernel's states have no speeds. Give from_kernel their speeds_ms.", "model"
+            )
+        return Levels(self.speeds_ms, np.arange(self.n_states + 1))
+
+    @cached_property
+    def _long_run(self) -> LongRun:
+        return LongRun.of(self.kernel)
+
+    @cached_property
+    def _stationary(self) -> Opening:
+        return stationary_opening(self.kernel, self._long_run.rates(), 0)
+
+    @cached_property
+    def _table(self) -> AliasTable:
+        return AliasTable.of(self.kernel)
+
+
+def with_long_run_warnings(model: ChainModel) -> ChainModel:
+    """`model`, with a warning if its long run is not unique, or is unlike its record."""
+    warnings = list(model.warnings)
+    if len(model._long_run.classes) > 1:
+        warnings.append(
+            f"The chain falls into {len(model._long_run.classes)} parts that it never moves "
+            "between, so each trajectory stays in one, and 'stationary' is a mix of them."
+        )
+    if model.record is not None:
+        misplaced = np.abs(model._long_run.limit_distribution(model.n_states) - model._occupancy)
+        if misplaced.sum() / 2 > 0.05:
+            warnings.append(
+                f"In the long run the model spends {misplaced.sum() / 2:.0%} of its time in other "
+                "states than the record does. The record is too short, broken or unsteady for it."
+            )
+    return model if len(warnings) == len(model.warnings) else replace(model, warnings=(*warnings,))
+
+
+class _ChainSampler(KernelSampler):
+    def __init__(self, model: ChainModel, opening: Opening) -> None:
+        super().__init__(model, opening.row, opening.age, opening.weight, opening.warnings)
+        self._table = model._table
+
+    def states(self, out: StatePaths, seed: int, first: int) -> None:
+        situation, entry = self._first_sojourns(seed, first, len(out))
+        self._table.walk(
+            out, stream_keys(seed, first, len(out), WALK), entry, self._ages[situation]
+        )

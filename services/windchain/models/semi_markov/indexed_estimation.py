@@ -1,0 +1,57 @@
+"""The kernel of the indexed chain, from a record."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from windchain._core.arrays import IntArray
+from windchain.models.semi_markov.estimation import Sample
+from windchain.models.semi_markov.index import IndexFunction, IndexHistory
+from windchain.models.semi_markov.kernel import Contexts, Kernel
+from windchain.models.sojourns import UNKNOWN, Sojourns
+from windchain.models.sufficiency import too_few_sojourns
+from windchain.stats.markov_graphs import closed_classes
+
+
+def measured_levels(sojourns: Sojourns, history: IndexHistory) -> IntArray:
+    """The index at the beginning of each sojourn, where the record shows it; else `UNKNOWN`."""
+    numbers = history.number_at(sojourns.begin)
+    known = history.complete(numbers) & (sojourns.previous != UNKNOWN)
+    return np.where(known, history.level(numbers), UNKNOWN)
+
+
+def equal_classes(levels: IntArray, index_classes: int, memory: int) -> IntArray:
+    """The inner edges that cut the measured index into equally frequent classes, ties allowing."""
+    known = np.sort(levels[levels != UNKNOWN])
+    if len(known) == 0:
+        raise too_few_sojourns(memory)
+    edges = known[np.arange(1, index_classes) * len(known) // index_classes]
+    return np.setdiff1d(edges, known[:1])
+
+
+def indexed_contexts(sojourns: Sojourns, levels: IntArray, class_edges: IntArray) -> Contexts:
+    """The state and index class of each sojourn."""
+    classes = np.searchsorted(class_edges, levels, side="right")
+    return Contexts.of(sojourns.state, index_class=np.where(levels == UNKNOWN, UNKNOWN, classes))
+
+
+def indexed_kernel(
+    sample: Sample, min_count: int, function: IndexFunction, class_edges: IntArray
+) -> Kernel:
+    """The sample's kernel, in which no class can hold the chain for ever.
+
+    That would happen if its rows never led out of some states, and those states' own f kept the
+    index in the class. Such rows back off.
+    """
+    own_class = np.searchsorted(class_edges, function.levels[:, -1], side="right")
+    barred = np.zeros(0, np.int64)
+    while True:
+        kernel = sample.kernel(min_count, barred)
+        contexts, laws = kernel.contexts, kernel.laws
+        same_class = Contexts.of(laws.following, index_class=contexts.index_class[laws.row])
+        cells = (laws.row, contexts.find(same_class))
+        moves = csr_array((laws.probability, cells), shape=(len(contexts), len(contexts)))
+        holding = own_class[contexts.state] == contexts.index_class
+        traps = [rows for rows in closed_classes(moves) if holding[rows].all()]
+        if not traps:
+            return kernel
+        barred = np.union1d(barred, contexts.keys[np.concatenate(traps)])

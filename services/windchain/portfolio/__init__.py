@@ -1,0 +1,1 @@
+"""Several sites: a study's stages, and its total."""

@@ -1,0 +1,21 @@
+"""What changed between two studies of a portfolio."""
+
+from dataclasses import replace
+
+from windchain.assessment.changes import SITE_FIGURES, YIELD_FIGURES, changes_between
+from windchain.portfolio.result import MemberAssessment, Study
+
+
+def study_since(current: Study, previous: Study) -> Study:
+    """`current`, with the `changes` of its total and of each member that `previous` had too."""
+    earlier = {member.name: member for member in previous.members}
+    members: list[MemberAssessment] = []
+    for now in current.members:
+        then = earlier.get(now.name)
+        changes = changes_between(now, then, SITE_FIGURES, [(now, then)]) if then else None
+        members.append(replace(now, changes=changes))
+    pairs = [(now, earlier[now.name]) for now in members if now.name in earlier]
+    changes = changes_between(current, previous, [f"total.{name}" for name in YIELD_FIGURES], pairs)
+    if {m.name: m.count for m in members} != {m.name: m.count for m in previous.members}:
+        changes = replace(changes, inputs=("members", *changes.inputs))
+    return replace(current, members=tuple(members), changes=changes)

@@ -1,0 +1,126 @@
+"""A study's second stage: the assessed members on one grid, and the model of them all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from scipy.optimize import brentq
+
+from windchain._core.errors import InputError
+from windchain._core.progress import checkpoint, stage
+from windchain._core.wording import duration, listed
+from windchain.assessment.assess import assessed_step, usable
+from windchain.io.curves.argument import as_curve
+from windchain.models.alignment import Track
+from windchain.models.multisite.joint import JointModel, fit_joint
+from windchain.models.sufficiency import LEAST_PAIRS
+from windchain.portfolio.members import Member, Outcome
+from windchain.portfolio.overlap import Measured, Plant, measure_overlap
+from windchain.portfolio.result import Failure, MemberAssessment
+from windchain.records.record import Record
+from windchain.records.seasons import HOURS_PER_YEAR, weigh_seasons
+
+_LEAST_SECONDS = 2 * 86_400
+_SCALES = (0.8, 1.25)
+
+
+@dataclass(frozen=True, eq=False)
+class Farm:
+    """All that joint simulation needs, for the members in `names`."""
+
+    names: tuple[str, ...]
+    plants: tuple[Plant, ...]
+    model: JointModel
+    measured: Measured
+    failed: tuple[Failure, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def peak_kw(self) -> float:
+        """The most net power that the members can give."""
+        return sum(plant.count * plant.kept_share * plant.curve.peak_kw for plant in self.plants)
+
+
+def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
+    """Put the assessed members on the coarsest of their grids, and fit them together."""
+    failed = [outcome.failure for outcome in outcomes if outcome.failure]
+    assessed = [(m, o.assessment) for m, o in zip(members, outcomes, strict=True) if o.assessment]
+    # The coarsest member comes first, and sets the grid.
+    grid: tuple[int, int] | None = None
+    tracks: dict[str, Track] = {}
+    for member, assessment in sorted(assessed, key=lambda pair: -_step(pair[1])):
+        checkpoint(0.2 * len(tracks) / len(assessed))
+        track = Track.of(usable(member._record()))
+        grid = grid or (track.step_seconds, track.first_second % track.step_seconds)
+        track = track.holding(track.values * assessment.correction.height_factor).averaged(*grid)
+        if track.pairs >= max(LEAST_PAIRS, _LEAST_SECONDS / track.step_seconds):
+            tracks[member.name] = track
+        else:
+            error = (
+                f"At the study's step of {duration(grid[0])} its record is too short to simulate: "
+                f"that needs two days, and {LEAST_PAIRS} pairs of successive values."
+            )
+            failed.append(Failure(member.name, error))
+    if not tracks:
+        causes = " ".join(f"{failure.name}: {failure.error}" for failure in failed[:5])
+        raise InputError(f"No member could be assessed. {causes}", "members")
+
+    kept = [pair for pair in assessed if pair[0].name in tracks]
+    ordered = [tracks[member.name] for member, _ in kept]
+    plants = [
+        Plant(as_curve(m.turbine), a.correction.density_factor, m.count, m.kept_share)
+        for m, a in kept
+    ]
+    zones = {assessment.data.timezone for _, assessment in kept}
+
+    def level(place: int, record: Record) -> float:
+        return _level(record, plants[place], kept[place][1])
+
+    with stage(0.2, 0.4):
+        measured = measure_overlap(ordered, plants)
+    with stage(0.4, 1):
+        zone = next(iter(zones)) if len(zones) == 1 else "UTC"
+        model = fit_joint(ordered, measured.speed_correlation, zone, level)
+    warnings = _grid_warnings([assessment for _, assessment in kept], model.step_seconds)
+    warnings += [f"Joint simulation: {w}" for group in model.groups for w in group.mean.warnings]
+    return Farm(
+        names=tuple(member.name for member, _ in kept),
+        plants=tuple(plants),
+        model=model,
+        measured=measured,
+        failed=tuple(failed),
+        warnings=tuple(warnings),
+    )
+
+
+def _step(assessment: MemberAssessment) -> int:
+    return assessed_step(assessment.data.step_seconds)
+
+
+def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:
+    """The scale at which the fitted period gives the member the energy of its whole record."""
+    seasons = weigh_seasons(record)
+    weights, single = seasons.weights, replace(plant, count=1, kept_share=1.0)
+
+    def excess(scale: float) -> float:
+        energy = weights @ single.power(seasons.speeds_ms * scale) * HOURS_PER_YEAR
+        return float(energy / assessment.gross_energy_kwh - 1)
+
+    if abs(excess(1.0)) < 1e-3 or excess(_SCALES[0]) * excess(_SCALES[1]) > 0:
+        return 1.0
+    return float(brentq(excess, *_SCALES, xtol=1e-4))
+
+
+def _grid_warnings(members: Sequence[MemberAssessment], step_seconds: int) -> list[str]:
+    warnings = []
+    if finer := [member.name for member in members if _step(member) < step_seconds]:
+        warnings.append(
+            f"The members' steps differ, so the joint simulation has the longest, "
+            f"{duration(step_seconds)}. Averaged to it: {listed(finer)}."
+        )
+    zoneless = [member.name for member in members if member.data.timezone is None]
+    if 0 < len(zoneless) < len(members):
+        warnings.append(
+            f"Stamps without a time zone were taken as UTC, for {listed(zoneless)}. If they are "
+            "local time, the correlations come out too low: give the time zone."
+        )
+    return warnings

@@ -1,0 +1,154 @@
+"""What a farm study answers."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from windchain._core.arrays import FloatArray, FloatTable
+from windchain._core.errors import WindchainError
+from windchain._core.results import Result
+from windchain.assessment.result import Assessment, Changes, Yield
+from windchain.assessment.uncertainty import MonthlyEnergy
+from windchain.stats.spells import Spells
+
+KEPT_ATTRIBUTE = "_trajectories"
+"""Kept trajectories are no field of a `Study`, because its fields are its JSON."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class MemberAssessment(Assessment):
+    """The assessment of one of a member's `count` turbines."""
+
+    name: str
+    count: int
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A member that could not be assessed, and is left out of the total."""
+
+    name: str
+    error: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Total(Yield):
+    """All the members' turbines together.
+
+    `diversification_gain_kwh` is the total's P90 less the sum of the members' P90s.
+    """
+
+    sum_of_p90_kwh: float
+    diversification_gain_kwh: float
+    monthly: MonthlyEnergy
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Output:
+    """The total's net power. `chance_under[k]` is the share of time under `levels_kw[k]`.
+
+    A spread is a standard deviation: of the power at each step, or of each day's mean. Values are
+    simulated unless named as measured; those are NaN where the records overlap too little.
+    """
+
+    mean_kw: float
+    step_spread_kw: float
+    measured_step_spread_kw: float
+    daily_spread_kw: float
+    measured_daily_spread_kw: float
+    independent_step_spread_kw: float
+    levels_kw: FloatArray
+    chance_under: FloatArray
+    measured_chance_under: FloatArray
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LowOutput:
+    """How often the total's net power is under `threshold_kw`, and for how long."""
+
+    threshold_kw: float
+    chance: float
+    measured_chance: float
+    hours_per_year: float
+    spells: Spells
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Dependence:
+    """Tables by pair of members. A measured value is NaN where the pair overlaps too little.
+
+    `annual_correlation` is what the total's P-values rest on; it is 1 for such a pair.
+    """
+
+    overlap_days: FloatTable
+    measured_correlation: FloatTable
+    power_correlation: FloatTable
+    measured_power_correlation: FloatTable
+    annual_correlation: FloatTable
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A figure if the unknown pairs are independent, and if they move as one."""
+
+    independent: float
+    together: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds:
+    """What the answer may be, given `pairs` of members that overlap too little."""
+
+    pairs: tuple[tuple[str, str], ...]
+    p90_kwh: Bound
+    step_spread_kw: Bound
+    low_output_chance: Bound
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Study(Result):
+    """A farm or portfolio. `correlation` is of the simulated speeds, in the order of `members`."""
+
+    members: tuple[MemberAssessment, ...]
+    failed: tuple[Failure, ...]
+    total: Total
+    correlation: FloatTable
+    dependence: Dependence
+    output: Output
+    low_output: LowOutput
+    bounds: Bounds | None
+    step_seconds: int
+    simulated_years: int
+    seed: int
+    changes: Changes | None = None
+
+    @property
+    def trajectories(self) -> pd.DataFrame:
+        """The joint speeds that `study` kept: `timestamp`, `trajectory`, and a column a member."""
+        if KEPT_ATTRIBUTE not in vars(self):
+            raise WindchainError(
+                "This study holds no trajectories. Call study with keep=1 or more; a job's are "
+                "downloaded from the service."
+            )
+        kept: pd.DataFrame = vars(self)[KEPT_ATTRIBUTE]
+        return kept
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each member with all its turbines, and one for the total."""
+        rows = [
+            {
+                "count": count,
+                "rated_kw": part.rated_kw * times,
+                "capacity_factor": part.capacity_factor,
+                **{
+                    f"{level}_kwh": kwh * times
+                    for level, kwh in vars(part.annual_energy_kwh).items()
+                },
+            }
+            for part, count, times in (
+                *((member, member.count, member.count) for member in self.members),
+                (self.total, sum(member.count for member in self.members), 1),
+            )
+        ]
+        names = [member.name for member in self.members]
+        return pd.DataFrame(rows, index=pd.Index([*names, "total"], name="member"))

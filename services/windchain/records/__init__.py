@@ -1,0 +1,1 @@
+"""Measured wind: records, their time grid, quality flags, seasons and merging."""

@@ -1,0 +1,326 @@
+"""Stamped values, in any order and with any faults, put on a regular grid."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.errors import InputError
+from windchain._core.wording import counted, duration
+from windchain.records.limits import ReadLimits
+from windchain.records.steps import (
+    DAY,
+    HOUR,
+    SECOND,
+    infer_phase,
+    infer_step,
+    near_multiple,
+    tolerance,
+)
+from windchain.records.zones import offset_name, zone_of
+
+ABSURD_MS = 100.0
+"""No mean wind speed near this has ever been measured."""
+
+SAME_MS = 1e-4
+"""Speeds closer than this differ only in how they were stored."""
+
+_LONGEST_STEP = 7 * DAY
+
+
+@dataclass(kw_only=True)
+class Dropped:
+    """How many of a file's rows gave no value, by cause."""
+
+    missing: int = 0
+    unreadable: int = 0
+    impossible: int = 0
+    equal_duplicates: int = 0
+    conflicting_duplicates: int = 0
+    off_grid: int = 0
+
+
+@dataclass
+class Log:
+    """What reading dropped, assumed and found worth a warning."""
+
+    dropped: Dropped = field(default_factory=Dropped)
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Values at a regular step; the first and the last are not NaN."""
+
+    values: FloatArray
+    first: pd.Timestamp
+    step_seconds: int
+    timezone: str | None
+    trailing_gap: int = 0
+
+
+def to_grid(
+    stamps: pd.DatetimeIndex,
+    speeds_ms: FloatArray,
+    limits: ReadLimits,
+    log: Log,
+    average_seconds: int | None = None,
+    lone_seconds: int | None = None,
+) -> Grid:
+    """The speeds on the grid that their stamps follow, or averaged to `average_seconds`.
+
+    A single speed shows no step, and is refused unless `lone_seconds` gives it one.
+    """
+    if stamps.hasnans:
+        known = np.asarray(stamps.notna())
+        if lost := int((~known & ~np.isnan(speeds_ms)).sum()):
+            log.dropped.unreadable += lost
+            log.warnings.append(f"Dropped {counted(lost, 'value')} without a time stamp.")
+        stamps, speeds_ms = stamps[known], speeds_ms[known]
+    speeds_ms = _possible(stamps, speeds_ms, log)
+    if not stamps.is_monotonic_increasing:
+        order = np.argsort(_ticks(stamps), kind="stable")
+        stamps, speeds_ms = stamps[order], speeds_ms[order]
+    if stamps[0].year < 1700 or stamps[-1].year > 2250:
+        raise InputError(
+            f"The stamps run from {stamps[0]} to {stamps[-1]}, which is no time for a wind "
+            "record. Correct the stray stamps."
+        )
+    placer = _Placer(stamps, limits, log)
+    if lone_seconds and len(stamps) == 1 and not average_seconds:
+        return placer.lone(speeds_ms, lone_seconds)
+    grid = placer.place(speeds_ms, average_seconds)
+    if np.count_nonzero(~np.isnan(grid.values)) < (1 if lone_seconds else 2):
+        raise InputError("There is only one usable wind speed; a record needs at least two.")
+    stamped = round((stamps[-1] - grid.first).total_seconds()) // grid.step_seconds + 1
+    return replace(grid, trailing_gap=max(stamped - len(grid.values), 0))
+
+
+def _ticks(stamps: pd.DatetimeIndex) -> IntArray:
+    """The stamps as integers in their own unit, from 1970 in UTC."""
+    return _naive(stamps).view(np.int64)
+
+
+def _naive(stamps: pd.DatetimeIndex) -> NDArray[np.datetime64]:
+    return (stamps.tz_convert(None) if stamps.tz else stamps).to_numpy()
+
+
+def _milliseconds(stamps: pd.DatetimeIndex) -> IntArray:
+    ticks = _ticks(stamps)
+    if stamps.unit == "s":
+        return ticks * SECOND
+    return ticks // {"ms": 1, "us": 1000, "ns": 1_000_000}[stamps.unit]
+
+
+def _possible(stamps: pd.DatetimeIndex, speeds_ms: FloatArray, log: Log) -> FloatArray:
+    """A copy of the speeds, with NaN for those that no wind can have."""
+    impossible = (speeds_ms < 0) | (speeds_ms > ABSURD_MS)
+    speeds = speeds_ms + 0.0  # also turns -0.0 into 0.0
+    if count := int(np.count_nonzero(impossible)):
+        at = int(impossible.argmax())
+        log.dropped.impossible += count
+        log.warnings.append(
+            f"Dropped {counted(count, 'impossible value')} (negative, or over {ABSURD_MS:g} m/s); "
+            f"the first is {speeds_ms[at]:g} at {stamps[at]}."
+        )
+        speeds[impossible] = np.nan
+    if np.isnan(speeds).all():
+        cause = "is negative or absurd" if count else "is missing"
+        raise InputError(
+            f"There is no wind speed to read: every value {cause}."
+            if len(speeds)
+            else "There is no wind speed to read: the record is empty."
+        )
+    return speeds
+
+
+def _outdone(slots: IntArray, distance: IntArray, usable: BoolArray) -> BoolArray:
+    """Rows near a stamp of the grid that has a nearer one, as a logger's extra rows may be."""
+    outdone, rows = np.zeros(len(slots), dtype=bool), np.flatnonzero(usable)
+    if len(rows) and distance.any():
+        begins = np.flatnonzero(np.append(True, np.diff(slots[rows]) > 0))
+        nearest = np.minimum.reduceat(distance[rows], begins)
+        outdone[rows] = distance[rows] > np.repeat(nearest, np.diff(begins, append=len(rows)))
+    return outdone
+
+
+class _Placer:
+    """Puts values on a grid by their sorted stamps, and logs what that costs."""
+
+    def __init__(self, stamps: pd.DatetimeIndex, limits: ReadLimits, log: Log) -> None:
+        self.stamps, self.limits, self.log = stamps, limits, log
+        self.times = _milliseconds(stamps)
+        self.zone = zone_of(stamps)
+
+    def lone(self, speeds: FloatArray, step_seconds: int) -> Grid:
+        return self._trimmed(speeds, int(self.times[0]), step_seconds * SECOND)
+
+    def place(self, speeds: FloatArray, average_seconds: int | None) -> Grid:
+        intervals = np.diff(self.times)
+        longest = int(intervals.max(initial=0))
+        if longest == 0:
+            raise InputError("There is only one time stamp; a record needs at least two.")
+        if longest > DAY:
+            before, after = self.stamps[int(intervals.argmax()) :][:2]
+            self.limits.check_gap(longest / SECOND, f", from {before} to {after}")
+        if intervals.min() == longest and longest % SECOND == 0 and not average_seconds:
+            self._check_step(longest)
+            self.limits.check_grid(len(speeds), longest // SECOND)
+            return self._trimmed(speeds, int(self.times[0]), longest)
+
+        step = infer_step(intervals[intervals > 0])
+        if average_seconds and average_seconds * SECOND != step:
+            return self._averaged(speeds, step, average_seconds * SECOND)
+        if step is None:
+            usual = np.median(intervals[intervals > 0]) / SECOND
+            raise InputError(
+                "The stamps follow no regular step of a second or more; they are about "
+                f"{duration(usual)} apart. Average them with the step option, such as 10min.",
+                "step",
+            )
+        self._check_step(step)
+        if step > HOUR and self.zone:
+            self._follow_the_clock(step)
+        return self._snapped(speeds, step)
+
+    def _check_step(self, step: int) -> None:
+        if step > _LONGEST_STEP:
+            raise InputError(
+                f"The stamps are about {step / DAY:,.0f} days apart, too far for a wind record. "
+                "Use ten-minute, hourly or daily values."
+            )
+
+    def _follow_the_clock(self, step: int) -> None:
+        """Daily values at local midnight are regular by the clock only: fix the offset for them."""
+        clock = _milliseconds(self.stamps.tz_localize(None))
+        if np.count_nonzero(np.diff(clock) % step) < np.count_nonzero(np.diff(self.times) % step):
+            offset = int(clock[0] - self.times[0])
+            self.times, self.zone = clock - offset, offset_name(offset / SECOND)
+
+    def _snapped(self, speeds: FloatArray, step: int) -> Grid:
+        phase = infer_phase(self.times, step)
+        shifted = self.times - phase
+        slots = (shifted + step // 2) // step
+        measured = ~np.isnan(speeds)
+        on_grid = near_multiple(shifted, step)
+        distance = np.abs(shifted - slots * step)
+        on_grid &= ~_outdone(slots, distance, on_grid & measured)
+        if len(moved := distance[on_grid & measured & (distance > 0)]):
+            self.log.assumptions.append(
+                f"Moved {counted(len(moved), 'stamp')} onto the {duration(step / SECOND)} grid, "
+                f"by {duration(moved.max() / SECOND)} at most."
+            )
+        if not on_grid.all():
+            on_grid |= self._shifted_stretches(slots, on_grid, measured, step)
+        self._drop_off_grid(measured & ~on_grid, int(measured.sum()), step)
+        rows = np.flatnonzero(on_grid & measured)
+        if len(rows) == 0:
+            raise InputError("No wind speed lies on the grid that the stamps follow.")
+        rows = self._first_of_each(rows, slots[rows], speeds[rows])
+        slots = slots[rows]
+        self.limits.check_grid(int(slots[-1] - slots[0]) + 1, step // SECOND)
+        values = np.full(slots[-1] - slots[0] + 1, np.nan)
+        values[slots - slots[0]] = speeds[rows]
+        return self._trimmed(values, int(slots[0]) * step + phase, step)
+
+    def _shifted_stretches(
+        self, slots: IntArray, on_grid: BoolArray, measured: BoolArray, step: int
+    ) -> BoolArray:
+        """Rows that keep the step but not the phase, as after a logger's restart."""
+        one_step = np.abs(np.diff(self.times) - step) <= tolerance(step)
+        regular = np.append(one_step, False) | np.append(False, one_step)
+        moved: BoolArray = (
+            regular & measured & ~on_grid & ~np.isin(slots, slots[on_grid & measured])
+        )
+        if moved.any():
+            self.log.warnings.append(
+                f"Moved {counted(int(moved.sum()), 'value')}, whose clock is shifted against the "
+                f"rest, to the nearest step; the first is at {self.stamps[int(moved.argmax())]}."
+            )
+        return moved
+
+    def _drop_off_grid(self, off_grid: BoolArray, measured: int, step: int) -> None:
+        if (count := int(off_grid.sum())) > max(3, 0.45 * measured):
+            raise InputError(
+                f"Of {measured:,} values, {count:,} lie off the {duration(step / SECOND)} grid "
+                "that the others follow. Average them with the step option, or, if they are of "
+                "several sensors, choose one with the where option.",
+                "step",
+            )
+        if count:
+            self.log.dropped.off_grid += count
+            self.log.warnings.append(
+                f"Dropped {counted(count, 'row')} off the {duration(step / SECOND)} grid; the "
+                f"first is at {self.stamps[int(off_grid.argmax())]}. To average them in, use the "
+                "step option."
+            )
+
+    def _first_of_each(self, rows: IntArray, slots: IntArray, speeds: FloatArray) -> IntArray:
+        """The first of the rows in each slot."""
+        leads: BoolArray = np.append(True, slots[1:] != slots[:-1])
+        if leads.all():
+            return rows
+        differs = np.abs(speeds - speeds[leads][np.cumsum(leads) - 1]) > SAME_MS
+        conflicts = int(differs.sum())
+        if equal := int((~leads).sum()) - conflicts:
+            self.log.dropped.equal_duplicates += equal
+            self.log.assumptions.append(f"Merged {counted(equal, 'equal duplicate row')}.")
+        if conflicts:
+            self._report_conflicts(self.stamps[rows[differs]], int(leads.sum()))
+        return rows[leads]
+
+    def _report_conflicts(self, at: pd.DatetimeIndex, stamps: int) -> None:
+        found = f"{counted(len(at), 'duplicate stamp')} with conflicting speeds, from {at[0]}"
+        if len(at) >= 3 and at.nunique() > 0.4 * stamps:
+            hours = self.stamps.hour
+            if hours.min() >= 1 and hours.max() == 12:
+                cause = "It looks like a 12-hour clock that lost AM and PM: export 24-hour times."
+            elif (self.stamps == self.stamps.normalize()).all():
+                cause = "The stamps have no time of day: export the date and time together."
+            else:
+                cause = "If it holds several turbines or heights, choose one with the where option."
+            raise InputError(f"The record has {found}. {cause}")
+        hint = ""
+        if self.zone is None and at.month.isin((3, 4, 9, 10, 11)).all() and (at.hour <= 3).all():
+            hint = " If the clocks went back then, give the timezone to keep both."
+        self.log.dropped.conflicting_duplicates += len(at)
+        self.log.warnings.append(f"Found {found}; kept the first value of each.{hint}")
+
+    def _averaged(self, speeds: FloatArray, native: int | None, step: int) -> Grid:
+        """Means over intervals that begin on the local clock's multiples of `step`."""
+        self._check_step(step)
+        if native and step % native:
+            raise InputError(
+                f"step {duration(step / SECOND)} is not a multiple of the file's own step, "
+                f"{duration(native / SECOND)}. Values can be averaged, but not made finer.",
+                "step",
+            )
+        rows = np.flatnonzero(~np.isnan(speeds))
+        rows = self._first_of_each(rows, self.times[rows], speeds[rows])
+        offset = self.stamps[0].utcoffset()
+        shift = int(offset.total_seconds()) * SECOND if offset else 0
+        slots = (self.times[rows] + shift + (tolerance(native) if native else 0)) // step
+        self.limits.check_grid(int(slots[-1] - slots[0]) + 1, step // SECOND)
+        counts = np.bincount(slots - slots[0])
+        enough = counts >= (step / native / 2 if native else 1)
+        if not enough.any():
+            raise InputError(f"No {duration(step / SECOND)} interval is half measured.", "step")
+        sums = np.bincount(slots - slots[0], speeds[rows])
+        thin = int((~enough & (counts > 0)).sum())
+        self.log.assumptions.append(
+            f"Averaged to {duration(step / SECOND)}, each mean stamped at its interval's start."
+            + (f" Left out {counted(thin, 'interval')} less than half measured." if thin else "")
+        )
+        means = np.where(enough, sums / np.maximum(counts, 1), np.nan)
+        return self._trimmed(means, int(slots[0]) * step - shift, step)
+
+    def _trimmed(self, values: FloatArray, first: int, step: int) -> Grid:
+        missing = np.isnan(values)
+        begin, end = int(missing.argmin()), len(values) - int(missing[::-1].argmin())
+        stamp = pd.Timestamp((first + begin * step + SECOND // 2) // SECOND, unit="s")
+        if self.zone:
+            stamp = stamp.tz_localize("UTC").tz_convert(self.zone)
+        return Grid(values[begin:end], stamp, step // SECOND, self.zone)

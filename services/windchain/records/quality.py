@@ -1,0 +1,157 @@
+"""Values that were written down but are not the wind: impossible ones, spikes, a stuck sensor.
+
+Every threshold follows the record's own habits, so that a real calm, coarse rounding or a long
+step is not taken for a fault.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.errors import InputError
+from windchain._core.wording import counted
+from windchain.records.record import Record
+
+IMPOSSIBLE_MS = 75.0
+_CALM_MS = 0.5
+_SPIKE_MS = 12.0
+_DROPOUT_MS = 6.0
+_NEIGHBOURS = np.array([-6, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6])
+_DAY_SECONDS = 86_400
+
+
+@dataclass(frozen=True)
+class Flags:
+    """Which steps of a record are doubtful, by cause. No step has two causes."""
+
+    impossible: BoolArray
+    spikes: BoolArray
+    stuck: BoolArray
+
+    @property
+    def flagged(self) -> BoolArray:
+        """The steps that are left out of fitting."""
+        return self.impossible | self.spikes | self.stuck
+
+    def warnings(self, record: Record) -> tuple[str, ...]:
+        """One sentence for each cause that occurs."""
+        causes = (
+            (self.impossible, f"as impossible (over {IMPOSSIBLE_MS:g} m/s)"),
+            (self.spikes, "as spikes"),
+            (self.stuck, "as a stuck sensor"),
+        )
+        return tuple(
+            f"Flagged {counted(int(mask.sum()), 'value')} {cause}, left out of fitting; the first "
+            f"is {record.speeds_ms[mask.argmax()]:g} m/s at {record.stamp(int(mask.argmax()))}."
+            for mask, cause in causes
+            if mask.any()
+        )
+
+
+def find_flags(record: Record) -> Flags:
+    """The doubtful steps of a record."""
+    impossible = record.speeds_ms > IMPOSSIBLE_MS
+    speeds = np.where(impossible, np.nan, record.speeds_ms)
+    stuck = _stuck(speeds, record.step_seconds)
+    speeds[stuck] = np.nan
+    return Flags(impossible, _spikes(speeds), stuck)
+
+
+def screened(record: Record) -> Record:
+    """The record that fitting gets: flagged values are gaps, and its warnings say so."""
+    flags = find_flags(record)
+    flagged = flags.flagged
+    if not flagged.any():
+        return record
+    warnings = flags.warnings(record)
+    kept = np.flatnonzero(record.valid & ~flagged)
+    if len(kept) < 2:
+        raise InputError(
+            f"This record cannot be fitted, as nothing is left of it. {' '.join(warnings)}",
+            "speeds",
+        )
+    return replace(
+        record,
+        speeds_ms=np.where(flagged, np.nan, record.speeds_ms)[kept[0] : kept[-1] + 1],
+        first=record.stamp(kept[0]).to_pydatetime(),
+        warnings=tuple(dict.fromkeys(record.warnings + warnings)),
+        trailing_gap=record.trailing_gap + len(record) - 1 - int(kept[-1]),
+    )
+
+
+def _stuck(speeds: FloatArray, step_seconds: int) -> BoolArray:
+    """Runs of one value that are far too long for this record. Gaps do not end a run."""
+    stuck = np.zeros(len(speeds), dtype=bool)
+    measured = ~np.isnan(speeds)
+    values = speeds[measured]
+    if len(values) < 6:
+        return stuck
+    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    if len(starts) == 1:
+        return measured
+    lengths, levels = np.diff(starts, append=len(values)), values[starts]
+    repeat = _chance_of_repeat(lengths[levels > 2 * _CALM_MS])
+    coarse = repeat > 0.3
+    # Twice the length that chance would reach in one record of a thousand: real runs have a
+    # longer tail than the geometric law.
+    by_chance = 2 * math.log(1e-3 / len(values)) / math.log(max(repeat, 1e-3))
+    longest = max(by_chance, 6, (_DAY_SECONDS if coarse else 3600) / step_seconds)
+    longest_calm = max(2 * longest, _DAY_SECONDS / step_seconds)
+    # A cup anemometer at rest reads its calibration offset, which is then the record's floor.
+    floor = min(float(np.quantile(values, 0.01)), 3 * _CALM_MS)
+    calm = levels <= max(2 * _CALM_MS if coarse else _CALM_MS, floor)
+    too_long = lengths >= np.where(calm, longest_calm, longest)
+    if not coarse:
+        # Wind does not stop dead and start again at full strength; a sensor does.
+        runs = np.flatnonzero(calm[1:-1] & (lengths[1:-1] >= 6)) + 1
+        sudden = np.minimum(levels[runs - 1], levels[runs + 1]) >= _abrupt(values, _DROPOUT_MS / 2)
+        too_long[runs[sudden]] = True
+    if too_long.any():
+        stuck[measured] = np.repeat(too_long, lengths)
+    return stuck
+
+
+def _chance_of_repeat(run_lengths: IntArray) -> float:
+    """The chance that a value equals the one before, unswayed by a few stuck runs."""
+    if len(run_lengths) == 0:
+        return 0.5
+    median = np.searchsorted(np.cumsum(np.bincount(run_lengths)), len(run_lengths) / 2)
+    return float(1 - 1 / np.minimum(run_lengths, 5 * median).mean())
+
+
+def _abrupt(values: FloatArray, least_ms: float) -> float:
+    """A change in one step that is out of character for these values."""
+    changes = np.abs(np.diff(values))
+    return max(least_ms, 8 * float(np.minimum(changes, _DROPOUT_MS).mean()))
+
+
+def _spikes(speeds: FloatArray) -> BoolArray:
+    """Up to three values that leap away from the level both before and after them."""
+    spikes = np.zeros(len(speeds), dtype=bool)
+    steps = np.flatnonzero(~np.isnan(speeds))
+    if len(steps) < 5:
+        return spikes
+    values = speeds[steps]
+    dropout = _abrupt(values, _DROPOUT_MS)
+    jumps = np.flatnonzero(np.abs(np.diff(values)) > dropout)
+    suspects = np.unique(steps[np.clip(jumps[:, None] + np.arange(-2, 4), 0, len(steps) - 1)])
+    around = np.pad(speeds, 6, constant_values=np.nan)[suspects[:, None] + 6 + _NEIGHBOURS]
+    before, after, own = _median(around[:, :6]), _median(around[:, 6:]), speeds[suspects]
+    high, low = np.fmax(before, after), np.fmin(before, after)
+    leaps = (own - high > max(_SPIKE_MS, dropout)) & (own > 2 * high)
+    # A squall can be as strong, but it dies down over several steps.
+    close = np.column_stack((around[:, 3:6], own, around[:, 6:9]))
+    gentle = np.abs(np.diff(close, axis=1)) <= 0.75 * (own - high)[:, None]
+    leaps &= ~(gentle[:, :3].all(axis=1) | gentle[:, 3:].all(axis=1))
+    drops = (low - own > dropout) & (own <= _CALM_MS)
+    spikes[suspects[leaps | drops]] = True
+    return spikes
+
+
+def _median(rows: FloatArray) -> FloatArray:
+    """The lower median of each row's numbers; NaN where it has none."""
+    counts = (~np.isnan(rows)).sum(axis=1)
+    middle: FloatArray = np.sort(rows, axis=1)[np.arange(len(rows)), (counts - 1) // 2]
+    return middle

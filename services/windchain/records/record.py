@@ -1,0 +1,120 @@
+"""A wind record, as the models see it."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.errors import InputError
+from windchain.records.grid import Grid, Log, to_grid
+from windchain.records.limits import DEFAULT_LIMITS
+
+WARNINGS_ATTRIBUTE = "windchain_warnings"
+"""The key in a Series' `attrs` by which a file's warnings reach the results made from it."""
+
+TRAILING_GAP_ATTRIBUTE = "windchain_trailing_gap"
+"""The key of a Series' last stamp, and of the empty steps that its file had after that."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Speeds in m/s on a regular grid, NaN in gaps; the first and the last are measured."""
+
+    speeds_ms: FloatArray
+    first: datetime
+    step_seconds: int
+    timezone: str | None = None
+    warnings: tuple[str, ...] = ()
+    trailing_gap: int = 0
+    """How many steps after the last value were stamped, but empty, dropped or flagged."""
+
+    @classmethod
+    def of(cls, speeds: "pd.Series[float] | Record") -> "Record":
+        """The record of any Series with a DatetimeIndex.
+
+        The stamps are sorted, merged and snapped to the step that they follow. Of the values only
+        impossible ones are dropped; `quality.screened` leaves out the doubtful ones.
+        """
+        if isinstance(speeds, Record):
+            return speeds
+        if not isinstance(speeds, pd.Series) or not isinstance(speeds.index, pd.DatetimeIndex):
+            raise InputError(
+                "speeds must be a pandas Series with a DatetimeIndex, such as one column of a "
+                "DataFrame or what read_series returns.",
+                "speeds",
+            )
+        log = Log(warnings=list(speeds.attrs.get(WARNINGS_ATTRIBUTE, ())))
+        try:
+            grid = to_grid(speeds.index, _numbers(speeds), DEFAULT_LIMITS, log)
+        except InputError as error:
+            raise type(error)(" ".join([str(error), *log.warnings]), "speeds") from None
+        last, gap = speeds.attrs.get(TRAILING_GAP_ATTRIBUTE, (None, 0))
+        if gap and last == speeds.index[-1].isoformat():  # else it was cut or extended since
+            grid = replace(grid, trailing_gap=grid.trailing_gap + gap)
+        return cls.on(grid, log.warnings)
+
+    @classmethod
+    def on(cls, grid: Grid, warnings: Iterable[str] = ()) -> Self:
+        """The record of speeds that are on their grid."""
+        first = grid.first.to_pydatetime()
+        return cls(
+            grid.values, first, grid.step_seconds, grid.timezone, tuple(warnings), grid.trailing_gap
+        )
+
+    def __len__(self) -> int:
+        return len(self.speeds_ms)
+
+    @cached_property
+    def valid(self) -> BoolArray:
+        """Which steps were measured."""
+        return ~np.isnan(self.speeds_ms)
+
+    @cached_property
+    def sorted_ms(self) -> FloatArray:
+        """The measured speeds, rising."""
+        return np.sort(self.speeds_ms[self.valid])
+
+    @property
+    def last(self) -> pd.Timestamp:
+        """The last stamp."""
+        return self.stamp(len(self) - 1)
+
+    def stamp(self, step: int) -> pd.Timestamp:
+        """The stamp of one step, counted from 0."""
+        return self._in_zone(self.first) + np.timedelta64(self.step_seconds * int(step), "s")
+
+    def stamps(self, steps: int | None = None, first: datetime | None = None) -> pd.DatetimeIndex:
+        """The record's stamps in its time zone; or `steps` stamps at its step, from `first`."""
+        begin = self._in_zone(self.first if first is None else first)
+        periods = len(self) if steps is None else steps
+        ticks = begin.to_datetime64() + np.arange(periods) * np.timedelta64(self.step_seconds, "s")
+        stamps = pd.DatetimeIndex(ticks, freq=f"{self.step_seconds}s")
+        if begin.tz is None:
+            return stamps
+        return stamps.tz_localize("UTC").tz_convert(begin.tz)
+
+    def _in_zone(self, moment: datetime) -> pd.Timestamp:
+        """A moment on the record's clock. One that a clock change skips or repeats is taken."""
+        stamp = pd.Timestamp(moment).as_unit("s")
+        if self.timezone is None:
+            return stamp
+        if stamp.tz is None:
+            return stamp.tz_localize(self.timezone, ambiguous=True, nonexistent="shift_forward")
+        return stamp.tz_convert(self.timezone)
+
+    def to_series(self) -> "pd.Series[float]":
+        """The record as a pandas Series."""
+        return pd.Series(self.speeds_ms, index=self.stamps(), name="speed_ms")
+
+
+def _numbers(speeds: "pd.Series[float]") -> FloatArray:
+    if speeds.dtype.kind not in "bcmM":
+        with suppress(TypeError, ValueError):
+            return np.asarray(speeds.to_numpy(dtype=float, na_value=np.nan), dtype=np.float64)
+    raise InputError(f"speeds must hold numbers in m/s, but holds {speeds.dtype} values.")

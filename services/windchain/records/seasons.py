@@ -1,0 +1,121 @@
+"""Weights that make a record stand for a whole year, whatever its gaps and its length.
+
+Each calendar month gets its share of the year, and within a month each quarter of the day gets
+its share too. A month with under a week of data cannot carry its share: the rest goes to the
+nearest well-measured months on either side.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain.records.record import Record
+
+HOURS_PER_YEAR = 365.25 * 24
+MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+MONTH_SHARES = MONTH_DAYS / MONTH_DAYS.sum()
+MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+_ENOUGH_DAYS = 7
+_LEAST_QUARTER_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Seasons:
+    """A record's measured values, with what is needed to weight them.
+
+    Row m of `sources` says which months' values stand for month m. `month_years` is how many
+    times over each month was measured.
+    """
+
+    speeds_ms: FloatArray
+    month: IntArray
+    hour: IntArray
+    day: IntArray
+    weight_in_month: FloatArray
+    sources: FloatArray
+    month_years: FloatArray
+
+    @property
+    def weights(self) -> FloatArray:
+        """Each value's share of the year."""
+        weights: FloatArray = self.weight_in_month * (MONTH_SHARES @ self.sources)[self.month]
+        return weights
+
+    @property
+    def missing_share(self) -> float:
+        """The share of the year that other months stand in for."""
+        return float(MONTH_SHARES @ (1 - np.diag(self.sources)))
+
+    @property
+    def unseen_quarters(self) -> BoolArray:
+        """By month and quarter of the day: whether a measured month all but lacks it."""
+        shares = np.bincount(self.month * 4 + self.hour // 6, self.weight_in_month, 48)
+        unseen: BoolArray = (shares.reshape(12, 4) < 1 / 8) & (np.diag(self.sources) == 1)[:, None]
+        return unseen
+
+    @property
+    def effective_years(self) -> float:
+        """The length of the unbroken record whose mean would be as certain as this one's."""
+        seen = self.month_years > 0
+        carried = (MONTH_SHARES @ self.sources)[seen]
+        return float(1 / np.sum(carried**2 / (MONTH_SHARES * self.month_years)[seen]))
+
+    def monthly_means(self, values: FloatArray) -> FloatArray:
+        """The mean for each calendar month of `values`, one for each measured speed."""
+        means: FloatArray = self.sources @ np.bincount(
+            self.month, values * self.weight_in_month, 12
+        )
+        return means
+
+    def mean(self, values: FloatArray) -> float:
+        """The mean over a year of `values`, one for each measured speed."""
+        return float(MONTH_SHARES @ self.monthly_means(values))
+
+
+def months_of(stamps: pd.DatetimeIndex) -> IntArray:
+    """The calendar month of each stamp, counting from 0."""
+    return np.asarray(stamps.month, dtype=np.int64) - 1
+
+
+def weigh_seasons(record: Record) -> Seasons:
+    """Weigh the measured values of `record`."""
+    stamps = record.stamps()[record.valid]
+    month, hour = months_of(stamps), np.asarray(stamps.hour, dtype=np.int64)
+    dates = stamps.tz_localize(None).to_numpy().astype("datetime64[D]").astype(np.int64)
+    day = dates - dates.min()
+
+    # Six hours count once however many values they hold, as a logger's step may change.
+    spell = day * 4 + hour // 6
+    portion = 1 / np.bincount(spell)[spell]
+    counts = np.bincount(month * 4 + hour // 6, portion, 48).reshape(12, 4)
+    # A quarter of the day with hardly any values would give each of them a large weight.
+    carried = np.minimum(counts, _LEAST_QUARTER_SHARE * counts.sum(axis=1, keepdims=True))
+    quarter_share = carried[month, hour // 6] / carried.sum(axis=1)[month]
+
+    # Values within a day say much the same, so a day with a quarter of them counts in full.
+    day_month = np.zeros(day.max() + 1, np.int64)
+    day_month[day] = month
+    day_seen = np.minimum(np.bincount(day) * record.step_seconds / 21_600, 1)
+    days = np.bincount(day_month, day_seen * max(record.step_seconds / 86_400, 1), 12)
+    return Seasons(
+        speeds_ms=record.speeds_ms[record.valid],
+        month=month,
+        hour=hour,
+        day=day,
+        weight_in_month=portion * quarter_share / counts[month, hour // 6],
+        sources=_sources(days.astype(np.float64)),
+        month_years=days / MONTH_DAYS,
+    )
+
+
+def _sources(days: FloatArray) -> FloatArray:
+    own = np.minimum(days / min(_ENOUGH_DAYS, days.max()), 1)
+    whole = np.flatnonzero(own == 1)
+    sources = np.diag(own)
+    for month in whole:
+        nearness = np.interp(np.arange(12), whole, whole == month, period=12)
+        sources[:, month] += (1 - own) * nearness
+    return sources

@@ -1,0 +1,75 @@
+"""The time step and the phase that a set of stamps follows. Times are in milliseconds."""
+
+import numpy as np
+
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+
+SECOND, MINUTE, HOUR, DAY = 1000, 60_000, 3_600_000, 86_400_000
+
+_USUAL_STEPS = np.array(
+    [n * SECOND for n in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30)]
+    + [n * MINUTE for n in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30)]
+    + [n * HOUR for n in (1, 2, 3, 4, 6, 8, 12, 24)]
+)
+
+
+def tolerance(step: int) -> int:
+    """How far from the grid a stamp may be and still count as on it: 30 s for ten minutes."""
+    return min(step // 4, max(30 * SECOND, step // 20))
+
+
+def near_multiple(times: IntArray, step: int) -> BoolArray:
+    """Which times are within the tolerance of a multiple of `step`."""
+    slack = tolerance(step)
+    return (times + slack) % step <= 2 * slack
+
+
+def infer_step(intervals: IntArray) -> int | None:
+    """The step behind the positive intervals between stamps, or None if they follow none."""
+    lengths, counts = np.unique(intervals, return_counts=True)
+    shares = counts / counts.sum()
+    typical = _typical(lengths, shares)
+    # Bursts of stamps a few seconds apart are several sensors, or samples to be averaged.
+    in_bursts = typical < MINUTE and shares[lengths > 20 * typical].sum() > 0.05
+    if typical < SECOND or (in_bursts and len(intervals) > 20):
+        return None
+
+    def explained(step: int) -> float:
+        return float(shares[near_multiple(lengths, step) & (lengths > step // 2)].sum())
+
+    if explained(typical) >= 0.9:
+        return typical
+    held = shares[np.abs(lengths - typical) <= tolerance(typical)].sum()
+    # In sparse data the commonest interval is several steps. Where it is most of the intervals,
+    # a far finer step would only explain extra reports, such as an airport's between the hours.
+    finest = typical / 6 if held >= 0.3 else typical / 60
+    for step in _USUAL_STEPS[::-1].tolist():
+        if max(finest, 5 * SECOND) <= step < typical and explained(step) >= 0.98:
+            return int(step)
+    kept_exactly = shares[np.abs(lengths - typical) <= max(2 * SECOND, typical // 50)].sum()
+    return typical if kept_exactly >= 0.25 else None
+
+
+def _typical(lengths: IntArray, shares: FloatArray) -> int:
+    """The commonest interval, in whole seconds, with those near a usual step counted as it."""
+    commonest = int(lengths[shares.argmax()])
+    if shares.max() > 0.9 and commonest % SECOND == 0:
+        return commonest
+    rounded = np.where(lengths < 0.75 * SECOND, 0, (lengths + SECOND // 2) // SECOND * SECOND)
+    rounded = np.where(lengths > 5 * MINUTE, (lengths + MINUTE // 2) // MINUTE * MINUTE, rounded)
+    for step in _USUAL_STEPS.tolist():
+        rounded[np.abs(lengths - step) <= min(tolerance(step), step // 8)] = step
+    values, group = np.unique(rounded, return_inverse=True)
+    return int(values[np.bincount(group, shares).argmax()])
+
+
+def infer_phase(times: IntArray, step: int) -> int:
+    """Where within a step the grid lies: where most stamps do, or the round time next to that."""
+    phases, counts = np.unique((times + SECOND // 2) // SECOND * SECOND % step, return_counts=True)
+    phase = int(phases[counts.argmax()])
+    if len(phases) > 1:
+        for unit in (step, MINUTE):
+            nearest = round(phase / unit) * unit
+            if abs(nearest - phase) <= min(tolerance(step), 30 * SECOND):
+                return nearest % step
+    return phase

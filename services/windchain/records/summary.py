@@ -1,0 +1,145 @@
+"""What a record holds: its span, coverage, gaps and doubtful values."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.wording import duration
+from windchain.records.grid import Dropped
+from windchain.records.quality import Flags, find_flags
+from windchain.records.record import Record
+
+_GAPS_LISTED = 10
+
+
+@dataclass(frozen=True)
+class Month:
+    """One calendar month, `2014-01`. Coverage is of its steps that lie within the record."""
+
+    month: str
+    valid: int
+    coverage: float
+    mean_ms: float | None
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A stretch without values, from its first missing stamp to its last."""
+
+    first: datetime
+    last: datetime
+    steps: int
+
+
+@dataclass(frozen=True)
+class Flagged:
+    """How many of the valid values are left out of fitting, by cause."""
+
+    impossible: int = 0
+    spikes: int = 0
+    stuck: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataSummary:
+    """What was read, and how. `valid`, `mean_ms` and `max_ms` include flagged values."""
+
+    column: str | None = None
+    unit: str = "m/s"
+    step_seconds: int
+    first: datetime
+    last: datetime
+    valid: int
+    coverage: float
+    mean_ms: float
+    max_ms: float
+    format: str | None = None
+    where: str | None = None
+    height_m: float | None = None
+    timezone: str | None = None
+    months: tuple[Month, ...] = ()
+    gap_count: int = 0
+    longest_gaps: tuple[Gap, ...] = ()
+    flagged: Flagged = field(default_factory=Flagged)
+    dropped: Dropped = field(default_factory=Dropped)
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def summarize(record: Record, flags: Flags | None = None) -> DataSummary:
+    """The summary of a record, but for what only its file can tell."""
+    flags = flags or find_flags(record)
+    values = record.speeds_ms[record.valid]
+    edges = np.flatnonzero(np.diff(record.valid)) + 1
+    begins, lengths = edges[:-1:2], edges[1::2] - edges[:-1:2]
+    longest = np.argsort(-lengths, kind="stable")[:_GAPS_LISTED]
+    return DataSummary(
+        step_seconds=record.step_seconds,
+        first=_moment(record, 0),
+        last=_moment(record, len(record) - 1),
+        valid=len(values),
+        coverage=len(values) / len(record),
+        mean_ms=float(values.mean()),
+        max_ms=float(values.max()),
+        timezone=record.timezone,
+        months=_months(record),
+        gap_count=len(begins),
+        longest_gaps=tuple(
+            Gap(_moment(record, begin), _moment(record, begin + steps - 1), steps)
+            for begin, steps in zip(
+                begins[longest].tolist(), lengths[longest].tolist(), strict=True
+            )
+        ),
+        flagged=Flagged(
+            *(int(mask.sum()) for mask in (flags.impossible, flags.spikes, flags.stuck))
+        ),
+        warnings=tuple(
+            dict.fromkeys((*record.warnings, *flags.warnings(record), *_doubts(record)))
+        ),
+    )
+
+
+def _moment(record: Record, step: int) -> datetime:
+    return record.stamp(step).to_pydatetime()
+
+
+def _months(record: Record) -> tuple[Month, ...]:
+    first, last = record.stamp(0), record.last
+    months = pd.period_range(first.tz_localize(None), last.tz_localize(None), freq="M")
+    starts = months.to_timestamp().as_unit("s")
+    if first.tz is not None:
+        summer = np.ones(len(starts), dtype=bool)
+        starts = starts.tz_localize(first.tz, ambiguous=summer, nonexistent="shift_forward")
+    begins = np.ceil((starts - first).total_seconds().to_numpy() / record.step_seconds)
+    begins = np.clip(begins, 0, len(record) - 1).astype(np.int64)
+    steps = np.maximum(np.diff(begins, append=len(record)), 1)
+    counts = np.add.reduceat(record.valid, begins, dtype=np.int64)
+    sums = np.add.reduceat(np.where(record.valid, record.speeds_ms, 0.0), begins)
+    return tuple(
+        Month(str(month), int(count), float(count / size), float(total / count) if count else None)
+        for month, count, size, total in zip(months, counts, steps, sums, strict=True)
+    )
+
+
+def _doubts(record: Record) -> list[str]:
+    """What makes the record as a whole a poor base for a model."""
+    valid, doubts = record.valid, []
+    count = int(valid.sum())
+    if count < len(record) / 2:
+        doubts.append(
+            f"Only {count / len(record):.1%} of the steps from first to last have values."
+        )
+    alone = int((valid[1:-1] & ~valid[:-2] & ~valid[2:]).sum())
+    if alone > count / 5:
+        doubts.append(
+            f"{alone / count:.0%} of the values have no neighbour {duration(record.step_seconds)} "
+            "away. If the step changes within the record, average it with the step option."
+        )
+    if record.step_seconds >= 86_400:
+        doubts.append(
+            f"Values {duration(record.step_seconds)} apart hide the changes of wind that a turbine "
+            "follows, and so misstate its energy. Use hourly or ten-minute means."
+        )
+    return doubts

@@ -1,1 +1,0 @@
-"""Measured wind: reading files, the time grid, quality checks and hub height."""

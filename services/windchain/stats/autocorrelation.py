@@ -1,0 +1,79 @@
+"""The autocorrelation of wind speed: equation 20 of the second-order paper.
+
+The covariance at a lag is the mean product of deviations over the pairs of steps that were both
+measured, so a gap neither joins distant values nor counts as a calm.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from windchain._core.arrays import FloatArray
+from windchain._core.jit import compiled_sums
+
+_MOST_DIRECT_LAGS = 256
+_BLOCK = 2048
+
+
+def papers_lags(step_seconds: int | None) -> int:
+    """The longest lag that the papers compare: 100 ten-minute steps, or 50 hourly ones."""
+    return 100 if step_seconds is None else int(np.clip(round(60_000 / step_seconds), 50, 1000))
+
+
+def autocorrelation(speeds_ms: ArrayLike, lags: int) -> FloatArray:
+    """At lags 0 to `lags`, of one series with NaN in its gaps. NaN where no pair shows it."""
+    deviations = np.array(speeds_ms, dtype=np.float64)
+    gap = np.isnan(deviations)
+    if gap.any():
+        deviations = np.where(gap, 0.0, deviations - deviations[~gap].mean())
+        pairs = np.round(lag_sums(np.where(gap, 0.0, 1.0), lags))
+    else:
+        deviations -= deviations.mean()
+        pairs = len(deviations) - np.arange(lags + 1.0)
+    covariance = lag_sums(deviations, lags) / np.where(pairs > 0, pairs, np.nan)
+    return covariance / (float(covariance[0]) or np.nan)
+
+
+def acf_error(simulated: FloatArray, measured: FloatArray) -> float:
+    """The root mean square difference, from lag 1 on, over the lags that both show."""
+    differences = (simulated - measured)[1:]
+    shown = differences[~np.isnan(differences)]
+    return float(np.sqrt(np.mean(shown**2))) if len(shown) else np.nan
+
+
+def lag_sums(values: FloatArray, lags: int) -> FloatArray:
+    """The sum of `values[t] * values[t + lag]`, for each lag from 0 to `lags`."""
+    if lags > _MOST_DIRECT_LAGS:
+        length = fft.next_fast_len(len(values) + lags, real=True)
+        power = np.abs(fft.rfft(values, length)) ** 2
+        return np.array(fft.irfft(power, length)[: lags + 1], dtype=np.float64)
+    return _direct_lag_sums(values, lags)
+
+
+@compiled_sums
+def _direct_lag_sums(values: FloatArray, lags: int) -> FloatArray:
+    """A block stays in the first-level cache, and seven loads from it serve twelve lags.
+
+    Three earlier values, four steps apart, each meet four later ones. Zeros stand before the
+    first value and after the last, so every one of the twelve sums covers all its pairs.
+    """
+    sums, block = np.zeros(lags + 12), np.empty(_BLOCK + lags + 20)
+    for begin in range(-8, len(values), _BLOCK):
+        source = values[max(begin, 0) : begin + len(block)]
+        if len(source) < len(block):
+            block[:] = 0.0
+        target = block[max(-begin, 0) :]
+        for at in range(len(source)):
+            target[at] = source[at]
+        for lag in range(0, lags + 1, 12):
+            later = block[lag + 8 :]
+            a = b = c = d = e = f = g = h = i = j = k = m = 0.0
+            for at in range(min(_BLOCK, len(values) - begin)):
+                near, middle, far = block[at + 8], block[at + 4], block[at]
+                w, x, y, z = later[at], later[at + 1], later[at + 2], later[at + 3]
+                a, b, c, d = a + near * w, b + near * x, c + near * y, d + near * z
+                e, f, g, h = e + middle * w, f + middle * x, g + middle * y, h + middle * z
+                i, j, k, m = i + far * w, j + far * x, k + far * y, m + far * z
+            for offset, total in enumerate((a, b, c, d, e, f, g, h, i, j, k, m)):
+                sums[lag + offset] += total
+    return sums[: lags + 1]

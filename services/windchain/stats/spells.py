@@ -1,0 +1,99 @@
+"""Spells: unbroken runs of a condition, such as wind under the cut-in or output under a limit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain.records.seasons import HOURS_PER_YEAR
+
+_LENGTHS_HOURS = np.array([1.0, 2, 3, 4, 6, 8, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240])
+_BRIDGED_SECONDS = 3600
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Spells:
+    """`per_year[k]` spells a year last `at_least_hours[k]` or longer.
+
+    A year's longest spell exceeds `longest_hours` in one year of two, and `longest_1_in_10_hours`
+    in one of ten. Values are simulated unless named as measured.
+    """
+
+    count_per_year: float
+    mean_hours: float
+    longest_hours: float
+    longest_1_in_10_hours: float
+    measured_longest_hours: float
+    at_least_hours: FloatArray
+    per_year: FloatArray
+    measured_per_year: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class SpellTally:
+    """`counts[n]` spells of n steps, among `steps` steps; and each year's longest."""
+
+    counts: IntArray
+    longest: IntArray
+    steps: int
+
+    @classmethod
+    def of(cls, within: BoolArray) -> "SpellTally":
+        """Of one simulated year."""
+        lengths = np.diff(np.flatnonzero(np.diff(within, prepend=False, append=False)))[::2]
+        return cls(np.bincount(lengths), np.array([lengths.max(initial=0)]), len(within))
+
+    @classmethod
+    def measured(cls, values: FloatArray, limit: float, step_seconds: int) -> "SpellTally":
+        """Of measured values under `limit`. A gap of over an hour ends a spell."""
+        values = bridged(values, step_seconds)
+        tally = cls.of(values < limit)
+        return cls(tally.counts, tally.longest, int((~np.isnan(values)).sum()))
+
+    @classmethod
+    def joined(cls, tallies: Sequence["SpellTally"]) -> "SpellTally":
+        """Of all the years."""
+        counts = np.zeros(max(len(tally.counts) for tally in tallies), np.int64)
+        for tally in tallies:
+            counts[: len(tally.counts)] += tally.counts
+        longest = np.concatenate([tally.longest for tally in tallies])
+        return cls(counts, longest, sum(tally.steps for tally in tallies))
+
+    @property
+    def share(self) -> float:
+        """The share of all steps that lie in a spell."""
+        return float(self.counts @ np.arange(len(self.counts)) / (self.steps or math.nan))
+
+    def per_year(self, at_least_hours: FloatArray, step_seconds: int) -> FloatArray:
+        """How many spells a year are at least so long."""
+        lengths = np.arange(len(self.counts)) * step_seconds
+        found = np.array([self.counts[lengths >= 3600 * hours].sum() for hours in at_least_hours])
+        years = self.steps * step_seconds / (3600 * HOURS_PER_YEAR)
+        return np.asarray(found / (years or math.nan))
+
+
+def bridged(values: FloatArray, step_seconds: int) -> FloatArray:
+    """`values` with the first hour of each gap given the value before it."""
+    limit = _BRIDGED_SECONDS // step_seconds
+    return np.asarray(pd.Series(values).ffill(limit=limit)) if limit else values
+
+
+def describe_spells(simulated: SpellTally, measured: SpellTally, step_seconds: int) -> Spells:
+    """Simulated spells beside measured ones."""
+    hours = step_seconds / 3600
+    count = int(simulated.counts.sum())
+    usual, rare = np.quantile(simulated.longest, [0.5, 0.9]) * hours
+    lengths = _LENGTHS_HOURS[hours <= _LENGTHS_HOURS]
+    return Spells(
+        count_per_year=count * HOURS_PER_YEAR / (simulated.steps * hours),
+        mean_hours=simulated.share * simulated.steps * hours / count if count else 0.0,
+        longest_hours=float(usual),
+        longest_1_in_10_hours=float(rare),
+        measured_longest_hours=float(measured.longest[0] * hours) if measured.steps else math.nan,
+        at_least_hours=lengths,
+        per_year=simulated.per_year(lengths, step_seconds),
+        measured_per_year=measured.per_year(lengths, step_seconds),
+    )

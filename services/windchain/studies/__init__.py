@@ -1,1 +1,0 @@
-"""Work that fits and compares models: sweep, validation, assessment, farm study."""

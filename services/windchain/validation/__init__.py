@@ -1,0 +1,1 @@
+"""Models against the record: scorecard, forecast scores, memory sweep, the papers' experiments."""

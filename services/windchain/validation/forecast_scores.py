@@ -1,0 +1,161 @@
+"""Forecasts, scored on a period that the fit has not seen.
+
+The continuous ranked probability score of a forecast X for the outcome y is
+E|X - y| - E|X - X'| / 2, in m/s; lower is better. Taking X and X' as different members of an
+ensemble makes the score fair: it does not depend on the ensemble's size.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.progress import checkpoint
+from windchain.models.model import Model
+from windchain.models.multiscale.table import even_shares
+from windchain.records.record import Record
+
+LEAD_HOURS = (1, 6, 24)
+LEAST_ORIGINS = 20
+_MOST_ORIGINS = 1_000
+_MEMBERS = 64
+_REFERENCE_MEMBERS = 500
+_BLOCKS = 20
+_HISTORY_DAYS = {"multiscale": 120}
+_USUAL_HISTORY_STEPS = 3_000
+
+
+@dataclass(frozen=True, eq=False)
+class ForecastScore:
+    """One way of forecasting, with an entry for each lead. Each `noise` is a standard error.
+
+    `skill` is 1 less the ratio of the CRPS to that of persistence, so above 0 is better.
+    `coverage_80` is the share of outcomes from the 10% to the 90% quantile, both included.
+    """
+
+    name: str
+    lead_hours: FloatArray
+    crps_ms: FloatArray
+    crps_noise_ms: FloatArray
+    skill: FloatArray
+    skill_noise: FloatArray
+    coverage_80: FloatArray
+    coverage_noise: FloatArray
+    origins: int
+
+
+class Contest:
+    """Moments spread evenly over the `unseen` steps of `record`, from which all forecast alike.
+
+    A forecast knows the record up to its moment. What it has learnt, it has learnt from `seen`.
+    """
+
+    def __init__(self, record: Record, seen: Record, unseen: range) -> None:
+        self._record, self._seen = record, seen
+        steps = np.round(np.array(LEAD_HOURS) * 3_600 / record.step_seconds).astype(np.int64)
+        self._leads = np.unique(np.maximum(steps, 1))
+        moments = np.arange(unseen.start, unseen.stop - self._leads[-1])
+        moments = moments[record.valid[moments[:, None] + np.append(0, self._leads)].all(axis=1)]
+        if len(moments) > _MOST_ORIGINS:
+            moments = moments[
+                np.unique((even_shares(_MOST_ORIGINS) * len(moments)).astype(np.int64))
+            ]
+        self._moments = moments
+
+    @property
+    def possible(self) -> bool:
+        """Whether both periods are long and whole enough."""
+        changes = (len(self._changes(lead)) for lead in self._leads)
+        return min(len(self._moments), *changes) >= LEAST_ORIGINS
+
+    def of_model(self, name: str, model: Model, seed: int) -> ForecastScore:
+        """The scores of a model that was fitted on `seen`."""
+        return self._scored(name, self._simulated(model, seed), sampled=True)
+
+    def of_persistence(self) -> ForecastScore:
+        """The latest speed, plus the changes that `seen` shows over the same lead."""
+        return self._scored("persistence", self._persisted(), sampled=False)
+
+    def of_climatology(self) -> ForecastScore:
+        """The distribution of all the speeds that were seen."""
+        speeds = _even_sample(self._seen.speeds_ms[self._seen.valid])
+        ensemble = np.tile(speeds, (len(self._leads), 1))
+        return self._scored("climatology", (ensemble for _ in self._moments), sampled=False)
+
+    def _changes(self, lead: int) -> FloatArray:
+        changes = self._seen.speeds_ms[lead:] - self._seen.speeds_ms[:-lead]
+        return changes[~np.isnan(changes)]
+
+    def _persisted(self) -> Iterator[FloatTable]:
+        changes = np.array([_even_sample(self._changes(lead)) for lead in self._leads])
+        for moment in self._moments:
+            yield np.maximum(self._record.speeds_ms[moment] + changes, 0.0)
+
+    def _simulated(self, model: Model, seed: int) -> Iterator[FloatTable]:
+        """Through the same sampler as any forecast, given as much past as the model can use."""
+        record, paths = self._record, np.empty((_MEMBERS, self._leads[-1] + 1), np.float32)
+        days = _HISTORY_DAYS.get(model.kind, 0)
+        reach = max(days * 86_400 // record.step_seconds, _USUAL_HISTORY_STEPS)
+        measured = np.flatnonzero(record.valid)
+        for number, moment in enumerate(self._moments):
+            checkpoint(number / len(self._moments))
+            begin = measured[np.searchsorted(measured, moment - reach)]
+            first = record.stamp(begin).to_pydatetime()
+            past = replace(record, speeds_ms=record.speeds_ms[begin : moment + 1], first=first)
+            model._sampler(past, past.last).speeds(paths, seed, number * _MEMBERS)
+            yield np.sort(paths[:, self._leads].T).astype(np.float64)
+
+    def _scored(self, name: str, ensembles: Iterator[FloatTable], sampled: bool) -> ForecastScore:
+        crps, covered = self._judged(ensembles, sampled)
+        persistence = self._judged(self._persisted(), sampled=False)[0]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            ratio = crps.mean(axis=0) / persistence.mean(axis=0)
+            skill_noise = _noise(crps - ratio * persistence) / persistence.mean(axis=0)
+        return ForecastScore(
+            name=name,
+            lead_hours=self._leads * self._record.step_seconds / 3_600,
+            crps_ms=crps.mean(axis=0),
+            crps_noise_ms=_noise(crps),
+            skill=1 - ratio,
+            skill_noise=skill_noise,
+            coverage_80=covered.mean(axis=0),
+            coverage_noise=_noise(covered),
+            origins=len(self._moments),
+        )
+
+    def _judged(self, ensembles: Iterator[FloatTable], sampled: bool) -> list[FloatTable]:
+        """For each moment and lead, the CRPS, and whether the 80% band held the outcome."""
+        outcomes = self._record.speeds_ms[self._moments[:, None] + self._leads]
+        pairs = zip(ensembles, outcomes, strict=True)
+        return list(np.stack([judge(*pair, sampled=sampled) for pair in pairs], axis=1))
+
+
+def judge(ensembles: FloatTable, outcomes: FloatArray, *, sampled: bool) -> FloatTable:
+    """Two rows: the CRPS of each sorted ensemble, and 1 if its 80% band holds its outcome.
+
+    The members are independent draws if `sampled`, and otherwise a law's even quantiles.
+    """
+    size = ensembles.shape[1]
+    pairs = size * (size - 1 if sampled else size)
+    crps = np.abs(ensembles - outcomes[:, None]).mean(axis=1)
+    crps -= ensembles @ (2 * np.arange(size) + 1 - size) / pairs
+    # A further draw falls below the k-th of n with chance k / (n + 1).
+    places: FloatArray = np.array([0.1, 0.9]) * (size + sampled) - (1 if sampled else 0.5)
+    below: IntArray = places.astype(np.int64)
+    lower, upper = ensembles[:, below], ensembles[:, below + 1]
+    low, high = (lower + (places - below) * (upper - lower)).T
+    slack = 1e-4  # for single precision
+    return np.array([crps, (low - slack <= outcomes) & (outcomes <= high + slack)])
+
+
+def _even_sample(values: FloatArray) -> FloatArray:
+    shares = (np.arange(_REFERENCE_MEMBERS) + 0.5) / _REFERENCE_MEMBERS
+    return np.quantile(values, shares, method="inverted_cdf")
+
+
+def _noise(values: FloatTable) -> FloatArray:
+    """The standard error of each column's mean, from long blocks, as neighbours are alike."""
+    means = np.array([block.mean(axis=0) for block in np.array_split(values, _BLOCKS)])
+    noise: FloatArray = means.std(axis=0, ddof=1) / np.sqrt(_BLOCKS)
+    return noise

@@ -1,0 +1,44 @@
+"""The guard against replay: a copy of the record would score perfectly, and be worthless."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from windchain._core.arrays import SpeedPaths
+from windchain.records.record import Record
+
+REPLAY_LIMIT = 24
+"""No trajectory should share this many successive values with a finely resolved record."""
+
+_LEAST_DISTINCT_SPEEDS = 100
+_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def longest_replay(paths: SpeedPaths, record: Record) -> int | None:
+    """The most successive values that a path shares with the record, counted up to the limit.
+
+    A constant run counts as one value. None if the record is so coarse that chance repeats it.
+    """
+    if len(pd.unique(record.speeds_ms)) < _LEAST_DISTINCT_SPEEDS:
+        return None
+    gapped = np.where(record.valid, record.speeds_ms, -1.0)
+    parted = np.column_stack((paths, np.full(len(paths), -2.0)))
+    measured, simulated = _codes(gapped, -1.0), _codes(parted.ravel(), -2.0)
+    # Windows are known by their hashes. Only those that both sides have are made longer.
+    here, there = np.arange(len(measured) - REPLAY_LIMIT), np.arange(len(simulated) - REPLAY_LIMIT)
+    ours, theirs = np.zeros(len(here), np.uint64), np.zeros(len(there), np.uint64)
+    for length in range(REPLAY_LIMIT):
+        ours = (ours + measured[here + length]) * _MULTIPLIER
+        theirs = (theirs + simulated[there + length]) * _MULTIPLIER
+        copied, original = pd.Index(theirs).isin(ours), pd.Index(ours).isin(theirs)
+        if not copied.any():
+            return length
+        there, theirs, here, ours = there[copied], theirs[copied], here[original], ours[original]
+    return REPLAY_LIMIT
+
+
+def _codes(speeds_ms: NDArray[np.floating], padding: float) -> NDArray[np.uint64]:
+    """One code for each constant run, blind to single precision, and then room for a window."""
+    codes = np.round(np.append(speeds_ms, padding) * 1e4).astype(np.int64)
+    codes = codes[np.append(True, codes[1:] != codes[:-1])]
+    return np.pad(codes, (0, REPLAY_LIMIT), mode="edge").view(np.uint64)

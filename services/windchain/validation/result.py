@@ -1,0 +1,58 @@
+"""What a validation finds."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from windchain._core.results import Result
+from windchain.validation.forecast_scores import ForecastScore
+from windchain.validation.periods import Period
+from windchain.validation.scorecard import Scorecard
+
+
+@dataclass(frozen=True, eq=False)
+class ForecastScores:
+    """The models, the baseline, persistence and climatology, on a period that none has seen."""
+
+    fit_period: Period
+    score_period: Period
+    scores: tuple[ForecastScore, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each way of forecasting and each lead."""
+        columns = ("lead_hours", "crps_ms", "crps_noise_ms", "skill", "skill_noise", "coverage_80")
+        frames = {
+            score.name: pd.DataFrame({name: getattr(score, name) for name in columns})
+            for score in self.scores
+        }
+        table = pd.concat(frames, names=["model", None]).droplevel(1)
+        return table.set_index("lead_hours", append=True)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ValidationResult(Result):
+    """A scorecard for each model. `best` names the one with the least `penalty`.
+
+    `baseline` is the scorecard of a seasonal Gaussian autoregression, which is no kind of model
+    and cannot be `best`. The two periods are the same unless one was asked for.
+    """
+
+    best: str
+    scorecards: tuple[Scorecard, ...]
+    baseline: Scorecard | None
+    forecasts: ForecastScores | None
+    fit_period: Period
+    score_period: Period
+    step_seconds: int
+    turbine: str | None
+    seed: int
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each model and the baseline, and a column for each figure."""
+        cards = (*self.scorecards, *filter(None, [self.baseline]))
+        rows = [
+            {name: score.value for name, score in card.scores.items()}
+            | {"targets_met": card.targets_met, "penalty": card.penalty}
+            for card in cards
+        ]
+        return pd.DataFrame(rows, pd.Index([card.name for card in cards], name="model"))

@@ -1,0 +1,212 @@
+"""The scorecard: how far synthetic wind is from a record, over the record's calendar and gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.errors import InputError, whole_number
+from windchain._core.progress import stage
+from windchain.measures.batches import speed_batches
+from windchain.models.model import Model
+from windchain.records.record import Record
+from windchain.stats.autocorrelation import lag_sums, papers_lags
+from windchain.stats.summary_statistics import Gauge, Singles, standard_power
+from windchain.stats.targets import TARGETS, Target
+from windchain.turbines.curve import PowerCurve
+from windchain.validation.replay import longest_replay
+
+MOST_TRAJECTORIES = 100_000
+_DEFAULT_STEPS = 24_000_000
+_MOST_ROUNDS = 4
+_REPLAY_STEPS = 2**19
+_WEEK_SECONDS = 7 * 86_400
+
+
+_RATIOS = tuple(name for name, target in TARGETS.items() if target.ideal)
+
+
+@dataclass(frozen=True)
+class Score:
+    """One figure of the trajectories' mean; null where the record cannot show it.
+
+    `noise` is its standard error, which more trajectories shrink. `spread` is how far a single
+    trajectory strays from the mean, and so how far chance alone would put another period as long.
+    `met` says whether `value` is within `limit` of 1 for a ratio, or of 0 for an error.
+    """
+
+    value: float
+    noise: float
+    spread: float
+    limit: float
+    met: bool | None
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The autocorrelation at `lags`, in steps, and the mean speed in each local hour."""
+
+    lags: IntArray
+    acf: FloatArray
+    hourly_means_ms: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Scorecard:
+    """`penalty` ranks models: the mean of log(1 + miss / limit), so no one figure decides.
+
+    `longest_replay` is the most successive values that some trajectories share with the record,
+    a constant run counting as one. It is null where speeds are so coarse that chance repeats them.
+    """
+
+    name: str
+    kind: str
+    trajectories: int
+    scores: dict[str, Score]
+    targets_met: int
+    penalty: float
+    longest_replay: int | None
+    simulated: Curves
+    measured: Curves
+    warnings: tuple[str, ...] = ()
+
+
+def trajectory_range(trajectories: int | None, record: Record) -> tuple[int, int]:
+    """The least and the most that are simulated. By default, from some 450 ten-minute years up."""
+    if trajectories is None:
+        least = int(np.clip(32 * round(_DEFAULT_STEPS / len(record) / 32), 32, 1_024))
+        return least, _MOST_ROUNDS * least
+    return (whole_number(trajectories, "trajectories", 2, MOST_TRAJECTORIES),) * 2
+
+
+def score(
+    model: Model,
+    record: Record,
+    *,
+    turbine: PowerCurve | None = None,
+    trajectories: int | None = None,
+    seed: int = 0,
+) -> Scorecard:
+    """Simulate `record`'s calendar from the model's long run, and compare the two.
+
+    Without a turbine, power is cubic from 3 to 11 m/s and flat to 25. Without `trajectories`, more
+    are added while noise could decide whether a target is met.
+    """
+    least, most = trajectory_range(trajectories, record)
+    check_step(model, record)
+    figures, sampler = _Figures(record, turbine), model._sampler("stationary", record.stamp(0))
+    tally, replay = _Tally(figures.of(np.nan_to_num(record.speeds_ms).astype(np.float32))), None
+    for first in range(0, most, least):
+        # Most scorecards end after one round, so that one takes half of the progress.
+        with stage(first / (first + least), (first + least) / (first + 2 * least)):
+            for batch in speed_batches(sampler, seed, range(first, first + least), len(record)):
+                if tally.count == 0:
+                    replay = longest_replay(batch[: _REPLAY_STEPS // len(record) + 1], record)
+                for speeds in batch:
+                    tally.add(figures.of(speeds))
+        scores = {name: tally.score(TARGETS[name], at) for name, at in figures.places.items()}
+        if not in_doubt(scores):
+            break
+    shown = {name: score for name, score in scores.items() if score.met is not None}
+    strays = [abs(s.value - TARGETS[name].ideal) / s.limit for name, s in shown.items()]
+    return Scorecard(
+        name=model.kind,
+        kind=model.kind,
+        trajectories=tally.count,
+        scores=scores,
+        targets_met=sum(bool(score.met) for score in shown.values()),
+        penalty=float(np.log1p(strays).sum() / max(len(strays), 1)),
+        longest_replay=replay,
+        simulated=figures.curves(tally.measured + tally.misses),
+        measured=figures.curves(tally.measured),
+        warnings=model.warnings,
+    )
+
+
+def check_step(model: Model, record: Record) -> None:
+    """Refuse a model whose steps are not the record's."""
+    if model.step_seconds != record.step_seconds:
+        raise InputError(
+            f"The record has {record.step_seconds}-second steps, but the {model.kind} model's "
+            f"step_seconds is {model.step_seconds}. Compare a model with a record of its own step."
+        )
+
+
+def in_doubt(scores: dict[str, Score]) -> list[str]:
+    """The figures that are within twice their noise of their limit."""
+    return [
+        name
+        for name, score in scores.items()
+        if abs(abs(score.value - TARGETS[name].ideal) - score.limit) < 2 * score.noise
+    ]
+
+
+class _Tally:
+    """Running sums of the trajectories' figures, about the record's so that nothing cancels."""
+
+    def __init__(self, measured: FloatArray) -> None:
+        self.measured, self.count = measured, 0
+        self._seen, self._sums, self._squares = np.zeros((3, len(measured)))
+
+    def add(self, figures: FloatArray) -> None:
+        misses = figures - self.measured
+        known = ~np.isnan(misses)
+        self.count += 1
+        self._seen += known
+        self._sums[known] += misses[known]
+        self._squares[known] += misses[known] ** 2
+
+    @property
+    def misses(self) -> FloatArray:
+        return np.asarray(self._sums / np.where(self._seen > 1, self._seen, np.nan))
+
+    def score(self, target: Target, places: slice) -> Score:
+        misses, measured = self.misses[places], self.measured[places]
+        known = ~np.isnan(misses)
+        if not known.any() or (target.ideal and measured[0] == 0):
+            return Score(np.nan, np.nan, np.nan, target.limit, None)
+        squares = np.maximum(self._squares - self._sums * self.misses, 0)[places][known]
+        variances = squares / (self._seen[places][known] - 1)
+        # For a curve, noise is the error that sampling alone would give a perfect model.
+        value, spread = np.sqrt([np.mean(misses[known] ** 2), np.mean(variances)]).tolist()
+        if target.ideal:
+            value, spread = float(1 + misses[0] / measured[0]), float(spread / measured[0])
+        met = abs(value - target.ideal) <= target.limit
+        return Score(value, spread / self.count**0.5, spread, target.limit, met)
+
+
+class _Figures:
+    """All that is compared of one series, as one vector: ratios, hourly means, autocorrelation."""
+
+    def __init__(self, record: Record, turbine: PowerCurve | None) -> None:
+        self._gauge, self._valid = Gauge(record), record.valid
+        self._power = standard_power if turbine is None else turbine.power
+        near, week = papers_lags(record.step_seconds), _WEEK_SECONDS // record.step_seconds
+        self._lags = min(max(near, week), len(record) // 2)
+        pairs = np.round(lag_sums(record.valid.astype(np.float64), self._lags))
+        self._pairs = np.where(pairs > 0, pairs, np.nan)
+        self._lag_0 = lag_0 = len(_RATIOS) + 24
+        places = {name: slice(at, at + 1) for at, name in enumerate(_RATIOS)}
+        places["daily_profile"] = slice(len(_RATIOS), lag_0)
+        places["acf"] = slice(lag_0 + 1, lag_0 + 1 + near)
+        places["acf_7_days"] = slice(lag_0 + 1, lag_0 + 1 + (week if week <= self._lags else 0))
+        self.places = {name: places[name] for name in TARGETS}
+
+    def of(self, speeds_ms: Singles) -> FloatArray:
+        doubles = speeds_ms.astype(np.float64)
+        traits = self._gauge.traits(speeds_ms, self._power(doubles).astype(np.float32))
+        deviations = (doubles - doubles.mean(where=self._valid)) * self._valid
+        covariances = lag_sums(deviations, self._lags) / self._pairs
+        ratios = (
+            traits.mean_power,
+            traits.step_change_ms,
+            traits.daily_spread,
+            traits.monthly_spread,
+            traits.lull_steps,
+        )
+        acf = covariances / (float(covariances[0]) or np.nan)
+        return np.concatenate((ratios, traits.hourly_means_ms, acf))
+
+    def curves(self, figures: FloatArray) -> Curves:
+        lags = np.unique(np.round(self._lags * np.linspace(0, 1, 400) ** 1.5).astype(np.int64))
+        return Curves(lags, figures[self._lag_0 + lags], figures[self.places["daily_profile"]])

@@ -1,0 +1,180 @@
+"""The memory sweep of the indexed paper: which m gives the record's autocorrelation best?
+
+Every m is simulated from the same random numbers, so the differences between neighbours are less
+noisy than the errors themselves.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.errors import InputError, whole_number
+from windchain._core.plans import run_plan
+from windchain._core.results import Result
+from windchain.measures.batches import speed_batches
+from windchain.models.fitting import check_options, fit
+from windchain.models.kinds import MAX_MEMORY, WithinState
+from windchain.models.model import Model
+from windchain.models.streams import choose_seed
+from windchain.records.record import Record
+from windchain.stats.autocorrelation import acf_error, autocorrelation, papers_lags
+
+DEFAULT_MEMORIES = range(1, 31)
+DEFAULT_TRAJECTORIES = 10
+_GROUPS = 20
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SweepResult(Result):
+    """`acf_rmse` is each memory's error over `lags`, and `acf_rmse_noise` its standard error.
+
+    `near_best` are the memories that two standard errors of their difference cannot tell from the
+    best. `acf` has a row for each memory.
+    """
+
+    memories: IntArray
+    acf_rmse: FloatArray
+    acf_rmse_noise: FloatArray
+    best_memory: int
+    near_best: IntArray
+    lags: IntArray
+    acf: FloatTable
+    measured_acf: FloatArray
+    step_seconds: int
+    trajectories: int
+    seed: int
+
+    def to_frame(self) -> pd.DataFrame:
+        """The error by memory."""
+        columns = {"acf_rmse": self.acf_rmse, "acf_rmse_noise": self.acf_rmse_noise}
+        return pd.DataFrame(columns, pd.Index(self.memories, name="memory"))
+
+
+@dataclass(frozen=True, eq=False)
+class SweepPart:
+    """One memory's summed autocorrelations, and their counts, for each group of trajectories."""
+
+    sums: FloatTable
+    counts: FloatTable
+    warnings: tuple[str, ...]
+
+
+class SweepPlan:
+    """Splits a sweep by memory. `options` are passed on to `fit`."""
+
+    def __init__(
+        self,
+        record: Record,
+        memories: Iterable[int] | None = None,
+        trajectories: int | None = None,
+        seed: int | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.record, self._options = record, dict(options or {})
+        if not isinstance(memories, Iterable | None):
+            raise InputError("memories must be a list of whole numbers.", "memories")
+        listed = DEFAULT_MEMORIES if memories is None else memories
+        self.memories = sorted({whole_number(m, "memories", 0, MAX_MEMORY) for m in listed})
+        if not self.memories:
+            raise InputError("memories must list at least one memory.", "memories")
+        if self._options.pop("memory", None) is not None:
+            raise InputError("A sweep chooses the memory. List those to try in memories.", "memory")
+        plain = {k: v for k, v in self._options.items() if k not in ("edges_ms", "turbine")}
+        check_options("indexed", **plain)
+        count = DEFAULT_TRAJECTORIES if trajectories is None else trajectories
+        self.trajectories, self.seed = whole_number(count, "trajectories", 1), choose_seed(seed)
+        self._lags = min(papers_lags(record.step_seconds), len(record) // 2)
+
+    @property
+    def parts(self) -> int:
+        """One for each memory."""
+        return len(self.memories)
+
+    def model(self, memory: int) -> Model:
+        """The model that is tried for `memory`."""
+        return fit(self.record, "indexed", memory=memory, **self._options)
+
+    def run_part(self, number: int) -> SweepPart:
+        """Fit one memory, and simulate records as long as the real one."""
+        model = self.model(self.memories[number])
+        sampler, numbers = model._sampler("stationary", None), range(self.trajectories)
+        sums, counts = np.zeros((2, min(_GROUPS, len(numbers)), self._lags + 1))
+        batches = speed_batches(sampler, self.seed, numbers, len(self.record))
+        for done, speeds in enumerate(row for batch in batches for row in batch):
+            acf = autocorrelation(speeds, self._lags)
+            sums[done % len(sums)] += np.nan_to_num(acf)
+            counts[done % len(sums)] += ~np.isnan(acf)
+        return SweepPart(sums, counts, model.warnings)
+
+    def merge(self, parts: Iterable[SweepPart]) -> SweepResult:
+        """Choose the best memory. The noise is a jackknife's, over groups of trajectories."""
+        found, memories = list(parts), np.array(self.memories)
+        measured = autocorrelation(self.record.speeds_ms, self._lags)
+        sums, counts = np.array([p.sums for p in found]), np.array([p.counts for p in found])
+        with np.errstate(invalid="ignore", divide="ignore"):
+            acf = sums.sum(axis=1) / counts.sum(axis=1)
+            others = (sums.sum(1, keepdims=True) - sums) / (counts.sum(1, keepdims=True) - counts)
+        errors = np.array([acf_error(row, measured) for row in acf])
+        if np.isnan(errors).all():
+            raise InputError("The record is too short or too flat for an autocorrelation.", "site")
+        best = int(np.nanargmin(errors))
+        left_out = np.array([[acf_error(row, measured) for row in rows] for rows in others])
+        near = memories[
+            errors - errors[best] <= 2 * np.nan_to_num(_noise(left_out - left_out[best]))
+        ]
+        warnings = found[best].warnings
+        at_end = best == len(memories) - 1 or (best == 0 and memories[0] > 1)
+        if at_end and len(memories) > 1:
+            warnings += (
+                f"The best memory, {memories[best]}, is at the end of the range that was tried. "
+                f"A {'longer' if best else 'shorter'} one may be better: widen memories.",
+            )
+        return SweepResult(
+            memories=memories,
+            acf_rmse=errors,
+            acf_rmse_noise=_noise(left_out),
+            best_memory=int(memories[best]),
+            near_best=near,
+            lags=np.arange(self._lags + 1),
+            acf=acf,
+            measured_acf=measured,
+            step_seconds=self.record.step_seconds,
+            trajectories=self.trajectories,
+            seed=self.seed,
+            warnings=warnings,
+        )
+
+
+def sweep(
+    speeds: "pd.Series[float] | Record",
+    memories: Iterable[int] | None = None,
+    *,
+    trajectories: int | None = None,
+    seed: int | None = None,
+    edges_ms: ArrayLike | None = None,
+    index_classes: int | None = None,
+    index_function: ArrayLike | None = None,
+    min_count: int | None = None,
+    within_state: WithinState | None = None,
+) -> SweepResult:
+    """Try `indexed` with each of `memories` (1 to 30), on so many `trajectories` each (10).
+
+    The other arguments are those of `fit`.
+    """
+    options = {
+        "edges_ms": edges_ms,
+        "index_classes": index_classes,
+        "index_function": index_function,
+        "min_count": min_count,
+        "within_state": within_state,
+    }
+    return run_plan(SweepPlan(Record.of(speeds), memories, trajectories, seed, options))
+
+
+def _noise(left_out: FloatTable) -> FloatArray:
+    return np.array(np.sqrt(left_out.var(axis=1) * (left_out.shape[1] - 1)))

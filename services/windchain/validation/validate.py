@@ -1,0 +1,244 @@
+"""Validation: which model's wind is most like a site's, and whose forecasts hold."""
+
+import inspect
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from windchain._core.errors import InputError
+from windchain._core.plans import run_plan
+from windchain._core.progress import stage
+from windchain.io.curves.argument import TurbineLike, as_curve
+from windchain.models.fitting import check_options, fit, refit
+from windchain.models.gaussian import fit_gaussian
+from windchain.models.kinds import KINDS
+from windchain.models.model import Model
+from windchain.models.states import checked_edges, choose_edges
+from windchain.models.streams import choose_seed
+from windchain.records.record import Record
+from windchain.validation.forecast_scores import Contest, ForecastScore
+from windchain.validation.periods import Period, part, split
+from windchain.validation.replay import REPLAY_LIMIT
+from windchain.validation.result import ForecastScores, ValidationResult
+from windchain.validation.scorecard import Scorecard, check_step, in_doubt, score, trajectory_range
+
+Entrant: TypeAlias = str | Mapping[str, Any] | Model
+
+MOST_MODELS = 32
+_FIT_OPTIONS = sorted(inspect.signature(fit).parameters.keys() - {"speeds", "turbine"})
+
+
+def validate(
+    speeds: "pd.Series[float] | Record",
+    models: Entrant | Sequence[Entrant] | None = None,
+    *,
+    turbine: TurbineLike | None = None,
+    trajectories: int | None = None,
+    seed: int | None = None,
+    fit_period: str | None = None,
+    score_period: str | None = None,
+    forecasts: bool = True,
+    baseline: bool = True,
+) -> ValidationResult:
+    """Score models against wind speeds in m/s, beside a Gaussian baseline.
+
+    models: kinds, mappings of `fit`'s options, or fitted models. By default, all six kinds.
+    turbine: what turns speed into power. By default, a cubic from 3 to 11 m/s, flat to 25.
+    fit_period, score_period: fit on one and score on the other; fitted models are fitted anew.
+        Each is like "2014", "2014-01/2015-06" or "2015-07/"; one left out is the rest of the
+        record. With neither, the scorecard is of the whole record.
+    forecasts: also score forecasts, beside persistence and climatology. Without periods, that
+        takes a second fit, on the first three quarters of the record.
+    """
+    plan = ValidationPlan(
+        Record.of(speeds),
+        models,
+        turbine=turbine,
+        trajectories=trajectories,
+        seed=seed,
+        fit_period=fit_period,
+        score_period=score_period,
+        forecasts=forecasts,
+        baseline=baseline,
+    )
+    return run_plan(plan)
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """On one model."""
+
+    scorecard: Scorecard
+    forecast: ForecastScore | None = None
+    warnings: tuple[str, ...] = ()
+
+
+class ValidationPlan:
+    """A part for each model, then one for the baseline. The arguments are those of `validate`."""
+
+    def __init__(
+        self,
+        record: Record,
+        models: Entrant | Sequence[Entrant] | None = None,
+        *,
+        turbine: TurbineLike | None = None,
+        trajectories: int | None = None,
+        seed: int | None = None,
+        fit_period: str | None = None,
+        score_period: str | None = None,
+        forecasts: bool = True,
+        baseline: bool = True,
+    ) -> None:
+        self._record, self._baseline, self._forecasts = record, baseline, forecasts
+        self._entrants = _checked(models, record)
+        self._names = [*_names(self._entrants), "gaussian"]
+        self._turbine = None if turbine is None else as_curve(turbine)
+        self._seed = choose_seed(seed)
+        self._held_out = fit_period is not None or score_period is not None
+        seen, unseen = split(record, fit_period, score_period)
+        self._seen, self._unseen = part(record, seen), part(record, unseen)
+        self._fitted, self._scored = (self._seen, self._unseen) if self._held_out else (record,) * 2
+        self._trajectories = trajectories
+        self.most_trajectories = trajectory_range(trajectories, self._scored)[1]
+        self._contest = Contest(record, self._seen, unseen)
+
+    @property
+    def parts(self) -> int:
+        """How many parts there are."""
+        return len(self._entrants) + self._baseline
+
+    def run_part(self, number: int) -> Verdict:
+        """Fit and score one model."""
+        name = self._names[number]
+        with stage(0.0, 0.2):
+            model = self._model(number, self._fitted)
+        with stage(0.2, 0.6 if self._forecasts else 1.0):
+            card = score(
+                model,
+                self._scored,
+                turbine=self._turbine,
+                trajectories=self._trajectories,
+                seed=self._seed,
+            )
+        own = tuple(warning for warning in card.warnings if warning not in self._record.warnings)
+        card = replace(card, name=name, warnings=own)
+        if not (self._forecasts and self._contest.possible):
+            return Verdict(card)
+        try:
+            with stage(0.6, 0.8):
+                model = model if self._held_out else self._model(number, self._seen)
+            with stage(0.8, 1.0):
+                model._origin(self._seen)
+                return Verdict(card, self._contest.of_model(name, model, self._seed))
+        except InputError as error:
+            return Verdict(card, None, (f"The forecasts of {name} are not scored. {error}",))
+
+    def merge(self, parts: Iterable[Verdict]) -> ValidationResult:
+        """Rank the models."""
+        verdicts = list(parts)
+        cards = tuple(verdict.scorecard for verdict in verdicts[: len(self._entrants)])
+        baseline = verdicts[-1].scorecard if self._baseline else None
+        best = min(cards, key=lambda card: card.penalty)
+        forecasts = None
+        if self._forecasts and self._contest.possible:
+            references = self._contest.of_persistence(), self._contest.of_climatology()
+            scores = (*filter(None, (verdict.forecast for verdict in verdicts)), *references)
+            forecasts = ForecastScores(Period.of(self._seen), Period.of(self._unseen), scores)
+        warnings = (
+            *self._record.warnings,
+            *(() if self._turbine is None else self._turbine.warnings),
+            *best.warnings,
+            *(warning for verdict in verdicts for warning in verdict.warnings),
+            *self._cautions(best, baseline),
+            *(_replay_warning(card) for card in cards if card.longest_replay == REPLAY_LIMIT),
+        )
+        return ValidationResult(
+            best=best.name,
+            scorecards=cards,
+            baseline=baseline,
+            forecasts=forecasts,
+            fit_period=Period.of(self._fitted),
+            score_period=Period.of(self._scored),
+            step_seconds=self._record.step_seconds,
+            turbine=None if self._turbine is None else self._turbine.name,
+            seed=self._seed,
+            warnings=tuple(dict.fromkeys(warnings)),
+        )
+
+    def _model(self, number: int, record: Record) -> Model:
+        if number == len(self._entrants):
+            return fit_gaussian(record, choose_edges(record))
+        entrant = self._entrants[number]
+        if not isinstance(entrant, Model):
+            return fit(record, turbine=self._turbine, **entrant)
+        as_it_is = record is self._record or entrant.record is None
+        return entrant if as_it_is else refit(entrant, record)
+
+    def _cautions(self, best: Scorecard, baseline: Scorecard | None) -> Iterator[str]:
+        if self._held_out:
+            yield (
+                "The scored period has weather of its own, so no model can be expected to meet the "
+                "targets there. Judge each miss by its figure's spread."
+            )
+        if unshown := [name for name, score in best.scores.items() if score.met is None]:
+            yield f"The scored record cannot show {', '.join(unshown)}; they are left out."
+        if close := in_doubt(best.scores):
+            yield (
+                f"With {best.trajectories} trajectories, noise may decide whether {best.name} "
+                f"meets the target for {', '.join(close)}. More trajectories will settle it."
+            )
+        if baseline is not None and baseline.penalty < best.penalty:
+            yield f"The Gaussian baseline is nearer to this record than {best.name} is."
+        if self._forecasts and not self._contest.possible:
+            yield "The record is too short or broken to fit on one part and forecast another."
+
+
+def _replay_warning(card: Scorecard) -> str:
+    return (
+        f"{card.name} repeats {REPLAY_LIMIT} or more successive measured values, so its scores "
+        "flatter it. Score it on a period that it has not seen."
+    )
+
+
+def _checked(
+    models: Entrant | Sequence[Entrant] | None, record: Record
+) -> list[Model | dict[str, Any]]:
+    given = KINDS if models is None else models
+    entrants = [given] if isinstance(given, str | Mapping | Model) else given
+    if not isinstance(entrants, Sequence) or not 1 <= len(entrants) <= MOST_MODELS:
+        raise InputError(f"models must list 1 to {MOST_MODELS} models.", "models")
+    checked: list[Model | dict[str, Any]] = []
+    for number, entrant in enumerate(entrants):
+        try:
+            if isinstance(entrant, Model):
+                check_step(entrant, record)
+            checked.append(entrant if isinstance(entrant, Model) else _options(entrant))
+        except InputError as error:
+            place = ".".join(filter(None, ("models", str(number), error.field)))
+            raise InputError(str(error), place) from None
+    return checked
+
+
+def _options(entrant: object) -> dict[str, Any]:
+    given = {"kind": entrant} if isinstance(entrant, str) else entrant
+    if not isinstance(given, Mapping) or given.keys() - _FIT_OPTIONS:
+        raise InputError(
+            f"A model is a kind, a fitted model, or a mapping of {', '.join(_FIT_OPTIONS)}; "
+            f"not {entrant!r}."
+        )
+    options = {"kind": "multiscale"} | {k: v for k, v in given.items() if v is not None}
+    check_options(**{name: value for name, value in options.items() if name != "edges_ms"})
+    if "edges_ms" in options:
+        checked_edges(options["edges_ms"])
+    return options
+
+
+def _names(entrants: Sequence[Model | dict[str, Any]]) -> Iterator[str]:
+    """Each model's kind, and where kinds repeat, its place in the list counted from 1."""
+    kinds = [one.kind if isinstance(one, Model) else one["kind"] for one in entrants]
+    repeats = Counter(kinds)
+    for place, kind in enumerate(kinds, 1):
+        yield kind if repeats[kind] == 1 else f"{kind} #{place}"

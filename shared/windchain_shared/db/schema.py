@@ -1,0 +1,97 @@
+"""Bringing a store's tables up to this release, and refusing a store that does not match it."""
+
+import logging
+import sqlite3
+import time
+from contextlib import closing
+from pathlib import Path
+
+from sqlalchemy import Connection, exc, inspect, text
+
+import windchain
+from windchain._core.errors import InputError
+from windchain_migrations import REVISIONS, upgrade
+from windchain_shared.db.store import Store
+from windchain_shared.errors import StoreUnavailableError
+
+log = logging.getLogger(__name__)
+
+_MIGRATION_LOCK = int.from_bytes(b"windchn")
+
+
+def migrate(store: Store) -> bool:
+    """Apply the migrations that the store lacks, all or none. Whether there were any.
+
+    Several processes may call this at once: one migrates while the others wait.
+    """
+    if _is_current(store):
+        return False
+    with store.writing() as connection:
+        if not store.is_sqlite:
+            connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
+            connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
+        if _revision(connection) == REVISIONS[-1]:
+            return False
+        upgrade(connection)
+    return True
+
+
+def prepare(store: Store, wait_seconds: float = 0) -> None:
+    """Make sure that the store can be used. SQLite is migrated; PostgreSQL has to have been."""
+    give_up = time.monotonic() + wait_seconds
+    while True:
+        try:
+            if store.is_sqlite:
+                migrate(store)
+            elif not _is_current(store):
+                raise InputError(
+                    "The database is not at this release yet. Run `windchain migrate`."
+                )
+            return
+        except StoreUnavailableError as error:
+            if time.monotonic() >= give_up:
+                raise
+            log.warning("%s Trying again.", error)
+            time.sleep(1)
+
+
+def back_up(store: Store, target: Path) -> None:
+    """Copy a SQLite store, as it is at one instant, while it is in use."""
+    if not store.is_sqlite:
+        raise InputError("This command copies the embedded store. Back PostgreSQL up with pg_dump.")
+    source = Path(store.url.database or "")
+    if not source.exists():
+        raise InputError(f"There is no store at {source}. Check WINDCHAIN_HOME.")
+    if target.exists():
+        raise InputError(f"{target} exists already. Name a new file.")
+    try:
+        target.touch(mode=0o600)
+        with closing(sqlite3.connect(source)) as connection:
+            connection.execute("VACUUM INTO ?", (str(target.absolute()),))
+    except (OSError, sqlite3.Error) as error:
+        target.unlink(missing_ok=True)
+        raise InputError(f"The backup {target} could not be written: {error}.") from error
+
+
+def _is_current(store: Store) -> bool:
+    try:
+        with store.reading() as connection:
+            return _revision(connection) == REVISIONS[-1]
+    except exc.DatabaseError as error:
+        raise InputError(
+            f"The store {store.url.database} cannot be read: {error.orig}. Restore it from a "
+            "backup, or check WINDCHAIN_HOME and WINDCHAIN_DATABASE_URL."
+        ) from error
+
+
+def _revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
+    if revision is not None and revision not in REVISIONS:
+        raise InputError(
+            f"The store has format {revision}, from a newer release of Windchain; this release "
+            f"({windchain.__version__}) knows formats up to {REVISIONS[-1]}. Upgrade Windchain. "
+            "Nothing was changed."
+        )
+    return revision

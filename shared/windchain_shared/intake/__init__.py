@@ -1,0 +1,1 @@
+"""How jobs enter the queue: by submission, or from a schedule."""

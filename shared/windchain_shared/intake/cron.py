@@ -1,0 +1,49 @@
+"""When a cron expression is next due."""
+
+from datetime import UTC, datetime, tzinfo
+from zoneinfo import ZoneInfo
+
+from cronsim import CronSim, CronSimError
+
+from windchain._core.errors import InputError
+
+_ALIASES = {
+    "@hourly": "0 * * * *",
+    "@daily": "0 0 * * *",
+    "@weekly": "0 0 * * 0",
+    "@monthly": "0 0 1 * *",
+    "@yearly": "0 0 1 1 *",
+}
+
+
+def due_times(cron: str, timezone: str, after: datetime, count: int = 1) -> list[datetime]:
+    """The next due times that are later than `after`, in UTC.
+
+    A time of day that the clocks skip is due as they go forward, and one that they repeat is due
+    once. An expression with a wildcard hour keeps its rhythm through both changes.
+    """
+    expression = _ALIASES.get(cron.strip().lower(), cron)
+    after, times = after.astimezone(UTC), []
+    try:
+        for moment in CronSim(expression, after.astimezone(_zone(timezone))):
+            # From inside the repeated hour, cronsim can offer the first pass again.
+            if moment.astimezone(UTC) > after:
+                after = moment.astimezone(UTC)
+                times.append(after)
+            if len(times) == count:
+                break
+    except (CronSimError, ValueError) as error:
+        raise InputError(
+            f"cron {cron!r} cannot be read: {error}. Give minute, hour, day of month, month and "
+            "day of week, such as '0 6 * * mon' for Mondays at 06:00.",
+            "cron",
+        ) from error
+    if not times:
+        raise InputError(f"cron {cron!r} is never due.", "cron")
+    return times
+
+
+def _zone(name: str) -> tzinfo:
+    if name.startswith(("UTC+", "UTC-")):
+        return datetime.strptime(name, "UTC%z").tzinfo or UTC
+    return ZoneInfo(name)

@@ -1,0 +1,151 @@
+"""Firing schedules, and their history.
+
+A run's job, its line of history and the schedule's next time are written in one transaction, by
+whichever process finds the schedule still due. So each due time makes one job at most, however
+many replicas there are and whenever they die.
+"""
+
+import logging
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Literal
+
+from pydantic import Field
+from sqlalchemy import Connection, RowMapping, insert, select, update
+
+from windchain._core.errors import InputError
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import jobs, schedule_runs, schedules
+from windchain_shared.documents import Answer, Page, Time
+from windchain_shared.errors import ConflictError, QueueFullError, StoreUnavailableError
+from windchain_shared.intake.cron import due_times
+from windchain_shared.intake.schedules import schedule_row
+from windchain_shared.intake.submission import Resolved, announce_job, insert_job, resolve
+from windchain_shared.logs import escaped
+from windchain_shared.queue.jobs import ACTIVE, Job, Status
+from windchain_shared.specs import parse_spec
+
+log = logging.getLogger(__name__)
+
+Outcome = Literal["started", "skipped", "refused"]
+
+
+class Run(Answer):
+    """One time that a schedule came due, or was run by hand."""
+
+    due_at: Time | None = Field(description="Null for a run by hand.")
+    at: Time
+    outcome: Outcome
+    detail: str | None = Field(description="Why no job was started.")
+    job_id: str | None
+    status: Status | None = Field(description="The job's status; null once it is deleted.")
+
+
+def fire_due(store: Store, now: float | None = None) -> None:
+    """Run each schedule that is due at `now`, by default the database's time.
+
+    A schedule that has missed several times runs once, and goes on from now.
+    """
+    with store.reading() as connection:
+        now = connection.execute(select(NOW)).scalar_one() if now is None else now
+        query = select(schedules).where(schedules.c.next_run_at <= now).order_by("next_run_at")
+        due = connection.execute(query).mappings().all()
+    for schedule in due:
+        with suppress(QueueFullError):  # It stays due, and runs when there is room.
+            _fire(store, schedule, now)
+
+
+def run_now(store: Store, schedule_id: str) -> Job:
+    """Start a run by hand, even of a paused schedule. Its due times stay as they are."""
+    with store.reading() as connection:
+        schedule = schedule_row(connection, schedule_id)
+    resolved = resolve(store, parse_spec(schedule["job"]))
+    with store.writing() as connection:
+        schedule_row(connection, schedule_id, lock=True)
+        if going := _still_going(connection, schedule_id):
+            raise ConflictError(f"{going} Wait for it, or cancel it.")
+        job = _start(store, connection, schedule_id, resolved, None)
+    announce_job(store, job)
+    return job
+
+
+def list_runs(
+    store: Store, schedule_id: str, *, limit: int = 50, cursor: str | None = None
+) -> Page[Run]:
+    """A schedule's history, newest first."""
+    query = (
+        select(schedule_runs, jobs.c.status)
+        .outerjoin(jobs, jobs.c.id == schedule_runs.c.job_id)
+        .where(schedule_runs.c.schedule_id == schedule_id)
+        .order_by(schedule_runs.c.number.desc())
+    )
+    if cursor is not None:
+        query = query.where(schedule_runs.c.number < int(cursor))
+    with store.reading() as connection:
+        schedule_row(connection, schedule_id)
+        rows = connection.execute(query.limit(limit + 1)).mappings().all()
+    following = str(rows[limit - 1]["number"]) if len(rows) > limit else None
+    return Page[Run](items=[Run.model_validate(row) for row in rows[:limit]], next_cursor=following)
+
+
+def _fire(store: Store, schedule: RowMapping, now: float) -> None:
+    schedule_id, due_at = schedule["id"], schedule["next_run_at"]
+    resolved = _resolved_or_why_not(store, schedule)
+    following = due_times(schedule["cron"], schedule["timezone"], datetime.fromtimestamp(now, UTC))
+    still_due = (schedules.c.id == schedule_id) & (schedules.c.next_run_at == due_at)
+    with store.writing() as connection:
+        mine = select(schedules.c.id).where(still_due).with_for_update(skip_locked=True)
+        if connection.scalar(mine) is None:
+            return None
+        connection.execute(
+            update(schedules).where(still_due).values(next_run_at=following[0].timestamp())
+        )
+        if going := _still_going(connection, schedule_id):
+            return _note(connection, schedule_id, due_at, "skipped", detail=going)
+        if isinstance(resolved, str):
+            log.warning("Schedule %s started no job: %s", schedule_id, resolved)
+            return _note(connection, schedule_id, due_at, "refused", detail=escaped(resolved))
+        job = _start(store, connection, schedule_id, resolved, due_at)
+    return announce_job(store, job)
+
+
+def _resolved_or_why_not(store: Store, schedule: RowMapping) -> Resolved | str:
+    try:
+        return resolve(store, parse_spec(schedule["job"]))
+    except InputError as error:
+        return str(error)
+    except StoreUnavailableError:
+        raise
+    except Exception as error:  # One broken schedule must not hold up those behind it.
+        log.exception("Schedule %s could not be checked", schedule["id"])
+        return f"A fault in Windchain: {error!r}. The server's log has the details."
+
+
+def _still_going(connection: Connection, schedule_id: str) -> str | None:
+    query = select(jobs.c.id, jobs.c.status).where(jobs.c.schedule_id == schedule_id)
+    last = connection.execute(query.order_by(jobs.c.number.desc()).limit(1)).first()
+    if last is None or last.status not in ACTIVE:
+        return None
+    return f"The previous run, job {last.id}, is still {last.status}."
+
+
+def _start(
+    store: Store, connection: Connection, schedule_id: str, resolved: Resolved, due_at: float | None
+) -> Job:
+    previous = connection.scalar(
+        select(jobs.c.id)
+        .where(jobs.c.schedule_id == schedule_id, jobs.c.kind == resolved.spec.kind)
+        .where(jobs.c.status == "succeeded")
+        .order_by(jobs.c.number.desc())
+        .limit(1)
+    )
+    job = insert_job(store, connection, resolved, schedule_id=schedule_id, previous_job_id=previous)
+    _note(connection, schedule_id, due_at, "started", job_id=job.id)
+    return job
+
+
+def _note(
+    connection: Connection, schedule_id: str, due_at: float | None, outcome: Outcome, **more: str
+) -> None:
+    values = {"schedule_id": schedule_id, "due_at": due_at, "outcome": outcome}
+    connection.execute(insert(schedule_runs).values(at=NOW, **values, **more))

@@ -1,0 +1,133 @@
+"""Accepting a job: check it, pin its inputs, commit it, and only then wake a worker."""
+
+import hashlib
+import json
+import logging
+import uuid
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, exc, func, insert, select
+
+from windchain._core.errors import InputError
+from windchain.models.streams import choose_seed
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import job_sites, jobs, sites
+from windchain_shared.errors import NotFoundError, QueueFullError
+from windchain_shared.logs import about_job
+from windchain_shared.provenance import Provenance
+from windchain_shared.queue.events import record_event
+from windchain_shared.queue.jobs import ACTIVE, Job, read_job
+from windchain_shared.queue.tasks import enqueue
+from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.spec import Spec
+
+log = logging.getLogger(__name__)
+
+_ACTIVE_JOBS = select(func.count()).where(jobs.c.status.in_(ACTIVE))
+_INSERT = (
+    insert(jobs)
+    .values(status="queued", parts=0, parts_left=0, progress_from=0, progress_to=0, created_at=NOW)
+    .returning(jobs.c.number)
+)
+
+
+@dataclass(frozen=True)
+class Resolved:
+    """A job that has been checked, with nothing left to chance or to later changes."""
+
+    spec: Spec
+    provenance: Provenance
+
+
+def submit(store: Store, spec: Spec, idempotency_key: str | None = None) -> Job:
+    """Accept a job. With a key that has been seen, return the job that it made."""
+    request = json.dumps(spec.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
+    digest = hashlib.sha256(request.encode()).hexdigest()
+    if earlier := _made_with(store, idempotency_key, digest):
+        return earlier
+    resolved = resolve(store, spec)
+    try:
+        with store.writing() as connection:
+            job = insert_job(
+                store, connection, resolved, idempotency_key=idempotency_key, request_digest=digest
+            )
+    except (exc.IntegrityError, QueueFullError):
+        if twin := _made_with(store, idempotency_key, digest):
+            return twin
+        raise
+    announce_job(store, job)
+    return job
+
+
+def resolve(store: Store, spec: Spec) -> Resolved:
+    """Refuse what can be known to be wrong, fill in the defaults, and pin data, curves and seed."""
+    inputs = Inputs(store)
+    deadline = spec.deadline_seconds or store.settings.deadline_seconds
+    store.settings.check_limit("deadline_seconds", deadline, "The deadline", "deadline_seconds")
+    seed = None
+    if "seed" in type(spec).model_fields:
+        seed = choose_seed(dict(spec)["seed"])
+        spec = spec.changed(seed=seed)
+    try:
+        spec = spec.resolve(inputs).changed(deadline_seconds=deadline)
+    except InputError as error:
+        # What a job names but does not exist is a fault of the request, not a missing resource.
+        kind = InputError if isinstance(error, NotFoundError) else type(error)
+        raise kind(str(error), spec.locate(error.field)) from error
+    return Resolved(spec, inputs.provenance(seed))
+
+
+def insert_job(
+    store: Store, connection: Connection, resolved: Resolved, **links: str | None
+) -> Job:
+    """Write a job and its main task. `links` are further columns. Announce it after the commit."""
+    most = store.settings.max_queued_jobs
+    if connection.execute(_ACTIVE_JOBS).scalar_one() >= most:
+        raise QueueFullError(
+            f"{most:,} jobs are queued or running, which is this service's limit. Try again "
+            "later, cancel some, or have the operator raise WINDCHAIN_MAX_QUEUED_JOBS."
+        )
+    names = sorted({pin.site for pin in resolved.provenance.data})
+    # Holding the sites makes a deletion wait, and then see this job.
+    held = select(sites.c.name).where(sites.c.name.in_(names)).order_by(sites.c.name)
+    present = connection.scalars(held.with_for_update(read=True, key_share=True)).all()
+    if gone := set(names).difference(present):
+        raise InputError(f"Site {gone.pop()!r} has just been deleted.", "site")
+    job_id = uuid.uuid4().hex
+    values = {
+        "id": job_id,
+        "kind": resolved.spec.kind,
+        "spec": resolved.spec.model_dump(mode="json", exclude_none=True),
+        "provenance": resolved.provenance.model_dump(mode="json"),
+        "deadline_seconds": resolved.spec.deadline_seconds,
+    }
+    number = connection.execute(_INSERT, values | links).scalar_one()
+    if names:
+        connection.execute(insert(job_sites), [{"job": number, "site": name} for name in names])
+    enqueue(connection, number)
+    record_event(connection, number, "accepted")
+    return read_job(connection, job_id)
+
+
+def announce_job(store: Store, job: Job) -> None:
+    """Wake a worker for a job that has been committed."""
+    store.waker.wake(job.id)
+    with about_job(job.id):
+        log.info("accepted: %s", job.kind)
+
+
+def _made_with(store: Store, key: str | None, digest: str) -> Job | None:
+    if key is None:
+        return None
+    query = select(jobs.c.id, jobs.c.request_digest).where(jobs.c.idempotency_key == key)
+    with store.reading() as connection:
+        earlier = connection.execute(query).first()
+        if earlier is None:
+            return None
+        if earlier.request_digest != digest:
+            raise InputError(
+                f"This Idempotency-Key made job {earlier.id} from a different request. "
+                "Use a new key for each new job.",
+                "Idempotency-Key",
+            )
+        return read_job(connection, earlier.id)

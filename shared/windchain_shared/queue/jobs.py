@@ -1,0 +1,205 @@
+"""Jobs as users see them: reading, listing, ending and deleting."""
+
+import logging
+from typing import Any, Literal
+
+from pydantic import Field
+from sqlalchemy import (
+    Connection,
+    RowMapping,
+    bindparam,
+    case,
+    delete,
+    exists,
+    func,
+    select,
+    tuple_,
+    update,
+)
+
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import job_sites, jobs, parts, tasks, trajectories
+from windchain_shared.documents import Answer, Page, Time, is_name
+from windchain_shared.errors import ConflictError, NotFoundError
+from windchain_shared.logs import about_job, escaped
+from windchain_shared.provenance import Provenance
+from windchain_shared.queue.events import record_event
+from windchain_shared.queue.totals import add_to_totals
+from windchain_shared.queue.workers import LIVE_WORKERS
+
+log = logging.getLogger(__name__)
+
+Ending = Literal["succeeded", "failed", "cancelled"]
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+ACTIVE = ("queued", "running")
+MAIN = "main"
+"""The stage of the task that every job begins and ends with."""
+
+_NO_WORKER = (
+    "No worker is alive, or they are still starting. The job is kept, and runs as soon as one is."
+)
+
+
+class Job(Answer):
+    """A piece of work that the service has accepted."""
+
+    id: str
+    kind: str
+    status: Status
+    progress: float = Field(ge=0, le=1)
+    error: str | None = Field(description="Why the job failed.")
+    error_field: str | None = Field(description="The field of the spec that the error is about.")
+    waiting: str | None = Field(description="Why the job is not moving, if that is a fault.")
+    spec: dict[str, Any] = Field(description="The request, with its defaults and seed filled in.")
+    provenance: Provenance
+    schedule_id: str | None
+    has_trajectories: bool
+    created_at: Time
+    started_at: Time | None
+    finished_at: Time | None
+
+    @property
+    def ended(self) -> bool:
+        """Whether the status is final."""
+        return self.status not in ACTIVE
+
+
+def _task_progress(main: bool) -> Any:
+    mine = (tasks.c.job == jobs.c.number) & ((tasks.c.stage == MAIN) == main)
+    total = select(func.coalesce(func.sum(tasks.c.progress), 0.0)).where(mine).scalar_subquery()
+    return case((jobs.c.status == "running", total), else_=0.0)
+
+
+_VIEW = select(
+    jobs,
+    _task_progress(main=True).label("main_progress"),
+    _task_progress(main=False).label("part_progress"),
+    exists().where(trajectories.c.job == jobs.c.number).label("kept"),
+    LIVE_WORKERS.label("live_workers"),
+)
+_BY_ID = _VIEW.where(jobs.c.id == bindparam("id"))
+_STATUS = select(jobs.c.status).where(jobs.c.id == bindparam("id"))
+_END = (
+    update(jobs)
+    .where(jobs.c.number == bindparam("job"), jobs.c.finished_at.is_(None))
+    .values(finished_at=NOW)
+    .returning(jobs.c.id, jobs.c.kind, jobs.c.finished_at - jobs.c.started_at)
+)
+_DROP_TASKS = delete(tasks).where(tasks.c.job == bindparam("job"))
+_DROP_PARTS = delete(parts).where(parts.c.job == bindparam("job"))
+
+
+def get_job(store: Store, job_id: str) -> Job:
+    """The job of that id."""
+    with store.reading() as connection:
+        return read_job(connection, job_id)
+
+
+def read_job(connection: Connection, job_id: str) -> Job:
+    """The job of that id, as this connection sees it."""
+    return _job(_row(connection, job_id))
+
+
+def has_ended(store: Store, job_id: str) -> bool:
+    """Whether there is nothing more to wait for. Cheap enough to ask often."""
+    with store.reading() as connection:
+        return connection.scalar(_STATUS, {"id": escaped(job_id)}) not in ACTIVE
+
+
+def list_jobs(
+    store: Store,
+    *,
+    status: Status | None = None,
+    kind: str | None = None,
+    site: str | None = None,
+    schedule_id: str | None = None,
+    limit: int = 50,
+    cursor: str | None = None,
+) -> Page[Job]:
+    """Jobs, newest first. A page costs the same however many jobs there are."""
+    filters = {
+        job_sites.c.site: site,
+        jobs.c.schedule_id: schedule_id,
+        jobs.c.kind: kind,
+        jobs.c.status: status,
+    }
+    given = {column: escaped(value) for column, value in filters.items() if value is not None}
+    query = _VIEW if site is None else _VIEW.join_from(jobs, job_sites)
+    number = jobs.c.number if site is None else job_sites.c.job
+    # Asked as a range of one index, since with equalities PostgreSQL may choose to scan by number.
+    index = list(given)[: 2 if site is None and schedule_id is None else 1]
+    key, values = tuple_(*index, number), [given.pop(column) for column in index]
+    query = query.where(key > (*values, 0), key < (*values, int(cursor or 2**62)))
+    query = query.where(*(column == value for column, value in given.items()))
+    query = query.order_by(*(column.desc() for column in (*index, number))).limit(limit + 1)
+    with store.reading() as connection:
+        rows = connection.execute(query).mappings().all()
+    following = str(rows[limit - 1]["number"]) if len(rows) > limit else None
+    return Page[Job](items=[_job(row) for row in rows[:limit]], next_cursor=following)
+
+
+def cancel_job(store: Store, job_id: str) -> Job:
+    """Stop a job. One that has ended already stays as it is."""
+    with store.writing() as connection:
+        end_job(connection, _row(connection, job_id)["number"], "cancelled")
+        return read_job(connection, job_id)
+
+
+def delete_job(store: Store, job_id: str) -> None:
+    """Forget a job that has ended, with its result, trajectories and history."""
+    with store.writing() as connection:
+        row = _row(connection, job_id)
+        if row["status"] in ACTIVE:
+            raise ConflictError(f"Job {job_id} is {row['status']}. Cancel it first.")
+        connection.execute(delete(jobs).where(jobs.c.number == row["number"]))
+
+
+def end_job(
+    connection: Connection,
+    job: int,
+    status: Ending,
+    error: str | None = None,
+    error_field: str | None = None,
+) -> None:
+    """Give the job of that number its final status, unless it has one.
+
+    Its tasks go with it, which is how their workers learn to stop.
+    """
+    values: dict[str, object] = {"job": job, "status": status}
+    if error is not None:
+        values |= {"error": escaped(error), "error_field": error_field and escaped(error_field)}
+    ended = connection.execute(_END, values).first()
+    if ended is None:
+        return
+    job_id, kind, seconds = ended
+    connection.execute(_DROP_TASKS, {"job": job})
+    connection.execute(_DROP_PARTS, {"job": job})
+    if status != "succeeded":
+        connection.execute(delete(trajectories).where(trajectories.c.job == job))
+    record_event(connection, job, status, detail=error)
+    add_to_totals(connection, kind, status, seconds or 0)
+    with about_job(job_id):
+        log.info("%s%s", status, f": {error}" if error else "")
+
+
+def _row(connection: Connection, job_id: str) -> RowMapping:
+    found = is_name(job_id) and connection.execute(_BY_ID, {"id": job_id}).mappings().first()
+    if not found:
+        raise NotFoundError(f"There is no job {job_id!r}. It may have been deleted.")
+    return found
+
+
+def _job(row: RowMapping) -> Job:
+    succeeded = row["status"] == "succeeded"
+    derived = {
+        "progress": 1.0 if succeeded else min(round(_progress(row), 4), 0.99),
+        "waiting": _NO_WORKER if row["status"] in ACTIVE and not row["live_workers"] else None,
+        "has_trajectories": succeeded and bool(row["kept"]),
+    }
+    return Job.model_validate({**row, **derived})
+
+
+def _progress(row: RowMapping) -> float:
+    share = (row["parts"] - row["parts_left"] + row["part_progress"]) / max(row["parts"], 1)
+    fanned = row["progress_from"] + (row["progress_to"] - row["progress_from"]) * share
+    return float(max(fanned, row["main_progress"]))

@@ -1,0 +1,213 @@
+"""The queue, as a worker uses it.
+
+A job begins as one main task. That may fan out into parts and wait for them, several times over,
+before it ends the job. Claiming a task raises its attempt number, and every later write demands
+that number, so a worker that has lost its lease can change nothing.
+
+Whoever needs both locks takes the job's before the task's. Claiming cannot, so it never waits.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, delete, exc, func, insert, select, update
+
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import jobs, parts, results, tasks
+from windchain_shared.queue.events import record_event
+from windchain_shared.queue.jobs import MAIN, end_job
+from windchain_shared.queue.workers import LIVE_WORKERS
+
+
+class LeaseLost(BaseException):
+    """The task is no longer this worker's: its job has ended, or another worker has it.
+
+    Not an `Exception`, so that code which tolerates a failed step cannot swallow it.
+    """
+
+
+@dataclass(frozen=True)
+class Task:
+    """One attempt at a task, with what its job asks."""
+
+    id: int
+    attempt: int
+    worker: str
+    stage: str
+    part: int
+    job: int
+    job_id: str
+    kind: str
+    spec: dict[str, Any]
+    provenance: dict[str, Any]
+    previous_job_id: str | None
+
+    @property
+    def label(self) -> str:
+        """The task's name in events and logs."""
+        return task_label(self.stage, self.part)
+
+    @property
+    def fence(self) -> dict[str, int]:
+        """The parameters of `_HELD`."""
+        return {"task": self.id, "held_attempt": self.attempt}
+
+
+def task_label(stage: str, part: int) -> str:
+    """A task's name in events and logs."""
+    return MAIN if stage == MAIN else f"{stage}[{part}]"
+
+
+# The statements of the hot path are built once: building one costs more than running it.
+_QUEUED = tasks.c.status == "queued"
+_HELD = (
+    (tasks.c.id == bindparam("task"))
+    & (tasks.c.attempt == bindparam("held_attempt"))
+    & (tasks.c.status == "running")
+)
+_THE_JOB = jobs.c.number == bindparam("the_job")
+_FIRST_TURN = select(func.min(tasks.c.turn)).where(_QUEUED)
+_ENQUEUE = insert(tasks).values(status="queued", attempt=0, losses=0, progress=0, queued_at=NOW)
+_TAKE = (
+    update(tasks)
+    .values(status="running", attempt=tasks.c.attempt + 1, lease_until=NOW + bindparam("lease"))
+    .returning(
+        tasks.c.id, tasks.c.attempt, tasks.c.worker, tasks.c.stage, tasks.c.part, tasks.c.job
+    )
+)
+_TAKE_NEXT = _TAKE.where(
+    tasks.c.id
+    == select(tasks.c.id)
+    .where(_QUEUED)
+    .order_by(tasks.c.turn, tasks.c.part, tasks.c.id)
+    .limit(1)
+    .with_for_update(skip_locked=True)
+    .scalar_subquery()
+)
+_TAKE_MAIN = _TAKE.where(tasks.c.job == bindparam("the_job"), tasks.c.stage == MAIN)
+_ASKED = select(
+    jobs.c.status, jobs.c.id, jobs.c.kind, jobs.c.spec, jobs.c.provenance, jobs.c.previous_job_id
+).where(_THE_JOB)
+_LOCK_JOB = select(jobs.c.number).where(_THE_JOB).with_for_update(key_share=True)
+_START_JOB = (
+    update(jobs)
+    .where(
+        jobs.c.number
+        == _LOCK_JOB.with_for_update(key_share=True, skip_locked=True).scalar_subquery(),
+        jobs.c.status == "queued",
+    )
+    .values(status="running", started_at=NOW)
+)
+_RENEW = update(tasks).where(_HELD).values(lease_until=NOW + bindparam("lease"))
+_LOCK_TASK = select(tasks.c.id).where(_HELD).with_for_update()
+_DROP_TASK = delete(tasks).where(_HELD)
+_COUNT_DOWN = (
+    update(jobs)
+    .where(_THE_JOB)
+    .values(parts_left=jobs.c.parts_left - 1)
+    .returning(jobs.c.parts_left)
+)
+
+
+def enqueue(connection: Connection, job: int, stage: str = MAIN, count: int = 1) -> None:
+    """Queue the tasks of a stage.
+
+    Tasks are taken in order of turn. A stage gets successive turns, from just after the head of
+    the queue, so jobs take turns: a small one passes a big one's backlog, and none starves.
+    """
+    head = connection.scalar(_FIRST_TURN) or 0
+    rows = [{"job": job, "stage": stage, "part": n, "turn": head + 1 + n} for n in range(count)]
+    connection.execute(_ENQUEUE.inline(), rows)
+
+
+def claim(store: Store, worker: str) -> Task | None:
+    """Take the next task, if there is one."""
+    with store.writing() as connection:
+        return _take(store, connection, _TAKE_NEXT, {"worker": worker})
+
+
+def renew(store: Store, task: Task, progress: float) -> bool:
+    """Extend the lease and note the progress. Whether the task is still held."""
+    values = {"lease": store.settings.lease_seconds, "progress": progress}
+    with store.reading() as connection:
+        return connection.execute(_RENEW, task.fence | values).rowcount == 1
+
+
+@contextmanager
+def holding(store: Store, task: Task) -> Iterator[Connection]:
+    """A transaction that begins only if the task is still held, and during which it stays so."""
+    with store.writing() as connection:
+        connection.execute(_LOCK_JOB, {"the_job": task.job})
+        if connection.scalar(_LOCK_TASK, task.fence) is None:
+            raise LeaseLost
+        yield connection
+
+
+def fan_out(store: Store, task: Task, stage: str, count: int, span: tuple[float, float]) -> None:
+    """Queue `count` parts, and let the main task wait for them. They cover `span` of progress."""
+    waiting = {"status": "waiting", "worker": None, "lease_until": None, "losses": 0}
+    sizes = {"parts": count, "parts_left": count, "progress_from": span[0], "progress_to": span[1]}
+    with holding(store, task) as connection:
+        connection.execute(update(tasks).where(_HELD), task.fence | waiting)
+        connection.execute(update(jobs).where(_THE_JOB), {"the_job": task.job} | sizes)
+        enqueue(connection, task.job, stage, count)
+        record_event(connection, task.job, "fanned_out", stage, task.worker, f"{count} parts")
+        live = connection.execute(select(LIVE_WORKERS)).scalar_one()
+    store.waker.wake(task.job_id, min(count, live - 1))
+
+
+def finish_part(store: Store, task: Task, content: bytes) -> Task | None:
+    """Store a part. Whoever finishes the last one is handed the main task, to go on at once."""
+    part = {"job": task.job, "stage": task.stage, "part": task.part, "content": content}
+    with holding(store, task) as connection:
+        connection.execute(insert(parts), part)
+        connection.execute(_DROP_TASK, task.fence)
+        record_event(connection, task.job, "task_finished", task.label, task.worker)
+        if connection.scalar(_COUNT_DOWN, {"the_job": task.job}):
+            return None
+        return _take(store, connection, _TAKE_MAIN, {"the_job": task.job, "worker": task.worker})
+
+
+def succeed(store: Store, task: Task, result: bytes) -> None:
+    """End the task's job with its result."""
+    with holding(store, task) as connection:
+        connection.execute(insert(results), {"job": task.job, "content": result})
+        end_job(connection, task.job, "succeeded")
+
+
+def fail(store: Store, task: Task, error: str, field: str | None = None) -> None:
+    """End the task's job with an error that another attempt would only repeat."""
+    with holding(store, task) as connection:
+        end_job(connection, task.job, "failed", error, field)
+
+
+def reserve_fit(store: Store, task: Task, model_id: str | None) -> bool:
+    """Become the one task that fits this model, unless another is at it. None gives that up.
+
+    The reservation is part of the task's row, so it goes when the lease does.
+    """
+    taken = select(tasks.c.id).where(tasks.c.fitting == model_id, tasks.c.id != task.id)
+    try:
+        with store.reading() as connection:
+            if model_id is not None and connection.scalar(taken) is not None:
+                return False
+            reserve = update(tasks).where(_HELD).values(fitting=model_id)
+            if connection.execute(reserve, task.fence).rowcount == 0:
+                raise LeaseLost
+    except exc.IntegrityError:
+        return False
+    return True
+
+
+def _take(store: Store, connection: Connection, take: Any, values: dict[str, Any]) -> Task | None:
+    taken = connection.execute(take, values | {"lease": store.settings.lease_seconds}).first()
+    if taken is None:
+        return None
+    status, *asked = connection.execute(_ASKED, {"the_job": taken.job}).one()
+    if status == "queued":
+        connection.execute(_START_JOB, {"the_job": taken.job})
+    task = Task(*taken, *asked)
+    record_event(connection, task.job, "task_started", task.label, task.worker)
+    return task

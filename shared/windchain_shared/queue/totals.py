@@ -1,0 +1,73 @@
+"""Running totals for the metrics. They are the same from every replica, and outlive their jobs."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, func, select, text
+
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import jobs, tasks, totals
+from windchain_shared.queue.workers import LIVE_WORKERS
+
+BUCKET_SECONDS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000, float("inf"))
+RETRIED = "retried"
+
+# SQLite and PostgreSQL spell this alike, though SQLAlchemy builds it apart for each.
+_ADD = text(
+    "INSERT INTO totals (kind, outcome, bucket, count, seconds) "
+    "VALUES (:kind, :outcome, :bucket, 1, :seconds) "
+    "ON CONFLICT (kind, outcome, bucket) DO UPDATE "
+    "SET count = totals.count + 1, seconds = totals.seconds + excluded.seconds"
+)
+
+
+@dataclass(frozen=True)
+class Total:
+    """How many jobs of a kind had an outcome, within a bucket of `BUCKET_SECONDS`."""
+
+    kind: str
+    outcome: str
+    bucket: int
+    count: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Load:
+    """The work in hand."""
+
+    queued_jobs: int
+    running_jobs: int
+    queued_tasks: int
+    running_tasks: int
+    oldest_wait_seconds: float
+    live_workers: int
+
+
+def add_to_totals(connection: Connection, kind: str, outcome: str, seconds: float = 0) -> None:
+    """Count a job's ending, or a task that is `RETRIED`."""
+    bucket = bisect_left(BUCKET_SECONDS, seconds)
+    connection.execute(
+        _ADD, {"kind": kind, "outcome": outcome, "bucket": bucket, "seconds": seconds}
+    )
+
+
+def read_totals(store: Store) -> list[Total]:
+    """Every total."""
+    with store.reading() as connection:
+        return [Total(**row) for row in connection.execute(select(totals)).mappings()]
+
+
+def read_load(store: Store) -> Load:
+    """The work in hand now."""
+    counts = [
+        select(func.count()).where(table.c.status == status).scalar_subquery()
+        for table in (jobs, tasks)
+        for status in ("queued", "running")
+    ]
+    oldest = select(func.min(tasks.c.queued_at)).where(tasks.c.status == "queued").scalar_subquery()
+    with store.reading() as connection:
+        query = select(*counts, func.coalesce(NOW - oldest, 0.0), LIVE_WORKERS)
+        figures: list[Any] = list(connection.execute(query).one())
+    return Load(*figures)

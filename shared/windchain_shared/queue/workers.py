@@ -1,0 +1,35 @@
+"""Which worker processes are alive. Each says so itself, for a lease at a time."""
+
+from sqlalchemy import delete, func, select
+
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import workers
+
+LIVE_WORKERS = select(func.count()).where(workers.c.alive_until > NOW).scalar_subquery()
+
+
+def announce(store: Store, worker: str) -> None:
+    """Say that a worker is alive."""
+    until = {"alive_until": NOW + store.settings.lease_seconds}
+    statement = store.upsert(workers).values(name=worker, **until)
+    with store.reading() as connection:
+        connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=until))
+
+
+def withdraw(store: Store, worker: str) -> None:
+    """Say that a worker has gone."""
+    with store.reading() as connection:
+        connection.execute(delete(workers).where(workers.c.name == worker))
+
+
+def forget_silent(store: Store) -> None:
+    """Drop the workers that went without a word."""
+    with store.reading() as connection:
+        connection.execute(delete(workers).where(workers.c.alive_until < NOW))
+
+
+def list_workers(store: Store, prefix: str = "") -> list[str]:
+    """The workers that are taken to be alive, of those whose names begin with `prefix`."""
+    query = select(workers.c.name).where(workers.c.name.startswith(prefix, autoescape=True))
+    with store.reading() as connection:
+        return list(connection.scalars(query.where(workers.c.alive_until > NOW)))

@@ -1,0 +1,1 @@
+"""What jobs use and make: sites, uploads, models, turbines, keys and outputs."""

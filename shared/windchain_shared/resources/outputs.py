@@ -1,0 +1,106 @@
+"""What jobs leave in the store: parts on the way, then a result and kept trajectories."""
+
+import gzip
+import io
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from sqlalchemy import bindparam, select
+
+from windchain_shared.db.store import Store
+from windchain_shared.db.tables import jobs, parts, results, trajectories
+from windchain_shared.documents import is_name
+from windchain_shared.errors import ConflictError, NotFoundError
+from windchain_shared.queue.jobs import get_job
+from windchain_shared.queue.tasks import Task, holding
+
+_PART = select(parts.c.content).where(
+    parts.c.job == bindparam("job"),
+    parts.c.stage == bindparam("stage"),
+    parts.c.part == bindparam("part"),
+)
+_RESULT = select(results.c.content).join(jobs).where(jobs.c.id == bindparam("id"))
+
+
+def read_part(store: Store, task: Task, stage: str, part: int) -> bytes | None:
+    """A finished part of the task's job."""
+    with store.reading() as connection:
+        content: bytes | None = connection.scalar(
+            _PART, {"job": task.job, "stage": stage, "part": part}
+        )
+    return content
+
+
+def write_part(store: Store, task: Task, stage: str, content: bytes) -> None:
+    """Store what the main task worked out itself, as the only part of a stage."""
+    statement = store.upsert(parts).values(job=task.job, stage=stage, part=0, content=content)
+    with holding(store, task) as connection:
+        connection.execute(statement.on_conflict_do_nothing())
+
+
+def encode_result(document: dict[str, Any]) -> bytes:
+    """A result as it is stored: the very JSON that is served, compressed."""
+    text = json.dumps(document, allow_nan=False, separators=(",", ":"))
+    return gzip.compress(text.encode(), compresslevel=1, mtime=0)
+
+
+def result_json(store: Store, job_id: str) -> bytes:
+    """The result of a job that has succeeded."""
+    with store.reading() as connection:
+        content = connection.scalar(_RESULT, {"id": job_id}) if is_name(job_id) else None
+    if content is None:
+        _require_success(store, job_id, "result")
+        return result_json(store, job_id)
+    return gzip.decompress(content)
+
+
+def write_trajectories(store: Store, task: Task, chunk: int, table: pa.Table) -> None:
+    """Store some rows of the job's trajectories file. Another attempt writes the same again."""
+    content = io.BytesIO()
+    pq.write_table(table, content, compression="zstd", write_statistics=False)
+    statement = store.upsert(trajectories).values(
+        job=task.job, part=task.part, chunk=chunk, content=content.getvalue()
+    )
+    with holding(store, task) as connection:
+        connection.execute(statement.on_conflict_do_nothing())
+
+
+def read_trajectories(store: Store, job_id: str) -> Iterator[pa.Table]:
+    """The rows of a job's trajectories file, a chunk at a time."""
+    _require_success(store, job_id, "trajectories")
+    key = (trajectories.c.job, trajectories.c.part, trajectories.c.chunk)
+    with store.reading() as connection:
+        chunks = connection.execute(
+            select(*key).join(jobs).where(jobs.c.id == job_id).order_by(*key)
+        ).all()
+    if not chunks:
+        raise NotFoundError(
+            f"Job {job_id} kept no trajectories. Submit a simulation or a study with `keep`.",
+            "keep",
+        )
+
+    def tables() -> Iterator[pa.Table]:
+        for chunk in chunks:
+            wanted = [column == value for column, value in zip(key, chunk, strict=True)]
+            with store.reading() as connection:
+                content = connection.execute(
+                    select(trajectories.c.content).where(*wanted)
+                ).scalar_one()
+            yield pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
+
+    return tables()
+
+
+def _require_success(store: Store, job_id: str, wanted: str) -> None:
+    job = get_job(store, job_id)
+    if not job.ended:
+        raise ConflictError(
+            f"Job {job_id} is {job.status}, so it has no {wanted} yet. "
+            f"Wait for it with GET /v1/jobs/{job_id}?wait=30."
+        )
+    if job.status != "succeeded":
+        ending = f"failed: {job.error}" if job.error else "was cancelled."
+        raise ConflictError(f"Job {job_id} has no {wanted}. It {ending}")

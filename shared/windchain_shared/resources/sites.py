@@ -1,0 +1,161 @@
+"""Sites, and the versions of their data."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Annotated
+
+from pydantic import Field
+from sqlalchemy import Connection, bindparam, delete, select
+
+from windchain._core import archive
+from windchain._core.errors import InputError
+from windchain.records.quality import screened
+from windchain.records.record import Record
+from windchain.records.summary import DataSummary
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import data_versions, job_sites, jobs, sites
+from windchain_shared.documents import Answer, Request, Time, Timezone, checked_name, is_name
+from windchain_shared.errors import ConflictError, NotFoundError
+from windchain_shared.provenance import DataPin
+from windchain_shared.queue.jobs import ACTIVE
+from windchain_shared.schemas import as_document
+
+Summary = Annotated[DataSummary, *as_document(DataSummary)]
+
+_NAMES_SHOWN = 8
+_WITH_DATA = sites.outerjoin(
+    data_versions,
+    (data_versions.c.site == sites.c.name) & (data_versions.c.version == sites.c.data_version),
+)
+_VIEW = select(sites, data_versions.c.summary.label("data")).select_from(_WITH_DATA)
+_PIN = (
+    select(sites.c.height_m, sites.c.timezone)
+    .add_columns(*data_versions.c["site", "version", "digest", "step_seconds", "steps"])
+    .select_from(_WITH_DATA)
+    .where(sites.c.name == bindparam("name"))
+)
+
+
+class SiteDetails(Request):
+    """What a file seldom says. A field that is left out stays as it is; null clears it."""
+
+    height_m: float | None = Field(
+        default=None, ge=0.5, le=1000, description="The height of the measurement."
+    )
+    timezone: Timezone | None = Field(
+        default=None, description="For daily profiles, and for stamps that state no offset."
+    )
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+
+
+class Site(Answer):
+    """A place where wind was measured."""
+
+    name: str
+    height_m: float | None
+    timezone: str | None
+    latitude: float | None
+    longitude: float | None
+    data_version: int | None
+    data: Summary | None = Field(description="The summary of the site's whole record.")
+    created_at: Time
+
+
+class DataVersion(Answer):
+    """A site's whole record as it was after one upload. It never changes."""
+
+    version: int
+    digest: str
+    created_at: Time
+    summary: Summary
+
+
+def put_site(store: Store, name: str, details: SiteDetails) -> Site:
+    """Make a site, or change its details."""
+    values = {"name": checked_name(name, "site")} | details.model_dump(exclude_unset=True)
+    statement = store.upsert(sites).values(created_at=NOW, **values)
+    with store.writing() as connection:
+        connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
+        return _site(connection, name)
+
+
+def get_site(store: Store, name: str) -> Site:
+    """The site of that name."""
+    with store.reading() as connection:
+        return _site(connection, name)
+
+
+def list_sites(store: Store) -> list[Site]:
+    """Every site, by name."""
+    with store.reading() as connection:
+        found = [Site.model_validate(row) for row in connection.execute(_VIEW).mappings()]
+    return sorted(found, key=lambda site: site.name)
+
+
+def list_versions(store: Store, name: str) -> list[DataVersion]:
+    """The versions of a site's data, newest first."""
+    query = select(*data_versions.c["version", "digest", "created_at", "summary"])
+    query = query.where(data_versions.c.site == name).order_by(data_versions.c.version.desc())
+    with store.reading() as connection:
+        _site(connection, name)
+        return [DataVersion.model_validate(row) for row in connection.execute(query).mappings()]
+
+
+def delete_site(store: Store, name: str) -> None:
+    """Delete a site with its data and models. Its finished jobs keep their results."""
+    users = select(jobs.c.id).join(job_sites).where(job_sites.c.site == name)
+    with store.writing() as connection:
+        _site(connection, name)
+        connection.execute(select(sites.c.name).where(sites.c.name == name).with_for_update())
+        if job_id := connection.scalar(users.where(jobs.c.status.in_(ACTIVE)).limit(1)):
+            raise ConflictError(f"Job {job_id} still needs {name!r}. Wait for it, or cancel it.")
+        connection.execute(delete(sites).where(sites.c.name == name))
+
+
+def pin_data(store: Store, name: str) -> DataPin:
+    """The newest version of a site's data."""
+    with store.reading() as connection:
+        row = is_name(name) and connection.execute(_PIN, {"name": name}).mappings().first()
+        if not row:
+            raise _unknown(connection, name)
+    if row["version"] is None:
+        raise InputError(f"Site {name!r} has no data yet. Upload a file to it first.", "site")
+    return DataPin.model_validate(row)
+
+
+def measured_record(store: Store, pin: DataPin) -> Record:
+    """A version of a site's data as it was read, doubtful values included."""
+    query = select(data_versions.c.content).where(
+        data_versions.c.site == pin.site,
+        data_versions.c.version == pin.version,
+        data_versions.c.digest == pin.digest,
+    )
+    with store.reading() as connection:
+        content = connection.scalar(query)
+    if content is None:
+        raise NotFoundError(f"The data of site {pin.site!r} has been deleted.", "site")
+    record = archive.unpack(Record, content)
+    if record.timezone is not None and pin.timezone is not None:
+        return replace(record, timezone=pin.timezone)
+    return record
+
+
+@lru_cache(maxsize=4)
+def screened_record(store: Store, pin: DataPin) -> Record:
+    """A version of a site's data as models get it: doubtful values are gaps."""
+    return screened(measured_record(store, pin))
+
+
+def _site(connection: Connection, name: str) -> Site:
+    row = is_name(name) and connection.execute(_VIEW.where(sites.c.name == name)).mappings().first()
+    if not row:
+        raise _unknown(connection, name)
+    return Site.model_validate(row)
+
+
+def _unknown(connection: Connection, name: str) -> NotFoundError:
+    names = connection.scalars(select(sites.c.name).order_by("name").limit(_NAMES_SHOWN + 1)).all()
+    shown = ", ".join([*names[:_NAMES_SHOWN], *(["..."] if len(names) > _NAMES_SHOWN else [])])
+    way_out = f"Choose one of {shown}, or upload" if names else "Upload"
+    return NotFoundError(f"There is no site {name[:120]!r}. {way_out} a file to make it.", "site")

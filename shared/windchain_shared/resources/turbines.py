@@ -1,0 +1,112 @@
+"""Turbines by name: the user's own curves, and the library's catalogue."""
+
+import difflib
+from dataclasses import replace
+
+from pydantic import Field
+from sqlalchemy import delete, select
+
+from windchain._core.errors import InputError
+from windchain._core.plain import from_plain, to_plain
+from windchain.turbines.catalogue import find_turbine, search_turbines, turbine_names
+from windchain.turbines.curve import PowerCurve
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import turbines
+from windchain_shared.documents import Answer, checked_name, is_name
+from windchain_shared.errors import ConflictError, NotFoundError
+
+OWN_SOURCE = "user"
+
+
+class TurbineEntry(Answer):
+    """A turbine that a job can name."""
+
+    name: str
+    source: str = Field(description="`user`, or the package that the curve comes from.")
+    rated_kw: float
+    cut_in_ms: float
+    cut_out_ms: float
+    hub_height_m: float | None
+    rotor_diameter_m: float | None
+
+
+class TurbineCurve(TurbineEntry):
+    """A turbine with its power curve."""
+
+    speeds_ms: list[float]
+    power_kw: list[float]
+    nameplate_kw: float | None
+    air_density_kg_m3: float
+    warnings: list[str]
+
+
+def find_curve(store: Store, name: str) -> PowerCurve:
+    """The user's curve of that name, else the catalogue's."""
+    return _own_curve(store, name) or _catalogued(store, name)
+
+
+def get_turbine(store: Store, name: str) -> TurbineCurve:
+    """The turbine of that name."""
+    if own := _own_curve(store, name):
+        return _described(own, OWN_SOURCE)
+    curve = _catalogued(store, name)
+    sources = {entry.curve.name: entry.source for entry in search_turbines()}
+    return _described(curve, sources[curve.name])
+
+
+def list_turbines(store: Store, search: str = "") -> list[TurbineEntry]:
+    """The turbines that match every word of `search`: the user's own, then the catalogue's."""
+    with store.reading() as connection:
+        stored = connection.scalars(select(turbines.c.curve).order_by(turbines.c.name)).all()
+    words = search.lower().split()
+    found = [
+        _described(from_plain(PowerCurve, curve), OWN_SOURCE)
+        for curve in stored
+        if all(word in f"{curve['name']} {OWN_SOURCE}".lower() for word in words)
+    ]
+    found += [_described(entry.curve, entry.source) for entry in search_turbines(search)]
+    return [TurbineEntry.model_validate(turbine.model_dump()) for turbine in found]
+
+
+def put_turbine(store: Store, name: str, curve: PowerCurve) -> TurbineCurve:
+    """Store the user's curve under a name. Jobs that were accepted keep the curve that they had."""
+    if checked_name(name, "name") in turbine_names() and _own_curve(store, name) is None:
+        raise ConflictError(f"The catalogue has a turbine {name!r}. Choose another name.", "name")
+    curve = replace(curve, name=name)
+    values = {"curve": to_plain(curve), "updated_at": NOW}
+    statement = store.upsert(turbines).values(name=name, **values)
+    with store.writing() as connection:
+        connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
+    return _described(curve, OWN_SOURCE)
+
+
+def delete_turbine(store: Store, name: str) -> None:
+    """Delete one of the user's curves."""
+    if get_turbine(store, name).source != OWN_SOURCE:
+        raise ConflictError(f"{name!r} is in the catalogue. Only your own curves can be deleted.")
+    with store.writing() as connection:
+        connection.execute(delete(turbines).where(turbines.c.name == name))
+
+
+def _own_curve(store: Store, name: str) -> PowerCurve | None:
+    if not is_name(name):
+        return None
+    with store.reading() as connection:
+        stored = connection.scalar(select(turbines.c.curve).where(turbines.c.name == name))
+    return None if stored is None else from_plain(PowerCurve, stored)
+
+
+def _catalogued(store: Store, name: str) -> PowerCurve:
+    try:
+        return find_turbine(name)
+    except InputError as error:
+        with store.reading() as connection:
+            own = connection.scalars(select(turbines.c.name)).all()
+        near = difflib.get_close_matches(name[:100], own)
+        hint = f" Of your own curves, the nearest: {', '.join(near)}." if near else ""
+        raise NotFoundError(f"{error}{hint}", "turbine") from None
+
+
+def _described(curve: PowerCurve, source: str) -> TurbineCurve:
+    figures = {name: getattr(curve, name) for name in ("rated_kw", "cut_in_ms", "cut_out_ms")}
+    return TurbineCurve(source=source, **figures, **to_plain(curve))

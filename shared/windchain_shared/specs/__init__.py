@@ -1,0 +1,39 @@
+"""The kinds of job. Each is a spec here and a module of its name in `windchain_worker.handlers`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Annotated, TypeAlias, Union
+
+from pydantic import Field, TypeAdapter
+
+from windchain_shared.specs.spec import Spec
+from windchain_shared.validation import validated
+
+# The module of each kind holds its spec, named after it: `fit.FitSpec`.
+_KINDS = (
+    "fit",
+    "sweep",
+    "simulate",
+    "reliability",
+    "energy",
+    "transitions",
+    "forecast",
+    "validate",
+    "assess",
+    "study",
+)
+
+SPECS: dict[str, type[Spec]] = {
+    kind: getattr(import_module(f"{__name__}.{kind}"), f"{kind.title()}Spec") for kind in _KINDS
+}
+
+if TYPE_CHECKING:
+    AnySpec: TypeAlias = Spec
+else:
+    AnySpec = Annotated[Union[*SPECS.values()], Field(discriminator="kind")]
+
+_ADAPTER: TypeAdapter[Spec] = TypeAdapter(AnySpec)
+
+
+def parse_spec(data: object) -> Spec:
+    """The spec that a JSON value holds, or an `InputError` that names the field at fault."""
+    return validated(_ADAPTER, data)

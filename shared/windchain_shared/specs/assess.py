@@ -1,0 +1,87 @@
+"""The job `assess`."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from windchain.assessment.assess import MOST_TURBINES, check_assessable
+from windchain.assessment.assumptions import WINDOW_HOURS, WINDOW_LIMIT_MS, Assumptions
+from windchain.assessment.result import Assessment
+from windchain.assessment.uncertainty import PRIOR_SPEED_VARIATION
+from windchain_shared.documents import Name, Request, either
+from windchain_shared.specs.fields import CurvePoints, Seed, Turbine
+from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.spec import Spec
+
+_Label = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^\P{Cc}+$")]
+_Fractions = Annotated[
+    float | dict[_Label, float], either("a fraction such as 0.05, or an object of them by name")
+]
+
+
+class SiteAssumptions(Request):
+    """What an assessment is told, beyond the record and the turbine."""
+
+    site: Name
+    height_m: float | None = Field(default=None, description="By default, the site's.")
+    hub_height_m: float | None = Field(default=None, description="By default, the turbine's.")
+    shear_exponent: float | None = Field(default=None, description="By default, 1/7.")
+    roughness_m: float | None = Field(default=None, description="For the log law instead.")
+    air_density_kg_m3: float | None = None
+    losses: _Fractions | None = Field(
+        default=None, description="Fractions of the energy; each takes from what the others leave."
+    )
+    uncertainties: _Fractions | None = Field(
+        default=None, description="Further standard deviations, as fractions of the energy."
+    )
+    speed_variation: float = Field(
+        default=PRIOR_SPEED_VARIATION,
+        description="The prior for the standard deviation of a year's mean speed, as a fraction.",
+    )
+    window_hours: float = Field(default=WINDOW_HOURS, description="Of a maintenance window.")
+    window_limit_ms: float = Field(default=WINDOW_LIMIT_MS, description="Its highest speed.")
+
+    @property
+    def assumptions(self) -> dict[str, Any]:
+        """The library's arguments of the same names."""
+        return self.model_dump(include=set(SiteAssumptions.model_fields) - {"site"})
+
+    def placed(self, inputs: Inputs, turbines: list[str | CurvePoints]) -> Self:
+        """Checked, and with the site's height filled in."""
+        pin = inputs.site(self.site)
+        height_m = pin.height_m if self.height_m is None else self.height_m
+        placed = self.model_copy(update={"height_m": height_m})
+        assumptions = Assumptions(**placed.assumptions)
+        for turbine in turbines:
+            assumptions.correction(inputs.turbine(turbine))
+        return placed
+
+
+class AssessSpec(SiteAssumptions, Spec):
+    """What a turbine will yield at a site, how sure that is, and when it will stand still."""
+
+    result_type = Assessment
+    example: ClassVar[dict[str, Any]] = {
+        "kind": "assess",
+        "site": "R80711",
+        "turbine": "senvion-mm82",
+        "losses": {"availability": 0.03},
+    }
+
+    kind: Literal["assess"]
+    turbine: Annotated[
+        Turbine | Annotated[list[Turbine], Field(min_length=1, max_length=MOST_TURBINES)],
+        either(f"a name, a power curve, or a list of 1 to {MOST_TURBINES} of those"),
+    ] = Field(description="A name from /v1/turbines or a power curve; or a list, to rank them.")
+    seed: Seed | None = None
+
+    @property
+    def turbines(self) -> list[str | CurvePoints]:
+        """One or several."""
+        return self.turbine if isinstance(self.turbine, list) else [self.turbine]
+
+    def resolve(self, inputs: Inputs) -> Self:
+        placed = self.placed(inputs, self.turbines)
+        curves = [inputs.turbine(turbine) for turbine in self.turbines]
+        check_assessable(inputs.record(self.site), curves, Assumptions(**placed.assumptions))
+        return placed

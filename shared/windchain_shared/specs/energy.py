@@ -1,0 +1,44 @@
+"""The job `energy`."""
+
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from windchain._core.errors import InputError
+from windchain.measures.energy import MAX_DISCOUNT, MAX_ORDER, EnergyResult
+from windchain_shared.specs.curves import CheckedCurveSpec
+from windchain_shared.specs.fields import Turbine
+from windchain_shared.specs.inputs import Inputs
+
+
+class EnergySpec(CheckedCurveSpec):
+    """The mean, variance, skewness, kurtosis and raw moments of the energy up to each step."""
+
+    result_type = EnergyResult
+    example: ClassVar[dict[str, Any]] = {
+        "kind": "energy",
+        "site": "R80711",
+        "model": {"kind": "second_order_duration"},
+        "turbine": "senvion-mm82",
+        "start": {"state": 6, "previous": 5, "previous_duration": 3, "age": 0},
+        "horizon": 144,
+    }
+
+    kind: Literal["energy"]
+    turbine: Turbine | None = None
+    reward: list[float] | None = Field(
+        default=None, description="What a step in each state pays, in place of a turbine."
+    )
+    order: int = Field(default=4, ge=1, le=MAX_ORDER, description="The highest raw moment.")
+    discount: float = Field(default=0.0, ge=0, le=MAX_DISCOUNT, description="The rate per step.")
+
+    def resolve(self, inputs: Inputs) -> Self:
+        if (self.turbine is None) == (self.reward is None):
+            raise InputError("Give either a turbine or a reward for each state.", "turbine")
+        turbine = None if self.turbine is None else inputs.turbine(self.turbine)
+        spec, model = self.resolve_curves(inputs, turbine)
+        if self.reward is not None and len(self.reward) != model.n_states:
+            raise InputError(
+                f"reward must list one number for each of {model.n_states} states.", "reward"
+            )
+        return spec

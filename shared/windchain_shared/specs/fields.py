@@ -1,0 +1,78 @@
+"""The fields that several kinds of job have, each with one way to be read."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, StringConstraints
+
+from windchain._core.errors import InputError
+from windchain.models.start import Start
+from windchain.models.streams import MAX_SEED
+from windchain.turbines.catalogue import curve_from_fields
+from windchain.turbines.curve import PowerCurve
+from windchain_shared.documents import Name, Request, either
+
+_Text = Annotated[str, StringConstraints(min_length=1, max_length=100)]
+
+
+class CurvePoints(Request):
+    """A power curve: linear between its points, and zero above the last that gives power."""
+
+    speeds_ms: list[float]
+    power_kw: list[float]
+    name: Name | None = None
+    nameplate_kw: float | None = None
+    hub_height_m: float | None = None
+    rotor_diameter_m: float | None = None
+    air_density_kg_m3: float | None = None
+
+    def to_curve(self) -> PowerCurve:
+        """The checked curve."""
+        return curve_from_fields(self.model_dump())
+
+
+class StatedStart(Request):
+    """The wind has been in `state` for `age` steps, after `previous_duration` in `previous`."""
+
+    state: int
+    previous: int | None = None
+    previous_duration: int | None = None
+    age: int = 0
+
+    def to_start(self) -> Start:
+        """The library's start."""
+        return Start(**self.model_dump())
+
+
+def _moment(text: str) -> str:
+    try:
+        year = datetime.fromisoformat(text).year
+    except ValueError:
+        raise InputError(f"{text!r} is not a time like 2026-01-01T00:00:00Z.") from None
+    if not 1700 <= year <= 2200:
+        raise InputError(f"{text!r} is not between the years 1700 and 2200.")
+    return text
+
+
+def _described(text: str) -> Any:
+    return Field(description=text)
+
+
+Count = Annotated[int, Field(ge=1, le=10**15)]
+Seed = Annotated[int, Field(ge=0, le=MAX_SEED, description="Drawn and recorded when left out.")]
+Moment = Annotated[_Text, AfterValidator(_moment), _described("ISO 8601.")]
+Length = Annotated[
+    Count | _Text,
+    either("a whole number of steps above 0, or a duration such as '36h'"),
+    _described("A number of steps, or a duration such as `36h` or `1y`."),
+]
+Turbine = Annotated[
+    _Text | CurvePoints,
+    either("a name, or an object with speeds_ms and power_kw"),
+    _described("A name from /v1/turbines, or a power curve."),
+]
+StartField = Annotated[
+    Literal["stationary", "latest"] | StatedStart,
+    either("'stationary', 'latest', or an object with a state"),
+    _described("The long run, the end of the site's newest data, or a stated start."),
+]

@@ -1,0 +1,69 @@
+"""What a job may draw on while it is being accepted. Whatever it asks for is pinned."""
+
+from dataclasses import replace
+
+from windchain._core.durations import to_steps
+from windchain.records.record import Record
+from windchain.turbines.curve import PowerCurve
+from windchain_shared.db.store import Store
+from windchain_shared.provenance import DataPin, Provenance
+from windchain_shared.resources.models import StoredModel, get_model
+from windchain_shared.resources.sites import pin_data, screened_record
+from windchain_shared.resources.turbines import find_curve
+from windchain_shared.specs.fields import CurvePoints
+
+
+class Inputs:
+    """The sites, turbines and models of one job, and the limits that it must keep."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.settings = store.settings
+        self._model_data: list[DataPin] = []
+        self._sites: dict[str, DataPin] = {}
+        self._named: dict[str, PowerCurve] = {}
+        self._given: dict[str, PowerCurve] = {}
+
+    def site(self, name: str) -> DataPin:
+        """The newest version of a site's data."""
+        if name not in self._sites:
+            self._sites[name] = pin_data(self._store, name)
+        return self._sites[name]
+
+    def record(self, site: str) -> Record:
+        """A site's record as models get it. Loading takes time; `site` does not."""
+        return screened_record(self._store, self.site(site))
+
+    def turbine(self, turbine: str | CurvePoints) -> PowerCurve:
+        """The curve that a `Turbine` field stands for."""
+        if isinstance(turbine, CurvePoints):
+            return self._given.setdefault(turbine.model_dump_json(), turbine.to_curve())
+        if turbine not in self._named:
+            self._named[turbine] = replace(find_curve(self._store, turbine), name=turbine)
+        return self._named[turbine]
+
+    def stored_model(self, model_id: str) -> StoredModel:
+        """A model that has been fitted or brought."""
+        model = get_model(self._store, model_id)
+        if model.data is not None:
+            self._model_data.append(model.data)
+        return model
+
+    def steps(self, length: int | str, step_seconds: int | None, field: str, limit: str) -> int:
+        """A `Length` field in steps, within the setting named `limit`."""
+        steps = to_steps(length, step_seconds, field)
+        self.settings.check_limit(limit, steps, f"{field}, in steps,", field)
+        return steps
+
+    def samples(self, steps: int, trajectories: int) -> None:
+        """Refuse a simulation that is too large."""
+        what = "Steps times trajectories"
+        self.settings.check_limit("max_samples", steps * trajectories, what, "trajectories")
+
+    def provenance(self, seed: int | None) -> Provenance:
+        """All that has been asked for."""
+        return Provenance(
+            data=list(dict.fromkeys([*self._model_data, *self._sites.values()])),
+            turbines=[*self._named.values(), *self._given.values()],
+            seed=seed,
+        )

@@ -1,0 +1,148 @@
+"""Jobs that ask a question of one model."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, StringConstraints
+
+from windchain._core.errors import InputError
+from windchain.models import kinds
+from windchain.models.fitting import check_options
+from windchain.models.states import choose_edges
+from windchain.models.sufficiency import check_record
+from windchain.turbines.curve import PowerCurve
+from windchain_shared.documents import Name, Request, either
+from windchain_shared.resources.models import StoredModel
+from windchain_shared.specs.fields import StartField, StatedStart
+from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.spec import Spec
+
+
+class ModelOptions(Request):
+    """A model to fit. It is fitted once for each version of the site's data, and then reused."""
+
+    kind: kinds.Kind | None = Field(default=None, description="The default depends on the job.")
+    edges_ms: list[float] | None = Field(
+        default=None,
+        description="The states' inner edges. By default 1 m/s apart, plus the cut-in and cut-out "
+        "of the job's turbine.",
+    )
+    memory: int | None = Field(default=None, description="The index averages this + 1 sojourns.")
+    index_classes: int | None = None
+    index_function: (
+        Annotated[
+            list[float] | list[list[float]], either("a list of numbers, or of lists of numbers")
+        ]
+        | None
+    ) = Field(default=None, description="What the index averages: f[state] or f[state][age].")
+    min_count: int | None = Field(default=None, description="A rarer context backs off.")
+    within_state: kinds.WithinState | None = None
+
+    @property
+    def tuning(self) -> dict[str, Any]:
+        """The keywords of `windchain.fit`, beside the kind and the edges."""
+        return self.model_dump(exclude={"kind", "edges_ms"}, exclude_none=True)
+
+    def resolve(
+        self, inputs: Inputs, site: str, default_kind: kinds.Kind, turbine: PowerCurve | None = None
+    ) -> Self:
+        """These options with nothing left out, so that equal models have equal options."""
+        kind = self.kind or default_kind
+        check_options(kind, **self.tuning)
+        edges = choose_edges(inputs.record(site), self.edges_ms, turbine)
+        inputs.settings.check_limit(
+            "max_states", len(edges) + 1, "The number of states", "edges_ms"
+        )
+        defaults: dict[str, Any] = {}
+        if kind != "multiscale":
+            defaults |= {"min_count": kinds.DEFAULT_MIN_COUNT, "within_state": "measured"}
+        if kind == "indexed":
+            defaults |= {"memory": kinds.DEFAULT_MEMORY}
+            defaults |= {"index_classes": kinds.DEFAULT_INDEX_CLASSES}
+        options = defaults | self.tuning
+        check_record(inputs.record(site), kind, edges, options.get("memory", 0))
+        chosen = {"kind": kind, "edges_ms": edges.tolist()}
+        return self.model_copy(update=options | chosen)
+
+
+ModelField = Annotated[
+    Annotated[str, StringConstraints(max_length=100)] | ModelOptions,
+    either("a stored model's id, or an object with a kind"),
+]
+
+
+def named_model(
+    inputs: Inputs, model: str | ModelOptions, site: str | None
+) -> tuple[StoredModel | ModelOptions, str | None]:
+    """What a `ModelField` stands for, and its site. Only a brought kernel has none."""
+    if isinstance(model, str) and model not in kinds.KINDS:
+        stored = inputs.stored_model(model)
+        if site not in (None, stored.site):
+            owner = "no site" if stored.site is None else f"site {stored.site!r}"
+            raise InputError(f"Model {model} belongs to {owner}. Leave site out.", "site")
+        return stored, stored.site
+    if site is None:
+        raise InputError("Give a site to fit the model to, or a stored model's id.", "site")
+    return ModelOptions.model_validate({"kind": model}) if isinstance(model, str) else model, site
+
+
+def locate_option(field: str | None) -> str | None:
+    """`field`, under `model` if it is one of a model's options."""
+    return f"model.{field}" if field in ModelOptions.model_fields else field
+
+
+@dataclass(frozen=True)
+class ModelFacts:
+    """What is known of a job's model before it is fitted. A brought kernel has no record."""
+
+    kind: str
+    n_states: int
+    step_seconds: int | None
+    record_steps: int | None
+
+
+class ModelSpec(Spec):
+    """A job on a stored model, or on one that is fitted to a site."""
+
+    uses_model = True
+    default_model: ClassVar[kinds.Kind] = "multiscale"
+
+    site: Name | None = Field(default=None, description="Not needed with a stored model.")
+    model: ModelField = Field(
+        default=ModelOptions(), description="A stored model's id, or a model to fit."
+    )
+
+    def resolve_model(
+        self, inputs: Inputs, start: StartField = "stationary", turbine: PowerCurve | None = None
+    ) -> tuple[Self, ModelFacts]:
+        """This spec with its site and model settled, and `start` checked against the model."""
+        named, site = named_model(inputs, self.model, self.site)
+        model: str | ModelOptions
+        if isinstance(named, StoredModel):
+            model, span = named.id, named.data and named.data.steps
+            facts = ModelFacts(named.kind, named.n_states, named.step_seconds, span or None)
+        else:
+            assert site is not None
+            model, pin = named.resolve(inputs, site, self.default_model, turbine), inputs.site(site)
+            states = len(model.edges_ms or ()) + 1
+            facts = ModelFacts(str(model.kind), states, pin.step_seconds, pin.steps)
+        _check_start(inputs, start, site, facts)
+        return self.changed(site=site, model=model), facts
+
+    def locate(self, field: str | None) -> str | None:
+        return super().locate(locate_option(field))
+
+
+def _check_start(inputs: Inputs, start: StartField, site: str | None, model: ModelFacts) -> None:
+    if isinstance(start, StatedStart):
+        start.to_start().check(model.n_states)
+    elif start == "latest":
+        if site is None:
+            raise InputError("A brought kernel has no record, so it has no 'latest'.", "start")
+        step = inputs.site(site).step_seconds
+        if step != model.step_seconds:
+            raise InputError(
+                f"The site's data now has {step}-second steps, and the model has "
+                f"{model.step_seconds}. Fit a new model.",
+                "start",
+            )

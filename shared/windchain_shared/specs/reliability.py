@@ -1,0 +1,41 @@
+"""The job `reliability`."""
+
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from windchain._core.errors import InputError, whole_number
+from windchain.measures.reliability import ReliabilityResult
+from windchain_shared.specs.curves import CheckedCurveSpec
+from windchain_shared.specs.fields import Turbine
+from windchain_shared.specs.inputs import Inputs
+
+
+class ReliabilitySpec(CheckedCurveSpec):
+    """The chance that a turbine is producing, keeps producing, or is producing again."""
+
+    result_type = ReliabilityResult
+    example: ClassVar[dict[str, Any]] = {
+        "kind": "reliability",
+        "site": "R80711",
+        "turbine": "senvion-mm82",
+        "start": "latest",
+        "horizon": "36h",
+    }
+
+    kind: Literal["reliability"]
+    turbine: Turbine | None = None
+    up_states: list[int] | None = Field(
+        default=None, min_length=1, description="The producing states, in place of a turbine."
+    )
+
+    def resolve(self, inputs: Inputs) -> Self:
+        if (self.turbine is None) == (self.up_states is None):
+            raise InputError(
+                "Give either a turbine, or up_states: the states that count as up.", "turbine"
+            )
+        turbine = None if self.turbine is None else inputs.turbine(self.turbine)
+        spec, model = self.resolve_curves(inputs, turbine)
+        for state in self.up_states or ():
+            whole_number(state, "up_states", 0, model.n_states - 1)
+        return spec

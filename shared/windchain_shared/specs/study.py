@@ -1,0 +1,72 @@
+"""The job `study`."""
+
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from windchain._core.errors import InputError
+from windchain.assessment.assess import COARSEST_STEP_SECONDS, assessed_step
+from windchain.portfolio.members import MOST_COUNT, check_names
+from windchain.portfolio.result import Study
+from windchain.portfolio.study import DEFAULT_STEPS, MOST_THRESHOLD_KW, kept_steps
+from windchain_shared.documents import Name
+from windchain_shared.specs.assess import SiteAssumptions
+from windchain_shared.specs.fields import Length, Seed, Turbine
+from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.spec import Spec
+
+
+class StudyMember(SiteAssumptions):
+    """`count` turbines that see a site's wind."""
+
+    name: Name | None = Field(default=None, description="By default, the site's.")
+    turbine: Turbine
+    count: int = Field(default=1, ge=1, le=MOST_COUNT)
+
+
+class StudySpec(Spec):
+    """Assess each member of a farm or portfolio, and their total from a joint simulation."""
+
+    result_type = Study
+    example: ClassVar[dict[str, Any]] = {
+        "kind": "study",
+        "members": [
+            {"name": "north", "site": "R80711", "turbine": "senvion-mm82", "count": 2},
+            {"name": "south", "site": "R80721", "turbine": "senvion-mm82"},
+        ],
+        "steps": "30d",
+    }
+
+    kind: Literal["study"]
+    name: Name | None = Field(default=None, description="The heading of its report.")
+    members: list[StudyMember]
+    threshold_kw: float | None = Field(
+        default=None,
+        ge=0,
+        le=MOST_THRESHOLD_KW,
+        description="Total net power under this is low. By default, a tenth of the rated power.",
+    )
+    keep: int = Field(default=1, ge=0, le=10_000, description="Joint trajectories to download.")
+    steps: Length = Field(
+        default=DEFAULT_STEPS,
+        description="Of each kept trajectory, at the longest of the members' steps.",
+    )
+    seed: Seed | None = None
+
+    def resolve(self, inputs: Inputs) -> Self:
+        limit = inputs.settings.check_limit
+        limit("max_members", len(self.members), "The number of members", "members")
+        members = []
+        for place, given in enumerate(self.members):
+            try:
+                placed = given.placed(inputs, [given.turbine])
+            except InputError as error:
+                raise InputError(str(error), f"members.{place}.{error.field}") from error
+            members.append(placed.model_copy(update={"name": given.name or given.site}))
+        check_names([str(member.name) for member in members])
+        step = max(assessed_step(inputs.site(member.site).step_seconds) for member in members)
+        steps = kept_steps(self.steps, min(step, COARSEST_STEP_SECONDS))
+        limit("max_steps", steps, "steps", "steps")
+        what = "Steps times keep times members"
+        limit("max_kept_samples", steps * self.keep * len(members), what, "keep")
+        return self.changed(members=members)

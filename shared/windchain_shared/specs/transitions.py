@@ -1,0 +1,29 @@
+"""The job `transitions`."""
+
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from windchain.measures.transitions import TransitionsResult
+from windchain_shared.specs.curves import CurveSpec
+from windchain_shared.specs.inputs import Inputs
+
+
+class TransitionsSpec(CurveSpec):
+    """Where the wind will be, and where it will have come from, at each step."""
+
+    result_type = TransitionsResult
+    example: ClassVar[dict[str, Any]] = {
+        "kind": "transitions",
+        "site": "R80711",
+        "start": {"state": 6, "previous": 5, "age": 2},
+        "horizon": 12,
+    }
+
+    kind: Literal["transitions"]
+    final_age: int | None = Field(
+        default=None, ge=0, le=10**9, description="Count only a state entered so many steps before."
+    )
+
+    def resolve(self, inputs: Inputs) -> Self:
+        return self.resolve_curves(inputs)[0]

@@ -1,0 +1,95 @@
+"""The job `validate`."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, StringConstraints
+
+from windchain._core.errors import InputError
+from windchain.models.kinds import KINDS
+from windchain.turbines.curve import PowerCurve
+from windchain.validation.result import ValidationResult
+from windchain.validation.scorecard import MOST_TRAJECTORIES
+from windchain.validation.validate import MOST_MODELS, ValidationPlan
+from windchain_shared.documents import Name, either
+from windchain_shared.specs.fields import Seed, Turbine
+from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.modelled import ModelOptions
+from windchain_shared.specs.spec import Spec
+
+_Text = Annotated[str, StringConstraints(max_length=100)]
+_Entrant = Annotated[
+    _Text | ModelOptions, either("a kind, a stored model's id, or an object with a kind")
+]
+_PERIOD = "Like '2014', '2014-01/2015-06' or '2015-07/'. By default, the rest of the record."
+
+
+class ValidateSpec(Spec):
+    """The scorecard of each model beside a Gaussian baseline, and forecast scores."""
+
+    result_type = ValidationResult
+    example: ClassVar[dict[str, Any]] = {
+        "kind": "validate",
+        "site": "R80711",
+        "models": ["second_order_duration", {"kind": "indexed", "memory": 7}],
+        "trajectories": 8,
+        "forecasts": False,
+    }
+
+    kind: Literal["validate"]
+    site: Name
+    models: list[_Entrant] = Field(
+        default=list(KINDS),
+        min_length=1,
+        max_length=MOST_MODELS,
+        description="Kinds, models to fit, or stored models' ids.",
+    )
+    turbine: Turbine | None = Field(
+        default=None, description="By default, a cubic from 3 to 11 m/s that is flat to 25."
+    )
+    trajectories: int | None = Field(
+        default=None,
+        ge=2,
+        le=MOST_TRAJECTORIES,
+        description="For each model. By default, more while noise could decide a target.",
+    )
+    fit_period: _Text | None = Field(default=None, description=_PERIOD)
+    score_period: _Text | None = Field(default=None, description=_PERIOD)
+    forecasts: bool = Field(default=True, description="Score forecasts on an unseen period.")
+    baseline: bool = Field(default=True, description="Score the Gaussian baseline.")
+    seed: Seed | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of `ValidationPlan`, but for the turbine."""
+        periods = {"fit_period", "score_period"}
+        return self.model_dump(include={"trajectories", "seed", "forecasts", "baseline", *periods})
+
+    def resolve(self, inputs: Inputs) -> Self:
+        record = inputs.record(self.site)
+        turbine = None if self.turbine is None else inputs.turbine(self.turbine)
+        models = []
+        for number, model in enumerate(self.models):
+            try:
+                models.append(self._resolved(model, inputs, turbine))
+            except InputError as error:
+                own = error.field in ModelOptions.model_fields
+                error.field = f"models.{number}.{error.field}" if own else f"models.{number}"
+                raise
+        trajectories = ValidationPlan(record, **self.options).most_trajectories
+        inputs.samples(len(record) * (len(models) + self.baseline), trajectories)
+        return self.changed(models=models)
+
+    def _resolved(
+        self, model: str | ModelOptions, inputs: Inputs, turbine: PowerCurve | None
+    ) -> str | ModelOptions:
+        if model in KINDS:
+            model = ModelOptions.model_validate({"kind": model})
+        if not isinstance(model, str):
+            return model.resolve(inputs, self.site, "multiscale", turbine)
+        step, wanted = inputs.stored_model(model).step_seconds, inputs.site(self.site).step_seconds
+        if step != wanted:
+            raise InputError(
+                f"Site {self.site} has {wanted}-second steps, but model {model}'s step_seconds is "
+                f"{step}. Compare a model with a site of its own step."
+            )
+        return model

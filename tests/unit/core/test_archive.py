@@ -1,0 +1,57 @@
+import json
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+
+from windchain import InputError
+from windchain._core import archive
+from windchain._core.arrays import FloatTable
+from windchain._core.plain import from_plain, to_plain
+from windchain.models.start import Start
+
+
+@dataclass(frozen=True)
+class Sample:
+    table: FloatTable | None
+    start: str | Start
+    stamps: tuple[datetime, ...]
+    endless: float
+    added_later: int = 7
+
+
+SAMPLE = Sample(
+    np.array([[1.0, np.nan]]), Start(1, age=2), (datetime(2020, 2, 29, tzinfo=UTC),), np.inf
+)
+
+
+def test_an_archive_loses_nothing():
+    back = archive.unpack(Sample, archive.pack(SAMPLE))
+    np.testing.assert_array_equal(back.table, SAMPLE.table)
+    assert (back.start, back.stamps, back.endless) == (SAMPLE.start, SAMPLE.stamps, np.inf)
+
+
+def test_json_has_null_for_nan_and_infinity():
+    plain = json.loads(json.dumps(to_plain(SAMPLE), allow_nan=False))
+    assert plain["table"] == [[1.0, None]]
+    assert plain["endless"] is None
+    assert plain["stamps"] == ["2020-02-29T00:00:00Z"]
+
+
+def test_a_field_that_older_data_lacks_takes_its_default():
+    back = from_plain(Sample, {"table": None, "start": "latest", "stamps": [], "endless": 1})
+    assert (back.added_later, back.start) == (7, "latest")
+
+
+def test_an_archive_from_a_newer_release_is_refused(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(archive, "FORMAT_VERSION", 99)
+        content = archive.pack(SAMPLE)
+    with pytest.raises(InputError, match="newer Windchain"):
+        archive.unpack(Sample, content)
+
+
+def test_a_cut_archive_is_refused():
+    with pytest.raises(InputError, match="not a whole"):
+        archive.unpack(Sample, archive.pack(SAMPLE)[:-30])
