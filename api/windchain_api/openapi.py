@@ -7,7 +7,9 @@ from fastapi import FastAPI
 from pydantic import BaseModel, create_model
 from pydantic.json_schema import models_json_schema
 
+from windchain._core.plain import VERSION_FIELD
 from windchain_api.problems import MEDIA_TYPE, Problem
+from windchain_shared.kinds import result_type
 from windchain_shared.provenance import Provenance
 from windchain_shared.schemas import document_type
 from windchain_shared.specs import SPECS
@@ -34,9 +36,10 @@ def describe(app: FastAPI) -> None:
 def _result_type(kind: str) -> type[BaseModel]:
     spec = SPECS[kind]
     fields: dict[str, Any] = {"job_kind": (Literal[kind], ...), "provenance": (Provenance, ...)}
+    fields[VERSION_FIELD] = (int, 1)
     if spec.uses_model:
         fields["model_id"] = (str, ...)
-    base = document_type(spec.result_type)
+    base = document_type(result_type(kind))
     return create_model(f"{kind.title()}JobResult", __base__=base, __doc__=base.__doc__, **fields)
 
 

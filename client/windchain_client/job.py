@@ -13,6 +13,7 @@ from windchain_client.bars import progress_bar
 from windchain_client.connection import Connection
 from windchain_client.errors import JobError
 from windchain_client.saving import saving
+from windchain_shared.kinds import KINDS, result_type
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,13 +101,11 @@ class Job:
 
     def result(self) -> "Result":
         """The result as the library gives it: an `Assessment` for `assess`, and so on."""
-        from windchain_shared.specs import SPECS
-
-        if self.kind not in SPECS:
+        if self.kind not in KINDS:
             raise WindchainError(
                 f"This release of Windchain knows no job {self.kind}. Upgrade it, or use to_dict()."
             )
-        return SPECS[self.kind].result_type.from_dict(self.to_dict())
+        return result_type(self.kind).from_dict(self.to_dict())
 
     def to_frame(self) -> "pd.DataFrame":
         """The result's main table."""

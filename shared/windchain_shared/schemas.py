@@ -10,7 +10,7 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 import numpy as np
 from pydantic import BaseModel, PlainSerializer, PlainValidator, WithJsonSchema, create_model
 
-from windchain._core.plain import from_plain, to_plain
+from windchain._core.plain import from_document, stored_names, to_plain
 
 # A record without a time zone has stamps without an offset, which `date-time` does not allow.
 _STAMP = Annotated[
@@ -25,7 +25,7 @@ def document_type(kind: type) -> type[BaseModel]:
     """The pydantic model of what `windchain._core.plain.to_plain` makes of a dataclass."""
     hints = get_type_hints(kind, include_extras=True)
     fields: dict[str, Any] = {
-        f.name: (_plain(hints[f.name]), ...) for f in dataclasses.fields(kind)
+        key: (_plain(hints[name]), ...) for key, name in stored_names(kind).items()
     }
     return create_model(kind.__name__, __doc__=inspect.getdoc(kind), **fields)
 
@@ -34,7 +34,9 @@ def as_document(kind: type) -> tuple[PlainValidator, PlainSerializer]:
     """Annotations that let a library dataclass be a field of a pydantic model."""
     document = document_type(kind)
     return (
-        PlainValidator(lambda value: value if isinstance(value, kind) else from_plain(kind, value)),
+        PlainValidator(
+            lambda value: value if isinstance(value, kind) else from_document(kind, value)
+        ),
         PlainSerializer(lambda value: document(**to_plain(value)), return_type=document),
     )
 

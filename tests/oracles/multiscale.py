@@ -32,12 +32,12 @@ def walk(chain, second, speed, steps, seed):
         row = bisect_right(edges, speed)
         mark = int((index - table.index_floor_ms[row]) / table.mark_width_ms[row])
         context = table.contexts[row, min(max(mark, 0), table.contexts.shape[1] - 1)]
-        surprise = table.surprises_ms[generator.randrange(*table.bounds[context : context + 2])]
-        speed = float(table.levels_ms[cell(index + float(surprise))])
+        innovation = table.innovations_ms[generator.randrange(*table.bounds[context : context + 2])]
+        speed = float(table.levels_ms[cell(index + float(innovation))])
 
         ahead, reach = index - speed, table.resolution_ms / 2
         by_index = reach * ahead / (abs(ahead) + 2 * reach)
-        by_dither = min(max(ahead + float(surprise), -reach), reach)
+        by_dither = min(max(ahead + float(innovation), -reach), reach)
         tie_break = table.index_say * by_index + (1 - table.index_say) * by_dither
         path.append(chain.speeds_ms[cell(speed + tie_break)])
     return path

@@ -7,6 +7,7 @@ import warnings
 from windchain import __version__
 from windchain._core import progress
 from windchain._core.errors import WindchainError
+from windchain._core.plain import to_document
 from windchain._core.results import Result
 from windchain_shared.queue import tasks
 from windchain_shared.queue.jobs import MAIN
@@ -60,7 +61,7 @@ def _run(lease: Lease) -> tasks.Task | None:
 
 
 def _encoded(spec: Spec, work: Work, result: Result) -> bytes:
-    document = {"job_kind": spec.kind, **result.to_dict()}
+    document = {"job_kind": spec.kind, **to_document(result)}
     if spec.uses_model:
         document["model_id"] = work.model_id
     # The job may have been accepted by an earlier release.

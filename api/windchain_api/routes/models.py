@@ -73,7 +73,7 @@ def get_model(store: TheStore, id: str) -> StoredModel:
 
 @router.delete("/{id}", status_code=204, response_class=Response)
 def delete_model(store: TheStore, id: str) -> None:
-    """Delete a brought kernel. A fitted model goes with its site."""
+    """Delete a user kernel. A fitted model goes with its site."""
     models.delete_model(store, id)
 
 

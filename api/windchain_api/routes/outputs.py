@@ -19,9 +19,9 @@ from windchain_api.openapi import RESULT_SCHEMA
 from windchain_api.queries import Options
 from windchain_shared.db.store import Store
 from windchain_shared.errors import NotFoundError
+from windchain_shared.kinds import result_type
 from windchain_shared.queue.jobs import get_job
 from windchain_shared.resources import outputs
-from windchain_shared.specs import SPECS
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["jobs"])
 
@@ -82,7 +82,7 @@ def _report(store: Store, job_id: str, options: Heading) -> str:
     facts |= job.provenance.in_words()
     if "model_id" in document:
         facts["Model"] = document["model_id"]
-    result = SPECS[job.kind].result_type.from_dict(document)
+    result = result_type(job.kind).from_dict(document)
     if options.member is not None:
         result = _member(result, options.member)
     subject = options.subject or options.member or job.spec.get("site") or job.spec.get("name")

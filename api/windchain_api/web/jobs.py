@@ -15,6 +15,7 @@ from windchain_api.web.fields import as_typed
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import link, page, see
 from windchain_shared.db.store import Store
+from windchain_shared.kinds import result_type
 from windchain_shared.queue import events, jobs
 from windchain_shared.resources import outputs
 from windchain_shared.specs import SPECS
@@ -60,7 +61,7 @@ async def job_page(request: Request, store: TheStore, id: str) -> Response:
 @router.get("/{id}/table.csv")
 def result_table(store: TheStore, id: str) -> Response:
     kind = jobs.get_job(store, id).kind
-    frame = SPECS[kind].result_type.from_dict(_document(store, id)).to_frame()
+    frame = result_type(kind).from_dict(_document(store, id)).to_frame()
     table = frame.rename(
         lambda name: as_text_cell(name) if isinstance(name, str) else name
     ).to_csv()
@@ -90,7 +91,7 @@ def _shown(store: Store, job_id: str, kind: str) -> dict[str, Any]:
     from windchain.reports.pages import page_of
 
     document = _document(store, job_id)
-    result, model = SPECS[kind].result_type.from_dict(document), document.get("model_id", "")
+    result, model = result_type(kind).from_dict(document), document.get("model_id", "")
     return {
         "scope": page_of(result).scope,
         "body": render_body(result),

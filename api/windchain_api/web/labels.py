@@ -23,7 +23,10 @@ _LENGTH = "Such as 36h, 30d or 1y, or a number of steps."
 _FIELDS = {
     "site": ("Site", ""),
     "turbine": ("Turbine", ""),
-    "height_m": ("Measurement height (m)", "Without it, the wind is not moved to the hub."),
+    "height_m": (
+        "Measurement height (m)",
+        "Without it, the wind is not extrapolated to hub height.",
+    ),
     "hub_height_m": ("Hub height (m)", "By default the turbine's, where the list shows one."),
     "roughness_m": ("Roughness length (m)", None),
     "air_density_kg_m3": ("Air density (kg/m³)", "By default, that of the power curve."),

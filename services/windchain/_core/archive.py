@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windchain._core.errors import InputError
-from windchain._core.plain import from_plain, to_plain
+from windchain._core.plain import FORMAT_VERSION, check_format, from_plain, to_plain
 
-FORMAT_VERSION = 1
 _HEADER = "header.json"
 
 Value = TypeVar("Value")
@@ -48,10 +47,6 @@ def unpack(kind: type[Value], content: bytes) -> Value:
             }
     except (zipfile.BadZipFile, KeyError, ValueError) as error:
         raise InputError(f"This is not a whole Windchain archive: {error}.") from error
-    if header["format"] > FORMAT_VERSION:
-        raise InputError(
-            f"This archive has format {header['format']}, from a newer Windchain; this release "
-            f"reads up to format {FORMAT_VERSION}. Upgrade Windchain."
-        )
+    check_format(header["format"])
     value: Value = from_plain(kind, header["value"], arrays)
     return value

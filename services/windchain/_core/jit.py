@@ -6,20 +6,50 @@ after editing an `inline` function that other files call, delete their `__pycach
 """
 
 from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
-
-import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _Deferred:
+    """Stands for what numba makes of a function, and imports numba only when that is needed.
+
+    So reading a result or a file costs no import of numba. A kernel that calls this one finds the
+    attributes of the real thing on it, which is all that numba asks of a callee.
+    """
+
+    def __init__(self, function: Callable[..., Any], make: Callable[[], Any]) -> None:
+        update_wrapper(self, function, updated=())
+        self._make = make
+
+    @cached_property
+    def _made(self) -> Any:
+        return self._make()
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._made(*arguments, **keywords)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(self._made, name)
+
+
 def _compile(function: Function, **options: object) -> Function:
     options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # A read-only install with no home folder has nowhere to keep the cache.
-        return cast(Function, numba.njit(**options)(function))
+
+    def make() -> Any:
+        import numba
+
+        try:
+            return numba.njit(cache=True, **options)(function)
+        except RuntimeError:
+            # A read-only install with no home folder has nowhere to keep the cache.
+            return numba.njit(**options)(function)
+
+    return cast(Function, _Deferred(function, make))
 
 
 def compiled(function: Function) -> Function:
@@ -35,3 +65,17 @@ def compiled_sums(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a small function into each kernel that calls it."""
     return _compile(function, inline="always")
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A numba intrinsic: `function` gives the signature, and the code that builds its LLVM."""
+
+    def make() -> Any:
+        from numba import extending
+        from numba.core.registry import cpu_target
+
+        made = extending.intrinsic(function)
+        cpu_target.typing_context.refresh()
+        return SimpleNamespace(_numba_type_=cpu_target.typing_context.resolve_value_type(made))
+
+    return _Deferred(function, make)

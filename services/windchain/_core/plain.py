@@ -2,20 +2,69 @@
 
 Fields may hold numbers, text, datetimes, arrays, other dataclasses, and tuples, dicts or unions
 of those. A field that the data lacks takes its default, which is how older data stays readable.
+A stored field that the class lacks is an error, never dropped. So a field that is renamed in Python
+must keep its stored name: `innovations: FloatArray = field(metadata=stored_as("surprises"))`.
 """
 
 import dataclasses
 import math
 import types
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import datetime
 from functools import cache
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
+from windchain._core.errors import InputError
+
+Value = TypeVar("Value")
 ArrayStore = Callable[[NDArray[Any]], object]
+
+FORMAT_VERSION = 1
+"""Of documents and archives. Raise it when a stored field's meaning or shape changes."""
+VERSION_FIELD = "format_version"
+_STORED_NAME = "stored_name"
+
+
+class StoredFormatError(InputError):
+    """Stored data that this release cannot read whole."""
+
+
+def stored_as(name: str) -> dict[str, str]:
+    """The metadata of a dataclass field that is stored under `name`, not under its own."""
+    return {_STORED_NAME: name}
+
+
+@cache
+def stored_names(kind: type) -> dict[str, str]:
+    """The Python name of each field of a dataclass, by its stored name."""
+    return {f.metadata.get(_STORED_NAME, f.name): f.name for f in dataclasses.fields(kind)}
+
+
+def to_document(value: object) -> dict[str, Any]:
+    """A dataclass as a JSON object that states its format."""
+    return {VERSION_FIELD: FORMAT_VERSION, **to_plain(value)}
+
+
+def from_document(
+    kind: type[Value], data: Mapping[str, Any], beside: Collection[str] = ()
+) -> Value:
+    """The dataclass of `to_document`, ignoring the fields `beside`. No stated format means 1."""
+    check_format(data.get(VERSION_FIELD, 1))
+    own = {name: item for name, item in data.items() if name not in (VERSION_FIELD, *beside)}
+    value: Value = from_plain(kind, own)
+    return value
+
+
+def check_format(version: int) -> None:
+    """Refuse the format of a later release."""
+    if version > FORMAT_VERSION:
+        raise StoredFormatError(
+            f"This data has format {version}, from a newer Windchain; this release reads up to "
+            f"format {FORMAT_VERSION}. Upgrade Windchain."
+        )
 
 
 def to_plain(value: object, store_array: ArrayStore | None = None) -> Any:
@@ -25,7 +74,8 @@ def to_plain(value: object, store_array: ArrayStore | None = None) -> Any:
     stay as they are, and each array is replaced by what `store_array` returns for it.
     """
     if dataclasses.is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        kind: Any = type(value)
+        value = {key: getattr(value, name) for key, name in stored_names(kind).items()}
     if isinstance(value, np.ndarray):
         if store_array:
             return store_array(value)
@@ -51,8 +101,13 @@ def from_plain(kind: Any, data: Any, arrays: Mapping[str, NDArray[Any]] | None =
     if origin in (Union, types.UnionType):
         return None if data is None else from_plain(_member(arguments, data), data, arrays)
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        hints = field_types(kind)
-        return kind(**{n: from_plain(hints[n], data[n], arrays) for n in hints if n in data})
+        hints, names = field_types(kind), stored_names(kind)
+        if unknown := [key for key in data if key not in names]:
+            raise StoredFormatError(
+                f"The stored {kind.__name__} has a field {unknown[0]!r:.80} that this release does "
+                "not know. If a newer Windchain wrote it, upgrade."
+            )
+        return kind(**{names[k]: from_plain(hints[names[k]], v, arrays) for k, v in data.items()})
     if origin is np.ndarray:
         if arrays is not None:
             return arrays[data]

@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from windchain._core.plain import from_plain, to_plain
+from windchain._core.plain import from_document, to_plain
 from windchain._core.renderers import RENDERERS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_JOB_FIELDS = ("job_kind", "model_id", "provenance")
+"""What the service writes beside a result's own fields."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -49,8 +52,7 @@ class Result(ABC):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """The result that `to_dict`, or the job of the same name, gave as `data`."""
-        result: Self = from_plain(cls, data)
-        return result
+        return from_document(cls, data, beside=_JOB_FIELDS)
 
     def __repr__(self) -> str:
         names = [field.name for field in dataclasses.fields(self) if field.name != "warnings"]

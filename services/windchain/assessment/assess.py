@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from windchain._core.errors import InputError
+from windchain._core.fractions import Fractions, named_fractions
 from windchain._core.progress import stage
 from windchain._core.wording import duration
 from windchain.assessment import cautions
@@ -18,12 +19,10 @@ from windchain.assessment.assumptions import (
     WINDOW_HOURS,
     WINDOW_LIMIT_MS,
     Assumptions,
-    Fractions,
-    named_fractions,
 )
 from windchain.assessment.changes import assessment_since
 from windchain.assessment.climate import describe_climate, simulate_years
-from windchain.assessment.diagnostics import gather_evidence
+from windchain.assessment.diagnostics import diagnose
 from windchain.assessment.maintenance_windows import find_windows
 from windchain.assessment.result import Assessment, CurveTable, Ranked, Yield
 from windchain.assessment.uncertainty import (
@@ -48,8 +47,8 @@ from windchain.records.seasons import (
 )
 from windchain.records.summary import summarize
 from windchain.stats.spells import SpellTally, describe_spells
-from windchain.turbines.curve import PowerCurve, for_density
-from windchain.turbines.height import Correction
+from windchain.turbines.conversion import Conversion
+from windchain.turbines.curve import PowerCurve
 
 MOST_TURBINES = 50
 COARSEST_STEP_SECONDS = 86_400
@@ -150,16 +149,8 @@ def usable(record: Record) -> Record:
 
 @dataclass(frozen=True, eq=False)
 class _Candidate:
-    turbine: PowerCurve
-    curve: PowerCurve
-    """The turbine's, for the speeds that `factor` gives."""
-    correction: Correction
+    conversion: Conversion
     gross_kwh: float
-
-    @property
-    def factor(self) -> float:
-        """From the measured speeds to those that the curve expects."""
-        return self.correction.height_factor * self.correction.density_factor
 
 
 def assess_record(
@@ -169,46 +160,49 @@ def assess_record(
     data, clean = summarize(measured), usable(measured)
     unmoved = weigh_seasons(clean)
     candidates = _ranked(unmoved, curves, assumptions)
-    best = candidates[0]
-    curve, kept, density = best.curve, assumptions.kept_share, best.correction.density_factor
-    record = replace(clean, speeds_ms=clean.speeds_ms * best.factor)
-    seasons = replace(unmoved, speeds_ms=unmoved.speeds_ms * best.factor)
+    best, others = candidates[0].conversion, [one.conversion for one in candidates[1:]]
+    curve, scaled, density = best.curve, best.at_curve, best.correction.density_factor
+    record = replace(clean, speeds_ms=best.curve_speeds(clean.speeds_ms))
+    seasons = replace(unmoved, speeds_ms=best.curve_speeds(unmoved.speeds_ms))
     with stage(0.02, 0.25):
         model = fit_multiscale(record, choose_edges(record, turbine=curve))
     with stage(0.25, 0.3):
         years = simulate_years(model, record, seed)
     with stage(0.3, 0.35):
-        weather, monthly_weather = years.weather(curve)
-    estimate, variation = _estimate(best, weather, unmoved, assumptions)
+        weather, monthly_weather = years.weather(scaled)
+    estimate, variation = _estimate(candidates[0], weather, unmoved, assumptions)
     ranking = [_rank(1, best, estimate)]
     for place, other in enumerate(candidates[1:], 2):
         with stage(*(0.35 + 0.05 * done / len(candidates) for done in (place - 1, place))):
-            spread, _ = years.weather(other.curve, other.factor / best.factor)
-        ranking.append(_rank(place, other, _estimate(other, spread, unmoved, assumptions)[0]))
+            spread, _ = years.weather(
+                other.conversion.at_curve, other.conversion.factor / best.factor
+            )
+        ranking.append(
+            _rank(place, other.conversion, _estimate(other, spread, unmoved, assumptions)[0])
+        )
     with stage(0.4, 1):
-        evidence = gather_evidence(model, record, curve, seed)
+        diagnostics = diagnose(model, record, curve, seed)
 
-    uncertainty, most = estimate.uncertainty, curve.peak_kw * HOURS_PER_YEAR * kept
-    monthly_kw = seasons.monthly_means(curve.power(seasons.speeds_ms)) * kept
+    uncertainty, most = estimate.uncertainty, best.peak_kw * HOURS_PER_YEAR
+    monthly_kw = seasons.monthly_means(scaled.net_kw(seasons.speeds_ms))
     cut_in = np.float32(curve.cut_in_ms)
     lulls = SpellTally.joined([SpellTally.of(year < cut_in) for year in years.speeds_ms])
     measured_lulls = SpellTally.measured(record.speeds_ms, curve.cut_in_ms, record.step_seconds)
-    losses = named_fractions(assumptions.losses, "losses")
     warnings = (
-        *cautions.loss_doubts(losses),
-        *cautions.coverage_doubts(seasons, measured.step_seconds, uncertainty),
+        *cautions.loss_warnings(best.losses),
+        *cautions.coverage_warnings(seasons, measured.step_seconds, uncertainty),
         *best.correction.warnings,
-        *cautions.ranking_doubts(
-            [one.curve.name for one in candidates], [one.correction for one in candidates]
+        *cautions.ranking_warnings(
+            [one.curve.name for one in (best, *others)], [one.correction for one in (best, *others)]
         ),
-        *cautions.step_doubts(measured.step_seconds, record.step_seconds),
-        *cautions.rounding_doubts(seasons, curve.cut_in_ms),
+        *cautions.step_warnings(measured.step_seconds, record.step_seconds),
+        *cautions.rounding_warnings(seasons, curve.cut_in_ms),
         *data.warnings,
         *best.turbine.warnings,
-        *(f"{other.curve.name}: {w}" for other in candidates[1:] for w in other.turbine.warnings),
+        *(f"{other.curve.name}: {w}" for other in others for w in other.turbine.warnings),
         *model.warnings,
-        *evidence.warnings,
-        *(() if kept < 1 else ("No losses were given, so the energy is gross.",)),
+        *diagnostics.warnings,
+        *(() if best.kept_share < 1 else ("No losses were given, so the energy is gross.",)),
     )
     return Assessment(
         **vars(replace(estimate, warnings=tuple(dict.fromkeys(warnings)))),
@@ -218,7 +212,7 @@ def assess_record(
         power_curve=CurveTable(
             tuple(best.turbine.speeds_ms.tolist()), tuple(best.turbine.power_kw.tolist())
         ),
-        losses=losses,
+        losses=best.losses,
         variation=variation,
         monthly=monthly_energy(seasons, monthly_kw, monthly_weather, uncertainty, most),
         below_cut_in=float(seasons.weights[seasons.speeds_ms < curve.cut_in_ms].sum()),
@@ -228,13 +222,13 @@ def assess_record(
             years, record, assumptions.window_hours, assumptions.window_limit_ms, density
         ),
         ranking=tuple(ranking),
-        wind=describe_climate(seasons, years, curve, density),
+        wind=describe_climate(seasons, years, scaled, density),
         data=data,
         correction=best.correction,
-        scorecards=evidence.scorecards,
-        sweep=evidence.sweep,
-        reliability=evidence.reliability,
-        energy=evidence.energy,
+        scorecards=diagnostics.scorecards,
+        sweep=diagnostics.sweep,
+        reliability=diagnostics.reliability,
+        energy=diagnostics.energy,
         simulated_years=len(years.speeds_ms),
         seed=seed,
     )
@@ -245,14 +239,12 @@ def _ranked(
 ) -> list[_Candidate]:
     candidates = []
     for turbine in curves:
-        correction = assumptions.correction(turbine)
-        curve = for_density(turbine, correction.density_factor)
-        factor = correction.height_factor * correction.density_factor
-        power = seasons.mean(curve.power(seasons.speeds_ms * factor))
-        candidates.append(_Candidate(turbine, curve, correction, power * HOURS_PER_YEAR))
+        conversion = assumptions.conversion(turbine)
+        power = seasons.mean(conversion.gross_kw(seasons.speeds_ms))
+        candidates.append(_Candidate(conversion, power * HOURS_PER_YEAR))
     candidates.sort(key=lambda candidate: -candidate.gross_kwh)
-    best = candidates[0]
-    if best.gross_kwh == 0:
+    best = candidates[0].conversion
+    if candidates[0].gross_kwh == 0:
         raise InputError(
             f"{best.curve.name} would never produce here: it needs {best.curve.cut_in_ms:g} to "
             f"{best.curve.cut_out_ms:g} m/s, and the speeds at its hub are "
@@ -266,23 +258,26 @@ def _ranked(
 def _estimate(
     candidate: _Candidate, weather: float, unmoved: Seasons, assumptions: Assumptions
 ) -> tuple[Yield, Variation]:
-    curve, kept = candidate.curve, assumptions.kept_share
-    seasons = replace(unmoved, speeds_ms=unmoved.speeds_ms * candidate.factor)
-    variation = annual_variation(seasons, curve, assumptions.speed_variation)
+    conversion = candidate.conversion
+    variation = annual_variation(unmoved, conversion, assumptions.speed_variation)
     further = named_fractions(assumptions.uncertainties, "uncertainties")
-    uncertainty = combine(variation, weather, seasons.missing_share, further)
+    uncertainty = combine(variation, weather, unmoved.missing_share, further)
     gross = candidate.gross_kwh
     return Yield.of(
-        gross, gross * kept, uncertainty, candidate.turbine.rated_kw, curve.peak_kw * kept
+        gross,
+        gross * conversion.kept_share,
+        uncertainty,
+        conversion.turbine.rated_kw,
+        conversion.peak_kw,
     ), variation
 
 
-def _rank(place: int, candidate: _Candidate, estimate: Yield) -> Ranked:
+def _rank(place: int, conversion: Conversion, estimate: Yield) -> Ranked:
     return Ranked(
         rank=place,
-        turbine=candidate.curve.name,
+        turbine=conversion.curve.name,
         rated_kw=estimate.rated_kw,
-        hub_height_m=candidate.correction.hub_height_m,
+        hub_height_m=conversion.correction.hub_height_m,
         annual_energy_kwh=estimate.annual_energy_kwh,
         capacity_factor=estimate.capacity_factor,
     )

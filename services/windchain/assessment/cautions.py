@@ -13,7 +13,7 @@ _COMMON_SHARE = 0.01
 _BLURRED_SHARE = 0.03
 
 
-def loss_doubts(losses: Mapping[str, float]) -> Iterator[str]:
+def loss_warnings(losses: Mapping[str, float]) -> Iterator[str]:
     """Analysts often write what is kept, such as an availability of 97%."""
     for name, loss in losses.items():
         if loss > 0.5:
@@ -23,7 +23,9 @@ def loss_doubts(losses: Mapping[str, float]) -> Iterator[str]:
             )
 
 
-def coverage_doubts(seasons: Seasons, step_seconds: int, uncertainty: Uncertainty) -> Iterator[str]:
+def coverage_warnings(
+    seasons: Seasons, step_seconds: int, uncertainty: Uncertainty
+) -> Iterator[str]:
     """Months and hours that the record lacks."""
     if seasons.missing_share > 0:
         months = ", ".join(np.array(MONTH_NAMES)[np.diag(seasons.sources) < 1])
@@ -50,7 +52,7 @@ def coverage_doubts(seasons: Seasons, step_seconds: int, uncertainty: Uncertaint
         )
 
 
-def step_doubts(measured_seconds: int, assessed_seconds: int) -> Iterator[str]:
+def step_warnings(measured_seconds: int, assessed_seconds: int) -> Iterator[str]:
     """Steps that are finer or coarser than a power curve's. The reader warns of daily ones."""
     if measured_seconds != assessed_seconds:
         yield "The speeds were averaged to the ten-minute means that power curves use."
@@ -61,7 +63,7 @@ def step_doubts(measured_seconds: int, assessed_seconds: int) -> Iterator[str]:
         )
 
 
-def rounding_doubts(seasons: Seasons, cut_in_ms: float) -> Iterator[str]:
+def rounding_warnings(seasons: Seasons, cut_in_ms: float) -> Iterator[str]:
     """A rounded speed stands for a range of them, which the cut-in may divide."""
     levels, places = np.unique(seasons.speeds_ms, return_inverse=True)
     shares = np.bincount(places, seasons.weights)
@@ -79,7 +81,7 @@ def rounding_doubts(seasons: Seasons, cut_in_ms: float) -> Iterator[str]:
         )
 
 
-def ranking_doubts(names: Sequence[str], corrections: Sequence[Correction]) -> Iterator[str]:
+def ranking_warnings(names: Sequence[str], corrections: Sequence[Correction]) -> Iterator[str]:
     """Turbines that were compared in the winds of different heights, for want of their own."""
     unplaced = [n for n, one in zip(names, corrections, strict=True) if one.hub_height_m is None]
     if unplaced and any(one.method != "none" for one in corrections):

@@ -10,7 +10,7 @@ from windchain._core.progress import checkpoint
 from windchain.models.model import Model
 from windchain.records.record import Record
 from windchain.records.seasons import Seasons, months_of
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.conversion import Conversion
 
 _YEAR_SECONDS = 365 * 86_400
 _YEARS = 128
@@ -41,7 +41,7 @@ class Years:
     month: IntArray
     hour: IntArray
 
-    def weather(self, curve: PowerCurve, factor: float = 1.0) -> tuple[float, FloatArray]:
+    def weather(self, conversion: Conversion, factor: float = 1.0) -> tuple[float, FloatArray]:
         """The standard deviation of a year's energy, and of each month's, over its mean.
 
         The speeds are scaled by `factor` first.
@@ -49,7 +49,7 @@ class Years:
         energy = np.empty((len(self.speeds_ms), 13))
         for row, speeds in enumerate(self.speeds_ms):
             checkpoint(row / len(energy))
-            energy[row, 1:] = np.bincount(self.month, curve.power(speeds * factor), 12)
+            energy[row, 1:] = np.bincount(self.month, conversion.gross_kw(speeds * factor), 12)
         energy[:, 0] = energy[:, 1:].sum(axis=1)
         spread = energy.std(axis=0, ddof=1) / np.maximum(energy.mean(axis=0), 1e-12)
         return float(spread[0]), spread[1:]
@@ -71,7 +71,7 @@ def simulate_years(model: Model, record: Record, seed: int) -> Years:
 
 
 def describe_climate(
-    seasons: Seasons, years: Years, curve: PowerCurve, density_factor: float
+    seasons: Seasons, years: Years, conversion: Conversion, density_factor: float
 ) -> WindClimate:
     """Of speeds that were scaled by `density_factor`, which is undone here."""
     speeds, weights = seasons.speeds_ms / density_factor, seasons.weights
@@ -81,7 +81,7 @@ def describe_climate(
     for year in years.speeds_ms[:_LEAST_YEARS]:
         simulated = (year / density_factor + 1e-4).astype(np.int64)
         counts += np.bincount(np.minimum(simulated, size - 1), minlength=size)
-    energy = np.bincount(classes, weights * curve.power(seasons.speeds_ms))
+    energy = np.bincount(classes, weights * conversion.gross_kw(seasons.speeds_ms))
     typical = years.speeds_ms.mean(axis=0, dtype=np.float64) / density_factor
     return WindClimate(
         mean_ms=float(weights @ speeds),

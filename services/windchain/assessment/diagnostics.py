@@ -28,8 +28,8 @@ _RELIED_ON = {
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
-    """The fields of an `Assessment` of the same names, and doubts about the multiscale model."""
+class Diagnostics:
+    """The fields of an `Assessment` of the same names, and warnings about the multiscale model."""
 
     scorecards: tuple[Scorecard, ...]
     sweep: SweepResult
@@ -38,7 +38,7 @@ class Evidence:
     warnings: tuple[str, ...]
 
 
-def gather_evidence(multiscale: Model, record: Record, curve: PowerCurve, seed: int) -> Evidence:
+def diagnose(multiscale: Model, record: Record, curve: PowerCurve, seed: int) -> Diagnostics:
     """Score the assessment's own model beside the papers' five, `indexed` at its best memory."""
     record, edges = replace(record, warnings=()), multiscale.edges_ms
 
@@ -66,7 +66,9 @@ def gather_evidence(multiscale: Model, record: Record, curve: PowerCurve, seed: 
     with stage(0.96, 0.98):
         up = reliability(chain, turbine=curve)
     with stage(0.98, 1):
-        return Evidence(tuple(cards), swept, up, energy(chain, turbine=curve), _doubts(cards[-1]))
+        return Diagnostics(
+            tuple(cards), swept, up, energy(chain, turbine=curve), _record_warnings(cards[-1])
+        )
 
 
 def _to(curves: Curves, lag: int) -> Curves:
@@ -75,8 +77,8 @@ def _to(curves: Curves, lag: int) -> Curves:
     return replace(curves, lags=curves.lags[near], acf=curves.acf[near])
 
 
-def _doubts(card: Scorecard) -> tuple[str, ...]:
-    """Misses that neither the simulation's noise nor the luck of the record explains."""
+def _record_warnings(card: Scorecard) -> tuple[str, ...]:
+    """Misses that neither the simulation's noise nor sampling error explains."""
     missed = [
         words
         for name, words in _RELIED_ON.items()

@@ -21,7 +21,7 @@ from scipy.special import gammaincinv, ndtri
 
 from windchain._core.arrays import FloatArray
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.conversion import Conversion
 
 PRIOR_SPEED_VARIATION = 0.05
 PRIOR_YEARS = 8
@@ -135,12 +135,14 @@ def exceeded(p50: float, spread: float, chances: FloatArray) -> FloatArray:
     return p50 * np.where(shortfall < 0.5, 1 - shortfall, np.exp(1 - 2 * shortfall) / 2)
 
 
-def annual_variation(seasons: Seasons, curve: PowerCurve, prior_speed: float) -> Variation:
+def annual_variation(seasons: Seasons, conversion: Conversion, prior_speed: float) -> Variation:
     """The prior, turned into energy by the power curve, beside what the record shows."""
-    power = curve.power(seasons.speeds_ms)
+    power = conversion.gross_kw(seasons.speeds_ms)
     mean = max(seasons.mean(power), 1e-12)
     nudge = PRIOR_SPEED_VARIATION
-    less, more = (seasons.mean(curve.power(seasons.speeds_ms * (1 + s))) for s in (-nudge, nudge))
+    less, more = (
+        seasons.mean(conversion.gross_kw(seasons.speeds_ms * (1 + s))) for s in (-nudge, nudge)
+    )
     sensitivity = abs(more - less) / (2 * nudge * mean)
 
     year = (seasons.day / 365.25).astype(np.int64)

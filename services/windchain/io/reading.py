@@ -180,7 +180,7 @@ class _Reader:
     def reading(self, column: Column, track: Track) -> Reading:
         log, clock, rows = deepcopy(self.log), self.rows.clock, track.rows
         column = self.rows.described(column, track)
-        self._doubt(column, log)
+        self._warn_of_name(column, log)
         speeds, unit = read_speeds(
             self.table, self.rows.cells.take(rows, column.needed), column, self.unit, log
         )
@@ -219,7 +219,7 @@ class _Reader:
             summary = replace(summary, first=first, last=last)
         return Reading(record, height_m, summary, flags)
 
-    def _doubt(self, column: Column, log: Log) -> None:
+    def _warn_of_name(self, column: Column, log: Log) -> None:
         """Say so if the column's name does not call it a mean wind speed."""
         name = clipped(column.name)
         if column.role in ("statistic", "other") and not (self.asked or self.where):

@@ -1,4 +1,4 @@
-"""How much an answer owes to the luck of the record: a block bootstrap.
+"""How much an answer owes to sampling error: a block bootstrap.
 
 Records are pieced together from blocks of about two weeks, which outlast a weather system, and the
 model is fitted again on each. The band does not cover how one year differs from another.

@@ -86,7 +86,7 @@ def describe(model: Model) -> FitResult:
 
 
 def _mean_sojourns(model: KernelModel) -> FloatArray:
-    """By each state's own row; where a brought kernel has none, by its rows in the long run."""
+    """By each state's own row; where a user kernel has none, by its rows in the long run."""
     kernel, means = model.kernel, np.full(model.n_states, np.nan)
     state, own = kernel.contexts.state, kernel.contexts.depth == 0
     if model.kind == "markov":

@@ -176,13 +176,13 @@ def _moments(
     depth = 0
     if isinstance(pay, PastReward):
         model, depth = model._with_sojourns(question.origin), pay.depth
-    opening = model._opening(question.origin, depth)
-    chain = StepChain.of(model.kernel, opening, depth)
+    initial = model._initial(question.origin, depth)
+    chain = StepChain.of(model.kernel, initial, depth)
     if isinstance(pay, PastReward):
         paid = pay.at(chain.past, chain.age)
     else:
         paid = pay.per_state[chain.past.state]
-    return *recursion.reward_moments(chain, paid, discount, order, steps), opening.warnings
+    return *recursion.reward_moments(chain, paid, discount, order, steps), initial.warnings
 
 
 def _again(pay: StateReward | PastReward, discount: float, question: Question) -> FloatTable:

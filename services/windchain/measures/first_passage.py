@@ -13,7 +13,7 @@ from windchain.measures.batches import state_batches
 from windchain.measures.question import Question
 from windchain.measures.up_states import Operation
 from windchain.models.semi_markov.chain import ChainModel
-from windchain.models.semi_markov.initial_distribution import Opening
+from windchain.models.semi_markov.initial_distribution import InitialDistribution
 from windchain.models.semi_markov.kernel import Kernel
 from windchain.models.semi_markov.kernel_model import KernelModel
 from windchain.stats.markov_graphs import can_reach, expected_total, restricted
@@ -32,12 +32,12 @@ class Wait:
     error: float = 0.0
 
 
-def exact_wait(kernel: Kernel, opening: Opening, inside: BoolArray) -> Wait:
-    """The mean time to leave the states `inside`, given that `opening` is in them."""
+def exact_wait(kernel: Kernel, initial: InitialDistribution, inside: BoolArray) -> Wait:
+    """The mean time to leave the states `inside`, given that `initial` is in them."""
     rows = inside[kernel.contexts.state]
-    weight = np.where(rows[opening.row], opening.weight, 0.0)
+    weight = np.where(rows[initial.row], initial.weight, 0.0)
     weight /= weight.sum()
-    first = _first_entries(kernel, opening, weight)
+    first = _first_entries(kernel, initial, weight)
     kept = np.flatnonzero(rows)
     trapped = ~can_reach(kernel.embedded, ~rows)[kept]
     endless = np.zeros(len(rows), bool)
@@ -48,17 +48,17 @@ def exact_wait(kernel: Kernel, opening: Opening, inside: BoolArray) -> Wait:
     wait = np.zeros(len(rows))
     wait[ending] = expected_total(restricted(kernel.embedded, ending), kernel.mean_duration[ending])
     return Wait(
-        float(first @ (kernel.laws.duration + wait[kernel.next_row]) - weight @ opening.age)
+        float(first @ (kernel.laws.duration + wait[kernel.next_row]) - weight @ initial.age)
     )
 
 
-def exact_limit(model: ChainModel, opening: Opening) -> FloatArray:
-    """The long-run share of time in each state, from `opening`."""
-    kernel, initial = model.kernel, None
+def exact_limit(model: ChainModel, initial: InitialDistribution) -> FloatArray:
+    """The long-run share of time in each state, from `initial`."""
+    kernel, entered = model.kernel, None
     if len(model._long_run.classes) > 1:
-        first = _first_entries(kernel, opening, opening.weight)
-        initial = np.bincount(kernel.next_row, first, len(kernel.contexts)).astype(float)
-    return model._long_run.limit_distribution(model.n_states, initial)
+        first = _first_entries(kernel, initial, initial.weight)
+        entered = np.bincount(kernel.next_row, first, len(kernel.contexts)).astype(float)
+    return model._long_run.limit_distribution(model.n_states, entered)
 
 
 def sampled_wait(question: Question, operation: Operation, up: bool) -> Wait:
@@ -120,7 +120,7 @@ def _never_changes(question: Question, operation: Operation, up: bool) -> bool:
     """Whether the model's table rules a change out, which no simulation could show."""
     model, inside = question.model, operation.up == up
     if isinstance(model, ChainModel):
-        return exact_wait(model.kernel, model._opening(question.origin), inside).mean == np.inf
+        return exact_wait(model.kernel, model._initial(question.origin), inside).mean == np.inf
     if isinstance(model, KernelModel):
         leaving = inside[model.kernel.contexts.state[model.kernel.laws.row]]
         return bool(inside[model.kernel.laws.following[leaving]].all())
@@ -128,10 +128,10 @@ def _never_changes(question: Question, operation: Operation, up: bool) -> bool:
     return bool((operation.of_speeds(model, record.speeds_ms[record.valid]) == up).all())
 
 
-def _first_entries(kernel: Kernel, opening: Opening, weight: FloatArray) -> FloatArray:
+def _first_entries(kernel: Kernel, initial: InitialDistribution, weight: FloatArray) -> FloatArray:
     """The probability of each entry of the kernel that it is the sojourn under way at step 0."""
-    share = weight / kernel.survival(opening.row, opening.age)
-    reached = _spread(opening.row, opening.age, share, kernel.row_start, kernel.laws.duration)
+    share = weight / kernel.survival(initial.row, initial.age)
+    reached = _spread(initial.row, initial.age, share, kernel.row_start, kernel.laws.duration)
     return reached * kernel.laws.probability
 
 

@@ -34,7 +34,7 @@ class ForecastResult(CurveResult):
     """Tables have a row for each of `steps`. Step 0 is the start, at `start_time`.
 
     `state_probabilities` has a column for each state, and the quantiles one for each of the shares
-    in `quantiles`. Speeds are resolved to 0.01 m/s. They are null for a brought kernel without
+    in `quantiles`. Speeds are resolved to 0.01 m/s. They are null for a user kernel without
     speeds, and power is null without a turbine.
     """
 

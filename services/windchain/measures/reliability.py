@@ -182,17 +182,17 @@ def _exact_curves(chain: StepChain, operation: Operation, steps: IntArray) -> Fl
 def _exact(question: Question, operation: Operation) -> tuple[dict[str, Any], tuple[str, ...]]:
     model, up = question.chain, operation.up
     assert model is not None
-    opening = model._opening(question.origin)
-    table = _exact_curves(StepChain.of(model.kernel, opening), operation, question.steps)
+    initial = model._initial(question.origin)
+    table = _exact_curves(StepChain.of(model.kernel, initial), operation, question.steps)
     fields = _applying(table)
     for name, curve, inside in (("mttf_steps", table[1], up), ("mttr_steps", table[2], ~up)):
         applies = not np.isnan(curve[0])
         fields[name] = (
-            first_passage.exact_wait(model.kernel, opening, inside).mean if applies else None
+            first_passage.exact_wait(model.kernel, initial, inside).mean if applies else None
         )
-    limit = first_passage.exact_limit(model, opening)
+    limit = first_passage.exact_limit(model, initial)
     fields |= {"limit_distribution": limit, "limit_availability": min(float(limit @ up), 1.0)}
-    return fields, opening.warnings
+    return fields, initial.warnings
 
 
 def _sampled_curves(question: Question, operation: Operation) -> tuple[FloatTable, IntArray]:
@@ -235,7 +235,7 @@ def _sampled(question: Question, operation: Operation) -> tuple[dict[str, Any], 
 def _again(operation: Operation, question: Question) -> FloatTable:
     if question.chain is None:
         return _sampled_curves(question, operation)[0]
-    chain = StepChain.of(question.chain.kernel, question.chain._opening(question.origin))
+    chain = StepChain.of(question.chain.kernel, question.chain._initial(question.origin))
     return _exact_curves(chain, operation, question.steps)
 
 

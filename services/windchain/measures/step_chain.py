@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import LimitError
 from windchain.models.semi_markov.chain import MAX_ENTRIES
-from windchain.models.semi_markov.initial_distribution import Opening, unique_pairs
+from windchain.models.semi_markov.initial_distribution import InitialDistribution, unique_pairs
 from windchain.models.semi_markov.kernel import Contexts, Kernel, ranges
 
 Jumps = tuple[NDArray[np.uint32], NDArray[np.uint32], FloatArray]
@@ -32,11 +32,11 @@ class StepChain:
     jumps: Jumps
 
     @classmethod
-    def of(cls, kernel: Kernel, opening: Opening, depth: int = 0) -> "StepChain":
-        """The chain from `opening`, whose nodes tell `depth` things about the past."""
+    def of(cls, kernel: Kernel, initial: InitialDistribution, depth: int = 0) -> "StepChain":
+        """The chain from `initial`, whose nodes tell `depth` things about the past."""
         laws = kernel.laws
         entered = np.stack([kernel.arrivals.cut(depth).keys, kernel.next_row])
-        begun = np.stack([opening.past.keys, opening.row])
+        begun = np.stack([initial.past.keys, initial.row])
         (keys, row), sojourn = unique_pairs(np.hstack([entered, begun]))
         ages, entries = kernel.longest[row], np.diff(kernel.row_start)[row]
         if ages.sum() + entries.sum() > MAX_ENTRIES:
@@ -56,8 +56,8 @@ class StepChain:
         source = first_node[leaver] + laws.duration[entry] - 1
         chance = laws.probability[entry] / alive[source]
         jumps = (source.astype(np.uint32), arrival[entry].astype(np.uint32), chance)
-        initial = np.bincount(begin + opening.age, opening.weight, len(age)).astype(float)
-        return cls(Contexts.from_keys(keys[owner]), age, initial, stay, jumps)
+        at_start = np.bincount(begin + initial.age, initial.weight, len(age)).astype(float)
+        return cls(Contexts.from_keys(keys[owner]), age, at_start, stay, jumps)
 
     def within(self, states: BoolArray) -> "StepChain":
         """The part in `states`. What leaves it is lost, as if the other states absorbed it."""

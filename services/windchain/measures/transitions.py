@@ -91,23 +91,23 @@ def state_probabilities(
     model: ChainModel, origin: Origin, steps: IntArray
 ) -> tuple[FloatTable, tuple[str, ...]]:
     """The exact probability of each state at `steps`, which rise from 0; and what was assumed."""
-    opening = model._opening(origin)
-    chain = StepChain.of(model.kernel, opening)
+    initial = model._initial(origin)
+    chain = StepChain.of(model.kernel, initial)
     everyone = np.ones(len(chain.age))
     table = recursion.probabilities(chain, chain.past.state, model.n_states, everyone, steps)
-    return table, opening.warnings
+    return table, initial.warnings
 
 
 def _exact(
     question: Question, model: ChainModel, final_age: int | None
 ) -> tuple[FloatTable, tuple[str, ...]]:
     model = model._with_sojourns(question.origin, final_age or 0)
-    opening = model._opening(question.origin, 1)
-    chain = StepChain.of(model.kernel, opening, 1)
+    initial = model._initial(question.origin, 1)
+    chain = StepChain.of(model.kernel, initial, 1)
     counted = np.ones(len(chain.age)) if final_age is None else (chain.age == final_age) * 1.0
     label = chain.past.state * (model.n_states + 1) + chain.past.previous + 1
     labels = model.n_states * (model.n_states + 1)
-    return recursion.probabilities(chain, label, labels, counted, question.steps), opening.warnings
+    return recursion.probabilities(chain, label, labels, counted, question.steps), initial.warnings
 
 
 def _sampled(question: Question, final_age: int | None) -> FloatTable:

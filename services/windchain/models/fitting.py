@@ -13,7 +13,10 @@ from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.models import kinds
 from windchain.models.levels import Levels
 from windchain.models.model import Model
-from windchain.models.semi_markov.absorbing_classes import trap_free_kernel, trap_free_sojourns
+from windchain.models.semi_markov.absorbing_classes import (
+    kernel_without_absorbing_classes,
+    sojourns_without_absorbing_classes,
+)
 from windchain.models.semi_markov.balancing import balanced
 from windchain.models.semi_markov.chain import CONTEXT_DEPTH, ChainModel, with_long_run_warnings
 from windchain.models.semi_markov.estimation import Sample
@@ -86,11 +89,13 @@ def fit(
     }
     sample = Sample(sojourns, chain_contexts(sojourns), CONTEXT_DEPTH.get(kind, 0), n_states)
     if kind != "indexed":
-        kernel, _, assumed = trap_free_kernel(sample, min_count, markov=kind == "markov")
+        kernel, _, assumed = kernel_without_absorbing_classes(
+            sample, min_count, markov=kind == "markov"
+        )
         shared |= {"backoff_share": sample.backoff_share(kernel), "warnings": warnings + assumed}
         return with_long_run_warnings(balanced(ChainModel(kernel=kernel, **shared)))
 
-    mended, assumed = trap_free_sojourns(sample)
+    mended, assumed = sojourns_without_absorbing_classes(sample)
     memory = kinds.DEFAULT_MEMORY if memory is None else int(memory)
     index_classes = kinds.DEFAULT_INDEX_CLASSES if index_classes is None else int(index_classes)
     if index_function is None:

@@ -28,7 +28,7 @@ _SCORES = np.linspace(-6.0, 6.0, 4_097)
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class GaussianModel(Model):
-    """`weights` go with the past anomalies, oldest first; `noise` is the surprise's deviation."""
+    """`weights` go with the past anomalies, oldest first; `noise` is the innovation's deviation."""
 
     kind: str = "gaussian"
     calendar: Calendar
@@ -156,6 +156,6 @@ def _bridge(path: NDArray[np.float32], weights: NDArray[np.float32]) -> None:
 
 @compiled_sums
 def _recur(path: NDArray[np.float32], weights: NDArray[np.float32]) -> None:
-    """Turn the surprises after the first order of steps into anomalies."""
+    """Turn the innovations after the first order of steps into anomalies."""
     for step in range(len(weights), len(path)):
         path[step] += _predicted(path[step - len(weights) :], weights)

@@ -1,7 +1,7 @@
 """A study's second stage: the assessed members on one grid, and the model of them all."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
@@ -9,7 +9,6 @@ from windchain._core.errors import InputError
 from windchain._core.progress import checkpoint, stage
 from windchain._core.wording import duration, listed
 from windchain.assessment.assess import assessed_step, usable
-from windchain.io.curves.argument import as_curve
 from windchain.models.alignment import Track
 from windchain.models.multisite.joint import JointModel, fit_joint
 from windchain.models.sufficiency import LEAST_PAIRS
@@ -37,7 +36,7 @@ class Farm:
     @property
     def peak_kw(self) -> float:
         """The most net power that the members can give."""
-        return sum(plant.count * plant.kept_share * plant.curve.peak_kw for plant in self.plants)
+        return sum(plant.count * plant.conversion.peak_kw for plant in self.plants)
 
 
 def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
@@ -47,11 +46,11 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
     # The coarsest member comes first, and sets the grid.
     grid: tuple[int, int] | None = None
     tracks: dict[str, Track] = {}
-    for member, assessment in sorted(assessed, key=lambda pair: -_step(pair[1])):
+    for member, _ in sorted(assessed, key=lambda pair: -_step(pair[1])):
         checkpoint(0.2 * len(tracks) / len(assessed))
         track = Track.of(usable(member._record()))
         grid = grid or (track.step_seconds, track.first_second % track.step_seconds)
-        track = track.holding(track.values * assessment.correction.height_factor).averaged(*grid)
+        track = track.holding(member._conversion.hub_speeds(track.values)).averaged(*grid)
         if track.pairs >= max(LEAST_PAIRS, _LEAST_SECONDS / track.step_seconds):
             tracks[member.name] = track
         else:
@@ -66,10 +65,7 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
 
     kept = [pair for pair in assessed if pair[0].name in tracks]
     ordered = [tracks[member.name] for member, _ in kept]
-    plants = [
-        Plant(as_curve(m.turbine), a.correction.density_factor, m.count, m.kept_share)
-        for m, a in kept
-    ]
+    plants = [Plant(member._conversion.at_hub, member.count) for member, _ in kept]
     zones = {assessment.data.timezone for _, assessment in kept}
 
     def level(place: int, record: Record) -> float:
@@ -99,10 +95,11 @@ def _step(assessment: MemberAssessment) -> int:
 def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:
     """The scale at which the fitted period gives the member the energy of its whole record."""
     seasons = weigh_seasons(record)
-    weights, single = seasons.weights, replace(plant, count=1, kept_share=1.0)
 
     def excess(scale: float) -> float:
-        energy = weights @ single.power(seasons.speeds_ms * scale) * HOURS_PER_YEAR
+        energy = (
+            seasons.weights @ plant.conversion.gross_kw(seasons.speeds_ms * scale) * HOURS_PER_YEAR
+        )
         return float(energy / assessment.gross_energy_kwh - 1)
 
     if abs(excess(1.0)) < 1e-3 or excess(_SCALES[0]) * excess(_SCALES[1]) > 0:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +10,7 @@ from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.progress import checkpoint, stage
 from windchain.models.alignment import Track, blocks, comoments
 from windchain.stats.covariances import Comoments
-from windchain.turbines.curve import PowerCurve, for_density
+from windchain.turbines.conversion import Conversion
 
 ENOUGH_OVERLAP_DAYS = 28
 _DAY = 86_400
@@ -21,24 +20,17 @@ _DAY = 86_400
 class Plant:
     """A member's turbines: from the wind at their hub to their net output."""
 
-    curve: PowerCurve
-    density_factor: float
+    conversion: Conversion
     count: int
-    kept_share: float
 
     @property
     def rated_kw(self) -> float:
         """Of all its turbines."""
-        return self.count * self.curve.rated_kw
-
-    @cached_property
-    def _scaled_curve(self) -> PowerCurve:
-        return for_density(self.curve, self.density_factor)
+        return self.count * self.conversion.turbine.rated_kw
 
     def power(self, speeds_ms: NDArray[np.floating]) -> FloatArray:
-        """Net power in kW; losses are spread evenly over time."""
-        gross = self._scaled_curve.power(speeds_ms.astype(np.float64) * self.density_factor)
-        return gross * (self.count * self.kept_share)
+        """Net power in kW."""
+        return self.conversion.net_kw(speeds_ms) * self.count
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,7 +96,7 @@ def summarize(record: Record, flags: Flags | None = None) -> DataSummary:
             *(int(mask.sum()) for mask in (flags.impossible, flags.spikes, flags.stuck))
         ),
         warnings=tuple(
-            dict.fromkeys((*record.warnings, *flags.warnings(record), *_doubts(record)))
+            dict.fromkeys((*record.warnings, *flags.warnings(record), *_record_warnings(record)))
         ),
     )
 
@@ -123,23 +123,23 @@ def _months(record: Record) -> tuple[Month, ...]:
     )
 
 
-def _doubts(record: Record) -> list[str]:
+def _record_warnings(record: Record) -> list[str]:
     """What makes the record as a whole a poor base for a model."""
-    valid, doubts = record.valid, []
+    valid, warnings = record.valid, []
     count = int(valid.sum())
     if count < len(record) / 2:
-        doubts.append(
+        warnings.append(
             f"Only {count / len(record):.1%} of the steps from first to last have values."
         )
     alone = int((valid[1:-1] & ~valid[:-2] & ~valid[2:]).sum())
     if alone > count / 5:
-        doubts.append(
+        warnings.append(
             f"{alone / count:.0%} of the values have no neighbour {duration(record.step_seconds)} "
             "away. If the step changes within the record, average it with the step option."
         )
     if record.step_seconds >= 86_400:
-        doubts.append(
+        warnings.append(
             f"Values {duration(record.step_seconds)} apart hide the changes of wind that a turbine "
             "follows, and so misstate its energy. Use hourly or ten-minute means."
         )
-    return doubts
+    return warnings

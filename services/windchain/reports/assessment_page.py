@@ -23,7 +23,8 @@ from windchain.reports.yield_sections import (
 from windchain.turbines.height import Correction
 
 P50_METHOD = (
-    "Doubtful values (spikes, a stuck sensor) are left out, and the speeds are moved to the hub. "
+    "Doubtful values (spikes, a stuck sensor) are left out, and the speeds are extrapolated to "
+    "hub height. "
     "The P50 is the power curve applied to every measured speed, less the losses. Each calendar "
     "month and each quarter of the day is weighted by its share of a year, so that gaps or a "
     "record of odd length do not bias it."

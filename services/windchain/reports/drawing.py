@@ -76,8 +76,8 @@ def inline_svg(
     assert found is not None
     body = re.sub(r"<(metadata|style)\b.*?</\1>", "", found[2], flags=re.DOTALL)
     body = re.sub(r"<[^>]*>", lambda tag: _lean(tag[0]), body)
-    opening = Markup('<svg viewBox="{}" role="img" aria-label="{}" font-family="{}"')
-    return opening.format(found[1], title, _FONTS) + Markup(
+    initial = Markup('<svg viewBox="{}" role="img" aria-label="{}" font-family="{}"')
+    return initial.format(found[1], title, _FONTS) + Markup(
         f' stroke-linejoin="round">{body}</svg>'
     )
 

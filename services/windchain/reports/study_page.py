@@ -78,7 +78,7 @@ def _answer(result: Study) -> str:
     caveat = ""
     if unmoved:
         whom = "all members" if 1 < len(unmoved) == len(result.members) else listed(unmoved)
-        caveat = f"For {whom} a height is unknown, so the wind was not moved to the hub. "
+        caveat = f"For {whom} a height is unknown, so the wind was not extrapolated to hub height. "
     return (
         f"{who} can be expected to yield {unit(energy.p50)} a year. {caveat}A single year has an "
         f"80% chance of lying between {unit.bare(energy.p90)} and {unit(energy.p10)}. Their output "

@@ -1,4 +1,4 @@
-"""The traits by which synthetic wind is compared with a record, over the record's own calendar."""
+"""Summary statistics of a series over a record's calendar, to compare synthetic wind with it."""
 
 from dataclasses import dataclass
 
@@ -23,8 +23,8 @@ def standard_power(speeds_ms: FloatArray) -> FloatArray:
 
 
 @dataclass(frozen=True, eq=False)
-class Traits:
-    """Of one series. A trait that the series is too short to show is NaN."""
+class SummaryStatistics:
+    """Of one series. A statistic that the series is too short to show is NaN."""
 
     mean_power: float
     step_change_ms: float
@@ -37,7 +37,7 @@ class Traits:
     hourly_means_ms: FloatArray
 
 
-class Gauge:
+class StatisticsMeter:
     """Measures series that lie on a record's grid, with the record's gaps cut from them.
 
     Hours, days and months are the record's local ones. A day or month counts if half is measured.
@@ -57,8 +57,8 @@ class Gauge:
         months = starts.astype("datetime64[M]").astype(np.int64)
         self._months = self._periods(months, 30 * day_steps)
 
-    def traits(self, speeds_ms: Singles, power: Singles) -> Traits:
-        """The traits of a series of speeds, and of the power that they give."""
+    def statistics(self, speeds_ms: Singles, power: Singles) -> SummaryStatistics:
+        """The summary statistics of a series of speeds, and of the power that they give."""
         if not speeds_ms.shape == power.shape == self._valid.shape:
             raise ValueError("A series must be as long as the record that it is compared with.")
         speed_sums, power_sums, step_change, lull = _scan(
@@ -66,7 +66,7 @@ class Gauge:
         )
         with np.errstate(invalid="ignore"):
             hourly_means = np.bincount(self._hours, speed_sums, 24) / self._hour_counts
-        return Traits(
+        return SummaryStatistics(
             mean_power=float(power_sums.sum() / self._counts.sum()),
             step_change_ms=step_change,
             daily_spread=_spread(power_sums, *self._days),

@@ -1,6 +1,6 @@
 """A turbine's power curve."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
 from windchain._core.ranges import number_within
 
-_FASTEST_MS = 100.0
+FASTEST_MS = 100.0
 _LARGEST_KW = 100_000.0
 MOST_POINTS = 10_000
 _USUAL_CUT_OUT_MS = 20.0
@@ -56,7 +56,7 @@ class PowerCurve:
                 "measured against the nameplate."
             )
         if self.rotor_diameter_m:
-            notes += _betz_doubts(speeds, power, self.rotor_diameter_m, self.air_density_kg_m3)
+            notes += _betz_warnings(speeds, power, self.rotor_diameter_m, self.air_density_kg_m3)
         object.__setattr__(self, "speeds_ms", speeds)
         object.__setattr__(self, "power_kw", power)
         object.__setattr__(self, "warnings", tuple(dict.fromkeys(notes)))
@@ -94,23 +94,6 @@ class PowerCurve:
         return (speeds >= self.cut_in_ms) & (speeds < self.cut_out_ms)
 
 
-def for_density(curve: PowerCurve, density_factor: float) -> PowerCurve:
-    """The curve to read at speeds that were scaled for air density.
-
-    A turbine cuts out at a real speed, whatever the air, so the cut-out is scaled with them.
-    """
-    if density_factor == 1:
-        return curve
-    cut_out = min(curve.cut_out_ms * density_factor, _FASTEST_MS)
-    speeds = np.append(curve.speeds_ms[curve.speeds_ms < min(cut_out, curve.cut_out_ms)], cut_out)
-    if cut_out > curve.cut_out_ms:
-        speeds = np.insert(speeds, -1, curve.cut_out_ms)
-    power = curve.power(np.minimum(speeds, curve.cut_out_ms))
-    if len(speeds) < 2 or not power.any():
-        return curve
-    return replace(curve, speeds_ms=speeds, power_kw=power, nameplate_kw=None)
-
-
 def _checked_points(
     speeds_ms: ArrayLike, power_kw: ArrayLike, notes: list[str]
 ) -> tuple[FloatArray, FloatArray]:
@@ -126,8 +109,8 @@ def _checked_points(
         speeds, power = speeds[~np.isnan(power)], power[~np.isnan(power)]
     if not 2 <= len(speeds) <= MOST_POINTS:
         raise _refusal(f"needs from 2 to {MOST_POINTS:,} points, not {len(speeds):,}.")
-    if wrong := speeds[~((speeds >= 0) & (speeds <= _FASTEST_MS))].tolist():
-        raise _refusal(f"has a speed of {wrong[0]:g}; give m/s, from 0 to {_FASTEST_MS:g}.")
+    if wrong := speeds[~((speeds >= 0) & (speeds <= FASTEST_MS))].tolist():
+        raise _refusal(f"has a speed of {wrong[0]:g}; give m/s, from 0 to {FASTEST_MS:g}.")
     if power.max() <= 0:
         raise _refusal("gives no power at any speed.")
     if power.max() > _LARGEST_KW:
@@ -173,7 +156,7 @@ def _without_holes(
     return speeds[~holes], power[~holes]
 
 
-def _betz_doubts(
+def _betz_warnings(
     speeds: FloatArray, power: FloatArray, diameter_m: float, density_kg_m3: float
 ) -> list[str]:
     """No rotor takes more than 16/27 of the wind's power. Light winds are too rough to judge."""

@@ -11,7 +11,6 @@ from typing import Literal
 
 from windchain._core.errors import InputError
 from windchain._core.ranges import number_within
-from windchain.records.record import Record
 
 STANDARD_DENSITY_KG_M3 = 1.225
 DEFAULT_SHEAR_EXPONENT = 1 / 7
@@ -34,8 +33,7 @@ class Correction:
     warnings: tuple[str, ...] = ()
 
 
-def to_hub_height(
-    record: Record,
+def hub_correction(
     height_m: float | None,
     hub_height_m: float | None,
     *,
@@ -43,12 +41,11 @@ def to_hub_height(
     roughness_m: float | None = None,
     air_density_kg_m3: float | None = None,
     curve_density_kg_m3: float = STANDARD_DENSITY_KG_M3,
-) -> tuple[Record, Correction]:
-    """The record at hub height and at the curve's air density, and what was applied.
+) -> Correction:
+    """The factors that extrapolate speeds to hub height and to the curve's air density.
 
     The log law is used if `roughness_m` is given, else the power law. If either height is unknown
-    the speeds stay at the measured height, with a warning. Screen the record first: the quality
-    checks are meant for speeds as measured.
+    the speeds stay at the measured height, with a warning.
     """
     for name, value, least, most in (
         ("height_m", height_m, 0.5, 1000.0),
@@ -68,9 +65,7 @@ def to_hub_height(
     if air_density_kg_m3 is not None:
         factor = (air_density_kg_m3 / curve_density_kg_m3) ** (1 / 3)
         correction = replace(correction, air_density_kg_m3=air_density_kg_m3, density_factor=factor)
-    speeds_ms = record.speeds_ms * (correction.height_factor * correction.density_factor)
-    warnings = record.warnings + correction.warnings
-    return replace(record, speeds_ms=speeds_ms, warnings=warnings), correction
+    return correction
 
 
 def _for_height(

@@ -11,7 +11,7 @@ from windchain.measures.batches import speed_batches
 from windchain.models.model import Model
 from windchain.records.record import Record
 from windchain.stats.autocorrelation import lag_sums, papers_lags
-from windchain.stats.summary_statistics import Gauge, Singles, standard_power
+from windchain.stats.summary_statistics import Singles, StatisticsMeter, standard_power
 from windchain.stats.targets import TARGETS, Target
 from windchain.turbines.curve import PowerCurve
 from windchain.validation.replay import longest_replay
@@ -179,7 +179,7 @@ class _Figures:
     """All that is compared of one series, as one vector: ratios, hourly means, autocorrelation."""
 
     def __init__(self, record: Record, turbine: PowerCurve | None) -> None:
-        self._gauge, self._valid = Gauge(record), record.valid
+        self._meter, self._valid = StatisticsMeter(record), record.valid
         self._power = standard_power if turbine is None else turbine.power
         near, week = papers_lags(record.step_seconds), _WEEK_SECONDS // record.step_seconds
         self._lags = min(max(near, week), len(record) // 2)
@@ -194,18 +194,18 @@ class _Figures:
 
     def of(self, speeds_ms: Singles) -> FloatArray:
         doubles = speeds_ms.astype(np.float64)
-        traits = self._gauge.traits(speeds_ms, self._power(doubles).astype(np.float32))
+        statistics = self._meter.statistics(speeds_ms, self._power(doubles).astype(np.float32))
         deviations = (doubles - doubles.mean(where=self._valid)) * self._valid
         covariances = lag_sums(deviations, self._lags) / self._pairs
         ratios = (
-            traits.mean_power,
-            traits.step_change_ms,
-            traits.daily_spread,
-            traits.monthly_spread,
-            traits.lull_steps,
+            statistics.mean_power,
+            statistics.step_change_ms,
+            statistics.daily_spread,
+            statistics.monthly_spread,
+            statistics.lull_steps,
         )
         acf = covariances / (float(covariances[0]) or np.nan)
-        return np.concatenate((ratios, traits.hourly_means_ms, acf))
+        return np.concatenate((ratios, statistics.hourly_means_ms, acf))
 
     def curves(self, figures: FloatArray) -> Curves:
         lags = np.unique(np.round(self._lags * np.linspace(0, 1, 400) ** 1.5).astype(np.int64))

@@ -80,7 +80,7 @@ models = Table(
     metadata,
     Column("number", _Serial, primary_key=True),
     Column("id", Text, nullable=False, unique=True),
-    # A brought kernel has no site.
+    # A user kernel has no site.
     Column("site", ForeignKey("sites.name", ondelete="CASCADE")),
     Column("description", JSON, nullable=False),
     Column("created_at", Double, nullable=False),

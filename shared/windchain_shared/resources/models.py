@@ -26,11 +26,11 @@ _EXISTS = select(models.c.number).where(models.c.id == bindparam("id"))
 
 
 class StoredModel(Answer):
-    """A model that was fitted or brought. Give its id as a job's `model`."""
+    """A model that was fitted, or given as a kernel. Give its id as a job's `model`."""
 
     id: str
     kind: str
-    site: str | None = Field(description="Null for a brought kernel.")
+    site: str | None = Field(description="Null for a user kernel.")
     data: DataPin | None = Field(description="The data that it was fitted on.")
     n_states: int
     edges_ms: list[float] | None
@@ -74,7 +74,7 @@ def bring_model(store: Store, model: Model) -> StoredModel:
 
 
 def delete_model(store: Store, model_id: str) -> None:
-    """Delete a brought kernel. A fitted model goes with its site."""
+    """Delete a user kernel. A fitted model goes with its site."""
     if (site := get_model(store, model_id).site) is not None:
         raise ConflictError(f"Model {model_id} is part of site {site!r}, and is deleted with it.")
     with store.writing() as connection:

@@ -7,7 +7,7 @@ from pydantic import Field
 from sqlalchemy import delete, select
 
 from windchain._core.errors import InputError
-from windchain._core.plain import from_plain, to_plain
+from windchain._core.plain import from_document, to_document, to_plain
 from windchain.turbines.catalogue import find_turbine, search_turbines, turbine_names
 from windchain.turbines.curve import PowerCurve
 from windchain_shared.db.store import NOW, Store
@@ -60,7 +60,7 @@ def list_turbines(store: Store, search: str = "") -> list[TurbineEntry]:
         stored = connection.scalars(select(turbines.c.curve).order_by(turbines.c.name)).all()
     words = search.lower().split()
     found = [
-        _described(from_plain(PowerCurve, curve), OWN_SOURCE)
+        _described(from_document(PowerCurve, curve), OWN_SOURCE)
         for curve in stored
         if all(word in f"{curve['name']} {OWN_SOURCE}".lower() for word in words)
     ]
@@ -73,7 +73,7 @@ def put_turbine(store: Store, name: str, curve: PowerCurve) -> TurbineCurve:
     if checked_name(name, "name") in turbine_names() and _own_curve(store, name) is None:
         raise ConflictError(f"The catalogue has a turbine {name!r}. Choose another name.", "name")
     curve = replace(curve, name=name)
-    values = {"curve": to_plain(curve), "updated_at": NOW}
+    values = {"curve": to_document(curve), "updated_at": NOW}
     statement = store.upsert(turbines).values(name=name, **values)
     with store.writing() as connection:
         connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
@@ -93,7 +93,7 @@ def _own_curve(store: Store, name: str) -> PowerCurve | None:
         return None
     with store.reading() as connection:
         stored = connection.scalar(select(turbines.c.curve).where(turbines.c.name == name))
-    return None if stored is None else from_plain(PowerCurve, stored)
+    return None if stored is None else from_document(PowerCurve, stored)
 
 
 def _catalogued(store: Store, name: str) -> PowerCurve:

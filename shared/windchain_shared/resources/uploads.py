@@ -9,7 +9,7 @@ from sqlalchemy import Connection, func, insert, update
 
 from windchain._core import archive
 from windchain._core.errors import InputError
-from windchain._core.plain import to_plain
+from windchain._core.plain import to_document
 from windchain.io.options import ReadOptions
 from windchain.io.reading import Reading, read_record, read_records
 from windchain.records import merging
@@ -102,7 +102,7 @@ def _draft(store: Store, name: str, reading: Reading, overwrite: bool) -> _Draft
         whole = summarize(merged.record) if merged.changed else site.data
         if merged.changed:
             whole = replace(whole, column=reading.summary.column, height_m=reading.height_m)
-    warnings = (*reading.summary.warnings, *merged.warnings, *_height_doubts(site, reading))
+    warnings = (*reading.summary.warnings, *merged.warnings, *_height_warnings(site, reading))
     upload = Upload(
         **vars(replace(reading.summary, warnings=warnings, height_m=reading.height_m)),
         site=name,
@@ -115,7 +115,7 @@ def _draft(store: Store, name: str, reading: Reading, overwrite: bool) -> _Draft
     return _Draft(base, upload, _row(merged.record, whole) if merged.changed else None)
 
 
-def _height_doubts(site: Site | None, reading: Reading) -> list[str]:
+def _height_warnings(site: Site | None, reading: Reading) -> list[str]:
     if site is None or site.height_m is None or reading.height_m in (None, site.height_m):
         return []
     return [
@@ -131,7 +131,7 @@ def _row(record: Record, summary: DataSummary) -> dict[str, Any]:
         "digest": hashlib.sha256(grid.encode() + values.tobytes()).hexdigest(),
         "step_seconds": record.step_seconds,
         "steps": len(record),
-        "summary": to_plain(summary),
+        "summary": to_document(summary),
         "content": archive.pack(record),
     }
 

@@ -5,25 +5,13 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias, Union
 
 from pydantic import Field, TypeAdapter
 
+from windchain_shared.kinds import KINDS
 from windchain_shared.specs.spec import Spec
 from windchain_shared.validation import validated
 
 # The module of each kind holds its spec, named after it: `fit.FitSpec`.
-_KINDS = (
-    "fit",
-    "sweep",
-    "simulate",
-    "reliability",
-    "energy",
-    "transitions",
-    "forecast",
-    "validate",
-    "assess",
-    "study",
-)
-
 SPECS: dict[str, type[Spec]] = {
-    kind: getattr(import_module(f"{__name__}.{kind}"), f"{kind.title()}Spec") for kind in _KINDS
+    kind: getattr(import_module(f"{__name__}.{kind}"), f"{kind.title()}Spec") for kind in KINDS
 }
 
 if TYPE_CHECKING:

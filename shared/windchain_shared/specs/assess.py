@@ -6,7 +6,6 @@ from pydantic import Field
 
 from windchain.assessment.assess import MOST_TURBINES, check_assessable
 from windchain.assessment.assumptions import WINDOW_HOURS, WINDOW_LIMIT_MS, Assumptions
-from windchain.assessment.result import Assessment
 from windchain.assessment.uncertainty import PRIOR_SPEED_VARIATION
 from windchain_shared.documents import Name, Request, either
 from windchain_shared.specs.fields import CurvePoints, Seed, Turbine
@@ -53,14 +52,13 @@ class SiteAssumptions(Request):
         placed = self.model_copy(update={"height_m": height_m})
         assumptions = Assumptions(**placed.assumptions)
         for turbine in turbines:
-            assumptions.correction(inputs.turbine(turbine))
+            assumptions.conversion(inputs.turbine(turbine))
         return placed
 
 
 class AssessSpec(SiteAssumptions, Spec):
     """What a turbine will yield at a site, how sure that is, and when it will stand still."""
 
-    result_type = Assessment
     example: ClassVar[dict[str, Any]] = {
         "kind": "assess",
         "site": "R80711",

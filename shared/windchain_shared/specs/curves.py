@@ -79,9 +79,7 @@ class CheckedCurveSpec(CurveSpec):
         for field in ("compare", "bootstrap"):
             if repeats := empirical.repeats(getattr(self, field), empirical.DEFAULT_RECORDS, field):
                 if model.record_steps is None:
-                    raise InputError(
-                        f"{field} needs a record, and a brought kernel has none.", field
-                    )
+                    raise InputError(f"{field} needs a record, and a user kernel has none.", field)
                 what = f"The record's steps times {field}"
                 inputs.settings.check_limit(
                     "max_samples", repeats * model.record_steps, what, field

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from windchain._core.errors import InputError
-from windchain.measures.energy import MAX_DISCOUNT, MAX_ORDER, EnergyResult
+from windchain.measures.energy import MAX_DISCOUNT, MAX_ORDER
 from windchain_shared.specs.curves import CheckedCurveSpec
 from windchain_shared.specs.fields import Turbine
 from windchain_shared.specs.inputs import Inputs
@@ -14,7 +14,6 @@ from windchain_shared.specs.inputs import Inputs
 class EnergySpec(CheckedCurveSpec):
     """The mean, variance, skewness, kurtosis and raw moments of the energy up to each step."""
 
-    result_type = EnergyResult
     example: ClassVar[dict[str, Any]] = {
         "kind": "energy",
         "site": "R80711",

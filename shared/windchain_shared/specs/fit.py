@@ -2,7 +2,6 @@
 
 from typing import Any, ClassVar, Literal, Self
 
-from windchain.measures.description import FitResult
 from windchain_shared.specs.inputs import Inputs
 from windchain_shared.specs.modelled import ModelSpec
 
@@ -10,7 +9,6 @@ from windchain_shared.specs.modelled import ModelSpec
 class FitSpec(ModelSpec):
     """Fit a model to a site and describe it."""
 
-    result_type = FitResult
     example: ClassVar[dict[str, Any]] = {
         "kind": "fit",
         "site": "R80711",

@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
-from windchain.measures.forecast import DEFAULT_QUANTILES, ForecastResult, checked_quantiles
+from windchain.measures.forecast import DEFAULT_QUANTILES, checked_quantiles
 from windchain.models.kinds import Kind
 from windchain_shared.specs.curves import CurveSpec
 from windchain_shared.specs.fields import StartField, Turbine
@@ -14,7 +14,6 @@ from windchain_shared.specs.inputs import Inputs
 class ForecastSpec(CurveSpec):
     """State probabilities, and quantiles of speed and power, from the site's latest values."""
 
-    result_type = ForecastResult
     default_model: ClassVar[Kind] = "multiscale"  # type: ignore[assignment]
     example: ClassVar[dict[str, Any]] = {
         "kind": "forecast",

@@ -43,7 +43,7 @@ class Inputs:
         return self._named[turbine]
 
     def stored_model(self, model_id: str) -> StoredModel:
-        """A model that has been fitted or brought."""
+        """A model that has been fitted, or given as a kernel."""
         model = get_model(self._store, model_id)
         if model.data is not None:
             self._model_data.append(model.data)

@@ -74,7 +74,7 @@ ModelField = Annotated[
 def named_model(
     inputs: Inputs, model: str | ModelOptions, site: str | None
 ) -> tuple[StoredModel | ModelOptions, str | None]:
-    """What a `ModelField` stands for, and its site. Only a brought kernel has none."""
+    """What a `ModelField` stands for, and its site. Only a user kernel has none."""
     if isinstance(model, str) and model not in kinds.KINDS:
         stored = inputs.stored_model(model)
         if site not in (None, stored.site):
@@ -93,7 +93,7 @@ def locate_option(field: str | None) -> str | None:
 
 @dataclass(frozen=True)
 class ModelFacts:
-    """What is known of a job's model before it is fitted. A brought kernel has no record."""
+    """What is known of a job's model before it is fitted. A user kernel has no record."""
 
     kind: str
     n_states: int
@@ -138,7 +138,7 @@ def _check_start(inputs: Inputs, start: StartField, site: str | None, model: Mod
         start.to_start().check(model.n_states)
     elif start == "latest":
         if site is None:
-            raise InputError("A brought kernel has no record, so it has no 'latest'.", "start")
+            raise InputError("A user kernel has no record, so it has no 'latest'.", "start")
         step = inputs.site(site).step_seconds
         if step != model.step_seconds:
             raise InputError(

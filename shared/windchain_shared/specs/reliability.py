@@ -5,7 +5,6 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from windchain._core.errors import InputError, whole_number
-from windchain.measures.reliability import ReliabilityResult
 from windchain_shared.specs.curves import CheckedCurveSpec
 from windchain_shared.specs.fields import Turbine
 from windchain_shared.specs.inputs import Inputs
@@ -14,7 +13,6 @@ from windchain_shared.specs.inputs import Inputs
 class ReliabilitySpec(CheckedCurveSpec):
     """The chance that a turbine is producing, keeps producing, or is producing again."""
 
-    result_type = ReliabilityResult
     example: ClassVar[dict[str, Any]] = {
         "kind": "reliability",
         "site": "R80711",

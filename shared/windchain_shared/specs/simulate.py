@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from windchain._core.errors import InputError
-from windchain.measures.simulation import DEFAULT_TRAJECTORIES, SimulationResult
+from windchain.measures.simulation import DEFAULT_TRAJECTORIES
 from windchain_shared.specs.fields import Count, Length, Moment, Seed, StartField
 from windchain_shared.specs.inputs import Inputs
 from windchain_shared.specs.modelled import ModelSpec
@@ -19,7 +19,6 @@ _LONGEST_KEPT_YEARS = 7000  # Stamps are written with four-digit years.
 class SimulateSpec(ModelSpec):
     """Make synthetic wind, compare its statistics with the record's, and keep some to download."""
 
-    result_type = SimulationResult
     example: ClassVar[dict[str, Any]] = {
         "kind": "simulate",
         "site": "R80711",
@@ -50,7 +49,7 @@ class SimulateSpec(ModelSpec):
         length = self.steps or model.record_steps
         if length is None:
             raise InputError(
-                "A brought kernel has no record to take a span from. Give steps.", "steps"
+                "A user kernel has no record to take a span from. Give steps.", "steps"
             )
         steps = inputs.steps(length, model.step_seconds, "steps", "max_steps")
         trajectories = self.trajectories or max(DEFAULT_TRAJECTORIES, self.keep or 0)

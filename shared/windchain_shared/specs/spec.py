@@ -5,16 +5,12 @@ from typing import Any, ClassVar, Self
 
 from pydantic import Field
 
-from windchain._core.results import Result
 from windchain_shared.documents import Request
 from windchain_shared.specs.inputs import Inputs
 
 
 class Spec(Request):
     """A subclass narrows `kind` to one `Literal`. If it has a `seed`, a missing one is drawn."""
-
-    result_type: ClassVar[type[Result]]
-    """The library's result. Its fields are the job's JSON and its OpenAPI schema."""
 
     example: ClassVar[dict[str, Any]]
     """A request that works once La Haute Borne's R80711 is a site. The tests run it."""

@@ -7,7 +7,6 @@ from pydantic import Field
 from windchain._core.errors import InputError
 from windchain.assessment.assess import COARSEST_STEP_SECONDS, assessed_step
 from windchain.portfolio.members import MOST_COUNT, check_names
-from windchain.portfolio.result import Study
 from windchain.portfolio.study import DEFAULT_STEPS, MOST_THRESHOLD_KW, kept_steps
 from windchain_shared.documents import Name
 from windchain_shared.specs.assess import SiteAssumptions
@@ -27,7 +26,6 @@ class StudyMember(SiteAssumptions):
 class StudySpec(Spec):
     """Assess each member of a farm or portfolio, and their total from a joint simulation."""
 
-    result_type = Study
     example: ClassVar[dict[str, Any]] = {
         "kind": "study",
         "members": [

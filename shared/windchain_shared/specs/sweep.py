@@ -6,7 +6,7 @@ from pydantic import Field
 
 from windchain._core.errors import InputError
 from windchain.models.kinds import MAX_MEMORY
-from windchain.validation.sweep import DEFAULT_MEMORIES, DEFAULT_TRAJECTORIES, SweepResult
+from windchain.validation.sweep import DEFAULT_MEMORIES, DEFAULT_TRAJECTORIES
 from windchain_shared.documents import Name
 from windchain_shared.resources.models import StoredModel
 from windchain_shared.specs.fields import Count, Seed
@@ -18,7 +18,6 @@ from windchain_shared.specs.spec import Spec
 class SweepSpec(Spec):
     """Find the memory at which `indexed` best gives the record's autocorrelation."""
 
-    result_type = SweepResult
     uses_model = True
     example: ClassVar[dict[str, Any]] = {"kind": "sweep", "site": "R80711", "memories": [3, 7, 14]}
 
@@ -42,7 +41,7 @@ class SweepSpec(Spec):
             raise InputError(f"Only indexed has a memory to sweep, not {model.kind}.", "model.kind")
         if model.memory is not None:
             raise InputError("A sweep chooses the memory. List those to try in memories.", "memory")
-        assert site is not None  # Only a brought kernel has none, and that is never indexed.
+        assert site is not None  # Only a user kernel has none, and that is never indexed.
         memories = sorted(set(self.memories))
         inputs.samples(inputs.site(site).steps * len(memories), self.trajectories)
         longest = model.model_copy(update={"memory": memories[-1]}).resolve(inputs, site, "indexed")

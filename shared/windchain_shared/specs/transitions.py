@@ -4,7 +4,6 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
-from windchain.measures.transitions import TransitionsResult
 from windchain_shared.specs.curves import CurveSpec
 from windchain_shared.specs.inputs import Inputs
 
@@ -12,7 +11,6 @@ from windchain_shared.specs.inputs import Inputs
 class TransitionsSpec(CurveSpec):
     """Where the wind will be, and where it will have come from, at each step."""
 
-    result_type = TransitionsResult
     example: ClassVar[dict[str, Any]] = {
         "kind": "transitions",
         "site": "R80711",

@@ -7,7 +7,6 @@ from pydantic import Field, StringConstraints
 from windchain._core.errors import InputError
 from windchain.models.kinds import KINDS
 from windchain.turbines.curve import PowerCurve
-from windchain.validation.result import ValidationResult
 from windchain.validation.scorecard import MOST_TRAJECTORIES
 from windchain.validation.validate import MOST_MODELS, ValidationPlan
 from windchain_shared.documents import Name, either
@@ -26,7 +25,6 @@ _PERIOD = "Like '2014', '2014-01/2015-06' or '2015-07/'. By default, the rest of
 class ValidateSpec(Spec):
     """The scorecard of each model beside a Gaussian baseline, and forecast scores."""
 
-    result_type = ValidationResult
     example: ClassVar[dict[str, Any]] = {
         "kind": "validate",
         "site": "R80711",

@@ -11,9 +11,16 @@ from windchain import InputError, PowerCurve, list_turbines
 from windchain.io.curves.argument import as_curve
 from windchain.records.record import Record
 from windchain.turbines.catalogue import find_turbine
-from windchain.turbines.height import to_hub_height
+from windchain.turbines.conversion import Siting
 
 RECORD = Record.of(wind(50))
+
+
+def converted(height_m, hub_height_m, **siting):
+    """The record's speeds as a curve gets them, and what was applied."""
+    siting = Siting(height_m=height_m, hub_height_m=hub_height_m, **siting)
+    conversion = siting.conversion(PowerCurve([3, 12, 25], [0, 100, 100]))
+    return conversion.curve_speeds(RECORD.speeds_ms), conversion.correction
 
 
 def test_there_is_no_power_above_the_cut_out_without_a_closing_zero():
@@ -58,21 +65,19 @@ def test_a_years_energy_depends_on_neither_the_step_nor_a_leap_day(year, step):
 
 @pytest.mark.parametrize("heights", [(None, 80), (10, None), (None, None)])
 def test_a_missing_height_leaves_the_speeds_and_warns(heights):
-    moved, correction = to_hub_height(RECORD, *heights)
-    np.testing.assert_array_equal(moved.speeds_ms, RECORD.speeds_ms)
+    moved, correction = converted(*heights)
+    np.testing.assert_array_equal(moved, RECORD.speeds_ms)
     assert correction.method == "none"
-    assert "unknown" in moved.warnings[0]
+    assert "unknown" in correction.warnings[0]
 
 
 def test_both_laws_of_height_agree_with_windpowerlib():
     speeds = RECORD.speeds_ms
-    moved, correction = to_hub_height(RECORD, 60, 80, shear_exponent=0.2)
-    assert moved.speeds_ms == pytest.approx(
-        wind_speed.hellman(speeds, 60, 80, hellman_exponent=0.2)
-    )
+    moved, correction = converted(60, 80, shear_exponent=0.2)
+    assert moved == pytest.approx(wind_speed.hellman(speeds, 60, 80, hellman_exponent=0.2))
     assert (correction.method, correction.warnings) == ("power_law", ())
-    moved, correction = to_hub_height(RECORD, 10, 100, roughness_m=0.05)
-    assert moved.speeds_ms == pytest.approx(wind_speed.logarithmic_profile(speeds, 10, 100, 0.05))
+    moved, correction = converted(10, 100, roughness_m=0.05)
+    assert moved == pytest.approx(wind_speed.logarithmic_profile(speeds, 10, 100, 0.05))
     assert correction.method == "log_law"
     assert "far apart" in correction.warnings[0]
 
@@ -80,8 +85,8 @@ def test_both_laws_of_height_agree_with_windpowerlib():
 def test_thin_air_gives_less_power_in_proportion():
     grid = np.linspace(0, 25, 2501)
     cubic = PowerCurve(grid, grid**3)
-    moved, _ = to_hub_height(RECORD, 80, 80, air_density_kg_m3=0.98)
-    ratio = cubic.power(moved.speeds_ms) / cubic.power(RECORD.speeds_ms)
+    moved, _ = converted(80, 80, air_density_kg_m3=0.98)
+    ratio = cubic.power(moved) / cubic.power(RECORD.speeds_ms)
     assert ratio == pytest.approx(0.98 / 1.225, rel=1e-3)
 
 
@@ -95,7 +100,7 @@ def test_thin_air_gives_less_power_in_proportion():
 )
 def test_impossible_site_figures_are_refused(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
-        to_hub_height(RECORD, 60, 80, **wrong)
+        converted(60, 80, **wrong)
 
 
 def test_the_catalogue_agrees_with_windpowerlib():

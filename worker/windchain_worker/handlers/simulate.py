@@ -38,7 +38,7 @@ def _keep(work: Work, plan: SimulationPlan, count: int) -> None:
 
 
 def _stamps(plan: SimulationPlan, begin: int, count: int) -> pd.Index:
-    """A brought kernel has no calendar unless it is given a step and a start_time."""
+    """A user kernel has no calendar unless it is given a step and a start_time."""
     model = plan.model
     if plan.start_time is None or model.step_seconds is None:
         return pd.RangeIndex(begin, begin + count, name="step")

@@ -31,7 +31,7 @@ Words = NDArray[np.uint64]
 
 
 @dataclass(frozen=True, eq=False)
-class Walkers:
+class EnsembleState:
     """Trajectories under way, one to a column. `Chain.walk` moves them in place."""
 
     averages: Singles
@@ -71,12 +71,12 @@ class Chain:
         seconds = clocks(record.first, self.step_seconds, np.arange(len(record)))
         return self._inner(record.speeds_ms) - self.calendar.at(seconds)
 
-    def walkers(
+    def ensemble(
         self, averages: FloatTable, speeds_ms: FloatArray, seconds: IntArray, keys: Words
-    ) -> Walkers:
+    ) -> EnsembleState:
         """Trajectories with a row of `averages` each, and their speeds, clocks and streams."""
         speeds_ms = self._inner(speeds_ms)
-        return Walkers(
+        return EnsembleState(
             averages=np.array(averages.T, np.float32, order="C"),
             speeds_ms=speeds_ms.astype(np.float32),
             bins=self.table.bins(speeds_ms).astype(np.uint32),
@@ -85,18 +85,22 @@ class Chain:
             mirrors=np.zeros(len(keys), np.uint64),
         )
 
-    def chunks(self, walkers: Walkers, steps: int) -> Iterator[tuple[int, NDArray[np.uint16]]]:
+    def chunks(
+        self, ensemble: EnsembleState, steps: int
+    ) -> Iterator[tuple[int, NDArray[np.uint16]]]:
         """Move on by `steps`, giving each chunk's first step and its levels, a row for a step."""
-        levels = np.empty((_CHUNK, len(walkers.bins)), np.uint16)
+        levels = np.empty((_CHUNK, len(ensemble.bins)), np.uint16)
         for begin in range(0, steps, _CHUNK):
-            self._advance(walkers, levels[: steps - begin])
+            self._advance(ensemble, levels[: steps - begin])
             yield begin, levels[: steps - begin]
 
-    def walk(self, walkers: Walkers, labels: NDArray[Any], out: NDArray[Any], column: int) -> None:
+    def walk(
+        self, ensemble: EnsembleState, labels: NDArray[Any], out: NDArray[Any], column: int
+    ) -> None:
         """Fill `out` from `column` on with the label of each further step's level."""
-        if labels.shape != (LEVELS,) or len(out) != len(walkers.bins):
-            raise ValueError("There must be a label for each level and a row for each walker.")
-        for begin, levels in self.chunks(walkers, out.shape[1] - column):
+        if labels.shape != (LEVELS,) or len(out) != len(ensemble.bins):
+            raise ValueError("There must be a label for each level and a row for each member.")
+        for begin, levels in self.chunks(ensemble, out.shape[1] - column):
             _spread(levels, labels, out, column + begin)
 
     def _inner(self, speeds_ms: FloatArray) -> FloatArray:
@@ -108,15 +112,15 @@ class Chain:
         given, places, counts = np.unique(self.speeds_ms, return_inverse=True, return_counts=True)
         return given, np.bincount(places, self.table.levels_ms) / counts
 
-    def _advance(self, walkers: Walkers, levels: NDArray[np.uint16]) -> None:
+    def _advance(self, ensemble: EnsembleState, levels: NDArray[np.uint16]) -> None:
         _advance(
             levels,
-            walkers.averages,
-            walkers.speeds_ms,
-            walkers.bins,
-            walkers.clocks,
-            walkers.counters,
-            walkers.mirrors,
+            ensemble.averages,
+            ensemble.speeds_ms,
+            ensemble.bins,
+            ensemble.clocks,
+            ensemble.counters,
+            ensemble.mirrors,
             self.step_seconds,
             self.calendar.slots,
             *self._packed,
@@ -135,7 +139,7 @@ class Chain:
             table.index_floor_ms,
             1 / table.mark_width_ms,
             table.levels_ms,
-            table.surprises_ms,
+            table.innovations_ms,
         )
         return (
             *(np.ascontiguousarray(array, np.float32) for array in singles),
@@ -173,7 +177,7 @@ def _advance(
     floors: Singles,
     marks_per_ms: Singles,
     level_speeds: Singles,
-    surprises: Singles,
+    innovations: Singles,
     level_bins: NDArray[np.uint8],
     spans: Words,
     level_floor: np.float32,
@@ -184,7 +188,7 @@ def _advance(
     lanes = len(speeds)
     anomaly, index = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
     mean, draws = np.empty(lanes, np.float32), np.empty(lanes, np.uint64)
-    surprise, cells = np.empty(lanes, np.float32), np.empty(lanes, np.uint32)
+    innovation, cells = np.empty(lanes, np.float32), np.empty(lanes, np.uint32)
     half, low_half = np.uint64(32), np.uint64(0xFFFFFFFF)
     reach, one_clock = resolution / np.float32(2), True
     for lane in range(lanes):
@@ -229,17 +233,19 @@ def _advance(
             row = bins[lane]
             mark = _clipped((index[lane] - floors[row]) * marks_per_ms[row], MARKS)
             span = spans[np.uint64(row) * np.uint64(MARKS) + np.uint64(mark)]
-            surprise[lane] = surprises[(span >> half) + (draws[lane] * (span & low_half) >> half)]
+            innovation[lane] = innovations[
+                (span >> half) + (draws[lane] * (span & low_half) >> half)
+            ]
         for lane in range(lanes):
             cells[lane] = _clipped(
-                (index[lane] + surprise[lane] - level_floor) * levels_per_ms, LEVELS
+                (index[lane] + innovation[lane] - level_floor) * levels_per_ms, LEVELS
             )
         for lane in range(lanes):
             speeds[lane], bins[lane] = level_speeds[cells[lane]], level_bins[cells[lane]]
         for lane in range(lanes):
             ahead = index[lane] - speeds[lane]
             by_index = reach * ahead / (abs(ahead) + resolution)
-            by_dither = min(max(ahead + surprise[lane], -reach), reach)
+            by_dither = min(max(ahead + innovation[lane], -reach), reach)
             tie_break = by_dither + index_say * (by_index - by_dither)
             levels[step, lane] = _clipped(
                 (speeds[lane] + tie_break - level_floor) * levels_per_ms, LEVELS

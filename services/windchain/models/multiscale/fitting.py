@@ -11,7 +11,7 @@ from windchain.models.multiscale.calibration import Calibration
 from windchain.models.multiscale.chain import Chain
 from windchain.models.multiscale.memory import Memory
 from windchain.models.multiscale.model import MultiscaleModel
-from windchain.models.multiscale.parameters import Dials
+from windchain.models.multiscale.parameters import Parameters
 from windchain.models.multiscale.ranking import ranked_speeds
 from windchain.models.multiscale.simulated_moments import Stage, most_variation_ms
 from windchain.models.multiscale.starts import measured_starts
@@ -35,7 +35,7 @@ def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
     chain = Chain(record.step_seconds, calendar, memory, table, table.levels_ms)
     moments = measured_starts(chain, record, np.flatnonzero(record.valid))
     calibration = Calibration(
-        Dials(chain, record.speeds_ms, index, steps),
+        Parameters(chain, record.speeds_ms, index, steps),
         Stage(record, moments),
         lambda speeds: calendars.fit(speeds, kept),
     )
@@ -72,10 +72,10 @@ def _telling_terms(record: Record, calendars: CalendarFit) -> BoolArray:
     # The weather is judged beside a plain calendar: a full one would have soaked some up.
     anomalies = _anomalies(record, calendars.fit(record.speeds_ms, calendars.terms_to(1)))
     memory = _memory(record, anomalies)
-    surprise = np.nanvar(anomalies[1:] - memory.predictions(anomalies)[:-1])
+    innovation = np.nanvar(anomalies[1:] - memory.predictions(anomalies)[:-1])
     radians = 2 * np.pi * record.step_seconds / DAY_SECONDS
-    slow = surprise * memory.spectrum(radians / np.geomspace(10, 180, 12)).max()
+    slow = innovation * memory.spectrum(radians / np.geomspace(10, 180, 12)).max()
     # Weather so slow that it would make years differ more than they do is season after all.
     slow = min(slow, most_variation_ms(record) ** 2 * len(record.sorted_ms))
-    daily = surprise * memory.spectrum(radians * np.arange(1.0, calendars.shape[1] // 2 + 1))
+    daily = innovation * memory.spectrum(radians * np.arange(1.0, calendars.shape[1] // 2 + 1))
     return calendars.telling_terms(np.maximum(np.append(slow, daily), 1e-12))

@@ -70,7 +70,7 @@ class MultiscaleModel(Model):
         table = self._chain.table
         sizes = np.diff(table.bounds)
         counts = np.zeros((len(sizes), self.n_states))
-        levels = table.levels(np.repeat(table.mean_index_ms, sizes) + table.surprises_ms)
+        levels = table.levels(np.repeat(table.mean_index_ms, sizes) + table.innovations_ms)
         next_states = self._states_of(self._chain.speeds_ms)[levels]
         np.add.at(counts, (np.repeat(np.arange(len(sizes)), sizes), next_states), 1)
         context, next_state = np.nonzero(counts)
@@ -129,8 +129,8 @@ class _Sampler:
             rows = out[begin : begin + LANES]
             numbers = range(first + begin, first + begin + len(rows))
             if isinstance(self.starts, LongRun):
-                chain.walk(self.starts.walkers(seed, numbers), labels, rows, 0)
+                chain.walk(self.starts.ensemble(seed, numbers), labels, rows, 0)
             else:
-                walkers, speeds = self.starts.walkers(seed, numbers)
+                ensemble, speeds = self.starts.ensemble(seed, numbers)
                 rows[:, :1] = label(speeds)[:, None]
-                chain.walk(walkers, labels, rows, 1)
+                chain.walk(ensemble, labels, rows, 1)

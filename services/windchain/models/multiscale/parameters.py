@@ -1,9 +1,9 @@
 """What calibration may turn, and what it costs to turn it.
 
-A setting holds what is added to each of the memory's weights. Then come three dials for each zone
-of speed, from lulls to storms: a drift, how strongly the memory pulls, and how large the surprises
-are. The last dial straightens the table: at 1 every context's surprises average to nothing, so the
-index alone says where the speed is heading, and no calm can trap a trajectory.
+A setting holds what is added to each of the memory's weights. Then come three parameters for each
+zone of speed, from lulls to storms: a drift, how strongly the memory pulls, and how large the
+innovations are. The last parameter straightens the table: at 1 every context's innovations average
+to nothing, so the index alone says where the speed is heading, and no calm can absorb a trajectory.
 """
 
 from dataclasses import replace
@@ -20,7 +20,7 @@ _ZONE_SHARES = np.array([0.02, 0.15, 0.5, 0.85, 0.98])
 _ZONES = len(_ZONE_SHARES)
 
 # Turns of these sizes cost 1 each: changes in the logarithm of the spectrum, a drift in standard
-# deviations of the surprise, and shares of the pull and of the surprises.
+# deviations of the innovation, and shares of the pull and of the innovations.
 _SPECTRUM, _DIP, _DRIFT, _PULL, _SIZE = 0.35, 0.5, 0.1, 0.5, 0.15
 
 
@@ -36,8 +36,8 @@ def zone_weights(counts: IntArray | FloatArray) -> FloatTable:
     return np.array([np.interp(shares, _ZONE_SHARES, peak) for peak in np.eye(_ZONES)])
 
 
-class Dials:
-    """Of one chain. `steps` are those of its record that the table's surprises followed."""
+class Parameters:
+    """Of one chain. `steps` are those of its record that the table's innovations followed."""
 
     def __init__(
         self, chain: Chain, speeds_ms: FloatArray, index_ms: FloatArray, steps: IntArray
@@ -58,10 +58,10 @@ class Dials:
         self._zones = zone_weights(counts)[:, bins]
         pulls = context_means(index_ms[steps] - speeds_ms[steps])
         self._pulls = pulls - (np.bincount(bins, pulls * self._sizes) / counts)[bins]
-        surprises = speeds_ms[steps + 1] - index_ms[steps]
-        self._leanings = context_means(surprises)
-        self._centred = surprises - np.repeat(self._leanings, self._sizes)
-        self._surprise_ms = max(float(surprises.std()), 1e-6)
+        innovations = speeds_ms[steps + 1] - index_ms[steps]
+        self._leanings = context_means(innovations)
+        self._centred = innovations - np.repeat(self._leanings, self._sizes)
+        self._innovation_ms = max(float(innovations.std()), 1e-6)
         self._spread_ms = float(np.nanstd(speeds_ms))
 
     def memory(self, setting: FloatArray) -> Memory:
@@ -72,11 +72,11 @@ class Dials:
     def turned(self, setting: FloatArray, calendar: Calendar) -> Chain:
         """The chain at this setting."""
         drift, pull, size = setting[self.weights : -1].reshape(3, _ZONES) @ self._zones
-        shifts = drift * self._surprise_ms + pull * self._pulls - setting[-1] * self._leanings
+        shifts = drift * self._innovation_ms + pull * self._pulls - setting[-1] * self._leanings
         changes = np.repeat(shifts, self._sizes)
         changes += np.repeat(np.expm1(size), self._sizes) * self._centred
         table = self.chain.table
-        table = replace(table, surprises_ms=table.surprises_ms + changes.astype(np.float32))
+        table = replace(table, innovations_ms=table.innovations_ms + changes.astype(np.float32))
         return replace(self.chain, calendar=calendar, memory=self.memory(setting), table=table)
 
     def fades(self, setting: FloatArray) -> bool:
@@ -105,6 +105,6 @@ class Dials:
         turns = 0.25 * directions / np.abs(slopes @ directions.T).max(axis=0)[:, None]
         # A drift is multiplied by the memory, the more the less it forgets.
         forgetting = max(1 - memory.weights[: len(memory.rates)].sum(), 1e-6)
-        drift = min(0.4 * forgetting * self._spread_ms / self._surprise_ms, 0.05)
+        drift = min(0.4 * forgetting * self._spread_ms / self._innovation_ms, 0.05)
         others = np.append(np.repeat([drift, 0.25, 0.08], _ZONES), 0.25)
         return np.asarray(block_diag(turns, np.diag(others)), np.float64)

@@ -35,8 +35,8 @@ def ranked_speeds(moments: Starts, record: Record) -> FloatArray:
     visits, energies = np.zeros(LEVELS, np.int64), np.zeros((batches, LANES))
     for batch in range(batches):
         numbers = range(batch * LANES, (batch + 1) * LANES)
-        walkers = settled(moments, seconds, 1, numbers, mirrored=True)
-        for begin, levels in chain.chunks(walkers, len(record)):
+        ensemble = settled(moments, seconds, 1, numbers, mirrored=True)
+        for begin, levels in chain.chunks(ensemble, len(record)):
             _tally(levels, record.valid[begin:], power, visits, energies[batch])
             checkpoint((batch + begin / len(record)) / batches)
         pairs = energies[: batch + 1].reshape(-1, 2).sum(axis=1)

@@ -38,13 +38,13 @@ class LinearTheory:
         self._lost = lost
 
         singles = calendar_ms.astype(np.float32)
-        fixed = stage.gauge.traits(singles, singles)
+        fixed = stage.meter.statistics(singles, singles)
         self._fixed_periods = np.nan_to_num([fixed.daily_spread, fixed.monthly_spread]) ** 2
         self._total = float(np.nanvar(record.speeds_ms))
         self._weather = max(float(np.nanvar(record.speeds_ms - calendar_ms)), 1e-12)
 
     def slopes(self, memory: Memory, misses: FloatArray) -> FloatTable:
-        """A row for each of a rehearsal's `misses`, and a column for each weight."""
+        """A row for each of a simulation's `misses`, and a column for each weight."""
         spectrum = memory.spectrum(self._frequencies)
         spectrum *= self._weather / (self._variance @ spectrum)
         change = spectrum[:, None] * memory.log_spectrum_slopes(self._frequencies)

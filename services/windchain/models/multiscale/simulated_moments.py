@@ -16,7 +16,7 @@ from windchain.models.multiscale.starts import Starts, settled
 from windchain.models.multiscale.table import LEVELS
 from windchain.records.record import Record
 from windchain.stats.autocorrelation import papers_lags
-from windchain.stats.summary_statistics import Gauge, Singles, standard_power
+from windchain.stats.summary_statistics import Singles, StatisticsMeter, standard_power
 
 _MOST_HELD_STEPS = 2**26
 _TELLING_YEARS = 3.0
@@ -35,7 +35,7 @@ def most_variation_ms(record: Record) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Rehearsal:
+class SimulatedMoments:
     """How some trajectories differ from the record. What the record cannot show counts as 0."""
 
     misses: FloatArray
@@ -48,11 +48,11 @@ class Rehearsal:
 
 
 class Stage:
-    """Where chains are rehearsed: one record, and the lags at which it is compared."""
+    """Where chains are simulated: one record, and the lags at which it is compared."""
 
     def __init__(self, record: Record, moments: Starts) -> None:
         self.record = record
-        self.gauge = Gauge(record)
+        self.meter = StatisticsMeter(record)
         checkpoint(0.0)
         self._moments = moments
         self._ranked = record.sorted_ms
@@ -73,7 +73,7 @@ class Stage:
         power = standard_power(speeds).astype(np.float32)
         self.measured = self._measure(speeds.astype(np.float32), power)
 
-    def rehearse(self, chain: Chain, years: float, piece_days: float) -> Rehearsal:
+    def simulate_moments(self, chain: Chain, years: float, piece_days: float) -> SimulatedMoments:
         """Simulate about `years`, give the levels the record's distribution, and measure."""
         length = len(self.record)
         trajectories, pieces = self._cast(years, piece_days)
@@ -98,7 +98,7 @@ class Stage:
             misses[-4:] = np.log(means[-4:] / self.measured[-4:])
         bend = np.mean(bends, axis=0) / self._ranked.std()
         misses = np.r_[misses, self._excess_variation(means_ms), bend]
-        return Rehearsal(np.nan_to_num(misses, posinf=0, neginf=0), total / len(rows))
+        return SimulatedMoments(np.nan_to_num(misses, posinf=0, neginf=0), total / len(rows))
 
     def _excess_variation(self, means_ms: list[float]) -> float:
         """Unchecked, the cheapest way to a monthly spread may be gales that go on for months."""
@@ -119,7 +119,7 @@ class Stage:
         return trajectories, pieces
 
     def _simulate(self, chain: Chain, numbers: range, pieces: int) -> NDArray[np.uint16]:
-        """Every rehearsal has the same draws."""
+        """Every simulation has the same draws."""
         record = self.record
         length = -(-len(record) // pieces)
         seconds = clocks(record.first, record.step_seconds, np.arange(pieces) * length)
@@ -128,18 +128,18 @@ class Stage:
         paths = np.empty((len(numbers), length), np.uint16)
         for row in range(0, len(numbers), LANES):
             lanes = numbers[row : row + LANES]
-            walkers = settled(moments, seconds[np.array(lanes) % pieces], 0, lanes)
-            chain.walk(walkers, np.arange(LEVELS, dtype=np.uint16), paths[row : row + LANES], 0)
+            ensemble = settled(moments, seconds[np.array(lanes) % pieces], 0, lanes)
+            chain.walk(ensemble, np.arange(LEVELS, dtype=np.uint16), paths[row : row + LANES], 0)
         return paths.reshape(-1, pieces * length)
 
     def _measure(self, speeds: Singles, power: Singles) -> FloatArray:
-        traits = self.gauge.traits(speeds, power)
+        statistics = self.meter.statistics(speeds, power)
         with np.errstate(invalid="ignore", divide="ignore"):
             covariances = self._products(_centred(speeds, self._valid)) / self._pairs
             near, far = np.split(covariances, [len(self.near_lags) + 1])
             acf = np.concatenate((near[1:] / near[0], far[1:] / far[0]))
-        spreads = (traits.daily_spread, traits.monthly_spread)
-        return np.append(acf, (traits.step_change_ms, *spreads, traits.lull_steps))
+        spreads = (statistics.daily_spread, statistics.monthly_spread)
+        return np.append(acf, (statistics.step_change_ms, *spreads, statistics.lull_steps))
 
     def _products(self, values: Singles) -> FloatArray:
         hourly = np.ascontiguousarray(values[:: self._stride])

@@ -7,7 +7,7 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clock, clocks
-from windchain.models.multiscale.chain import Chain, Walkers
+from windchain.models.multiscale.chain import Chain, EnsembleState
 from windchain.models.multiscale.table import even_shares
 from windchain.models.streams import stream_keys, uniforms
 from windchain.records.record import Record
@@ -27,12 +27,12 @@ class Starts:
     speeds_ms: FloatArray
     seconds: IntArray
 
-    def walkers(self, seed: int, numbers: range) -> tuple[Walkers, FloatArray]:
+    def ensemble(self, seed: int, numbers: range) -> tuple[EnsembleState, FloatArray]:
         """The trajectories of these numbers at step 0, and their speeds there."""
         rows = _choices(seed, numbers, _MOMENT, len(self.speeds_ms))
         keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
         speeds = self.speeds_ms[rows]
-        return self.chain.walkers(self.averages[rows], speeds, self.seconds[rows], keys), speeds
+        return self.chain.ensemble(self.averages[rows], speeds, self.seconds[rows], keys), speeds
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class LongRun:
     moments: Starts
     second: int | None
 
-    def walkers(self, seed: int, numbers: range) -> Walkers:
+    def ensemble(self, seed: int, numbers: range) -> EnsembleState:
         """The trajectories of these numbers, one step before step 0."""
         if self.second is None:
             seconds = _choices(seed, numbers, _CLOCK, CYCLE_SECONDS)
@@ -64,7 +64,7 @@ def settling_steps(chain: Chain) -> int:
 
 def settled(
     moments: Starts, seconds: IntArray, seed: int, numbers: range, mirrored: bool = False
-) -> Walkers:
+) -> EnsembleState:
     """Trajectories in the long run, one step before their clocks show `seconds`.
 
     With `mirrored` every other one takes the opposite draws, so that errors in means cancel.
@@ -76,13 +76,13 @@ def settled(
     anomalies = moments.speeds_ms[rows] - chain.calendar.at(moments.seconds[rows])
     keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
     speeds = anomalies + chain.calendar.at(seconds)
-    walkers = chain.walkers(moments.averages[rows], speeds, seconds, keys)
+    ensemble = chain.ensemble(moments.averages[rows], speeds, seconds, keys)
     if mirrored:
-        walkers.counters[1::2] = walkers.counters[:-1:2]
-        walkers.mirrors[1::2] = ~np.uint64(0)
-    for _ in chain.chunks(walkers, settling):
+        ensemble.counters[1::2] = ensemble.counters[:-1:2]
+        ensemble.mirrors[1::2] = ~np.uint64(0)
+    for _ in chain.chunks(ensemble, settling):
         pass
-    return walkers
+    return ensemble
 
 
 def measured_starts(

@@ -1,7 +1,7 @@
-"""The chain's table: for each bin of speed and class of index, the surprises that came next.
+"""The chain's table: for each bin of speed and class of index, the innovations that came next.
 
-A surprise is the next speed less the index. Index plus surprise falls in one of `LEVELS` equal
-cells, and the chain moves to the measured speed nearest that cell. Each surprise carries a dither
+An innovation is the next speed less the index. Index plus innovation falls in one of `LEVELS` equal
+cells, and the chain moves to the measured speed nearest that cell. Each innovation carries a dither
 as wide as the space between measured speeds, so that on a record in whole knots a slightly higher
 index still means a slightly higher chance of the next knot.
 
@@ -10,7 +10,7 @@ the record's resolution, so that ranking can move weight from one knot to the ne
 dither alone, that would make the wind flicker; by the index alone, it would smooth it. They share.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Annotated, TypeAlias
 
@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from windchain._core.arrays import BoolArray, FloatArray, IntArray, IntTable
 from windchain._core.errors import InputError
+from windchain._core.plain import stored_as
 from windchain._core.progress import checkpoint
 
 SingleArray: TypeAlias = Annotated[NDArray[np.float32], 1]
@@ -35,7 +36,7 @@ _LEAST_LEAVING = 3
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Context c is followed by `surprises_ms[bounds[c]:bounds[c + 1]]`, equally likely."""
+    """Context c is followed by `innovations_ms[bounds[c]:bounds[c + 1]]`, equally likely."""
 
     level_floor_ms: float
     level_width_ms: float
@@ -51,7 +52,7 @@ class Table:
     """The context of each bin and mark."""
     mean_index_ms: FloatArray
     bounds: IntArray
-    surprises_ms: SingleArray
+    innovations_ms: SingleArray = field(metadata=stored_as("surprises_ms"))
 
     def __post_init__(self) -> None:
         # The sampler checks no bounds, and a table may come from a file.
@@ -64,7 +65,7 @@ class Table:
             and self.index_floor_ms.shape == self.mark_width_ms.shape == (bins,)
             and 0 <= self.contexts.min() <= self.contexts.max() < len(self.bounds) - 1
             and self.bounds[0] == 0
-            and self.bounds[-1] == len(self.surprises_ms)
+            and self.bounds[-1] == len(self.innovations_ms)
             and (np.diff(self.bounds) > 0).all()
         ):
             raise InputError("This multiscale model's table is damaged. Fit the model again.")
@@ -80,7 +81,7 @@ class Table:
 
 
 def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> tuple[Table, IntArray]:
-    """A record's table, and the step that each surprise followed.
+    """A record's table, and the step that each innovation followed.
 
     `index_ms[t]` is the prediction of `speeds_ms[t + 1]`.
     """
@@ -111,9 +112,9 @@ def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> tuple[Table, Int
     steps = steps[np.lexsort((speeds_ms[steps + 1], context_of[steps]))]
     value = np.searchsorted(values, speeds_ms[steps + 1])
     dithered = borders[value] + np.diff(borders)[value] * even_shares(len(steps))
-    surprises = dithered - index_ms[steps]
+    innovations = dithered - index_ms[steps]
     checkpoint(0.0)
-    order = np.lexsort((surprises, context_of[steps]))
+    order = np.lexsort((innovations, context_of[steps]))
     sizes = np.bincount(context_of[steps])
 
     # The margins keep apart, for ranking, the sums that overshoot the record's range.
@@ -125,14 +126,14 @@ def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> tuple[Table, Int
         level_width_ms=float(width),
         levels_ms=values[np.searchsorted(middles, cuts[:-1] + width / 2)],
         resolution_ms=resolution,
-        index_say=resolution / (resolution + 1.3 * float(surprises.std())),
+        index_say=resolution / (resolution + 1.3 * float(innovations.std())),
         bin_edges_ms=edges,
         index_floor_ms=np.array(floors),
         mark_width_ms=np.array(widths),
         contexts=np.array(contexts),
         mean_index_ms=np.bincount(context_of[steps], index_ms[steps]) / sizes,
         bounds=np.append(0, np.cumsum(sizes)),
-        surprises_ms=surprises[order].astype(np.float32),
+        innovations_ms=innovations[order].astype(np.float32),
     )
     return table, steps[order]
 
@@ -140,8 +141,8 @@ def build_table(speeds_ms: FloatArray, index_ms: FloatArray) -> tuple[Table, Int
 def with_close_tail(speeds_ms: FloatArray) -> FloatArray:
     """The speeds in the same order, with no wide space between the highest.
 
-    The chain moves to the nearest measured speed, so no ordinary surprise would get it down from a
-    lone peak. Ranking gives the peak its height back.
+    The chain moves to the nearest measured speed, so no ordinary innovation would get it down from
+    a lone peak. Ranking gives the peak its height back.
     """
     values = np.unique(speeds_ms[~np.isnan(speeds_ms)])
     widest = 2 * max(float(np.nanstd(np.diff(speeds_ms))), _resolution(speeds_ms))
@@ -183,7 +184,7 @@ def _bin_edges(speeds_ms: FloatArray) -> FloatArray:
 def _classes(marks: IntArray, leaves: BoolArray, bins: int) -> IntArray:
     """The class of each mark: near quantiles, finer at both ends, where the index says most.
 
-    Every class holds steps that leave the bin, or a long calm could trap a trajectory for ever.
+    Every class holds steps that leave the bin, or a long calm could absorb a trajectory for ever.
     """
     counts = np.bincount(marks, minlength=MARKS)
     leaving = np.bincount(marks[leaves], minlength=MARKS)

@@ -16,13 +16,13 @@ from windchain.models.sojourns import UNKNOWN, Sojourns
 from windchain.stats.markov_graphs import can_reach, closed_classes, restricted
 
 
-def trap_free_kernel(
+def kernel_without_absorbing_classes(
     sample: Sample, min_count: int, *, markov: bool = False
 ) -> tuple[Kernel, Sojourns, tuple[str, ...]]:
     """The sample's kernel; its sojourns with the moves that had to be assumed; and warnings.
 
-    The contexts of a trap back off. Where whole states form the trap, the sojourn that was last
-    cut short in it is taken to have gone back to the state that led in.
+    The contexts of an absorbing class back off. Where whole states form the class, the sojourn that
+    was last cut short in it is taken to have gone back to the state that led in.
     """
     barred = np.zeros(0, np.int64)
     warnings: list[str] = []
@@ -31,14 +31,14 @@ def trap_free_kernel(
             kernel = markov_kernel(sample.sojourns, sample.n_states)
         else:
             kernel = sample.kernel(min_count, barred)
-        trap = _find_trap(kernel)
-        if trap is None:
+        absorbing = _find_absorbing_class(kernel)
+        if absorbing is None:
             return kernel, sample.sojourns, tuple(warnings)
-        longer = trap[kernel.contexts.depth[trap] > 0]
+        longer = absorbing[kernel.contexts.depth[absorbing] > 0]
         if len(longer):
             barred = np.union1d(barred, kernel.contexts.keys[longer])
             continue
-        sojourns, states = sample.sojourns, kernel.contexts.state[trap]
+        sojourns, states = sample.sojourns, kernel.contexts.state[absorbing]
         inside = np.isin(sojourns.state, states) & (sojourns.previous != UNKNOWN)
         cut = np.flatnonzero(inside & (sojourns.following == UNKNOWN))
         doors = sojourns.previous[inside & ~np.isin(sojourns.previous, states)]
@@ -53,7 +53,7 @@ def trap_free_kernel(
         )
 
 
-def trap_free_sojourns(sample: Sample) -> tuple[Sojourns, tuple[str, ...]]:
+def sojourns_without_absorbing_classes(sample: Sample) -> tuple[Sojourns, tuple[str, ...]]:
     """As `trap_free_kernel`, which is spared where every state is seen to lead to every other."""
     sojourns, moves = sample.sojourns, np.zeros((sample.n_states, sample.n_states))
     whole = (sojourns.previous != UNKNOWN) & (sojourns.following != UNKNOWN)
@@ -61,10 +61,10 @@ def trap_free_sojourns(sample: Sample) -> tuple[Sojourns, tuple[str, ...]]:
     seen = np.flatnonzero(np.bincount(sojourns.state))
     if len(closed_classes(restricted(csr_array(moves), seen))[0]) == len(seen):
         return sojourns, ()
-    return trap_free_kernel(sample, 1)[1:]
+    return kernel_without_absorbing_classes(sample, 1)[1:]
 
 
-def _find_trap(kernel: Kernel) -> IntArray | None:
+def _find_absorbing_class(kernel: Kernel) -> IntArray | None:
     """A closed class that holds less of the record than the rows that lead into it."""
     for rows in closed_classes(kernel.embedded):
         inside = np.isin(np.arange(len(kernel.contexts)), rows)

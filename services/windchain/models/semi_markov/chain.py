@@ -12,9 +12,9 @@ from windchain.models.levels import Levels
 from windchain.models.model import Sampler
 from windchain.models.semi_markov.chain_sampler import AliasTable
 from windchain.models.semi_markov.initial_distribution import (
-    Opening,
-    stated_opening,
-    stationary_opening,
+    InitialDistribution,
+    stated_initial,
+    stationary_initial,
 )
 from windchain.models.semi_markov.kernel import Contexts, Kernel, Laws, ranges
 from windchain.models.semi_markov.kernel_model import WALK, KernelModel, KernelSampler
@@ -29,20 +29,20 @@ MAX_ENTRIES = 20_000_000
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ChainModel(KernelModel):
-    """`speeds_ms` gives each state's speed, for a kernel that was brought rather than fitted."""
+    """`speeds_ms` gives each state's speed, for a kernel that the user gave."""
 
     speeds_ms: FloatArray | None = None
 
     def _sampler(self, origin: Origin, start_time: pd.Timestamp | None) -> Sampler:
-        opening = self._opening(origin)
-        return _ChainSampler(self, opening)
+        initial = self._initial(origin)
+        return _ChainSampler(self, initial)
 
-    def _opening(self, origin: Origin, depth: int = 0) -> Opening:
+    def _initial(self, origin: Origin, depth: int = 0) -> InitialDistribution:
         """The law at step 0, remembering `depth` things about the past."""
         if isinstance(origin, str):
             if depth == 0:
                 return self._stationary
-            return stationary_opening(self.kernel, self._long_run.rates(), depth)
+            return stationary_initial(self.kernel, self._long_run.rates(), depth)
         older = False
         if isinstance(origin, Record):
             assert self.edges_ms is not None
@@ -50,8 +50,8 @@ class ChainModel(KernelModel):
             older = origin.previous is None
         if self.kind == "markov":
             origin, older = Start(origin.state), False
-        opening = stated_opening(self.kernel, self._long_run.rates(), origin, depth, older=older)
-        return replace(opening, warnings=opening.warnings or self._rarity(origin))
+        initial = stated_initial(self.kernel, self._long_run.rates(), origin, depth, older=older)
+        return replace(initial, warnings=initial.warnings or self._rarity(origin))
 
     def _rarity(self, start: Start) -> tuple[str, ...]:
         """A warning, if the record says too little about `start` for a row of its own."""
@@ -115,8 +115,8 @@ class ChainModel(KernelModel):
         return LongRun.of(self.kernel)
 
     @cached_property
-    def _stationary(self) -> Opening:
-        return stationary_opening(self.kernel, self._long_run.rates(), 0)
+    def _stationary(self) -> InitialDistribution:
+        return stationary_initial(self.kernel, self._long_run.rates(), 0)
 
     @cached_property
     def _table(self) -> AliasTable:
@@ -142,8 +142,8 @@ def with_long_run_warnings(model: ChainModel) -> ChainModel:
 
 
 class _ChainSampler(KernelSampler):
-    def __init__(self, model: ChainModel, opening: Opening) -> None:
-        super().__init__(model, opening.row, opening.age, opening.weight, opening.warnings)
+    def __init__(self, model: ChainModel, initial: InitialDistribution) -> None:
+        super().__init__(model, initial.row, initial.age, initial.weight, initial.warnings)
         self._table = model._table
 
     def states(self, out: StatePaths, seed: int, first: int) -> None:

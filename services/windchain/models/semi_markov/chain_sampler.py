@@ -17,7 +17,7 @@ from windchain._core.arrays import FloatArray, IntArray, StatePaths
 from windchain._core.errors import InputError, LimitError
 from windchain._core.jit import compiled
 from windchain.models.semi_markov.kernel import Kernel
-from windchain.models.semi_markov.vector_fill import STROKE, stroke
+from windchain.models.semi_markov.vector_fill import FILL_BYTES, fill
 from windchain.models.streams import GAMMA, mix
 
 LANES = 16
@@ -121,8 +121,8 @@ def _walk(
                     length = np.int64(word >> np.uint64(_DURATION_AT)) & _MOST_DURATION
                     places[lane] = at + length
                     state = word >> np.uint64(_STATE_AT)
-                    if length <= STROKE and at + STROKE <= ends[lane]:
-                        stroke(paths, at, state)
+                    if length <= FILL_BYTES and at + FILL_BYTES <= ends[lane]:
+                        fill(paths, at, state)
                     else:
                         for step in range(at, min(at + length, ends[lane])):
                             paths[np.uint64(step)] = state

@@ -51,7 +51,7 @@ def indexed_kernel(
         cells = (laws.row, contexts.find(same_class))
         moves = csr_array((laws.probability, cells), shape=(len(contexts), len(contexts)))
         holding = own_class[contexts.state] == contexts.index_class
-        traps = [rows for rows in closed_classes(moves) if holding[rows].all()]
-        if not traps:
+        absorbing = [rows for rows in closed_classes(moves) if holding[rows].all()]
+        if not absorbing:
             return kernel
-        barred = np.union1d(barred, contexts.keys[np.concatenate(traps)])
+        barred = np.union1d(barred, contexts.keys[np.concatenate(absorbing)])

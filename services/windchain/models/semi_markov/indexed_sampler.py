@@ -19,7 +19,7 @@ from windchain._core.jit import compiled
 from windchain.models.semi_markov.chain_sampler import LANES, Longs
 from windchain.models.semi_markov.index import DURATION_BITS
 from windchain.models.semi_markov.kernel import Kernel
-from windchain.models.semi_markov.vector_fill import STROKE, stroke
+from windchain.models.semi_markov.vector_fill import FILL_BYTES, fill
 from windchain.models.streams import GAMMA, mix
 
 _DURATION_MASK = 2**DURATION_BITS - 1
@@ -142,8 +142,8 @@ def _walk(
                 now[lane], state[lane], earliest = end, following[entry], min(earliest, end)
                 total[lane] += added - ring[np.uint64(oldest), lane]
                 ring[np.uint64(oldest), lane] = added
-                if end - at <= STROKE and 0 <= at <= steps - STROKE:
-                    stroke(paths, place + at, painted)
+                if end - at <= FILL_BYTES and 0 <= at <= steps - FILL_BYTES:
+                    fill(paths, place + at, painted)
                 else:
                     for step in range(max(at, 0), min(end, steps)):
                         paths[place + step] = painted

@@ -12,7 +12,7 @@ from windchain.models.start import Start
 
 
 @dataclass(frozen=True, eq=False)
-class Opening:
+class InitialDistribution:
     """The situations that a chain may be in at step 0, with weights that sum to 1.
 
     `past` is what is remembered of how each came about, to the depth that was asked for. That
@@ -26,15 +26,15 @@ class Opening:
     warnings: tuple[str, ...] = ()
 
 
-def stationary_opening(kernel: Kernel, rates: FloatArray, depth: int) -> Opening:
+def stationary_initial(kernel: Kernel, rates: FloatArray, depth: int) -> InitialDistribution:
     """The long run, in which a row begins at its rate and is then found at every age it reaches."""
     flow = rates[kernel.laws.row] * kernel.laws.probability
     return _aged(kernel, _entered(kernel, flow, depth), 0, None)
 
 
-def stated_opening(
+def stated_initial(
     kernel: Kernel, rates: FloatArray, start: Start, depth: int, *, older: bool = False
-) -> Opening:
+) -> InitialDistribution:
     """The long run given `start`; with `older`, its age is only the least possible.
 
     If the long run never has that start, the nearest row answers, with a warning.
@@ -46,14 +46,14 @@ def stated_opening(
     )
     oldest = None if older else start.age
     flow = rates[kernel.laws.row] * kernel.laws.probability * _agrees(kernel.arrivals, wanted)
-    opening = _aged(kernel, _entered(kernel, flow, depth), start.age, oldest)
-    if len(opening.row):
-        return opening
+    initial = _aged(kernel, _entered(kernel, flow, depth), start.age, oldest)
+    if len(initial.row):
+        return initial
 
     nearest = _nearest_rows(kernel, wanted, depth)
-    opening = _aged(kernel, nearest, start.age, oldest)
-    if len(opening.row):
-        return opening
+    initial = _aged(kernel, nearest, start.age, oldest)
+    if len(initial.row):
+        return initial
     if not kernel.visits.any():
         raise InputError(
             f"In this kernel such a sojourn in state {start.state} lasts at most "
@@ -62,11 +62,11 @@ def stated_opening(
         )
     for shorter in (1, 0):
         backed_off = replace(nearest, row=kernel.contexts.find(wanted.cut(shorter)))
-        opening = _aged(kernel, backed_off, start.age, oldest)
-        if len(opening.row):
+        initial = _aged(kernel, backed_off, start.age, oldest)
+        if len(initial.row):
             left_out = "the previous duration" if shorter else "the previous state"
             warning = f"The record never shows this start at this age, so {left_out} is left out."
-            return replace(opening, warnings=(warning,))
+            return replace(initial, warnings=(warning,))
     longest = int(kernel.longest[backed_off.row[0]])
     warning = (
         f"The record never shows state {start.state} at age {start.age}. The start is answered "
@@ -83,13 +83,13 @@ def _agrees(contexts: Contexts, wanted: Contexts) -> FloatArray:
     return np.where(agrees & (same | (wanted.previous_duration == UNKNOWN)), 1.0, 0.0)
 
 
-def _entered(kernel: Kernel, flow: FloatArray, depth: int) -> Opening:
+def _entered(kernel: Kernel, flow: FloatArray, depth: int) -> InitialDistribution:
     """The sojourns that begin when each entry is taken at the rate `flow`."""
     taken = flow > 0
     pairs = np.stack([kernel.arrivals.cut(depth).keys[taken], kernel.next_row[taken]])
     (keys, row), group = unique_pairs(pairs)
     weight = np.bincount(group, flow[taken]).astype(float)
-    return Opening(Contexts.from_keys(keys), row, np.zeros_like(row), weight)
+    return InitialDistribution(Contexts.from_keys(keys), row, np.zeros_like(row), weight)
 
 
 def unique_pairs(pairs: IntArray) -> tuple[IntArray, IntArray]:
@@ -99,7 +99,7 @@ def unique_pairs(pairs: IntArray) -> tuple[IntArray, IntArray]:
     return np.stack([heads[keys >> 32], keys & 0xFFFFFFFF]), group
 
 
-def _nearest_rows(kernel: Kernel, wanted: Contexts, depth: int) -> Opening:
+def _nearest_rows(kernel: Kernel, wanted: Contexts, depth: int) -> InitialDistribution:
     """The row of `wanted`; or, where a user's kernel has only longer ones, all those alike."""
     row, past = kernel.contexts.find(wanted), wanted
     if row[0] == UNKNOWN:
@@ -107,10 +107,12 @@ def _nearest_rows(kernel: Kernel, wanted: Contexts, depth: int) -> Opening:
         past = kernel.contexts[row]
     if len(row) == 0:
         raise InputError("This kernel has no row for that start.", "start")
-    return Opening(past.cut(depth), row, np.zeros_like(row), np.ones(len(row)))
+    return InitialDistribution(past.cut(depth), row, np.zeros_like(row), np.ones(len(row)))
 
 
-def _aged(kernel: Kernel, entered: Opening, youngest: int, oldest: int | None) -> Opening:
+def _aged(
+    kernel: Kernel, entered: InitialDistribution, youngest: int, oldest: int | None
+) -> InitialDistribution:
     """Those of the sojourns `entered` that have reached an age in the range; maybe none."""
     end = kernel.longest[entered.row]
     if oldest is not None:
@@ -118,4 +120,4 @@ def _aged(kernel: Kernel, entered: Opening, youngest: int, oldest: int | None) -
     which, extra = ranges(np.maximum(end - youngest, 0))
     row, age = entered.row[which], youngest + extra
     weight = entered.weight[which] * kernel.survival(row, age)
-    return Opening(entered.past[which], row, age, weight / weight.sum())
+    return InitialDistribution(entered.past[which], row, age, weight / weight.sum())

@@ -13,7 +13,7 @@ from windchain.models.semi_markov.chain_sampler import LANES
 from windchain.models.semi_markov.kernel import Kernel
 from windchain.models.streams import stream_keys, uniforms
 
-WALK, OPENING, FIRST_SOJOURN, SPEEDS = range(4)
+WALK, INITIAL, FIRST_SOJOURN, SPEEDS = range(4)
 """The purposes of a trajectory's random streams."""
 
 _BATCH_STEPS = 2**20
@@ -63,7 +63,7 @@ class KernelSampler(ABC):
     def _first_sojourns(self, seed: int, first: int, count: int) -> tuple[IntArray, IntArray]:
         """The situation that each trajectory begins in, and the entry that it is part way into."""
         kernel = self._model.kernel
-        draws = uniforms(stream_keys(seed, first, count, OPENING))
+        draws = uniforms(stream_keys(seed, first, count, INITIAL))
         situation = np.searchsorted(self._cumulative[:-1], draws, side="right")
         return situation, _draw_entries(
             self._rows[situation],

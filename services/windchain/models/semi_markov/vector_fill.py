@@ -6,21 +6,21 @@ processor cannot predict, which costs several times as much as drawing the sojou
 
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from windchain._core.jit import intrinsic
 
-STROKE = 32
+FILL_BYTES = 32
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def stroke(_: Any, paths: Any, at: Any, state: Any) -> Any:
-    """Set `paths[at:at + STROKE]` to the low byte of `state`, in the widest stores of any CPU."""
+@intrinsic
+def fill(_: Any, paths: Any, at: Any, state: Any) -> Any:
+    """Set `paths[at:at + FILL_BYTES]` to the low byte of `state`, in the CPU's widest stores."""
+    from llvmlite import ir
+    from numba import types
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         data = context.make_array(signature.args[0])(context, builder, values[0]).data
         target, byte = builder.gep(data, [values[1]]), builder.trunc(values[2], ir.IntType(8))
-        length = ir.IntType(64)(STROKE)
+        length = ir.IntType(64)(FILL_BYTES)
         memset = builder.module.declare_intrinsic("llvm.memset", [target.type, length.type])
         builder.call(memset, [target, byte, length, ir.IntType(1)(0)])
 

@@ -1,0 +1,39 @@
+"""Fractions that a user gives, one or several by name, such as losses."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import TypeAlias
+
+from windchain._core.errors import InputError
+
+Fractions: TypeAlias = float | Mapping[str, float] | None
+
+_MOST_NAMES = 50
+
+
+def named_fractions(given: Fractions, field: str) -> dict[str, float]:
+    """Fractions by name; a bare one is named `overall`."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        return {"overall": value} if (value := fraction(given, field)) else {}
+    if len(given) > _MOST_NAMES:
+        raise InputError(f"{field} may have {_MOST_NAMES} names, not {len(given):,}.", field)
+    return {str(name): fraction(value, f"{field}.{name}") for name, value in given.items()}
+
+
+def fraction(value: object, field: str) -> float:
+    """`value` as a float from 0 up to 1, or an `InputError` about `field`."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if 0 <= number < 1:
+            return number
+        if 1 <= number < 100:
+            raise InputError(
+                f"{field} is {number:g}, which looks like a percentage. Give a fraction: "
+                f"{number / 100:g} for {number:g}%.",
+                field,
+            )
+    raise InputError(
+        f"{field} must be a fraction from 0 up to 1, such as 0.05 for 5%, not {value!r}.", field
+    )

@@ -1,0 +1,26 @@
+"""The kinds of job, and the class of each one's result. A client needs no more than this."""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from windchain._core.results import Result
+
+KINDS = {
+    "fit": "windchain.measures.description:FitResult",
+    "sweep": "windchain.validation.sweep:SweepResult",
+    "simulate": "windchain.measures.simulation:SimulationResult",
+    "reliability": "windchain.measures.reliability:ReliabilityResult",
+    "energy": "windchain.measures.energy:EnergyResult",
+    "transitions": "windchain.measures.transitions:TransitionsResult",
+    "forecast": "windchain.measures.forecast:ForecastResult",
+    "validate": "windchain.validation.result:ValidationResult",
+    "assess": "windchain.assessment.result:Assessment",
+    "study": "windchain.portfolio.result:Study",
+}
+
+
+def result_type(kind: str) -> "type[Result]":
+    """The library's result of a kind. Its fields are the job's JSON and its OpenAPI schema."""
+    found: type[Result] = resolve_name(KINDS[kind])
+    return found
