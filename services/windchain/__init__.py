@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from windchain.validation.sweep import sweep as sweep
     from windchain.validation.validate import validate as validate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "simulation_statistics": "measures.simulation",

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Self
+from typing import Protocol, Self, TypeAlias, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -33,9 +33,13 @@ class Record:
     warnings: tuple[str, ...] = ()
     trailing_gap: int = 0
     """How many steps after the last value were stamped, but empty, dropped or flagged."""
+    height_m: float | None = None
+    """The height of the speeds, if it is known."""
+    directions_deg: FloatArray | None = None
+    """Where the wind came from at each step, if there was a vane; NaN where that is unknown."""
 
     @classmethod
-    def of(cls, speeds: "pd.Series[float] | Record") -> "Record":
+    def of(cls, speeds: "Wind") -> "Record":
         """The record of any Series with a DatetimeIndex.
 
         The stamps are sorted, merged and snapped to the step that they follow. Of the values only
@@ -43,6 +47,8 @@ class Record:
         """
         if isinstance(speeds, Record):
             return speeds
+        if isinstance(speeds, Channels):
+            return speeds.to_record()
         if not isinstance(speeds, pd.Series) or not isinstance(speeds.index, pd.DatetimeIndex):
             raise InputError(
                 "speeds must be a pandas Series with a DatetimeIndex, such as one column of a "
@@ -111,6 +117,18 @@ class Record:
     def to_series(self) -> "pd.Series[float]":
         """The record as a pandas Series."""
         return pd.Series(self.speeds_ms, index=self.stamps(), name="speed_ms")
+
+
+@runtime_checkable
+class Channels(Protocol):
+    """What can choose a record from its channels: a `Dataset`."""
+
+    def to_record(self) -> Record:
+        """The record that models are fitted to."""
+
+
+Wind: TypeAlias = "pd.Series[float] | Record | Channels"
+"""What a `speeds` argument may be."""
 
 
 def _numbers(speeds: "pd.Series[float]") -> FloatArray:

@@ -62,7 +62,10 @@ def test_every_released_field_is_still_read(root):
 
 
 def test_the_check_notices_a_lost_field_and_a_new_one_without_a_default():
-    assert list(faults(Forgetful, {"note": {}}, "x")) == ["x.note is lost", "x.speed needs a default"]
+    assert list(faults(Forgetful, {"note": {}}, "x")) == [
+        "x.note is lost",
+        "x.speed needs a default",
+    ]
 
 
 def test_a_renamed_field_reads_and_writes_its_stored_name():

@@ -1,0 +1,160 @@
+"""What a file or a site holds: named channels on one time grid."""
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Literal, Self
+
+import numpy as np
+
+from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.errors import InputError
+from windchain._core.wording import listed
+from windchain.records.record import Record
+
+Quantity = Literal[
+    "speed", "speed_sd", "speed_max", "direction", "temperature", "pressure", "humidity"
+]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Channel:
+    """One sensor's values.
+
+    Attributes
+    ----------
+    name : str
+        As the file heads it.
+    quantity : str
+        `speed`, `speed_sd`, `speed_max`, `direction`, `temperature`, `pressure` or `humidity`.
+    values : ndarray
+        In m/s, degrees from north, °C, hPa or percent; NaN in gaps.
+    unit : str
+        The unit that the file gave the values in.
+    height_m : float or None
+        Above the ground, in m.
+    boom : str or None
+        What tells this sensor from others at its height, such as `N` or `B`.
+    boom_deg : float or None
+        The bearing of its boom from the mast, in degrees from north.
+    excluded : dict of str to ndarray
+        The steps to leave out, by cause, such as the file's flag or an exclusion list.
+    """
+
+    name: str
+    quantity: Quantity
+    values: FloatArray
+    unit: str = "m/s"
+    height_m: float | None = None
+    boom: str | None = None
+    boom_deg: float | None = None
+    excluded: dict[str, BoolArray] = field(default_factory=dict)
+
+    @property
+    def kept(self) -> FloatArray:
+        """The values, with NaN at the excluded steps."""
+        if not self.excluded:
+            return self.values
+        return np.where(np.logical_or.reduce(list(self.excluded.values())), np.nan, self.values)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Dataset:
+    """Every channel of a mast, a station or a reanalysis, on one regular time grid.
+
+    Attributes
+    ----------
+    channels : tuple of Channel
+        All of one length.
+    first : datetime
+        The stamp of step 0.
+    step_seconds : int
+        The time between values, in s.
+    timezone : str or None
+        The zone of the stamps, if it is known.
+    speed : str or None
+        The name of the speed channel that the user chose, if any.
+    direction : str or None
+        The name of the direction channel that the user chose, if any.
+    warnings : tuple of str
+        What was doubtful in the reading.
+    trailing_gap : int
+        How many steps after the last were stamped, but empty.
+    """
+
+    channels: tuple[Channel, ...]
+    first: datetime
+    step_seconds: int
+    timezone: str | None = None
+    speed: str | None = None
+    direction: str | None = None
+    warnings: tuple[str, ...] = ()
+    trailing_gap: int = 0
+
+    @classmethod
+    def of(cls, record: Record, name: str = "speed_ms") -> Self:
+        """A record as a dataset of one speed, and of its direction if it has one."""
+        speed = Channel(name=name, quantity="speed", values=record.speeds_ms)
+        channels = [replace(speed, height_m=record.height_m)]
+        if (turns := record.directions_deg) is not None:
+            channels += [
+                Channel(name="direction_deg", quantity="direction", values=turns, unit="°")
+            ]
+        return cls(
+            channels=tuple(channels),
+            first=record.first,
+            step_seconds=record.step_seconds,
+            timezone=record.timezone,
+            warnings=record.warnings,
+            trailing_gap=record.trailing_gap,
+        )
+
+    def __len__(self) -> int:
+        return len(self.channels[0].values)
+
+    def __getitem__(self, name: str) -> Channel:
+        for channel in self.channels:
+            if channel.name == name:
+                return channel
+        raise KeyError(name)
+
+    def measuring(self, quantity: Quantity) -> list[Channel]:
+        """The channels of one quantity."""
+        return [channel for channel in self.channels if channel.quantity == quantity]
+
+    def to_record(self) -> Record:
+        """The chosen speed, or the only one, with the chosen direction or the nearest vane's."""
+        speeds = [self[self.speed]] if self.speed else self.measuring("speed")
+        if len(speeds) != 1:
+            names = listed([channel.name for channel in speeds])
+            raise InputError(
+                f"The data has {len(speeds)} wind speeds ({names}). Choose one with `column`.",
+                "column",
+            )
+        speed = speeds[0]
+        vanes = [self[self.direction]] if self.direction else self.measuring("direction")
+        vanes.sort(key=lambda vane: abs((vane.height_m or 0) - (speed.height_m or 0)))
+        return self.record_of(speed.kept, speed.height_m, vanes[0].kept if vanes else None)
+
+    def record_of(
+        self,
+        speeds_ms: FloatArray,
+        height_m: float | None,
+        directions_deg: FloatArray | None = None,
+    ) -> Record:
+        """Speeds on this grid as a record, which runs from their first value to their last."""
+        measured = np.flatnonzero(~np.isnan(speeds_ms))
+        if not len(measured):
+            raise InputError("No wind speed is left: every value is missing or excluded.", "speeds")
+        span = slice(measured[0], measured[-1] + 1)
+        return Record(
+            speeds_ms[span],
+            Record(speeds_ms, self.first, self.step_seconds, self.timezone)
+            .stamp(span.start)
+            .to_pydatetime(),
+            self.step_seconds,
+            self.timezone,
+            self.warnings,
+            self.trailing_gap + len(self) - int(span.stop),
+            height_m,
+            None if directions_deg is None else directions_deg[span],
+        )
