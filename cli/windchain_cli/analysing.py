@@ -93,7 +93,7 @@ def assess(
     spec = {name: value for name, value in given.items() if value is not None}
     for name, value in spec.items():
         if isinstance(value, float) and not math.isfinite(value):
-            raise InputError(flags.in_flags(f"{name} must be a number, not {value}."))
+            raise InputError(flags.in_flags(f"`{name}` must be a number, not {value}."))
     title = title_of(file, reading)
     with (
         output_folder(out, None if as_json else f"{title}-assessment") as folder,

@@ -1,16 +1,16 @@
 """The options that several commands have, and messages that speak of them."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from windchain._core.errors import InputError
-from windchain.io.options import with_flags
 
+_RUNNING: ContextVar[dict[str, list[str]]] = ContextVar("flags")
 _FLAG_OF = {
     "height_m": "--height",
     "hub_height_m": "--hub-height",
@@ -38,7 +38,7 @@ Column = Annotated[
 Where = Annotated[
     list[str] | None, _reading("The rows of one turbine, in a file of several.", "COLUMN=VALUE")
 ]
-Unit = Annotated[str | None, _reading("m/s, km/h, knots, mph or '0.1 m/s'.", "UNIT")]
+Unit = Annotated[str | None, _reading("m/s, km/h, knots, mph or '0.1 m/s'.", "NAME")]
 Timezone = Annotated[
     str | None, _reading("The site's zone, such as Europe/Paris or UTC+01:00.", "ZONE")
 ]
@@ -57,16 +57,33 @@ OutFolder = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 
 
+def note_flags(command: Any) -> None:
+    """Remember the flags of the command that is about to run."""
+    _RUNNING.set({flag: p.secondary_opts for p in command.params for flag in p.opts})
+
+
+def flag_of(field: str) -> str | None:
+    """The running command's flag for a request's field, if it has one."""
+    flag, known = _FLAG_OF.get(field, f"--{field.replace('_', '-')}"), _RUNNING.get({})
+    return " or ".join([flag, *known[flag]]) if flag in known else None
+
+
 def in_flags(message: str) -> str:
-    """A message of the service, with the flags of a command in place of its fields."""
-    message = re.sub(r"\b([Gg]ive) replace\b", r"\1 --replace", with_flags(message))
-    return re.sub(rf"(?<![\w/.-])({'|'.join(_FLAG_OF)})\b", lambda m: _FLAG_OF[m[0]], message)
+    """A message with the command's flags in place of the fields that it marks with backticks."""
+    pieces = message.split("`")
+    if len(pieces) % 2 == 0:
+        return message
+    pieces[1::2] = [flag_of(marked) or f"`{marked}`" for marked in pieces[1::2]]
+    return "".join(pieces)
 
 
 @contextmanager
 def speaking_of_flags() -> Iterator[None]:
-    """Word the enclosed refusals with `in_flags`."""
+    """Word the enclosed refusals with flags: for the marked fields, and for the error's own."""
     try:
         yield
     except InputError as error:
-        raise InputError(in_flags(str(error)), error.field) from None
+        subject, space, rest = str(error).partition(" ")
+        if subject == error.field:
+            subject = flag_of(subject) or subject
+        raise InputError(in_flags(subject + space + rest), error.field) from None

@@ -39,7 +39,7 @@ def inspect(
     Example: windchain inspect mast.csv --column 80m
     """
     from windchain._core.plain import to_plain
-    from windchain.io.options import ReadOptions, with_flags
+    from windchain.io.options import ReadOptions
     from windchain.turbines.curve import PowerCurve
 
     options = ReadOptions(
@@ -53,8 +53,8 @@ def inspect(
     else:
         lines = _curve_lines(found) if isinstance(found, PowerCurve) else _record_lines(found)
         for label, text in lines:
-            say(f"{label:<12}{with_flags(text)}")
-    warn(map(with_flags, found.warnings))
+            say(f"{label:<12}{flags.in_flags(text)}")
+    warn(map(flags.in_flags, found.warnings))
 
 
 def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve":

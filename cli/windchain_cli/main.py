@@ -2,13 +2,14 @@
 
 import io
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from windchain import __version__
 from windchain._core.errors import InputError, WindchainError
 from windchain_cli import analysing, demo, inspecting, jobs, operating, schedules, sites, turbines
+from windchain_cli.flags import note_flags
 from windchain_cli.papers import papers
 from windchain_cli.printing import remark
 
@@ -47,6 +48,7 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def windchain(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the release.")
     ] = False,
@@ -57,6 +59,8 @@ def windchain(
 
     Example: windchain assess mast.csv --turbine senvion-mm82
     """
+    group: Any = context.command
+    note_flags(group.get_command(context, context.invoked_subcommand))
 
 
 def main() -> None:

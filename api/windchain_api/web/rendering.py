@@ -1,7 +1,6 @@
 """Templates as answers, and forms as values. Templates escape whatever they are given."""
 
 import hashlib
-import re
 from collections.abc import AsyncIterator
 from datetime import datetime
 from functools import cache
@@ -13,13 +12,14 @@ import pandas as pd
 from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 from starlette.datastructures import FormData
 
 from windchain import __version__
 from windchain._core.errors import InputError
 from windchain._core.wording import counted, duration
 from windchain.reports import quantities
+from windchain.reports.markup import prose
 from windchain_api.access import KEY_COOKIE
 from windchain_api.bodies import limited
 from windchain_api.problems import status_of
@@ -82,11 +82,6 @@ def _moment(time: datetime, zone: str = "UTC") -> str:
     return f"{local:%a} {quantities.date(local)}, {local:%H:%M %Z}"
 
 
-def _prose(text: str) -> Markup:
-    """Text in which backticks mark code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
-
-
 @cache
 def _static(name: str) -> str:
     """A static file's path, which changes with its content so that no stale copy is used."""
@@ -115,7 +110,7 @@ def _templates() -> Environment:
         moment=_moment,
         percent=quantities.percent,
         plain=lambda value: quantities.UNKNOWN if value is None else f"{value:,g}",
-        prose=_prose,
+        prose=prose,
         span=quantities.span,
         subject=subject_of,
     )

@@ -88,5 +88,5 @@ def ranking_warnings(names: Sequence[str], corrections: Sequence[Correction]) ->
         yield (
             f"The ranking is not fair: no hub height is known for {listed(unplaced)}, so the wind "
             f"at the measured {corrections[0].height_m:g} m was used, while others have theirs. "
-            "Give hub_height_m to compare them all at one height."
+            "Give `hub_height_m` to compare them all at one height."
         )

@@ -42,7 +42,7 @@ def which_part(parts: Sequence[Part], found: str) -> ChoiceError:
     """The question which of an archive's files, or a workbook's sheets, is meant."""
     choices = [f"{parts[0].kind}={part.name}" for part in parts]
     return ChoiceError(
-        f"The file holds {found}. Choose with the where option: {listed(choices)}.",
+        f"The file holds {found}. Choose with `where`: {listed(choices)}.",
         "where",
         choices,
     )

@@ -1,6 +1,5 @@
 """What a user can say about a file, and the error that asks for it."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -33,11 +32,3 @@ class ChoiceError(InputError):
 
 class NotARecordError(InputError):
     """The file has no table with time stamps, so it may be something else."""
-
-
-def with_flags(message: str) -> str:
-    """A message of the reader for the command line, where `the unit option` is `--unit`."""
-    message = message.replace(
-        "which with the dayfirst option", "which with --dayfirst or --no-dayfirst"
-    )
-    return re.sub(r"the (column|where|unit|timezone|dayfirst|step) option", r"--\1", message)

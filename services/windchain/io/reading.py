@@ -91,7 +91,7 @@ def read_record(
             choices = [reader.rows.condition(track) for track in reader.tracks]
             raise ChoiceError(
                 f"The file holds {len(choices):,} series, such as of several turbines. Choose one "
-                f"with the where option: {listed(choices)}.",
+                f"with `where`: {listed(choices)}.",
                 "where",
                 choices,
             )
@@ -188,7 +188,7 @@ class _Reader:
         if missing == len(speeds):
             raise _NoValuesError(
                 f"The file has no wind speed in {clipped(column.name)}: every value is missing. "
-                "Choose another with the column option.",
+                "Choose another with `column`.",
                 "column",
             )
         log.dropped.missing = missing - (log.dropped.unreadable - self.log.dropped.unreadable)
@@ -225,7 +225,7 @@ class _Reader:
         if column.role in ("statistic", "other") and not (self.asked or self.where):
             raise InputError(
                 f"The file has no mean wind speed: its rows describe {name} as something else. "
-                "To read it all the same, name it with the column option.",
+                "To read it all the same, name it with `column`.",
                 "column",
             )
         if column.role == "statistic":

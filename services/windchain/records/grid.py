@@ -178,7 +178,7 @@ class _Placer:
             usual = np.median(intervals[intervals > 0]) / SECOND
             raise InputError(
                 "The stamps follow no regular step of a second or more; they are about "
-                f"{duration(usual)} apart. Average them with the step option, such as 10min.",
+                f"{duration(usual)} apart. Average them with `step`, such as 10min.",
                 "step",
             )
         self._check_step(step)
@@ -246,16 +246,16 @@ class _Placer:
         if (count := int(off_grid.sum())) > max(3, 0.45 * measured):
             raise InputError(
                 f"Of {measured:,} values, {count:,} lie off the {duration(step / SECOND)} grid "
-                "that the others follow. Average them with the step option, or, if they are of "
-                "several sensors, choose one with the where option.",
+                "that the others follow. Average them with `step`, or, if they are of "
+                "several sensors, choose one with `where`.",
                 "step",
             )
         if count:
             self.log.dropped.off_grid += count
             self.log.warnings.append(
                 f"Dropped {counted(count, 'row')} off the {duration(step / SECOND)} grid; the "
-                f"first is at {self.stamps[int(off_grid.argmax())]}. To average them in, use the "
-                "step option."
+                f"first is at {self.stamps[int(off_grid.argmax())]}. To average them in, use "
+                "`step`."
             )
 
     def _first_of_each(self, rows: IntArray, slots: IntArray, speeds: FloatArray) -> IntArray:
@@ -281,7 +281,7 @@ class _Placer:
             elif (self.stamps == self.stamps.normalize()).all():
                 cause = "The stamps have no time of day: export the date and time together."
             else:
-                cause = "If it holds several turbines or heights, choose one with the where option."
+                cause = "If it holds several turbines or heights, choose one with `where`."
             raise InputError(f"The record has {found}. {cause}")
         hint = ""
         if self.zone is None and at.month.isin((3, 4, 9, 10, 11)).all() and (at.hour <= 3).all():

@@ -38,7 +38,7 @@ class ReadLimits:
             raise LimitError(
                 f"From its first stamp to its last the record spans {steps:,} steps of "
                 f"{step_seconds} s, over the limit of {self.grid_steps:,}. Correct any stray "
-                "stamp, or average to a coarser step with the step option.",
+                "stamp, or average to a coarser step with `step`.",
                 "step",
             )
 

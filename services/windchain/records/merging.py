@@ -49,7 +49,7 @@ def merge(
             raise ConflictError(f"{misfit} Correct the value's stamp.", "file")
         if not replace:
             way_out = (
-                "Put it in a site of another name, or give replace to discard this one's record."
+                "Put it in a site of another name, or give `replace` to discard this one's record."
             )
             raise ConflictError(f"{misfit} {way_out}", "replace")
         note = f"{misfit} It has replaced the whole record."
@@ -70,7 +70,7 @@ def merge(
             f"{new.stamp(at)} it has {new.speeds_ms[at]:g} m/s for {overlap[at]:g}."
         )
         if not replace:
-            way_out = "Check the column, unit and timezone, or give replace to overwrite them."
+            way_out = "Check the column, unit and timezone, or give `replace` to overwrite them."
             raise ConflictError(" ".join([found, *notes, way_out]), "replace")
         notes.append(f"{found} The new values were taken.")
     elif not fresh.any():

@@ -135,7 +135,7 @@ def _record_warnings(record: Record) -> list[str]:
     if alone > count / 5:
         warnings.append(
             f"{alone / count:.0%} of the values have no neighbour {duration(record.step_seconds)} "
-            "away. If the step changes within the record, average it with the step option."
+            "away. If the step changes within the record, average it with `step`."
         )
     if record.step_seconds >= 86_400:
         warnings.append(

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from windchain import __version__
 from windchain._core.results import Result
+from windchain.reports.markup import prose
 from windchain.reports.pages import page_of
 
 STYLE = Markup(files(__package__).joinpath("templates/report.css").read_text("utf-8"))
@@ -44,4 +45,5 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["prose"] = prose
     return environment

@@ -58,7 +58,7 @@ def hub_correction(
             number_within(value, name, least, most)
     if shear_exponent is not None and roughness_m is not None:
         raise InputError(
-            "Give shear_exponent for the power law or roughness_m for the log law, not both.",
+            "Give `shear_exponent` for the power law or `roughness_m` for the log law, not both.",
             "roughness_m",
         )
     correction = _for_height(height_m, hub_height_m, shear_exponent, roughness_m)
@@ -90,7 +90,7 @@ def _for_height(
             exponent = DEFAULT_SHEAR_EXPONENT
             warnings.append(
                 f"Speeds were moved from {height_m:g} m to {hub_m:g} m with an assumed shear "
-                "exponent of 1/7. Give the site's shear_exponent or roughness_m if you know it."
+                "exponent of 1/7. Give the site's `shear_exponent` or `roughness_m` if you know it."
             )
         factor = (hub_m / height_m) ** exponent
         moved = replace(unmoved, method="power_law", shear_exponent=exponent, height_factor=factor)
@@ -107,14 +107,14 @@ def _unknown_height(height_m: float | None, hub_m: float | None) -> str:
     if height_m is not None:
         return (
             f"The hub height is unknown, {taken} although they were measured at {height_m:g} m. "
-            "A higher hub yields more: give hub_height_m."
+            "A higher hub yields more: give `hub_height_m`."
         )
     if hub_m is not None:
         return (
             f"The measurement height is unknown, {taken}, {hub_m:g} m. If they were measured at "
-            "another, give height_m."
+            "another, give `height_m`."
         )
     return (
         f"The measurement height and the hub height are unknown, {taken}. If the two differ, give "
-        "height_m and hub_height_m."
+        "`height_m` and `hub_height_m`."
     )

@@ -119,7 +119,7 @@ def _height_warnings(site: Site | None, reading: Reading) -> list[str]:
     if site is None or site.height_m is None or reading.height_m in (None, site.height_m):
         return []
     return [
-        f"The file's speeds are at {reading.height_m:g} m, but the site's height_m is "
+        f"The file's speeds are at {reading.height_m:g} m, but the site's `height_m` is "
         f"{site.height_m:g}, and stays so. Correct it, or give each height a site of its own."
     ]
 

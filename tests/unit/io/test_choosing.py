@@ -5,7 +5,7 @@ import pytest
 
 from tests.forms import assert_same, text, wind, workbook, zipped
 from windchain import InputError, read_series
-from windchain.io.options import ChoiceError, ReadOptions, with_flags
+from windchain.io.options import ChoiceError, ReadOptions
 from windchain.io.reading import read_record, read_records
 
 A, B = wind(200, seed=1), wind(200, seed=2)
@@ -61,8 +61,8 @@ def test_several_speeds_are_listed_and_chosen_by_header_or_height(tmp_path):
     path.write_bytes(table(Spd80m=A, Spd60m=B, Spd80mMax=A * 2))
     with pytest.raises(ChoiceError) as caught:
         read_series(path)
-    assert with_flags(str(caught.value)) == (
-        "mast.csv has 2 wind speed columns (Spd80m, Spd60m). Choose one with --column."
+    assert str(caught.value) == (
+        "mast.csv has 2 wind speed columns (Spd80m, Spd60m). Choose one with `column`."
     )
     assert_same(read_series(path, "60m"), B)
     assert_same(read_series(path, "80 m"), A)

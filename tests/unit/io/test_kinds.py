@@ -318,7 +318,7 @@ def test_each_kind_gives_its_mean_speed_clock_and_height(name):
 
 def test_a_kind_whose_unit_varies_is_asked_for_it():
     content, *_ = kind("STATION,DATE,HourlyWindGustSpeed,HourlyWindSpeed", "7,{t},,{v}", "2020")
-    with pytest.raises(ChoiceError, match="unit option"):
+    with pytest.raises(ChoiceError, match="`unit`"):
         read_record(content)
     assert read_record(content, ReadOptions(unit="mph")).summary.max_ms == pytest.approx(8 / MPH)
 

@@ -24,7 +24,7 @@ def test_ambiguous_dates_are_read_the_way_that_makes_a_regular_series(stamp):
 @pytest.mark.parametrize("speeds", [wind(20, "2020-03-04"), wind(10, "2020-03-01", "1D")])
 def test_dates_that_are_regular_either_way_are_asked_about(speeds):
     content = text(speeds, "%d/%m/%Y %H:%M").encode()
-    with pytest.raises(ChoiceError, match="dayfirst option"):
+    with pytest.raises(ChoiceError, match="`dayfirst`"):
         read_series(content)
     assert_same(read_series(content, dayfirst=True), speeds)
 
@@ -100,7 +100,7 @@ def test_a_clock_that_the_file_states_is_converted_to_the_sites_zone(content):
 
 
 def test_an_ambiguous_abbreviation_asks_for_the_zone():
-    with pytest.raises(InputError, match=r"CST.*timezone option"):
+    with pytest.raises(InputError, match=r"CST.*`timezone`"):
         read(text(wind(9), ISO + " CST"))
     assert read(text(wind(9), ISO + " CST"), timezone="Asia/Shanghai").record.timezone
 
@@ -150,7 +150,7 @@ def test_row_numbers_are_not_taken_for_excel_dates():
 
 def test_two_sensors_a_few_seconds_apart_are_not_taken_for_one():
     both = pd.concat([wind(200), wind(200, "2021-01-25 00:00:04", seed=1)]).sort_index()
-    with pytest.raises(InputError, match="step option"):
+    with pytest.raises(InputError, match="`step`"):
         read(text(both))
 
 
@@ -164,7 +164,7 @@ def test_averaging_agrees_with_pandas():
 def test_irregular_stamps_ask_for_a_step_to_average_to():
     seconds = np.cumsum(np.random.default_rng(0).integers(7, 90, 500))
     speeds = wind(500).set_axis(pd.Timestamp("2021-01-25") + pd.to_timedelta(seconds, "s"))
-    with pytest.raises(InputError, match="step option"):
+    with pytest.raises(InputError, match="`step`"):
         read(text(speeds))
     assert_same(
         read(text(speeds), step="10min").record.to_series(), speeds.resample("10min").mean()

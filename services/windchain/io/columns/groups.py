@@ -42,7 +42,7 @@ def where_columns(table: Table, wanted: Mapping[str, str]) -> dict[int, str]:
     for name, value in wanted.items():
         if len(indices := table.find(name)) != 1:
             raise InputError(
-                f"The file has no one column {clipped(name)!r} for the where option. Its columns "
+                f"The file has no one column {clipped(name)!r} for `where`. Its columns "
                 f"are {listed(table.names)}.",
                 "where",
             )
@@ -59,7 +59,7 @@ def matching(table: Table, cells: Cells, wanted: Mapping[int, str]) -> BoolArray
         if not equal:
             raise ChoiceError(
                 f"The file has no rows where {clipped(table.names[at])} is {clipped(value)!r}. "
-                f"Give the where option one of its values: {listed(sorted(present))}.",
+                f"Give `where` one of its values: {listed(sorted(present))}.",
                 "where",
                 [f"{table.names[at]}={v}" for v in sorted(present)[:1000]],
             )

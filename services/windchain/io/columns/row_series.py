@@ -100,7 +100,7 @@ class Rows:
         if codes.max() >= limits.columns:
             raise LimitError(
                 f"The file holds {codes.max() + 1:,} series, over the limit of {limits.columns:,}. "
-                "Choose one with the where option.",
+                "Choose one with `where`.",
                 "where",
             )
         by_code = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
@@ -176,7 +176,7 @@ class Rows:
             elif at in self._units and len({u for v in values for u in units_in(v)}) > 1:
                 raise InputError(
                     f"The file mixes units in its column {clipped(self.table.names[at])} "
-                    f"({listed(values)}). Choose one with the where option.",
+                    f"({listed(values)}). Choose one with `where`.",
                     "where",
                 )
 

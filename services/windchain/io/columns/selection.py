@@ -147,7 +147,7 @@ def candidates(columns: list[Column]) -> list[Column]:
         raise ChoiceError(
             f"The file has no mean wind speed, only gusts, maxima, minima or deviations "
             f"({listed(extremes)}), which are unsuitable for fitting. Export the mean speed, or "
-            "insist on one of these with the column option.",
+            "insist on one of these with `column`.",
             "column",
             extremes,
         )
@@ -156,7 +156,7 @@ def candidates(columns: list[Column]) -> list[Column]:
         return unknown
     raise ChoiceError(
         f"The file has no wind speed column that can be told by its name ({listed(names)}). If "
-        "one of them is, name it with the column option.",
+        "one of them is, name it with `column`.",
         "column",
         names,
     )
@@ -181,15 +181,14 @@ def only(found: list[Column], what: str = "") -> Column:
     names = [column.name for column in found]
     kind = "wind speed columns" if found[0].role == "mean" else "columns that may be wind speeds"
     raise ChoiceError(
-        f"The file has {len(found)} {kind}{what} ({listed(names)}). Choose one with the column "
-        "option.",
+        f"The file has {len(found)} {kind}{what} ({listed(names)}). Choose one with `column`.",
         "column",
         names,
     )
 
 
 def named(table: Table, columns: list[Column], asked: str) -> Column:
-    """The column that the column option names by its header or its height."""
+    """The column that `column` names by its header or its height."""
     indices = table.find(asked) or table.find(f"column {asked}")
     if not indices and len(halves := re.split(r"[,+]", asked)) == 2:
         pair = [at for half in halves for at in table.find(half)]
@@ -214,7 +213,7 @@ def named(table: Table, columns: list[Column], asked: str) -> Column:
     names = [column.name for column in offered]
     raise ChoiceError(
         f"The file has no column of speeds named {clipped(asked)!r}, or at such a height. Give "
-        f"the column option one of: {listed(names)}.",
+        f"`column` one of: {listed(names)}.",
         "column",
         names,
     )

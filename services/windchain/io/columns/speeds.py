@@ -43,7 +43,7 @@ def read_speeds(
     if strange and not asked:
         raise InputError(
             f"Column {clipped(column.name)!r} is in {strange[0]}, which is no unit that is known "
-            "here. Convert it to m/s, or name its equal with the unit option.",
+            "here. Convert it to m/s, or name its equal with `unit`.",
             "unit",
         )
     unit = asked or stated or _unit_in_preamble(table, column, log)
@@ -84,7 +84,7 @@ def _values(table: Table, cells: Cells, at: int, log: Log) -> tuple[FloatArray, 
         digits = pc.sum(pc.match_substring_regex(text.filter(unreadable), "[0-9]")).as_py()
         if count == len(values) or digits > max(3, len(values) / 10):
             raise InputError(
-                f"The file has {found} Correct them, or choose another with the column option.",
+                f"The file has {found} Correct them, or choose another with `column`.",
                 "column",
             )
         log.dropped.unreadable += count
@@ -122,7 +122,7 @@ def _without_marks(values: FloatArray, per_ms: float, signed: bool) -> FloatArra
 
 def _unit_in_preamble(table: Table, column: Column, log: Log) -> Unit | None:
     name = clipped(column.name)
-    way_out = "Give it with the unit option."
+    way_out = "Give it with `unit`."
     if "?" in (table.profile.unit, *table.profile.speeds.values()):
         raise ChoiceError(
             f"The file does not state the unit of {name}, and {table.profile.name} files come in "
@@ -154,8 +154,8 @@ def _check_size(speeds: FloatArray, column: Column, unit: Unit | None, log: Log)
         return
     if len(negative := known[known < 0]) > len(known) / 10 and len(np.unique(negative)) > 5:
         raise InputError(
-            f"Column {name!r} is often negative, so it is no wind speed. Choose another with the "
-            "column option.",
+            f"Column {name!r} is often negative, so it is no wind speed. Choose another with "
+            "`column`.",
             "column",
         )
     absurd = known > ABSURD_MS
@@ -166,19 +166,19 @@ def _check_size(speeds: FloatArray, column: Column, unit: Unit | None, log: Log)
     if many_absurd or (mean > highest and not unit):
         raise ChoiceError(
             f"Column {name!r} would have a mean of {mean:,.1f} m/s, too much for wind. Give its "
-            "unit with the unit option, or choose another with the column option.",
+            "unit with `unit`, or choose another with `column`.",
             "unit",
             _USUAL_UNITS,
         )
     if not unit and (word := re.search(_BRACKETED_WORD, column.about)):
         log.warnings.append(
             f"{word[0]} in {name} is no unit that is known here, so m/s was taken. If it is one, "
-            "name its equal with the unit option."
+            "name its equal with `unit`."
         )
     elif not unit:
         log.assumptions.append("The file states no unit, so m/s was taken.")
     if mean > (highest if unit else _WINDY_MS):
         log.warnings.append(
             f"The mean of {mean:.1f} m/s is unusually high. If {name} is in km/h, knots or mph, "
-            "say so with the unit option."
+            "say so with `unit`."
         )

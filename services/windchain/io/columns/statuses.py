@@ -32,14 +32,12 @@ def qualified(
         found = f"{counted(count, 'value')} whose {name} stands for m/s, where knots are usual."
         if 2 * count > known.sum() and not unit_given:
             raise ChoiceError(
-                f"The file has {found} Say which they are in with the unit option.",
+                f"The file has {found} Say which they are in with `unit`.",
                 "unit",
                 ("m/s", "knots"),
             )
         if 0 < count < known.sum():
-            log.warnings.append(
-                f"Found {found} All were read in one unit. Part them with the where option."
-            )
+            log.warnings.append(f"Found {found} All were read in one unit. Part them with `where`.")
         return speeds
     ruled_out = known & (np.nan_to_num(codes) != 0)
     if count := int(ruled_out.sum()):

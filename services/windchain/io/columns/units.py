@@ -49,7 +49,7 @@ def units_in(text: str) -> list[Unit]:
 
 
 def checked_unit(text: str) -> Unit:
-    """The unit that the unit option names."""
+    """The unit that `unit` names."""
     name = str(text).strip()
     if name.lower() == "tenths":
         name = "0.1 m/s"

@@ -50,7 +50,7 @@ _FOREIGN = (
 
 @dataclass(frozen=True)
 class Part:
-    """One would-be table. `kind` is what the where option calls it by: `file` or `sheet`."""
+    """One would-be table. `kind` is what `where` calls it by: `file` or `sheet`."""
 
     content: bytes
     name: str = ""

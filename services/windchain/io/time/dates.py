@@ -86,8 +86,7 @@ def _chosen_order(
             name = min(name, _YEAR_FIRST, key=lambda n: (lost[n], _breaks(readings[n])))
         if lost[name] > few:
             raise InputError(
-                f"The date {misfit(name)} cannot be read {name}. Change or leave out the dayfirst "
-                "option.",
+                f"The date {misfit(name)} cannot be read {name}. Change or leave out `dayfirst`.",
                 "dayfirst",
             )
         return name
@@ -119,7 +118,7 @@ def _chosen_order(
     date = int(np.argmax((best != readings[rivals[0]]) & (readable > 0)))
     raise ChoiceError(
         f"The file has dates, such as {example(date)}, that can be read day first or month first, "
-        "and their sequence does not settle it. Say which with the dayfirst option.",
+        "and their sequence does not settle it. Say which with `dayfirst`.",
         "dayfirst",
         ("true", "false"),
     )

@@ -68,7 +68,7 @@ def read_clock(
     if date.unknown_zone and not options.timezone:
         raise InputError(
             f"The file has stamps in {date.unknown_zone}, which names no one time zone. Give the "
-            "zone, such as America/Chicago, with the timezone option.",
+            "zone, such as America/Chicago, with `timezone`.",
             "timezone",
         )
     bare, read = np.isnan(date.offsets), ~np.isnan(readings)
