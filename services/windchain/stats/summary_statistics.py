@@ -10,6 +10,7 @@ from windchain._core.jit import compiled
 from windchain.records.record import Record
 
 LULL_MS = 3.0
+LOW_OUTPUT = 0.1
 _LEAST_COVERAGE = 0.5
 _LEAST_PERIODS = 3
 
