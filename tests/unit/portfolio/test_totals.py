@@ -1,0 +1,67 @@
+"""Two members added up by hand."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from windchain.assessment.result import Yield
+from windchain.assessment.uncertainty import MonthlyEnergy, Uncertainty
+from windchain.portfolio.totals import add_up
+
+Z90 = stats.norm.ppf(0.9)
+
+
+def member(count, p50, parts, below, above):
+    mean = np.full(12, p50 / 12)
+    return SimpleNamespace(
+        **vars(Yield.of(1.25 * p50, p50, parts, 500, 400)),
+        count=count,
+        monthly=MonthlyEnergy(mean, mean - below, mean + above),
+    )
+
+
+# Three quarters of the energy, and a quarter.
+MEMBERS = (
+    member(
+        3, 1e6, Uncertainty.of(0.03, 0.04, 0.02, 0.08, {"shear": 0.04, "icing": 0.02}), 1e3, 2e3
+    ),
+    member(2, 5e5, Uncertainty.of(0.12, 0.05, 0.1, 0.04, {"shear": 0.08}), 2e3, 4e3),
+)
+
+
+def total_at(r):
+    return add_up(MEMBERS, np.array([[1, r], [r, 1.0]]), 2000)
+
+
+def added(first, second, r):
+    return (first**2 + second**2 + 2 * r * first * second) ** 0.5
+
+
+@pytest.mark.parametrize("r", [0, 0.4, 1])
+def test_the_winds_parts_add_by_their_correlation_and_shared_errors_add_in_full(r):
+    total = total_at(r)
+    parts = total.uncertainty
+    one_year, short = added(0.75 * 0.05, 0.25 * 0.13, r), added(0.75 * 0.02, 0.25 * 0.1, r)
+    assert parts.weather == pytest.approx(added(0.75 * 0.03, 0.25 * 0.12, r))
+    assert np.hypot(parts.weather, parts.year_to_year) == pytest.approx(one_year)
+    assert parts.short_record == pytest.approx(short)
+    assert parts.missing_seasons == pytest.approx(0.07)
+    assert parts.further == pytest.approx({"shear": 0.05, "icing": 0.015})
+
+    p90 = 4e6 * (1 - Z90 * np.linalg.norm([one_year, short, 0.07, 0.05, 0.015]))
+    apart = 4e6 - Z90 * (3e6 * 0.0113**0.5 + 1e6 * 0.0349**0.5)
+    assert (total.annual_energy_kwh.p50, total.annual_energy_kwh.p90) == pytest.approx((4e6, p90))
+    assert total.sum_of_p90_kwh == pytest.approx(apart)
+    assert total.diversification_gain_kwh == pytest.approx(p90 - apart)
+    assert (total.gross_energy_kwh, total.rated_kw) == (5e6, 2500)
+    assert total.capacity_factor == pytest.approx(4e6 / 2500 / 8766)
+
+
+@pytest.mark.parametrize("r", [0, 0.4, 1])
+def test_each_side_of_the_monthly_bands_adds_like_a_standard_deviation(r):
+    monthly = total_at(r).monthly
+    assert monthly.mean_kwh == pytest.approx(4e6 / 12)
+    assert monthly.mean_kwh - monthly.p90_kwh == pytest.approx(added(3e3, 4e3, r))
+    assert monthly.p10_kwh - monthly.mean_kwh == pytest.approx(added(6e3, 8e3, r))
