@@ -110,6 +110,9 @@ def _curve_lines(curve: "PowerCurve") -> Iterator[tuple[str, str]]:
     yield "Power curve", curve.name
     yield "Rated", f"{curve.rated_kw:,g} kW, with a peak of {curve.peak_kw:,g} kW"
     yield "Runs", f"from {curve.cut_in_ms:g} to {curve.cut_out_ms:g} m/s"
+    if curve.restart_ms:
+        yield "Restarts", f"after a storm, at {curve.restart_ms:g} m/s"
+    yield "Thrust", "not stated" if curve.thrust_coefficient is None else "stated"
     for label, metres in (("Hub height", curve.hub_height_m), ("Rotor", curve.rotor_diameter_m)):
         yield label, f"{metres:g} m" if metres else "not stated"
     yield "Air density", f"{curve.air_density_kg_m3:g} kg/m3"

@@ -1,7 +1,6 @@
 """Jobs in YAML or JSON files, which may name files of wind and of power curves."""
 
 import json
-import re
 from collections import Counter
 from collections.abc import Hashable
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any, cast
 import yaml
 
 from windchain._core.errors import InputError
+from windchain.io.containers.yaml_text import PlainLoader
 from windchain.io.titles import as_name, choice_of, title_of
 from windchain_cli.local_files import (
     check_readable,
@@ -24,18 +24,11 @@ _TEXT_FIELDS = ("name", "site", "file", "column", "turbine", "timezone")
 _READING_FIELDS = tuple(Reading.__annotations__)
 
 
-class _Loader(yaml.SafeLoader):
-    """YAML without its surprises: a name stays as written, and no key overrides its twin."""
+class _Loader(PlainLoader):
+    """A name stays as written, even if it looks like a number."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
-        seen = set()
         for key, value in node.value:
-            if not isinstance(key, yaml.ScalarNode):
-                continue
-            if key.value in seen:
-                problem = f"{key.value} is given twice"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            seen.add(key.value)
             texts = [value] if key.value in _TEXT_FIELDS else []
             if key.value == "where" and isinstance(value, yaml.MappingNode):
                 texts = [wanted for _, wanted in value.value]
@@ -43,12 +36,6 @@ class _Loader(yaml.SafeLoader):
                 if isinstance(text, yaml.ScalarNode) and not text.tag.endswith(":null"):
                     text.tag = "tag:yaml.org,2002:str"
         return super().construct_mapping(node, deep)
-
-
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"^[-+]?[0-9]+\.?[0-9]*[eE][-+]?[0-9]+$"), None
-)
 
 
 def read_job(path: Path) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from windchain_client.connection import segment
 from windchain_client.uploads import Reading, opened
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".parquet")
-_FILE_SUFFIXES = (*_TABLES, ".gz", ".zip", ".json", ".wtg", ".pow")
+_FILE_SUFFIXES = (*_TABLES, ".gz", ".zip", ".json", ".yaml", ".yml", ".wtg", ".pow")
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,9 @@ def show(name: _Name, as_json: flags.Json = False) -> None:
 @app.command()
 def add(
     name: _Name,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, xlsx, JSON, .wtg or .pow.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="CSV, xlsx, JSON, YAML, .wtg or .pow.")
+    ],
 ) -> None:
     """Store your own power curve under a name.
 

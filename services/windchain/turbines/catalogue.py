@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import yaml
 
 from windchain._core.arrays import FloatArray
 from windchain._core.errors import InputError
@@ -86,7 +87,24 @@ def search_turbines(text: str = "") -> list[Entry]:
 
 
 def list_turbines(search: str = "") -> pd.DataFrame:
-    """The catalogue as a table, by name; with `search`, the turbines that match all its words."""
+    """List the turbines of the catalogue.
+
+    Parameters
+    ----------
+    search : str, optional
+        Words that a turbine's name or source must all hold.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By name: `rated_kw`, `rotor_diameter_m`, `hub_height_m`, `cut_in_ms`, `cut_out_ms` and
+        `source`.
+
+    Examples
+    --------
+    >>> windchain.list_turbines("senvion-mm82").rated_kw.max().item()
+    2050.0
+    """
     figures = ["rated_kw", "rotor_diameter_m", "hub_height_m", "cut_in_ms", "cut_out_ms"]
     rows = [
         [entry.curve.name, *(getattr(entry.curve, figure) for figure in figures), entry.source]
@@ -186,14 +204,21 @@ def _windpowerlib() -> Iterator[Entry]:
 def _turbine_models() -> Iterator[Entry]:
     folder = _package_folder("turbine_models")
     for path in folder.glob("specs/*/*.yaml"):
-        # The few scalars that are needed take a hundredth of a YAML parser's time this way.
-        spec = dict(re.findall(r"^(\w+): *([^#\n]*?) *(?:#.*)?$", path.read_text("utf-8"), re.M))
+        spec = yaml.load(path.read_bytes(), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         rows = _rows(folder / "data" / spec["power_curve_file"])
         if "Power [kW]" not in rows[0]:  # a normalised shape, not a turbine
             continue
-        points = [(row["Wind Speed [m/s]"], row["Power [kW]"]) for row in rows]
-        speeds, power = np.array([point for point in points if all(point)], dtype=float).T
-        speeds, power, notes = _held(speeds, power, _figure(spec.get("cut_out_wind_speed")))
+        rows = [row for row in rows if row["Wind Speed [m/s]"] and row["Power [kW]"]]
+        given, power, thrust = np.array(
+            [
+                [row["Wind Speed [m/s]"], row["Power [kW]"], row.get("Ct [-]") or "nan"]
+                for row in rows
+            ],
+            dtype=float,
+        ).T
+        speeds, power, notes = _held(given, power, _figure(spec.get("cut_out_wind_speed")))
+        # Where the power was held level, the thrust falls as the square of the speed.
+        thrust = np.append(thrust, thrust[-1] * (given[-1] / speeds[len(given) :]) ** 2)
         curve = PowerCurve(
             speeds,
             power,
@@ -202,5 +227,6 @@ def _turbine_models() -> Iterator[Entry]:
             nameplate_kw=_figure(spec.get("rated_power")),
             hub_height_m=_figure(spec.get("hub_height")),
             rotor_diameter_m=_figure(spec.get("rotor_diameter")),
+            thrust_coefficient=None if np.isnan(thrust).all() else thrust,
         )
         yield Entry(curve, "turbine-models", path.stem)

@@ -121,4 +121,7 @@ def _for_density(curve: PowerCurve, density_factor: float) -> PowerCurve:
     power = curve.power(np.minimum(speeds, curve.cut_out_ms))
     if len(speeds) < 2 or not power.any():
         return curve
-    return replace(curve, speeds_ms=speeds, power_kw=power, nameplate_kw=None)
+    restart = curve.restart_ms and max(
+        min(curve.restart_ms * density_factor, cut_out), curve.cut_in_ms
+    )
+    return curve.with_points(speeds, power, nameplate_kw=None, restart_ms=restart)

@@ -1,6 +1,7 @@
 """A turbine's power curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +13,45 @@ from windchain._core.ranges import number_within
 FASTEST_MS = 100.0
 _LARGEST_KW = 100_000.0
 MOST_POINTS = 10_000
+_MOST_THRUST = 3.0
 _USUAL_CUT_OUT_MS = 20.0
 
 
 @dataclass(frozen=True, eq=False)
 class PowerCurve:
-    """Power in kW at rising speeds in m/s: linear between them, and zero above the cut-out.
+    """A turbine's power against wind speed: linear between points, and zero above the cut-out.
 
-    The points may be given as any sequences, in any order. They are sorted and checked here, and
-    `warnings` tells of anything that was mended.
+    The points may be given as any sequences, in any order; they are sorted and checked.
+
+    Attributes
+    ----------
+    speeds_ms : ndarray
+        Wind speeds at hub height, in m/s.
+    power_kw : ndarray
+        The power at each speed, in kW.
+    name : str
+        What results call the turbine.
+    warnings : tuple of str
+        What was mended or assumed.
+    nameplate_kw : float or None
+        The rated power in kW, which the capacity factor is measured against.
+    hub_height_m : float or None
+        The hub height in m, where the turbine has only one.
+    rotor_diameter_m : float or None
+        The rotor's diameter in m. A farm needs it.
+    air_density_kg_m3 : float
+        The air density that the curve holds for, in kg/m³.
+    thrust_coefficient : ndarray or None
+        The thrust coefficient at each speed, for wakes.
+    restart_ms : float or None
+        After a storm has stopped the turbine, the speed in m/s to which the wind must fall before
+        it runs again. By default it runs as soon as the wind is under the cut-out.
+
+    Examples
+    --------
+    >>> curve = windchain.PowerCurve([3, 12, 25], [0, 900, 900])
+    >>> curve.power([7.5, 26]).tolist()
+    [450.0, 0.0]
     """
 
     speeds_ms: FloatArray
@@ -31,6 +62,8 @@ class PowerCurve:
     hub_height_m: float | None = None
     rotor_diameter_m: float | None = None
     air_density_kg_m3: float = 1.225
+    thrust_coefficient: FloatArray | None = None
+    restart_ms: float | None = None
 
     def __post_init__(self) -> None:
         notes = list(self.warnings)
@@ -57,9 +90,15 @@ class PowerCurve:
             )
         if self.rotor_diameter_m:
             notes += _betz_warnings(speeds, power, self.rotor_diameter_m, self.air_density_kg_m3)
+        if self.thrust_coefficient is not None:
+            thrust = _thrust_at(speeds, self.speeds_ms, self.thrust_coefficient)
+            object.__setattr__(self, "thrust_coefficient", thrust)
         object.__setattr__(self, "speeds_ms", speeds)
         object.__setattr__(self, "power_kw", power)
         object.__setattr__(self, "warnings", tuple(dict.fromkeys(notes)))
+        if self.restart_ms is not None:
+            restart = number_within(self.restart_ms, "restart_ms", self.cut_in_ms, self.cut_out_ms)
+            object.__setattr__(self, "restart_ms", restart)
 
     @property
     def cut_in_ms(self) -> float:
@@ -92,6 +131,45 @@ class PowerCurve:
         """Whether each speed is from the cut-in up to, but not at, the cut-out."""
         speeds = np.asarray(speeds_ms)
         return (speeds >= self.cut_in_ms) & (speeds < self.cut_out_ms)
+
+    def with_points(self, speeds_ms: FloatArray, power_kw: FloatArray, **fields: Any) -> Self:
+        """The same turbine with other points, at which its thrust is interpolated."""
+        thrust = self.thrust_coefficient
+        if thrust is not None:
+            thrust = np.interp(speeds_ms, self.speeds_ms, thrust)
+        return replace(
+            self, speeds_ms=speeds_ms, power_kw=power_kw, thrust_coefficient=thrust, **fields
+        )
+
+    def cut_at(self, cut_out_ms: float | None, restart_ms: float | None = None) -> Self:
+        """The curve with the cut-out and the restart speed that its file states beside it."""
+        curve = self
+        if cut_out_ms and self.cut_in_ms < cut_out_ms < self.cut_out_ms:
+            speeds = np.append(self.speeds_ms[self.speeds_ms < cut_out_ms], cut_out_ms)
+            curve = self.with_points(speeds, self.power(speeds))
+        if restart_ms and curve.cut_in_ms < restart_ms < curve.cut_out_ms:
+            return replace(curve, restart_ms=restart_ms)
+        return curve
+
+
+def _thrust_at(speeds: FloatArray, given_ms: ArrayLike, given: ArrayLike) -> FloatArray:
+    """The thrust coefficients of the given points, at the speeds that were kept of those."""
+    try:
+        at, thrust = np.array(given_ms, np.float64), np.array(given, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise _refusal("needs thrust_coefficient as a list of numbers.") from None
+    if thrust.shape != at.shape or np.isnan(thrust).all():
+        raise _refusal(f"needs a thrust_coefficient for each of its {at.size} speeds.")
+    if wrong := thrust[(thrust < 0) | (thrust > _MOST_THRUST)].tolist():
+        raise _refusal(
+            f"has a thrust coefficient of {wrong[0]:g}. Give the coefficient, from 0 to about 1, "
+            "not a force or a percentage."
+        )
+    at, thrust = at[~np.isnan(thrust)], thrust[~np.isnan(thrust)]
+    # Of a speed that repeats, as at the cut-out, the running turbine's thrust counts.
+    order = np.lexsort((-thrust, at))
+    distinct, first = np.unique(at[order], return_index=True)
+    return np.interp(speeds, distinct, thrust[order][first])
 
 
 def _checked_points(

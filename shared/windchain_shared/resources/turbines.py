@@ -37,6 +37,8 @@ class TurbineCurve(TurbineEntry):
     power_kw: list[float]
     nameplate_kw: float | None
     air_density_kg_m3: float
+    thrust_coefficient: list[float] | None
+    restart_ms: float | None
     warnings: list[str]
 
 

@@ -25,6 +25,10 @@ class CurvePoints(Request):
     hub_height_m: float | None = None
     rotor_diameter_m: float | None = None
     air_density_kg_m3: float | None = None
+    thrust_coefficient: list[float] | None = Field(default=None, description="At each speed.")
+    restart_ms: float | None = Field(
+        default=None, description="The speed to which a storm must fall before it runs again."
+    )
 
     def to_curve(self) -> PowerCurve:
         """The checked curve."""

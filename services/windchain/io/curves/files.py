@@ -1,4 +1,4 @@
-"""A power curve from a user's file: a table, WAsP's .wtg, WindPower's .pow, or JSON."""
+"""A power curve from a user's file: a table, WAsP's .wtg, WindPower's .pow, JSON or YAML."""
 
 import math
 import re
@@ -16,26 +16,49 @@ from windchain._core.errors import InputError
 from windchain._core.wording import clipped, listed
 from windchain.io.containers.archives import Part, Source, naming, parts_of
 from windchain.io.containers.structured import json_as_text, parquet_table, parsed_json
+from windchain.io.containers.yaml_text import parsed_yaml
+from windchain.io.curves.documents import curve_in_document
 from windchain.io.curves.tables import NotACurveError, curve_in_table, curve_in_text
 from windchain.io.opening import JSON_START
 from windchain.io.options import NotARecordError
 from windchain.io.text.decoding import decoded
 from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
-from windchain.turbines.catalogue import curve_from_fields
 from windchain.turbines.curve import PowerCurve
 from windchain.turbines.height import STANDARD_DENSITY_KG_M3
 
 _LARGEST_BYTES = 2**25
+_YAML_TURBINE = re.compile(
+    rb"(?m)^ *(?:power_thrust_table|performance|POW|operating_modes|speeds_ms):"
+)
 _POW = re.compile(rb'\s*+.*\n(?:\s*+(?:"[0-9.,]++"|[0-9.]++)[ \t\r]*\n){8}')
 
 
 def read_curve(
     source: Source, name: str | None = None, *, limits: ReadLimits = DEFAULT_LIMITS
 ) -> PowerCurve:
-    """The power curve in a CSV, xlsx, JSON, .wtg or .pow file, which is known by its content.
+    """Read a turbine's power curve from a file, whose kind is known by its content.
 
-    `source` is a path, a file's bytes or an open file. A table needs a column of speeds and one of
-    power, with the unit (W, kW or MW) in its header. The curve's `warnings` tell what was assumed.
+    Parameters
+    ----------
+    source : str, Path, bytes or file
+        A table (CSV, xlsx, Parquet) with a column of speeds in m/s, one of power with its unit (W,
+        kW or MW) in the header, and perhaps one of thrust coefficients; WAsP's .wtg; WindPower's
+        .pow; or the YAML or JSON of FLORIS, windIO, atlite or IEC 61400-16.
+    name : str, optional
+        What results call the turbine. By default, its name in the file, or the file's.
+    limits : ReadLimits, optional
+        How large the file may be.
+
+    Returns
+    -------
+    PowerCurve
+        Its `warnings` tell what was assumed.
+
+    Examples
+    --------
+    >>> curve = windchain.read_curve(b"ws,P (MW)\\n3,0\\n8,1\\n12,2\\n25,2\\n")
+    >>> curve.rated_kw, curve.cut_out_ms
+    (2000.0, 25.0)
     """
     limits = replace(limits, unpacked_bytes=min(limits.unpacked_bytes, _LARGEST_BYTES))
     with naming(source):
@@ -71,9 +94,8 @@ def _curve(part: Part, limits: ReadLimits) -> PowerCurve:
     if _POW.match(text):
         return _pow(text.decode())
     if JSON_START.match(text):
-        document = parsed_json(text, limits)
-        if isinstance(document, dict) and {"speeds_ms", "power_kw"} & document.keys():
-            return curve_from_fields(document)
+        if curve := curve_in_document(parsed_json(text, limits)):
+            return curve
         try:
             text = json_as_text(text, limits)
         except NotARecordError:
@@ -82,6 +104,8 @@ def _curve(part: Part, limits: ReadLimits) -> PowerCurve:
                 "[...]}.",
                 "turbine",
             ) from None
+    elif _YAML_TURBINE.search(text) and (curve := curve_in_document(parsed_yaml(text))):
+        return curve
     return curve_in_text(text, limits)
 
 
@@ -105,18 +129,26 @@ def _wtg(text: str) -> PowerCurve:
     if densities[best] != STANDARD_DENSITY_KG_M3:
         notes.append(f"The power curve is for an air density of {densities[best]:g} kg/m³.")
     points = tables[best].findall(".//{*}DataPoint")
-    speeds, watts = (
+    speeds, watts, thrust = (
         np.array([_attribute(point, name) for point in points], dtype=float)
-        for name in ("WindSpeed", "PowerOutput")
+        for name in ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
     )
     strategy = tables[best].find("{*}StartStopStrategy")
-    cut_out = None if strategy is None else _attribute(strategy, "HighSpeedCutOut")
+    cut_out, restart = (
+        None if strategy is None else _attribute(strategy, name)
+        for name in ("HighSpeedCutOut", "HighSpeedCutIn")
+    )
     heights = root.findall(".//{*}Height")
     return _described(
-        PowerCurve(speeds, watts / 1000, warnings=tuple(notes), air_density_kg_m3=densities[best]),
+        PowerCurve(
+            speeds,
+            watts / 1000,
+            warnings=tuple(notes),
+            air_density_kg_m3=densities[best],
+            thrust_coefficient=thrust if np.nan_to_num(thrust).any() else None,
+        ).cut_at(cut_out, restart),
         root.get("Description", ""),
         _attribute(root, "RotorDiameter"),
-        cut_out,
         _number(heights[0].text, "Height") if len(heights) == 1 else None,
     )
 
@@ -155,31 +187,23 @@ def _pow(text: str) -> PowerCurve:
     speeds: FloatArray = np.arange(1.0, len(power) + 1)
     if cut_in not in speeds and not power[speeds < cut_in].any():
         speeds, power = np.append(speeds, cut_in), np.append(power, 0.0)
-    return _described(PowerCurve(speeds, power), title, diameter, cut_out)
+    return _described(PowerCurve(speeds, power).cut_at(cut_out), title, diameter)
 
 
 def _described(
     curve: PowerCurve,
     title: str,
     diameter_m: float | None,
-    cut_out_ms: float | None,
     hub_height_m: float | None = None,
 ) -> PowerCurve:
     """The curve with its file's other facts. A title such as `V90 (2 MW)` tells the nameplate."""
-    speeds, power = curve.speeds_ms, curve.power_kw
-    if cut_out_ms and curve.cut_in_ms < cut_out_ms < curve.cut_out_ms:
-        below = speeds < cut_out_ms
-        speeds = np.append(speeds[below], cut_out_ms)
-        power = np.append(power[below], curve.power(cut_out_ms))
     nameplate = None
     if stated := re.search(r"(?i)(?<![0-9.,])([0-9]{1,6}(?:\.[0-9]{1,4})?) ?([km])w", title):
         nameplate = float(stated[1]) * (1000 if stated[2] in "mM" else 1)
     return replace(
         curve,
-        speeds_ms=speeds,
-        power_kw=power,
         name=clipped(title.strip()) or "custom",
-        nameplate_kw=nameplate if nameplate and 0.6 < nameplate / power.max() < 1.2 else None,
+        nameplate_kw=nameplate if nameplate and 0.6 < nameplate / curve.peak_kw < 1.2 else None,
         rotor_diameter_m=diameter_m or None,
         hub_height_m=hub_height_m or None,
     )

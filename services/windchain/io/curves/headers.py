@@ -17,7 +17,9 @@ _POWER_UNIT = re.compile(
     r"(?i)(?<![a-z])([km][ _]?w|w|(?:kilo|mega)?[ _]?watt)(?:s|e|el)?(?![a-z/])"
 )
 _RATING = re.compile(r"(?i)(?<![\w.,])([0-9]+(?:[.,][0-9]{1,2})?) ?([km])w(?![a-z/])")
-_POWER = re.compile(r"power|leistung|puissance|poten[cz]|vermogen|effekt|output|\bp\b|\bvalue\b")
+_POWER = re.compile(
+    r"power|leistung|puissance|poten[cz]|vermogen|effekt|output|\bpwr\b|\bpow\b|\bpel?\b|\bp\b|\bvalue\b"
+)
 _NOT_POWER = re.compile(
     r"coeff|beiwert|thrust|\bc ?[pt]\b|std|dev|uncert|\bsd\b|\bmin\b|\bmax\b|reactive|aero|mech|"
     r"sound|schall|\bd ?b ?a?\b|power density|\bw m 2\b|energy|\b[kmg] ?wh\b|\baep\b|category"
@@ -27,6 +29,8 @@ _DENSITY = re.compile(
     r"(?:density|dichte|rho|\N{GREEK SMALL LETTER RHO})(?: ?[(\[].{1,8}[)\]])?[\"':=,;\t ]+"
     r"([01][.,][0-9]{1,4})(?![0-9]|[,;\t ]+[01][.,])"
 )
+_SPEED_SYMBOLS = ("v", "u", "ws", "vw", "v w", "v hub", "vhub", "u hub", "uhub", "bin")
+_THRUST = re.compile(r"\bc ?t\b|thrust ?co|schubbeiwert|pouss")
 _LARGEST_TURBINE_KW, _LARGEST_TURBINE_MW = 30_000, 30
 
 
@@ -52,11 +56,12 @@ def curve_columns(table: Table, about: list[str], notes: list[str]) -> tuple[int
         for at in possible
         if (_POWER.search(words(about[at])) or _POWER_UNIT.search(about[at]))
         and not units_in(about[at])
+        and words(table.names[at]) not in _SPEED_SYMBOLS
     ]
     speeds = [
         at
         for at in numeric
-        if role_of(about[at]) == "mean" or words(table.names[at]) in ("v", "u", "bin")
+        if role_of(about[at]) == "mean" or words(table.names[at]) in _SPEED_SYMBOLS
     ]
     speeds = [at for at in speeds if "bin" not in words(about[at]).split()] or speeds
     if len({tuple(units_in(about[at])) for at in speeds}) == len(speeds):  # one for each unit
@@ -71,6 +76,25 @@ def curve_columns(table: Table, about: list[str], notes: list[str]) -> tuple[int
     if len(speeds) != 1 or not powers or speeds[0] in powers:
         raise not_a_curve(f"has no one column of speeds and one of power ({listed(table.names)})")
     return speeds[0], _one_power(table, about, powers, notes)
+
+
+def thrust_column(table: Table, about: list[str]) -> int | None:
+    """The one column of thrust coefficients, if there is one."""
+    found = [
+        at
+        for at, kind in enumerate(table.kinds)
+        if kind == "number"
+        and (_THRUST.search(words(about[at])) or words(about[at]) == "thrust")
+        and _is_coefficient(table.sample[at])
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def stated_figure(preamble: str, name: str, unit: str) -> float | None:
+    """The one figure that a line above the table gives, such as `Rotor diameter: 82 m`."""
+    label = rf"(?im)^[#\"' ]*(?:{name})(?: ?[(\[]{unit}[)\]])?[\"':=,;\t ]+"
+    found = re.findall(rf"{label}([0-9]+(?:\.[0-9]+|,[0-9])?) ?(?:{unit})?[\"',;\t ]*$", preamble)
+    return float(found[0].replace(",", ".")) or None if len(found) == 1 else None
 
 
 def _is_coefficient(cells: list[str]) -> bool:

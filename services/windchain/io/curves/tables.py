@@ -14,6 +14,8 @@ from windchain.io.curves.headers import (
     kw_per_unit,
     not_a_curve,
     speed_unit,
+    stated_figure,
+    thrust_column,
 )
 from windchain.io.options import NotARecordError
 from windchain.io.table import Cells, Table, text_table
@@ -60,12 +62,13 @@ def curve_in_table(table: Table) -> PowerCurve:
             "The power curve's first row is not a speed and a power. Correct or remove it.",
             "turbine",
         )
-    cells = table.load([at_speed, at_power])
+    at_thrust = thrust_column(table, about)
+    cells = table.load([at for at in (at_speed, at_power, at_thrust) if at is not None])
     if len(cells.lines) > MOST_POINTS:
         raise not_a_curve(f"has {len(cells.lines):,} rows")
     if cells.broken:
         raise InputError(f"The power curve has a faulty row. {cells.warnings[-1]}", "turbine")
-    speed_text, power_text = _points(cells, at_speed, at_power)
+    speed_text, power_text, rows = _points(cells, at_speed, at_power)
     speeds = _numbers(speed_text, None)
     if len(speeds) > 100 and (np.diff(speeds) < 0).mean() > 0.3:
         raise not_a_curve("has speeds that rise and fall, like measurements")
@@ -74,16 +77,22 @@ def curve_in_table(table: Table) -> PowerCurve:
     stated = (about[at_power], power_text[-1], table.preamble)
     kw_per = kw_per_unit(stated, float(np.nan_to_num(power).max()), notes)
     density = air_density(about[at_power], table.preamble, notes)
+    thrust = None
+    if at_thrust is not None:
+        thrust = _numbers(cells.columns[at_thrust].take(rows).to_pylist(), None)
     return PowerCurve(
         speeds / unit.per_ms,
         power * kw_per,
         warnings=(*cells.warnings, *notes),
         air_density_kg_m3=density,
-    )
+        rotor_diameter_m=stated_figure(table.preamble, "(?:rotor[ _]?)?diameter", "m"),
+        hub_height_m=stated_figure(table.preamble, "hub[ _]?height", "m"),
+        thrust_coefficient=thrust,
+    ).cut_at(None, stated_figure(table.preamble, "re-?cut-?in|restart(?: speed)?", "m/s"))
 
 
-def _points(cells: Cells, at_speed: int, at_power: int) -> tuple[list[str], list[str]]:
-    """Speeds and powers; `15-25` makes two. Remarks may follow, but must not stand among them."""
+def _points(cells: Cells, at_speed: int, at_power: int) -> tuple[list[str], list[str], list[int]]:
+    """Speeds, powers and their rows; `15-25` makes two. Remarks may follow, but not intervene."""
     speeds, powers = (cells.columns[at].to_pylist() for at in (at_speed, at_power))
     ends = [list(span.groups()) if (span := _RANGE.fullmatch(cell)) else [cell] for cell in speeds]
     rows = [row for row, cell in enumerate(ends) if kind_of(cell[0]) == "number"]
@@ -101,8 +110,8 @@ def _points(cells: Cells, at_speed: int, at_power: int) -> tuple[list[str], list
                 "speed and a power. Correct or remove it.",
                 "turbine",
             )
-    points = [(speed, powers[row]) for row in rows for speed in ends[row]]
-    return [speed for speed, _ in points], [power for _, power in points]
+    places = [row for row in rows for _ in ends[row]]
+    return [speed for row in rows for speed in ends[row]], [powers[row] for row in places], places
 
 
 def _thousands_mark(powers: list[str], speeds: list[str]) -> str | None:

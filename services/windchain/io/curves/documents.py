@@ -1,0 +1,222 @@
+"""Power curves in other tools' YAML and JSON: FLORIS, windIO, atlite and IEC 61400-16."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray
+from windchain._core.errors import InputError
+from windchain._core.wording import clipped
+from windchain.turbines.catalogue import curve_from_fields
+from windchain.turbines.curve import PowerCurve
+from windchain.turbines.height import STANDARD_DENSITY_KG_M3
+
+Document = Mapping[str, Any]
+
+_CUBIC_POINTS = 200
+_AVERAGING_SECONDS = 600
+
+
+def curve_in_document(document: object) -> PowerCurve | None:
+    """The turbine that a parsed YAML or JSON file describes; None if it is of no known layout."""
+    if not isinstance(document, Mapping):
+        return None
+    for keys, (tool, read) in _LAYOUTS.items():
+        if all(key in document for key in keys):
+            try:
+                return read(document)
+            except InputError:
+                raise
+            except KeyError as error:
+                fault = f"lacks {clipped(error.args[0])!r}"
+            except (TypeError, ValueError, IndexError, AttributeError, OverflowError):
+                fault = "has a field of the wrong kind or length"
+            raise InputError(
+                f"The file is laid out as a turbine of {tool}, but {fault}.", "turbine"
+            )
+    # A windIO farm holds its turbine.
+    inner = document.get("turbines")
+    return (
+        curve_in_document(inner) if isinstance(inner, Mapping) and "performance" in inner else None
+    )
+
+
+def _numbers(values: object) -> FloatArray:
+    if not isinstance(values, list) or any(isinstance(value, list | dict) for value in values):
+        raise TypeError
+    return np.array(values, dtype=np.float64)
+
+
+def _optional(value: Any, scale: float = 1.0) -> float | None:
+    return float(value) * scale if value else None
+
+
+def _name(*parts: object) -> str:
+    return clipped(" ".join(part for part in parts if isinstance(part, str))) or "custom"
+
+
+def _from_coefficient(
+    speeds: FloatArray, coefficient: FloatArray, diameter_m: float, density_kg_m3: float
+) -> FloatArray:
+    """Power in kW from the power coefficient."""
+    return coefficient * density_kg_m3 * np.pi * diameter_m**2 / 8 * speeds**3 / 1000
+
+
+def _floris(document: Document) -> PowerCurve:
+    """FLORIS 4 gives kW. Before it, `power` was the power coefficient."""
+    table, diameter = document["power_thrust_table"], document.get("rotor_diameter")
+    speeds, power = _numbers(table["wind_speed"]), _numbers(table["power"])
+    stated = table.get("ref_air_density") or document.get("ref_density_cp_ct")
+    density, notes = float(stated or STANDARD_DENSITY_KG_M3), []
+    if "thrust" in table and power.max() < 1:
+        efficiency = float(document.get("generator_efficiency", 1))
+        power = _from_coefficient(speeds, power, document["rotor_diameter"], density) * efficiency
+        notes.append("The power was worked out from the file's power coefficients.")
+    thrust = table.get("thrust_coefficient", table.get("thrust"))
+    return PowerCurve(
+        speeds,
+        power,
+        _name(document.get("turbine_type")),
+        tuple(notes),
+        hub_height_m=_optional(document.get("hub_height")),
+        rotor_diameter_m=_optional(diameter),
+        air_density_kg_m3=density,
+        thrust_coefficient=None if thrust is None else _numbers(thrust),
+    )
+
+
+def _windio(document: Document) -> PowerCurve:
+    """windIO gives watts, or power coefficients, or only the rating and three speeds."""
+    performance, notes = document["performance"], []
+    rated_kw = _optional(performance.get("rated_power"), 0.001)
+    if table := performance.get("power_curve"):
+        speeds, power = _numbers(table["power_wind_speeds"]), _numbers(table["power_values"]) / 1000
+    elif table := performance.get("Cp_curve"):
+        speeds, diameter = _numbers(table["Cp_wind_speeds"]), document["rotor_diameter"]
+        shaft = _from_coefficient(
+            speeds, _numbers(table["Cp_values"]), diameter, STANDARD_DENSITY_KG_M3
+        )
+        efficiency = float(performance.get("generator_efficiency", 1))
+        power = np.minimum(shaft * efficiency, rated_kw or np.inf)
+        notes.append("The power was worked out from the file's power coefficients.")
+    else:
+        cut_in, rated, cut_out = (
+            float(performance[f"{name}_wind_speed"]) for name in ("cutin", "rated", "cutout")
+        )
+        rise = np.linspace(0, 1, _CUBIC_POINTS + 1)
+        speeds = np.append(cut_in + rise * (rated - cut_in), cut_out)
+        power = np.append(rise**3, 1) * float(performance["rated_power"]) / 1000
+        notes.append("The file has no curve, so the power rises as a cube from cut-in to rated.")
+    thrust = None
+    if table := performance.get("Ct_curve"):
+        thrust = np.interp(speeds, _numbers(table["Ct_wind_speeds"]), _numbers(table["Ct_values"]))
+    curve = PowerCurve(
+        speeds,
+        power,
+        _name(document.get("name")),
+        tuple(notes),
+        nameplate_kw=rated_kw,
+        hub_height_m=_optional(document.get("hub_height")),
+        rotor_diameter_m=_optional(document.get("rotor_diameter")),
+        thrust_coefficient=thrust,
+    )
+    return curve.cut_at(_optional(performance.get("cutout_wind_speed")))
+
+
+def _atlite(document: Document) -> PowerCurve:
+    """atlite gives MW."""
+    return PowerCurve(
+        _numbers(document["V"]),
+        _numbers(document["POW"]) * 1000,
+        _name(document.get("manufacturer"), document.get("name")),
+        hub_height_m=_optional(document.get("HUB_HEIGHT", document.get("hub_height"))),
+    )
+
+
+def _iec(document: Document) -> PowerCurve:
+    """IEC 61400-16 gives watts, for each mode of operation, over air density and other axes."""
+    curves, notes = document["power_curves"], []
+    modes = curves["operating_modes"]
+    default = curves.get("default_operating_mode_label", curves.get("default_operating_mode"))
+    mode = next((mode for mode in modes if mode.get("label") == default), modes[0])
+    if len(modes) > 1:
+        notes.append(f"Of {len(modes)} modes of operation, {clipped(mode['label'])!r} was taken.")
+    turbine = {**document["turbine"], **(mode.get("overrides") or {})}
+    speeds, density, place = _iec_axes(mode["parameters"], notes)
+
+    def column(name: str) -> FloatArray:
+        return _numbers(_sliced(mode[name], place))
+
+    power = column("power") / 1000
+    if mode.get("power_is_coefficient"):
+        power = _from_coefficient(speeds, column("power"), turbine["rotor_diameter"], density)
+    thrust = "thrust" if mode.get("thrust_is_coefficient") else "thrust_coefficient"
+    heights = turbine.get("available_hub_heights")
+    cut_out, restart = (_iec_cut(mode, kind) for kind in ("high-cut-out", "high-cut-in"))
+    curve = PowerCurve(
+        speeds,
+        power,
+        _name(turbine.get("model_name")),
+        tuple(notes),
+        nameplate_kw=_optional(mode.get("rated_power", turbine.get("rated_power")), 0.001),
+        hub_height_m=heights[0] if isinstance(heights, list) and len(heights) == 1 else None,
+        rotor_diameter_m=_optional(turbine.get("rotor_diameter")),
+        air_density_kg_m3=density,
+        thrust_coefficient=column(thrust) if thrust in mode else None,
+    )
+    return curve.cut_at(cut_out, restart)
+
+
+def _iec_axes(
+    parameters: list[Document], notes: list[str]
+) -> tuple[FloatArray, float, list[int | None]]:
+    """The speeds, the air density, and the place taken on each axis; None is the speeds' axis."""
+    by_label = {parameter["label"]: parameter for parameter in parameters}
+    density = by_label.get("air-density", {}).get("value", STANDARD_DENSITY_KG_M3)
+    places: dict[int, int | None] = {}
+    for parameter in parameters:
+        if (axis := parameter.get("axis", parameter.get("dimension"))) is None:
+            continue
+        label, values = parameter["label"], parameter["values"]
+        place = None if label == "wind-speed" else len(values) // 2
+        if label == "air-density":
+            place = int(np.argmin(np.abs(_numbers(values) - STANDARD_DENSITY_KG_M3)))
+            density = values[place]
+        elif place is not None and len(values) > 1:
+            notes.append(
+                f"The file has curves for {len(values)} values of {clipped(label)}. That for "
+                f"{clipped(values[place])} was taken."
+            )
+        places[axis] = place
+    speeds = _numbers(by_label["wind-speed"]["values"])
+    return speeds, float(density), [places[axis] for axis in sorted(places)]
+
+
+def _sliced(table: Any, place: list[int | None]) -> Any:
+    if not place:
+        return table
+    if place[0] is None:
+        return [_sliced(row, place[1:]) for row in table]
+    return _sliced(table[place[0]], place[1:])
+
+
+def _iec_cut(mode: Document, kind: str) -> float | None:
+    """Of the limits of one kind, that whose averaging time is nearest to a record's."""
+    cuts = [
+        cut
+        for cut in mode.get("cuts", ())
+        if cut.get("cut_type", cut.get("kind", "")).replace("_", "-") == kind
+    ]
+    cuts.sort(key=lambda cut: abs(cut.get("period", _AVERAGING_SECONDS) - _AVERAGING_SECONDS))
+    return float(cuts[0]["wind_speed"]) if cuts else None
+
+
+_LAYOUTS: dict[tuple[str, ...], tuple[str, Callable[[Document], PowerCurve]]] = {
+    ("speeds_ms",): ("Windchain", curve_from_fields),
+    ("power_kw",): ("Windchain", curve_from_fields),
+    ("power_thrust_table",): ("FLORIS", _floris),
+    ("performance",): ("windIO", _windio),
+    ("V", "POW"): ("atlite", _atlite),
+    ("power_curves", "turbine"): ("IEC 61400-16", _iec),
+}
