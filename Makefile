@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test test-slow lint bench
+.PHONY: install servers demo test test-slow lint bench
 
 install: .venv/compiled
 
@@ -22,13 +22,16 @@ $(BIN)/uv:
 demo: install
 	@$(BIN)/windchain demo
 
-test: install
+servers: .venv/installed
+	@$(BIN)/python tests/server_programs.py
+
+test: install servers
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
-test-slow: install
+test-slow: install servers
 	$(BIN)/pytest -n 2 --dist loadfile -m slow
 
-bench: install
+bench: install servers
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.library
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.service
 
@@ -37,3 +40,4 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/deptry services shared worker api client cli migrations

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests import server_programs
 from windchain.example import EXAMPLE_FILE
 
 
@@ -14,6 +15,11 @@ def unavailable(reason):
     if os.environ.get("CI") == "true":
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+def pytest_terminal_summary(terminalreporter):
+    if advice := server_programs.advice():
+        terminalreporter.write_line(advice, yellow=True)
 
 
 @pytest.fixture(scope="session")
