@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from windchain.assessment.assess import assess as assess
     from windchain.assessment.result import Assessment as Assessment
     from windchain.io.curves.files import read_curve as read_curve
+    from windchain.io.reading import read_dataset as read_dataset
     from windchain.io.reading import read_series as read_series
     from windchain.measures.description import describe as describe
     from windchain.measures.energy import energy as energy
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from windchain.portfolio.members import Member as Member
     from windchain.portfolio.result import Study as Study
     from windchain.portfolio.study import study as study
+    from windchain.records.dataset import Dataset as Dataset
     from windchain.turbines.catalogue import list_turbines as list_turbines
     from windchain.turbines.curve import PowerCurve as PowerCurve
     from windchain.validation.sweep import sweep as sweep
@@ -57,6 +59,8 @@ _HOMES = {
     "list_turbines": "turbines.catalogue",
     "read_curve": "io.curves.files",
     "read_series": "io.reading",
+    "read_dataset": "io.reading",
+    "Dataset": "records.dataset",
     "Start": "models.start",
     "validate": "validation.validate",
     "forecast": "measures.forecast",

@@ -99,19 +99,23 @@ def _table(part: Part, limits: ReadLimits) -> Table:
 
 
 def _load_all(
-    tables: Sequence[Table], names: list[str], limits: ReadLimits, wanted: Sequence[int]
+    tables: Sequence[Table],
+    names: list[str],
+    limits: ReadLimits,
+    wanted: Sequence[int],
+    also: Sequence[int] = (),
 ) -> Cells:
     extra, loaded, rows = len(tables[0].names), [], 0
     own = [at for at in wanted if at != extra]
     for table in tables:
-        loaded.append(table.load(own))
+        loaded.append(table.load(own, also))
         rows += len(loaded[-1].lines)
         limits.check_table(rows)
     pairs = list(zip(names, loaded, strict=True))
     parts = pa.chunked_array([pa.repeat(name[-100:], len(cells.lines)) for name, cells in pairs])
     columns = {
         at: pa.chunked_array([c for cells in loaded for c in cells.columns[at].chunks], pa.string())
-        for at in own
+        for at in {*own, *also}
     }
     return Cells(
         columns | {extra: parts},

@@ -2,20 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, TypeAlias
 
 from windchain._core.errors import InputError
+
+Source: TypeAlias = str | Path | bytes | IO[bytes] | IO[str]
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Answers to what a file may leave open; `windchain.read_series` describes each."""
+    """Answers to what a file may leave open; `windchain.read_dataset` describes each."""
 
     column: str | None = None
+    direction: str | None = None
     where: str | Sequence[str] | Mapping[str, object] | None = None
     unit: str | None = None
     timezone: str | None = None
     dayfirst: bool | None = None
     step: str | int | None = None
+    data_model: Source | None = None
+    exclude: Source | None = None
     site_step_seconds: int | None = None
     """The step of a record that the file adds to, which lets it hold a single value."""
 

@@ -41,6 +41,12 @@ class Profile:
     """Hour 1, minute 30 is 00:30."""
     cell_mark: str | None = None
     """A pattern whose group finds the speed within its cell. A cell without it is missing."""
+    others: Mapping[str, str] = field(default_factory=dict)
+    """Headers of other channels that do not explain themselves, each in plain words."""
+
+    def meaning(self, header: str) -> str | None:
+        """What `others` says of a header, in any case."""
+        return next((v for k, v in self.others.items() if k.lower() == header.lower()), None)
 
 
 def _header(*names: str) -> str:
@@ -53,9 +59,11 @@ def _field(number: int) -> str:
     return rf'\A\s*(?:(?:"[^"\n]*"|[^,;\t\n]*)[,;\t]){{{number}}}"? *([-+0-9.]+)'
 
 
-_EPW_HEADERS = ("Year", "Month", "Day", "Hour", "Minute", *[""] * 16, "Wind Speed")
-_ISD_LITE_HEADERS = ("Year", "Month", "Day", "Hour", *[""] * 4, "Wind Speed")
-_METEOSTAT_HEADERS = ("date", "hour", *[""] * 6, "wspd")
+_STAMP, _WIND = ("Year", "Month", "Day", "Hour"), ("Wind Direction", "Wind Speed")
+_EPW_AIR = ("Dry Bulb Temperature (°C)", "", "Relative Humidity", "Station Pressure")
+_EPW_HEADERS = (*_STAMP, "Minute", "", *_EPW_AIR, *[""] * 10, *_WIND)
+_ISD_LITE_HEADERS = (*_STAMP, "Temperature (0.1 °C)", "", "", *_WIND)
+_METEOSTAT_HEADERS = ("date", "hour", "temp", "", "rhum", "", "", "wdir", "wspd")
 _METEOSTAT_ROW = (
     r"\A\d{4}-\d\d-\d\d,\d\d(?:,[-\d.]*){2},\d{0,3}(?:,[\d.]*){2},\d{0,3}(?:,[\d.]*){2},"
     r"(?:(?:9|10)\d\d\.\d)?,\d*,\d*\r?\n"
@@ -109,6 +117,7 @@ PROFILES = (
         "NDBC",
         _header("(?:YY)?YY", "MM", "DD", "hh", "W?SPD(?:10)?", "GST|GSP|WSPD20"),
         speeds={"WSPD": "m/s", "SPD": "m/s"},
+        others={"PRES": "sea level pressure", "BAR": "sea level pressure"},
         zone="UTC",
     ),
     Profile(
@@ -123,6 +132,7 @@ PROFILES = (
         "DWD",
         _header("STATIONS_ID", "MESS_DATUM"),
         speeds={"F": "m/s", "FF": "m/s", "FM": "m/s", "FK_TER": "Beaufort"},
+        others={"D": "direction", "DD": "direction", "PM": "pressure", "P": "", "P0": "pressure"},
         zone="UTC",
         height_m=10,
     ),
@@ -130,6 +140,17 @@ PROFILES = (
         "KNMI",
         _header("(?:STN|station_code|F[GH])", "YYYYMMDD|station_code", "F[FGH]"),
         speeds={"FH": "0.1 m/s", "FF": "0.1 m/s", "FG": "0.1 m/s"},
+        others={
+            "DDVEC": "direction",
+            "FX": "gust (0.1 m/s)",
+            "T": "temperature at 1.5 m (0.1 °C)",
+            "TG": "temperature at 1.5 m (0.1 °C)",
+            "U": "humidity at 1.5 m",
+            "UG": "humidity at 1.5 m",
+            "T10N": "lowest temperature",
+            "RH": "rainfall",
+            "P": "sea level pressure",
+        },
         zone="UTC",
         height_m=10,
     ),

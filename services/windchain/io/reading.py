@@ -2,44 +2,32 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import takewhile
 
-import numpy as np
 import pandas as pd
 
-from windchain._core.durations import to_steps
 from windchain._core.errors import InputError, LimitError
 from windchain._core.wording import clipped, listed
 from windchain.io.columns import selection
-from windchain.io.columns.groups import conditions, where_columns
-from windchain.io.columns.row_series import Rows, Track
+from windchain.io.columns.heights import boom_in
 from windchain.io.columns.selection import Column
-from windchain.io.columns.speeds import read_speeds
-from windchain.io.columns.units import checked_unit
-from windchain.io.containers.archives import Source, naming, parts_of
-from windchain.io.opening import chosen_parts, wind_table
+from windchain.io.containers.archives import Source, naming
 from windchain.io.options import ChoiceError, ReadOptions
-from windchain.io.time.time_columns import time_columns
-from windchain.records.grid import Log, to_grid
+from windchain.io.reader import NoValuesError, Reader, Reading
+from windchain.records.dataset import Dataset
 from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
-from windchain.records.quality import Flags, find_flags
-from windchain.records.record import TRAILING_GAP_ATTRIBUTE, WARNINGS_ATTRIBUTE, Record
-from windchain.records.summary import DataSummary, summarize
-from windchain.records.zones import checked_zone
+from windchain.records.record import TRAILING_GAP_ATTRIBUTE, WARNINGS_ATTRIBUTE
 
-__all__ = ["Reading", "Source", "read_record", "read_records", "read_series"]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A record as read, before quality flags, with the height that its file states."""
-
-    record: Record
-    height_m: float | None
-    summary: DataSummary
-    flags: Flags
+__all__ = [
+    "Reading",
+    "Source",
+    "read_dataset",
+    "read_record",
+    "read_records",
+    "read_series",
+    "read_site",
+]
 
 
 def read_series(
@@ -78,23 +66,139 @@ def read_series(
     return speeds
 
 
+def read_dataset(
+    source: Source,
+    column: str | None = None,
+    *,
+    direction: str | None = None,
+    where: str | Sequence[str] | Mapping[str, object] | None = None,
+    unit: str | None = None,
+    timezone: str | None = None,
+    dayfirst: bool | None = None,
+    step: str | int | None = None,
+    data_model: Source | None = None,
+    exclude: Source | None = None,
+) -> Dataset:
+    """Read every channel of a mast, a station or a reanalysis onto one time grid.
+
+    Parameters
+    ----------
+    source : str, path, bytes or open file
+        A table as text, xlsx, Parquet or JSON, or a NetCDF file; any of them may be packed.
+    column : str, optional
+        The speed to analyse, by its header or by a height such as ``"100m"``. The other channels
+        are still read. Without it, speeds that state their heights are used together.
+    direction : str, optional
+        The direction to use, by its header or its height. By default, the nearest vane.
+    where, unit, timezone, dayfirst, step : optional
+        As for `read_series`. With `step`, directions are averaged as vectors, a maximum is the
+        highest in the step, and a standard deviation takes in the changes within the step.
+    data_model : str, path, bytes or open file, optional
+        An IEA Wind Task 43 data model, which gives columns their quantity, height and boom.
+    exclude : str, path, bytes or open file, optional
+        Periods to leave out, by channel: brightwind's cleaning file or Windographer's flag log.
+
+    Returns
+    -------
+    Dataset
+        In m/s, degrees from north, °C, hPa and percent. Whatever takes `speeds` takes it.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or leaves open something that an option settles.
+
+    Examples
+    --------
+    >>> mast = read_dataset(b'''time,WS80_Avg,WS80_SD,WS40_Avg,WD78,T2m (K)
+    ... 2024-01-01 00:00,8.1,0.9,7.2,NNW,278.15
+    ... 2024-01-01 00:10,8.4,1.0,7.3,N,278.65''')
+    >>> [(speed.name, speed.height_m) for speed in mast.measuring("speed")]
+    [('WS80_Avg', 80.0), ('WS40_Avg', 40.0)]
+    >>> mast["WD78"].values.tolist(), mast["T2m (K)"].values.tolist()
+    ([337.5, 0.0], [5.0, 5.5])
+    """
+    options = ReadOptions(
+        column=column,
+        direction=direction,
+        where=where,
+        unit=unit,
+        timezone=timezone,
+        dayfirst=dayfirst,
+        step=step,
+        data_model=data_model,
+        exclude=exclude,
+    )
+    with naming(source):
+        return _whole(Reader(source, options, DEFAULT_LIMITS, whole=True)).dataset
+
+
+def read_site(
+    source: Source,
+    options: ReadOptions | None = None,
+    limits: ReadLimits = DEFAULT_LIMITS,
+    name: str | None = None,
+) -> Reading:
+    """Every channel of one place. Of several speeds without heights, one must be chosen."""
+    with naming(source, name):
+        reader = Reader(source, options or ReadOptions(), limits, whole=True)
+        if not are_levels(reader.columns):
+            selection.only(reader.columns)
+        return _whole(reader)
+
+
+def are_levels(speeds: Sequence[Column]) -> bool:
+    """Whether several speeds are of one mast, by their heights or booms, and not of turbines."""
+    places = [(c.height_m, boom_in(c.name, c.height_m)) for c in speeds if c.height_m]
+    return 2 * len(places) > len(speeds) and len(set(places)) > 1
+
+
+def _whole(reader: Reader) -> Reading:
+    """The reading that the highest speed leads, of those that are mostly there."""
+    tracks, rows = reader.tracks, reader.rows
+    if not rows.are_heights(tracks):
+        _check_one_series(reader)
+    series = [(column, track) for column in reader.columns for track in tracks]
+    if len(series) > 1:
+        counts = [rows.rough_count(*one) for one in series]
+        ranks = [
+            (count >= 0.8 * max(counts), rows.described(*one).height_m or 0)
+            for one, count in zip(series, counts, strict=True)
+        ]
+        series = [series[ranks.index(max(ranks))]]
+    column, track = series[0]
+    others = tuple(other for other in tracks if other is not track)
+    return reader.reading(column, track, others, alone=reader.asked and _of_turbines(reader))
+
+
+def _of_turbines(reader: Reader) -> bool:
+    """Whether each speed has a vane of its own and no height, as a farm's turbines have."""
+    vanes = [sensor for sensor in reader.sensors if sensor.quantity == "direction"]
+    return len(vanes) >= len(reader.speeds) and not are_levels(reader.speeds)
+
+
+def _check_one_series(reader: Reader) -> None:
+    if len(reader.tracks) > 1:
+        selection.only(reader.columns)
+        choices = [reader.rows.condition(track) for track in reader.tracks]
+        raise ChoiceError(
+            f"The file holds {len(choices):,} series, such as of several turbines. Choose one "
+            f"with `where`: {listed(choices)}.",
+            "where",
+            choices,
+        )
+
+
 def read_record(
     source: Source,
     options: ReadOptions | None = None,
     limits: ReadLimits = DEFAULT_LIMITS,
     name: str | None = None,
 ) -> Reading:
-    """The one record that `options` choose in a file, which messages call `name`."""
+    """The one speed that `options` choose in a file, which messages call `name`."""
     with naming(source, name):
-        reader = _Reader(source, options or ReadOptions(), limits, many=False)
-        if len(reader.tracks) > 1:
-            choices = [reader.rows.condition(track) for track in reader.tracks]
-            raise ChoiceError(
-                f"The file holds {len(choices):,} series, such as of several turbines. Choose one "
-                f"with `where`: {listed(choices)}.",
-                "where",
-                choices,
-            )
+        reader = Reader(source, options or ReadOptions(), limits, whole=False)
+        _check_one_series(reader)
         return reader.reading(reader.columns[0], reader.tracks[0])
 
 
@@ -106,7 +210,7 @@ def read_records(
 ) -> dict[str, Reading]:
     """Each turbine of a wide or long file, by name. One without values is left out, and said so."""
     with naming(source, name):
-        reader = _Reader(source, options or ReadOptions(), limits, many=True)
+        reader = Reader(source, options or ReadOptions(), limits, whole=True)
         if len(reader.tracks) > 1:
             column = selection.only(reader.columns)
             names = [" ".join(track.keys.values()) for track in reader.tracks]
@@ -117,14 +221,14 @@ def read_records(
         readings, empty, steps = {}, [], 0
         for label, (column, track) in zip(names, series, strict=True):
             try:
-                readings[label] = reader.reading(column, track)
-            except _NoValuesError:
+                readings[label] = reader.reading(column, track, alone=True)
+            except NoValuesError:
                 empty.append(label)
                 continue
             except InputError as error:
                 error.args = (f"{clipped(label)}: {error}",)
                 raise
-            steps += len(readings[label].record)
+            steps += len(dataset := readings[label].dataset) * len(dataset.channels)
             if 8 * steps > limits.unpacked_bytes:
                 raise LimitError(
                     f"The file holds series that together are over the limit of "
@@ -138,127 +242,6 @@ def read_records(
             label: replace(r, summary=replace(r.summary, warnings=r.summary.warnings + note))
             for label, r in readings.items()
         }
-
-
-class _NoValuesError(InputError):
-    """Every value of a series is missing."""
-
-
-class _Reader:
-    """A file, opened as far as the columns and tracks that its options leave."""
-
-    def __init__(self, source: Source, options: ReadOptions, limits: ReadLimits, many: bool):
-        self.limits, self.log = limits, Log()
-        self.unit = checked_unit(options.unit) if options.unit else None
-        self.timezone = checked_zone(str(options.timezone)) if options.timezone else None
-        self.step, self.site_step = _step_seconds(options.step), options.site_step_seconds
-        self.asked = options.column not in (None, "")
-        self.where = conditions(options.where)
-        wanted = dict(self.where)
-        self.table = wind_table(chosen_parts(parts_of(source, limits), wanted), limits, self.log)
-        time, by_column = time_columns(self.table), where_columns(self.table, wanted)
-        described = selection.described(self.table, {*time.values(), *by_column})
-        numeric = [c for c in described if self.table.kinds[c.indices[0]] == "number"]
-        self.among_others = any(
-            c.role == "other" and self.table.headers[c.indices[0]] for c in numeric
-        )
-        if self.asked:
-            self.columns = [selection.named(self.table, described, str(options.column))]
-        else:
-            found = selection.candidates(described)
-            self.columns = found if many else [selection.only(found)]
-            others = [c.name for c in described if c.role == "other" and c not in found]
-            if many and found[0].role == "unknown" and len(found) > 1 and others:
-                self.log.warnings.append(f"By their names, {listed(others)} are not wind speeds.")
-        self.rows = Rows(self.table, time, self.columns, by_column, options, self.log)
-        self.tracks = self.rows.tracks(limits)
-        if self.columns[0].role == "unknown" and len(self.tracks) > 1:
-            roles = [self.rows.described(self.columns[0], track).role for track in self.tracks]
-            winds = [t for t, role in zip(self.tracks, roles, strict=True) if role == "mean"]
-            self.tracks = winds or self.tracks
-
-    def reading(self, column: Column, track: Track) -> Reading:
-        log, clock, rows = deepcopy(self.log), self.rows.clock, track.rows
-        column = self.rows.described(column, track)
-        self._warn_of_name(column, log)
-        speeds, unit = read_speeds(
-            self.table, self.rows.cells.take(rows, column.needed), column, self.unit, log
-        )
-        missing = int(np.isnan(speeds).sum())
-        if missing == len(speeds):
-            raise _NoValuesError(
-                f"The file has no wind speed in {clipped(column.name)}: every value is missing. "
-                "Choose another with `column`.",
-                "column",
-            )
-        log.dropped.missing = missing - (log.dropped.unreadable - self.log.dropped.unreadable)
-        steps = np.diff(clock.readings[rows])
-        if (steps < 0).sum() > (steps > 0).sum():
-            rows, speeds = rows[::-1], speeds[::-1]
-            log.assumptions.append("The rows run from newest to oldest.")
-        stamps = clock.stamps(rows, self.timezone, log)
-        grid = to_grid(stamps, speeds, self.limits, log, self.step, self.site_step)
-        height_m = column.height_m or self.table.profile.height_m
-        if height_m and not column.height_m:
-            log.assumptions.append(f"The height was taken as {height_m:g} m, the standard one.")
-        record = Record.on(grid, log.warnings)
-        flags = find_flags(record)
-        where = [*map("=".join, self.where.items()), self.rows.condition(track)]
-        summary = replace(
-            summarize(record, flags),
-            column=column.name,
-            unit=unit.name,
-            format=self.table.profile.name,
-            where="&".join(filter(None, where)) or None,
-            height_m=height_m,
-            dropped=log.dropped,
-            assumptions=tuple(log.assumptions),
-        )
-        if clock.stated_zone and not self.timezone:  # as the file writes them
-            first, last = (stamp.replace(tzinfo=None) for stamp in (summary.first, summary.last))
-            summary = replace(summary, first=first, last=last)
-        return Reading(record, height_m, summary, flags)
-
-    def _warn_of_name(self, column: Column, log: Log) -> None:
-        """Say so if the column's name does not call it a mean wind speed."""
-        name = clipped(column.name)
-        if column.role in ("statistic", "other") and not (self.asked or self.where):
-            raise InputError(
-                f"The file has no mean wind speed: its rows describe {name} as something else. "
-                "To read it all the same, name it with `column`.",
-                "column",
-            )
-        if column.role == "statistic":
-            log.warnings.append(
-                f"{name} seems to hold gusts, maxima, minima or deviations, not mean speeds. "
-                "Those are unsuitable for fitting, and misstate the energy."
-            )
-        elif column.role == "component":
-            log.warnings.append(
-                f"By its name, {name} is one component of the wind, which understates the speed. "
-                "If so, export both u and v."
-            )
-        elif column.role == "other":
-            log.warnings.append(f"By its name, {name} is not a wind speed. It was read as asked.")
-        elif column.role == "unknown" and not self.asked:
-            # Among other quantities, a name like PM10 or T2 is no turbine's.
-            label = selection.is_label(column.name) and not self.among_others
-            notes = log.assumptions if label or selection.is_plain(column.name) else log.warnings
-            notes.append(f"No column is named as a wind speed; {name} was taken to be one.")
-
-
-def _step_seconds(step: str | int | None) -> int | None:
-    if step is None or step == "":
-        return None
-    seconds = int(step) if isinstance(step, str) and re.fullmatch("[0-9]{1,9}", step) else step
-    try:
-        return to_steps(seconds, 1, "step")
-    except InputError:
-        raise InputError(
-            f"step {clipped(step)!r} is no length of time. Give whole seconds, or such as 10min "
-            "or 1h.",
-            "step",
-        ) from None
 
 
 def _shared(lists: list[list[str]]) -> int:

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import accumulate
+from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -54,13 +55,19 @@ class Cells:
         return Cells(columns, self.lines[kept], self.warnings, self.broken, parts)
 
     def take(self, rows: IntArray, columns: Sequence[int]) -> "Cells":
-        """Some columns of some rows, which are in rising order."""
-        if len(rows) == len(self.lines):
+        """Some columns of some rows, which are in rising or in falling order."""
+        if len(rows) == len(self.lines) and rows[0] == 0:
             return self
         parts = None if self.parts is None else self.parts.take(rows)
         return Cells(
-            {at: self.columns[at].take(rows) for at in columns}, self.lines[rows], parts=parts
+            {at: self.columns[at].take(rows) for at in set(columns)}, self.lines[rows], parts=parts
         )
+
+
+class Load(Protocol):
+    """Loads the `wanted` columns, by which a row is judged whole or broken, and others `also`."""
+
+    def __call__(self, wanted: Sequence[int], also: Sequence[int] = ()) -> Cells: ...
 
 
 @dataclass(frozen=True)
@@ -74,7 +81,7 @@ class Table:
     headers: list[str]
     notes: list[str]
     sample: list[list[str]]
-    load: Callable[[Sequence[int]], Cells] = field(repr=False)
+    load: Load = field(repr=False)
     profile: Profile
     preamble: str = ""
     zone: str | None = None
@@ -181,12 +188,18 @@ def _cell_or_left(left: str, cell: str) -> str:
 
 
 def _load(
-    text: bytes, layout: Layout, headers: list[str], width: int, wanted: Sequence[int]
+    text: bytes,
+    layout: Layout,
+    headers: list[str],
+    width: int,
+    wanted: Sequence[int],
+    also: Sequence[int] = (),
 ) -> Cells:
-    split = split_text(text, layout.start, layout.separator, wanted, len(headers))
-    columns, lines = dict(zip(wanted, split.columns, strict=True)), split.lines
+    loaded = sorted({*wanted, *also})
+    split = split_text(text, layout.start, layout.separator, loaded, len(headers))
+    columns, lines = dict(zip(loaded, split.columns, strict=True)), split.lines
     kept, warnings = np.ones(len(lines), dtype=bool), []
-    if (end := _next_table(columns, headers, layout)) is not None:
+    if (end := _next_table({at: columns[at] for at in wanted}, headers, layout)) is not None:
         kept[end:] = False
         warnings.append(
             f"Another table, with other columns, begins on line {lines[end]:,} and was not read. "

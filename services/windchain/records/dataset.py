@@ -36,6 +36,8 @@ class Channel:
         What tells this sensor from others at its height, such as `N` or `B`.
     boom_deg : float or None
         The bearing of its boom from the mast, in degrees from north.
+    speed : str or None
+        For a standard deviation or a maximum, the name of the mean speed that it belongs to.
     excluded : dict of str to ndarray
         The steps to leave out, by cause, such as the file's flag or an exclusion list.
     """
@@ -47,6 +49,7 @@ class Channel:
     height_m: float | None = None
     boom: str | None = None
     boom_deg: float | None = None
+    speed: str | None = None
     excluded: dict[str, BoolArray] = field(default_factory=dict)
 
     @property

@@ -40,6 +40,7 @@ class Dropped:
     equal_duplicates: int = 0
     conflicting_duplicates: int = 0
     off_grid: int = 0
+    excluded: int = 0
 
 
 @dataclass
@@ -108,7 +109,8 @@ def _naive(stamps: pd.DatetimeIndex) -> NDArray[np.datetime64]:
     return (stamps.tz_convert(None) if stamps.tz else stamps).to_numpy()
 
 
-def _milliseconds(stamps: pd.DatetimeIndex) -> IntArray:
+def milliseconds(stamps: pd.DatetimeIndex) -> IntArray:
+    """The stamps in milliseconds from 1970 in UTC."""
     ticks = _ticks(stamps)
     if stamps.unit == "s":
         return ticks * SECOND
@@ -152,7 +154,7 @@ class _Placer:
 
     def __init__(self, stamps: pd.DatetimeIndex, limits: ReadLimits, log: Log) -> None:
         self.stamps, self.limits, self.log = stamps, limits, log
-        self.times = _milliseconds(stamps)
+        self.times = milliseconds(stamps)
         self.zone = zone_of(stamps)
 
     def lone(self, speeds: FloatArray, step_seconds: int) -> Grid:
@@ -195,7 +197,7 @@ class _Placer:
 
     def _follow_the_clock(self, step: int) -> None:
         """Daily values at local midnight are regular by the clock only: fix the offset for them."""
-        clock = _milliseconds(self.stamps.tz_localize(None))
+        clock = milliseconds(self.stamps.tz_localize(None))
         if np.count_nonzero(np.diff(clock) % step) < np.count_nonzero(np.diff(self.times) % step):
             offset = int(clock[0] - self.times[0])
             self.times, self.zone = clock - offset, offset_name(offset / SECOND)

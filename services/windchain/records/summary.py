@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from windchain._core.wording import duration
+from windchain.records.dataset import Channel, Dataset, Quantity
 from windchain.records.grid import Dropped
 from windchain.records.quality import Flags, find_flags
 from windchain.records.record import Record
 
 _GAPS_LISTED = 10
+_UNITS = {"direction": "°", "temperature": "°C", "pressure": "hPa", "humidity": "%"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,38 @@ class Flagged:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ChannelSummary:
+    """What one channel holds.
+
+    Attributes
+    ----------
+    name, quantity, height_m, boom, boom_deg
+        As in `Channel`.
+    unit : str
+        The unit of `mean`: m/s, °, °C, hPa or %.
+    file_unit : str
+        The unit that the file gave the values in.
+    valid : int
+        How many steps have a value that is not excluded.
+    mean : float or None
+        Their mean; for a direction, that of their unit vectors.
+    excluded : int
+        How many more steps have a value, which a flag or an exclusion list leaves out.
+    """
+
+    name: str
+    quantity: Quantity
+    height_m: float | None
+    unit: str
+    valid: int
+    mean: float | None
+    file_unit: str
+    boom: str | None = None
+    boom_deg: float | None = None
+    excluded: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
 class DataSummary:
     """What was read, and how. `valid`, `mean_ms` and `max_ms` include flagged values."""
 
@@ -66,6 +100,34 @@ class DataSummary:
     dropped: Dropped = field(default_factory=Dropped)
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    channels: tuple[ChannelSummary, ...] = ()
+
+
+def summarize_channels(dataset: Dataset) -> tuple[ChannelSummary, ...]:
+    """The summary of each channel."""
+    return tuple(map(_channel_summary, dataset.channels))
+
+
+def _channel_summary(channel: Channel) -> ChannelSummary:
+    kept = channel.kept
+    values, mean = kept[~np.isnan(kept)], None
+    if len(values) and channel.quantity == "direction":
+        angles = np.radians(values)
+        mean = round(np.degrees(np.arctan2(np.sin(angles).sum(), np.cos(angles).sum())), 9) % 360
+    elif len(values):
+        mean = values.mean()
+    return ChannelSummary(
+        name=channel.name,
+        quantity=channel.quantity,
+        height_m=channel.height_m,
+        unit=_UNITS.get(channel.quantity, "m/s"),
+        valid=len(values),
+        mean=None if mean is None else float(mean),
+        file_unit=channel.unit,
+        boom=channel.boom,
+        boom_deg=channel.boom_deg,
+        excluded=int(np.count_nonzero(~np.isnan(channel.values))) - len(values),
+    )
 
 
 def summarize(record: Record, flags: Flags | None = None) -> DataSummary:

@@ -181,7 +181,7 @@ def test_the_speed_and_its_unit_are_found_however_they_are_named(head, row, per_
     ],
 )
 def test_what_a_file_leaves_open_is_asked(head, row, field):
-    with pytest.raises(InputError, match=f"{field} option"):
+    with pytest.raises(InputError, match=f"`{field}`"):
         read(head, row)
 
 

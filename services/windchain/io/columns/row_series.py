@@ -12,6 +12,7 @@ from windchain._core.errors import InputError, LimitError
 from windchain._core.wording import clipped, counted, listed
 from windchain.io.columns import groups
 from windchain.io.columns.selection import Column
+from windchain.io.columns.sensors import Sensor
 from windchain.io.columns.units import units_in
 from windchain.io.columns.vocabulary import (
     height_in,
@@ -46,6 +47,7 @@ class Rows:
         table: Table,
         time: dict[str, int],
         columns: list[Column],
+        also: list[int],
         wanted: dict[int, str],
         options: ReadOptions,
         log: Log,
@@ -57,8 +59,8 @@ class Rows:
         self._units = [at for at in free if names_a_unit(table.names[at])]
         needed = [at for column in columns for at in column.needed]
         self._loaded = sorted({*time.values(), *needed, *wanted, *self._labels, *self._units})
-        self._free = free
-        cells = table.load(self._loaded)
+        self._free, self._also = free, also
+        cells = table.load(self._loaded, also)
         log.warnings += cells.warnings
         log.dropped.unreadable += cells.broken
         self._kept = groups.matching(table, cells, wanted)
@@ -138,7 +140,7 @@ class Rows:
         tried = groups.possible_keys(self.table, set(range(len(self.table.names))) - {*self._free})
         if not tried or groups.conflicts(moments, values[known]) <= known.sum() / 50:
             return []
-        more = self.table.load(sorted({*self._loaded, *tried}))
+        more = self.table.load(sorted({*self._loaded, *tried}), self._also)
         if len(more.lines) != len(self._kept):
             return []
         self.cells = more.only(self._kept)
@@ -165,6 +167,32 @@ class Rows:
                 role = role_of(value) if role == "unknown" else role
                 unit, height = unit or next(iter(units_in(value)), None), height or height_in(value)
         return replace(column, role=role, unit=unit, height_m=height)
+
+    def sensors(self, sensors: list[Sensor], track: Track, levelled: bool) -> list[Sensor]:
+        """The sensors as the track describes them; if `levelled`, named after its height."""
+        found = [replace(s, column=self.described(s.column, track)) for s in sensors]
+        if not levelled:
+            return found
+        level = f" {next(iter(track.keys.values())).rstrip(' m')}m"
+        return [
+            replace(
+                s,
+                column=replace(s.column, name=s.column.name + level),
+                speed=s.speed and s.speed + level,
+            )
+            for s in found
+        ]
+
+    def are_heights(self, tracks: list[Track]) -> bool:
+        """Whether the tracks differ in their height alone, as a lidar's may."""
+        keys = list(tracks[0].keys)
+        return len(keys) == 1 and names_a_height(self.table.names[keys[0]])
+
+    def rough_count(self, column: Column, track: Track) -> float:
+        """About how many speeds of a working sensor a column has in a track, from a sample."""
+        every = len(track.rows) // 5000 + 1
+        values = numbers(self.cells.columns[column.indices[0]].take(track.rows[::every]))[0]
+        return float(every * np.count_nonzero(np.abs(np.diff(values)) > 0))
 
     def _constants(self, track: Track) -> Iterator[tuple[int, str]]:
         for at in {*track.keys, *self.wanted, *self._labels, *self._units}:

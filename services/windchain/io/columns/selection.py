@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from windchain._core.wording import clipped, listed
+from windchain.io.columns.flags import flag_columns, flags_of
+from windchain.io.columns.heights import are_heights, bare_number
 from windchain.io.columns.statuses import status_columns
 from windchain.io.columns.units import Unit, units_in
 from windchain.io.columns.vocabulary import (
@@ -18,9 +20,7 @@ from windchain.io.columns.vocabulary import (
 )
 from windchain.io.options import ChoiceError
 from windchain.io.table import Table
-from windchain.io.text.preamble import section_of, sensor_height
-
-_CHANNEL = re.compile(r'(?im)^"?Channel[ #:\t,;"]+([0-9]+)[^\w\n]*$')
+from windchain.io.text.preamble import channel_fact, section_of, sensor_height
 
 
 @dataclass(frozen=True)
@@ -35,17 +35,23 @@ class Column:
     height_m: float | None = None
     statuses: tuple[int, ...] = ()
     """The columns whose codes qualify each value."""
+    flags: tuple[int, ...] = ()
+    """The columns that mark some of its values as bad."""
+    bare_height: bool = False
+    """The height is a number in its name that has no unit."""
+    cell_mark: str | None = None
+    """A pattern whose group finds the value within its cell."""
 
     @property
     def needed(self) -> tuple[int, ...]:
         """The columns that reading this one takes."""
-        return self.indices + self.statuses
+        return self.indices + self.statuses + self.flags
 
 
 def described(table: Table, taken: Collection[int]) -> list[Column]:
     """Each column that is not `taken` for the time, and each pair of components."""
-    channels = _channels(table.preamble)
-    columns = [_column(table, at, channels) for at in range(len(table.names)) if at not in taken]
+    flags = flag_columns(table)
+    columns = [_column(table, at, flags) for at in range(len(table.names)) if at not in taken]
     columns = _by_profile(table, columns)
     axes = {axis_of(c.name): c for c in columns if c.role == "component"}
     for (axis, rest), u in ((key, column) for key, column in axes.items() if key):
@@ -61,30 +67,45 @@ def described(table: Table, taken: Collection[int]) -> list[Column]:
     if len(speeds := [c for c in columns if c.role == "mean"]) == 1 and not speeds[0].height_m:
         height = sensor_height(table.preamble)
         columns = [replace(c, height_m=height) if c is speeds[0] else c for c in columns]
-    # A lone V is more often the velocity than a component.
-    lone = len(axes) == 1 and next(iter(axes.values()))
+    if not any(key and key[0] == "u" for key in axes):
+        columns = [_as_velocity(c, len(axes) == 1) for c in columns]
+    return columns if table.profile.height_m else _with_bare_heights(columns)
+
+
+def _as_velocity(column: Column, lone: bool) -> Column:
+    """Without a U, V is more often the velocity than a component."""
+    if column.role != "component" or not re.match(r"(?i)v[\W_\d]|v$", column.name):
+        return column
+    if column.unit or column.height_m or (not lone and bare_number(column.name)):
+        return replace(column, role="mean")
+    return replace(column, role="unknown")
+
+
+def _with_bare_heights(columns: list[Column]) -> list[Column]:
+    """`WS80_Avg` is at 80 m, but `WS1` and `WS2` only count the sensors."""
+    speeds = [c for c in columns if c.role == "mean" and not c.height_m]
+    figures = {c.name: figure for c in speeds if (figure := bare_number(c.name))}
+    if not are_heights(list(figures.values())):
+        return columns
     return [
-        replace(c, role="mean" if c.unit else "unknown")
-        if c is lone and re.match(r"(?i)v[\W_\d]|v$", c.name)
-        else c
+        replace(c, height_m=figures[c.name], bare_height=True) if c.name in figures else c
         for c in columns
     ]
 
 
-def _column(table: Table, at: int, channels: dict[int, str]) -> Column:
+def _column(table: Table, at: int, flags: dict[int, frozenset[str]]) -> Column:
     name, legend = table.names[at], table.legend(at)
     about = f"{name} {table.notes[at]}".strip()
     role, height = role_of(about), height_in(about) or height_in(legend.partition("(")[0])
     if role == "unknown" and legend:
         role = role_of(legend)
     units = units_in(table.notes[at]) or units_in(name) or units_in(legend)
-    if (number := re.match(r"(?i)ch([0-9]{1,4})", name)) and int(number[1]) in channels:
-        facts = channels[int(number[1])]
-        if stated := re.search(r"(?im)^Units\W+(.*)", facts):
-            units = units or units_in(stated[1])
-            role = role if role != "unknown" else "mean" if units else "other"
-        if stated := re.search(r"(?im)^Height\W+([0-9.]+) *(ft)?", facts):
-            height = height or height_in(f"{stated[1]} {stated[2] or 'm'}")
+    if stated_unit := channel_fact(table.preamble, name, "Units"):
+        units = units or units_in(stated_unit)
+        role = role if role != "unknown" else "mean" if units else "other"
+    if stated := re.match(r"([0-9.]+) *(ft)?", channel_fact(table.preamble, name, "Height")):
+        height = height or height_in(f"{stated[1]} {stated[2] or 'm'}")
+    height = height or height_in(channel_fact(table.preamble, name, "Description"))
     mark = table.profile.height_mark
     if mark and (stated := re.search(mark, table.preamble[:5000])):
         height = height or height_in(f"{stated[1]}m")
@@ -99,10 +120,19 @@ def _column(table: Table, at: int, channels: dict[int, str]) -> Column:
         or (table.kinds[at] == "empty" and not table.headers[at])
     ):
         role = "other"
-    if table.kinds[at] in ("date", "time"):
+    if table.kinds[at] in ("date", "time") or (at in flags and role == "mean" and not units):
         role = "other"
     unit = next(iter(units or units_in(table.profile.unit or "")), None)
-    return Column(name, (at,), role, about, unit, height, status_columns(table, at))
+    return Column(
+        name,
+        (at,),
+        role,
+        about,
+        unit,
+        height,
+        status_columns(table, at),
+        flags_of(name, flags, table.names),
+    )
 
 
 def _counts_rows(cells: list[str], name: str) -> bool:
@@ -111,12 +141,6 @@ def _counts_rows(cells: list[str], name: str) -> bool:
     counts = [int(cell) for cell in cells]
     rising = counts == sorted(set(counts)) or counts == sorted(set(counts), reverse=True)
     return rising and (len(counts) > 8 or name == "column 1")
-
-
-def _channels(preamble: str) -> dict[int, str]:
-    """What an NRG logger's preamble says of each channel."""
-    pieces = _CHANNEL.split(preamble)
-    return {int(n[:9]): text[:2000] for n, text in zip(pieces[1::2], pieces[2::2], strict=True)}
 
 
 def _by_profile(table: Table, columns: list[Column]) -> list[Column]:

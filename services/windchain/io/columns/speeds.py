@@ -12,6 +12,7 @@ from windchain._core.wording import clipped, counted, listed
 from windchain.io.columns.selection import Column
 from windchain.io.columns.statuses import qualified
 from windchain.io.columns.units import METRES_PER_SECOND, Unit, units_in
+from windchain.io.columns.vocabulary import CALM
 from windchain.io.options import ChoiceError
 from windchain.io.table import Cells, Table
 from windchain.io.text.cells import numbers
@@ -37,6 +38,20 @@ def read_speeds(
     table: Table, cells: Cells, column: Column, asked: Unit | None, log: Log
 ) -> tuple[FloatArray, Unit]:
     """Each row's speed in m/s, or NaN, and the unit that the file has it in."""
+    parts, unit = speed_parts(table, cells, column, asked, log)
+    speeds: FloatArray = np.hypot(*parts) if len(parts) == 2 else parts[0]
+    if len(parts) == 2:
+        log.assumptions.append("The speed is the length of the wind vector (u, v).")
+    for at in column.statuses:
+        speeds = qualified(table, cells, at, speeds, bool(asked), log)
+    _check_size(speeds, column, unit, log)
+    return speeds, unit or METRES_PER_SECOND
+
+
+def speed_parts(
+    table: Table, cells: Cells, column: Column, asked: Unit | None, log: Log
+) -> tuple[list[FloatArray], Unit | None]:
+    """The column, or its two components, in m/s; and the unit, if anything states it."""
     read = [_values(table, cells, at, log) for at in column.indices]
     stated = read[0][1] or column.unit
     strange = re.search(_STRANGE_SCALE if stated else _STRANGE_UNIT, column.about)
@@ -56,13 +71,7 @@ def read_speeds(
     parts = [_without_marks(values, per_ms, len(read) == 2) for values, _ in read]
     for mark in missing_marks(table.preamble):
         parts = [np.where(values == mark, np.nan, values) for values in parts]
-    speeds: FloatArray = (np.hypot(*parts) if len(parts) == 2 else parts[0]) / per_ms
-    if len(parts) == 2:
-        log.assumptions.append("The speed is the length of the wind vector (u, v).")
-    for at in column.statuses:
-        speeds = qualified(table, cells, at, speeds, bool(asked), log)
-    _check_size(speeds, column, unit, log)
-    return speeds, unit or METRES_PER_SECOND
+    return [values / per_ms for values in parts], unit
 
 
 def _values(table: Table, cells: Cells, at: int, log: Log) -> tuple[FloatArray, Unit | None]:
@@ -73,7 +82,7 @@ def _values(table: Table, cells: Cells, at: int, log: Log) -> tuple[FloatArray, 
         text = pc.struct_field(found, 0).fill_null("")
     values, unreadable = numbers(text)
     if unreadable.any():
-        text = pc.replace_substring_regex(text, r"(?i)^calm$", "0")
+        text = pc.replace_substring_regex(text, f"(?i)^(?:{CALM})$", "0")
         text, unit = _without_unit(text, table.names[at])
         values, unreadable = numbers(text)
     if count := int(unreadable.sum()):

@@ -11,7 +11,17 @@ Role: TypeAlias = Literal["mean", "other mean", "statistic", "component", "other
 """A mean wind speed; one that a profile passes over; a gust, extreme or deviation; u or v;
 something else; no telling."""
 
+CALM = (
+    r"calm[aeo]?s?|calmaria|kalm|kalme|stil|still[ae]?|windstil(?:le?)?|vindstill[ae]|lugnt|"
+    r"tyyni|tyyntä|cisza|bezvětří|szélcsend|sakin|no wind|штиль|静穏|[静靜][风風]|無風|无风|정온"
+)
+"""The word for a calm, in the languages of weather services."""
+
 _LONGEST = 400
+_HUMP = (
+    r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|"
+    r"(?<=[0-9]m[A-Z])(?=[A-Z][a-z]{2}|SD)|(?<=[0-9][A-Z])(?=Std|Max|Min|Avg|SD)"
+)
 _WIND = r"w[i]?nd|vent\b|vento|viento|vind|tuul|wiatr|ruzgar|ветр|风|風"
 _SPEED = (
     r"spee?d|spd|\bsp\b|veloc|\bvel\b|geschw|snelheid|hastighe|styrke|vitesse|nopeus|predkosc|"
@@ -87,10 +97,15 @@ _SIGNAL = re.compile(rf"(?:parameter|variable|signal|tag|channel|metric|element|
 @lru_cache(maxsize=20_000)
 def words(name: str) -> str:
     """A name in lower case without accents, split at humps, digits and marks: `spd 80 m n`."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:_LONGEST])
+    text = re.sub(_HUMP, " ", name[:_LONGEST])
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     text = unicodedata.normalize("NFC", text)  # Korean syllables, which came apart too
     return " ".join(re.findall(r"[0-9]+|[^\W\d_]+", text.casefold()))
+
+
+def without_period(name: str) -> str:
+    """A name without its averaging time, whose `10 min` is neither a height nor a minimum."""
+    return _PERIOD.sub(" ", name[:_LONGEST])
 
 
 def role_of(name: str) -> Role:

@@ -12,14 +12,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, TypeAlias
+from typing import IO, Any
 
 from windchain._core.errors import InputError, LimitError
 from windchain._core.wording import clipped
 from windchain.io.containers.workbook import sheet_texts
+from windchain.io.options import Source as Source
 from windchain.records.limits import ReadLimits
-
-Source: TypeAlias = str | Path | bytes | IO[bytes] | IO[str]
 
 _BLOCK = 2**22
 _KEPT_BLOCKS = 16

@@ -55,8 +55,14 @@ def parquet_table(content: bytes, limits: ReadLimits) -> Table:
 
 
 def _load(
-    file: pq.ParquetFile, names: list[str], rows: int, limits: ReadLimits, wanted: Sequence[int]
+    file: pq.ParquetFile,
+    names: list[str],
+    rows: int,
+    limits: ReadLimits,
+    wanted: Sequence[int],
+    also: Sequence[int] = (),
 ) -> Cells:
+    wanted = sorted({*wanted, *also})
     limits.check_bytes(8 * rows * len(wanted))
     chunks: dict[int, list[pa.Array]] = {at: [] for at in wanted}
     with _named_damage():

@@ -2,10 +2,12 @@
 
 import re
 from contextlib import suppress
+from functools import lru_cache
 
 from windchain.io.columns.vocabulary import height_in, words
 
 _LONGEST = 2**16
+_CHANNEL = re.compile(r'(?im)^"?Channel[ #:\t,;"]+([0-9]+)[^\w\n]*$')
 _INI_LINE = re.compile(rb"(?m)^(?:\[[^\]\n]+\][ \r]*$|[A-Za-z_][\w. ]{0,80}=.*)")
 _INI_AFTER_ROW = re.compile(rb'\n"?[0-9]{1,4}[-./][0-9].*\n\s{0,40}\[\w[^\]\n]*\]\s*\n[\w.]+ ?=')
 _SENSOR_HEIGHT = (
@@ -39,6 +41,22 @@ def section_of(preamble: str, name: str) -> str:
         if name.startswith(title) and not name[len(title) :][:1].isalnum():
             return str(body)
     return ""
+
+
+def channel_fact(preamble: str, column: str, fact: str) -> str:
+    """What an NRG logger's preamble says of a column such as `Ch2`: its `Height`, its `Units`."""
+    if not (number := re.match(r"(?i)ch([0-9]{1,4})", column)):
+        return ""
+    stated = re.search(
+        rf"(?im)^{fact}\b[^\w\n%°]+(.*)", _channels(preamble).get(int(number[1]), "")
+    )
+    return stated[1].strip() if stated else ""
+
+
+@lru_cache(maxsize=1)
+def _channels(preamble: str) -> dict[int, str]:
+    pieces = _CHANNEL.split(preamble)
+    return {int(n[:9]): text[:2000] for n, text in zip(pieces[1::2], pieces[2::2], strict=True)}
 
 
 def sensor_height(text: str) -> float | None:

@@ -1,0 +1,202 @@
+"""A table's sensors, read and put on one grid as the channels of a dataset."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.errors import InputError, LimitError
+from windchain._core.wording import clipped, counted
+from windchain.io.columns.air import read_air
+from windchain.io.columns.directions import from_components, read_directions
+from windchain.io.columns.flags import flagged_rows
+from windchain.io.columns.sensors import Sensor
+from windchain.io.columns.speeds import read_speeds, speed_parts
+from windchain.io.columns.units import Unit
+from windchain.io.table import Cells, Table
+from windchain.io.text.cells import numbers
+from windchain.records.dataset import Channel, Dataset
+from windchain.records.grid import ABSURD_MS, Grid, Log
+from windchain.records.limits import ReadLimits
+from windchain.records.placement import Placement
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A sensor's value in each row, the file's unit, and the rows to leave out by cause."""
+
+    sensor: Sensor
+    values: FloatArray
+    unit: str
+    excluded: dict[str, BoolArray] = field(default_factory=dict)
+
+    @property
+    def kept(self) -> FloatArray:
+        """The values, with NaN in the excluded rows."""
+        if not self.excluded:
+            return self.values
+        return np.where(np.any(list(self.excluded.values()), axis=0), np.nan, self.values)
+
+
+def measure(
+    table: Table, cells: Cells, sensor: Sensor, unit: Unit | None, wind: Measured | None, log: Log
+) -> Measured:
+    """One sensor's rows. `wind` is the speed by which a vane's calms are told."""
+    column = sensor.column
+    if sensor.quantity == "speed":
+        values, found = read_speeds(table, cells, column, unit, log)
+        name = found.name
+    elif sensor.quantity in ("speed_sd", "speed_max"):
+        (values,), stated = speed_parts(table, cells, column, unit, log)
+        name = stated.name if stated else "m/s"
+    elif len(column.indices) == 2:
+        values, name = from_components(*speed_parts(table, cells, column, unit, Log())[0]), "°"
+    else:
+        text = cells.columns[column.indices[0]]
+        if column.cell_mark:
+            text = pc.struct_field(pc.extract_regex(text, column.cell_mark), 0).fill_null("")
+        if sensor.quantity == "direction":
+            speeds = np.full(len(text), np.nan) if wind is None else wind.values
+            values, name = read_directions(text, column, speeds, log)
+        else:
+            values, name = read_air(numbers(text)[0], column, sensor.quantity, log)
+    excluded = {}
+    for at in column.flags:
+        flag = clipped(table.names[at])
+        rows = flagged_rows(cells.columns[at], flag, log) & ~np.isnan(values)
+        if count := int(rows.sum()):
+            excluded[f"flagged in {flag}"] = rows
+            log.warnings.append(
+                f"Left out {counted(count, 'value')} of {clipped(sensor.name)} that {flag} marks "
+                f"as bad; the first is {cells.quoted(int(rows.argmax()), [at])}."
+            )
+    return Measured(sensor, values, name, excluded)
+
+
+def on_grid(
+    grid: Grid,
+    lead: Measured,
+    tracks: Sequence[tuple[pd.DatetimeIndex, list[Measured]]],
+    averaged: bool,
+    limits: ReadLimits,
+) -> Dataset:
+    """The dataset of rows with these stamps. `grid` holds the kept values of `lead` already.
+
+    The lists are emptied on the way, so that a large file is not held twice.
+    """
+    placements = [Placement.on(grid, stamps, averaged) for stamps, _ in tracks]
+    spans = [
+        placement.span(~np.isnan(measured.values), grid, limits)
+        for placement, (_, track) in zip(placements, tracks, strict=True)
+        for measured in track
+        if measured.sensor.quantity == "speed"
+    ]
+    span = range(min(s.start for s in spans), max(s.stop for s in spans))
+    if 8 * len(span) * sum(len(track) for _, track in tracks) > limits.unpacked_bytes:
+        raise LimitError(
+            f"The file has channels that together are over the limit of "
+            f"{limits.unpacked_bytes // 8:,} values. Leave out the columns that you do not need, "
+            "or average with `step`.",
+            "file",
+        )
+    channels = []
+    for placement, (_, track) in zip(placements, tracks, strict=True):
+        means = {m.sensor.name: m.values for m in track if m.sensor.quantity == "speed"}
+        while track:
+            measured = track.pop(0)
+            mean = means.get(measured.sensor.speed or "")
+            kept = np.full(len(span), np.nan) if measured is lead else None
+            if kept is not None:
+                kept[-span.start :][: len(grid.values)] = grid.values
+            channels.append(_channel(measured, placement, span, mean, kept))
+    return Dataset(
+        channels=tuple(channels),
+        first=(grid.first + pd.Timedelta(seconds=span.start * grid.step_seconds)).to_pydatetime(),
+        step_seconds=grid.step_seconds,
+        timezone=grid.timezone,
+        trailing_gap=max(grid.trailing_gap + len(grid.values) - span.stop, 0),
+    )
+
+
+def _channel(
+    measured: Measured,
+    placement: Placement,
+    span: range,
+    means: FloatArray | None,
+    kept: FloatArray | None,
+) -> Channel:
+    sensor = measured.sensor
+
+    def placed(by_row: FloatArray) -> FloatArray:
+        if sensor.quantity == "direction":
+            return placement.directions(by_row, span)
+        if sensor.quantity.startswith("speed"):
+            by_row = np.where((by_row < 0) | (by_row > ABSURD_MS), np.nan, by_row)
+        if sensor.quantity == "speed_sd":
+            return placement.deviations(by_row, means, span)
+        return (placement.maxima if sensor.quantity == "speed_max" else placement.values)(
+            by_row, span
+        )
+
+    values, excluded = placed(measured.kept) if kept is None else kept, {}
+    if measured.excluded:
+        whole = placed(measured.values)
+        lost = np.isnan(values) & ~np.isnan(whole)
+        values = np.where(lost, whole, values)
+        for cause, rows in measured.excluded.items():
+            excluded[cause] = lost & (placement.values(rows.astype(np.float64), span) > 0)
+    return Channel(
+        name=sensor.name,
+        quantity=sensor.quantity,
+        values=values,
+        unit=measured.unit,
+        height_m=sensor.column.height_m,
+        boom=sensor.boom,
+        boom_deg=sensor.boom_deg,
+        speed=sensor.speed,
+        excluded=excluded,
+    )
+
+
+def measure_others(
+    table: Table,
+    cells: Cells,
+    sensors: Sequence[Sensor],
+    lead: Measured,
+    units: tuple[Unit | None, Unit],
+    needed: str | None,
+    log: Log,
+) -> list[Measured]:
+    """The sensors beside the leading speed. One that is unreadable is left out, unless `needed`.
+
+    `units` are the one that was asked for and the one that the leading speed was read in.
+    """
+    found = {lead.sensor.name: lead} if any(s.name == lead.sensor.name for s in sensors) else {}
+    wind = found.get(lead.sensor.name)
+    for sensor in sorted(sensors, key=lambda sensor: sensor.quantity != "speed"):
+        if sensor.name in found:
+            continue
+        own, column = Log(), sensor.column
+        unit = units[0] if column.unit in (None, lead.sensor.column.unit) else None
+        if sensor.quantity != "speed" and not column.unit:
+            sensor = replace(sensor, column=replace(column, unit=units[1]))
+        try:
+            measured = measure(table, cells, sensor, unit, wind, own)
+        except InputError as error:
+            if sensor.name == needed:
+                raise
+            notes = own.warnings if sensor.quantity in ("speed", "direction") else own.assumptions
+            notes.append(
+                f"Left out {clipped(sensor.name)}. {str(error).partition('. ')[0]}".rstrip(".")
+                + "."
+            )
+        else:
+            if not np.isnan(measured.values).all():
+                found[sensor.name] = measured
+                wind = wind or measured
+        log.assumptions += own.assumptions
+        log.warnings += own.warnings
+    return [found[sensor.name] for sensor in sensors if sensor.name in found]

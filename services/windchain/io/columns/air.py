@@ -1,0 +1,91 @@
+"""Columns of temperature, pressure and humidity, in °C, hPa and percent."""
+
+import re
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray
+from windchain._core.errors import InputError
+from windchain._core.wording import clipped, counted
+from windchain.io.columns.selection import Column
+from windchain.io.columns.vocabulary import words
+from windchain.records.dataset import Quantity
+from windchain.records.grid import Log
+
+_PRESSURES = {
+    "hPa": 1.0,
+    "Pa": 0.01,
+    "kPa": 10.0,
+    "0.1 hPa": 0.1,
+    "atm": 1013.25,
+    "inHg": 33.8639,
+    "bar": 1000.0,
+    "mmHg": 1.33322,
+    "psi": 68.9476,
+}
+"""Hectopascals in one of each unit. The last three are taken only where the header names them."""
+
+_POSSIBLE = {"temperature": (-80, 60), "pressure": (500, 1100), "humidity": (0, 110)}
+_MARKS = (-9999, -999.9, -999, -99.9, -99, 999, 999.9, 6999, 7999, 9999, 9999.9, 999_999)
+_WARMEST_MEDIAN_C = 42
+
+
+def read_air(
+    values: FloatArray, column: Column, quantity: Quantity, log: Log
+) -> tuple[FloatArray, str]:
+    """The values in our unit, and the file's unit. Numbers that air cannot have are refused."""
+    name = clipped(column.name)
+    marks = np.isin(values, _MARKS)
+    if quantity == "pressure":  # 999 hPa is ordinary weather
+        marks = (marks & ((values < 0) | (values > 1100))) | (values == 0)
+    values = np.where(marks, np.nan, values)
+    known = values[~np.isnan(values)]
+    if not known.any():  # a logger writes 0 for a sensor that is not fitted
+        return np.full(len(values), np.nan), ""
+    low, middle, high = np.quantile(known[:: len(known) // 20_000 + 1], (0.25, 0.5, 0.75))
+    if quantity == "temperature":
+        unit, scale, zero = _temperature_unit(column.about, middle)
+        if unit == "°F" and not _says_fahrenheit(column.about):
+            log.warnings.append(f"{name} is too high for °C, and was read in °F.")
+    elif quantity == "pressure":
+        unit, zero = _pressure_unit(column.about, middle), 0.0
+        scale = _PRESSURES[unit]
+    else:
+        fraction = known.max() <= 1.1
+        unit, scale, zero = "fraction" if fraction else "%", 100.0 if fraction else 1.0, 0.0
+    least, most = _POSSIBLE[quantity]
+    # P is as often a turbine's power, which varies far more.
+    steady = quantity != "pressure" or high - low < 0.05 * middle
+    if not (steady and least <= (middle - zero) * scale <= most):
+        raise InputError(
+            f"With a median of {middle:g}, {name} is no {quantity} of the air.", "file"
+        )
+    values = (values - zero) * scale
+    if count := int((impossible := (values < least) | (values > most)).sum()):
+        values[impossible] = np.nan
+        log.assumptions.append(f"Dropped {counted(count, 'impossible value')} of {name}.")
+    return values, unit
+
+
+def _says_fahrenheit(about: str) -> bool:
+    return bool(re.search(r"\b(?:f|degf|tmpf|tempf|fahrenheit)\b", words(about)))
+
+
+def _temperature_unit(about: str, median: float) -> tuple[str, float, float]:
+    """The unit, its size in kelvins, and its reading at 0 °C."""
+    if re.search(r"0[.,]1 ?(?:°|deg|C)|tenths", about):
+        return "0.1 °C", 0.1, 0.0
+    if median > 180:
+        return "K", 1.0, 273.15
+    celsius = re.search(r"\b(?:c|degc|tmpc|cel[sc]ius)\b", words(about))
+    if _says_fahrenheit(about) or (median > _WARMEST_MEDIAN_C and not celsius):
+        return "°F", 5 / 9, 32.0
+    return "°C", 1.0, 0.0
+
+
+def _pressure_unit(about: str, median: float) -> str:
+    """The units lie so far apart that the values tell them, whatever the header says."""
+    named = [u for u in ("bar", "mmHg", "psi") if re.search(rf"(?i)(?<![a-z]){u}\b", about)]
+    least, most = _POSSIBLE["pressure"]
+    units = [*named, *list(_PRESSURES)[:-3]]
+    return next((unit for unit in units if least <= median * _PRESSURES[unit] <= most), "hPa")

@@ -1,0 +1,148 @@
+"""A column's cells as the direction that the wind comes from, in degrees clockwise from north."""
+
+import re
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.errors import InputError
+from windchain._core.wording import clipped, counted
+from windchain.io.columns.heights import COMPASS
+from windchain.io.columns.selection import Column
+from windchain.io.columns.vocabulary import CALM, words
+from windchain.io.text.cells import numbers
+from windchain.records.grid import Log
+
+_POINT_WORDS = {
+    "N": r"north|noorden|noord|norden|norte|nord|nor|север\w?|北",
+    "S": r"south|zuiden|zuid|suden|sued|sud|sur|sul|syd|юго?|南",
+    "W": r"westen|west|ouest|oeste|ovest|vast|vest|запад|西",
+    "E": r"east|oosten|oost|osten|ost|leste|este|est|восток|[東东]",
+}
+_POINTS = re.compile("|".join(f"(?P<{point}>{names})" for point, names in _POINT_WORDS.items()))
+_VARIABLE = re.compile(rf"{CALM}|c|vrb|var\w*|umlaufend|veranderlijk", re.IGNORECASE)
+_MOST_WORDS = 500
+
+
+def from_components(u: FloatArray, v: FloatArray) -> FloatArray:
+    """The direction of a wind that blows east at `u` and north at `v`; none in a calm."""
+    return np.where((u == 0) & (v == 0), np.nan, np.degrees(np.arctan2(-u, -v)) % 360)
+
+
+def read_directions(
+    cells: pa.ChunkedArray, column: Column, speeds: FloatArray, log: Log
+) -> tuple[FloatArray, str]:
+    """Each row's direction from 0 up to 360, NaN if calm, variable or unknown; and the unit."""
+    name, about = clipped(column.name), words(column.about)
+    values, worded = numbers(cells)
+    if worded.any():
+        cells = pc.replace_substring_regex(cells, r"(?i) ?(?:°|º|deg\w*) ?t?$", "")
+        values, worded = numbers(cells)
+    in_letters = 2 * worded.sum() > (worded | ~np.isnan(values)).sum()
+    unit, scale = ("compass points", 1.0) if in_letters else _unit(values, about, name, log)
+    values = values * scale
+    values[np.isin(values, (-9, -9.9, -99, -99.9))] = np.nan
+    if np.count_nonzero((values < 0) & (values >= -180)) > len(values) / 50:
+        _check_absolute(values, name)
+    else:
+        values[values < -5] = np.nan
+    values[(values > 365) | (values < -180)] = np.nan  # 990, 999 and other codes
+    if count := int((calm := _calms(values, speeds)).sum()):
+        values[calm] = np.nan
+        log.assumptions.append(
+            f"Took 0 in {name} for calm or variable, in {counted(count, 'row')}."
+        )
+    if worded.any():
+        values[worded] = _lettered(cells.filter(worded), name, log)
+    if re.search(r"\bto direction|direction to\b|\btowards?\b|(?:going|blowing|blows) to\b", about):
+        values += 180
+        log.assumptions.append(f"{name} says where the wind goes to, and was turned by 180°.")
+    return values % 360, unit
+
+
+def _unit(values: FloatArray, about: str, name: str, log: Log) -> tuple[str, float]:
+    if re.search(r"\brad(?:ians?)?\b", about):
+        return "rad", 180 / np.pi
+    if re.search(r"\b(?:10 s|tens(?: of)?) deg", about):
+        return "10°", 10
+    known = values[(np.abs(values) < 900) & (np.abs(values) != 99)]
+    if len(known) < 200 or known.max() > 36 or len(np.unique(known)) < 5:
+        return "°", 1
+    whole = not (known % 1).any()
+    if whole and known.max() > 32 and known.min() >= 0:
+        log.warnings.append(f"{name} stays within 0 to 36, and was read in tens of degrees.")
+        return "10°", 10
+    if not whole and np.abs(known).max() < 6.3 and np.ptp(known) > 5:
+        log.warnings.append(f"{name} stays within 2π, and was read in radians.")
+        return "rad", 180 / np.pi
+    if known.min() < 0 or (known.min() <= 1 and whole and known.max() <= 16):
+        raise InputError(
+            f"{name} stays within {known.min():g} to {known.max():g}, so it is no direction in "
+            "degrees from north. Convert it to that.",
+            "direction",
+        )
+    return "°", 1
+
+
+def _check_absolute(values: FloatArray, name: str) -> None:
+    """A nacelle's vane gives the angle to the rotor's axis, which keeps close to zero."""
+    if np.nanquantile(np.abs(values), 0.75) < 20:
+        raise InputError(
+            f"{name} keeps close to 0° on both sides, so it is relative to a nacelle, not to "
+            "north. Add the nacelle's bearing to it.",
+            "direction",
+        )
+
+
+def _calms(degrees: FloatArray, speeds: FloatArray) -> BoolArray:
+    """The zeros that are no direction. Where north is 360 all are, unless rounding made them."""
+    zero: BoolArray = degrees == 0
+    zeros, norths = int(zero.sum()), int((degrees == 360).sum())
+    if zeros and norths:
+        coarse = not np.nansum(degrees % 10)
+        alike = abs(zeros - norths) <= 2 * np.sqrt(zeros + norths) + (zeros + norths) / 4
+        at_zero, elsewhere = (speeds[rows & ~np.isnan(speeds)] for rows in (zero, ~zero))
+        light = len(at_zero) and len(elsewhere) and np.median(at_zero) < np.median(elsewhere) / 2
+        if light or (not alike and (coarse or zeros > norths)):
+            return zero
+    return np.logical_and(zero, speeds == 0)
+
+
+def _lettered(cells: pa.ChunkedArray, name: str, log: Log) -> FloatArray:
+    distinct = pc.unique(cells)[:_MOST_WORDS]
+    texts = distinct.to_pylist()
+    letters = [_letters(text) for text in texts]
+    used = set("".join(filter(None, letters)))
+    # O is east (Ost, oost) beside W or V, and west (ouest, oeste) beside E or L.
+    sides = {"Z": "S", "V": "W", "L": "E"}
+    if "O" in used and bool(used & {"W", "V"}) != bool(used & {"E", "L"}):
+        sides["O"] = "E" if used & {"W", "V"} else "W"
+    points = ["".join(sides.get(c, c) for c in text) for text in letters]
+    degrees = [22.5 * COMPASS.index(point) if point in COMPASS else np.nan for point in points]
+    strange = [
+        text
+        for text, angle in zip(texts, degrees, strict=True)
+        if np.isnan(angle) and not _VARIABLE.fullmatch(text)
+    ]
+    if strange:
+        count = pc.sum(pc.is_in(cells, pa.array(strange))).as_py()
+        found = f"{counted(count, 'cell')} of {name} that name no direction, such as "
+        found += f"{clipped(strange[0])!r}."
+        if count > max(20, len(cells) / 10):
+            raise InputError(f"The file has {found} Write degrees, or N, NNE, NE...", "direction")
+        log.warnings.append(f"Dropped {found}")
+    at = pc.index_in(cells, distinct).fill_null(len(texts)).to_numpy()
+    return np.asarray(np.append(degrees, np.nan)[at], dtype=np.float64)
+
+
+@lru_cache(maxsize=_MOST_WORDS)
+def _letters(text: str) -> str:
+    """`NNW` for `nnw`, `north-northwest` or `Nornoroeste`; empty for no compass point."""
+    bare = words(text).replace(" ", "")
+    if not re.fullmatch("[nsewozvl]{1,3}", bare):
+        bare = _POINTS.sub(lambda match: str(match.lastgroup), bare)
+        return bare if re.fullmatch("[NSEW]{1,3}", bare) else ""
+    return bare.upper()

@@ -1,0 +1,86 @@
+"""Columns in which a file marks its own values as bad: `Speed 80m Flag`, `WS_qc`, `Valid`."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windchain._core.arrays import BoolArray
+from windchain._core.wording import clipped, listed
+from windchain.io.columns.units import UNIT_PATTERN
+from windchain.io.columns.vocabulary import words
+from windchain.io.table import Table
+from windchain.io.text.cells import numbers
+from windchain.records.grid import Log
+
+_PASSING = r"valid|validity|ok|good|usable"
+_FAILING = r"invalid|bad|error|fault|icing|iced|excluded?|suspect|rejected"
+_FLAG = rf"\b(?:flags?|flagged|flg|q[acf]|qaqc|qflag|quality|status|{_PASSING}|{_FAILING})\b"
+_FILLER = r"\b(?:avg|ave?|average|mean|is|code|data|control|deg\w*|m)\b"
+_GOOD = re.compile(
+    r"|ok(?:ay)?|good(?: data)?|valid\w*|pass\w*|normal|none|null|nan|n a|na|clean|clear|accepted|"
+    r"approved|verified|checked|measured|unflagged(?: data)?|no (?:flag|error|fault|ic)\w*|g|v"
+)
+_BAD = re.compile(
+    r"\b(?:ic(?:e|ed|ing)|frozen|bad|invalid|not valid|nok|fault\w*|fail\w*|err\w*|suspect|"
+    r"suspicious|doubtful|questionable|reject\w*|exclu\w*|stuck|spikes?|broken|defect\w*|poor|"
+    r"mainten\w*|malfunc\w*|shad\w*|low quality|out of range|vereis\w*|ungultig|givre|hielo)\b"
+)
+_TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
+_MOST_CODES = 200
+
+
+def flag_columns(table: Table) -> dict[int, frozenset[str]]:
+    """Each column of flags, with the words of its name that say what it qualifies."""
+    return {
+        at: _subject(name)
+        for at, name in enumerate(table.names)
+        if re.search(_FLAG, words(name))
+        and table.kinds[at] not in ("date", "time")
+        and "%" not in name
+        # A status with no subject is a turbine's, whose anemometer works while it stands.
+        and (_subject(name) or not re.search("status|fault|error", words(name)))
+    }
+
+
+def flags_of(name: str, flags: dict[int, frozenset[str]], names: Sequence[str]) -> tuple[int, ...]:
+    """The flags that qualify a column: those that are named after it, or after nothing."""
+    own = _subject(name)
+    return tuple(at for at, subject in flags.items() if names[at] != name and subject <= own)
+
+
+def _subject(name: str) -> frozenset[str]:
+    bare = re.sub(r"[(\[][^0-9]*[)\]]", " ", UNIT_PATTERN.sub(" ", name))
+    return frozenset(re.sub(f"{_FLAG}|{_FILLER}", " ", words(bare)).split())
+
+
+def flagged_rows(cells: pa.ChunkedArray, name: str, log: Log) -> BoolArray:
+    """The rows that a column of flags marks as bad. Codes of no sure meaning are only warned of."""
+    counts = pc.value_counts(cells)
+    if len(counts) > _MOST_CODES:
+        return np.zeros(len(cells), dtype=bool)
+    codes, rows = counts.field("values").to_pylist(), counts.field("counts").to_numpy()
+    plain = [_TRUTHS.get(code.lower(), code) for code in codes]
+    figures = numbers(pa.chunked_array([plain], pa.string()))[0]
+    texts = [words(code) for code in codes]
+    worded = np.isnan(figures)
+    good = worded & np.array([bool(_GOOD.fullmatch(text)) for text in texts])
+    bad = worded & ~good & np.array([bool(_BAD.search(text)) for text in texts])
+    usual = figures[rows.argmax()]
+    if re.search(rf"\b(?:{_PASSING})\b", words(name)):
+        good, bad = good | (figures == 1), bad | (figures == 0)
+    elif usual == 0 or good[rows.argmax()] or re.search(_FAILING, words(name)):
+        good |= figures == 0
+        bad |= ~worded & ~good
+    elif usual == 1 and np.isin(figures[~worded], (1, 2, 3, 4, 9)).all():
+        good, bad = good | (figures <= 2), bad | (figures > 2)  # the ocean observers' scale
+    if (unsure := ~good & ~bad).any() and len(codes) > 1:
+        shown = listed([code for code, doubt in zip(codes, unsure, strict=True) if doubt])
+        log.warnings.append(
+            f"{clipped(name)} holds flags whose meaning is not known ({shown}); their values were "
+            "kept. To keep only the rows of one flag, choose it with `where`."
+        )
+    marked = pa.array([code for code, out in zip(codes, bad, strict=True) if out], pa.string())
+    return np.asarray(pc.is_in(cells, marked).to_numpy(), dtype=bool)

@@ -1,0 +1,225 @@
+"""What each column of a table measures, and which speed it belongs to."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from windchain._core.wording import clipped, listed
+from windchain.io.columns.heights import bare_number, boom_in
+from windchain.io.columns.selection import Column
+from windchain.io.columns.units import UNIT_PATTERN, units_in
+from windchain.io.columns.vocabulary import height_in, role_of, without_period, words
+from windchain.io.options import ChoiceError
+from windchain.io.table import Table
+from windchain.io.text.preamble import channel_fact
+from windchain.records.dataset import Quantity
+
+_MEAN = r"\b(?:avg|ave?|average|mean|mittel\w*|moy\w*|medi[ao]|smp|wvc?|vc|wvt)\b"
+_SD = (
+    r"\b(?:sd|std|stdev|stddev|sdev|stdv|dev|sig|sigma|standard|deviation|dispersion|stabw|"
+    r"standardabweichung|desv\w*|ecart|type)\b|(?<=[a-z]{2})(?:std|sd)\b"
+)
+_MAX = (
+    r"\b(?:max\w*|mx|gusts?|gst|wpgt|fx|peak|rafales?|rachas?|rajada|\w*boe|windspitze)\b|"
+    r"(?<=[a-z]{2})(?:max|gusts?)\b"
+)
+_NO_MEAN = (
+    rf"{_SD}|{_MAX}|\b(?:min\w*|ti|turb\w*ce|time|tmx|flags?|qc|quality|status|source|code)\b"
+)
+_DIRECTION = re.compile(
+    r"dir(?:\b|ec|ez)|richt(?:u|ing)|riktn|retning|suunta|kierunek|\byon|направлен|[风風]向|풍향|"
+    r"\b(?:[h]?wd|wdr|drct|dd|vane|wr|wa|wdeg|wind (?:deg|bearing|angle))\b"
+)
+_NO_DIRECTION = re.compile(
+    r"nacelle|\bnac\b|ndir|yaw|wave|swell|current|\brel|offset|error|misalign|direct(?:\b|a\b|e\b)|"
+    r"radia|irrad|solar|\bsun|ship|cloud|uncert|avail|count|sector|\b(?:sin|cos)\b|correction|veer"
+)
+_AIR: dict[Quantity, str] = {
+    "humidity": r"rh|relh|rhum|rel ?hum\w*|hum|humid\w*|humedad|umid\w*|\w*feuchte\w*|rf|hr",
+    "temperature": r"t|ta|tt|tair|airt|ot|tmp[cf]?|atmp|temp[cf]?|\w*temperat\w*|airtemp|"
+    r"air tc|dry ?bulb|温度|[气気]温",
+    "pressure": r"p|ps|sp|bp|pres|press|psfc|\w*pressure|pression|presion|pressao|baro\w*|"
+    r"\w*druck|luchtdruk|[气気][压圧]",
+}
+_OF_THE_AIR = (
+    r"[0-9]+|[a-z]|[nsew]{2,3}|air|amb|ambient\w*|outdoor|outside|out|ext|external|exterieure?|at|"
+    r"surf|surface|station|atm|atmospheric|barometric|rel|relative?|relativa|del?|du|do|aire?|ar|"
+    r"luft|ch|analog|sensor|hub|height|agl|ft|above|ground|hourly|deg|deg[cfk]|degrees?|celsius|"
+    r"celcius|kelvin|fahrenheit|[hk]?pa|mb|mbar|millibars?|bar|in|inhg|mm|mmhg|hg|psi|pct|percent"
+)
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A column that becomes a channel. `speed` names the mean speed that it belongs to."""
+
+    column: Column
+    quantity: Quantity
+    boom: str | None = None
+    boom_deg: float | None = None
+    speed: str | None = None
+
+    @property
+    def name(self) -> str:
+        """The channel's name. A pair of components gives a speed and a direction."""
+        derived = self.quantity == "direction" and len(self.column.indices) == 2
+        return f"{self.column.name} direction" if derived else self.column.name
+
+
+def sensors_of(
+    table: Table, columns: Sequence[Column], speeds: Sequence[Column], vane: Sensor | None = None
+) -> list[Sensor]:
+    """The speeds, and each other column that tells of the wind or the air, in the file's order."""
+    found = [_mounted(table, Sensor(speed, "speed")) for speed in speeds]
+    taken = {at for speed in speeds for at in speed.indices}
+    labels = {word for speed in speeds for word in words(speed.name).split()}
+    stems = {_stem(speed.name): speed for speed in speeds}
+    with_heights = any(speed.height_m for speed in speeds)
+    found += [vane] if vane else []
+    for column in columns:
+        at = column.indices[0]
+        if len(column.indices) == 2:
+            found.append(Sensor(column, "direction"))
+        if len(column.indices) == 2 or at in taken or table.kinds[at] in ("date", "time"):
+            continue
+        owner, explained = stems.get(_stem(column.name)), _explained(table, column, with_heights)
+        if quantity := _quantity(explained, owner is not None, labels):
+            sensor = _mounted(table, Sensor(explained, quantity))
+            found.append(_tied(sensor, owner, found[: len(speeds)]))
+    return sorted(_one_of_each(found), key=lambda sensor: sensor.column.indices[0])
+
+
+def named_vane(table: Table, columns: Sequence[Column], asked: str) -> Sensor:
+    """The direction that the option names, by its header or its height."""
+    speeds = [column for column in columns if column.role == "mean"]
+    vanes = [s for s in sensors_of(table, columns, speeds) if s.quantity == "direction"]
+    indices = table.find(asked) or table.find(f"column {asked}")
+    found = [
+        v for v in vanes if asked in (v.name, v.column.name) or {*indices} & {*v.column.indices}
+    ]
+    found = found or [
+        Sensor(c, "direction") for c in columns if c.indices[0] in indices and c.role != "mean"
+    ]
+    if not found and re.fullmatch(r"(?i)[0-9.]+ ?m", asked.strip()):
+        height = height_in(asked) or 0
+        found = [v for v in vanes if v.column.height_m and abs(v.column.height_m - height) <= 0.5]
+    if len(found) == 1:
+        return found[0]
+    names = [vane.name for vane in found or vanes] or [column.name for column in columns]
+    raise ChoiceError(
+        f"The file has no one column of directions named {clipped(asked)!r}, or at such a height. "
+        f"Give `direction` one of: {listed(names)}.",
+        "direction",
+        names,
+    )
+
+
+def at_height(sensor: Sensor, height_m: float) -> Sensor:
+    """A sensor of the wind that states no height, put at this one."""
+    if sensor.quantity in _AIR or sensor.column.height_m:
+        return sensor
+    return replace(sensor, column=replace(sensor.column, height_m=height_m))
+
+
+def _explained(table: Table, column: Column, with_heights: bool) -> Column:
+    """A column with what its kind of file, or its logger's preamble, says of it."""
+    if (meaning := table.profile.meaning(column.name)) is not None:
+        unit = column.unit or next(iter(units_in(meaning)), None)
+        about, height = f"{meaning} {table.notes[column.indices[0]]}", height_in(meaning)
+        return replace(column, about=about, role=role_of(meaning), unit=unit, height_m=height)
+    about = f"{column.about} {channel_fact(table.preamble, column.name, 'Units')}"
+    height = column.height_m or (bare_number(column.name) if with_heights else None)
+    return replace(column, about=about, height_m=height)
+
+
+def _stem(name: str) -> tuple[str, ...]:
+    """A name without its statistic and unit, which a mean shares with its deviation and maximum."""
+    text = words(UNIT_PATTERN.sub(" ", without_period(name)))
+    return tuple(sorted(re.sub(rf"{_MEAN}|(?<=ws)(?:avg|mean)|{_SD}|{_MAX}", " ", text).split()))
+
+
+def _quantity(column: Column, named_as_a_speed: bool, labels: set[str]) -> Quantity | None:
+    text = words(UNIT_PATTERN.sub(" ", without_period(column.about)))
+    if column.role == "statistic" or named_as_a_speed:
+        if _DIRECTION.search(text) or re.search(r"\b(?:time|tmx|ti|turb\w*ce|min\w*)\b", text):
+            return None
+        if re.search(_SD, text):
+            return "speed_sd"
+        return "speed_max" if re.search(_MAX, text) else None
+    if re.search(_NO_MEAN, text) or column.role in ("mean", "other mean", "component"):
+        return None
+    text = " ".join(re.sub(_MEAN, " ", text).split())
+    if _DIRECTION.search(text) or re.fullmatch(r"(?:ch [0-9]+|d [0-9]+ m)(?: deg\w*)+", text):
+        return None if _NO_DIRECTION.search(text) else "direction"
+    if re.match(r"ch [0-9]+\b", text):  # a logger's channel, which only its unit describes
+        text = re.sub(r"\b(?:deg )?[cf]$", "temperature", re.sub(r"\b[hk]pa$", "pressure", text))
+    for quantity, names in _AIR.items():
+        rest, count = re.subn(rf"\b(?:{names})\b", " ", text)
+        if count and all(w in labels or re.fullmatch(_OF_THE_AIR, w) for w in rest.split()):
+            return quantity
+    return None
+
+
+def _mounted(table: Table, sensor: Sensor) -> Sensor:
+    column = sensor.column
+    if sensor.quantity in _AIR or len(column.indices) == 2:
+        return sensor
+    bearing = re.match(
+        r"[0-9]{1,3}(?:\.[0-9]+)?", channel_fact(table.preamble, column.name, "Bearing")
+    )
+    return replace(
+        sensor,
+        boom=boom_in(column.name, column.height_m),
+        boom_deg=float(bearing[0]) % 360 if bearing else None,
+    )
+
+
+def _tied(sensor: Sensor, owner: Column | None, speeds: Sequence[Sensor]) -> Sensor:
+    """A deviation or a maximum with its mean's name, height and boom."""
+    if sensor.quantity not in ("speed_sd", "speed_max"):
+        return sensor
+    own = sensor.column
+    matches = [speed for speed in speeds if speed.column is owner] or [
+        speed
+        for speed in speeds
+        if own.height_m in (None, speed.column.height_m) and sensor.boom in (None, speed.boom)
+    ]
+    if len(matches) != 1:
+        return sensor
+    mean = matches[0]
+    column = replace(own, height_m=mean.column.height_m)
+    return replace(mean, column=column, quantity=sensor.quantity, speed=mean.name)
+
+
+def _one_of_each(sensors: list[Sensor]) -> list[Sensor]:
+    """A speed keeps its first deviation and maximum, and a vane outranks u and v at its height."""
+    vanes = {
+        s.column.height_m for s in sensors if s.quantity == "direction" and s.name == s.column.name
+    }
+    kept: dict[tuple[str, str], Sensor] = {}
+    for sensor in sensors:
+        if sensor.name == sensor.column.name or sensor.column.height_m not in vanes:
+            kept.setdefault((sensor.quantity, sensor.speed or sensor.name), sensor)
+    return list(kept.values())
+
+
+def belonging_to(speed: Column, others: Sequence[Column], sensors: list[Sensor]) -> list[Sensor]:
+    """Of a file with a column for each turbine, the sensors of one: those that bear its label."""
+
+    def parts(name: str) -> set[str]:
+        return set(re.findall(r"[^\W\d_]*[0-9]+|[^\W\d_]+", name.casefold()))
+
+    every = [parts(column.name) for column in others]
+    shared = set.intersection(*every)
+    own, foreign = parts(speed.name) - shared, set.union(*every) - parts(speed.name)
+    return [
+        sensor
+        for sensor in sensors
+        if sensor.column is speed
+        or sensor.speed == speed.name
+        or (
+            sensor.quantity != "speed"
+            and not sensor.speed
+            and (own <= parts(sensor.name) or not foreign & parts(sensor.name))
+        )
+    ]

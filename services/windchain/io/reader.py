@@ -1,0 +1,233 @@
+"""A file, opened as far as its options reach, and the reading of each series in it."""
+
+import re
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.durations import to_steps
+from windchain._core.errors import InputError
+from windchain._core.wording import clipped, listed
+from windchain.io.channels import Measured, measure, measure_others, on_grid
+from windchain.io.columns import selection
+from windchain.io.columns.groups import conditions, where_columns
+from windchain.io.columns.row_series import Rows, Track
+from windchain.io.columns.selection import Column
+from windchain.io.columns.sensors import Sensor, at_height, belonging_to, named_vane, sensors_of
+from windchain.io.columns.units import checked_unit
+from windchain.io.containers.archives import Source, parts_of
+from windchain.io.opening import chosen_parts, wind_table
+from windchain.io.options import ChoiceError, ReadOptions
+from windchain.io.table import Cells
+from windchain.io.time.time_columns import time_columns
+from windchain.records.dataset import Dataset
+from windchain.records.grid import Log, to_grid
+from windchain.records.limits import ReadLimits
+from windchain.records.quality import Flags, find_flags
+from windchain.records.record import Record
+from windchain.records.summary import DataSummary, summarize, summarize_channels
+from windchain.records.zones import checked_zone
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was read. `record` and `summary` are of the chosen speed, or else of the highest."""
+
+    record: Record
+    height_m: float | None
+    summary: DataSummary
+    flags: Flags
+    dataset: Dataset
+
+
+class NoValuesError(InputError):
+    """Every value of a series is missing."""
+
+
+class Reader:
+    """The speed `columns` and the `tracks` of rows that the options leave in a file.
+
+    With `whole` the other channels are read too. Without, several speeds are refused at once.
+    """
+
+    def __init__(self, source: Source, options: ReadOptions, limits: ReadLimits, whole: bool):
+        self.limits, self.log, self.whole = limits, Log(), whole
+        self.unit = checked_unit(options.unit) if options.unit else None
+        self.timezone = checked_zone(str(options.timezone)) if options.timezone else None
+        self.step, self.site_step = _step_seconds(options.step), options.site_step_seconds
+        self.asked = options.column not in (None, "")
+        self.where = conditions(options.where)
+        wanted = dict(self.where)
+        self.table = wind_table(chosen_parts(parts_of(source, limits), wanted), limits, self.log)
+        time, by_column = time_columns(self.table), where_columns(self.table, wanted)
+        described = selection.described(self.table, {*time.values(), *by_column})
+        numeric = [c for c in described if self.table.kinds[c.indices[0]] == "number"]
+        self.among_others = any(
+            c.role == "other" and self.table.headers[c.indices[0]] for c in numeric
+        )
+        vane = named_vane(self.table, described, options.direction) if options.direction else None
+        self.vane = vane.name if vane else None
+        described = [c for c in described if not vane or c.name != vane.name]
+        self.speeds = self._choose(described, options.column)
+        self.sensors = sensors_of(self.table, described if whole else [], self.speeds, vane)
+        also = [at for sensor in self.sensors for at in sensor.column.needed]
+        self.rows = Rows(self.table, time, self.columns, also, by_column, options, self.log)
+        self.tracks = self.rows.tracks(limits)
+        if self.columns[0].role == "unknown" and len(self.tracks) > 1:
+            roles = [self.rows.described(self.columns[0], track).role for track in self.tracks]
+            winds = [t for t, role in zip(self.tracks, roles, strict=True) if role == "mean"]
+            self.tracks = winds or self.tracks
+
+    def _choose(self, described: list[Column], asked: str | None) -> list[Column]:
+        """Set the `columns` that the options leave, and give all the speeds that are to be read."""
+        if not self.asked:
+            found = selection.candidates(described)
+            self.columns = found if self.whole else [selection.only(found)]
+            others = [c.name for c in described if c.role == "other" and c not in found]
+            if found[0].role == "unknown" and len(found) > 1 and others:
+                self.log.warnings.append(f"By their names, {listed(others)} are not wind speeds.")
+            return found
+        self.columns, found = [selection.named(self.table, described, str(asked))], []
+        with suppress(ChoiceError):
+            found = selection.candidates(described) if self.whole else []
+        return [*self.columns, *(c for c in found if c.role == "mean" and c not in self.columns)]
+
+    def reading(
+        self, column: Column, track: Track, levels: tuple[Track, ...] = (), alone: bool = False
+    ) -> Reading:
+        """The reading that one speed leads. `levels` are the rows of other heights, if any.
+
+        A speed that is `alone` is one turbine's, and keeps only the sensors that belong to it.
+        """
+        log, sensors = deepcopy(self.log), self.sensors
+        if alone and len(self.speeds) > 1:
+            sensors = belonging_to(column, self.speeds, sensors)
+        at = [(sensor.column.name, sensor.quantity) for sensor in sensors].index(
+            (column.name, "speed")
+        )
+        own = self.rows.sensors(sensors, track, bool(levels))
+        self._warn_of_name(own[at].column, log)
+        cells, stamps = self._cells(track, own, log)
+        if (standard := self.table.profile.height_m) and not own[at].column.height_m:
+            log.assumptions.append(f"The height was taken as {standard:g} m, the standard one.")
+            own = [at_height(sensor, standard) for sensor in own]
+        lead = self._lead(cells, own[at], log)
+        grid = to_grid(stamps, lead.kept, self.limits, log, self.step, self.site_step)
+
+        # Doubts about a channel that the answer does not rest on are no warning.
+        aside = Log()
+        units = (self.unit, checked_unit(lead.unit))
+        tracks = [(stamps, measure_others(self.table, cells, own, lead, units, self.vane, aside))]
+        for level in levels:
+            own = self.rows.sensors(sensors, level, True)
+            cells, stamps = self._cells(level, own, Log())
+            tracks += [(stamps, measure_others(self.table, cells, own, lead, units, None, aside))]
+        log.assumptions += aside.assumptions
+        (log.assumptions if self.asked and not self.vane else log.warnings).extend(aside.warnings)
+        dataset = on_grid(grid, lead, tracks, bool(self.step), self.limits)
+        if self.vane and self.vane not in [channel.name for channel in dataset.channels]:
+            raise InputError(
+                f"The file has no direction in {clipped(self.vane)}: every value is missing. "
+                "Choose another with `direction`.",
+                "direction",
+            )
+        speed = lead.sensor.name if self.asked and not levels else None
+        warnings = tuple(dict.fromkeys(log.warnings))
+        dataset = replace(dataset, speed=speed, direction=self.vane, warnings=warnings)
+        where = [*map("=".join, self.where.items()), "" if levels else self.rows.condition(track)]
+        return self._summarized(Record.on(grid, warnings), dataset, lead, where, log)
+
+    def _cells(
+        self, track: Track, sensors: list[Sensor], log: Log
+    ) -> tuple[Cells, pd.DatetimeIndex]:
+        """A track's cells and their stamps, oldest first."""
+        rows = track.rows
+        steps = np.diff(self.rows.clock.readings[rows])
+        if (steps < 0).sum() > (steps > 0).sum():
+            rows = rows[::-1]
+            log.assumptions.append("The rows run from newest to oldest.")
+        cells = self.rows.cells.take(rows, [at for s in sensors for at in s.column.needed])
+        return cells, self.rows.clock.stamps(rows, self.timezone, log)
+
+    def _lead(self, cells: Cells, sensor: Sensor, log: Log) -> Measured:
+        column = sensor.column
+        if column.bare_height:
+            log.assumptions.append(
+                f"Took {column.height_m:g} in {clipped(column.name)} for metres."
+            )
+        lead = measure(self.table, cells, sensor, self.unit, None, log)
+        missing, lost = (int(np.isnan(values).sum()) for values in (lead.values, lead.kept))
+        if lost == len(lead.values):
+            cause = "missing" if missing == lost else "missing, flagged or excluded"
+            raise NoValuesError(
+                f"The file has no wind speed in {clipped(column.name)}: every value is {cause}. "
+                "Choose another with `column`.",
+                "column",
+            )
+        log.dropped.missing = missing - (log.dropped.unreadable - self.log.dropped.unreadable)
+        log.dropped.excluded = lost - missing
+        return lead
+
+    def _summarized(
+        self, record: Record, dataset: Dataset, lead: Measured, where: list[str], log: Log
+    ) -> Reading:
+        flags, height_m = find_flags(record), lead.sensor.column.height_m
+        summary = replace(
+            summarize(record, flags),
+            column=lead.sensor.name,
+            unit=lead.unit,
+            format=self.table.profile.name,
+            where="&".join(filter(None, where)) or None,
+            height_m=height_m,
+            dropped=log.dropped,
+            assumptions=tuple(dict.fromkeys(log.assumptions)),
+            channels=summarize_channels(dataset),
+        )
+        if self.rows.clock.stated_zone and not self.timezone:  # as the file writes them
+            first, last = (stamp.replace(tzinfo=None) for stamp in (summary.first, summary.last))
+            summary = replace(summary, first=first, last=last)
+        return Reading(record, height_m, summary, flags, dataset)
+
+    def _warn_of_name(self, column: Column, log: Log) -> None:
+        """Say so if the column's name does not call it a mean wind speed."""
+        name = clipped(column.name)
+        if column.role in ("statistic", "other") and not (self.asked or self.where):
+            raise InputError(
+                f"The file has no mean wind speed: its rows describe {name} as something else. "
+                "To read it all the same, name it with `column`.",
+                "column",
+            )
+        if column.role == "statistic":
+            log.warnings.append(
+                f"{name} seems to hold gusts, maxima, minima or deviations, not mean speeds. "
+                "Those are unsuitable for fitting, and misstate the energy."
+            )
+        elif column.role == "component":
+            log.warnings.append(
+                f"By its name, {name} is one component of the wind, which understates the speed. "
+                "If so, export both u and v."
+            )
+        elif column.role == "other":
+            log.warnings.append(f"By its name, {name} is not a wind speed. It was read as asked.")
+        elif column.role == "unknown" and not self.asked:
+            # Among other quantities, a name like PM10 or T2 is no turbine's.
+            label = selection.is_label(column.name) and not self.among_others
+            notes = log.assumptions if label or selection.is_plain(column.name) else log.warnings
+            notes.append(f"No column is named as a wind speed; {name} was taken to be one.")
+
+
+def _step_seconds(step: str | int | None) -> int | None:
+    if step is None or step == "":
+        return None
+    seconds = int(step) if isinstance(step, str) and re.fullmatch("[0-9]{1,9}", step) else step
+    try:
+        return to_steps(seconds, 1, "step")
+    except InputError:
+        raise InputError(
+            f"step {clipped(step)!r} is no length of time. Give whole seconds, or such as 10min "
+            "or 1h.",
+            "step",
+        ) from None
