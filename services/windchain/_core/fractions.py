@@ -5,8 +5,9 @@ from numbers import Real
 from typing import TypeAlias
 
 from windchain._core.errors import InputError
+from windchain._core.shares import parse_share
 
-Fractions: TypeAlias = float | Mapping[str, float] | None
+Fractions: TypeAlias = float | str | Mapping[str, float | str] | None
 
 _MOST_NAMES = 50
 
@@ -23,7 +24,9 @@ def named_fractions(given: Fractions, field: str) -> dict[str, float]:
 
 
 def fraction(value: object, field: str) -> float:
-    """`value` as a float from 0 up to 1, or an `InputError` about `field`."""
+    """`value` as a float from 0 up to 1, or an `InputError` about `field`. It may be `"6%"`."""
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        return parse_share(value, field)
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
         if 0 <= number < 1:

@@ -47,6 +47,7 @@ from windchain.records.seasons import (
 )
 from windchain.records.summary import summarize
 from windchain.stats.spells import SpellTally, describe_spells
+from windchain.turbines.averaging import Sampling
 from windchain.turbines.conversion import Conversion
 from windchain.turbines.curve import PowerCurve
 
@@ -63,6 +64,7 @@ def assess(
     shear_exponent: float | None = None,
     roughness_m: float | None = None,
     air_density_kg_m3: float | None = None,
+    sampling: Sampling | None = None,
     losses: Fractions = None,
     uncertainties: Fractions = None,
     speed_variation: float = PRIOR_SPEED_VARIATION,
@@ -86,6 +88,7 @@ def assess(
         shear_exponent=shear_exponent,
         roughness_m=roughness_m,
         air_density_kg_m3=air_density_kg_m3,
+        sampling=sampling,
         losses=losses,
         uncertainties=uncertainties,
         speed_variation=speed_variation,
@@ -113,7 +116,8 @@ def check_assessable(
     record: Record, curves: Sequence[PowerCurve], assumptions: Assumptions
 ) -> None:
     """Refuse, without simulating, what `assess_record` would refuse."""
-    _ranked(weigh_seasons(usable(record)), curves, assumptions)
+    clean = usable(record)
+    _ranked(clean, weigh_seasons(clean), curves, assumptions)
 
 
 def _check_step(step_seconds: int) -> None:
@@ -144,7 +148,7 @@ def usable(record: Record) -> Record:
             "record, at best a year or more.",
             "speeds",
         )
-    return track.to_record(record.timezone) if fine else record
+    return replace(track.to_record(record.timezone), height_m=record.height_m) if fine else record
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +163,7 @@ def assess_record(
     """The assessment, from checked arguments."""
     data, clean = summarize(measured), usable(measured)
     unmoved = weigh_seasons(clean)
-    candidates = _ranked(unmoved, curves, assumptions)
+    candidates = _ranked(clean, unmoved, curves, assumptions)
     best, others = candidates[0].conversion, [one.conversion for one in candidates[1:]]
     curve, scaled, density = best.curve, best.at_curve, best.correction.density_factor
     record = replace(clean, speeds_ms=best.curve_speeds(clean.speeds_ms))
@@ -189,16 +193,13 @@ def assess_record(
     lulls = SpellTally.joined([SpellTally.of(year < cut_in) for year in years.speeds_ms])
     measured_lulls = SpellTally.measured(record.speeds_ms, curve.cut_in_ms, record.step_seconds)
     warnings = (
-        *cautions.loss_warnings(best.losses),
+        *(best.warnings if best.correction.hub_height_assumed else ()),
         *cautions.coverage_warnings(seasons, measured.step_seconds, uncertainty),
-        *best.correction.warnings,
-        *cautions.ranking_warnings(
-            [one.curve.name for one in (best, *others)], [one.correction for one in (best, *others)]
-        ),
+        *best.warnings,
+        *cautions.ranking_warnings(others),
         *cautions.step_warnings(measured.step_seconds, record.step_seconds),
         *cautions.rounding_warnings(seasons, curve.cut_in_ms),
         *data.warnings,
-        *best.turbine.warnings,
         *(f"{other.curve.name}: {w}" for other in others for w in other.turbine.warnings),
         *model.warnings,
         *diagnostics.warnings,
@@ -235,11 +236,11 @@ def assess_record(
 
 
 def _ranked(
-    seasons: Seasons, curves: Sequence[PowerCurve], assumptions: Assumptions
+    record: Record, seasons: Seasons, curves: Sequence[PowerCurve], assumptions: Assumptions
 ) -> list[_Candidate]:
     candidates = []
     for turbine in curves:
-        conversion = assumptions.conversion(turbine)
+        conversion = assumptions.conversion(turbine, record)
         power = seasons.mean(conversion.gross_kw(seasons.speeds_ms))
         candidates.append(_Candidate(conversion, power * HOURS_PER_YEAR))
     candidates.sort(key=lambda candidate: -candidate.gross_kwh)

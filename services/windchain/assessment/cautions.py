@@ -1,26 +1,16 @@
 """What an assessment warns of: a record or an input that makes its answer less than it looks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from windchain._core.wording import counted, duration, listed
 from windchain.assessment.uncertainty import Uncertainty
 from windchain.records.seasons import MONTH_DAYS, MONTH_NAMES, Seasons
-from windchain.turbines.height import Correction
+from windchain.turbines.conversion import Conversion
 
 _COMMON_SHARE = 0.01
 _BLURRED_SHARE = 0.03
-
-
-def loss_warnings(losses: Mapping[str, float]) -> Iterator[str]:
-    """Analysts often write what is kept, such as an availability of 97%."""
-    for name, loss in losses.items():
-        if loss > 0.5:
-            yield (
-                f"The loss {name!r} takes away {loss:.1%} of the energy. If that is the share "
-                f"that is kept, give the loss instead: {1 - loss:.1%}."
-            )
 
 
 def coverage_warnings(
@@ -59,7 +49,7 @@ def step_warnings(measured_seconds: int, assessed_seconds: int) -> Iterator[str]
     elif 3600 < measured_seconds < 86_400:
         yield (
             f"Values {duration(measured_seconds)} apart hide short lulls and gusts, so the "
-            "maintenance windows are optimistic, and if they are means the energy is biased."
+            "maintenance windows are optimistic."
         )
 
 
@@ -81,12 +71,15 @@ def rounding_warnings(seasons: Seasons, cut_in_ms: float) -> Iterator[str]:
         )
 
 
-def ranking_warnings(names: Sequence[str], corrections: Sequence[Correction]) -> Iterator[str]:
-    """Turbines that were compared in the winds of different heights, for want of their own."""
-    unplaced = [n for n, one in zip(names, corrections, strict=True) if one.hub_height_m is None]
-    if unplaced and any(one.method != "none" for one in corrections):
+def ranking_warnings(others: Sequence[Conversion]) -> Iterator[str]:
+    """Turbines that were ranked at a hub height that is only the usual one for their size."""
+    assumed = [
+        f"{one.turbine.name} ({one.correction.hub_height_m:g} m)"
+        for one in others
+        if one.correction.hub_height_assumed
+    ]
+    if assumed:
         yield (
-            f"The ranking is not fair: no hub height is known for {listed(unplaced)}, so the wind "
-            f"at the measured {corrections[0].height_m:g} m was used, while others have theirs. "
-            "Give `hub_height_m` to compare them all at one height."
+            f"The ranking rests on hub heights that were assumed, for {listed(assumed)}. Give "
+            "`hub_height_m` to compare the turbines at one height."
         )

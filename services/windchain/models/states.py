@@ -7,6 +7,7 @@ from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain.models.sojourns import UNKNOWN
 from windchain.records.record import Record
+from windchain.turbines.conversion import Conversion
 from windchain.turbines.curve import PowerCurve
 
 MAX_STATES = 255
@@ -14,7 +15,9 @@ _TOP_STATE_VALUES = 30
 
 
 def choose_edges(
-    record: Record, edges_ms: ArrayLike | None = None, turbine: PowerCurve | None = None
+    record: Record,
+    edges_ms: ArrayLike | None = None,
+    turbine: PowerCurve | Conversion | None = None,
 ) -> FloatArray:
     """The inner edges of the states.
 

@@ -1,7 +1,7 @@
 """A study's second stage: the assessed members on one grid, and the model of them all."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy.optimize import brentq
 
@@ -9,6 +9,7 @@ from windchain._core.errors import InputError
 from windchain._core.progress import checkpoint, stage
 from windchain._core.wording import duration, listed
 from windchain.assessment.assess import assessed_step, usable
+from windchain.io.curves.argument import as_curve
 from windchain.models.alignment import Track
 from windchain.models.multisite.joint import JointModel, fit_joint
 from windchain.models.sufficiency import LEAST_PAIRS
@@ -17,6 +18,8 @@ from windchain.portfolio.overlap import Measured, Plant, measure_overlap
 from windchain.portfolio.result import Failure, MemberAssessment
 from windchain.records.record import Record
 from windchain.records.seasons import HOURS_PER_YEAR, weigh_seasons
+from windchain.turbines.averaging import dispersion_ms
+from windchain.turbines.conversion import Conversion
 
 _LEAST_SECONDS = 2 * 86_400
 _SCALES = (0.8, 1.25)
@@ -46,13 +49,18 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
     # The coarsest member comes first, and sets the grid.
     grid: tuple[int, int] | None = None
     tracks: dict[str, Track] = {}
+    conversions: dict[str, Conversion] = {}
     for member, _ in sorted(assessed, key=lambda pair: -_step(pair[1])):
         checkpoint(0.2 * len(tracks) / len(assessed))
-        track = Track.of(usable(member._record()))
+        record = usable(member._record())
+        track, conversion = Track.of(record), member.conversion(as_curve(member.turbine), record)
         grid = grid or (track.step_seconds, track.first_second % track.step_seconds)
-        track = track.holding(member._conversion.hub_speeds(track.values)).averaged(*grid)
+        track = track.holding(conversion.hub_speeds(track.values)).averaged(*grid)
         if track.pairs >= max(LEAST_PAIRS, _LEAST_SECONDS / track.step_seconds):
-            tracks[member.name] = track
+            conversion = conversion.at_hub
+            if track.step_seconds > record.step_seconds:
+                conversion = replace(conversion, dispersion_ms=dispersion_ms(track.to_record(None)))
+            tracks[member.name], conversions[member.name] = track, conversion
         else:
             error = (
                 f"At the study's step of {duration(grid[0])} its record is too short to simulate: "
@@ -65,7 +73,7 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
 
     kept = [pair for pair in assessed if pair[0].name in tracks]
     ordered = [tracks[member.name] for member, _ in kept]
-    plants = [Plant(member._conversion.at_hub, member.count) for member, _ in kept]
+    plants = [Plant(conversions[member.name], member.count) for member, _ in kept]
     zones = {assessment.data.timezone for _, assessment in kept}
 
     def level(place: int, record: Record) -> float:

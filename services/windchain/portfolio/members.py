@@ -13,7 +13,6 @@ from windchain.assessment.assumptions import Assumptions
 from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.portfolio.result import Failure, MemberAssessment
 from windchain.records.record import Record
-from windchain.turbines.conversion import Conversion
 
 MOST_COUNT = 10_000
 _TAKEN_NAMES = ("timestamp", "trajectory")
@@ -38,10 +37,6 @@ class Member(Assumptions):
         curve = as_curve(self.turbine)
         self.conversion(curve)
         object.__setattr__(self, "turbine", curve)
-
-    @property
-    def _conversion(self) -> Conversion:
-        return self.conversion(as_curve(self.turbine))
 
     def _record(self) -> Record:
         return Record.of(self.speeds() if callable(self.speeds) else self.speeds)

@@ -21,6 +21,9 @@ WARNINGS_ATTRIBUTE = "windchain_warnings"
 TRAILING_GAP_ATTRIBUTE = "windchain_trailing_gap"
 """The key of a Series' last stamp, and of the empty steps that its file had after that."""
 
+HEIGHT_ATTRIBUTE = "height_m"
+"""The key of the height of a Series' speeds."""
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -63,7 +66,7 @@ class Record:
         last, gap = speeds.attrs.get(TRAILING_GAP_ATTRIBUTE, (None, 0))
         if gap and last == speeds.index[-1].isoformat():  # else it was cut or extended since
             grid = replace(grid, trailing_gap=grid.trailing_gap + gap)
-        return cls.on(grid, log.warnings)
+        return replace(cls.on(grid, log.warnings), height_m=speeds.attrs.get(HEIGHT_ATTRIBUTE))
 
     @classmethod
     def on(cls, grid: Grid, warnings: Iterable[str] = ()) -> Self:
@@ -116,7 +119,10 @@ class Record:
 
     def to_series(self) -> "pd.Series[float]":
         """The record as a pandas Series."""
-        return pd.Series(self.speeds_ms, index=self.stamps(), name="speed_ms")
+        speeds = pd.Series(self.speeds_ms, index=self.stamps(), name="speed_ms")
+        if self.height_m is not None:
+            speeds.attrs[HEIGHT_ATTRIBUTE] = self.height_m
+        return speeds
 
 
 @runtime_checkable

@@ -54,6 +54,8 @@ def height_caveat(correction: Correction) -> str:
     """What an answer rests on if a height is unknown; that can halve or double it."""
     if correction.height_m is None:
         return "The height of the measurement is unknown, so its wind is taken as the hub's."
+    if correction.hub_height_assumed:
+        return f"That is for a hub at an assumed {correction.hub_height_m:g} m."
     if correction.hub_height_m is None:
         return (
             f"That is for a hub at the measured {correction.height_m:g} m, since the turbine's "

@@ -1,21 +1,32 @@
 """The conversion from measured wind speed to a turbine's power.
 
-In order: extrapolate to hub height, scale for air density, read the power curve, take off the
-losses. No other code does any of these, so no job can forget one.
+In order: extrapolate to hub height, scale for air density, read the power curve (averaged over
+the variation within a step, if steps are long), take off the losses. No other code does any of
+these, so no job can forget one.
 """
 
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions, named_fractions
+from windchain._core.wording import duration
+from windchain.records.record import Record
+from windchain.turbines import averaging
+from windchain.turbines.averaging import Sampling
 from windchain.turbines.curve import FASTEST_MS, PowerCurve
-from windchain.turbines.height import Correction, hub_correction
+from windchain.turbines.height import (
+    Correction,
+    hub_correction,
+    usual_hub_height_m,
+    with_assumed_hub,
+)
 
 Speeds = TypeVar("Speeds", bound=NDArray[np.floating])
 
@@ -29,31 +40,58 @@ class Siting:
     shear_exponent: float | None = None
     roughness_m: float | None = None
     air_density_kg_m3: float | None = None
+    sampling: Sampling | None = None
     losses: Fractions = None
 
     def __post_init__(self) -> None:
         named_fractions(self.losses, "losses")
+        if self.sampling not in (None, *get_args(Sampling)):
+            raise InputError(
+                f"`sampling` must be 'mean' or 'spot', not {self.sampling!r}.", "sampling"
+            )
 
-    def conversion(self, turbine: PowerCurve) -> "Conversion":
-        """For `turbine`, at its own hub height unless `hub_height_m` is given."""
+    def conversion(self, turbine: PowerCurve, record: Record | None = None) -> "Conversion":
+        """For `turbine` in the wind of `record`, whose height and step it heeds.
+
+        The hub is at `hub_height_m`, else at the turbine's own, else at the usual one for its
+        rotor. Without a record, the speeds are taken for ten-minute means.
+        """
+        height_m = record.height_m if record and self.height_m is None else self.height_m
+        hub_m = turbine.hub_height_m if self.hub_height_m is None else self.hub_height_m
+        assumed = hub_m is None and height_m is not None
         correction = hub_correction(
-            self.height_m,
-            turbine.hub_height_m if self.hub_height_m is None else self.hub_height_m,
+            height_m,
+            usual_hub_height_m(turbine) if assumed else hub_m,
             shear_exponent=self.shear_exponent,
             roughness_m=self.roughness_m,
             air_density_kg_m3=self.air_density_kg_m3,
             curve_density_kg_m3=turbine.air_density_kg_m3,
         )
-        return Conversion(turbine, correction, named_fractions(self.losses, "losses"))
+        if assumed:
+            correction = with_assumed_hub(correction, turbine)
+        conversion = Conversion(turbine, correction, named_fractions(self.losses, "losses"))
+        return conversion if record is None else conversion.at_step_of(record, self.sampling)
+
+    def refuse_without_turbine(self) -> None:
+        """Refuse whatever was given, for a request that has no turbine to apply it to."""
+        for name, value in vars(self).items():
+            if value is not None:
+                raise InputError(f"`{name}` has no effect without a `turbine`. Give one.", name)
 
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
-    """From the speeds of a record, or of a model of it, to one turbine's output."""
+    """From the speeds of a record, or of a model of it, to one turbine's output.
+
+    `dispersion_ms` tells how much the wind varies within a step; see `averaging`. `in_storm` says
+    that a storm has stopped the turbine before a series begins.
+    """
 
     turbine: PowerCurve
     correction: Correction = field(default_factory=Correction)
     losses: dict[str, float] = field(default_factory=dict)
+    dispersion_ms: float = 0.0
+    in_storm: bool = False
 
     @property
     def factor(self) -> float:
@@ -76,14 +114,73 @@ class Conversion:
         return self.curve.peak_kw * self.kept_share
 
     @property
+    def cut_in_ms(self) -> float:
+        """The measured speed at which the turbine starts."""
+        return self.curve.cut_in_ms / self.factor
+
+    @property
+    def cut_out_ms(self) -> float:
+        """The measured speed at which a storm stops the turbine."""
+        return self.curve.cut_out_ms / self.factor
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """All that was assumed or is doubtful, the weightiest first."""
+        mistaken = tuple(
+            f"The loss {name!r} takes away {loss:.1%} of the energy. If that is the share "
+            f"that is kept, give the loss instead: {1 - loss:.1%}."
+            for name, loss in self.losses.items()
+            if loss > 0.5  # Analysts often write what is kept, such as an availability of 97%.
+        )
+        return (*mistaken, *self.correction.warnings, *self.turbine.warnings)
+
+    @property
     def at_hub(self) -> "Conversion":
         """The rest of the conversion, for speeds that `hub_speeds` gave."""
-        return replace(self, correction=replace(self.correction, height_factor=1.0))
+        return replace(
+            self,
+            correction=replace(self.correction, height_factor=1.0),
+            dispersion_ms=self.dispersion_ms * self.correction.height_factor,
+        )
 
     @property
     def at_curve(self) -> "Conversion":
         """The rest of the conversion, for speeds that `curve_speeds` gave."""
-        return replace(self, turbine=self.curve, correction=Correction())
+        dispersion = self.dispersion_ms * self.factor
+        return replace(self, turbine=self.curve, correction=Correction(), dispersion_ms=dispersion)
+
+    def at_step_of(self, record: Record, sampling: Sampling | None = None) -> "Conversion":
+        """This conversion for speeds at the step of `record`: means, unless `sampling` is spot."""
+        if record.step_seconds <= averaging.CURVE_STEP_SECONDS:
+            return self
+        apart = f"The values, {duration(record.step_seconds)} apart,"
+        if sampling == "spot":
+            return self._noting((), sampling="spot")
+        if sampling is None and not averaging.may_be_means(record):
+            warning = (
+                f"{apart} change too abruptly to be means over that time, and were taken for spot "
+                "readings. If they are means, set `sampling` to mean."
+            )
+            return self._noting((warning,), sampling="spot")
+        averaged = replace(self, dispersion_ms=averaging.dispersion_ms(record))
+        before, after = (float(one.steady_kw(record.sorted_ms).sum()) for one in (self, averaged))
+        if before == 0:  # The tail of a fitted law is no evidence that a turbine would ever run.
+            return self
+        warning = (
+            f"{apart} were taken for means over that time, and the power is corrected for the "
+            f"wind's variation within it ({after / before - 1:+.1%} in energy)."
+        )
+        if sampling is None:
+            warning += " If they are spot readings, set `sampling` to spot."
+        left = averaging.residual_uncertainty(record.step_seconds)
+        return averaged._noting(
+            (warning,), sampling="mean", step_factor=after / before, step_uncertainty=left
+        )
+
+    def after(self, history_ms: FloatArray) -> "Conversion":
+        """This conversion for series that go on from the measured speeds `history_ms`."""
+        speeds = self.curve_speeds(history_ms)
+        return replace(self, in_storm=bool(self._storm_stops(speeds)[-1]))
 
     def hub_speeds(self, speeds_ms: Speeds) -> Speeds:
         """Measured speeds, extrapolated to hub height."""
@@ -94,17 +191,53 @@ class Conversion:
         speeds = np.asarray(speeds_ms, dtype=np.float64)
         return speeds if self.factor == 1 else speeds * self.factor
 
+    def steady_kw(self, speeds_ms: ArrayLike) -> FloatArray:
+        """Power before losses at measured speeds that are in no order of time; NaN stays NaN."""
+        speeds = self.curve_speeds(speeds_ms)
+        if self.dispersion_ms == 0:
+            return self.curve.power(speeds)
+        return np.asarray(np.interp(speeds, *self._averaged_curve, right=0.0))
+
     def gross_kw(self, speeds_ms: ArrayLike) -> FloatArray:
-        """Power before losses at each measured speed; NaN stays NaN."""
-        return self.curve.power(self.curve_speeds(speeds_ms))
+        """Power before losses at measured speeds whose last axis is time; NaN stays NaN.
+
+        After a storm it is zero until the wind has fallen to the curve's `restart_ms`.
+        """
+        power = self.steady_kw(speeds_ms)
+        if self.turbine.restart_ms is None:
+            return power
+        speeds = self.curve_speeds(speeds_ms)
+        return np.where(self._storm_stops(speeds) & (speeds < self.curve.cut_out_ms), 0.0, power)
 
     def net_kw(self, speeds_ms: ArrayLike) -> FloatArray:
         """Power at each measured speed, with the losses spread evenly over time."""
         return self.gross_kw(speeds_ms) * self.kept_share
 
     def running(self, speeds_ms: ArrayLike) -> BoolArray:
-        """Whether the turbine is up at each measured speed."""
-        return self.curve.running(self.curve_speeds(speeds_ms))
+        """Whether the turbine is up at measured speeds whose last axis is time."""
+        speeds = self.curve_speeds(speeds_ms)
+        running = self.curve.running(speeds)
+        return running if self.turbine.restart_ms is None else running & ~self._storm_stops(speeds)
+
+    def _storm_stops(self, speeds_ms: FloatArray) -> BoolArray:
+        """From each cut-out until the restart, at the curve's speeds. A gap changes nothing."""
+        stops, restart_ms = speeds_ms >= self.curve.cut_out_ms, self.curve.restart_ms
+        if restart_ms is None or speeds_ms.ndim == 0 or not (self.in_storm or stops.any()):
+            return stops
+        steps = np.arange(1, speeds_ms.shape[-1] + 1, dtype=np.int32)
+        stopped, restarted = (
+            np.maximum.accumulate(steps * event, axis=-1)
+            for event in (stops, speeds_ms <= restart_ms)
+        )
+        return np.asarray(stops | (stopped >= restarted if self.in_storm else stopped > restarted))
+
+    def _noting(self, warnings: tuple[str, ...], **done: Any) -> "Conversion":
+        warnings = self.correction.warnings + warnings
+        return replace(self, correction=replace(self.correction, warnings=warnings, **done))
+
+    @cached_property
+    def _averaged_curve(self) -> tuple[FloatArray, FloatArray]:
+        return averaging.averaged_curve(self.curve, self.dispersion_ms * self.factor)
 
 
 def _for_density(curve: PowerCurve, density_factor: float) -> PowerCurve:

@@ -9,28 +9,86 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from windchain._core.errors import InputError
 from windchain._core.ranges import number_within
+from windchain.turbines.averaging import Sampling
+from windchain.turbines.curve import PowerCurve
 
 STANDARD_DENSITY_KG_M3 = 1.225
 DEFAULT_SHEAR_EXPONENT = 1 / 7
 _FAR_APART = 1.5
 """Common practice measures at two thirds of the hub height or more."""
 
+_ROTORS_M = (3, 10, 27, 50, 80, 100, 125, 150, 200, 250)
+_USUAL_HUBS_M = (15, 18, 33, 50, 78, 90, 100, 110, 130, 150)
+"""A smooth line through the catalogue's turbines whose hub height is known."""
+_USUAL_KW_M2 = 0.35
+_STATION_HEIGHT_M = 10.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
-    """What was applied to the measured speeds: they were multiplied by both factors."""
+    """What was done between the measured speeds and the power curve.
+
+    Attributes
+    ----------
+    method : {"none", "power_law", "log_law"}
+        How the speeds were extrapolated to hub height.
+    height_m, hub_height_m : float or None
+        The heights of the measurement and of the hub, in m. None if unknown.
+    hub_height_assumed : bool
+        Whether the hub height is only the usual one for the rotor.
+    shear_exponent, roughness_m : float or None
+        The parameter of the power law, or of the log law in m.
+    height_factor : float
+        The hub's speed over the measured one.
+    air_density_kg_m3 : float or None
+        The site's air density. None leaves that of the power curve.
+    density_factor : float
+        The curve is read at the hub's speed times this.
+    sampling : {"mean", "spot"} or None
+        What values over ten minutes apart were taken for. None for finer ones.
+    step_factor : float
+        The record's energy with the variation within each step, over that without it.
+    step_uncertainty : float
+        What that correction leaves: a standard deviation, as a fraction of the energy.
+    warnings : tuple of str
+        What was assumed, the weightiest first.
+    """
 
     method: Literal["none", "power_law", "log_law"] = "none"
     height_m: float | None = None
     hub_height_m: float | None = None
+    hub_height_assumed: bool = False
     shear_exponent: float | None = None
     roughness_m: float | None = None
     height_factor: float = 1.0
     air_density_kg_m3: float | None = None
     density_factor: float = 1.0
+    sampling: Sampling | None = None
+    step_factor: float = 1.0
+    step_uncertainty: float = 0.0
     warnings: tuple[str, ...] = ()
+
+
+def usual_hub_height_m(turbine: PowerCurve) -> float:
+    """The hub height that is usual for the rotor; without a rotor, for the rated power."""
+    rotor_m = turbine.rotor_diameter_m or math.sqrt(4 / math.pi * turbine.rated_kw / _USUAL_KW_M2)
+    return float(round(max(np.interp(rotor_m, _ROTORS_M, _USUAL_HUBS_M), 0.6 * rotor_m)))
+
+
+def with_assumed_hub(correction: Correction, turbine: PowerCurve) -> Correction:
+    """`correction`, saying first that its hub height is only the usual one."""
+    size = f"a turbine of {turbine.rated_kw:,.4g} kW"
+    if turbine.rotor_diameter_m:
+        size = f"a rotor of {turbine.rotor_diameter_m:.0f} m"
+    warning = (
+        f"The hub height of {turbine.name} is unknown, so {correction.hub_height_m:g} m was "
+        f"assumed, which is usual for {size}. The answer depends on it: give `hub_height_m`."
+    )
+    return replace(correction, hub_height_assumed=True, warnings=(warning, *correction.warnings))
 
 
 def hub_correction(
@@ -44,8 +102,8 @@ def hub_correction(
 ) -> Correction:
     """The factors that extrapolate speeds to hub height and to the curve's air density.
 
-    The log law is used if `roughness_m` is given, else the power law. If either height is unknown
-    the speeds stay at the measured height, with a warning.
+    The log law is used if `roughness_m` is given, else the power law. If `height_m` is unknown
+    the speeds stay as they are, with a warning.
     """
     for name, value, least, most in (
         ("height_m", height_m, 0.5, 1000.0),
@@ -72,49 +130,47 @@ def _for_height(
     height_m: float | None, hub_m: float | None, exponent: float | None, roughness_m: float | None
 ) -> Correction:
     unmoved = Correction(height_m=height_m, hub_height_m=hub_m)
-    if height_m is None or hub_m is None:
-        return replace(unmoved, warnings=(_unknown_height(height_m, hub_m),))
-    if height_m == hub_m:
+    if height_m is None:
+        return replace(unmoved, warnings=(_unknown_height(hub_m),))
+    if hub_m is None or height_m == hub_m:
         return unmoved
 
-    warnings = []
+    assumed = False
     if roughness_m is not None:
         if roughness_m >= min(height_m, hub_m) / 2:
             raise InputError(
-                f"roughness_m {roughness_m:g} must be well below both heights.", "roughness_m"
+                f"`roughness_m` {roughness_m:g} must be well below both heights.", "roughness_m"
             )
         factor = math.log(hub_m / roughness_m) / math.log(height_m / roughness_m)
         moved = replace(unmoved, method="log_law", roughness_m=roughness_m, height_factor=factor)
     else:
         if exponent is None:
             exponent = DEFAULT_SHEAR_EXPONENT
-            warnings.append(
-                f"Speeds were moved from {height_m:g} m to {hub_m:g} m with an assumed shear "
-                "exponent of 1/7. Give the site's `shear_exponent` or `roughness_m` if you know it."
-            )
+            assumed = True
         factor = (hub_m / height_m) ** exponent
         moved = replace(unmoved, method="power_law", shear_exponent=exponent, height_factor=factor)
-    if max(hub_m / height_m, height_m / hub_m) > _FAR_APART:
-        warnings.append(
-            f"The measurement height ({height_m:g} m) and the hub height ({hub_m:g} m) are far "
-            f"apart: the speeds change by {factor - 1:+.0%}, and that figure is uncertain."
-        )
-    return replace(moved, warnings=tuple(warnings))
+    far = max(hub_m / height_m, height_m / hub_m) > _FAR_APART
+    if not (assumed or far):
+        return moved
+    warning = f"Speeds were moved from {height_m:g} m to {hub_m:g} m"
+    warning += " with an assumed shear exponent of 1/7" * assumed
+    warning += f", and change by {factor - 1:+.0%}."
+    warning += " The two heights are far apart, so that figure is uncertain." * far
+    warning += " Give the site's `shear_exponent` or `roughness_m` if you know it." * assumed
+    return replace(moved, warnings=(warning,))
 
 
-def _unknown_height(height_m: float | None, hub_m: float | None) -> str:
+def _unknown_height(hub_m: float | None) -> str:
+    """No height is guessed: a nacelle's record would be spoilt as much as a station's is mended."""
     taken = "so the speeds were taken to be at hub height"
-    if height_m is not None:
+    if hub_m is None:
         return (
-            f"The hub height is unknown, {taken} although they were measured at {height_m:g} m. "
-            "A higher hub yields more: give `hub_height_m`."
+            f"The measurement height and the hub height are unknown, {taken}. If the two differ, "
+            "give `height_m` and `hub_height_m`."
         )
-    if hub_m is not None:
-        return (
-            f"The measurement height is unknown, {taken}, {hub_m:g} m. If they were measured at "
-            "another, give `height_m`."
-        )
+    gain = (hub_m / _STATION_HEIGHT_M) ** DEFAULT_SHEAR_EXPONENT - 1
+    stake = f": a weather station's, at 10 m, would rise by about {gain:.0%}" * (gain > 0.05)
     return (
-        f"The measurement height and the hub height are unknown, {taken}. If the two differ, give "
-        "`height_m` and `hub_height_m`."
+        f"The measurement height is unknown, {taken}, {hub_m:g} m. If they were measured at "
+        f"another, give `height_m`{stake}."
     )

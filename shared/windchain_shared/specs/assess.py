@@ -7,33 +7,21 @@ from pydantic import Field
 from windchain.assessment.assess import MOST_TURBINES, check_assessable
 from windchain.assessment.assumptions import WINDOW_HOURS, WINDOW_LIMIT_MS, Assumptions
 from windchain.assessment.uncertainty import PRIOR_SPEED_VARIATION
-from windchain_shared.documents import Name, Request, either
-from windchain_shared.specs.fields import CurvePoints, Seed, Turbine
+from windchain_shared.documents import Name, either
+from windchain_shared.specs.fields import CurvePoints, Seed, Share, Shares, Turbine
 from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.siting import EnergySitingFields
 from windchain_shared.specs.spec import Spec
 
-_Label = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^\P{Cc}+$")]
-_Fractions = Annotated[
-    float | dict[_Label, float], either("a fraction such as 0.05, or an object of them by name")
-]
 
-
-class SiteAssumptions(Request):
+class SiteAssumptions(EnergySitingFields):
     """What an assessment is told, beyond the record and the turbine."""
 
     site: Name
-    height_m: float | None = Field(default=None, description="By default, the site's.")
-    hub_height_m: float | None = Field(default=None, description="By default, the turbine's.")
-    shear_exponent: float | None = Field(default=None, description="By default, 1/7.")
-    roughness_m: float | None = Field(default=None, description="For the log law instead.")
-    air_density_kg_m3: float | None = None
-    losses: _Fractions | None = Field(
-        default=None, description="Fractions of the energy; each takes from what the others leave."
-    )
-    uncertainties: _Fractions | None = Field(
+    uncertainties: Shares | None = Field(
         default=None, description="Further standard deviations, as fractions of the energy."
     )
-    speed_variation: float = Field(
+    speed_variation: Share = Field(
         default=PRIOR_SPEED_VARIATION,
         description="The prior for the standard deviation of a year's mean speed, as a fraction.",
     )
@@ -47,12 +35,9 @@ class SiteAssumptions(Request):
 
     def placed(self, inputs: Inputs, turbines: list[str | CurvePoints]) -> Self:
         """Checked, and with the site's height filled in."""
-        pin = inputs.site(self.site)
-        height_m = pin.height_m if self.height_m is None else self.height_m
-        placed = self.model_copy(update={"height_m": height_m})
-        assumptions = Assumptions(**placed.assumptions)
-        for turbine in turbines:
-            assumptions.conversion(inputs.turbine(turbine))
+        inputs.site(self.site)
+        placed = self.sited(inputs, self.site, turbines)
+        Assumptions(**placed.assumptions)
         return placed
 
 

@@ -3,9 +3,10 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
 from windchain._core.errors import InputError
+from windchain._core.shares import parse_share
 from windchain.models.start import Start
 from windchain.models.streams import MAX_SEED
 from windchain.turbines.catalogue import curve_from_fields
@@ -58,10 +59,24 @@ def _moment(text: str) -> str:
     return text
 
 
+def _percentage(value: object) -> object:
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        return parse_share(value, "It")
+    return value
+
+
 def _described(text: str) -> Any:
     return Field(description=text)
 
 
+_Label = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^\P{Cc}+$")]
+_Percentage = Annotated[str, Field(pattern=r"%\s*$")]
+
+Share = Annotated[float, BeforeValidator(_percentage, json_schema_input_type=float | _Percentage)]
+Shares = Annotated[
+    Share | dict[_Label, Share],
+    either("a share such as 0.05 or '5%', or an object of shares"),
+]
 Count = Annotated[int, Field(ge=1, le=10**15)]
 Seed = Annotated[int, Field(ge=0, le=MAX_SEED, description="Drawn and recorded when left out.")]
 Moment = Annotated[_Text, AfterValidator(_moment), _described("ISO 8601.")]

@@ -34,6 +34,10 @@ class Inputs:
         """A site's record as models get it. Loading takes time; `site` does not."""
         return screened_record(self._store, self.site(site))
 
+    def height_m(self, site: str) -> float | None:
+        """The height that a site has now, without pinning its data: a stored model has its own."""
+        return (self._sites.get(site) or pin_data(self._store, site)).height_m
+
     def turbine(self, turbine: str | CurvePoints) -> PowerCurve:
         """The curve that a `Turbine` field stands for."""
         if isinstance(turbine, CurvePoints):

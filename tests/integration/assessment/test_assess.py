@@ -73,7 +73,8 @@ def test_height_losses_and_uncertainties_act_as_stated_and_the_changes_name_them
         TURBINE,
         height_m=40,
         shear_exponent=0.2,
-        losses={"wake": 0.1, "grid": 0.05},
+        sampling="spot",
+        losses={"wake": "10%", "grid": 0.05},
         uncertainties={"shear": 0.06},
         previous=first_year,
     )
@@ -109,7 +110,7 @@ def test_the_best_of_several_turbines_is_assessed_as_it_would_be_alone(hours, fi
 
 def test_thin_air_lowers_the_power_but_leaves_the_cut_out(hours):
     gale = 2.5 * hours["2014":"2014"].interpolate()
-    result = windchain.assess(gale, TURBINE, air_density_kg_m3=1.0, seed=1)
+    result = windchain.assess(gale, TURBINE, air_density_kg_m3=1.0, sampling="spot", seed=1)
     assert (result.cut_out_ms, result.rated_kw) == (25, 2050)
     assert result.above_cut_out == pytest.approx((gale >= 25).mean(), rel=0.02)
     power = np.interp(gale * (1 / 1.225) ** (1 / 3), CURVE.speeds_ms, CURVE.power_kw) * (gale <= 25)
@@ -122,9 +123,10 @@ def test_a_revised_curve_of_the_same_name_is_a_changed_input(hours, first_year):
     assert result.changes.inputs == ("turbine",)
 
 
-def test_a_ranking_at_unlike_heights_is_called_unfair(hours):
+def test_a_ranking_names_the_hub_heights_that_it_assumed(hours):
     result = windchain.assess(hours["2014-01":"2014-02"], [TURBINE, "aircon-10s"], height_m=10)
-    assert any("not fair: no hub height is known for aircon-10s" in w for w in result.warnings)
+    assert [one.hub_height_m for one in result.ranking] == [80, 16]
+    assert any("assumed, for aircon-10s (16 m)" in warning for warning in result.warnings)
 
 
 def test_the_models_rank_as_the_papers_found_and_ours_comes_first(assessed):

@@ -202,12 +202,6 @@ def test_the_wait_for_a_window_that_never_opens_is_unknown():
     assert np.isnan(windows.mean_wait_hours).all()
 
 
-def test_an_efficiency_given_as_a_loss_is_questioned():
-    (doubt,) = cautions.loss_warnings({"wakes": 0.05, "curtailment": 0.5, "availability": 0.97})
-    assert "'availability' takes away 97.0%" in doubt
-    assert doubt.endswith("3.0%.")
-
-
 def test_rounding_that_blurs_the_cut_in_is_told_with_the_unrounded_share(r80711):
     def told(speeds, cut_in_ms):
         return list(cautions.rounding_warnings(weigh_seasons(Record.of(speeds)), cut_in_ms))

@@ -63,7 +63,7 @@ def test_a_years_energy_depends_on_neither_the_step_nor_a_leap_day(year, step):
     assert result.annual_energy_kwh.p50 == pytest.approx(100 * 365.25 * 24, rel=1e-3)
 
 
-@pytest.mark.parametrize("heights", [(None, 80), (10, None), (None, None)])
+@pytest.mark.parametrize("heights", [(None, 80), (None, None)])
 def test_a_missing_height_leaves_the_speeds_and_warns(heights):
     moved, correction = converted(*heights)
     np.testing.assert_array_equal(moved, RECORD.speeds_ms)

@@ -1,0 +1,81 @@
+"""A power curve for mean speeds over more than the ten minutes that curves are measured at.
+
+Power is not linear in speed, so the power at a day's mean speed is not the day's mean power.
+Within a step of mean m, the ten-minute speeds are taken to follow a gamma law whose variance is
+
+    d ** 1.4 * m ** 0.6
+
+The dispersion d, a speed, makes the mean of that variance k times the mean square of the change
+between successive means. k depends on the step alone. It and the exponent were fitted to 17
+records of masts, nacelles and weather stations; `benchmarks/agreement.py` measures what is left.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray
+from windchain.records.record import Record
+from windchain.turbines.curve import PowerCurve
+
+Sampling = Literal["mean", "spot"]
+
+CURVE_STEP_SECONDS = 600
+
+_GROWTH = 0.6
+_STEP_HOURS = (1 / 6, 0.5, 1, 3, 6, 12, 24, 168)
+_VARIANCE_RATIOS = (0.0, 0.24, 0.31, 0.42, 0.42, 0.63, 0.79, 2.6)
+_RESIDUALS = (0.0, 0.004, 0.007, 0.01, 0.015, 0.02, 0.03, 0.07)
+_PERSISTENT_SECONDS, _LEAST_CORRELATION = 3 * 3600, 0.3
+"""Successive means of real wind over three hours or less correlate by 0.6 or more."""
+_TABLE_STEP_MS = 0.05
+_MOST_KNOTS = 200
+
+
+def may_be_means(record: Record) -> bool:
+    """Whether successive values are as alike as means of the wind over such a step are."""
+    changes = np.diff(record.speeds_ms)
+    changes = changes[~np.isnan(changes)]
+    if record.step_seconds > _PERSISTENT_SECONDS or not changes.any():
+        return True
+    return bool(1 - np.mean(changes**2) / (2 * record.sorted_ms.var()) >= _LEAST_CORRELATION)
+
+
+def dispersion_ms(record: Record) -> float:
+    """How much ten-minute speeds vary within a step of `record`: d above."""
+    if record.step_seconds <= CURVE_STEP_SECONDS:
+        return 0.0
+    changes = np.diff(record.speeds_ms)
+    changes = changes[~np.isnan(changes)]
+    if not changes.any():
+        return 0.0
+    variance = _at_step(record.step_seconds, _VARIANCE_RATIOS) * np.mean(changes**2)
+    return float((variance / np.mean(record.sorted_ms**_GROWTH)) ** (1 / (2 - _GROWTH)))
+
+
+def residual_uncertainty(step_seconds: int) -> float:
+    """The standard deviation of the energy's relative error, once it is corrected."""
+    return _at_step(step_seconds, _RESIDUALS)
+
+
+def averaged_curve(curve: PowerCurve, dispersion: float) -> tuple[FloatArray, FloatArray]:
+    """Mean speeds in m/s, and the mean power in kW of a step that has each."""
+    from scipy.special import gammainc
+
+    knots = curve.speeds_ms[curve.speeds_ms <= curve.cut_out_ms]
+    if len(knots) > _MOST_KNOTS:
+        knots = np.linspace(curve.cut_in_ms, curve.cut_out_ms, _MOST_KNOTS)
+    power = curve.power(knots)
+    slopes = np.diff(power) / np.diff(knots)
+    means = np.arange(0, 2 * curve.cut_out_ms, _TABLE_STEP_MS)
+    shapes = (means[1:, None] / dispersion) ** (2 - _GROWTH)
+    scaled = knots * shapes / means[1:, None]
+    # Between two knots the curve is a line, so it needs the law's mass and first moment there.
+    mass = np.diff(gammainc(shapes, scaled))
+    moment = np.diff(gammainc(shapes + 1, scaled)) * means[1:, None]
+    averaged = mass @ (power[:-1] - slopes * knots[:-1]) + moment @ slopes
+    return means, np.clip(np.append(curve.power(0.0), averaged), 0, curve.peak_kw)
+
+
+def _at_step(step_seconds: int, values: tuple[float, ...]) -> float:
+    return float(np.interp(np.log(step_seconds / 3600), np.log(_STEP_HOURS), values))

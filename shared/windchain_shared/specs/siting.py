@@ -1,0 +1,56 @@
+"""The fields of every job that takes a turbine: heights, air, sampling and losses."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+from pydantic import Field
+
+from windchain.turbines.averaging import Sampling
+from windchain.turbines.conversion import Siting
+from windchain_shared.documents import Request
+from windchain_shared.specs.fields import CurvePoints, Shares
+from windchain_shared.specs.inputs import Inputs
+
+
+class SitingFields(Request):
+    """What takes the measured wind to a turbine's power curve."""
+
+    height_m: float | None = Field(default=None, description="By default, the site's.")
+    hub_height_m: float | None = Field(
+        default=None, description="By default the turbine's, or the usual one for its rotor."
+    )
+    shear_exponent: float | None = Field(default=None, description="By default, 1/7.")
+    roughness_m: float | None = Field(default=None, description="For the log law instead.")
+    air_density_kg_m3: float | None = None
+    sampling: Sampling | None = Field(
+        default=None,
+        description="Whether values over ten minutes apart are means (the default) or spot "
+        "readings. Power from means is corrected for the variation within a step.",
+    )
+
+    @property
+    def siting(self) -> dict[str, Any]:
+        """The library's arguments of the same names."""
+        return self.model_dump(include=set(EnergySitingFields.model_fields))
+
+    def sited(
+        self, inputs: Inputs, site: str | None, turbines: Sequence[str | CurvePoints]
+    ) -> Self:
+        """Checked for each of `turbines`, and with the site's height filled in."""
+        if not turbines:
+            Siting(**self.siting).refuse_without_turbine()
+            return self
+        placed = self
+        if self.height_m is None and site is not None:
+            placed = self.model_copy(update={"height_m": inputs.height_m(site)})
+        for turbine in turbines:
+            Siting(**placed.siting).conversion(inputs.turbine(turbine))
+        return placed
+
+
+class EnergySitingFields(SitingFields):
+    """The same, for a job that gives power or energy."""
+
+    losses: Shares | None = Field(
+        default=None, description="Shares of the energy; each takes from what the others leave."
+    )

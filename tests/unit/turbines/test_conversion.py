@@ -1,0 +1,102 @@
+"""From measured speeds to power: heights, long steps, and stops in storms."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, stats
+
+from windchain import InputError, PowerCurve, list_turbines
+from windchain.records.record import Record
+from windchain.turbines.catalogue import find_turbine
+from windchain.turbines.conversion import Conversion, Siting
+from windchain.turbines.height import usual_hub_height_m
+
+RAMP = PowerCurve([3, 12, 25], [0, 900, 900], hub_height_m=80)
+MM82 = find_turbine("senvion-mm82")
+
+
+def test_the_height_is_the_request_s_or_else_the_record_s(r80711):
+    speeds = r80711[:500].copy()
+    speeds.attrs["height_m"] = 20
+    record = Record.of(Record.of(speeds).to_series()[10:])
+    assert Siting(shear_exponent=0.5).conversion(RAMP, record).factor == pytest.approx(2)
+    assert Siting(height_m=5, shear_exponent=0.5).conversion(RAMP, record).factor == 4
+
+
+def test_an_unknown_hub_is_the_usual_one_and_is_said_first():
+    curve = replace(RAMP, hub_height_m=None, rotor_diameter_m=100)
+    conversion = Siting(height_m=10).conversion(curve)
+    assert (conversion.correction.hub_height_m, conversion.factor) == (90, 9 ** (1 / 7))
+    assert conversion.correction.hub_height_assumed
+    assert "90 m was assumed" in conversion.warnings[0]
+    assert not Siting(height_m=10, hub_height_m=90).conversion(curve).correction.hub_height_assumed
+
+
+def test_the_usual_hub_gives_nearly_the_wind_of_the_catalogue_s_own():
+    known = list_turbines().query("rotor_diameter_m > 20").hub_height_m.dropna()
+    for rotor in ({}, {"rotor_diameter_m": None}):
+        usual = [usual_hub_height_m(replace(find_turbine(name), **rotor)) for name in known.index]
+        assert np.abs((usual / known) ** (1 / 7) - 1).mean() < 0.025
+
+
+def test_an_efficiency_given_as_a_loss_is_questioned():
+    losses = {"wakes": "5%", "curtailment": 0.5, "availability": 0.97}
+    conversion = Siting(height_m=80, losses=losses).conversion(RAMP)
+    assert conversion.kept_share == pytest.approx(0.95 * 0.5 * 0.03)
+    (warning,) = conversion.warnings
+    assert "'availability' takes away 97.0%" in warning
+    assert warning.endswith("3.0%.")
+
+
+@pytest.mark.parametrize("mean", [1.5, 6, 12, 24, 27])
+def test_the_averaged_curve_is_the_integral_over_the_gamma_law(mean):
+    variance = 1.3**1.4 * mean**0.6
+    law = stats.gamma(mean**2 / variance, scale=variance / mean)
+    expected = integrate.quad(lambda v: min(100 * (v - 3), 900) * law.pdf(v), 3, 25, points=[12])[0]
+    assert Conversion(RAMP, dispersion_ms=1.3).steady_kw(mean) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(("step", "raw_loss"), [("3h", 0.02), ("6h", 0.035), ("24h", 0.1)])
+def test_means_over_long_steps_give_the_energy_of_ten_minute_ones(r80711, step, raw_loss):
+    truth, means = np.nanmean(MM82.power(r80711)), Record.of(r80711.resample(step).mean())
+    conversion, spot = (Siting(sampling=s).conversion(MM82, means) for s in (None, "spot"))
+    corrected, raw = (np.nanmean(one.gross_kw(means.speeds_ms)) for one in (conversion, spot))
+    assert raw < (1 - raw_loss) * truth
+    assert abs(corrected / truth - 1) < conversion.correction.step_uncertainty <= 0.03
+    assert conversion.correction.step_factor == pytest.approx(corrected / raw)
+    assert f"({corrected / raw - 1:+.1%} in energy)" in conversion.warnings[-1]
+
+
+def test_the_conversion_is_the_same_in_whatever_stages(r80711):
+    days = Record.of(r80711.resample("24h").mean())
+    conversion = Siting(height_m=20, air_density_kg_m3=1.0).conversion(RAMP, days)
+    speeds = days.speeds_ms
+    whole = pytest.approx(conversion.gross_kw(speeds), nan_ok=True)
+    assert conversion.at_hub.gross_kw(conversion.hub_speeds(speeds)) == whole
+    assert conversion.at_curve.gross_kw(conversion.curve_speeds(speeds)) == whole
+
+
+def test_hours_too_unlike_to_be_means_are_taken_for_spot_readings():
+    draws = 8 * np.random.default_rng(1).weibull(2, 2000)
+    record = Record.of(pd.Series(draws, pd.date_range("2020", periods=2000, freq="h")))
+    conversion = Siting().conversion(RAMP, record)
+    assert conversion.gross_kw(draws).tolist() == RAMP.power(draws).tolist()
+    assert "taken for spot readings" in conversion.warnings[-1]
+    assert Siting(sampling="mean").conversion(RAMP, record).correction.sampling == "mean"
+    with pytest.raises(InputError, match="'mean' or 'spot'"):
+        Siting(sampling="hourly")
+
+
+@pytest.mark.parametrize("density", [None, 1.0])
+def test_a_storm_stops_the_turbine_until_the_wind_has_fallen_to_the_restart(density):
+    siting = Siting(height_m=20, shear_exponent=0.5, air_density_kg_m3=density)
+    conversion = siting.conversion(replace(RAMP, restart_ms=20))
+    hub = np.array([[22, 26, 24, np.nan, 21, 19.9, 24], [24, 23, 26, 19, 23, 26, 20.1]])
+    up = np.array([[1, 0, 0, 0, 0, 1, 1], [1, 1, 0, 1, 1, 0, 0]])
+    np.testing.assert_array_equal(conversion.running(hub / 2), up)
+    np.testing.assert_array_equal(conversion.gross_kw(hub / 2), 900 * up + 0 * hub)
+    coming = np.array([22, 18, 22]) / 2
+    assert conversion.after(hub[0] / 2).running(coming).tolist() == [True, True, True]
+    assert conversion.after(hub[1] / 2).running(coming).tolist() == [False, True, True]
