@@ -1,0 +1,1 @@
+"""The layout of a wind farm, from the files that users have."""

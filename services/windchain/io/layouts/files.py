@@ -1,0 +1,114 @@
+"""A layout from a user's file: a table, windIO, GeoJSON or KML, known by its content."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from windchain._core.errors import InputError
+from windchain._core.wording import listed
+from windchain.io.containers.archives import Part, Source, naming, parts_of
+from windchain.io.containers.structured import parsed_json
+from windchain.io.containers.yaml_text import parsed_yaml
+from windchain.io.curves.files import read_curve
+from windchain.io.layouts.maps import layout_in_geojson, layout_in_kml
+from windchain.io.layouts.tables import NotALayoutError, layout_in_rows, layout_in_text
+from windchain.io.layouts.windio import LIMITS, layouts_in_windio
+from windchain.io.opening import JSON_START
+from windchain.io.text.decoding import decoded
+from windchain.io.titles import as_name, title_of
+from windchain.records.limits import ReadLimits
+from windchain.turbines.layout import Layout, refusal
+
+_WINDIO = re.compile(r"(?m)^(layouts|wind_farm) *:")
+
+
+def read_layout(source: Source) -> Layout:
+    """Read where a farm's turbines stand.
+
+    Parameters
+    ----------
+    source : str, Path, bytes or file
+        A CSV or xlsx table, a windIO wind farm, or the points of a GeoJSON, KML or KMZ file.
+        A table has `name`, then `x_m` and `y_m` (east and north) or `latitude` and `longitude`,
+        and perhaps `turbine`, `hub_height_m` and `rotor_diameter_m`. A `turbine` may be the path
+        of a power curve's file, from the layout's folder.
+
+    Returns
+    -------
+    Layout
+
+    Examples
+    --------
+    >>> read_layout(b"name,x_m,y_m\\nA,0,0\\nB,400,0\\n").to_frame()
+      name    x_m  y_m
+    0    A    0.0  0.0
+    1    B  400.0  0.0
+    """
+    first, *others = read_layouts(source)
+    if others:
+        names = listed([layout.name for layout in (first, *others)])
+        raise refusal(f"file holds several layouts ({names}). Save one as a file of its own.")
+    return first
+
+
+def read_layouts(source: Source, name: str | None = None) -> list[Layout]:
+    """Every layout of a file called `name`: a workbook may have one on each sheet.
+
+    Other files are opened only if `source` is a path.
+    """
+    path = Path(source).expanduser() if isinstance(source, str | Path) else None
+    name = name or (path and path.name)
+    layouts, faults = [], []
+    try:
+        with naming(source, name):
+            for part in parts_of(source, LIMITS):
+                try:
+                    layouts += _layouts(part, path and path.parent)
+                except NotALayoutError as error:
+                    faults.append(error)
+            if not layouts:
+                raise faults[0]
+            if path:
+                layouts = [_with_curves(layout, path.parent) for layout in layouts]
+    except InputError as error:
+        error.field = "layout"
+        raise
+    title = title_of(Path(name or "layout"))
+    if len(layouts) == 1:
+        return [replace(layouts[0], name=title)]
+    return [replace(layout, name=as_name(f"{title} {layout.name}")) for layout in layouts]
+
+
+def _layouts(part: Part, folder: Path | None) -> list[Layout]:
+    try:
+        content = decoded(part.content)
+    except InputError as error:  # such as the icons in a KMZ
+        raise NotALayoutError(str(error)) from None
+    text = content.decode()
+    if text.lstrip().startswith("<"):
+        layout = layout_in_kml(text)
+    elif JSON_START.match(content):
+        document = parsed_json(content, ReadLimits())
+        if isinstance(document, Mapping) and document.keys() & {"layouts", "wind_farm"}:
+            return layouts_in_windio(document, folder)
+        if isinstance(document, Mapping):
+            layout = layout_in_geojson(document)
+        elif all(isinstance(row, Mapping) for row in document):
+            layout = layout_in_rows(document)
+        else:
+            raise NotALayoutError("The layout is JSON, but neither GeoJSON nor a list of turbines.")
+    elif _WINDIO.search(text):
+        return layouts_in_windio(parsed_yaml(content), folder)
+    else:
+        layout = layout_in_text(text)
+    return [replace(layout, name=part.name)]
+
+
+def _with_curves(layout: Layout, folder: Path) -> Layout:
+    """With the curves of the turbines that it names by a file."""
+    types = dict(layout.turbine_types)
+    for name in {one.turbine for one in layout.positions} - types.keys():
+        if name and len(name) < 200 and name.isprintable() and (folder / name).is_file():
+            types[name] = read_curve(folder / name)
+    return replace(layout, turbine_types=types)

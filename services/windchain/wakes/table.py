@@ -1,0 +1,152 @@
+"""The wake table: each turbine's speed deficit, on a grid of directions and free speeds.
+
+PyWake takes about a millisecond a step for 80 turbines, and the time grows as their number squared.
+So it is asked once, for the grid. Directions are independent, and are the parts of the plan.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from typing import Annotated, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windchain import __version__
+from windchain._core import archive
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.progress import checkpoint
+from windchain.wakes.thrust import Thrust
+from windchain.wakes.wake_models import WakeModel, pywake_model
+
+Deficits: TypeAlias = Annotated[NDArray[np.float32], 3]
+
+_GRIDS = ((30, 0.5, 0.5), (120, 1.0, 1.0), (np.inf, 2.0, 1.0))
+"""Up to so many turbines: the step in degrees, and in m/s. A large farm's errors even out."""
+_STRONG_MS = 16.0
+_MOST_EDGES = 4
+_PAIRS_IN_A_CALL = 12_000_000
+"""Pairs of turbines times cells of the grid. PyWake needs about 10 bytes and 0.1 µs for each."""
+_CALLS_IN_A_PART = 4
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WakeProblem:
+    """All that a wake table depends on.
+
+    Turbine i has the thrust `thrusts[types[i]]`, and the free speed at its hub is `speedups[i]`
+    times that at the windiest hub, which is the table's.
+    """
+
+    model: WakeModel
+    turbulence_intensity: float
+    places_m: FloatTable
+    hub_heights_m: FloatArray
+    diameters_m: FloatArray
+    speedups: FloatArray
+    types: IntArray
+    thrusts: tuple[Thrust, ...]
+
+    @cached_property
+    def id(self) -> str:
+        """A hash, under which its table is stored."""
+        releases = f"{__version__} {version('py_wake')}".encode()
+        return hashlib.sha256(releases + archive.pack(self)).hexdigest()[:24]
+
+
+@dataclass(frozen=True, eq=False)
+class WakeTable:
+    """`deficits[d, s, i]` is 1 less turbine i's waked speed over its free one.
+
+    The directions are evenly spaced from north, and `speeds_ms` are free ones at the windiest hub.
+    """
+
+    speeds_ms: FloatArray
+    deficits: Deficits
+
+    @classmethod
+    def without_wakes(cls, turbines: int) -> "WakeTable":
+        """The table of turbines that each stand alone."""
+        return cls(np.array([0.0, 1.0]), np.zeros((1, 2, turbines), np.float32))
+
+
+@dataclass(frozen=True, eq=False)
+class TablePlan:
+    """A part for each few directions."""
+
+    problem: WakeProblem
+
+    @property
+    def parts(self) -> int:
+        """How many sectors the compass is cut into."""
+        calls = len(self._directions_deg) * len(self._speeds_ms) / self._cells_in_a_call
+        return min(int(np.ceil(calls / _CALLS_IN_A_PART)), len(self._directions_deg))
+
+    def run_part(self, number: int) -> WakeTable:
+        """Ask PyWake about one sector."""
+        problem, speeds = self.problem, self._speeds_ms
+        if len(problem.types) == 1:
+            return WakeTable.without_wakes(1)
+        directions = np.array_split(self._directions_deg, self.parts)[number]
+        rotors, types = np.unique(
+            np.column_stack((problem.diameters_m, problem.types)), axis=0, return_inverse=True
+        )
+        model = pywake_model(
+            problem.model,
+            problem.turbulence_intensity,
+            [(diameter, problem.thrusts[int(kind)]) for diameter, kind in rotors],
+            dict(zip(problem.hub_heights_m.tolist(), problem.speedups.tolist(), strict=True)),
+        )
+        waked = np.empty((len(directions), len(speeds), len(problem.types)))
+        rows, columns = max(self._cells_in_a_call // len(speeds), 1), self._cells_in_a_call
+        for row in range(0, len(directions), rows):
+            for column in range(0, len(speeds), columns):
+                checkpoint((row + column / len(speeds)) / len(directions))
+                with np.errstate(all="ignore"):
+                    effective, *_ = model(
+                        *problem.places_m.T,
+                        h=problem.hub_heights_m,
+                        type=types.ravel(),
+                        wd=directions[row : row + rows],
+                        ws=speeds[column : column + columns],
+                        return_simulationResult=False,
+                    )
+                waked[row : row + rows, column : column + columns] = np.moveaxis(effective, 0, 2)
+        # In a tight row, wakes that add linearly can take more than all the wind.
+        kept = np.nan_to_num(waked / np.outer(speeds, problem.speedups)).clip(0, 1)
+        return WakeTable(speeds, (1 - kept).astype(np.float32))
+
+    def merge(self, parts: Iterable[WakeTable]) -> WakeTable:
+        """The whole compass."""
+        sectors = list(parts)
+        return WakeTable(sectors[0].speeds_ms, np.concatenate([one.deficits for one in sectors]))
+
+    @property
+    def _cells_in_a_call(self) -> int:
+        return _PAIRS_IN_A_CALL // len(self.problem.types) ** 2
+
+    @property
+    def _steps(self) -> tuple[float, float]:
+        return next(grid[1:] for grid in _GRIDS if len(self.problem.types) <= grid[0])
+
+    @property
+    def _directions_deg(self) -> FloatArray:
+        return np.arange(0, 360, self._steps[0])
+
+    @cached_property
+    def _speeds_ms(self) -> FloatArray:
+        """With a speed on either side of the cut-in and the cut-out, where the wakes jump."""
+        problem, step = self.problem, self._steps[1]
+        edges = np.array(
+            [problem.thrusts[kind].speeds_ms[[0, 1, -2, -1]] for kind in problem.types]
+        )
+        edges /= problem.speedups[:, None]
+        starts, stops = np.unique(edges[:, :2], axis=0), np.unique(edges[:, 2:], axis=0)
+        stops = stops[np.linspace(0, len(stops) - 1, _MOST_EDGES).astype(int)]
+        even = np.append(np.arange(0, _STRONG_MS, step), np.arange(_STRONG_MS, stops.max(), 2))
+        # Rounding in PyWake must not put a speed on the wrong side of a jump.
+        margin = np.array([-1e-6, 1e-6])
+        sides = (starts[0] + margin, (stops + margin).ravel(), even[even > starts[0, 1] + 0.01])
+        return np.unique(np.concatenate(sides).clip(0.01))
