@@ -14,7 +14,6 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain import __version__
 from windchain._core import archive
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.progress import checkpoint
@@ -49,12 +48,6 @@ class WakeProblem:
     types: IntArray
     thrusts: tuple[Thrust, ...]
 
-    @cached_property
-    def id(self) -> str:
-        """A hash, under which its table is stored."""
-        releases = f"{__version__} {version('py_wake')}".encode()
-        return hashlib.sha256(releases + archive.pack(self)).hexdigest()[:24]
-
 
 @dataclass(frozen=True, eq=False)
 class WakeTable:
@@ -77,6 +70,13 @@ class TablePlan:
     """A part for each few directions."""
 
     problem: WakeProblem
+
+    @cached_property
+    def id(self) -> str:
+        """A hash of the problem, the grid and PyWake's release, under which the table is stored."""
+        grid = self._directions_deg.tobytes() + self._speeds_ms.tobytes()
+        recipe = version("py_wake").encode() + grid + archive.pack(self.problem)
+        return hashlib.sha256(recipe).hexdigest()[:24]
 
     @property
     def parts(self) -> int:

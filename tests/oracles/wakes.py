@@ -1,0 +1,123 @@
+"""PyWake used directly, step by step, and the measured farms that wake models are checked on."""
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.plans import run_plan
+from windchain.io.layouts.argument import as_layouts
+from windchain.io.layouts.files import read_layout
+from windchain.turbines.catalogue import find_turbine
+from windchain.turbines.conversion import Siting
+from windchain.turbines.curve import PowerCurve
+from windchain.wakes.fleet import Fleet
+from windchain.wakes.power import FarmPower
+from windchain.wakes.table import TablePlan
+
+
+def through_the_table(layout, curve, turbulence, model="Niayifar_PorteAgel_2016", **siting):
+    """The product's `FarmPower` for a layout."""
+    fleet = Fleet.of(as_layouts(layout)[0], curve, find_turbine)
+    conversions = fleet.conversions(Siting(**siting), None)
+    table = run_plan(TablePlan(fleet.problem(conversions, model, turbulence)))
+    return FarmPower(table, conversions, fleet.types)
+
+
+def turbine_kw(power, speeds, directions):
+    """A row for each step, and a column for each turbine."""
+    speeds, directions = np.broadcast_arrays(speeds, directions)
+    return np.concatenate([block for _, block in power.blocks(speeds, directions)]).astype(float)
+
+
+def in_time(places, curves, turbulence, model="Niayifar_PorteAgel_2016", shear=None):
+    """PyWake's own power, waked and free, as a function of speeds and directions.
+
+    `curves` has one for each turbine, and `shear` is a height with its exponent.
+    """
+    from py_wake.literature import gaussian_models, noj, turbopark
+    from py_wake.site import UniformSite
+    from py_wake.site.shear import PowerShear
+    from py_wake.wind_turbines import WindTurbine, WindTurbines
+    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+
+    kinds = list(dict.fromkeys(curves))
+    turbines = WindTurbines.from_WindTurbine_lst(
+        [
+            WindTurbine(
+                c.name,
+                c.rotor_diameter_m,
+                c.hub_height_m,
+                PowerCtTabular(
+                    *(c.speeds_ms, c.power_kw, "kW", c.thrust_coefficient),
+                    ws_cutin=c.speeds_ms[0],
+                    ws_cutout=c.speeds_ms[-1],
+                ),
+            )
+            for c in kinds
+        ]
+    )
+    site = UniformSite(ti=turbulence, shear=shear and PowerShear(*shear))
+    farm = {
+        "Niayifar_PorteAgel_2016": gaussian_models.Niayifar_PorteAgel_2016,
+        "Nygaard_2022": turbopark.Nygaard_2022,
+        "Jensen_1983": lambda *given: noj.Jensen_1983(*given, k=0.04),
+    }[model](site, turbines)
+    types = np.array([kinds.index(curve) for curve in curves])
+
+    def run(speeds, directions):
+        result = farm(*np.transpose(places), type=types, wd=directions, ws=speeds, time=True)
+        free = np.broadcast_to(result.WS.values, result.Power.shape)
+        return result.Power.values.T / 1000, turbines.power(free, type=types).T / 1000
+
+    return run
+
+
+def loss_errors(power, exact, speeds, directions):
+    """PyWake's wake loss; and the table's error in it, for the farm and for its worst turbine."""
+    pieces = [exact(speeds[at : at + 1000], directions[at : at + 1000]) for at in
+              range(0, len(speeds), 1000)]
+    waked, free = np.concatenate(pieces, axis=1).sum(axis=1)
+    ours, alone = (turbine_kw(p, speeds, directions).sum(axis=0) for p in (power, power.without_wakes))
+    loss = 1 - waked.sum() / free.sum()
+    return loss, 1 - ours.sum() / alone.sum() - loss, np.abs(ours / alone - waked / free).max()
+
+
+def measured_farm(folder, name):
+    """The layout and the turbine of `horns_rev` or `lillgrund`."""
+    file, diameter, hub = {"horns_rev": ("v80", 80, 70), "lillgrund": ("swt93", 93, 65)}[name]
+    speeds, power, thrust = pd.read_csv(folder / f"{name}_{file}.csv").to_numpy().T
+    curve = PowerCurve(
+        speeds, power, file, hub_height_m=hub, rotor_diameter_m=diameter, thrust_coefficient=thrust
+    )
+    return read_layout(folder / f"{name}_layout.csv"), curve
+
+
+def _blurred(power, speed, directions, sigma_deg):
+    """Each turbine's power at each measured direction, whose error is normal."""
+    errors = np.arange(-4 * sigma_deg, 4 * sigma_deg + 0.1, 0.5)
+    weights = np.exp(-((errors / sigma_deg) ** 2) / 2)
+    return np.array(
+        [weights @ turbine_kw(power, speed, turn + errors) / weights.sum() for turn in directions]
+    )
+
+
+def horns_rev_rmse(folder, power, layout):
+    """Of positions 2 to 10 in the inner rows over the first, at 8 m/s from 268° to 272°."""
+    rows = pd.read_csv(folder / "horns_rev_rows.csv")
+    kw = pd.Series(_blurred(power, 8.0, range(268, 273), 5).mean(axis=0), layout.names)
+    modelled = np.array([kw[names.split()].mean() for names in rows.turbines])
+    return np.sqrt(np.mean((modelled / modelled[0] - rows.power_ratio)[1:] ** 2))
+
+
+def lillgrund_rmse(folder, power):
+    """Of the farm's efficiency by direction, at 9 m/s."""
+    measured = pd.read_csv(folder / "lillgrund_efficiency.csv")
+    free = turbine_kw(power.without_wakes, [9.0], [0.0]).sum()
+    modelled = _blurred(power, 9.0, measured.direction_deg, 3).sum(axis=1) / free
+    return np.sqrt(np.mean((modelled - measured.efficiency) ** 2))
+
+
+def iea37_mwh(folder):
+    """The energy of IEA Wind Task 37's 16 turbines from each direction, in a year of 8,760 h."""
+    rose = pd.read_csv(folder / "iea37_16_rose.csv")
+    power = through_the_table(folder / "iea37_16_windio.yaml", None, 0.075, "IEA37CaseStudy1")
+    return turbine_kw(power, 9.8, rose.direction_deg).sum(axis=1) * rose.probability * 8.76
