@@ -73,10 +73,14 @@ def in_time(places, curves, turbulence, model="Niayifar_PorteAgel_2016", shear=N
 
 def loss_errors(power, exact, speeds, directions):
     """PyWake's wake loss; and the table's error in it, for the farm and for its worst turbine."""
-    pieces = [exact(speeds[at : at + 1000], directions[at : at + 1000]) for at in
-              range(0, len(speeds), 1000)]
+    pieces = [
+        exact(speeds[at : at + 1000], directions[at : at + 1000])
+        for at in range(0, len(speeds), 1000)
+    ]
     waked, free = np.concatenate(pieces, axis=1).sum(axis=1)
-    ours, alone = (turbine_kw(p, speeds, directions).sum(axis=0) for p in (power, power.without_wakes))
+    ours, alone = (
+        turbine_kw(p, speeds, directions).sum(axis=0) for p in (power, power.without_wakes)
+    )
     loss = 1 - waked.sum() / free.sum()
     return loss, 1 - ours.sum() / alone.sum() - loss, np.abs(ours / alone - waked / free).max()
 

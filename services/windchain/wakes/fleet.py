@@ -142,7 +142,10 @@ class Fleet:
 
 
 def _type_of(
-    position: Position, layout: Layout, turbine: PowerCurve | None, find: Callable[[str], PowerCurve]
+    position: Position,
+    layout: Layout,
+    turbine: PowerCurve | None,
+    find: Callable[[str], PowerCurve],
 ) -> PowerCurve:
     name = clipped(position.name)
     if position.turbine is None:

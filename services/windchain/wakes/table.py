@@ -22,9 +22,9 @@ from windchain.wakes.wake_models import WakeModel, pywake_model
 
 Deficits: TypeAlias = Annotated[NDArray[np.float32], 3]
 
-_GRIDS = ((30, 0.5, 0.5), (120, 1.0, 1.0), (np.inf, 2.0, 1.0))
-"""Up to so many turbines: the step in degrees, and in m/s. A large farm's errors even out."""
-_STRONG_MS = 16.0
+_DIRECTION_STEPS_DEG = ((30, 0.5), (60, 1.0), (np.inf, 2.0))
+"""For up to so many turbines. The errors of a large farm's many wakes even out."""
+_SPEEDS_MS = np.concatenate((np.arange(0, 13, 0.5), np.arange(13, 16), np.arange(16, 100, 2)))
 _MOST_EDGES = 4
 _PAIRS_IN_A_CALL = 12_000_000
 """Pairs of turbines times cells of the grid. PyWake needs about 10 bytes and 0.1 µs for each."""
@@ -128,25 +128,22 @@ class TablePlan:
         return _PAIRS_IN_A_CALL // len(self.problem.types) ** 2
 
     @property
-    def _steps(self) -> tuple[float, float]:
-        return next(grid[1:] for grid in _GRIDS if len(self.problem.types) <= grid[0])
-
-    @property
     def _directions_deg(self) -> FloatArray:
-        return np.arange(0, 360, self._steps[0])
+        count = len(self.problem.types)
+        return np.arange(0, 360, next(step for most, step in _DIRECTION_STEPS_DEG if count <= most))
 
     @cached_property
     def _speeds_ms(self) -> FloatArray:
         """With a speed on either side of the cut-in and the cut-out, where the wakes jump."""
-        problem, step = self.problem, self._steps[1]
+        problem = self.problem
         edges = np.array(
             [problem.thrusts[kind].speeds_ms[[0, 1, -2, -1]] for kind in problem.types]
         )
         edges /= problem.speedups[:, None]
         starts, stops = np.unique(edges[:, :2], axis=0), np.unique(edges[:, 2:], axis=0)
         stops = stops[np.linspace(0, len(stops) - 1, _MOST_EDGES).astype(int)]
-        even = np.append(np.arange(0, _STRONG_MS, step), np.arange(_STRONG_MS, stops.max(), 2))
+        even = _SPEEDS_MS[np.greater(_SPEEDS_MS, starts[0, 1] + 0.01) & (stops.max() > _SPEEDS_MS)]
         # Rounding in PyWake must not put a speed on the wrong side of a jump.
         margin = np.array([-1e-6, 1e-6])
-        sides = (starts[0] + margin, (stops + margin).ravel(), even[even > starts[0, 1] + 0.01])
+        sides = (starts[0] + margin, (stops + margin).ravel(), even)
         return np.unique(np.concatenate(sides).clip(0.01))
