@@ -190,7 +190,7 @@ def _overruled(
     for name, given in arguments.items():
         own = sum(getattr(one, name) not in (None, given) for one in layout.positions)
         if given is not None and own:
-            yield f"The layout's own value stands in place of `{name}` at {counted(own, 'turbine')}."
+            yield f"The layout overrules `{name}` at {counted(own, 'turbine')}."
     if turbine and all(one.turbine not in (None, turbine.name) for one in layout.positions):
         yield "The layout names the type of every turbine, so `turbine` was not used."
     elif turbine and layout.turbine and turbine.name != layout.turbine.name:
