@@ -35,7 +35,7 @@ _SMALL = {
 @contextmanager
 def opened(home):
     """A store and an API on it, with no workers."""
-    settings = Settings(home=home, database_url=None, broker_url=None)
+    settings = Settings(home=home, database_url=None, broker_url=None, deadline_seconds=10**10)
     with (
         local_service(settings, workers=0) as service,
         closing(Store(settings)) as store,

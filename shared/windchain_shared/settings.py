@@ -28,6 +28,7 @@ class Settings(BaseSettings):
     max_attempts: PositiveInt = 5
     deadline_seconds: PositiveFloat = 86_400
     retention_days: PositiveFloat | None = None
+    data_retention_days: PositiveFloat | None = None
     warm_up: bool = True
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
@@ -61,6 +62,11 @@ class Settings(BaseSettings):
         """The variables that give another process these settings."""
         values = self.model_dump()
         return {variable(name): "" if v is None else str(v) for name, v in values.items()}
+
+    @property
+    def unused_data_days(self) -> float:
+        """How long a superseded version of a site's data is kept if nothing refers to it."""
+        return self.data_retention_days or self.retention_days or 30
 
     @property
     def read_limits(self) -> ReadLimits:

@@ -36,6 +36,8 @@ def run_task(lease: Lease) -> tasks.Task | None:
 
 def _run(lease: Lease) -> tasks.Task | None:
     task, spec = lease.task, None
+    if task.release != __version__:
+        return lease.patiently(tasks.restart, task)
     # A part reports the progress of its own stage only, not of the way there.
     watcher = lease.checkpoint if task.stage == MAIN else lambda _: lease.checkpoint()
     try:

@@ -11,6 +11,7 @@ from windchain_shared.errors import StoreUnavailableError
 from windchain_shared.intake.schedule_runs import fire_due
 from windchain_shared.queue import recovery
 from windchain_shared.queue.workers import forget_silent
+from windchain_shared.resources.retention import drop_unused_versions
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +58,7 @@ def _keep_time(store: Store, stop: threading.Event) -> None:
             tidy_at = time.monotonic() + _TIDY_SECONDS
             _done(forget_silent, store)
             _done(recovery.apply_retention, store)
+            _done(drop_unused_versions, store)
 
 
 def _done(duty: Callable[[Store], None], store: Store) -> bool:

@@ -22,6 +22,7 @@ from windchain._core.results import Result
 from windchain.models.fitting import fit
 from windchain.models.model import Model
 from windchain.models.start import StartLike
+from windchain.records.dataset import Dataset
 from windchain.records.record import Record
 from windchain.turbines.curve import PowerCurve
 from windchain_shared.errors import NotFoundError
@@ -66,6 +67,10 @@ class Work:
     def record(self, site: str) -> Record:
         """A site's pinned record as models get it: doubtful values are gaps."""
         return self._lease.patiently(sites.screened_record, self.site(site))
+
+    def dataset(self, site: str) -> Dataset:
+        """Every channel of a site's pinned data, as it was read."""
+        return self._lease.patiently(sites.site_dataset, self.site(site))
 
     def measured(self, site: str) -> Record:
         """A site's pinned record as it was read, doubtful values included."""

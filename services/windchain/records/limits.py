@@ -42,6 +42,16 @@ class ReadLimits:
                 "step",
             )
 
+    def check_channels(self, channels: int, steps: int) -> None:
+        """Refuse channels that, on one grid, would take more memory than an unpacked file may."""
+        if channels > 1 and 8 * channels * steps > self.unpacked_bytes:
+            raise LimitError(
+                f"{channels:,} channels of {steps:,} steps are over the limit of "
+                f"{self.unpacked_bytes // 8:,} values, gaps included. Correct any stray stamp, "
+                "leave out columns, or average to a coarser `step`.",
+                "step",
+            )
+
     def check_gap(self, seconds: float, place: str = "") -> None:
         """Refuse a gap so long that a stamp beside it must be wrong."""
         years = seconds / (365.25 * 86_400)

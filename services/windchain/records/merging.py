@@ -1,17 +1,23 @@
-"""Adding newly read data to a site's record."""
+"""Adding newly read data to a site's. Channels may come and go."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from dataclasses import replace as changed
+from datetime import datetime
 
 import numpy as np
 
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import InputError
-from windchain._core.wording import counted, duration
+from windchain._core.wording import counted, duration, listed
+from windchain.records.dataset import Channel, Dataset
 from windchain.records.grid import SAME_MS, Log, to_grid
 from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
+from windchain.records.matching import lone_speed, matched
 from windchain.records.record import Record
 from windchain.records.steps import SECOND, tolerance
 from windchain.records.zones import localized
+
+_DESCRIBING = [f.name for f in fields(Channel) if f.default is None]
 
 
 class ConflictError(InputError):
@@ -20,32 +26,42 @@ class ConflictError(InputError):
 
 @dataclass(frozen=True)
 class Merged:
-    """The record after an upload. If nothing `changed`, it is the old record itself."""
+    """The data after an upload. If nothing `changed`, it is the old dataset itself.
 
-    record: Record
+    `added` and `replaced` count the steps at which a speed of the site's record was.
+    """
+
+    dataset: Dataset
     added: int
     replaced: int
     warnings: tuple[str, ...] = ()
+    changed: bool = True
 
-    @property
-    def changed(self) -> bool:
-        """Whether the record needs a new version."""
-        return bool(self.added or self.replaced)
+
+@dataclass(frozen=True)
+class _Joined:
+    """A channel with its new values, and at which of the new steps they were new or different."""
+
+    channel: Channel
+    fresh: BoolArray
+    differs: BoolArray
+    changed: bool
 
 
 def merge(
-    old: Record, new: Record, replace: bool = False, limits: ReadLimits = DEFAULT_LIMITS
+    old: Dataset, new: Dataset, replace: bool = False, limits: ReadLimits = DEFAULT_LIMITS
 ) -> Merged:
     """`old` with the values of `new`. A gap in `new` never erases a value.
 
-    With `replace`, new values win where the two disagree, and data on another grid takes the
-    place of the whole record.
+    With `replace`, new values and exclusions win where the two disagree, and data on another grid
+    takes the place of all. Without it, speeds that disagree are refused, and other channels keep
+    their values.
     """
     notes: list[str] = []
     base, new = _on_one_clock(old, new, limits, notes)
-    offset = (new.stamp(0) - base.stamp(0)).total_seconds()
+    offset = (_grid(new).stamp(0) - _grid(base).stamp(0)).total_seconds()
     if misfit := _misfit(base, new, offset):
-        if new.valid.sum() == 1:
+        if measured_steps(new) == 1:
             raise ConflictError(f"{misfit} Correct the value's stamp.", "file")
         if not replace:
             way_out = (
@@ -53,41 +69,156 @@ def merge(
             )
             raise ConflictError(f"{misfit} {way_out}", "replace")
         note = f"{misfit} It has replaced the whole record."
-        return Merged(new, int(new.valid.sum()), int(old.valid.sum()), (note,))
+        return Merged(new, measured_steps(new), measured_steps(old), (note,))
 
+    base, new = matched(base, new, replace)
+    ours, theirs = ({one.name: one for one in data.channels} for data in (base, new))
     shift = round(offset / base.step_seconds)
     begin, end = min(shift, 0), max(len(base), shift + len(new))
     limits.check_grid(end - begin, base.step_seconds)
     limits.check_gap(max(shift - len(base), -shift - len(new)) * base.step_seconds)
-    speeds = np.full(end - begin, np.nan)
-    speeds[-begin : len(base) - begin] = base.speeds_ms
-    overlap = speeds[shift - begin : shift - begin + len(new)]
-    differs, fresh = np.abs(overlap - new.speeds_ms) > SAME_MS, np.isnan(overlap) & new.valid
-    if differs.any():
-        at, stamps = int(differs.argmax()), counted(int(differs.sum()), "stamp")
-        found = (
-            f"The new data disagrees with the site's record at {stamps} where they overlap; at "
-            f"{new.stamp(at)} it has {new.speeds_ms[at]:g} m/s for {overlap[at]:g}."
-        )
+    limits.check_channels(len(ours | theirs), end - begin)
+    span = slice(shift - begin, shift - begin + len(new))
+    channels = {name: _extended(one, -begin, end - begin) for name, one in ours.items()}
+    joined = {
+        name: _joined(channels.get(name) or _empty(one, end - begin), one, span, replace)
+        for name, one in theirs.items()
+    }
+    speeds = [joined[one.name] for one in _record_speeds(new)]
+    if disputed := [one for one in speeds if one.differs.any()]:
+        found = _disagreement(disputed[0], ours, new, shift)
         if not replace:
             way_out = "Check the column, unit and timezone, or give `replace` to overwrite them."
             raise ConflictError(" ".join([found, *notes, way_out]), "replace")
         notes.append(f"{found} The new values were taken.")
-    elif not fresh.any():
-        return Merged(old, 0, 0, ("The site already holds all of this data; nothing changed.",))
-    np.copyto(overlap, new.speeds_ms, where=differs | fresh)
-    record = changed(
+    notes += _other_notes(base, new, joined, replace)
+    choices = (new.speed, new.direction)
+    if not any(one.changed for one in joined.values()) and choices == (old.speed, old.direction):
+        doubts = [note for note in notes if "disagrees" in note]
+        nothing = "The site already holds all of this data; nothing changed."
+        return Merged(old, 0, 0, tuple(doubts or [nothing]), changed=False)
+    dataset = changed(
         base,
-        speeds_ms=speeds,
-        first=base.stamp(begin).to_pydatetime(),
+        channels=tuple((channels | {name: one.channel for name, one in joined.items()}).values()),
+        first=_moment(base, begin),
+        speed=new.speed,
+        direction=new.direction,
         warnings=tuple(dict.fromkeys(base.warnings + new.warnings)),
         trailing_gap=max(len(base) + base.trailing_gap, shift + len(new) + new.trailing_gap) - end,
     )
-    return Merged(record, int(fresh.sum()), int(differs.sum()), tuple(notes))
+    added, replaced = _steps([one.fresh for one in speeds]), _steps([s.differs for s in speeds])
+    return Merged(dataset, added, replaced, tuple(notes))
 
 
-def _misfit(old: Record, new: Record, offset_seconds: float) -> str | None:
-    """Why the two records cannot share a grid, if they cannot."""
+def measured_steps(dataset: Dataset) -> int:
+    """At how many steps the chosen speed has a value; with none chosen, any speed."""
+    return _steps([~np.isnan(channel.values) for channel in _record_speeds(dataset)])
+
+
+def _record_speeds(dataset: Dataset) -> list[Channel]:
+    return [dataset[dataset.speed]] if dataset.speed else dataset.measuring("speed")
+
+
+def _steps(masks: list[BoolArray]) -> int:
+    return int(np.count_nonzero(np.logical_or.reduce(masks)))
+
+
+def _grid(dataset: Dataset) -> Record:
+    return Record(dataset.channels[0].values, dataset.first, dataset.step_seconds, dataset.timezone)
+
+
+def _moment(dataset: Dataset, step: int) -> datetime:
+    return _grid(dataset).stamp(step).to_pydatetime()
+
+
+def _empty(channel: Channel, steps: int) -> Channel:
+    return changed(channel, values=np.full(steps, np.nan), excluded={})
+
+
+def _extended(channel: Channel, before: int, steps: int) -> Channel:
+    """A copy with so many steps, `before` of them ahead of its own."""
+    widths = (before, steps - before - len(channel.values))
+    return changed(
+        channel,
+        values=np.pad(channel.values, widths, constant_values=np.nan),
+        excluded={cause: np.pad(mask, widths) for cause, mask in channel.excluded.items()},
+    )
+
+
+def _joined(ours: Channel, theirs: Channel, span: slice, replace: bool) -> _Joined:
+    """`ours`, whose arrays are written to, with `theirs` at the steps `span`."""
+    overlap, given = ours.values[span], ~np.isnan(theirs.values)
+    distance = np.abs(overlap - theirs.values)
+    if ours.quantity == "direction":
+        distance = np.minimum(distance, 360 - distance)
+    differs, fresh = distance > SAME_MS, np.isnan(overlap) & given
+    taken = fresh | differs if replace else fresh
+    np.copyto(overlap, theirs.values, where=taken)
+    altered, excluded = bool(taken.any()), {}
+    for cause in ours.excluded | theirs.excluded:
+        mask = ours.excluded.get(cause, np.zeros(len(ours.values), dtype=bool))
+        marked = theirs.excluded.get(cause, False) & given
+        now = np.where(given if replace else fresh, marked, mask[span] | (marked & ~differs))
+        altered |= bool((now != mask[span]).any())
+        mask[span] = now
+        if mask.any():
+            excluded[cause] = mask
+    stated = {
+        name: value
+        for name in _DESCRIBING
+        if (value := getattr(theirs, name)) not in (None, getattr(ours, name))
+        and (replace or getattr(ours, name) is None)
+    }
+    channel = changed(ours, excluded=excluded, **stated)
+    return _Joined(channel, fresh, differs, altered or bool(stated))
+
+
+def _disagreement(speed: _Joined, ours: dict[str, Channel], new: Dataset, shift: int) -> str:
+    name, at = speed.channel.name, int(speed.differs.argmax())
+    stamps = counted(int(speed.differs.sum()), "stamp")
+    return (
+        f"The new data disagrees with the site's record at {stamps} where they overlap; at "
+        f"{_grid(new).stamp(at)} {'it' if lone_speed(new) else name} has "
+        f"{new[name].values[at]:g} m/s for {ours[name].values[at + shift]:g}."
+    )
+
+
+def _other_notes(
+    old: Dataset, new: Dataset, joined: dict[str, _Joined], replace: bool
+) -> list[str]:
+    """What became of the channels beside the record's speed."""
+    notes, ours = [], {channel.name: channel for channel in old.channels}
+    speeds = {channel.name for channel in _record_speeds(new)}
+    if others := [name for name, one in joined.items() if name not in speeds and one.differs.any()]:
+        outcome = "The site's values were kept; give `replace` to overwrite them."
+        notes.append(
+            f"The new data disagrees with the site's {listed(others)} where they overlap. "
+            + ("The new values were taken." if replace else outcome)
+        )
+    moved = [
+        f"{one.name} ({one.height_m:g} m for {was:g})"
+        for one in new.channels
+        if one.name in ours and one is not lone_speed(new) and one.height_m
+        if (was := ours[one.name].height_m) not in (None, one.height_m)
+    ]
+    if moved:
+        outcome = "The site's heights were kept; give `replace` to change them."
+        notes.append(
+            f"The new data disagrees with the site on the height of {listed(moved)}. "
+            + ("The new heights now hold for all of the record." if replace else outcome)
+        )
+    if lone_speed(old) is None and (speed := lone_speed(new)) and new.speed:
+        notes.append(f"The site's record is now {speed.name} alone, not the mast taken whole.")
+    if lone_speed(old) and new.speed and not old.speed and len(new.measuring("speed")) > 1:
+        notes.append(
+            f"The site's record is still {new.speed} alone. To take the mast whole, upload it "
+            "with `replace` and no `column`."
+        )
+    return notes
+
+
+def _misfit(old: Dataset, new: Dataset, offset_seconds: float) -> str | None:
+    """Why the two cannot share a grid, if they cannot."""
     step = old.step_seconds
     if new.step_seconds != step:
         return (
@@ -101,17 +232,32 @@ def _misfit(old: Record, new: Record, offset_seconds: float) -> str | None:
 
 
 def _on_one_clock(
-    old: Record, new: Record, limits: ReadLimits, notes: list[str]
-) -> tuple[Record, Record]:
-    """Both records with a zone, if either has one: stamps without are read in the other's."""
+    old: Dataset, new: Dataset, limits: ReadLimits, notes: list[str]
+) -> tuple[Dataset, Dataset]:
+    """Both with a zone, if either has one: stamps without are read in the other's."""
     zone = old.timezone or new.timezone
     if zone is None or (old.timezone and new.timezone):
         return old, new
     bare, whose = (new, "new data") if old.timezone else (old, "site's earlier record")
-    stamps, warnings = localized(bare.stamps()[bare.valid], zone)
+    rows = np.flatnonzero(np.logical_or.reduce([~np.isnan(one.values) for one in bare.channels]))
+    stamps, warnings = localized(_grid(bare).stamps()[rows], zone)
     log = Log(warnings=warnings)
-    grid = to_grid(stamps, bare.speeds_ms[bare.valid], limits, log, lone_seconds=bare.step_seconds)
-    zoned = Record.on(grid, bare.warnings)
+    # Each row's number is placed, as a share that could be a speed, and the channels follow it.
+    grid = to_grid(stamps, rows / len(bare), limits, log, lone_seconds=bare.step_seconds)
+    sources = np.rint(np.nan_to_num(grid.values * len(bare), nan=-1)).astype(np.int64)
+    zoned = changed(
+        bare,
+        channels=tuple(_taken(channel, sources) for channel in bare.channels),
+        first=grid.first.to_pydatetime(),
+        step_seconds=grid.step_seconds,
+        timezone=grid.timezone,
+    )
     notes += [f"The {whose} states no time zone; it was taken to be in {zone}.", *log.warnings]
-    zoned = changed(zoned, trailing_gap=bare.trailing_gap)
     return (old, zoned) if old.timezone else (zoned, new)
+
+
+def _taken(channel: Channel, sources: IntArray) -> Channel:
+    """The steps `sources` of a channel, with a gap for each that is negative."""
+    values: FloatArray = np.where(sources < 0, np.nan, channel.values[sources])
+    excluded = {cause: mask[sources] & (sources >= 0) for cause, mask in channel.excluded.items()}
+    return changed(channel, values=values, excluded=excluded)

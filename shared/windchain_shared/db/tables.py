@@ -62,8 +62,28 @@ data_versions = Table(
     Column("digest", Text, nullable=False),
     Column("step_seconds", Integer, nullable=False),
     Column("steps", Integer, nullable=False),
-    Column("summary", JSON, nullable=False),
     Column("created_at", Double, nullable=False),
+    # The channels and the summary. The values are in `chunks`.
+    Column("content", LargeBinary, nullable=False),
+)
+
+# A chunk is part of the versions from `since` up to, but not at, `until`.
+chunks = Table(
+    "chunks",
+    metadata,
+    _owner("site", "sites.name", primary_key=True),
+    Column("block", Integer, primary_key=True, autoincrement=False),
+    Column("since", Integer, primary_key=True, autoincrement=False),
+    Column("until", Integer),
+    Column("content", LargeBinary, nullable=False),
+)
+
+outlines = Table(
+    "outlines",
+    metadata,
+    _owner("site", "sites.name", primary_key=True),
+    Column("digest", Text, nullable=False),
+    Column("release", Text, nullable=False),
     Column("content", LargeBinary, nullable=False),
 )
 
@@ -85,6 +105,7 @@ models = Table(
     Column("description", JSON, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("content", LargeBinary, nullable=False),
+    Column("data_version", Integer),
     Index(None, "site", "number"),
 )
 
@@ -139,6 +160,8 @@ jobs = Table(
     Column("created_at", Double, nullable=False),
     Column("started_at", Double),
     Column("finished_at", Double, index=True),
+    # The one release that may compute the job's parts. Another starts it again.
+    Column("release", Text),
     CheckConstraint(
         "status IN ('queued', 'running', 'succeeded', 'failed', 'cancelled')", "status"
     ),
@@ -160,6 +183,15 @@ job_sites = Table(
     Index(None, "site", "job"),
 )
 
+job_versions = Table(
+    "job_versions",
+    metadata,
+    _owner("job", "jobs.number", primary_key=True),
+    Column("site", Text, primary_key=True),
+    Column("version", Integer, primary_key=True, autoincrement=False),
+    Index(None, "site", "version"),
+)
+
 tasks = Table(
     "tasks",
     metadata,
@@ -176,6 +208,9 @@ tasks = Table(
     Column("lease_until", Double),
     Column("fitting", Text, unique=True),
     Column("queued_at", Double, nullable=False),
+    # Of the worker that claimed it. Those of format 0001 state none, and so can claim nothing.
+    Column("release", Text),
+    CheckConstraint("status <> 'running' OR release IS NOT NULL", "release"),
     UniqueConstraint("job", "stage", "part"),
     CheckConstraint("status IN ('queued', 'running', 'waiting')", "status"),
     CheckConstraint("(lease_until IS NOT NULL) = (status = 'running')", "lease"),

@@ -6,12 +6,13 @@ import logging
 import uuid
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, exc, func, insert, select
+from sqlalchemy import Connection, exc, func, insert, select, tuple_
 
+from windchain import __version__
 from windchain._core.errors import InputError
 from windchain.models.streams import choose_seed
 from windchain_shared.db.store import NOW, Store
-from windchain_shared.db.tables import job_sites, jobs, sites
+from windchain_shared.db.tables import data_versions, job_sites, job_versions, jobs, sites
 from windchain_shared.errors import NotFoundError, QueueFullError
 from windchain_shared.logs import about_job
 from windchain_shared.provenance import Provenance
@@ -87,12 +88,15 @@ def insert_job(
             f"{most:,} jobs are queued or running, which is this service's limit. Try again "
             "later, cancel some, or have the operator raise WINDCHAIN_MAX_QUEUED_JOBS."
         )
-    names = sorted({pin.site for pin in resolved.provenance.data})
+    pins = {(pin.site, pin.version) for pin in resolved.provenance.data}
+    names = sorted({site for site, _ in pins})
     # Holding the sites makes a deletion wait, and then see this job.
     held = select(sites.c.name).where(sites.c.name.in_(names)).order_by(sites.c.name)
-    present = connection.scalars(held.with_for_update(read=True, key_share=True)).all()
-    if gone := set(names).difference(present):
-        raise InputError(f"Site {gone.pop()!r} has just been deleted.", "site")
+    connection.execute(held.with_for_update(read=True, key_share=True))
+    key = data_versions.c["site", "version"]
+    present = connection.execute(select(*key).where(tuple_(*key).in_(pins))).all()
+    if gone := pins.difference(map(tuple, present)):
+        raise InputError(f"The data of site {gone.pop()[0]!r} has just been deleted.", "site")
     job_id = uuid.uuid4().hex
     values = {
         "id": job_id,
@@ -100,10 +104,13 @@ def insert_job(
         "spec": resolved.spec.model_dump(mode="json", exclude_none=True),
         "provenance": resolved.provenance.model_dump(mode="json"),
         "deadline_seconds": resolved.spec.deadline_seconds,
+        "release": __version__,
     }
     number = connection.execute(_INSERT, values | links).scalar_one()
     if names:
         connection.execute(insert(job_sites), [{"job": number, "site": name} for name in names])
+        used = [{"job": number, "site": site, "version": version} for site, version in pins]
+        connection.execute(insert(job_versions), used)
     enqueue(connection, number)
     record_event(connection, number, "accepted")
     return read_job(connection, job_id)

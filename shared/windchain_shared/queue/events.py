@@ -16,6 +16,7 @@ EventName = Literal[
     "task_finished",
     "task_lost",
     "task_handed_back",
+    "restarted",
     "model_fitted",
     "succeeded",
     "failed",

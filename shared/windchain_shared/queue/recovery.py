@@ -4,6 +4,7 @@ import logging
 
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
 
+from windchain import __version__
 from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import jobs, schedule_runs, schedules, tasks, workers
 from windchain_shared.logs import about_job
@@ -48,9 +49,11 @@ def wake_idle(store: Store) -> None:
 
 
 def enforce_deadlines(store: Store) -> None:
-    """Fail the jobs that have run for longer than they may."""
+    """Fail the jobs that have run for longer than they may. Another release's begin again."""
     late = select(jobs.c.number, jobs.c.deadline_seconds).where(
-        jobs.c.status == "running", jobs.c.started_at + jobs.c.deadline_seconds < NOW
+        jobs.c.status == "running",
+        jobs.c.release == __version__,
+        jobs.c.started_at + jobs.c.deadline_seconds < NOW,
     )
     with store.reading() as connection:
         overdue = connection.execute(late).all()

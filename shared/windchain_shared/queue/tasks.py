@@ -14,8 +14,9 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, exc, func, insert, select, update
 
+from windchain import __version__
 from windchain_shared.db.store import NOW, Store
-from windchain_shared.db.tables import jobs, parts, results, tasks
+from windchain_shared.db.tables import jobs, parts, results, tasks, trajectories
 from windchain_shared.queue.events import record_event
 from windchain_shared.queue.jobs import MAIN, end_job
 from windchain_shared.queue.workers import LIVE_WORKERS
@@ -43,6 +44,7 @@ class Task:
     spec: dict[str, Any]
     provenance: dict[str, Any]
     previous_job_id: str | None
+    release: str | None
 
     @property
     def label(self) -> str:
@@ -73,6 +75,7 @@ _ENQUEUE = insert(tasks).values(status="queued", attempt=0, losses=0, progress=0
 _TAKE = (
     update(tasks)
     .values(status="running", attempt=tasks.c.attempt + 1, lease_until=NOW + bindparam("lease"))
+    .values(release=__version__)
     .returning(
         tasks.c.id, tasks.c.attempt, tasks.c.worker, tasks.c.stage, tasks.c.part, tasks.c.job
     )
@@ -88,7 +91,7 @@ _TAKE_NEXT = _TAKE.where(
 )
 _TAKE_MAIN = _TAKE.where(tasks.c.job == bindparam("the_job"), tasks.c.stage == MAIN)
 _ASKED = select(
-    jobs.c.status, jobs.c.id, jobs.c.kind, jobs.c.spec, jobs.c.provenance, jobs.c.previous_job_id
+    *jobs.c["status", "id", "kind", "spec", "provenance", "previous_job_id", "release"]
 ).where(_THE_JOB)
 _LOCK_JOB = select(jobs.c.number).where(_THE_JOB).with_for_update(key_share=True)
 _START_JOB = (
@@ -167,6 +170,23 @@ def finish_part(store: Store, task: Task, content: bytes) -> Task | None:
         record_event(connection, task.job, "task_finished", task.label, task.worker)
         if connection.scalar(_COUNT_DOWN, {"the_job": task.job}):
             return None
+        return _take(store, connection, _TAKE_MAIN, {"the_job": task.job, "worker": task.worker})
+
+
+def restart(store: Store, task: Task) -> Task | None:
+    """Make another release's job this one's, and hand over its main task, to begin from the top.
+
+    What that release computed is dropped: it may be stored otherwise, or come from other methods.
+    """
+    afresh = dict.fromkeys(("parts", "parts_left", "progress_from", "progress_to"), 0)
+    with holding(store, task) as connection:
+        for table in (parts, trajectories, tasks):
+            connection.execute(delete(table).where(table.c.job == task.job))
+        renewed = update(jobs).values(release=__version__, started_at=NOW, **afresh)
+        connection.execute(renewed.where(jobs.c.number == task.job))
+        enqueue(connection, task.job)
+        detail = f"Another release had it. Release {__version__} runs it from the top."
+        record_event(connection, task.job, "restarted", worker=task.worker, detail=detail)
         return _take(store, connection, _TAKE_MAIN, {"the_job": task.job, "worker": task.worker})
 
 

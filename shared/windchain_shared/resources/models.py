@@ -20,7 +20,7 @@ from windchain_shared.provenance import DataPin
 from windchain_shared.queue.events import record_event
 from windchain_shared.queue.tasks import Task, holding
 
-_ID_LENGTH = 24
+ID_LENGTH = 24
 _VIEW = select(*models.c["number", "id", "site", "description", "created_at"])
 _EXISTS = select(models.c.number).where(models.c.id == bindparam("id"))
 
@@ -45,7 +45,7 @@ def model_id(pin: DataPin, kind: str, edges_ms: list[float], options: dict[str, 
     """The id of the model that this release fits from these."""
     data = [pin.site, pin.version, pin.digest, pin.timezone]
     recipe = json.dumps([windchain.__version__, data, kind, edges_ms, options], sort_keys=True)
-    return hashlib.sha256(recipe.encode()).hexdigest()[:_ID_LENGTH]
+    return hashlib.sha256(recipe.encode()).hexdigest()[:ID_LENGTH]
 
 
 def model_exists(store: Store, model_id: str) -> bool:
@@ -67,7 +67,7 @@ def save_model(
 def bring_model(store: Store, model: Model) -> StoredModel:
     """Store a model that was made from the user's kernel."""
     content = pack_model(model)
-    model_id = hashlib.sha256(content).hexdigest()[:_ID_LENGTH]
+    model_id = hashlib.sha256(content).hexdigest()[:ID_LENGTH]
     with store.writing() as connection:
         connection.execute(_insertion(store, model_id, model, content, None, {}))
     return get_model(store, model_id)
@@ -134,7 +134,8 @@ def _insertion(
         "windchain_version": windchain.__version__,
     }
     row = {"id": model_id, "site": pin and pin.site, "description": description, "content": content}
-    return store.upsert(models).values(created_at=NOW, **row).on_conflict_do_nothing()
+    statement = store.upsert(models).values(created_at=NOW, data_version=pin and pin.version, **row)
+    return statement.on_conflict_do_nothing()
 
 
 def _stored(row: Any) -> StoredModel:

@@ -5,10 +5,11 @@ from functools import lru_cache
 from typing import Annotated
 
 from pydantic import Field
-from sqlalchemy import Connection, bindparam, delete, select
+from sqlalchemy import Connection, RowMapping, bindparam, delete, select
 
-from windchain._core import archive
 from windchain._core.errors import InputError
+from windchain.records.dataset import Dataset
+from windchain.records.matching import lone_speed
 from windchain.records.quality import screened
 from windchain.records.record import Record
 from windchain.records.summary import DataSummary
@@ -18,6 +19,7 @@ from windchain_shared.documents import Answer, Request, Time, Timezone, checked_
 from windchain_shared.errors import ConflictError, NotFoundError
 from windchain_shared.provenance import DataPin
 from windchain_shared.queue.jobs import ACTIVE
+from windchain_shared.resources.versions import read_version, summary_in
 from windchain_shared.schemas import as_document
 
 Summary = Annotated[DataSummary, *as_document(DataSummary)]
@@ -27,7 +29,7 @@ _WITH_DATA = sites.outerjoin(
     data_versions,
     (data_versions.c.site == sites.c.name) & (data_versions.c.version == sites.c.data_version),
 )
-_VIEW = select(sites, data_versions.c.summary.label("data")).select_from(_WITH_DATA)
+_VIEW = select(sites, data_versions.c.content).select_from(_WITH_DATA)
 _PIN = (
     select(sites.c.height_m, sites.c.timezone)
     .add_columns(*data_versions.c["site", "version", "digest", "step_seconds", "steps"])
@@ -89,17 +91,18 @@ def get_site(store: Store, name: str) -> Site:
 def list_sites(store: Store) -> list[Site]:
     """Every site, by name."""
     with store.reading() as connection:
-        found = [Site.model_validate(row) for row in connection.execute(_VIEW).mappings()]
+        found = [_as_site(row) for row in connection.execute(_VIEW).mappings()]
     return sorted(found, key=lambda site: site.name)
 
 
 def list_versions(store: Store, name: str) -> list[DataVersion]:
     """The versions of a site's data, newest first."""
-    query = select(*data_versions.c["version", "digest", "created_at", "summary"])
+    query = select(*data_versions.c["version", "digest", "created_at", "content"])
     query = query.where(data_versions.c.site == name).order_by(data_versions.c.version.desc())
     with store.reading() as connection:
         _site(connection, name)
-        return [DataVersion.model_validate(row) for row in connection.execute(query).mappings()]
+        rows = connection.execute(query).mappings().all()
+    return [DataVersion(summary=summary_in(row["content"]), **row) for row in rows]
 
 
 def delete_site(store: Store, name: str) -> None:
@@ -124,24 +127,25 @@ def pin_data(store: Store, name: str) -> DataPin:
     return DataPin.model_validate(row)
 
 
+def site_dataset(store: Store, pin: DataPin, steps: range | None = None) -> Dataset:
+    """A version of a site's data, or some `steps` of it, with the site's zone and height.
+
+    The site's height is that of its one speed, or of the chosen one. A mast's levels keep theirs.
+    """
+    dataset = read_version(store, pin, steps)
+    if dataset.timezone is not None and pin.timezone is not None:
+        dataset = replace(dataset, timezone=pin.timezone)
+    speed = lone_speed(dataset)
+    channels = (replace(c, height_m=pin.height_m) if c is speed else c for c in dataset.channels)
+    return replace(dataset, channels=tuple(channels))
+
+
 def measured_record(store: Store, pin: DataPin) -> Record:
-    """A version of a site's data as it was read, doubtful values included."""
-    query = select(data_versions.c.content).where(
-        data_versions.c.site == pin.site,
-        data_versions.c.version == pin.version,
-        data_versions.c.digest == pin.digest,
-    )
-    with store.reading() as connection:
-        content = connection.scalar(query)
-    if content is None:
-        raise NotFoundError(f"The data of site {pin.site!r} has been deleted.", "site")
-    record = archive.unpack(Record, content)
-    if record.timezone is not None and pin.timezone is not None:
-        return replace(record, timezone=pin.timezone)
-    return record
+    """The record of a version of a site's data, doubtful values included."""
+    return site_dataset(store, pin).to_record()
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)
 def screened_record(store: Store, pin: DataPin) -> Record:
     """A version of a site's data as models get it: doubtful values are gaps."""
     return screened(measured_record(store, pin))
@@ -151,7 +155,11 @@ def _site(connection: Connection, name: str) -> Site:
     row = is_name(name) and connection.execute(_VIEW.where(sites.c.name == name)).mappings().first()
     if not row:
         raise _unknown(connection, name)
-    return Site.model_validate(row)
+    return _as_site(row)
+
+
+def _as_site(row: RowMapping) -> Site:
+    return Site(data=row["content"] and summary_in(row["content"]), **row)
 
 
 def _unknown(connection: Connection, name: str) -> NotFoundError:

@@ -1,25 +1,31 @@
 """Adding a file's data to sites. Each upload that changes a site's record makes a new version."""
 
-import hashlib
 from dataclasses import dataclass, replace
-from typing import IO, Any
+from typing import IO
 
-import numpy as np
-from sqlalchemy import Connection, func, insert, update
+from sqlalchemy import Connection, func, select, update
 
-from windchain._core import archive
 from windchain._core.errors import InputError
-from windchain._core.plain import to_document
 from windchain.io.options import ReadOptions
-from windchain.io.reading import Reading, read_record, read_records
+from windchain.io.reading import Reading, read_records, read_site
 from windchain.records import merging
+from windchain.records.dataset import Dataset
+from windchain.records.matching import lone_speed
 from windchain.records.record import Record
-from windchain.records.summary import DataSummary, summarize
+from windchain.records.summary import DataSummary, summarize, summarize_channels
 from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import data_versions, sites
 from windchain_shared.documents import checked_name
 from windchain_shared.errors import ConflictError, NotFoundError
-from windchain_shared.resources.sites import Site, get_site, measured_record, pin_data
+from windchain_shared.provenance import DataPin
+from windchain_shared.resources.outlines import pack_outline, write_outline
+from windchain_shared.resources.sites import Site, get_site, pin_data
+from windchain_shared.resources.versions import (
+    NewVersion,
+    prepare_version,
+    read_version,
+    write_version,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +42,14 @@ class Upload(DataSummary):
 
 @dataclass(frozen=True)
 class _Draft:
-    """An upload worked out against the version `base`, with the row that it would add."""
+    """An upload worked out against the version `base`, with what it would store."""
 
-    base: int | None
+    base: DataPin | None
     upload: Upload
-    row: dict[str, Any] | None
+    version: NewVersion | None = None
+    outline: bytes = b""
+    moves_height: bool = False
+    """Whether the site's height is to follow its record's, as that of a mast taken whole does."""
 
 
 class _OvertakenError(Exception):
@@ -56,7 +65,7 @@ def add_data(
         options = replace(options, timezone=known.timezone)
     if known is not None and known.data is not None:
         options = replace(options, site_step_seconds=known.data.step_seconds)
-    reading = read_record(file, options, store.settings.read_limits)
+    reading = read_site(file, options, store.settings.read_limits)
     return _add(store, {site: reading}, overwrite)[0]
 
 
@@ -89,30 +98,53 @@ def _add(store: Store, readings: dict[str, Reading], overwrite: bool) -> list[Up
 
 
 def _draft(store: Store, name: str, reading: Reading, overwrite: bool) -> _Draft:
-    site = _existing(store, name)
-    base = None
-    merged, whole = merging.Merged(reading.record, reading.summary.valid, 0), reading.summary
+    site, base, old = _existing(store, name), None, None
+    new = reading.dataset
+    merged = merging.Merged(new, merging.measured_steps(new), 0)
     if site is not None and site.data is not None:
-        pin = pin_data(store, name)
-        base, old = pin.version, measured_record(store, pin)
+        base = pin_data(store, name)
+        old = read_version(store, base)
         try:
-            merged = merging.merge(old, reading.record, overwrite, store.settings.read_limits)
+            merged = merging.merge(old, new, overwrite, store.settings.read_limits)
         except merging.ConflictError as error:
             raise ConflictError(f"Site {name!r}: {error}", error.field) from error
-        whole = summarize(merged.record) if merged.changed else site.data
-        if merged.changed:
-            whole = replace(whole, column=reading.summary.column, height_m=reading.height_m)
-    warnings = (*reading.summary.warnings, *merged.warnings, *_height_warnings(site, reading))
+    is_mast = any(data and not lone_speed(data) for data in (old, merged.dataset))
+    notes = (*merged.warnings, *(() if is_mast else _height_warnings(site, reading)))
+    read = replace(reading.summary, warnings=(*reading.summary.warnings, *notes))
     upload = Upload(
-        **vars(replace(reading.summary, warnings=warnings, height_m=reading.height_m)),
+        **vars(read),
         site=name,
-        version=(base or 0) + merged.changed,
+        version=(base.version if base else 0) + merged.changed,
         changed=merged.changed,
         added=merged.added,
         replaced=merged.replaced,
-        record=whole,
+        record=site.data if site and site.data else reading.summary,
     )
-    return _Draft(base, upload, _row(merged.record, whole) if merged.changed else None)
+    if not merged.changed:
+        return _Draft(base, upload)
+    record = merged.dataset.to_record()
+    whole = _summary(merged.dataset, record, reading, first=old is None)
+    return _Draft(
+        base,
+        replace(upload, record=whole),
+        prepare_version(store, name, old, merged.dataset, record, whole),
+        pack_outline(record),
+        is_mast and site is not None and site.height_m == upload.record.height_m,
+    )
+
+
+def _summary(dataset: Dataset, record: Record, reading: Reading, first: bool) -> DataSummary:
+    """The summary of a site's data. That of its `first` file also tells how that was read."""
+    read = reading.summary
+    if first and lone_speed(dataset):
+        return read
+    whole = replace(summarize(record), channels=summarize_channels(dataset))
+    if first:
+        how = ("unit", "format", "where", "dropped", "assumptions")
+        whole = replace(whole, **{name: getattr(read, name) for name in how})
+    if lone_speed(dataset) and lone_speed(reading.dataset):
+        return replace(whole, column=read.column, height_m=read.height_m)
+    return replace(whole, column=dataset.speed, height_m=record.height_m)
 
 
 def _height_warnings(site: Site | None, reading: Reading) -> list[str]:
@@ -124,32 +156,27 @@ def _height_warnings(site: Site | None, reading: Reading) -> list[str]:
     ]
 
 
-def _row(record: Record, summary: DataSummary) -> dict[str, Any]:
-    grid = f"{record.stamp(0).isoformat()} {record.step_seconds} {record.timezone}"
-    values = np.where(record.valid, record.speeds_ms, -1.0).astype("<f8")
-    return {
-        "digest": hashlib.sha256(grid.encode() + values.tobytes()).hexdigest(),
-        "step_seconds": record.step_seconds,
-        "steps": len(record),
-        "summary": to_document(summary),
-        "content": archive.pack(record),
-    }
-
-
 def _write(store: Store, connection: Connection, draft: _Draft) -> None:
-    if draft.row is None:
+    if draft.version is None:
         return
-    name, version = draft.upload.site, draft.upload.version
+    name, number, base = draft.upload.site, draft.upload.version, draft.base
     connection.execute(
         store.upsert(sites).values(name=name, created_at=NOW).on_conflict_do_nothing()
     )
-    height = func.coalesce(sites.c.height_m, draft.upload.height_m)
-    advance = update(sites).values(data_version=version, height_m=height)
-    unchanged = advance.where(sites.c.name == name, sites.c.data_version == draft.base)
-    if connection.execute(unchanged).rowcount == 0:
+    height = draft.upload.record.height_m
+    advance = update(sites).filter_by(name=name, data_version=base and base.version)
+    advance = advance.values(
+        data_version=number,
+        height_m=height if draft.moves_height else func.coalesce(sites.c.height_m, height),
+    )
+    if connection.execute(advance).rowcount == 0:
         raise _OvertakenError
-    values = {"site": name, "version": version, "created_at": NOW}
-    connection.execute(insert(data_versions).values(**values, **draft.row))
+    # A site that was deleted and made again has versions of the same numbers.
+    digest = select(data_versions.c.digest).filter_by(site=name, version=number - 1)
+    if base and connection.scalar(digest) != base.digest:
+        raise _OvertakenError
+    write_version(connection, name, number, draft.version)
+    write_outline(store, connection, name, draft.version.row["digest"], draft.outline)
 
 
 def _existing(store: Store, name: str) -> Site | None:

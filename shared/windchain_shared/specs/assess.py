@@ -66,5 +66,6 @@ class AssessSpec(SiteAssumptions, Spec):
     def resolve(self, inputs: Inputs) -> Self:
         placed = self.placed(inputs, self.turbines)
         curves = [inputs.turbine(turbine) for turbine in self.turbines]
-        check_assessable(inputs.record(self.site), curves, Assumptions(**placed.assumptions))
+        assumptions = Assumptions(**placed.assumptions)
+        inputs.check(self.site, lambda record: check_assessable(record, curves, assumptions))
         return placed

@@ -1,16 +1,25 @@
 """What a job may draw on while it is being accepted. Whatever it asks for is pinned."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 from windchain._core.durations import to_steps
+from windchain.records.dataset import Dataset
+from windchain.records.outline import Outline
 from windchain.records.record import Record
+from windchain.records.summary import DataSummary
 from windchain.turbines.curve import PowerCurve
 from windchain_shared.db.store import Store
 from windchain_shared.provenance import DataPin, Provenance
+from windchain_shared.resources import outlines
 from windchain_shared.resources.models import StoredModel, get_model
-from windchain_shared.resources.sites import pin_data, screened_record
+from windchain_shared.resources.sites import pin_data
 from windchain_shared.resources.turbines import find_curve
+from windchain_shared.resources.versions import read_summary
 from windchain_shared.specs.fields import CurvePoints
+
+Value = TypeVar("Value")
 
 
 class Inputs:
@@ -30,9 +39,29 @@ class Inputs:
             self._sites[name] = pin_data(self._store, name)
         return self._sites[name]
 
-    def record(self, site: str) -> Record:
-        """A site's record as models get it. Loading takes time; `site` does not."""
-        return screened_record(self._store, self.site(site))
+    def summary(self, site: str) -> DataSummary:
+        """The summary of a site's data, with its channels."""
+        return read_summary(self._store, self.site(site))
+
+    def outline(self, site: str) -> Outline:
+        """The outline of a site's record as models get it."""
+        return outlines.site_outline(self._store, self.site(site))
+
+    def check(self, site: str, check: Callable[[Record], object]) -> None:
+        """Refuse what `check` refuses of a site's record as models get it.
+
+        It is given a well-covered excerpt, and the whole only if it refuses that. So it must ask
+        whether there is enough of something, not whether there is too much.
+        """
+        outlines.check_record(self._store, self.site(site), check)
+
+    def check_dataset(self, site: str, check: Callable[[Dataset], object]) -> None:
+        """`check`, of every channel as it was read."""
+        outlines.check_dataset(self._store, self.site(site), check)
+
+    def from_stamps(self, site: str, derive: Callable[[Record], Value]) -> Value:
+        """What `derive` makes of a site's stamps and gaps. Every speed that it is given is 0."""
+        return outlines.from_stamps(self._store, self.site(site), derive)
 
     def height_m(self, site: str) -> float | None:
         """The height that a site has now, without pinning its data: a stored model has its own."""

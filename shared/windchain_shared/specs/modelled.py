@@ -49,7 +49,7 @@ class ModelOptions(Request):
         """These options with nothing left out, so that equal models have equal options."""
         kind = self.kind or default_kind
         check_options(kind, **self.tuning)
-        edges = choose_edges(inputs.record(site), self.edges_ms, turbine)
+        edges = choose_edges(inputs.outline(site).highest, self.edges_ms, turbine)
         inputs.settings.check_limit(
             "max_states", len(edges) + 1, "The number of states", "edges_ms"
         )
@@ -60,7 +60,7 @@ class ModelOptions(Request):
             defaults |= {"memory": kinds.DEFAULT_MEMORY}
             defaults |= {"index_classes": kinds.DEFAULT_INDEX_CLASSES}
         options = defaults | self.tuning
-        check_record(inputs.record(site), kind, edges, options.get("memory", 0))
+        inputs.check(site, lambda wind: check_record(wind, kind, edges, options.get("memory", 0)))
         chosen = {"kind": kind, "edges_ms": edges.tolist()}
         return self.model_copy(update=options | chosen)
 

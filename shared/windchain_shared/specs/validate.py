@@ -63,7 +63,7 @@ class ValidateSpec(Spec):
         return self.model_dump(include={"trajectories", "seed", "forecasts", "baseline", *periods})
 
     def resolve(self, inputs: Inputs) -> Self:
-        record = inputs.record(self.site)
+        steps = inputs.outline(self.site).steps
         turbine = None if self.turbine is None else inputs.turbine(self.turbine)
         models = []
         for number, model in enumerate(self.models):
@@ -73,8 +73,10 @@ class ValidateSpec(Spec):
                 own = error.field in ModelOptions.model_fields
                 error.field = f"models.{number}.{error.field}" if own else f"models.{number}"
                 raise
-        trajectories = ValidationPlan(record, **self.options).most_trajectories
-        inputs.samples(len(record) * (len(models) + self.baseline), trajectories)
+        trajectories = inputs.from_stamps(
+            self.site, lambda stamps: ValidationPlan(stamps, **self.options).most_trajectories
+        )
+        inputs.samples(steps * (len(models) + self.baseline), trajectories)
         return self.changed(models=models)
 
     def _resolved(

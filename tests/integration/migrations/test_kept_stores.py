@@ -58,4 +58,6 @@ def test_it_answers_as_it_did_and_its_models_schedules_and_unfinished_jobs_run(k
         for schedule in api.read("/v1/schedules")["items"]:
             going.append(api.answer("POST", f"/v1/schedules/{schedule['id']}/run", 202)["id"])
         work(store)
-        assert {api.ended(job)["status"] for job in going} == {"succeeded"}
+        assert {(job["status"], job["error"]) for job in map(api.ended, going)} == {
+            ("succeeded", None)
+        }

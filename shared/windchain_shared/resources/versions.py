@@ -1,0 +1,175 @@
+"""The versions of a site's data: a Dataset's values in shared chunks, and a row for the rest."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from sqlalchemy import ColumnElement, Connection, func, insert, select, update
+
+from windchain._core.plain import from_document, to_document
+from windchain.records.dataset import Dataset
+from windchain.records.record import Record
+from windchain.records.summary import DataSummary
+from windchain_shared.db.chunks import (
+    NO_COLUMNS,
+    Change,
+    Columns,
+    changes,
+    compress,
+    decompress,
+    step_number,
+)
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import chunks, data_versions
+from windchain_shared.errors import NotFoundError
+from windchain_shared.provenance import DataPin
+
+_BLOCKS_AT_ONCE = 8
+
+
+@dataclass(frozen=True)
+class _Description:
+    """All of a version but its values: `layout` is its Dataset, with every array empty."""
+
+    layout: Dataset
+    steps: int
+    summary: DataSummary
+
+
+@dataclass(frozen=True)
+class NewVersion:
+    """A version that is ready to be written."""
+
+    row: dict[str, Any]
+    changes: list[Change]
+
+
+def summary_in(content: bytes) -> DataSummary:
+    """The summary in the `content` of a version's row."""
+    return _description(content).summary
+
+
+def read_summary(store: Store, pin: DataPin) -> DataSummary:
+    """The summary of a version."""
+    return summary_in(_content(store, pin))
+
+
+def read_version(store: Store, pin: DataPin, steps: range | None = None) -> Dataset:
+    """A version as it was stored; or only its `steps`, numbered as `step_number` does."""
+    description = _description(_content(store, pin))
+    dataset = description.layout
+    origin = step_number(dataset.first, dataset.step_seconds)
+    whole = range(origin, origin + description.steps)
+    steps = whole if steps is None else range(max(steps.start, origin), min(steps.stop, whole.stop))
+    dataset = _blank(dataset, len(steps))
+    if steps != whole:
+        grid = Record(np.empty(0), dataset.first, dataset.step_seconds, dataset.timezone)
+        first = grid.stamp(steps.start - origin).to_pydatetime()
+        dataset = replace(dataset, first=first, trailing_gap=0)
+    columns = _columns(dataset)
+    columns.fill(_chunks(store, pin, columns.blocks))
+    _content(store, pin)  # Had it been deleted meanwhile, chunks would be missing.
+    return dataset
+
+
+def prepare_version(
+    store: Store,
+    site: str,
+    old: Dataset | None,
+    new: Dataset,
+    record: Record,
+    summary: DataSummary,
+) -> NewVersion:
+    """The version that follows `old`. `record` and `summary` are those of `new`."""
+    counts = select(chunks.c.block, func.count()).group_by(chunks.c.block)
+    with store.reading() as connection:
+        current = connection.execute(counts.where(chunks.c.site == site, chunks.c.until.is_(None)))
+        chunks_in_block = dict(current.all())
+    description = to_document(_Description(_blank(new, 0), len(new), summary))
+    row = {
+        "digest": _digest(new),
+        "step_seconds": record.step_seconds,
+        "steps": len(record),
+        "content": compress(json.dumps(description, separators=(",", ":")).encode()),
+    }
+    before = NO_COLUMNS if old is None else _columns(old)
+    return NewVersion(row, list(changes(before, _columns(new), chunks_in_block)))
+
+
+def write_version(connection: Connection, site: str, version: int, new: NewVersion) -> None:
+    """Store a version. The caller holds the site, whose newest version it was prepared from."""
+    values = {"site": site, "version": version, "created_at": NOW}
+    connection.execute(insert(data_versions).values(**values, **new.row))
+    ended = chunks.c.block.in_([change.block for change in new.changes if change.whole])
+    current = (chunks.c.site == site) & chunks.c.until.is_(None)
+    connection.execute(update(chunks).where(current, ended).values(until=version))
+    rows = [{"block": one.block, "content": one.chunk} for one in new.changes if one.chunk]
+    if rows:
+        connection.execute(insert(chunks).values(site=site, since=version), rows)
+
+
+def part_of(version: int | ColumnElement[int]) -> ColumnElement[bool]:
+    """Whether a chunk of a site belongs to that version of it."""
+    return (chunks.c.since <= version) & (chunks.c.until.is_(None) | (chunks.c.until > version))
+
+
+def _chunks(store: Store, pin: DataPin, blocks: range) -> Iterator[bytes]:
+    query = select(chunks.c.content).where(chunks.c.site == pin.site, part_of(pin.version))
+    for begin in blocks[::_BLOCKS_AT_ONCE]:
+        some = chunks.c.block.between(begin, min(begin + _BLOCKS_AT_ONCE, blocks.stop) - 1)
+        with store.reading() as connection:
+            found = connection.scalars(query.where(some).order_by("block", "since")).all()
+        yield from found
+
+
+def _content(store: Store, pin: DataPin) -> bytes:
+    query = select(data_versions.c.content).filter_by(
+        site=pin.site, version=pin.version, digest=pin.digest
+    )
+    with store.reading() as connection:
+        content: bytes | None = connection.scalar(query)
+    if content is None:
+        raise NotFoundError(f"The data of site {pin.site!r} has been deleted.", "site")
+    return content
+
+
+def _description(content: bytes) -> _Description:
+    return from_document(_Description, json.loads(decompress(content)))
+
+
+def _blank(dataset: Dataset, steps: int) -> Dataset:
+    """The same channels, with so many steps, no values and nothing excluded."""
+    channels = (
+        replace(
+            channel,
+            values=np.full(steps, np.nan),
+            excluded={cause: np.zeros(steps, dtype=bool) for cause in channel.excluded},
+        )
+        for channel in dataset.channels
+    )
+    return replace(dataset, channels=tuple(channels))
+
+
+def _columns(dataset: Dataset) -> Columns:
+    arrays: dict[str, Any] = {}
+    for channel in dataset.channels:
+        arrays[channel.name] = channel.values
+        arrays |= {f"{channel.name}\0{cause}": mask for cause, mask in channel.excluded.items()}
+    return Columns(step_number(dataset.first, dataset.step_seconds), arrays)
+
+
+def _digest(dataset: Dataset) -> str:
+    """Of a lone channel, the grid and the values; of more, also all that says what they are."""
+    grid = Record(np.empty(0), dataset.first, dataset.step_seconds, dataset.timezone)
+    digest = hashlib.sha256(
+        f"{grid.stamp(0).isoformat()} {dataset.step_seconds} {dataset.timezone}".encode()
+    )
+    for array in _columns(dataset).arrays.values():
+        digest.update(np.where(np.isnan(array), -1.0, array).astype("<f8", copy=False).data)
+    if len(dataset.channels) > 1:
+        meaning = replace(_blank(dataset, 0), warnings=(), trailing_gap=0)
+        digest.update(json.dumps(to_document(meaning)).encode())
+    return digest.hexdigest()
