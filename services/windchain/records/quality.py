@@ -52,9 +52,14 @@ class Flags:
 
 def find_flags(record: Record) -> Flags:
     """The doubtful steps of a record."""
-    impossible = record.speeds_ms > IMPOSSIBLE_MS
-    speeds = np.where(impossible, np.nan, record.speeds_ms)
-    stuck = _stuck(speeds, record.step_seconds)
+    return flag_speeds(record.speeds_ms, record.step_seconds)
+
+
+def flag_speeds(speeds_ms: FloatArray, step_seconds: int) -> Flags:
+    """The doubtful steps of speeds on a regular grid."""
+    impossible = (speeds_ms > IMPOSSIBLE_MS) | (speeds_ms < 0)
+    speeds = np.where(impossible, np.nan, speeds_ms)
+    stuck = _stuck(speeds, step_seconds)
     speeds[stuck] = np.nan
     return Flags(impossible, _spikes(speeds), stuck)
 
@@ -72,9 +77,11 @@ def screened(record: Record) -> Record:
             f"This record cannot be fitted, as nothing is left of it. {' '.join(warnings)}",
             "speeds",
         )
+    span, directions = slice(kept[0], kept[-1] + 1), record.directions_deg
     return replace(
         record,
-        speeds_ms=np.where(flagged, np.nan, record.speeds_ms)[kept[0] : kept[-1] + 1],
+        speeds_ms=np.where(flagged, np.nan, record.speeds_ms)[span],
+        directions_deg=None if directions is None else directions[span],
         first=record.stamp(kept[0]).to_pydatetime(),
         warnings=tuple(dict.fromkeys(record.warnings + warnings)),
         trailing_gap=record.trailing_gap + len(record) - 1 - int(kept[-1]),
@@ -92,12 +99,7 @@ def _stuck(speeds: FloatArray, step_seconds: int) -> BoolArray:
     if len(starts) == 1:
         return measured
     lengths, levels = np.diff(starts, append=len(values)), values[starts]
-    repeat = _chance_of_repeat(lengths[levels > 2 * _CALM_MS])
-    coarse = repeat > 0.3
-    # Twice the length that chance would reach in one record of a thousand: real runs have a
-    # longer tail than the geometric law.
-    by_chance = 2 * math.log(1e-3 / len(values)) / math.log(max(repeat, 1e-3))
-    longest = max(by_chance, 6, (_DAY_SECONDS if coarse else 3600) / step_seconds)
+    longest, coarse = longest_repeat(lengths[levels > 2 * _CALM_MS], len(values), step_seconds)
     longest_calm = max(2 * longest, _DAY_SECONDS / step_seconds)
     # A cup anemometer at rest reads its calibration offset, which is then the record's floor.
     floor = min(float(np.quantile(values, 0.01)), 3 * _CALM_MS)
@@ -111,6 +113,16 @@ def _stuck(speeds: FloatArray, step_seconds: int) -> BoolArray:
     if too_long.any():
         stuck[measured] = np.repeat(too_long, lengths)
     return stuck
+
+
+def longest_repeat(run_lengths: IntArray, count: int, step_seconds: int) -> tuple[float, bool]:
+    """The run of one value that is too long among `count`, and whether they are coarse."""
+    repeat = _chance_of_repeat(run_lengths)
+    coarse = repeat > 0.3
+    # Twice the length that chance would reach in one record of a thousand: real runs have a
+    # longer tail than the geometric law.
+    by_chance = 2 * math.log(1e-3 / count) / math.log(max(repeat, 1e-3))
+    return max(by_chance, 6, (_DAY_SECONDS if coarse else 3600) / step_seconds), coarse
 
 
 def _chance_of_repeat(run_lengths: IntArray) -> float:

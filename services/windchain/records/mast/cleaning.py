@@ -1,0 +1,202 @@
+"""Find the values of each channel that are not the weather: icing, dead sensors, stuck vanes.
+
+A fault is told from a calm by the other sensors, and icing from other faults by the temperature.
+Each value is left out for one cause, the first that applies; the file's own come first.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain.records.dataset import Channel
+from windchain.records.quality import flag_speeds, longest_repeat
+
+ICING, DEAD, STUCK, SPIKE, IMPOSSIBLE = "icing", "dead sensor", "stuck", "spike", "impossible"
+COMPANIONS = ("speed_sd", "speed_max")
+
+_HOUR = 3600
+_ICING_C = 2.0
+_COLD_SHARE = 0.75
+_THAW_SECONDS = 1800
+_STOPPED_MS, _BLOWING_MS = 0.5, 2.5
+_SLOW_SHARE, _WINDY_MS = 0.5, 4.0
+_COMPARABLE_HEIGHTS = 1.5
+"""On a still night the wind may blow far above a true calm, but not far below one."""
+_STILL_DEG = 0.11
+_POSSIBLE = {
+    "direction": (0.0, 360.0),
+    "temperature": (-70.0, 60.0),
+    "pressure": (500.0, 1100.0),
+    "humidity": (0.0, 105.0),
+    "speed_sd": (0.0, 20.0),
+    "speed_max": (0.0, 115.0),
+}
+_FROM_MEDIAN = {"temperature": 55.0, "pressure": 80.0}
+
+
+def clean(channels: Sequence[Channel], step_seconds: int) -> tuple[Channel, ...]:
+    """The channels, with what the rules find added to their `excluded`."""
+    done = {one.name: _excluding(one, _out_of_range(one)) for one in channels}
+
+    def measuring(quantity: str) -> list[Channel]:
+        return [one for one in done.values() if one.quantity == quantity]
+
+    cold = np.zeros(len(channels[0].values), dtype=bool)
+    for thermometer in measuring("temperature"):
+        cold |= thermometer.kept < _ICING_C
+    for vane in measuring("direction"):
+        still = _stuck_vane(vane.kept, step_seconds)
+        done[vane.name] = _excluding(vane, {ICING: _mostly(cold, still), STUCK: still})
+
+    frozen = _frozen_vanes(measuring("direction"), cold)
+    anemometers = measuring("speed")
+    flags = {one.name: flag_speeds(one.kept, step_seconds) for one in anemometers}
+    sound = {one.name: np.where(flags[one.name].flagged, np.nan, one.kept) for one in anemometers}
+    for one in anemometers:
+        speeds, own = one.kept, flags[one.name]
+        others = [sound[other.name] for other in anemometers if _can_check(other, one)]
+        failed = (own.stuck & (speeds <= _STOPPED_MS)) | _outrun(speeds, others, step_seconds)
+        spread = companion(one, list(done.values()), "speed_sd")
+        iced = np.zeros_like(cold)
+        if cold.any() and (spread is not None or len(anemometers) > 1):
+            stalled = _stalled(speeds, spread, frozen, step_seconds)
+            iced = _mostly(cold, failed | own.stuck | stalled)
+            iced = _widened(iced, _THAW_SECONDS // step_seconds)
+        causes = {IMPOSSIBLE: own.impossible, ICING: iced, DEAD: failed, STUCK: own.stuck}
+        done[one.name] = _excluding(one, causes | {SPIKE: own.spikes})
+        for quantity in COMPANIONS:
+            if (follower := companion(one, list(done.values()), quantity)) is not None:
+                done[follower.name] = _excluding(follower, done[one.name].excluded)
+    return tuple(done.values())
+
+
+def companion(anemometer: Channel, channels: Sequence[Channel], quantity: str) -> Channel | None:
+    """The channel of an anemometer's standard deviation or maximum, if it is clear which."""
+
+    def placed_alike(wanted: str) -> list[Channel]:
+        place = (wanted, anemometer.height_m, anemometer.boom)
+        return [one for one in channels if (one.quantity, one.height_m, one.boom) == place]
+
+    names, found = [one.name for one in placed_alike("speed")], placed_alike(quantity)
+    return found[names.index(anemometer.name)] if len(found) == len(names) else None
+
+
+def _excluding(channel: Channel, causes: dict[str, BoolArray]) -> Channel:
+    """With further causes. Each keeps only values that exist, and that no earlier cause took."""
+    left = ~np.isnan(channel.values)
+    excluded: dict[str, BoolArray] = {}
+    for cause, steps in (*channel.excluded.items(), *causes.items()):
+        if (taken := steps & left).any():
+            excluded[cause] = taken | excluded.get(cause, False)
+            left &= ~taken
+    return replace(channel, excluded=excluded)
+
+
+def _out_of_range(channel: Channel) -> dict[str, BoolArray]:
+    if channel.quantity not in _POSSIBLE:
+        return {}
+    values, (least, most) = channel.kept, _POSSIBLE[channel.quantity]
+    possible = (values >= least) & (values <= most)
+    if channel.quantity in _FROM_MEDIAN and possible.any():
+        possible &= np.abs(values - np.median(values[possible])) <= _FROM_MEDIAN[channel.quantity]
+    return {IMPOSSIBLE: ~possible}
+
+
+def _stuck_vane(directions: FloatArray, step_seconds: int) -> BoolArray:
+    """Runs of one direction that are far too long for this vane. Gaps do not end a run."""
+    seen = ~np.isnan(directions)
+    values, stuck = directions[seen], np.zeros(len(directions), dtype=bool)
+    if len(values) >= 6:
+        starts = np.flatnonzero(np.append(True, np.abs(np.diff(values)) > _STILL_DEG))
+        lengths = np.diff(starts, append=len(values))
+        # The longest run may be all that there is, and must not pass for the vane's habit.
+        longest, _ = longest_repeat(np.sort(lengths)[:-1], len(values), step_seconds)
+        stuck[seen] = np.repeat(lengths >= longest, lengths)
+    return stuck
+
+
+def _frozen_vanes(vanes: Sequence[Channel], cold: BoolArray) -> BoolArray:
+    """Where a vane is iced, and none turns."""
+    iced, turning = np.zeros_like(cold), np.zeros_like(cold)
+    for vane in vanes:
+        iced |= vane.excluded.get(ICING, False)
+        turning |= ~np.isnan(vane.kept)
+    return iced & ~turning
+
+
+def _can_check(other: Channel, anemometer: Channel) -> bool:
+    if other is anemometer or not (other.height_m and anemometer.height_m):
+        return False
+    return other.height_m <= _COMPARABLE_HEIGHTS * anemometer.height_m
+
+
+def _outrun(speeds: FloatArray, others: Sequence[FloatArray], step_seconds: int) -> BoolArray:
+    """Where an anemometer stands while another turns, or runs at half its speed for an hour."""
+    if not others:
+        return np.zeros(len(speeds), dtype=bool)
+    # Of several, the second fastest: one that reads far too high must not condemn the rest.
+    fastest = second = np.full(len(speeds), np.nan)
+    for other in others:
+        fastest, second = np.fmax(fastest, other), np.fmax(second, np.minimum(fastest, other))
+    agreed = np.where(np.isnan(second), fastest, second)
+    standing = speeds <= _STOPPED_MS
+    begins, ends = _runs(standing)
+    # A whole standstill is a fault if the wind blew through much of it.
+    stopped = _covering(begins, ends, _shares(agreed > _BLOWING_MS, begins, ends) >= 0.25, speeds)
+    slow = (speeds < _SLOW_SHARE * agreed) & (agreed > _WINDY_MS)
+    return stopped | _lasting(slow, max(_HOUR // step_seconds, 3))
+
+
+def _stalled(
+    speeds: FloatArray, spread: Channel | None, frozen: BoolArray, step_seconds: int
+) -> BoolArray:
+    """Signs of ice that need no second anemometer: no gusts, or little wind by frozen vanes."""
+    begins, ends = _runs(frozen & ~np.isnan(speeds))
+    stalled = np.zeros(len(speeds), dtype=bool)
+    if len(begins):
+        slack = _shares(speeds < np.nanmean(speeds) / 2, begins, ends) >= _COLD_SHARE
+        stalled = _covering(begins, ends, slack, speeds)
+    if spread is not None:
+        gustless = spread.kept <= 0.01
+        if gustless.sum() < (spread.kept > 0.01).sum():
+            stalled |= gustless
+    return _lasting(stalled, max(2 * _HOUR // step_seconds, 3))
+
+
+def _runs(steps: BoolArray) -> tuple[IntArray, IntArray]:
+    edges = np.flatnonzero(np.diff(steps, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def _shares(steps: BoolArray, begins: IntArray, ends: IntArray) -> FloatArray:
+    before = np.append(0, np.cumsum(steps))
+    shares: FloatArray = (before[ends] - before[begins]) / (ends - begins)
+    return shares
+
+
+def _covering(
+    begins: IntArray, ends: IntArray, chosen: BoolArray, like: FloatArray | BoolArray
+) -> BoolArray:
+    """The steps of the chosen runs, which may overlap."""
+    opened, closed = (np.bincount(at[chosen], minlength=len(like) + 1) for at in (begins, ends))
+    return np.cumsum(opened - closed)[:-1] > 0
+
+
+def _lasting(steps: BoolArray, least: int) -> BoolArray:
+    begins, ends = _runs(steps)
+    return _covering(begins, ends, ends - begins >= least, steps)
+
+
+def _mostly(cold: BoolArray, steps: BoolArray) -> BoolArray:
+    """The runs of `steps` that lie mostly in the cold."""
+    begins, ends = _runs(steps)
+    return _covering(begins, ends, _shares(cold, begins, ends) >= _COLD_SHARE, steps)
+
+
+def _widened(steps: BoolArray, margin: int) -> BoolArray:
+    """Ice slows a cup before it stops it, and after it frees it."""
+    begins, ends = _runs(steps)
+    wider = np.maximum(begins - margin, 0), np.minimum(ends + margin, len(steps))
+    return _covering(*wider, np.ones(len(begins), dtype=bool), steps)
