@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Literal, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
-from windchain._core.wording import listed
+from windchain._core.ranges import number_within
 from windchain.records.record import Record
+
+if TYPE_CHECKING:
+    from windchain.records.mast.mast import Mast
 
 Quantity = Literal[
     "speed", "speed_sd", "speed_max", "direction", "temperature", "pressure", "humidity"
@@ -124,19 +128,45 @@ class Dataset:
         """The channels of one quantity."""
         return [channel for channel in self.channels if channel.quantity == quantity]
 
-    def to_record(self) -> Record:
-        """The chosen speed, or the only one, with the chosen direction or the nearest vane's."""
-        speeds = [self[self.speed]] if self.speed else self.measuring("speed")
-        if len(speeds) != 1:
-            names = listed([channel.name for channel in speeds])
-            raise InputError(
-                f"The data has {len(speeds)} wind speeds ({names}). Choose one with `column`.",
-                "column",
-            )
-        speed = speeds[0]
-        vanes = [self[self.direction]] if self.direction else self.measuring("direction")
-        vanes.sort(key=lambda vane: abs((vane.height_m or 0) - (speed.height_m or 0)))
-        return self.record_of(speed.kept, speed.height_m, vanes[0].kept if vanes else None)
+    @cached_property
+    def mast(self) -> "Mast":
+        """The channels cleaned, with the booms combined and the shear and the air measured."""
+        from windchain.records.mast.mast import Mast  # which is built from a Dataset
+
+        return Mast.of(self)
+
+    def to_record(self, height_m: float | None = None) -> Record:
+        """The one series of speeds, with its directions, that models are fitted to.
+
+        Faulty values are left out, booms are combined without the mast's shadow, and a level's
+        gaps are filled from the others by the measured shear. A speed that the user chose is
+        taken alone.
+
+        Parameters
+        ----------
+        height_m : float, optional
+            Where the wind is wanted, in m. By default, and always if the shear cannot be
+            measured, the record is of the top level.
+
+        Returns
+        -------
+        Record
+            Its `height_m` says which height it is of, and `to_series` gives it to pandas.
+
+        Examples
+        --------
+        >>> low = np.linspace(4.0, 12.0, 50)
+        >>> levels = [
+        ...     Channel(name=f"{h} m", quantity="speed", height_m=h, values=low * (h / 40) ** 0.5)
+        ...     for h in (40, 60)
+        ... ]
+        >>> mast = Dataset(channels=tuple(levels), first=datetime(2024, 1, 1), step_seconds=600)
+        >>> float(mast.to_record(160).speeds_ms[0].round(6))
+        8.0
+        """
+        if height_m is not None:
+            number_within(height_m, "height_m", 0.5, 1000.0)
+        return self.mast.record(height_m)
 
     def record_of(
         self,

@@ -14,6 +14,8 @@ from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
 from windchain.records.grid import Grid, Log, to_grid
 from windchain.records.limits import DEFAULT_LIMITS
+from windchain.records.mast.air import Air
+from windchain.records.mast.shear import ShearProfile
 
 WARNINGS_ATTRIBUTE = "windchain_warnings"
 """The key in a Series' `attrs` by which a file's warnings reach the results made from it."""
@@ -40,6 +42,10 @@ class Record:
     """The height of the speeds, if it is known."""
     directions_deg: FloatArray | None = None
     """Where the wind came from at each step, if there was a vane; NaN where that is unknown."""
+    shear: ShearProfile | None = None
+    """How the wind changes with height, if the record comes from several levels."""
+    air: Air | None = None
+    """The air's density, if its temperature and pressure were measured."""
 
     @classmethod
     def of(cls, speeds: "Wind") -> "Record":

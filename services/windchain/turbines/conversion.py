@@ -6,8 +6,9 @@ these, so no job can forget one.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar, cast, get_args
 
 import numpy as np
@@ -16,8 +17,10 @@ from numpy.typing import ArrayLike, NDArray
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions, named_fractions
+from windchain._core.ranges import number_within
 from windchain._core.wording import duration
-from windchain.records.record import Record
+from windchain.records.dataset import Dataset
+from windchain.records.record import Record, Wind
 from windchain.turbines import averaging
 from windchain.turbines.averaging import Sampling
 from windchain.turbines.curve import FASTEST_MS, PowerCurve
@@ -26,6 +29,12 @@ from windchain.turbines.height import (
     hub_correction,
     usual_hub_height_m,
     with_assumed_hub,
+)
+from windchain.turbines.measured_shear import (
+    as_measured,
+    equivalent_factor,
+    height_warnings,
+    mean_exponent,
 )
 
 Speeds = TypeVar("Speeds", bound=NDArray[np.floating])
@@ -50,27 +59,63 @@ class Siting:
                 f"`sampling` must be 'mean' or 'spot', not {self.sampling!r}.", "sampling"
             )
 
+    def record(self, wind: Wind, turbines: Sequence[PowerCurve]) -> Record:
+        """The record to hand to `conversion`: of a mast, the wind at the hub, stamp by stamp.
+
+        Of several turbines, at the hub of the one that yields most.
+        """
+        record = Record.of(wind)
+        if record.shear is None or not isinstance(wind, Dataset):
+            return record
+        conversions = (self.conversion(turbine, record) for turbine in turbines)
+        best = max(conversions, key=lambda one: one.steady_kw(record.sorted_ms).mean()).correction
+        return wind.to_record(best.height_m if self._gives_shear else best.hub_height_m)
+
     def conversion(self, turbine: PowerCurve, record: Record | None = None) -> "Conversion":
-        """For `turbine` in the wind of `record`, whose height and step it heeds.
+        """For `turbine` in the wind of `record`, whose height, shear, air and step it heeds.
 
         The hub is at `hub_height_m`, else at the turbine's own, else at the usual one for its
         rotor. Without a record, the speeds are taken for ten-minute means.
         """
         height_m = record.height_m if record and self.height_m is None else self.height_m
         hub_m = turbine.hub_height_m if self.hub_height_m is None else self.hub_height_m
-        assumed = hub_m is None and height_m is not None
-        correction = hub_correction(
-            height_m,
-            usual_hub_height_m(turbine) if assumed else hub_m,
+        if assumed := hub_m is None and height_m is not None:
+            hub_m = usual_hub_height_m(turbine)
+        if hub_m is not None:
+            number_within(hub_m, "hub_height_m", 0.5, 1000.0)
+        air = record.air if record and self.air_density_kg_m3 is None else None
+        correct = partial(
+            hub_correction,
+            hub_height_m=hub_m,
             shear_exponent=self.shear_exponent,
             roughness_m=self.roughness_m,
-            air_density_kg_m3=self.air_density_kg_m3,
+            air_density_kg_m3=air.density_at(hub_m) if air else self.air_density_kg_m3,
             curve_density_kg_m3=turbine.air_density_kg_m3,
         )
+        if record and record.shear and record.height_m and hub_m:
+            profile, level_m = record.shear, record.shear.nearest(hub_m)
+            if self._gives_shear:
+                correction = correct(level_m)
+                record_factor = 1 / equivalent_factor(profile, record.height_m, level_m, turbine)
+            else:
+                correction = correct(level_m, shear_exponent=mean_exponent(profile))
+                correction = as_measured(correction, profile, turbine)
+                to_hub = equivalent_factor(profile, record.height_m, hub_m, turbine)
+                record_factor = correction.height_factor / to_hub
+            ignored = height_warnings(profile, self.height_m)
+            correction = replace(correction, warnings=(*ignored, *correction.warnings))
+        else:
+            correction, record_factor = correct(height_m), 1.0
+        correction = replace(correction, air_density_measured=air is not None)
         if assumed:
             correction = with_assumed_hub(correction, turbine)
-        conversion = Conversion(turbine, correction, named_fractions(self.losses, "losses"))
+        losses = named_fractions(self.losses, "losses")
+        conversion = Conversion(turbine, correction, losses, record_factor=record_factor)
         return conversion if record is None else conversion.at_step_of(record, self.sampling)
+
+    @property
+    def _gives_shear(self) -> bool:
+        return self.shear_exponent is not None or self.roughness_m is not None
 
     def refuse_without_turbine(self) -> None:
         """Refuse whatever was given, for a request that has no turbine to apply it to."""
@@ -84,7 +129,8 @@ class Conversion:
     """From the speeds of a record, or of a model of it, to one turbine's output.
 
     `dispersion_ms` tells how much the wind varies within a step; see `averaging`. `in_storm` says
-    that a storm has stopped the turbine before a series begins.
+    that a storm has stopped the turbine before a series begins. A mast's record need not be of the
+    level that `correction` starts from: `record_factor` is its speed over that level's.
     """
 
     turbine: PowerCurve
@@ -92,11 +138,17 @@ class Conversion:
     losses: dict[str, float] = field(default_factory=dict)
     dispersion_ms: float = 0.0
     in_storm: bool = False
+    record_factor: float = 1.0
+
+    @property
+    def hub_factor(self) -> float:
+        """From the record's speeds to those at the hub."""
+        return self.correction.height_factor / self.record_factor
 
     @property
     def factor(self) -> float:
         """From the measured speeds to those that `curve` expects."""
-        return self.correction.height_factor * self.correction.density_factor
+        return self.hub_factor * self.correction.density_factor
 
     @cached_property
     def curve(self) -> PowerCurve:
@@ -140,14 +192,20 @@ class Conversion:
         return replace(
             self,
             correction=replace(self.correction, height_factor=1.0),
-            dispersion_ms=self.dispersion_ms * self.correction.height_factor,
+            dispersion_ms=self.dispersion_ms * self.hub_factor,
+            record_factor=1.0,
         )
 
     @property
     def at_curve(self) -> "Conversion":
         """The rest of the conversion, for speeds that `curve_speeds` gave."""
-        dispersion = self.dispersion_ms * self.factor
-        return replace(self, turbine=self.curve, correction=Correction(), dispersion_ms=dispersion)
+        return replace(
+            self,
+            turbine=self.curve,
+            correction=Correction(),
+            dispersion_ms=self.dispersion_ms * self.factor,
+            record_factor=1.0,
+        )
 
     def at_step_of(self, record: Record, sampling: Sampling | None = None) -> "Conversion":
         """This conversion for speeds at the step of `record`: means, unless `sampling` is spot."""
@@ -184,7 +242,7 @@ class Conversion:
 
     def hub_speeds(self, speeds_ms: Speeds) -> Speeds:
         """Measured speeds, extrapolated to hub height."""
-        return cast(Speeds, speeds_ms * self.correction.height_factor)
+        return cast(Speeds, speeds_ms * self.hub_factor)
 
     def curve_speeds(self, speeds_ms: ArrayLike) -> FloatArray:
         """Measured speeds as the curve expects them: at hub height, and in the curve's air."""

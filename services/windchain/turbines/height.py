@@ -18,6 +18,9 @@ from windchain.turbines.curve import PowerCurve
 
 STANDARD_DENSITY_KG_M3 = 1.225
 DEFAULT_SHEAR_EXPONENT = 1 / 7
+ShearSource = Literal["measured", "given", "assumed"]
+EXPONENT_ERRORS: dict[ShearSource, float] = {"measured": 0.07, "given": 0.07, "assumed": 0.1}
+"""The standard deviation of the exponent between the top level and the hub, by its source."""
 _FAR_APART = 1.5
 """Common practice measures at two thirds of the hub height or more."""
 
@@ -42,10 +45,17 @@ class Correction:
         Whether the hub height is only the usual one for the rotor.
     shear_exponent, roughness_m : float or None
         The parameter of the power law, or of the log law in m.
+    shear_source : {"measured", "given", "assumed"} or None
+        Where that came from. Measured shear is applied stamp by stamp, to the level `height_m`
+        that is nearest the hub, and `shear_exponent` is then its mean.
     height_factor : float
-        The hub's speed over the measured one.
+        The hub's speed over the measured one; with measured shear, the factor of equal energy.
+    speed_uncertainty : float
+        The extrapolation's error: a standard deviation, as a fraction of the hub's speed.
     air_density_kg_m3 : float or None
         The site's air density. None leaves that of the power curve.
+    air_density_measured : bool
+        Whether that comes from the site's temperature and pressure.
     density_factor : float
         The curve is read at the hub's speed times this.
     sampling : {"mean", "spot"} or None
@@ -64,8 +74,11 @@ class Correction:
     hub_height_assumed: bool = False
     shear_exponent: float | None = None
     roughness_m: float | None = None
+    shear_source: ShearSource | None = None
     height_factor: float = 1.0
+    speed_uncertainty: float = 0.0
     air_density_kg_m3: float | None = None
+    air_density_measured: bool = False
     density_factor: float = 1.0
     sampling: Sampling | None = None
     step_factor: float = 1.0
@@ -149,6 +162,9 @@ def _for_height(
             assumed = True
         factor = (hub_m / height_m) ** exponent
         moved = replace(unmoved, method="power_law", shear_exponent=exponent, height_factor=factor)
+    source: ShearSource = "assumed" if assumed else "given"
+    error = EXPONENT_ERRORS[source] * abs(math.log(hub_m / height_m))
+    moved = replace(moved, shear_source=source, speed_uncertainty=error)
     far = max(hub_m / height_m, height_m / hub_m) > _FAR_APART
     if not (assumed or far):
         return moved

@@ -74,13 +74,18 @@ def clean(channels: Sequence[Channel], step_seconds: int) -> tuple[Channel, ...]
 
 def companion(anemometer: Channel, channels: Sequence[Channel], quantity: str) -> Channel | None:
     """The channel of an anemometer's standard deviation or maximum, if it is clear which."""
+    for one in channels:
+        if (one.quantity, one.speed) == (quantity, anemometer.name):
+            return one
 
     def placed_alike(wanted: str) -> list[Channel]:
         place = (wanted, anemometer.height_m, anemometer.boom)
         return [one for one in channels if (one.quantity, one.height_m, one.boom) == place]
 
     names, found = [one.name for one in placed_alike("speed")], placed_alike(quantity)
-    return found[names.index(anemometer.name)] if len(found) == len(names) else None
+    if len(found) != len(names) or any(one.speed for one in found):
+        return None
+    return found[names.index(anemometer.name)]
 
 
 def _excluding(channel: Channel, causes: dict[str, BoolArray]) -> Channel:

@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
@@ -33,8 +34,6 @@ class Mast:
 
     cleaned: Dataset
     """The channels that are used, with every cause of leaving values out in their `excluded`."""
-    anemometers: tuple[Channel, ...]
-    """Those that `speeds_ms` were measured by."""
     speeds_ms: FloatArray
     """At the top level, filled in from those below."""
     height_m: float | None
@@ -69,13 +68,15 @@ class Mast:
             shadowed = {name: steps for one in levels for name, steps in one.shadowed.items()}
             shear = Shear.of(np.array(list(booms)), _unshadowed(levels))
             level = _fullest(levels) if shear is None else levels[-1]
-            top, anemometers = level.height_m, booms[level.height_m]
+            top = level.height_m
             speeds = level.speeds_ms if shear is None else shear.at(top)
-            warnings += (*_level_warnings(dataset, levels, top, shear),)
+            warnings += tuple(_level_warnings(levels, top, shear))
+        unused = [one.name for one in dataset.measuring("speed") if one not in used]
+        if unused and not dataset.speed:
+            warnings += (f"No height is known for {listed(unused)}, so other speeds were used.",)
         air, air_warnings = _air(cleaned)
         return cls(
             cleaned=cleaned,
-            anemometers=tuple(anemometers),
             speeds_ms=speeds,
             height_m=top,
             directions_deg=directions,
@@ -84,6 +85,11 @@ class Mast:
             air=air,
             warnings=(*_cleaning_warnings(cleaned), *warnings, *air_warnings),
         )
+
+    def stamps(self) -> pd.DatetimeIndex:
+        """The stamps of the whole grid."""
+        data = self.cleaned
+        return Record(self.speeds_ms, data.first, data.step_seconds, data.timezone).stamps()
 
     def record(self, height_m: float | None = None) -> Record:
         """The wind at a height if the shear was measured, and else at the top level."""
@@ -95,7 +101,7 @@ class Mast:
         return replace(
             record,
             warnings=tuple(dict.fromkeys(record.warnings + self.warnings)),
-            shear=self.shear and self.shear.profile,
+            shear=self.shear.profile if self.shear else None,
             air=self.air,
         )
 
@@ -192,7 +198,7 @@ def _cleaning_warnings(cleaned: Dataset) -> Iterator[str]:
         causes = {cause: int(steps.sum()) for cause, steps in one.excluded.items()}
         if anemometers == [one]:
             causes = {ICING: causes.get(ICING, 0)}
-        share = sum(causes.values()) / max(np.count_nonzero(~np.isnan(one.values)), 1)
+        share = sum(causes.values()) / max(int(np.sum(~np.isnan(one.values))), 1)
         if share >= _NOTABLE_SHARE:
             cause = clipped(max(causes, key=causes.__getitem__))
             losses.append(f"{share:.0%} of {clipped(one.name)} (mainly {cause})")
@@ -200,11 +206,7 @@ def _cleaning_warnings(cleaned: Dataset) -> Iterator[str]:
         yield f"Cleaning left out {', '.join(losses)}."
 
 
-def _level_warnings(
-    dataset: Dataset, levels: Sequence[Level], height_m: float, shear: Shear | None
-) -> Iterator[str]:
-    if unplaced := [one.name for one in dataset.measuring("speed") if not one.height_m]:
-        yield f"No height is known for {listed(unplaced)}, so the other speeds were used."
+def _level_warnings(levels: Sequence[Level], height_m: float, shear: Shear | None) -> Iterator[str]:
     if shear is None and len(levels) > 1:
         yield (
             "The heights are too close together, or too seldom measured together, to show the "

@@ -15,7 +15,7 @@ import numpy as np
 from windchain._core.arrays import BoolArray, FloatArray
 
 LEAST_SPEED_MS = 3.0
-_EXPONENTS = (-0.2, 0.8)
+EXPONENT_RANGE = (-0.2, 0.8)
 _LEAST_SPAN = 1.15
 """Between closer heights, 1% of calibration would move the exponent by over 0.07."""
 _LEAST_STAMPS = 12
@@ -95,7 +95,7 @@ class Shear:
         else:
             # Weighted by speed, the stamps' exponents have nearly the slope of the mean speeds.
             mean = np.average(slopes[measured], weights=np.nanmean(speeds[:, measured], axis=0))
-        exponents = np.clip(np.where(measured, slopes, mean), *_EXPONENTS)
+        exponents = np.clip(np.where(measured, slopes, mean), *EXPONENT_RANGE)
         return cls(heights_m, speeds_ms, exponents, measured, float(mean), tuple(heights.tolist()))
 
     def at(self, height_m: float) -> FloatArray:

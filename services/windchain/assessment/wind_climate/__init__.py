@@ -1,0 +1,1 @@
+"""A site's measured wind climate: distribution, directions, shear, turbulence and extremes."""

@@ -1,0 +1,133 @@
+"""The distribution of wind speed, in all and by direction, and its Weibull fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gamma
+
+from windchain._core.arrays import FloatArray, IntArray
+
+SECTORS = 12
+_SHAPES = (0.5, 20.0)
+_LEAST_VALUES = 30
+_COMPASSES = (8, 16, 32, 36)
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """The Weibull law with the wind's mean cube, and its share of time above the mean speed.
+
+    So it has the wind's energy, which a fit by likelihood does not.
+
+    Attributes
+    ----------
+    a_ms : float
+        The scale A, in m/s.
+    k : float
+        The shape.
+
+    References
+    ----------
+    .. [1] Troen and Petersen (1989), European Wind Atlas. Risø National Laboratory.
+    """
+
+    a_ms: float
+    k: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sector:
+    """The wind from one 30° sector. Shares are of the values that have a direction.
+
+    Attributes
+    ----------
+    centre_deg : float
+        Where the wind comes from, in degrees clockwise from north.
+    time_share : float
+        Its share of the time.
+    energy_share : float
+        Its share of the wind's energy, which is the speed cubed.
+    mean_ms : float or None
+        Its mean speed, in m/s.
+    weibull : Weibull or None
+        None if the sector has too few values.
+    """
+
+    centre_deg: float
+    time_share: float
+    energy_share: float
+    mean_ms: float | None
+    weibull: Weibull | None
+
+
+def fit_weibull(speeds_ms: FloatArray, weights: FloatArray) -> Weibull | None:
+    """None if the speeds are too few, or too alike for any such law."""
+    if len(speeds_ms) < _LEAST_VALUES or not weights @ speeds_ms > 0:
+        return None
+    mean, cube = (float(np.average(speeds_ms**power, weights=weights)) for power in (1, 3))
+    above = _share_above(speeds_ms, weights, mean)
+
+    def scale(k: float) -> float:
+        return float((cube / gamma(1 + 3 / k)) ** (1 / 3))
+
+    def excess(k: float) -> float:
+        return float(np.exp(-((mean / scale(k)) ** k))) - above
+
+    if excess(_SHAPES[0]) * excess(_SHAPES[1]) >= 0:
+        return None
+    k = float(brentq(excess, *_SHAPES))
+    return Weibull(scale(k), k)
+
+
+def _share_above(speeds_ms: FloatArray, weights: FloatArray, limit_ms: float) -> float:
+    """A rounded speed stands for a range of them, which the limit may divide."""
+    over = speeds_ms > limit_ms
+    if not over.any() or over.all():
+        return float(over.mean())
+    pair = [speeds_ms[~over].max(), speeds_ms[over].min()]
+    shares = [weights[speeds_ms > one].sum() + weights[speeds_ms == one].sum() / 2 for one in pair]
+    return float(np.interp(limit_ms, pair, shares) / weights.sum())
+
+
+def sectors_of(directions_deg: FloatArray) -> IntArray:
+    """The sector of each direction, north first; -1 where there is none.
+
+    Points of a compass are spread evenly over the angles that they stand for.
+    """
+    known = ~np.isnan(directions_deg)
+    angles = directions_deg[known]
+    for points in _COMPASSES:
+        width = 360 / points
+        # Half a degree allows for 22.5 written as 22 or 23.
+        if np.mean(np.abs((angles + width / 2) % width - width / 2) <= 0.5) > 0.95:
+            ranks = np.argsort(np.argsort(angles, kind="stable"))
+            angles = angles + width * ((ranks * _GOLDEN) % 1 - 0.5)
+            break
+    sectors = np.full(len(known), -1)
+    sectors[known] = np.floor(angles * SECTORS / 360 + 0.5).astype(np.int64) % SECTORS
+    return sectors
+
+
+def describe_sectors(
+    speeds_ms: FloatArray, directions_deg: FloatArray, weights: FloatArray
+) -> tuple[Sector, ...]:
+    """All twelve, or none if no wind has a direction."""
+    known = ~np.isnan(directions_deg)
+    speeds, weights = speeds_ms[known], weights[known]
+    if not (energy := weights @ speeds**3) > 0:
+        return ()
+    sectors, described = sectors_of(directions_deg[known]), []
+    for sector in range(SECTORS):
+        own, shares = speeds[sectors == sector], weights[sectors == sector]
+        described.append(
+            Sector(
+                centre_deg=sector * 360 / SECTORS,
+                time_share=float(shares.sum() / weights.sum()),
+                energy_share=float(shares @ own**3 / energy),
+                mean_ms=float(shares @ own / shares.sum()) if shares.any() else None,
+                weibull=fit_weibull(own, shares),
+            )
+        )
+    return tuple(described)

@@ -1,0 +1,125 @@
+"""The 50-year wind speed, from a record's own storms.
+
+Ten whole years or more: a Gumbel law with the mean and the variance of the yearly maxima. Fewer:
+the ten highest storms a year, with an exponential law above the next one. That is a Pareto tail
+with its shape fixed at zero; a free shape gives almost any answer from a few years.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from windchain._core.arrays import FloatArray
+from windchain.records.record import Record
+from windchain.records.seasons import MONTH_DAYS, months_of
+
+RETURN_YEARS = 50
+_YEAR_SECONDS = 365.25 * 86_400
+_COARSEST_STEP_SECONDS = 3600
+_LEAST_YEARS, _LEAST_OF_EACH_MONTH = 0.9, 0.5
+_WHOLE_YEAR, _YEARS_FOR_MAXIMA = 0.9, 10
+_STORMS_A_YEAR = 10
+_STORMS_APART_SECONDS = 4 * 86_400
+_BAND_90 = 1.645
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ExtremeWind:
+    """The speed that is exceeded once in 50 years on average, as a mean over the record's step.
+
+    Attributes
+    ----------
+    speed_ms : float
+        The 50-year speed, in m/s.
+    standard_error_ms : float
+        Its sampling error in m/s, if the law of the tail is right.
+    low_ms, high_ms : float
+        Its 90% band, in m/s.
+    method : {"annual_maxima", "storm_peaks"}
+        What the law was fitted to.
+    years : float
+        The measured time that it rests on, in years.
+    slope_ms : float
+        How much the speed rises when the return period is multiplied by e, in m/s.
+    peaks_ms, return_years : ndarray
+        The maxima or storms, falling, in m/s; and the mean time between such, in years.
+    """
+
+    speed_ms: float
+    standard_error_ms: float
+    low_ms: float
+    high_ms: float
+    method: Literal["annual_maxima", "storm_peaks"]
+    years: float
+    slope_ms: float
+    peaks_ms: FloatArray
+    return_years: FloatArray
+
+
+def estimate_extreme(record: Record) -> ExtremeWind | None:
+    """None unless the record has a year of hourly or finer values, from every month."""
+    step, valid = record.step_seconds, record.valid
+    years = valid.sum() * step / _YEAR_SECONDS
+    if step > _COARSEST_STEP_SECONDS or years < _LEAST_YEARS:
+        return None
+    days = np.bincount(months_of(record.stamps()[valid]), minlength=12) * step / 86_400
+    if (days < _LEAST_OF_EACH_MONTH * MONTH_DAYS).any():
+        return None
+    speeds, length = np.nan_to_num(record.speeds_ms), _YEAR_SECONDS / step
+    starts = np.arange(0, len(speeds) - 0.5, length).astype(np.int64)
+    whole = np.add.reduceat(valid, starts, dtype=np.int64) >= _WHOLE_YEAR * length
+    if whole.sum() >= _YEARS_FOR_MAXIMA:
+        return _from_maxima(np.maximum.reduceat(speeds, starts)[whole])
+    return _from_storms(_storm_peaks(speeds, _STORMS_APART_SECONDS // step), float(years))
+
+
+def _storm_peaks(speeds: FloatArray, apart: int) -> FloatArray:
+    """The speeds that are highest for `apart` steps on either side; of equal ones, the first."""
+    peaks = np.flatnonzero((speeds == maximum_filter1d(speeds, 2 * apart + 1)) & (speeds > 0))
+    return speeds[peaks[np.diff(peaks, prepend=-apart - 1) > apart]]
+
+
+def _from_maxima(maxima: FloatArray) -> ExtremeWind:
+    count, spread = len(maxima), float(maxima.std(ddof=1))
+    slope = spread * math.sqrt(6) / math.pi
+    factor = (math.log(RETURN_YEARS) - np.euler_gamma) * math.sqrt(6) / math.pi
+    error = spread * math.sqrt((1 + 1.14 * factor + 1.1 * factor**2) / count)
+    chances = (np.arange(1, count + 1) - 0.44) / (count + 0.12)  # Gringorten's positions
+    speed, periods = float(maxima.mean()) + factor * spread, -1 / np.log1p(-chances)
+    return _result("annual_maxima", speed, error, slope, count, np.sort(maxima)[::-1], periods)
+
+
+def _from_storms(peaks: FloatArray, years: float) -> ExtremeWind | None:
+    count, peaks = round(_STORMS_A_YEAR * years), np.sort(peaks)[::-1]
+    if len(peaks) <= count or peaks[0] == peaks[count]:
+        return None
+    threshold, peaks = float(peaks[count]), peaks[:count]
+    slope, reach = float(peaks.mean()) - threshold, math.log(RETURN_YEARS * count / years)
+    error = slope * math.sqrt((1 + reach**2) / count)
+    periods = years / (np.arange(1, count + 1) - 0.44)
+    return _result("storm_peaks", threshold + slope * reach, error, slope, years, peaks, periods)
+
+
+def _result(
+    method: Literal["annual_maxima", "storm_peaks"],
+    speed_ms: float,
+    error_ms: float,
+    slope_ms: float,
+    years: float,
+    peaks_ms: FloatArray,
+    return_years: FloatArray,
+) -> ExtremeWind:
+    return ExtremeWind(
+        speed_ms=speed_ms,
+        standard_error_ms=error_ms,
+        low_ms=speed_ms - _BAND_90 * error_ms,
+        high_ms=speed_ms + _BAND_90 * error_ms,
+        method=method,
+        years=float(years),
+        slope_ms=slope_ms,
+        peaks_ms=peaks_ms,
+        return_years=return_years,
+    )
