@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import asynccontextmanager
 from tempfile import SpooledTemporaryFile
 from typing import IO, Annotated, Any
 
@@ -16,12 +17,21 @@ from windchain_shared.db.store import Store
 from windchain_shared.settings import Settings, variable
 
 _BINARY = {"type": "string", "format": "binary"}
-_FORM = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"]}
-FILE_CONTENT: dict[str, Any] = {
-    "application/octet-stream": {"schema": _BINARY},
-    "multipart/form-data": {"schema": _FORM},
-}
-"""How OpenAPI describes a body that `uploaded_file` reads."""
+COMPANIONS = ("data_model", "exclude")
+"""The files that may come with a wind record, by their fields in a multipart body."""
+
+
+def file_content(*companions: str) -> dict[str, Any]:
+    """How OpenAPI describes a body that is a file, or a form of it and its `companions`."""
+    fields = dict.fromkeys(("file", *companions), _BINARY)
+    form = {"type": "object", "properties": fields, "required": ["file"]}
+    return {
+        "application/octet-stream": {"schema": _BINARY},
+        "multipart/form-data": {"schema": form},
+    }
+
+
+FILE_CONTENT = file_content()
 
 
 async def store_of(request: Request) -> Store:
@@ -54,29 +64,46 @@ def limited(request: Request, limit: str) -> Request:
     return Request(request.scope, receive)
 
 
-async def uploaded_file(request: Request) -> AsyncIterator[IO[bytes]]:
-    """The file that is a request's raw body, or its multipart field `file`. It waits on disk."""
-    request = limited(request, "max_upload_bytes")
+@asynccontextmanager
+async def _files(request: Request, *companions: str) -> AsyncIterator[dict[str, IO[bytes]]]:
+    """A request's raw body as `file`, or its multipart fields by name. They wait on disk."""
+    request, names = limited(request, "max_upload_bytes"), ("file", *companions)
     if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        async with request.form(max_files=1, max_fields=20) as form:
-            if extra := [name for name in form if name != "file"]:
+        async with request.form(max_files=len(names), max_fields=20) as form:
+            if extra := [name for name in form if name not in names]:
                 raise InputError(
-                    f"The form has a field {extra[0][:60]!r}. Send the file as its only field, "
-                    "`file`, and give options in the query string.",
+                    f"The form has a field {extra[0][:60]!r}. Send nothing but files in it, as "
+                    f"{', '.join(f'`{name}`' for name in names)}, and give options in the query "
+                    "string.",
                     "file",
                 )
-            if not isinstance(part := form.get("file"), UploadFile):
-                raise InputError("The form has no file in a field called `file`.", "file")
-            yield part.file
+            files: dict[str, IO[bytes]] = {}
+            for name in dict.fromkeys(("file", *form)):
+                parts = form.getlist(name)
+                if len(parts) != 1 or not isinstance(parts[0], UploadFile):
+                    raise InputError(f"The form needs one file in a field called `{name}`.", name)
+                files[name] = parts[0].file
+            yield files
         return
     with SpooledTemporaryFile(2**20) as file:
         async for chunk in request.stream():
             file.write(chunk)
         file.seek(0)
-        yield file
+        yield {"file": file}
 
 
-TheFile = Annotated[IO[bytes], Depends(uploaded_file)]
+async def _lone_file(request: Request) -> AsyncIterator[IO[bytes]]:
+    async with _files(request) as files:
+        yield files["file"]
+
+
+async def _record_files(request: Request) -> AsyncIterator[dict[str, IO[bytes]]]:
+    async with _files(request, *COMPANIONS) as files:
+        yield files
+
+
+TheFile = Annotated[IO[bytes], Depends(_lone_file)]
+TheRecordFiles = Annotated[dict[str, IO[bytes]], Depends(_record_files)]
 
 
 def parse_json(body: bytes, settings: Settings) -> Any:

@@ -36,11 +36,14 @@ def assess(
         ),
     ],
     column: flags.Column = None,
+    direction: flags.Direction = None,
     where: flags.Where = None,
     unit: flags.Unit = None,
     timezone: flags.Timezone = None,
     dayfirst: flags.Dayfirst = None,
     step: flags.Step = None,
+    data_model: flags.DataModel = None,
+    exclude: flags.Exclude = None,
     height: Annotated[
         float | None, _assumption("M", "Of the measurement. By default, what the file states.")
     ] = None,
@@ -72,8 +75,9 @@ def assess(
     from windchain_cli.local_files import check_readable, site_of, turbine_of
     from windchain_cli.outcomes import hand_over, output_folder, run
 
-    reading: Reading = {"column": column, "where": where, "unit": unit}
+    reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
     reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
+    reading |= {"data_model": data_model, "exclude": exclude}
     check_readable(file)
     given = {
         "kind": "assess",
@@ -121,11 +125,14 @@ def simulate(
     ] = None,
     seed: flags.Seed = None,
     column: flags.Column = None,
+    direction: flags.Direction = None,
     where: flags.Where = None,
     unit: flags.Unit = None,
     timezone: flags.Timezone = None,
     dayfirst: flags.Dayfirst = None,
     step: flags.Step = None,
+    data_model: flags.DataModel = None,
+    exclude: flags.Exclude = None,
     as_json: flags.Json = False,
 ) -> None:
     """Write time-stamped synthetic years that behave like a site's measured wind.
@@ -136,8 +143,9 @@ def simulate(
     from windchain_cli.outcomes import run
     from windchain_client.bars import progress_bar
 
-    reading: Reading = {"column": column, "where": where, "unit": unit}
+    reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
     reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
+    reading |= {"data_model": data_model, "exclude": exclude}
     check_readable(file)
     _check_target(out, file)
     if model not in KINDS:

@@ -35,6 +35,9 @@ RecordFile = Annotated[
 Column = Annotated[
     str | None, _reading("The speed column: its header, or a height such as 100m.", "NAME")
 ]
+Direction = Annotated[
+    str | None, _reading("The vane: its header or height. By default, the nearest.", "COLUMN")
+]
 Where = Annotated[
     list[str] | None, _reading("The rows of one turbine, in a file of several.", "COLUMN=VALUE")
 ]
@@ -44,6 +47,12 @@ Timezone = Annotated[
 ]
 Dayfirst = Annotated[bool | None, _reading("Whether 01/02/2024 is 1 February.")]
 Step = Annotated[str | None, _reading("Average to a coarser step, such as 1h.", "LENGTH")]
+DataModel = Annotated[
+    Path | None, _reading("An IEA Task 43 data model: the columns' heights and booms.", "FILE")
+]
+Exclude = Annotated[
+    Path | None, _reading("Periods to leave out, from brightwind or Windographer.", "FILE")
+]
 Replace = Annotated[
     bool, typer.Option("--replace", help="Overwrite the site's values where the file disagrees.")
 ]

@@ -18,9 +18,9 @@ from windchain_cli.local_files import (
     turbine_of,
 )
 from windchain_client import Client
-from windchain_client.uploads import Reading, opened
+from windchain_client.uploads import COMPANIONS, Reading, opened
 
-_TEXT_FIELDS = ("name", "site", "file", "column", "turbine", "timezone")
+_TEXT_FIELDS = ("name", "site", "file", "column", "direction", "turbine", "timezone", *COMPANIONS)
 _READING_FIELDS = tuple(Reading.__annotations__)
 
 
@@ -82,6 +82,13 @@ def load_files(spec: dict[str, Any], path: Path) -> None:
                 raise InputError(f"{path}: give either a site or the path of one file.", "file")
             part["file"] = file = path.parent / Path(part["file"]).expanduser()
             check_readable(file)
+            for name in COMPANIONS:
+                if part.get(name) is None:
+                    continue
+                if not isinstance(part[name], str):
+                    raise InputError(f"{path}: `{name}` must be the path of one file.", name)
+                part[name] = path.parent / Path(part[name]).expanduser()
+                check_readable(part[name])
 
 
 def upload_files(client: Client, spec: dict[str, Any]) -> str | None:

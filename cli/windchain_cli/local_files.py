@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from windchain import __version__
 from windchain._core.errors import InputError
@@ -14,10 +14,10 @@ from windchain_cli.printing import printable, warn
 from windchain_client import Client, RefusedError
 from windchain_client.bars import progress_bar
 from windchain_client.connection import segment
-from windchain_client.uploads import Reading, opened
+from windchain_client.uploads import Reading, companions, opened
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xls", ".xlsx", ".parquet")
-_FILE_SUFFIXES = (*_TABLES, ".gz", ".zip", ".json", ".yaml", ".yml", ".wtg", ".pow")
+_FILE_SUFFIXES = (*_TABLES, ".gz", ".zip", ".json", ".yaml", ".yml", ".nc", ".wtg", ".pow")
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,9 @@ def site_of(client: Client, file: Path, reading: Reading) -> FileSite:
     So two files never share a site, and one that is given again is not read again.
     """
     options = {name: value for name, value in reading.items() if value not in (None, [])}
+    beside = companions(reading)  # Read once, since they may be pipes.
+    options |= {name: hashlib.sha256(content).hexdigest() for name, content in beside.items()}
+    reading = cast(Reading, reading | beside)
     with progress_bar(f"Reading {printable(file.name)}"), opened(file) as stream:
         content = stream.read()
         digest = hashlib.sha256(content)

@@ -1,5 +1,6 @@
 """`windchain upload` and `windchain sites`."""
 
+from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -27,22 +28,26 @@ def upload(
     height: _Height = None,
     replace: flags.Replace = False,
     column: flags.Column = None,
+    direction: flags.Direction = None,
     where: flags.Where = None,
     unit: flags.Unit = None,
     timezone: flags.Timezone = None,
     dayfirst: flags.Dayfirst = None,
     step: flags.Step = None,
+    data_model: flags.DataModel = None,
+    exclude: flags.Exclude = None,
     as_json: flags.Json = False,
 ) -> None:
     """Add a file to a site's record, making the site if it is new.
 
-    Example: windchain upload north-mast mast.csv --column 80m
+    Example: windchain upload north-mast mast.csv --exclude cleaning.csv
     """
     from windchain_cli.local_files import check_readable
     from windchain_client.bars import progress_bar
 
-    reading: Reading = {"column": column, "where": where, "unit": unit}
+    reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
     reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
+    reading |= {"data_model": data_model, "exclude": exclude}
     check_readable(file)
     with flags.speaking_of_flags(), progress_bar("Uploading"), connected() as client:
         made = client.upload(site, file, replace=replace, **reading)
@@ -77,11 +82,14 @@ def import_all(
     prefix: Annotated[str, typer.Option(help="Put before each turbine's name.")] = "",
     replace: flags.Replace = False,
     column: flags.Column = None,
+    direction: flags.Direction = None,
     where: flags.Where = None,
     unit: flags.Unit = None,
     timezone: flags.Timezone = None,
     dayfirst: flags.Dayfirst = None,
     step: flags.Step = None,
+    data_model: flags.DataModel = None,
+    exclude: flags.Exclude = None,
     as_json: flags.Json = False,
 ) -> None:
     """Add each turbine of a wide or long file to the site that is named after it.
@@ -90,8 +98,9 @@ def import_all(
     """
     from windchain_client.bars import progress_bar
 
-    reading: Reading = {"column": column, "where": where, "unit": unit}
+    reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
     reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
+    reading |= {"data_model": data_model, "exclude": exclude}
     with flags.speaking_of_flags(), progress_bar("Uploading"), connected() as client:
         made = client.upload_sites(file, prefix=prefix, replace=replace, **reading)
     for one in made:
@@ -141,6 +150,10 @@ def _ask(client: "Client", method: str, site: str, body: object = None) -> Any:
 def _tell(made: "Upload") -> None:
     read = f"{counted(made.valid, 'value')} of {made.column} in {made.unit}"
     say(f"{made.site}: read {read}, mean {made.mean_ms:.2f} m/s.")
+    if len(made.channels) > 1:
+        counts = Counter(channel["quantity"] for channel in made.channels)
+        kinds = ", ".join(f"{count} {quantity}" for quantity, count in counts.items())
+        say(f"  Kept {len(made.channels)} channels: {kinds}.")
     first, last, step, coverage, _ = _figures(made.document["record"])
     replaced = f" and replaced {made.replaced:,}" if made.replaced else ""
     say(

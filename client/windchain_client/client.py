@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from windchain_client.connection import Connection, segment
 from windchain_client.job import Job, Status
-from windchain_client.uploads import File, Reading, Upload, as_query, opened, series_file
+from windchain_client.uploads import (
+    File,
+    Reading,
+    Upload,
+    as_query,
+    companions,
+    opened,
+    series_file,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,25 +62,26 @@ class Client:
     ) -> Upload:
         """Add a file (its path or bytes), or a Series of m/s, to a site, which is made if new.
 
-        `reading` takes the options of `windchain.read_series`. Data that contradicts the site's is
+        `reading` takes the options of `windchain.read_dataset`. Data that contradicts the site's is
         refused, unless `replace` is given.
         """
         if not isinstance(data, str | os.PathLike | bytes):
             data, certain = series_file(data)
             reading = certain | reading
         query = as_query(reading) | {"replace": replace}
-        with opened(data) as file:
-            path = f"/v1/sites/{segment(site)}/data"
-            return Upload._of(self._connection.json("POST", path, query=query, file=file))
+        return Upload._of(self._send(f"/v1/sites/{segment(site)}/data", data, query, reading))
 
     def upload_sites(
         self, file: File, *, prefix: str = "", replace: bool = False, **reading: Unpack[Reading]
     ) -> list[Upload]:
         """Add each turbine of a wide or long file to the site that is named after it."""
         query = as_query(reading) | {"prefix": prefix, "replace": replace}
+        return [Upload._of(one) for one in self._send("/v1/sites", file, query, reading)["items"]]
+
+    def _send(self, path: str, file: File, query: dict[str, object], reading: Reading) -> Any:
+        beside = companions(reading)
         with opened(file) as content:
-            page = self._connection.json("POST", "/v1/sites", query=query, file=content)
-        return [Upload._of(document) for document in page["items"]]
+            return self._connection.json("POST", path, query=query, file=content, companions=beside)
 
     def upload_turbine(self, name: str, file: File) -> dict[str, Any]:
         """Store the power curve in a file under a name that jobs can use, and give it back."""

@@ -60,10 +60,14 @@ class Connection:
         *,
         query: Mapping[str, object] | None = None,
         file: IO[bytes] | None = None,
+        companions: Mapping[str, bytes] | None = None,
         headers: Mapping[str, str] | None = None,
         repeatable: bool = True,
     ) -> Any:
-        """The answer to a request. One that is not `repeatable` is never delivered twice."""
+        """The answer to a request. One that is not `repeatable` is never delivered twice.
+
+        A `file` with `companions`, which are further files by name, is sent as a form.
+        """
         content = None if body is None else _encoded(body)
         kind = "application/octet-stream" if file else "application/json"
         sent = {"Content-Type": kind, **(headers or {})}
@@ -71,6 +75,10 @@ class Connection:
         def attempt() -> httpx.Response:
             if file:
                 file.seek(0)
+            if file and companions:
+                files = {name: (name, part) for name, part in companions.items()}
+                form: dict[str, Any] = {"file": ("file", file), **files}
+                return self._http.request(method, path, params=_given(query), files=form)
             return self._http.request(
                 method, path, params=_given(query), content=file or content, headers=sent
             )

@@ -15,17 +15,22 @@ if TYPE_CHECKING:
     import pandas as pd
 
 File: TypeAlias = str | os.PathLike[str] | bytes
+COMPANIONS = ("data_model", "exclude")
+"""The reading options that are files."""
 
 
 class Reading(TypedDict, total=False):
-    """Answers to what a file may leave open; `windchain.read_series` describes each."""
+    """Answers to what a file may leave open; `windchain.read_dataset` describes each."""
 
     column: str | None
+    direction: str | None
     where: str | Sequence[str] | Mapping[str, object] | None
     unit: str | None
     timezone: str | None
     dayfirst: bool | None
     step: str | int | None
+    data_model: File | None
+    exclude: File | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +54,11 @@ class Upload:
     warnings: tuple[str, ...]
     document: dict[str, Any] = field(repr=False, compare=False)
 
+    @property
+    def channels(self) -> list[dict[str, Any]]:
+        """Each channel that was read: `name`, `quantity`, `height_m`, `unit`, `valid`, `mean`."""
+        return list(self.document.get("channels", ()))
+
     @classmethod
     def _of(cls, document: dict[str, Any]) -> Self:
         values: dict[str, Any] = document | {"document": document}
@@ -58,15 +68,25 @@ class Upload:
 
 
 def as_query(reading: Reading) -> dict[str, object]:
-    """The options as the service takes them."""
-    query: dict[str, object] = dict(reading)
+    """The options as the service takes them, but for those that are files."""
+    query = {name: value for name, value in reading.items() if name not in COMPANIONS}
     if isinstance(where := reading.get("where"), Mapping):
         query["where"] = [f"{column}={value}" for column, value in where.items()]
     return query
 
 
+def companions(reading: Mapping[str, Any]) -> dict[str, bytes]:
+    """The content of the options that are files."""
+    contents = {}
+    for name in COMPANIONS:
+        if (source := reading.get(name)) is not None:
+            with opened(source, name) as file:
+                contents[name] = file.read()
+    return contents
+
+
 @contextmanager
-def opened(source: File) -> Iterator[IO[bytes]]:
+def opened(source: File, field: str = "file") -> Iterator[IO[bytes]]:
     """A file that can be read again from its start. Errors about its content gain its name."""
     if isinstance(source, bytes):
         yield io.BytesIO(source)
@@ -74,7 +94,7 @@ def opened(source: File) -> Iterator[IO[bytes]]:
     try:
         file = Path(source).expanduser().open("rb")
     except OSError as error:
-        raise InputError(f"Cannot read {source}: {error.strerror}.", "file") from None
+        raise InputError(f"Cannot read {source}: {error.strerror}.", field) from None
     with file:
         try:
             yield file if file.seekable() else io.BytesIO(file.read())

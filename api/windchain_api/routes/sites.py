@@ -1,13 +1,13 @@
 """Sites and their data."""
 
-from typing import Annotated
+from typing import IO, Annotated
 
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 from windchain.io.options import ReadOptions
-from windchain_api.bodies import FILE_CONTENT, JsonRoute, TheFile, TheStore
+from windchain_api.bodies import COMPANIONS, JsonRoute, TheRecordFiles, TheStore, file_content
 from windchain_api.queries import Options
 from windchain_shared.documents import Page
 from windchain_shared.resources import sites, uploads
@@ -17,13 +17,19 @@ from windchain_shared.schemas import as_document
 router = APIRouter(prefix="/v1/sites", tags=["sites"], route_class=JsonRoute)
 
 Uploaded = Annotated[uploads.Upload, *as_document(uploads.Upload)]
-_TAKES_A_FILE = {"requestBody": {"required": True, "content": FILE_CONTENT}}
+_TAKES_A_FILE = {"requestBody": {"required": True, "content": file_content(*COMPANIONS)}}
 
 
 class UploadOptions(Options):
     """Answers to what a file may leave open."""
 
-    column: str | None = Field(default=None, description="A header, or a height such as `100m`.")
+    column: str | None = Field(
+        default=None,
+        description="A header, or a height such as `100m`. Without it, a mast is taken whole.",
+    )
+    direction: str | None = Field(
+        default=None, description="The vane: a header or a height. By default, the nearest."
+    )
     where: list[str] = Field(default=[], description="`COLUMN=VALUE`: keep only those rows.")
     unit: str | None = Field(default=None, description="Such as `km/h` or `knots`.")
     timezone: str | None = Field(default=None, description="Of stamps that state no offset.")
@@ -31,10 +37,11 @@ class UploadOptions(Options):
     step: str | None = Field(default=None, description="Average to this step, such as `1h`.")
     replace: bool = Field(default=False, description="Overwrite what the file disagrees with.")
 
-    def to_read_options(self) -> ReadOptions:
-        """The library's options."""
+    def to_read_options(self, files: dict[str, IO[bytes]]) -> ReadOptions:
+        """The library's options, with those of `files` that come beside the record."""
         given = self.model_dump(exclude={"replace", "prefix"})
         given["where"] = self.where or None
+        given |= {name: files[name].read() for name in COMPANIONS if name in files}
         return ReadOptions(**given)
 
 
@@ -52,10 +59,19 @@ def list_sites(store: TheStore) -> Page[Site]:
 
 @router.post("", status_code=201, openapi_extra=_TAKES_A_FILE)
 async def upload_sites(
-    request: Request, store: TheStore, options: Annotated[ManySitesOptions, Query()], file: TheFile
+    request: Request,
+    store: TheStore,
+    options: Annotated[ManySitesOptions, Query()],
+    files: TheRecordFiles,
 ) -> Page[Uploaded]:
     """Add each turbine of a wide or long file to the site named after it: all of them, or none."""
-    arguments = (store, file, options.to_read_options(), options.replace, options.prefix)
+    arguments = (
+        store,
+        files["file"],
+        options.to_read_options(files),
+        options.replace,
+        options.prefix,
+    )
     made = await to_thread.run_sync(uploads.add_sites, *arguments, limiter=request.app.state.heavy)
     return Page[Uploaded](items=made)
 
@@ -84,10 +100,14 @@ async def upload_data(
     store: TheStore,
     site: str,
     options: Annotated[UploadOptions, Query()],
-    file: TheFile,
+    files: TheRecordFiles,
 ) -> Uploaded:
-    """Add a file to a site's record, making the site if it is new. A change is a new version."""
-    arguments = (store, site, file, options.to_read_options(), options.replace)
+    """Add a file to a site's record, making the site if it is new. A change is a new version.
+
+    Every channel is kept. A multipart body may also hold `data_model`, an IEA Task 43 data model,
+    and `exclude`, a list of periods to leave out.
+    """
+    arguments = (store, site, files["file"], options.to_read_options(files), options.replace)
     return await to_thread.run_sync(uploads.add_data, *arguments, limiter=request.app.state.heavy)
 
 

@@ -21,7 +21,7 @@ from windchain._core.wording import counted, duration
 from windchain.reports import quantities
 from windchain.reports.markup import prose
 from windchain_api.access import KEY_COOKIE
-from windchain_api.bodies import limited
+from windchain_api.bodies import COMPANIONS, limited
 from windchain_api.problems import status_of
 from windchain_api.web.labels import cron_words, kind_title, subject_of
 
@@ -69,7 +69,7 @@ async def _typed(request: Request) -> FormData:
 
 
 async def _with_file(request: Request) -> AsyncIterator[FormData]:
-    async with limited(request, "max_upload_bytes").form(max_files=1) as form:
+    async with limited(request, "max_upload_bytes").form(max_files=1 + len(COMPANIONS)) as form:
         yield form
 
 

@@ -16,9 +16,10 @@ from windchain._core.errors import InputError
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_HEIGHT_M
 from windchain.io.columns.groups import conditions
 from windchain.io.options import ChoiceError, ReadOptions
-from windchain.io.reading import read_record
+from windchain.io.reading import read_site
 from windchain.io.titles import title_of
-from windchain_api.bodies import TheStore
+from windchain.records.matching import lone_speed
+from windchain_api.bodies import COMPANIONS, TheStore
 from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
 from windchain_shared.db.store import Store
 from windchain_shared.queue import jobs
@@ -26,8 +27,9 @@ from windchain_shared.resources import sites, uploads
 
 router = APIRouter()
 
-_OPTIONS = ("column", "where", "unit", "timezone", "dayfirst", "step")
+_OPTIONS = ("column", "direction", "where", "unit", "timezone", "dayfirst", "step")
 _MOST_CHOICES = 200
+_WHOLE_MAST = "column="
 _RECENT = 6
 
 
@@ -60,7 +62,7 @@ def _upload(request: Request, store: Store, form: FormData) -> Response:
         if not isinstance(file, UploadFile) or not file.filename:
             raise InputError("Choose a file first.", "file")
         known = {site.name: site for site in sites.list_sites(store)}
-        action, options = text_of(form, "action"), _read_options(typed)
+        action, options = text_of(form, "action"), _read_options(typed, form)
         if action == "save-all":
             every = replace(options, **_without_choice(choices))
             prefix = _free_prefix(title_of(PurePosixPath(file.filename)), list(known))
@@ -77,7 +79,7 @@ def _upload(request: Request, store: Store, form: FormData) -> Response:
             shown["saved"] = [made]
         else:
             zone = options.timezone or (known[name].timezone if name in known else None)
-            shown |= _preview(store, file.file, replace(options, timezone=zone))
+            shown |= _preview(store, file.file, replace(options, timezone=zone), choices)
     except InputError as error:
         if isinstance(error, ChoiceError):
             choices += [f"{error.field}={value}" for value in error.candidates[:_MOST_CHOICES]]
@@ -113,11 +115,21 @@ def _upload_page(
     )
 
 
-def _preview(store: Store, file: IO[bytes], options: ReadOptions) -> dict[str, object]:
+def _preview(
+    store: Store, file: IO[bytes], options: ReadOptions, choices: list[str]
+) -> dict[str, object]:
     from windchain_api.web.charts import record_chart  # matplotlib is slow to import
 
-    reading = read_record(file, options, store.settings.read_limits)
-    return {"data": reading.summary, "chart": record_chart(reading.record)}
+    reading = read_site(file, options, store.settings.read_limits)
+    record = reading.dataset.to_record()
+    if lone_speed(reading.dataset) is None:
+        speeds = reading.dataset.measuring("speed")[:_MOST_CHOICES]
+        choices = [*choices, _WHOLE_MAST, *(f"column={speed.name}" for speed in speeds)]
+    return {
+        "data": uploads.site_summary(reading.dataset, record, reading, first=True),
+        "chart": record_chart(record),
+        "choices": list(dict.fromkeys(choices)),
+    }
 
 
 def _take_choice(typed: dict[str, str], choice: str) -> None:
@@ -129,9 +141,12 @@ def _take_choice(typed: dict[str, str], choice: str) -> None:
         typed[field] = value
 
 
-def _read_options(typed: dict[str, str]) -> ReadOptions:
+def _read_options(typed: dict[str, str], form: FormData) -> ReadOptions:
     given: dict[str, Any] = {name: typed[name] or None for name in _OPTIONS}
     given["dayfirst"] = {"true": True, "false": False}.get(typed["dayfirst"].lower())
+    for name in COMPANIONS:
+        if isinstance(part := form.get(name), UploadFile) and part.filename:
+            given[name] = part.file.read()
     return ReadOptions(**given)
 
 

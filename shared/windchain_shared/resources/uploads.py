@@ -123,7 +123,7 @@ def _draft(store: Store, name: str, reading: Reading, overwrite: bool) -> _Draft
     if not merged.changed:
         return _Draft(base, upload)
     record = merged.dataset.to_record()
-    whole = _summary(merged.dataset, record, reading, first=old is None)
+    whole = site_summary(merged.dataset, record, reading, first=old is None)
     return _Draft(
         base,
         replace(upload, record=whole),
@@ -133,7 +133,7 @@ def _draft(store: Store, name: str, reading: Reading, overwrite: bool) -> _Draft
     )
 
 
-def _summary(dataset: Dataset, record: Record, reading: Reading, first: bool) -> DataSummary:
+def site_summary(dataset: Dataset, record: Record, reading: Reading, first: bool) -> DataSummary:
     """The summary of a site's data. That of its `first` file also tells how that was read."""
     read = reading.summary
     if first and lone_speed(dataset):

@@ -3,7 +3,6 @@
 import json
 import time
 from dataclasses import dataclass
-from types import SimpleNamespace
 
 import pytest
 from sqlalchemy import func, select
@@ -190,12 +189,12 @@ def test_a_handler_may_fan_out_several_times(store, monkeypatch):
         first = work.fan_out("first", Multiples(1))
         middle = work.once("middle", Number, lambda: computed.append(1) or Number(first + 1))
         total = work.fan_out("second", Multiples(middle.value))
-        return SimpleNamespace(to_dict=lambda: {"total": total})
+        return Number(total)
 
     monkeypatch.setattr(fit_handler, "run", run)
     job = accept(store)
     work(store)
-    assert json.loads(outputs.result_json(store, job))["total"] == 7 + 14 + 21
+    assert json.loads(outputs.result_json(store, job))["value"] == 7 + 14 + 21
     assert len(computed) == 1
 
 

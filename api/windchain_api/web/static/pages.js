@@ -13,6 +13,7 @@ function showAlert(place, text) {
 
 function readOnDrop(form) {
   const file = form.elements.file, reading = byId("reading"), busy = byId("busy");
+  const companions = form.querySelectorAll(".companion");
   let latest;
 
   async function send(body) {
@@ -45,12 +46,14 @@ function readOnDrop(form) {
     const body = new FormData();
     body.set("file", file.files[0]);
     body.set("site", reading.dataset.site);
+    for (const input of companions) if (input.files.length) body.set(input.name, input.files[0]);
     reading.replaceChildren();
     form.classList.add("chosen");
     send(body);
   }
 
   file.addEventListener("change", readAfresh);
+  for (const input of companions) input.addEventListener("change", () => file.files.length && send(new FormData(form)));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     const body = new FormData(form, event.submitter);
@@ -59,7 +62,7 @@ function readOnDrop(form) {
   });
   for (const name of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(name, (event) => {
-      if (!event.dataTransfer.types.includes("Files")) return;
+      if (!event.dataTransfer.types.includes("Files") || event.target.matches?.(".companion")) return;
       event.preventDefault();
       form.classList.toggle("dragging", name === "dragover");
       if (name !== "drop") return;
