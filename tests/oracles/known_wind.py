@@ -1,9 +1,13 @@
 """Made-up wind and a made-up turbine, whose figures can be worked out by hand."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 
 from windchain import PowerCurve
+from windchain.assessment.result import Yield
+from windchain.assessment.uncertainty import MonthlyEnergy
 
 YEAR_HOURS = 8766
 MONTH_HOURS = 24 * np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -31,3 +35,13 @@ def even_draws(first, last, least, most, seed, step="h"):
 def year_mean(values):
     """The mean of a Series over a year of 365.25 days, month by month."""
     return values.groupby(values.index.month).mean() @ MONTH_HOURS / YEAR_HOURS
+
+
+def yield_of(count, p50, parts, below, above):
+    """All that a total needs of a member: 500 kW turbines that lose a fifth, and even months."""
+    mean = np.full(12, p50 / 12)
+    return SimpleNamespace(
+        **vars(Yield.of(1.25 * p50, p50, parts, 500, 400)),
+        count=count,
+        monthly=MonthlyEnergy(mean, mean - below, mean + above),
+    )

@@ -1,11 +1,14 @@
 """Every figure of `windchain.assess`, at a made-up site whose hours are independent draws."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import windchain
 from tests.oracles.known_wind import MONTH_HOURS, RAMP, YEAR_HOURS, even_draws, ramp_kw, year_mean
+from windchain.assessment.changes import assessment_since
 
 HUB = even_draws("2021", "2022", 0, 20.5, seed=1)
 DENSITY_FACTOR, KEPT = 0.9, 0.9 * 0.95
@@ -113,3 +116,12 @@ def test_the_papers_curves(site):
     assert site.reliability.availability == pytest.approx(up, abs=0.01)
     assert site.reliability.reliability[3] == pytest.approx(up**3, abs=0.02)
     assert site.energy.mean_kwh[-1] == pytest.approx(24 * POWER.mean(), rel=0.01)
+
+
+def test_the_changes_since_an_earlier_assessment(site):
+    halved = replace(site.annual_energy_kwh, p50=KEPT * GROSS / 2)
+    earlier = replace(site, annual_energy_kwh=halved, data=replace(site.data, valid=8000))
+    changes = assessment_since(site, earlier).changes
+    assert (changes.added_values, changes.inputs) == (760, ())
+    relative = {figure.quantity: figure.relative for figure in changes.figures if figure.relative}
+    assert relative == pytest.approx({"annual_energy_kwh.p50": 1})

@@ -1,13 +1,14 @@
 """The band's percentiles, and where the blocks come from."""
 
 from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import windchain
 from tests.oracles.known_wind import calendar, even_draws
-from windchain.measures.bootstrap import confidence_band, resampled
+from windchain.measures.bootstrap import confidence_band, default_refits, resampled
 from windchain.measures.question import Question
 from windchain.records.record import Record
 
@@ -56,3 +57,8 @@ def test_seasonal_blocks_come_from_within_45_days_of_the_same_date_in_any_year()
     assert (days.min(), days.max()) == pytest.approx((-44.6, 44.6), abs=0.41)
     assert np.mean(years == 0) == pytest.approx(1 / 4, abs=0.05)
     assert np.mean(np.abs(from_the_same_date(False)[0]) > 45) == pytest.approx(3 / 4, abs=0.05)
+
+
+def test_by_default_a_chain_is_refitted_200_times_and_a_multiscale_model_40():
+    models = [SimpleNamespace(moves_between_speeds=moves) for moves in (False, True)]
+    assert [default_refits(SimpleNamespace(model=model)) for model in models] == [200, 40]

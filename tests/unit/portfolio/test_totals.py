@@ -1,33 +1,21 @@
 """Two members added up by hand."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from scipy import stats
 
-from windchain.assessment.result import Yield
-from windchain.assessment.uncertainty import MonthlyEnergy, Uncertainty
+from tests.oracles.known_wind import yield_of
+from windchain.assessment.uncertainty import Uncertainty
 from windchain.portfolio.totals import add_up
 
 Z90 = stats.norm.ppf(0.9)
 
-
-def member(count, p50, parts, below, above):
-    mean = np.full(12, p50 / 12)
-    return SimpleNamespace(
-        **vars(Yield.of(1.25 * p50, p50, parts, 500, 400)),
-        count=count,
-        monthly=MonthlyEnergy(mean, mean - below, mean + above),
-    )
-
-
 # Three quarters of the energy, and a quarter.
 MEMBERS = (
-    member(
+    yield_of(
         3, 1e6, Uncertainty.of(0.03, 0.04, 0.02, 0.08, {"shear": 0.04, "icing": 0.02}), 1e3, 2e3
     ),
-    member(2, 5e5, Uncertainty.of(0.12, 0.05, 0.1, 0.04, {"shear": 0.08}), 2e3, 4e3),
+    yield_of(2, 5e5, Uncertainty.of(0.12, 0.05, 0.1, 0.04, {"shear": 0.08}), 2e3, 4e3),
 )
 
 
