@@ -16,14 +16,12 @@ from windchain.portfolio.result import (
     Bound,
     Bounds,
     Dependence,
-    LowOutput,
     MemberAssessment,
     Output,
     Study,
 )
 from windchain.portfolio.totals import add_up
-from windchain.records.seasons import HOURS_PER_YEAR
-from windchain.stats.spells import SpellTally, describe_spells
+from windchain.stats.spells import describe_low_output
 
 _CORRELATION_TOLERANCE = 0.05
 _SPREAD_TOLERANCE = 0.07
@@ -64,7 +62,9 @@ def conclude(plan: JointPlan, tally: Tally, outcomes: Sequence[Outcome]) -> Stud
             annual_correlation=annual,
         ),
         output=output,
-        low_output=_low_output(plan, tally),
+        low_output=describe_low_output(
+            tally.low, measured.total_kw, plan.threshold_kw, farm.model.step_seconds
+        ),
         bounds=bounds,
         step_seconds=farm.model.step_seconds,
         simulated_years=len(tally.low.longest),
@@ -91,18 +91,6 @@ def _output(plan: JointPlan, tally: Tally) -> Output:
         levels_kw=plan.levels_kw,
         chance_under=tally.under / tally.low.steps,
         measured_chance_under=np.searchsorted(totals, plan.levels_kw) / (len(totals) or math.nan),
-    )
-
-
-def _low_output(plan: JointPlan, tally: Tally) -> LowOutput:
-    step, totals = plan.farm.model.step_seconds, plan.farm.measured.total_kw
-    measured = SpellTally.measured(totals, plan.threshold_kw, step)
-    return LowOutput(
-        threshold_kw=plan.threshold_kw,
-        chance=tally.low.share,
-        measured_chance=measured.share,
-        hours_per_year=tally.low.share * HOURS_PER_YEAR,
-        spells=describe_spells(tally.low, measured, step),
     )
 
 

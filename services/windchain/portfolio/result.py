@@ -5,14 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from windchain._core.arrays import FloatArray, FloatTable
-from windchain._core.errors import WindchainError
+from windchain._core.kept import kept_beside
 from windchain._core.results import Result
 from windchain.assessment.result import Assessment, Changes, Yield
 from windchain.assessment.uncertainty import MonthlyEnergy
-from windchain.stats.spells import Spells
-
-KEPT_ATTRIBUTE = "_trajectories"
-"""Kept trajectories are no field of a `Study`, because its fields are its JSON."""
+from windchain.stats.spells import LowOutput
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -60,17 +57,6 @@ class Output:
     levels_kw: FloatArray
     chance_under: FloatArray
     measured_chance_under: FloatArray
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class LowOutput:
-    """How often the total's net power is under `threshold_kw`, and for how long."""
-
-    threshold_kw: float
-    chance: float
-    measured_chance: float
-    hours_per_year: float
-    spells: Spells
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -125,13 +111,7 @@ class Study(Result):
     @property
     def trajectories(self) -> pd.DataFrame:
         """The joint speeds that `study` kept: `timestamp`, `trajectory`, and a column a member."""
-        if KEPT_ATTRIBUTE not in vars(self):
-            raise WindchainError(
-                "This study holds no trajectories. Call study with keep=1 or more; a job's are "
-                "downloaded from the service."
-            )
-        kept: pd.DataFrame = vars(self)[KEPT_ATTRIBUTE]
-        return kept
+        return kept_beside(self, "study")
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each member with all its turbines, and one for the total."""

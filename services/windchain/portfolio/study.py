@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from windchain._core.durations import to_steps
-from windchain._core.errors import InputError, LimitError, whole_number
+from windchain._core.errors import InputError, whole_number
+from windchain._core.kept import DEFAULT_STEPS, check_kept_values, keep_beside, kept_steps
 from windchain._core.plans import run_plan
 from windchain._core.progress import checkpoint, stage
 from windchain._core.ranges import number_within
@@ -16,12 +17,8 @@ from windchain.portfolio.changes import study_since
 from windchain.portfolio.joint_fit import fit_farm
 from windchain.portfolio.joint_years import JointPlan
 from windchain.portfolio.members import Member, MembersPlan, as_members
-from windchain.portfolio.result import KEPT_ATTRIBUTE, Study
-
-DEFAULT_STEPS = "1y"
-MOST_THRESHOLD_KW = 1e10
-_MOST_STEPS, _MOST_YEARS = 6_000_000, 1000
-_MOST_KEPT_VALUES = 500_000_000
+from windchain.portfolio.result import Study
+from windchain.stats.spells import MOST_THRESHOLD_KW
 
 
 def study(
@@ -53,14 +50,7 @@ def study(
         outcomes = run_plan(MembersPlan(checked, seed))
     with stage(0.7, 0.8):
         farm = fit_farm(checked, outcomes)
-    if (
-        values := keep * kept_steps(steps, farm.model.step_seconds) * len(farm.names)
-    ) > _MOST_KEPT_VALUES:
-        raise LimitError(
-            f"keep and steps ask for {values:,} speeds, and {_MOST_KEPT_VALUES:,} can be kept. "
-            "Keep fewer or shorter trajectories.",
-            "keep",
-        )
+    check_kept_values(keep * kept_steps(steps, farm.model.step_seconds) * len(farm.names))
     plan = JointPlan.of(farm, threshold_kw, seed)
     with stage(0.8, 0.95):
         result = conclude(plan, run_plan(plan), outcomes)
@@ -68,22 +58,8 @@ def study(
         result = study_since(result, previous)
     if keep:
         with stage(0.95, 1):
-            rows = list(kept_rows(plan, keep, steps))
-        vars(result)[KEPT_ATTRIBUTE] = pd.concat(rows, ignore_index=True)
+            keep_beside(result, kept_rows(plan, keep, steps))
     return result
-
-
-def kept_steps(steps: int | str, step_seconds: int) -> int:
-    """How many steps each kept trajectory has."""
-    year = 365 * 86_400 // step_seconds
-    length = year if steps == DEFAULT_STEPS else to_steps(steps, step_seconds, "steps")
-    if length > (most := min(_MOST_STEPS, _MOST_YEARS * year)):
-        raise LimitError(
-            f"A kept trajectory may have {most:,} steps, not {length:,}. Keep more and shorter "
-            "ones.",
-            "steps",
-        )
-    return length
 
 
 def kept_rows(plan: JointPlan, keep: int, steps: int | str) -> Iterator[pd.DataFrame]:

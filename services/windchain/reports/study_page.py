@@ -11,6 +11,7 @@ from windchain.reports.yield_sections import (
     changes_section,
     exceedance_chart,
     height_caveat,
+    low_output_text,
     p_values_table,
     rating,
     spells_chart,
@@ -186,19 +187,9 @@ def _losses_table(result: Study) -> Table | None:
 
 def _low_output(result: Study) -> Section:
     low, spells = result.low_output, result.low_output.spells
-    text = (
-        f"Total output is under {rating(low.threshold_kw)} for {fixed(low.hours_per_year)} hours a "
-        f"year ({percent(low.chance)})."
-    )
-    if 0 < low.chance < 1:
-        text += (
-            f" Such a spell lasts {hours(spells.mean_hours)} on average. Expect a year's longest "
-            f"to be {hours(spells.longest_hours)}, and {hours(spells.longest_1_in_10_hours)} or "
-            "more one year in ten."
-        )
     caption = f"Unbroken spells with the total under {rating(low.threshold_kw)}."
     charts = study_charts.output_chart(result), spells_chart(spells, "Low spells", caption)
-    return Section("When output is low", [text, *charts])
+    return Section("When output is low", [low_output_text(low), *charts])
 
 
 def _dependence(result: Study) -> Section:

@@ -20,8 +20,8 @@ from windchain.reports.drawing import (
     legend,
 )
 from windchain.reports.page import Chart, Fact, Points, Section, Table
-from windchain.reports.quantities import Unit, date, fixed, percent
-from windchain.stats.spells import Spells
+from windchain.reports.quantities import Unit, date, fixed, hours, percent
+from windchain.stats.spells import LowOutput, Spells
 from windchain.turbines.height import Correction
 
 _CHANGED = {
@@ -189,6 +189,22 @@ def changes_section(changes: Changes | None, p50_kwh: float) -> Section:
             Points("Warnings gone", changes.cleared_warnings) if changes.cleared_warnings else None,
         ],
     )
+
+
+def low_output_text(low: LowOutput) -> str:
+    """How often the output is low, and for how long."""
+    spells = low.spells
+    text = (
+        f"Total output is under {rating(low.threshold_kw)} for {fixed(low.hours_per_year)} hours a "
+        f"year ({percent(low.chance)})."
+    )
+    if 0 < low.chance < 1:
+        text += (
+            f" Such a spell lasts {hours(spells.mean_hours)} on average. Expect a year's longest "
+            f"to be {hours(spells.longest_hours)}, and {hours(spells.longest_1_in_10_hours)} or "
+            "more one year in ten."
+        )
+    return text
 
 
 def spells_chart(spells: Spells, title: str, caption: str) -> Chart | None:

@@ -12,6 +12,7 @@ from windchain.records.seasons import HOURS_PER_YEAR
 
 _LENGTHS_HOURS = np.array([1.0, 2, 3, 4, 6, 8, 12, 18, 24, 36, 48, 72, 96, 120, 168, 240])
 _BRIDGED_SECONDS = 3600
+MOST_THRESHOLD_KW = 1e10
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,6 +31,17 @@ class Spells:
     at_least_hours: FloatArray
     per_year: FloatArray
     measured_per_year: FloatArray
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LowOutput:
+    """How often the total's net power is under `threshold_kw`, and for how long."""
+
+    threshold_kw: float
+    chance: float
+    measured_chance: float
+    hours_per_year: float
+    spells: Spells
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,4 +108,18 @@ def describe_spells(simulated: SpellTally, measured: SpellTally, step_seconds: i
         at_least_hours=lengths,
         per_year=simulated.per_year(lengths, step_seconds),
         measured_per_year=measured.per_year(lengths, step_seconds),
+    )
+
+
+def describe_low_output(
+    simulated: SpellTally, measured_kw: FloatArray, threshold_kw: float, step_seconds: int
+) -> LowOutput:
+    """Simulated spells under a threshold, beside those of the power in the measured wind."""
+    measured = SpellTally.measured(measured_kw, threshold_kw, step_seconds)
+    return LowOutput(
+        threshold_kw=threshold_kw,
+        chance=simulated.share,
+        measured_chance=measured.share,
+        hours_per_year=simulated.share * HOURS_PER_YEAR,
+        spells=describe_spells(simulated, measured, step_seconds),
     )

@@ -85,7 +85,7 @@ class Fleet:
         self, conversions: Sequence[Conversion], model: WakeModel, turbulence_intensity: float
     ) -> WakeProblem:
         """What PyWake is asked about."""
-        factors = np.array([one.correction.height_factor for one in conversions])
+        factors = np.array([one.hub_factor for one in conversions])
         return WakeProblem(
             model=model,
             turbulence_intensity=(
@@ -94,7 +94,7 @@ class Fleet:
             places_m=self.layout.places_m - self.layout.places_m.mean(axis=0),
             hub_heights_m=np.array([_hub_m(one) for one in conversions])[self.types],
             diameters_m=self.diameters_m,
-            speedups=(factors / factors.max())[self.types],
+            speedups=(factors / factors.max()).round(4)[self.types],
             types=self.types,
             # Rounded, so that a month more of a mast's data does not need another table.
             thrusts=tuple(

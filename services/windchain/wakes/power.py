@@ -44,7 +44,7 @@ class FarmPower:
         if speeds.ndim != 1 or speeds.shape != directions.shape:
             raise ValueError("There must be one direction for each speed.")
         length, curves = max(_BLOCK_CELLS // len(self.types), 1), self._curves_kw
-        grid = self.table.speeds_ms / max(c.correction.height_factor for c in self.conversions)
+        grid = self.table.speeds_ms / max(c.hub_factor for c in self.conversions)
         offsets = (self.types * curves.shape[1]).astype(np.uint32)
         waiting = list(self._waiting_to_restart(speeds))
         for begin in range(0, len(speeds), length):

@@ -6,16 +6,13 @@ from typing import Literal
 import pandas as pd
 
 from windchain._core.arrays import FloatArray
-from windchain._core.errors import WindchainError
+from windchain._core.kept import kept_beside
 from windchain.assessment.result import Changes, Yield
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Variation
 from windchain.records.summary import DataSummary
 from windchain.stats.ramps import Ramp
 from windchain.stats.spells import LowOutput
 from windchain.turbines.height import Correction
-
-KEPT_ATTRIBUTE = "_trajectories"
-"""Kept trajectories are no field of a result, because its fields are its JSON."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -204,13 +201,7 @@ class FarmResult(Yield):
         The columns are `timestamp`, `trajectory` if there are several, `speed_ms` at the commonest
         hub, `direction_deg`, and the farm's net `power_kw`.
         """
-        if KEPT_ATTRIBUTE not in vars(self):
-            raise WindchainError(
-                "This result holds no trajectories. Call farm with keep=1 or more; a job's are "
-                "downloaded from the service."
-            )
-        kept: pd.DataFrame = vars(self)[KEPT_ATTRIBUTE]
-        return kept
+        return kept_beside(self, "farm")
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each turbine."""

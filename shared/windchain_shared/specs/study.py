@@ -5,9 +5,10 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from windchain._core.errors import InputError
+from windchain._core.kept import DEFAULT_STEPS, kept_steps
 from windchain.assessment.assess import COARSEST_STEP_SECONDS, assessed_step
 from windchain.portfolio.members import MOST_COUNT, check_names
-from windchain.portfolio.study import DEFAULT_STEPS, MOST_THRESHOLD_KW, kept_steps
+from windchain.stats.spells import MOST_THRESHOLD_KW
 from windchain_shared.documents import Name
 from windchain_shared.specs.assess import SiteAssumptions
 from windchain_shared.specs.fields import Length, Seed, Turbine

@@ -3,7 +3,7 @@
 import pytest
 
 from windchain._core.errors import LimitError
-from windchain.portfolio.study import kept_steps
+from windchain._core.kept import kept_steps
 
 
 def test_a_year_by_default_is_365_days():
