@@ -1,6 +1,6 @@
 """A table's sensors, read and put on one grid as the channels of a dataset."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -41,11 +41,21 @@ class Measured:
         return np.where(np.any(list(self.excluded.values()), axis=0), np.nan, self.values)
 
 
+@dataclass(frozen=True)
+class TrackCells:
+    """The cells of one series, oldest first, and the rows of a sensor that a list leaves out."""
+
+    table: Table
+    cells: Cells
+    stamps: pd.DatetimeIndex
+    listed: Callable[[Sensor], dict[str, BoolArray]]
+
+
 def measure(
-    table: Table, cells: Cells, sensor: Sensor, unit: Unit | None, wind: Measured | None, log: Log
+    track: TrackCells, sensor: Sensor, unit: Unit | None, wind: Measured | None, log: Log
 ) -> Measured:
     """One sensor's rows. `wind` is the speed by which a vane's calms are told."""
-    column = sensor.column
+    table, cells, column = track.table, track.cells, sensor.column
     if sensor.quantity == "speed":
         values, found = read_speeds(table, cells, column, unit, log)
         name = found.name
@@ -63,13 +73,15 @@ def measure(
             values, name = read_directions(text, column, speeds, log)
         else:
             values, name = read_air(numbers(text)[0], column, sensor.quantity, log)
-    excluded = {}
+    known = ~np.isnan(values)
+    excluded = {cause: rows & known for cause, rows in track.listed(sensor).items()}
+    excluded = {cause: rows for cause, rows in excluded.items() if rows.any()}
     for at in column.flags:
         flag = clipped(table.names[at])
-        rows = flagged_rows(cells.columns[at], flag, log) & ~np.isnan(values)
+        rows = flagged_rows(cells.columns[at], flag, log) & known
         if count := int(rows.sum()):
             excluded[f"flagged in {flag}"] = rows
-            log.warnings.append(
+            (log.assumptions if sensor.speed else log.warnings).append(
                 f"Left out {counted(count, 'value')} of {clipped(sensor.name)} that {flag} marks "
                 f"as bad; the first is {cells.quoted(int(rows.argmax()), [at])}."
             )
@@ -162,8 +174,7 @@ def _channel(
 
 
 def measure_others(
-    table: Table,
-    cells: Cells,
+    track: TrackCells,
     sensors: Sequence[Sensor],
     lead: Measured,
     units: tuple[Unit | None, Unit],
@@ -184,7 +195,7 @@ def measure_others(
         if sensor.quantity != "speed" and not column.unit:
             sensor = replace(sensor, column=replace(column, unit=units[1]))
         try:
-            measured = measure(table, cells, sensor, unit, wind, own)
+            measured = measure(track, sensor, unit, wind, own)
         except InputError as error:
             if sensor.name == needed:
                 raise

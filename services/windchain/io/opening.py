@@ -13,6 +13,7 @@ from windchain._core.errors import InputError, LimitError
 from windchain._core.wording import clipped, counted, listed
 from windchain.io.columns.selection import described
 from windchain.io.containers.archives import Part
+from windchain.io.containers.netcdf import NETCDF_START, netcdf_table
 from windchain.io.containers.structured import json_as_text, parquet_table
 from windchain.io.options import ChoiceError, NotARecordError
 from windchain.io.table import Cells, Table, text_table
@@ -48,24 +49,37 @@ def which_part(parts: Sequence[Part], found: str) -> ChoiceError:
     )
 
 
-def wind_table(parts: list[Part], limits: ReadLimits, log: Log) -> Table:
+def wind_table(parts: list[Part], wanted: dict[str, str], limits: ReadLimits, log: Log) -> Table:
     """The table to read. Parts with the same columns are joined, with a column of their names."""
     if len(parts) == 1:
-        return _table(parts[0], limits)
-    limits.check_table(rows=sum(p.content.count(b"\n") for p in parts if p.content[:4] != b"PAR1"))
+        return _table(parts[0], wanted, limits)
+    texts = [
+        p.content for p in parts if p.content[:4] != b"PAR1" and not NETCDF_START.match(p.content)
+    ]
+    limits.check_table(rows=sum(text.count(b"\n") for text in texts))
     found: dict[bool, list[tuple[Part, Table, object]]] = {True: [], False: []}
-    faults = []
+    faults, held = [], 0
     for part in parts:
         try:
-            table = _table(part, limits)
+            table = _table(part, wanted, limits)
             columns = described(table, time_columns(table).values())
         except LimitError:
             raise
         except InputError as error:
+            if error.field == "where":
+                raise
             faults.append(f"{clipped(part.name)}: {error}")
             continue
+        if table.point:  # its values are in memory already
+            limits.check_bytes(held := held + table.point.bytes_read)
         facts = [(column.unit, column.height_m) for column in columns]
-        form = (table.names, facts, stated_zone(table), table.profile.unstamped_year and part.name)
+        form = (
+            table.names,
+            facts,
+            table.point,
+            stated_zone(table),
+            table.profile.unstamped_year and part.name,
+        )
         found[any(column.role == "mean" for column in columns)].append((part, table, form))
     kind, usable = parts[0].kind, found[True] or found[False]
     if not usable:
@@ -91,7 +105,9 @@ def wind_table(parts: list[Part], limits: ReadLimits, log: Log) -> Table:
     )
 
 
-def _table(part: Part, limits: ReadLimits) -> Table:
+def _table(part: Part, wanted: dict[str, str], limits: ReadLimits) -> Table:
+    if NETCDF_START.match(part.content):
+        return netcdf_table(part.content, wanted, limits)
     if part.content.startswith(b"PAR1"):
         return parquet_table(part.content, limits)
     text = decoded(part.content)

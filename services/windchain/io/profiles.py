@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,20 @@ class Profile:
     """Hour 1, minute 30 is 00:30."""
     cell_mark: str | None = None
     """A pattern whose group finds the speed within its cell. A cell without it is missing."""
+    direction_mark: str | None = None
+    """Likewise for the direction, within the same cell."""
+    daily_maximum: bool = False
+    """In a table of days the speed is each day's highest, though it is named as a mean."""
     others: Mapping[str, str] = field(default_factory=dict)
-    """Headers of other channels that do not explain themselves, each in plain words."""
+    """Headers that do not explain themselves, each in plain words."""
 
     def meaning(self, header: str) -> str | None:
         """What `others` says of a header, in any case."""
-        return next((v for k, v in self.others.items() if k.lower() == header.lower()), None)
+        return self._others.get(header.casefold())
+
+    @cached_property
+    def _others(self) -> dict[str, str]:
+        return {header.casefold(): meaning for header, meaning in self.others.items()}
 
 
 def _header(*names: str) -> str:
@@ -68,6 +77,17 @@ _METEOSTAT_ROW = (
     r"\A\d{4}-\d\d-\d\d,\d\d(?:,[-\d.]*){2},\d{0,3}(?:,[\d.]*){2},\d{0,3}(?:,[\d.]*){2},"
     r"(?:(?:9|10)\d\d\.\d)?,\d*,\d*\r?\n"
 )
+_VISUAL_CROSSING = (
+    "sealevelpressure|feelslike(?:max|min)?|precip(?:prob|type|cover)|severerisk|solarenergy|"
+    "tempmax|moonphase|(?-i:cloudcover|uvindex)|"
+    "(?-i:datetime(?=.*\\b(?:windgust|winddir|stations)\\b))"
+)
+_OPEN_METEO = ("date|time", "wind_?speed_(?:100?|80|120|180)m")
+_OPEN_METEO_OTHERS = (
+    "wind_?gusts_10m|temperature_2m|relative_?humidity_2m|dew_?point_2m|apparent_temperature|"
+    "pressure_msl|cloud_?cover|weather_?code|precipitation|shortwave_radiation"
+)
+_NO_MAST = r"(?!.*wind.?speed.(?!(?:100?|80|120|180)m)[0-9])"
 
 PROFILES = (
     Profile("Campbell TOA5", r"\A\W*TOA5"),
@@ -79,7 +99,7 @@ PROFILES = (
         height_mark=r"\A.*time series export.*\n.*\n([0-9]+(?:[.,][0-9]+)?)[;\t ]*(?:\n|\Z)",
     ),
     Profile("Ammonit", r";wind_speed;Avg"),
-    Profile("Davis WeatherLink", _header("Speed", "Dir", "Run", "Chill", "Bar"), unit="?"),
+    Profile("Davis WeatherLink", _header("Speed", "Dir", "Run|Chill", "Bar|THW|THSW"), unit="?"),
     Profile("Windographer", r"by Windographer"),
     Profile("Windcube", r"\A\W*HeaderSize=|Windcube Parameters"),
     Profile(
@@ -122,7 +142,7 @@ PROFILES = (
     ),
     Profile(
         "DWD",
-        _header("STATIONS_ID", "MESS_DATUM", "FF_10"),
+        _header("STATIONS_ID|MESS_DATUM|DD_10", "FF_10"),
         speeds={"FF_10": "m/s"},
         zone="UTC",
         earlier_clock=(2000, 1),
@@ -130,7 +150,7 @@ PROFILES = (
     ),
     Profile(
         "DWD",
-        _header("STATIONS_ID", "MESS_DATUM"),
+        _header("MESS_DATUM"),
         speeds={"F": "m/s", "FF": "m/s", "FM": "m/s", "FK_TER": "Beaufort"},
         others={"D": "direction", "DD": "direction", "PM": "pressure", "P": "", "P0": "pressure"},
         zone="UTC",
@@ -138,7 +158,9 @@ PROFILES = (
     ),
     Profile(
         "KNMI",
-        _header("(?:STN|station_code|F[GH])", "YYYYMMDD|station_code", "F[FGH]"),
+        _header("STN|station_code|F[GH]|HH", "YYYYMMDD|station_code", "F[FGH]")
+        + "|"
+        + _header("F[GH]", "STN|DD|DDVEC|FX|FXX|FHX|FHVEC").removeprefix("(?m)"),
         speeds={"FH": "0.1 m/s", "FF": "0.1 m/s", "FG": "0.1 m/s"},
         others={
             "DDVEC": "direction",
@@ -156,20 +178,25 @@ PROFILES = (
     ),
     Profile(
         "Met Éireann",
-        _header("date", "ind", "wdsp"),
+        _header("wdsp", "wddir|vappr|wetb|clamt|clht|ddhm|maxtp|cbl|ind|msl|rhum|dewpt|rain"),
         speeds={"wdsp": "knots"},
         zone="UTC",
         height_m=10,
     ),
+    Profile("Met Éireann", _header("vappr|wetb|clamt|clht", "wddir|msl|ind|rhum"), unit="?"),
     Profile(
         "ASOS",
         _header("valid", "sknt|sped"),
         speeds={"sknt": "knots", "sped": "mph"},
         height_m=10,
     ),
-    Profile(mark=_header("sknt"), speeds={"sknt": "knots"}),
+    Profile(mark=_header("sknt|sped"), speeds={"sknt": "knots", "sped": "mph"}),
     Profile(
-        "NOAA ISD", _header("YR--MODAHRMN", "SPD"), speeds={"SPD": "mph"}, zone="UTC", height_m=10
+        "NOAA ISD",
+        _header("YR--MODAHRMN|USAF|WBAN", "SPD"),
+        speeds={"SPD": "mph"},
+        zone="UTC",
+        height_m=10,
     ),
     Profile(
         "NOAA ISD-Lite",
@@ -179,11 +206,13 @@ PROFILES = (
         height_m=10,
         headers=_ISD_LITE_HEADERS,
     ),
-    Profile("NOAA GHCN-Daily", _header("STATION", "DATE", "AWND"), speeds={"AWND": "?"}),
+    Profile("NOAA GHCN-Daily", _header("AWND"), speeds={"AWND": "?"}),
     Profile("NOAA CO-OPS", r"\A\W*Date Time, ?Speed, ?Direction, ?Direction, ?Gust", unit="?"),
     Profile(
         "Environment Canada",
-        _header("CLIMATE_IDENTIFIER", "WIND_SPEED"),
+        _header(
+            "CLIMATE_IDENTIFIER|PROVINCE_CODE|HUMIDEX|WEATHER_ENG_DESC|DEW_POINT_TEMP", "WIND_SPEED"
+        ),
         speeds={"WIND_SPEED": "km/h"},
         height_m=10,
     ),
@@ -199,21 +228,38 @@ PROFILES = (
         height_m=10,
         dayfirst=True,
     ),
-    Profile("ECA&D", _header("SOUID", "DATE", "FG"), speeds={"FG": "0.1 m/s"}),
-    Profile("rp5", _header("Ff", "ff10", "ff3"), speeds={"Ff": "m/s"}, height_m=10, dayfirst=True),
+    Profile("ECA&D", _header("SOUID|STAID|Q_FG", "FG"), speeds={"FG": "0.1 m/s"}),
+    Profile(
+        "rp5",
+        _header("Ff", "ff10|ff3", "Po|Pa|DD|ff3"),
+        speeds={"Ff": "m/s"},
+        height_m=10,
+        dayfirst=True,
+    ),
     Profile(
         "NOAA ISD",
-        _header("STATION", "DATE", "SOURCE", "WND"),
+        r"(?s)\bWND\b.*\n[^\n]*\b\d{3},\w,\w,\d{4},\w\b",
         speeds={"WND": "0.1 m/s"},
         zone="UTC",
         height_m=10,
         cell_mark=r"^\d+,\w,\w,(?P<speed>\d{4}),[^2367]$",
+        others={"TMP": "packed record"},
+        direction_mark=r"^(?P<direction>\d+),[^2367],[^CV],",
     ),
     Profile("NOAA LCD", r"\bHourlyWindSpeed\b", speeds={"HourlyWindSpeed": "?"}, height_m=10),
-    Profile("NOAA GSOD", _header("WDSP", "MXSPD"), speeds={"WDSP": "knots"}, height_m=10),
+    Profile("NOAA LCD", r"\bDailyAverageWindSpeed\b", unit="?", height_m=10),
+    Profile(
+        "NOAA GSOD",
+        _header("WDSP", "MXSPD|FRSHTT|VISIB|DEWP|SLP|STP"),
+        speeds={"WDSP": "knots"},
+        height_m=10,
+    ),
+    Profile(mark=_header("wdsp"), speeds={"wdsp": "knots"}),
     Profile(
         "Met Office MIDAS",
-        _header("ob_(?:end_)?time", "(?:mean_)?wind_speed"),
+        _header(
+            "ob_(?:end_)?time|met_domain_name|wind_speed_unit_id|src_id", "(?:mean_)?wind_speed"
+        ),
         speeds={"mean_wind_speed": "knots", "wind_speed": "knots"},
         metric_codes=("wind_speed_unit_id", (0, 1)),
         zone="UTC",
@@ -230,8 +276,9 @@ PROFILES = (
     ),
     Profile(
         "Meteostat",
-        _header("wspd", "wpgt|wspd_source|coco|tsun"),
+        _header("wspd", "wpgt|wspd_source|coco|tsun|dwpt|tavg"),
         speeds={"wspd": "km/h"},
+        others={"pres": "sea level pressure", "tavg": "temperature"},
         height_m=10,
     ),
     Profile(
@@ -242,16 +289,22 @@ PROFILES = (
         height_m=10,
         headers=_METEOSTAT_HEADERS,
     ),
+    Profile("Meteostat", _header("wspd", "temp", "rhum|prcp|pres|snow"), speeds={"wspd": "?"}),
+    Profile("Meteostat", _header("wspd", "prcp", "rhum|pres|snow|tmin"), speeds={"wspd": "?"}),
     Profile(
         "Visual Crossing",
-        _header("windspeed", "winddir", "sealevelpressure"),
-        speeds={"windspeed": "?"},
+        _header("windspeed(?:mean)?", _VISUAL_CROSSING),
+        speeds={"windspeedmean": "?", "windspeed": "?"},
+        daily_maximum=True,
     ),
-    Profile("Open-Meteo", _header("utc_offset_seconds")),
-    # As its Python client saves it, without the units that were asked for.
+    Profile("Dark Sky", _header("windSpeed", "windBearing"), unit="?"),
+    Profile("Weather Underground", _header("windspeedAvg", "winddirAvg|windgustHigh"), unit="?"),
+    Profile("Open-Meteo", _header("utc_offset_seconds"), unit="?"),
+    # As its clients save it, without the units that were asked for.
+    Profile("Open-Meteo", _header(*_OPEN_METEO, _OPEN_METEO_OTHERS) + _NO_MAST, unit="?"),
     Profile(
         "Open-Meteo",
-        _header("date", "wind_speed_100?m", "wind_gusts_10m|temperature_2m"),
+        _header(*_OPEN_METEO, "wind_?direction_10m") + _NO_MAST + r".*\n\W?[-\d]{10}T\d\d:\d\d[^:]",
         unit="?",
     ),
     Profile("PVGIS", r"(?:Radiation database|radiation_db)\W+(?:PVGIS|ERA5)", zone="UTC"),

@@ -8,20 +8,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from windchain._core.arrays import BoolArray
 from windchain._core.durations import to_steps
-from windchain._core.errors import InputError
+from windchain._core.errors import InputError, LimitError
 from windchain._core.wording import clipped, listed
-from windchain.io.channels import Measured, measure, measure_others, on_grid
+from windchain.io.channels import Measured, TrackCells, measure, measure_others, on_grid
 from windchain.io.columns import selection
 from windchain.io.columns.groups import conditions, where_columns
 from windchain.io.columns.row_series import Rows, Track
 from windchain.io.columns.selection import Column
 from windchain.io.columns.sensors import Sensor, at_height, belonging_to, named_vane, sensors_of
 from windchain.io.columns.units import checked_unit
-from windchain.io.containers.archives import Source, parts_of
+from windchain.io.containers.archives import Part, Source, parts_of
+from windchain.io.exclusions import Exclusions
 from windchain.io.opening import chosen_parts, wind_table
 from windchain.io.options import ChoiceError, ReadOptions
-from windchain.io.table import Cells
+from windchain.io.other_files import what_else
+from windchain.io.plausibility import implausible
+from windchain.io.side_files import with_side_files
 from windchain.io.time.time_columns import time_columns
 from windchain.records.dataset import Dataset
 from windchain.records.grid import Log, to_grid
@@ -59,9 +63,26 @@ class Reader:
         self.timezone = checked_zone(str(options.timezone)) if options.timezone else None
         self.step, self.site_step = _step_seconds(options.step), options.site_step_seconds
         self.asked = options.column not in (None, "")
-        self.where = conditions(options.where)
+        parts = parts_of(source, limits)
+        try:
+            self._open(parts, options)
+        except InputError as error:
+            if isinstance(error, LimitError) or not (kind := what_else(parts[0].content)):
+                raise
+            raise InputError(f"The file is no wind record, but {kind}.", "file") from None
+
+    def _open(self, parts: list[Part], options: ReadOptions) -> None:
+        self.where, limits = conditions(options.where), self.limits
         wanted = dict(self.where)
-        self.table = wind_table(chosen_parts(parts_of(source, limits), wanted), limits, self.log)
+        table = wind_table(chosen_parts(parts, wanted), wanted, limits, self.log)
+        if table.point:
+            self.where = {
+                k: v for k, v in self.where.items() if k not in wanted
+            } | table.point.where
+            self.log.warnings += table.point.warnings
+            wanted = {}
+        mounting = with_side_files(table, options, limits, self.log)
+        self.table = mounting.table
         time, by_column = time_columns(self.table), where_columns(self.table, wanted)
         described = selection.described(self.table, {*time.values(), *by_column})
         numeric = [c for c in described if self.table.kinds[c.indices[0]] == "number"]
@@ -70,9 +91,12 @@ class Reader:
         )
         vane = named_vane(self.table, described, options.direction) if options.direction else None
         self.vane = vane.name if vane else None
-        described = [c for c in described if not vane or c.name != vane.name]
-        self.speeds = self._choose(described, options.column)
-        self.sensors = sensors_of(self.table, described if whole else [], self.speeds, vane)
+        own_column = vane and vane.name == vane.column.name and vane.name
+        self.speeds = self._choose([c for c in described if c.name != own_column], options.column)
+        self.sensors = [
+            replace(s, boom_deg=mounting.bearings.get(s.name, s.boom_deg))
+            for s in sensors_of(self.table, described if self.whole else [], self.speeds, vane)
+        ]
         also = [at for sensor in self.sensors for at in sensor.column.needed]
         self.rows = Rows(self.table, time, self.columns, also, by_column, options, self.log)
         self.tracks = self.rows.tracks(limits)
@@ -80,6 +104,9 @@ class Reader:
             roles = [self.rows.described(self.columns[0], track).role for track in self.tracks]
             winds = [t for t, role in zip(self.tracks, roles, strict=True) if role == "mean"]
             self.tracks = winds or self.tracks
+        labels = [value for track in self.tracks for value in track.keys.values()]
+        names = {*self.table.names, *labels, *self.where.values()}
+        self.exclusions = Exclusions(mounting.periods, names, self.log)
 
     def _choose(self, described: list[Column], asked: str | None) -> list[Column]:
         """Set the `columns` that the options leave, and give all the speeds that are to be read."""
@@ -109,22 +136,24 @@ class Reader:
             (column.name, "speed")
         )
         own = self.rows.sensors(sensors, track, bool(levels))
-        self._warn_of_name(own[at].column, log)
-        cells, stamps = self._cells(track, own, log)
+        cells = self._cells(track, own, log)
+        self._warn_of_name(self._judged(own[at].column, cells.stamps), log)
         if (standard := self.table.profile.height_m) and not own[at].column.height_m:
             log.assumptions.append(f"The height was taken as {standard:g} m, the standard one.")
             own = [at_height(sensor, standard) for sensor in own]
         lead = self._lead(cells, own[at], log)
-        grid = to_grid(stamps, lead.kept, self.limits, log, self.step, self.site_step)
+        grid = to_grid(cells.stamps, lead.kept, self.limits, log, self.step, self.site_step)
+        record = replace(Record.on(grid), height_m=own[at].column.height_m)
+        log.warnings += implausible(record)
 
         # Doubts about a channel that the answer does not rest on are no warning.
         aside = Log()
         units = (self.unit, checked_unit(lead.unit))
-        tracks = [(stamps, measure_others(self.table, cells, own, lead, units, self.vane, aside))]
+        tracks = [(cells.stamps, measure_others(cells, own, lead, units, self.vane, aside))]
         for level in levels:
             own = self.rows.sensors(sensors, level, True)
-            cells, stamps = self._cells(level, own, Log())
-            tracks += [(stamps, measure_others(self.table, cells, own, lead, units, None, aside))]
+            cells = self._cells(level, own, Log())
+            tracks += [(cells.stamps, measure_others(cells, own, lead, units, None, aside))]
         log.assumptions += aside.assumptions
         (log.assumptions if self.asked and not self.vane else log.warnings).extend(aside.warnings)
         dataset = on_grid(grid, lead, tracks, bool(self.step), self.limits)
@@ -138,27 +167,50 @@ class Reader:
         warnings = tuple(dict.fromkeys(log.warnings))
         dataset = replace(dataset, speed=speed, direction=self.vane, warnings=warnings)
         where = [*map("=".join, self.where.items()), "" if levels else self.rows.condition(track)]
-        return self._summarized(Record.on(grid, warnings), dataset, lead, where, log)
+        return self._summarized(replace(record, warnings=warnings), dataset, lead, where, log)
 
-    def _cells(
-        self, track: Track, sensors: list[Sensor], log: Log
-    ) -> tuple[Cells, pd.DatetimeIndex]:
-        """A track's cells and their stamps, oldest first."""
+    def _cells(self, track: Track, sensors: list[Sensor], log: Log) -> TrackCells:
         rows = track.rows
         steps = np.diff(self.rows.clock.readings[rows])
         if (steps < 0).sum() > (steps > 0).sum():
             rows = rows[::-1]
             log.assumptions.append("The rows run from newest to oldest.")
         cells = self.rows.cells.take(rows, [at for s in sensors for at in s.column.needed])
-        return cells, self.rows.clock.stamps(rows, self.timezone, log)
+        stamps = self.rows.clock.stamps(rows, self.timezone, log)
+        readings, labels = (
+            self.rows.clock.readings[rows],
+            {*track.keys.values(), *self.where.values()},
+        )
 
-    def _lead(self, cells: Cells, sensor: Sensor, log: Log) -> Measured:
+        def left_out(sensor: Sensor) -> dict[str, BoolArray]:
+            names = {self.table.names[at] for at in sensor.column.indices} | {sensor.speed or ""}
+            return self.exclusions.rows(names | labels, readings, stamps)
+
+        return TrackCells(self.table, cells, stamps, left_out)
+
+    def _judged(self, column: Column, stamps: pd.DatetimeIndex) -> Column:
+        """The column, as a maximum if its source gives that for whole days, under a mean's name."""
+        if not self.table.profile.daily_maximum or "mean" in column.name or len(stamps) < 2:
+            return column
+        if abs(stamps[1:] - stamps[:-1]).median() < pd.Timedelta(hours=23):
+            return column
+        if not self.asked:
+            raise ChoiceError(
+                f"The file has no mean wind speed: in {self.table.profile.name}'s tables of days, "
+                f"{clipped(column.name)} is each day's maximum. Export the hours, or insist on it "
+                "with `column`.",
+                "column",
+                [column.name],
+            )
+        return replace(column, role="statistic")
+
+    def _lead(self, cells: TrackCells, sensor: Sensor, log: Log) -> Measured:
         column = sensor.column
         if column.bare_height:
             log.assumptions.append(
                 f"Took {column.height_m:g} in {clipped(column.name)} for metres."
             )
-        lead = measure(self.table, cells, sensor, self.unit, None, log)
+        lead = measure(cells, sensor, self.unit, None, log)
         missing, lost = (int(np.isnan(values).sum()) for values in (lead.values, lead.kept))
         if lost == len(lead.values):
             cause = "missing" if missing == lost else "missing, flagged or excluded"
@@ -194,7 +246,7 @@ class Reader:
     def _warn_of_name(self, column: Column, log: Log) -> None:
         """Say so if the column's name does not call it a mean wind speed."""
         name = clipped(column.name)
-        if column.role in ("statistic", "other") and not (self.asked or self.where):
+        if column.role in ("statistic", "other") and not (self.asked or self.rows.wanted):
             raise InputError(
                 f"The file has no mean wind speed: its rows describe {name} as something else. "
                 "To read it all the same, name it with `column`.",

@@ -16,6 +16,7 @@ from windchain._core.arrays import BoolArray, IntArray
 from windchain._core.errors import InputError
 from windchain._core.wording import clipped, counted
 from windchain.io.columns.vocabulary import names_a_height, time_part
+from windchain.io.containers.grid_points import Point
 from windchain.io.profiles import Profile, profile_of
 from windchain.io.text.cells import Kind, kind_of, usual_kind
 from windchain.io.text.layout import Layout, find_layout, is_unit_row
@@ -85,6 +86,8 @@ class Table:
     profile: Profile
     preamble: str = ""
     zone: str | None = None
+    point: Point | None = None
+    """Of a file with a grid of places, the one that these columns are of."""
 
     @cached_property
     def kinds(self) -> list[Kind]:

@@ -17,6 +17,7 @@ from windchain.records.steps import (
     infer_phase,
     infer_step,
     near_multiple,
+    one_schedule,
     tolerance,
 )
 from windchain.records.zones import offset_name, zone_of
@@ -176,6 +177,10 @@ class _Placer:
         step = infer_step(intervals[intervals > 0])
         if average_seconds and average_seconds * SECOND != step:
             return self._averaged(speeds, step, average_seconds * SECOND)
+        if not average_seconds and (schedule := one_schedule(self.times, step)):
+            step, rows = schedule
+            self._drop_off_grid(~rows & ~np.isnan(speeds), len(speeds), step, most=1)
+            self.stamps, self.times, speeds = self.stamps[rows], self.times[rows], speeds[rows]
         if step is None:
             usual = np.median(intervals[intervals > 0]) / SECOND
             raise InputError(
@@ -244,8 +249,10 @@ class _Placer:
             )
         return moved
 
-    def _drop_off_grid(self, off_grid: BoolArray, measured: int, step: int) -> None:
-        if (count := int(off_grid.sum())) > max(3, 0.45 * measured):
+    def _drop_off_grid(
+        self, off_grid: BoolArray, measured: int, step: int, most: float = 0.45
+    ) -> None:
+        if (count := int(off_grid.sum())) > max(3, most * measured):
             raise InputError(
                 f"Of {measured:,} values, {count:,} lie off the {duration(step / SECOND)} grid "
                 "that the others follow. Average them with `step`, or, if they are of "

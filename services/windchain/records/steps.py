@@ -73,3 +73,23 @@ def infer_phase(times: IntArray, step: int) -> int:
             if abs(nearest - phase) <= min(tolerance(step), 30 * SECOND):
                 return nearest % step
     return phase
+
+
+def one_schedule(times: IntArray, step: int | None) -> tuple[int, BoolArray] | None:
+    """Where sorted times mix schedules, the step of the finest regular one, and its rows.
+
+    Reports at :20 and :50 beside others at :00 all lie on a ten-minute grid, which none keeps.
+    """
+    minutes = np.unique((times + MINUTE // 2) // MINUTE)
+    hours = np.count_nonzero(np.diff(minutes // 60)) + 1
+    shares = np.bincount(minutes % 60, minlength=60) / hours
+    used, kept = np.count_nonzero(shares > 0.05), shares >= 0.6
+    fills_its_grid = step is not None and HOUR % step == 0 and 3 * used > 2 * (HOUR // step)
+    if hours < 12 or used > 12 or fills_its_grid or (step or 0) >= HOUR:
+        return None
+    for every in (10, 15, 20, 30, 60):
+        if len(phases := np.flatnonzero(kept.reshape(-1, every).all(axis=0))):
+            phase = phases[shares.reshape(-1, every).sum(axis=0)[phases].argmax()]
+            rows = near_multiple(times - phase * MINUTE, every * MINUTE)
+            return None if rows.all() or every * MINUTE == step else (every * MINUTE, rows)
+    return None

@@ -75,10 +75,10 @@ def _unit(values: FloatArray, about: str, name: str, log: Log) -> tuple[str, flo
     if whole and known.max() > 32 and known.min() >= 0:
         log.warnings.append(f"{name} stays within 0 to 36, and was read in tens of degrees.")
         return "10°", 10
-    if not whole and np.abs(known).max() < 6.3 and np.ptp(known) > 5:
+    if not whole and 5 < np.ptp(known) < 6.3 and known.min() > -3.2 and known.max() < 6.3:
         log.warnings.append(f"{name} stays within 2π, and was read in radians.")
         return "rad", 180 / np.pi
-    if known.min() < 0 or (known.min() <= 1 and whole and known.max() <= 16):
+    if whole and 0 <= known.min() <= 1 and known.max() <= 16:
         raise InputError(
             f"{name} stays within {known.min():g} to {known.max():g}, so it is no direction in "
             "degrees from north. Convert it to that.",

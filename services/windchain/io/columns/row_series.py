@@ -13,7 +13,7 @@ from windchain._core.wording import clipped, counted, listed
 from windchain.io.columns import groups
 from windchain.io.columns.selection import Column
 from windchain.io.columns.sensors import Sensor
-from windchain.io.columns.units import units_in
+from windchain.io.columns.units import METRES_PER_SECOND, units_in
 from windchain.io.columns.vocabulary import (
     height_in,
     names_a_group,
@@ -21,6 +21,7 @@ from windchain.io.columns.vocabulary import (
     names_a_place,
     names_a_unit,
     role_of,
+    words,
 )
 from windchain.io.options import ReadOptions
 from windchain.io.table import Cells, Table
@@ -52,7 +53,7 @@ class Rows:
         options: ReadOptions,
         log: Log,
     ) -> None:
-        self.table, self.wanted = table, wanted
+        self.table, self.wanted, self._log = table, wanted, log
         self._speeds = [at for column in columns for at in column.indices]
         free = [at for at in range(len(table.names)) if at not in {*self._speeds, *time.values()}]
         self._labels = [at for at in free if names_a_group(table.names[at])]
@@ -70,6 +71,7 @@ class Rows:
         clock = read_clock(table, cells, time, options, log)
         stamped = ~np.isnan(clock.readings)
         if not stamped.all():
+            _refuse_other_units(cells.only(~stamped), columns)
             self._report_unstamped(cells, stamped, list(time.values()), log)
             offsets = None if clock.offsets is None else clock.offsets[stamped]
             clock = replace(clock, readings=clock.readings[stamped], offsets=offsets)
@@ -121,7 +123,7 @@ class Rows:
             if self.table.kinds[at] != "text" and not names_a_place(self.table.names[at]):
                 continue
             finer = groups.combined(codes, groups.codes_of(self.cells.columns[at]))
-            if codes.max() < finer.max() < len(codes) / 2:
+            if codes.max() < finer.max() < len(codes) / 2 and self._parts(at, codes, finer):
                 keys, codes = [*keys, at], finer
         instants = self.clock.instants()
         steps = np.diff(instants)
@@ -130,6 +132,29 @@ class Rows:
                 keys.append(at)
                 codes = groups.combined(codes, groups.codes_of(self.cells.columns[at]))
         return keys, codes
+
+    def _parts(self, at: int, codes: IntArray, finer: IntArray) -> bool:
+        """Whether a label tells series apart, or only notes where each row of one came from."""
+        instants = self.clock.instants()
+        order = np.lexsort((instants, codes))
+        steps = np.diff(instants[order])
+        if not names_a_place(self.table.names[at]) or not len(steps):
+            return True
+        usual = np.median(steps)
+        if usual <= 0 or np.mean(steps == 0) > 0.02 or np.mean(steps == usual) < 0.8:
+            return True
+        if words(self.table.names[at]).endswith("s"):  # a list, such as of stations
+            return False
+        labels, turn = finer[order], int(finer.max()) + 1
+        changes = np.count_nonzero(np.diff(labels))
+        in_turns = np.mean(labels[turn:] == labels[:-turn]) > 0.9 and changes > len(labels) / 2
+        if in_turns or changes < 3 * turn:
+            return True
+        self._log.warnings.append(
+            f"{clipped(self.table.names[at])} changes {changes:,} times, but no stamp repeats, so "
+            "the rows were read as one series. To keep one of them, choose it with `where`."
+        )
+        return False
 
     def _unnamed_keys(self, instants: FloatArray, codes: IntArray) -> list[int]:
         values = numbers(self.cells.columns[self._speeds[0]])[0]
@@ -211,3 +236,18 @@ class Rows:
     def condition(self, track: Track) -> str:
         """The where option that chooses a track."""
         return "&".join(f"{self.table.names[at]}={value}" for at, value in track.keys.items())
+
+
+def _refuse_other_units(unstamped: Cells, columns: list[Column]) -> None:
+    """Where files were joined end to end, a repeated header may state another unit."""
+    for column in columns:
+        cells = unstamped.columns[column.indices[0]]
+        for cell in pc.unique(cells)[:200].to_pylist():
+            units, first = units_in(cell), column.unit or METRES_PER_SECOND
+            if units and first not in units and not cell[0].isdigit():
+                raise InputError(
+                    f"The file changes the unit of {clipped(column.name)} from {first.name} to "
+                    f"{units[0].name} on {unstamped.place(pc.index(cells, cell).as_py())}. Split "
+                    "it there, and add the parts to one site.",
+                    "file",
+                )

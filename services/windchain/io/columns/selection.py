@@ -17,10 +17,13 @@ from windchain.io.columns.vocabulary import (
     names_a_group,
     role_of,
     time_part,
+    words,
 )
 from windchain.io.options import ChoiceError
 from windchain.io.table import Table
 from windchain.io.text.preamble import channel_fact, section_of, sensor_height
+
+_EXTREME = r"(?:(?:the|daily|hourly|day s) )*(?:max\w*|highest|peak|fastest)\b"
 
 
 @dataclass(frozen=True)
@@ -53,12 +56,16 @@ def described(table: Table, taken: Collection[int]) -> list[Column]:
     flags = flag_columns(table)
     columns = [_column(table, at, flags) for at in range(len(table.names)) if at not in taken]
     columns = _by_profile(table, columns)
-    axes = {axis_of(c.name): c for c in columns if c.role == "component"}
+    axes = {
+        axis_of(table.profile.meaning(c.name) or c.name): c
+        for c in columns
+        if c.role == "component"
+    }
     for (axis, rest), u in ((key, column) for key, column in axes.items() if key):
         if axis == "u" and (v := axes.get(("v", rest))):
             height = u.height_m or height_in(re.sub(r"([0-9]+)(?: m\b)?", r"\1m", rest))
             name, indices = f"{u.name},{v.name}", u.indices + v.indices
-            columns.append(Column(name, indices, "mean", u.about, u.unit, height))
+            columns.append(Column(name, indices, "mean", u.about, u.unit, height, flags=u.flags))
     # Beside a column of numbers, one named Wind that holds words gives the direction.
     means = [c for c in columns if c.role == "mean"]
     worded = [c.name for c in means if table.kinds[c.indices[0]] == "text"]
@@ -69,7 +76,7 @@ def described(table: Table, taken: Collection[int]) -> list[Column]:
         columns = [replace(c, height_m=height) if c is speeds[0] else c for c in columns]
     if not any(key and key[0] == "u" for key in axes):
         columns = [_as_velocity(c, len(axes) == 1) for c in columns]
-    return columns if table.profile.height_m else _with_bare_heights(columns)
+    return columns if table.profile.height_m or table.point else _with_bare_heights(columns)
 
 
 def _as_velocity(column: Column, lone: bool) -> Column:
@@ -95,11 +102,16 @@ def _with_bare_heights(columns: list[Column]) -> list[Column]:
 
 def _column(table: Table, at: int, flags: dict[int, frozenset[str]]) -> Column:
     name, legend = table.names[at], table.legend(at)
-    about = f"{name} {table.notes[at]}".strip()
+    meaning = table.profile.meaning(name)
+    about = f"{name if meaning is None else meaning} {table.notes[at]}".strip()
     role, height = role_of(about), height_in(about) or height_in(legend.partition("(")[0])
-    if role == "unknown" and legend:
+    if role == "unknown" and legend and meaning is None:
         role = role_of(legend)
-    units = units_in(table.notes[at]) or units_in(name) or units_in(legend)
+    elif role == "mean" and re.match(_EXTREME, words(legend)):
+        role = "statistic"
+    units = (
+        units_in(table.notes[at]) or units_in(meaning or "") or units_in(name) or units_in(legend)
+    )
     if stated_unit := channel_fact(table.preamble, name, "Units"):
         units = units or units_in(stated_unit)
         role = role if role != "unknown" else "mean" if units else "other"
@@ -114,13 +126,16 @@ def _column(table: Table, at: int, flags: dict[int, frozenset[str]]) -> Column:
     numeric = table.kinds[at] in ("number", "empty")
     if role == "unknown" and (
         not numeric
+        or meaning is not None
         or time_part(name)
         or names_a_group(name)
         or _counts_rows(table.sample[at], name)
         or (table.kinds[at] == "empty" and not table.headers[at])
     ):
         role = "other"
-    if table.kinds[at] in ("date", "time") or (at in flags and role == "mean" and not units):
+    if table.kinds[at] in ("date", "time") or (
+        at in flags and role == "mean" and _is_coded(table, at)
+    ):
         role = "other"
     unit = next(iter(units or units_in(table.profile.unit or "")), None)
     return Column(
@@ -133,6 +148,16 @@ def _column(table: Table, at: int, flags: dict[int, frozenset[str]]) -> Column:
         status_columns(table, at),
         flags_of(name, flags, table.names),
     )
+
+
+def _is_coded(table: Table, at: int) -> bool:
+    """Whether a column holds words or a few whole numbers, as flags are written."""
+    cells = set(table.sample[at])
+    return table.kinds[at] != "number" or (len(cells) <= 5 and not any(map(_has_fraction, cells)))
+
+
+def _has_fraction(cell: str) -> bool:
+    return bool(re.search(r"[.,]0*[1-9]", cell))
 
 
 def _counts_rows(cells: list[str], name: str) -> bool:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from windchain._core.wording import clipped, listed
 from windchain.io.columns.heights import bare_number, boom_in
 from windchain.io.columns.selection import Column
-from windchain.io.columns.units import UNIT_PATTERN, units_in
-from windchain.io.columns.vocabulary import height_in, role_of, without_period, words
+from windchain.io.columns.units import UNIT_PATTERN
+from windchain.io.columns.vocabulary import height_in, without_period, words
 from windchain.io.options import ChoiceError
 from windchain.io.table import Table
 from windchain.io.text.preamble import channel_fact
@@ -36,10 +36,10 @@ _NO_DIRECTION = re.compile(
 )
 _AIR: dict[Quantity, str] = {
     "humidity": r"rh|relh|rhum|rel ?hum\w*|hum|humid\w*|humedad|umid\w*|\w*feuchte\w*|rf|hr",
-    "temperature": r"t|ta|tt|tair|airt|ot|tmp[cf]?|atmp|temp[cf]?|\w*temperat\w*|airtemp|"
+    "temperature": r"t|ta|tt|tair|airt|ot|tmp[cf]?|atmp|temp[cf]?|(?:air|luft|lucht|aussen|ambient)?temperat\w*|airtemp|"
     r"air tc|dry ?bulb|温度|[气気]温",
-    "pressure": r"p|ps|sp|bp|pres|press|psfc|\w*pressure|pression|presion|pressao|baro\w*|"
-    r"\w*druck|luchtdruk|[气気][压圧]",
+    "pressure": r"p|ps|sp|bp|pres|press|psfc|(?!sea|msl|vap)\w*pressure|pression|presion|pressao|baro\w*|"
+    r"(?:luft)?druck|luchtdruk|[气気][压圧]",
 }
 _OF_THE_AIR = (
     r"[0-9]+|[a-z]|[nsew]{2,3}|air|amb|ambient\w*|outdoor|outside|out|ext|external|exterieure?|at|"
@@ -61,8 +61,10 @@ class Sensor:
 
     @property
     def name(self) -> str:
-        """The channel's name. A pair of components gives a speed and a direction."""
-        derived = self.quantity == "direction" and len(self.column.indices) == 2
+        """The channel's name. Two components, or a packed cell, give a speed and a direction."""
+        derived = self.quantity == "direction" and (
+            len(self.column.indices) == 2 or self.column.cell_mark
+        )
         return f"{self.column.name} direction" if derived else self.column.name
 
 
@@ -73,20 +75,27 @@ def sensors_of(
     found = [_mounted(table, Sensor(speed, "speed")) for speed in speeds]
     taken = {at for speed in speeds for at in speed.indices}
     labels = {word for speed in speeds for word in words(speed.name).split()}
-    stems = {_stem(speed.name): speed for speed in speeds}
+    stems = {_stem(table, speed): speed for speed in speeds}
     with_heights = any(speed.height_m for speed in speeds)
     found += [vane] if vane else []
+    if (mark := table.profile.direction_mark) and columns and speeds and not vane:
+        found.append(Sensor(replace(speeds[0], cell_mark=mark), "direction"))
     for column in columns:
         at = column.indices[0]
+        if vane and column.name == vane.column.name:
+            continue
         if len(column.indices) == 2:
             found.append(Sensor(column, "direction"))
         if len(column.indices) == 2 or at in taken or table.kinds[at] in ("date", "time"):
             continue
-        owner, explained = stems.get(_stem(column.name)), _explained(table, column, with_heights)
+        owner, explained = stems.get(_stem(table, column)), _explained(table, column, with_heights)
         if quantity := _quantity(explained, owner is not None, labels):
             sensor = _mounted(table, Sensor(explained, quantity))
             found.append(_tied(sensor, owner, found[: len(speeds)]))
-    return sorted(_one_of_each(found), key=lambda sensor: sensor.column.indices[0])
+    return sorted(
+        _one_of_each(found, vane.name if vane else None),
+        key=lambda sensor: sensor.column.indices[0],
+    )
 
 
 def named_vane(table: Table, columns: Sequence[Column], asked: str) -> Sensor:
@@ -122,18 +131,17 @@ def at_height(sensor: Sensor, height_m: float) -> Sensor:
 
 
 def _explained(table: Table, column: Column, with_heights: bool) -> Column:
-    """A column with what its kind of file, or its logger's preamble, says of it."""
-    if (meaning := table.profile.meaning(column.name)) is not None:
-        unit = column.unit or next(iter(units_in(meaning)), None)
-        about, height = f"{meaning} {table.notes[column.indices[0]]}", height_in(meaning)
-        return replace(column, about=about, role=role_of(meaning), unit=unit, height_m=height)
+    """A column with the unit that its logger's preamble gives, and any bare height."""
+    if table.profile.meaning(column.name) is not None:
+        return column
     about = f"{column.about} {channel_fact(table.preamble, column.name, 'Units')}"
     height = column.height_m or (bare_number(column.name) if with_heights else None)
     return replace(column, about=about, height_m=height)
 
 
-def _stem(name: str) -> tuple[str, ...]:
+def _stem(table: Table, column: Column) -> tuple[str, ...]:
     """A name without its statistic and unit, which a mean shares with its deviation and maximum."""
+    name = table.profile.meaning(column.name) or column.name
     text = words(UNIT_PATTERN.sub(" ", without_period(name)))
     return tuple(sorted(re.sub(rf"{_MEAN}|(?<=ws)(?:avg|mean)|{_SD}|{_MAX}", " ", text).split()))
 
@@ -191,14 +199,14 @@ def _tied(sensor: Sensor, owner: Column | None, speeds: Sequence[Sensor]) -> Sen
     return replace(mean, column=column, quantity=sensor.quantity, speed=mean.name)
 
 
-def _one_of_each(sensors: list[Sensor]) -> list[Sensor]:
+def _one_of_each(sensors: list[Sensor], chosen: str | None) -> list[Sensor]:
     """A speed keeps its first deviation and maximum, and a vane outranks u and v at its height."""
     vanes = {
         s.column.height_m for s in sensors if s.quantity == "direction" and s.name == s.column.name
     }
     kept: dict[tuple[str, str], Sensor] = {}
     for sensor in sensors:
-        if sensor.name == sensor.column.name or sensor.column.height_m not in vanes:
+        if sensor.name in (sensor.column.name, chosen) or sensor.column.height_m not in vanes:
             kept.setdefault((sensor.quantity, sensor.speed or sensor.name), sensor)
     return list(kept.values())
 

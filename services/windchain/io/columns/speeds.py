@@ -32,6 +32,8 @@ _STRANGE_SCALE = r"(?i)(?:0[.,]0+1|1/100+) ?[a-z/]{2,5}\b|/s ?[*x] ?100|\b10+ ?[
 _BRACKETED_WORD = r"(?i)[(\[](?!avg|ave|mean|hub|raw|obs|top)[^\W\d]{3,6}[)\]]"
 _WINDIEST_MS, _STORMIEST_MS, _WINDY_MS = 16.0, 30.0, 11.5
 """A mean that no site has over a thousand values, that no storm has, and that few sites have."""
+_VERY_WINDY_MS, _STILLEST_MS = 13.5, 1.0
+"""Means beyond which even a stated unit is doubted."""
 
 
 def read_speeds(
@@ -186,8 +188,15 @@ def _check_size(speeds: FloatArray, column: Column, unit: Unit | None, log: Log)
         )
     elif not unit:
         log.assumptions.append("The file states no unit, so m/s was taken.")
-    if mean > (highest if unit else _WINDY_MS):
+    low = bool(column.height_m and column.height_m <= 20)
+    usual = _WINDY_MS if not unit or low else _VERY_WINDY_MS
+    if unit and unit.per_ms > 3 and len(known) >= 1000 and 0 < mean < _STILLEST_MS:
         log.warnings.append(
-            f"The mean of {mean:.1f} m/s is unusually high. If {name} is in km/h, knots or mph, "
-            "say so with `unit`."
+            f"The mean of {mean:.1f} m/s is unusually low. If {name} is not in {unit.name}, give "
+            "its unit with `unit`."
+        )
+    if mean > (_STORMIEST_MS if unit and len(known) < 200 else usual):
+        log.warnings.append(
+            f"The mean of {mean:.1f} m/s is unusually high for wind. If {name} is in km/h, knots "
+            "or mph, say so with `unit`."
         )

@@ -70,7 +70,8 @@ _HEIGHT = re.compile(
 _TIME_PARTS = {
     "year": r"y|yy|(?:.* )?yyyy|yr|year|jahr|jaar|annee|an|ano|anno|ar|vuosi",
     "month": r"m|mm|mo|mon|month|monat|maand|mois|mes|mese|kk|kuukausi",
-    "day": r"d|dd|dy|da|day|day of month|tag|dag|jour|dia|giorno|pv|paiva",
+    "day": r"d|dd|dy|da|day|day of month|day (?:no|nr|num|number|index)|"
+    r"tag|dag|jour|dia|giorno|pv|paiva",
     "day_of_year": r"doy|day of year|dayofyear|jday|julian day|yday",
     "hour": r"h|hh|hh 24|hr|hour|hour (?:ending|of day)|stunde|uur|heure|hora|ora|hhmm|hr mn|hrmn|"
     r"hour minute",

@@ -36,8 +36,10 @@ _DAMAGE = (
     tarfile.TarError,
 )
 _FOREIGN = (
-    (rb"CDF[\x01\x02\x05]|\x89HDF", "NetCDF or HDF5", "Export one point's series as CSV"),
-    (rb"GRIB", "GRIB", "Export one point's series as CSV"),
+    (rb"CDF\x05", "NetCDF with 64-bit data (CDF-5)", "Convert it with nccopy -k nc4"),
+    (rb"CDF[\x01\x02]|\x89HDF", "NetCDF", "Give it as a table of text"),
+    (rb"\x0e\x03\x13\x01", "HDF4", "Download it as NetCDF"),
+    (rb"GRIB", "GRIB", "Download it as NetCDF, or export one point's series as CSV"),
     (rb"\xd0\xcf\x11\xe0", "an old (.xls) or encrypted workbook", "Save it as xlsx or CSV"),
     (rb'"?TOB[123]', "a Campbell binary table", "Convert it to TOA5 with CardConvert"),
     (rb"%PDF|\x89PNG|\xff\xd8\xff", "a PDF or a picture", "Give the data as CSV or xlsx"),

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain.io.columns.units import UNIT_PATTERN
+from windchain.io.columns.vocabulary import CALM
 from windchain.io.time.formats import NO_DATE, spelling_of
 
 Kind: TypeAlias = Literal["empty", "number", "date", "time", "text"]
@@ -25,7 +26,7 @@ _MISSING_CELL = re.compile(re.sub(r"x\{(\w+)\}", r"u\1", _MISSING), re.IGNORECAS
 _NUMBER = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _GROUPED = r"[-+]?[0-9]{1,3}(?:[,.' ][0-9]{3})+(?:[.,][0-9]+)?"
 _NUMBER_CELL = re.compile(
-    rf"(?:{_NUMBER}|{_GROUPED})(?: ?(?:{UNIT_PATTERN.pattern}|[km]?w))?", re.IGNORECASE
+    rf"(?:{_NUMBER}|{_GROUPED})(?: ?(?:{UNIT_PATTERN.pattern}|[km]?w))?|{CALM}", re.IGNORECASE
 )
 
 

@@ -9,6 +9,7 @@ from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain.io.options import ChoiceError
 from windchain.io.time.formats import (
+    NO_YEAR,
     SHORT_YEAR,
     YEAR_FIRST,
     YEAR_LAST,
@@ -18,6 +19,10 @@ from windchain.io.time.formats import (
 from windchain.records.grid import Log
 
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = "day first", "month first", "year first"
+_CENTURY_DAYS = 36_524
+
+ASSUMED_YEAR = 2001
+"""The year in which a record begins if its file gives none."""
 
 
 def day_numbers(year: IntArray, month: IntArray, day: IntArray) -> FloatArray:
@@ -43,6 +48,11 @@ def to_days(
     lengths = np.diff(begins, append=len(keys))
     codes, distinct = pd.factorize(keys[begins])
     order, year, one, two = key_parts(distinct)
+    yearless = year == NO_YEAR
+    if yearless.any() and np.bincount(codes, lengths)[yearless].sum() > len(keys) / 2:
+        year = np.where(yearless, 2000, year)  # a leap year, in which every date exists
+    else:
+        yearless[:] = False  # among dates with a year they are damaged, and no date
     days = np.where(order == YEAR_FIRST, day_numbers(year, one, two), np.nan)
     open_order = (order == YEAR_LAST) | (order == SHORT_YEAR)
     if open_order.any():
@@ -62,7 +72,37 @@ def to_days(
         _refuse_half_swapped(readings[chosen], distinct, example)
         days = readings[chosen]
         log.assumptions.append(f"Read the dates {chosen}.")
-    return np.repeat(_on_one_year(days, typical, log)[codes], lengths)
+    if yearless.any():
+        return np.repeat(_in_assumed_years(days[codes], log), lengths)
+    return np.repeat(_in_one_century(_on_one_year(days, typical, log)[codes]), lengths)
+
+
+def _in_assumed_years(days: FloatArray, log: Log) -> FloatArray:
+    """Days of the year 2000, in the file's order, in years that follow on at each New Year."""
+    known = ~np.isnan(days)
+    if not known.any():
+        return days
+    dates = pd.DatetimeIndex(days[known].astype(np.int64).astype("M8[D]"))
+    month, day = (np.asarray(part, np.int64) for part in (dates.month, dates.day))
+    steps = np.diff(days[known], prepend=days[known][0])
+    forward = (steps > 0).sum() >= (steps < 0).sum()
+    years = np.cumsum(steps < -180) if forward else -np.cumsum(steps > 180)
+    years -= years.min()
+    leap = years[(month == 2) & (day == 29)]
+    first = 2004 - int(leap[0]) % 4 if len(leap) else ASSUMED_YEAR
+    log.warnings.append(f"The stamps have no year. They were taken to begin in {first}.")
+    days = days.copy()
+    days[known] = day_numbers(first + years, month, day)
+    return days
+
+
+def _in_one_century(days: FloatArray) -> FloatArray:
+    """Where years of two digits fall back by just a century, the days before were that old too."""
+    falls = np.flatnonzero(np.abs(np.diff(days) + _CENTURY_DAYS) < 40)
+    if len(falls) != 1:
+        return days
+    early = pd.to_datetime(days[: falls[0] + 1], unit="D") - pd.DateOffset(years=100)
+    return np.append((early - pd.Timestamp(0)).days, days[falls[0] + 1 :])
 
 
 def _chosen_order(

@@ -7,6 +7,7 @@ as fast as a fixed format, and lets the spelling change within a column.
 
 import re
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -19,6 +20,9 @@ from windchain.io.columns.vocabulary import words
 
 UNREADABLE, YEAR_FIRST, YEAR_LAST, SHORT_YEAR, NO_DATE = range(5)
 """How a date's three numbers are to be read. Only `YEAR_FIRST` leaves no doubt of their order."""
+
+NO_YEAR = 1000
+"""The year of a date that is written without one."""
 
 _Digits: TypeAlias = range | int
 """The places of a number's digits in a cell, or the number itself."""
@@ -50,16 +54,17 @@ _ZEROED = np.array([48 if 48 <= byte <= 57 else byte for byte in range(256)], dt
 
 _WORD = r"[^\W\d_]"
 _NAME, _DAY = rf"(?P<name>{_WORD}{{3,10}})\.?", r"(?P<day>00?)(?:st|nd|rd|th|er)?"
-_YEAR, _GAP = r"(?P<year>0000|00)", r"(?: de |[-/., ]{0,3})"
+_YEAR, _GAP = r"(?P<year>0000|00(?!:))", r"(?: de |[-/., ]{0,3})"
 _COMPACT = r"(?P<year>0000)(?P<month>00)(?P<day>00)"
 _DATES = (
     r"(?P<year>0000)(?:[-/._ ]|\. |年)(?P<month>00?)(?:[-/._ ]|\. |月)(?P<day>00?)[.日]?",
-    r"(?P<one>00?)(?:[-/._ ]|\. )(?P<two>00?)(?:[-/._ ]|\. )(?P<year>0000|00)\.?",
+    rf"(?P<one>00?)(?:[-/._ ]|\. )(?P<two>00?)(?:[-/._ ]|\. ){_YEAR}\.?",
     rf"{_DAY}{_GAP}{_NAME}{_GAP}{_YEAR}",
     rf"{_NAME}{_GAP}{_DAY}[-/., ]{{1,3}}{_YEAR}",
     rf"(?P<year>0000){_GAP}{_NAME}{_GAP}{_DAY}",
     _COMPACT,
 )
+_YEARLESS = (f"{_NAME}{_GAP}{_DAY}", f"{_DAY}{_GAP}{_NAME}", r"(?P<one>00?)[-/.](?P<two>00?)\.?")
 _TIMES = (
     r"(?P<hour>00?)(?:(?P<mark>[:.h_-])(?P<minute>00?)"
     r"(?:(?:(?P=mark)|m)(?P<second>00?)(?:[.,:](?P<fraction>0+))?s?)?)?"
@@ -79,6 +84,7 @@ _PATTERNS = [
         *(f"(?=00?:){_TIMES[0]},? +{date}" for date in _DATES),
         *(f"{_COMPACT}{time}{_ZONE}" for time in _TIMES),
         rf"{_WEEKDAY}{_NAME} +{_DAY} {_TIMES[0]}{_ZONE} (?P<year>0000)",
+        *(f"{date},? +(?=00?:){_TIMES[0]}" for date in _YEARLESS),
         rf"(?=00?(?::|h|\.00\.| ?[ap]\.?m)){_TIMES[0]}{_ZONE}",
         rf"{_TIMES[1]} ?(?P<zone>utc|z)",
     )
@@ -152,14 +158,14 @@ def _described(match: re.Match[str]) -> Spelling | None:
     month = month_number(found["name"]) if "name" in found else digits("month")
     if month is None:
         return None
+    year = digits("year") if "year" in found else NO_YEAR
     if "one" in found:
-        order = YEAR_LAST if len(found["year"]) == 4 else SHORT_YEAR
-        date: tuple[_Digits, _Digits, _Digits] = digits("year"), digits("one"), digits("two")
+        order = SHORT_YEAR if len(found.get("year", "")) == 2 else YEAR_LAST
+        date: tuple[_Digits, _Digits, _Digits] = year, digits("one"), digits("two")
+    elif "day" in found:
+        order, date = YEAR_FIRST, (year, month, digits("day"))
     else:
-        order, date = (
-            YEAR_FIRST if "year" in found else NO_DATE,
-            (digits("year"), month, digits("day")),
-        )
+        order, date = NO_DATE, (0, 0, 0)
     zone = found.get("zone", "").lower()
     offset: tuple[int, _Digits, _Digits] | None = None
     if "sign" in found:
@@ -243,5 +249,6 @@ def _picked(
 
 
 def full_year(year: IntArray) -> IntArray:
-    """Years of two digits as 1960 to 2059."""
-    return np.where(year < 100, year + np.where(year < 60, 2000, 1900), year)
+    """Years of two digits as the hundred that end with next year: a record lies in the past."""
+    latest = datetime.now(UTC).year + 1
+    return np.where(year < 100, latest - (latest - year) % 100, year)

@@ -15,10 +15,11 @@ from windchain.io.options import ReadOptions
 from windchain.io.table import Cells, Table
 from windchain.io.text.cells import numbers
 from windchain.io.time.clocks import Clock, clock_of
-from windchain.io.time.dates import to_days
+from windchain.io.time.dates import ASSUMED_YEAR, to_days
 from windchain.io.time.epochs import COUNTS, compact_scale, count_of, stated_count
 from windchain.io.time.formats import (
     NO_DATE,
+    NO_YEAR,
     YEAR_FIRST,
     Spelled,
     date_key,
@@ -40,7 +41,9 @@ def read_clock(
     about = " ".join(
         f"{table.headers[at]} {table.notes[at]} {table.legend(at)}" for at in columns.values()
     )
-    if "date" not in text:
+    if "day_number" in text:
+        date = _from_day_numbers(numbers(text["day_number"])[0], log)
+    elif "date" not in text:
         date = _from_parts(text)
     elif table.kinds[columns["date"]] == "date":
         date = spelled(text["date"])
@@ -96,8 +99,19 @@ def _without_zone(dates: IntArray, milliseconds: FloatArray) -> Spelled:
     return Spelled(dates, milliseconds, np.full(len(dates), np.nan, dtype=np.float32))
 
 
+def _from_day_numbers(days: FloatArray, log: Log) -> Spelled:
+    days = np.where((days >= 0) & (days < 20_000), days, np.nan)
+    first = 0 if (days == 0).any() else 1
+    log.warnings.append(
+        f"The days are numbered, but not dated. Day {first} was taken to be 1 January "
+        f"{ASSUMED_YEAR}, so the seasons may be misplaced."
+    )
+    new_year = np.datetime64(str(ASSUMED_YEAR), "D").astype(np.int64)
+    return _from_count((days - first + new_year) * DAY)
+
+
 def _from_parts(text: dict[str, pa.ChunkedArray]) -> Spelled:
-    written = numbers(text["year"])[0]
+    written = numbers(text["year"])[0] if "year" in text else np.full(len(text["day"]), NO_YEAR)
     year = np.where(np.isnan(written), 0, full_year(_whole(written, 10_000)))
     if "day_of_year" in text:
         day = numbers(text["day_of_year"])[0]
@@ -186,7 +200,7 @@ def _has_minutes_after_a_point(hours: FloatArray) -> bool:
 
 def _unstamped(table: Table, rows: int, log: Log) -> Clock:
     facts = re.split(r"[,;\t]", table.preamble.lstrip().partition("\n")[0])
-    year = next((int(y) for y in facts[4:5] if re.fullmatch(r"(19|20)[0-9]{2}", y)), 2001)
+    year = next((int(y) for y in facts[4:5] if re.fullmatch(r"(19|20)[0-9]{2}", y)), ASSUMED_YEAR)
     per_hour = next((n for n in (2, 4, 6, 12, 60) if rows in (8760 * n, 8784 * n)), 1)
     if rows < 8784 * per_hour and year % 4 == 0:
         year -= 1

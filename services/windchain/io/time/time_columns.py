@@ -29,6 +29,7 @@ def time_columns(table: Table) -> dict[str, int]:
     parts = _parts(table, named)
     date = _date_column(table, named)
     split = {"year", "month", "day"} <= parts.keys()
+    timed = "hour" in parts or "time" in table.kinds
     if date is not None and not (split and _is_aside(table, date)):
         found = {"date": date}
     elif split:
@@ -37,6 +38,10 @@ def time_columns(table: Table) -> dict[str, int]:
         found = {part: parts[part] for part in ("year", "day_of_year")}
     elif "year" in parts and "month" not in parts and parts.get("day") == parts["year"] + 1:
         found = {"year": parts["year"], "day_of_year": parts["day"]}
+    elif "year" not in parts and {"month", "day"} <= parts.keys() and timed:
+        found = {part: parts[part] for part in ("month", "day")}
+    elif not parts.keys() & {"year", "month"} and parts.keys() & {"day", "day_of_year"} and timed:
+        found = {"day_number": parts.get("day_of_year", parts.get("day", 0))}
     else:
         raise NotARecordError(
             f"The file has no time stamps among its columns ({listed(table.names)}). It needs a "
