@@ -27,23 +27,34 @@ def inspect(
         Path, typer.Argument(metavar="FILE", help="A wind record or a power curve; - for stdin.")
     ],
     column: flags.Column = None,
+    direction: flags.Direction = None,
     where: flags.Where = None,
     unit: flags.Unit = None,
     timezone: flags.Timezone = None,
     dayfirst: flags.Dayfirst = None,
     step: flags.Step = None,
+    data_model: flags.DataModel = None,
+    exclude: flags.Exclude = None,
     as_json: flags.Json = False,
 ) -> None:
     """Show what is read from a file, and how. Nothing is stored.
 
-    Example: windchain inspect mast.csv --column 80m
+    Example: windchain inspect mast.csv --exclude cleaning.csv
     """
     from windchain._core.plain import to_plain
     from windchain.io.options import ReadOptions
     from windchain.turbines.curve import PowerCurve
 
     options = ReadOptions(
-        column=column, where=where, unit=unit, timezone=timezone, dayfirst=dayfirst, step=step
+        column=column,
+        direction=direction,
+        data_model=data_model,
+        exclude=exclude,
+        where=where,
+        unit=unit,
+        timezone=timezone,
+        dayfirst=dayfirst,
+        step=step,
     )
     with flags.speaking_of_flags():
         found = _read(sys.stdin.buffer.read() if str(file) == "-" else file, options)
@@ -61,12 +72,12 @@ def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve
     from windchain.io.curves.files import read_curve
     from windchain.io.curves.tables import NotACurveError
     from windchain.io.options import NotARecordError
-    from windchain.io.reading import read_record
+    from windchain.io.reading import read_site
     from windchain_shared.settings import Settings
 
     limits = Settings.from_environment().read_limits
     try:
-        return read_record(source, options, limits).summary
+        return read_site(source, options, limits).summary
     except NotARecordError as error:
         try:
             return read_curve(source, limits=limits)
@@ -97,6 +108,7 @@ def _record_lines(data: "DataSummary") -> Iterator[tuple[str, str]]:
     yield "Gaps", f"{data.gap_count:,}, the longest:" if data.gap_count else "none"
     for gap in data.longest_gaps[:_GAPS_SHOWN]:
         yield "", f"{gap.steps:,} x {duration(data.step_seconds)} from {gap.first:%Y-%m-%d %H:%M}"
+    yield from _channel_lines(data)
     for at, assumption in enumerate(data.assumptions):
         yield "" if at else "Assumed", assumption
     yield "Coverage, %", "".join(f"{name:>4}" for name in _MONTHS.split())
@@ -104,6 +116,26 @@ def _record_lines(data: "DataSummary") -> Iterator[tuple[str, str]]:
     shares = {month.month: str(int(100 * month.coverage)) for month in data.months}
     for year in range(data.first.year, data.last.year + 1):
         yield f"  {year}", "".join(f"{shares.get(f'{year}-{m:02}', ''):>4}" for m in range(1, 13))
+
+
+def _channel_lines(data: "DataSummary") -> Iterator[tuple[str, str]]:
+    from windchain._core.wording import clipped
+
+    if len(data.channels) < 2:
+        return
+    width = max(len(clipped(channel.name)) for channel in data.channels) + 2
+    yield (
+        "Channels",
+        f"{'':<{width}}{'quantity':<12}{'height':>8}  {'boom':<9}{'values':>9}{'mean':>8}",
+    )
+    for channel in data.channels:
+        height = f"{channel.height_m:g} m" if channel.height_m else ""
+        bearing = "" if channel.boom_deg is None else f"{channel.boom_deg:.0f}°"
+        boom = f"{channel.boom or ''} {bearing}".strip()
+        mean = "" if channel.mean is None else f"{channel.mean:8.2f} {channel.unit}"
+        excluded = f", {channel.excluded:,} excluded" if channel.excluded else ""
+        what = f"{clipped(channel.name):<{width}}{channel.quantity:<12}{height:>8}  {boom:<9}"
+        yield "", f"{what}{channel.valid:>9,}{mean}{excluded}"
 
 
 def _curve_lines(curve: "PowerCurve") -> Iterator[tuple[str, str]]:

@@ -115,7 +115,7 @@ def _moments(
             f"it starts: {listed(written[2 * at : 2 * at + 2])}. Write it like 2024-01-31 23:50.",
             "exclude",
         )
-    if len(sound) == 2 and not np.array_equal(*readings.values()):
+    if len(sound) == 2 and not np.array_equal(readings[True], readings[False]):
         if dayfirst is None:
             raise ChoiceError(
                 "The file has dates that can be read day first or month first. Say which with "

@@ -28,7 +28,8 @@ from windchain.io.plausibility import implausible
 from windchain.io.side_files import with_side_files
 from windchain.io.time.time_columns import time_columns
 from windchain.records.dataset import Dataset
-from windchain.records.grid import Log, to_grid
+from windchain.records.grid import Log, milliseconds, to_grid
+from windchain.records.steps import HOUR
 from windchain.records.limits import ReadLimits
 from windchain.records.quality import Flags, find_flags
 from windchain.records.record import Record
@@ -192,7 +193,7 @@ class Reader:
         """The column, as a maximum if its source gives that for whole days, under a mean's name."""
         if not self.table.profile.daily_maximum or "mean" in column.name or len(stamps) < 2:
             return column
-        if abs(stamps[1:] - stamps[:-1]).median() < pd.Timedelta(hours=23):
+        if np.median(np.abs(np.diff(milliseconds(stamps)))) < 23 * HOUR:
             return column
         if not self.asked:
             raise ChoiceError(

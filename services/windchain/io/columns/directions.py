@@ -108,7 +108,7 @@ def _calms(degrees: FloatArray, speeds: FloatArray) -> BoolArray:
         light = len(at_zero) and len(elsewhere) and np.median(at_zero) < np.median(elsewhere) / 2
         if light or (not alike and (coarse or zeros > norths)):
             return zero
-    return np.logical_and(zero, speeds == 0)
+    return np.asarray(zero & (speeds == 0), dtype=bool)
 
 
 def _lettered(cells: pa.ChunkedArray, name: str, log: Log) -> FloatArray:

@@ -36,9 +36,11 @@ _NO_DIRECTION = re.compile(
 )
 _AIR: dict[Quantity, str] = {
     "humidity": r"rh|relh|rhum|rel ?hum\w*|hum|humid\w*|humedad|umid\w*|\w*feuchte\w*|rf|hr",
-    "temperature": r"t|ta|tt|tair|airt|ot|tmp[cf]?|atmp|temp[cf]?|(?:air|luft|lucht|aussen|ambient)?temperat\w*|airtemp|"
+    "temperature": r"t|ta|tt|tair|airt|ot|tmp[cf]?|atmp|temp[cf]?|"
+    r"(?:air|luft|lucht|aussen|ambient)?temperat\w*|airtemp|"
     r"air tc|dry ?bulb|温度|[气気]温",
-    "pressure": r"p|ps|sp|bp|pres|press|psfc|(?!sea|msl|vap)\w*pressure|pression|presion|pressao|baro\w*|"
+    "pressure": r"p|ps|sp|bp|pres|press|psfc|(?!sea|msl|vap)\w*pressure|"
+    r"pression|presion|pressao|baro\w*|"
     r"(?:luft)?druck|luchtdruk|[气気][压圧]",
 }
 _OF_THE_AIR = (

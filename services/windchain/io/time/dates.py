@@ -86,7 +86,7 @@ def _in_assumed_years(days: FloatArray, log: Log) -> FloatArray:
     month, day = (np.asarray(part, np.int64) for part in (dates.month, dates.day))
     steps = np.diff(days[known], prepend=days[known][0])
     forward = (steps > 0).sum() >= (steps < 0).sum()
-    years = np.cumsum(steps < -180) if forward else -np.cumsum(steps > 180)
+    years = np.cumsum(np.where(steps < -180, 1, 0) if forward else np.where(steps > 180, -1, 0))
     years -= years.min()
     leap = years[(month == 2) & (day == 29)]
     first = 2004 - int(leap[0]) % 4 if len(leap) else ASSUMED_YEAR
