@@ -29,10 +29,10 @@ from windchain.io.side_files import with_side_files
 from windchain.io.time.time_columns import time_columns
 from windchain.records.dataset import Dataset
 from windchain.records.grid import Log, milliseconds, to_grid
-from windchain.records.steps import HOUR
 from windchain.records.limits import ReadLimits
 from windchain.records.quality import Flags, find_flags
 from windchain.records.record import Record
+from windchain.records.steps import HOUR
 from windchain.records.summary import DataSummary, summarize, summarize_channels
 from windchain.records.zones import checked_zone
 

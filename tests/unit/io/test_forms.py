@@ -52,7 +52,7 @@ def test_a_path_bytes_and_open_files_read_alike(tmp_path, excerpt):
 
 @settings(max_examples=120, derandomize=True, deadline=None, database=None)
 @given(
-    first=st.datetimes(pd.Timestamp("1975"), pd.Timestamp("2045")),
+    first=st.datetimes(pd.Timestamp("1945"), pd.Timestamp("2025")),
     step=st.sampled_from(["1min", "5min", "10min", "15min", "30min", "1h", "3h"]),
     steps=st.integers(30, 400),
     gaps=st.sampled_from([0, 0.05, 0.4]),
