@@ -14,6 +14,7 @@ from windchain._core.renderers import RENDERERS as _RENDERERS
 if TYPE_CHECKING:
     from windchain.assessment.assess import assess as assess
     from windchain.assessment.result import Assessment as Assessment
+    from windchain.assessment.wind_climate.site_climate import wind_climate as wind_climate
     from windchain.io.curves.files import read_curve as read_curve
     from windchain.io.reading import read_dataset as read_dataset
     from windchain.io.reading import read_series as read_series
@@ -51,6 +52,7 @@ _HOMES = {
     "Assessment": "assessment.result",
     "Member": "portfolio.members",
     "study": "portfolio.study",
+    "wind_climate": "assessment.wind_climate.site_climate",
     "assess": "assessment.assess",
     "from_kernel": "models.semi_markov.user_kernel",
     "fit": "models.fitting",

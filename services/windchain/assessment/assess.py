@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions, named_fractions
@@ -32,20 +31,25 @@ from windchain.assessment.uncertainty import (
     combine,
     monthly_energy,
 )
+from windchain.assessment.wind_climate.site_climate import (
+    choice_warnings,
+    describe_site,
+)
 from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.models.alignment import Track
 from windchain.models.multiscale import fit_multiscale
 from windchain.models.states import choose_edges
 from windchain.models.streams import choose_seed
 from windchain.models.sufficiency import LEAST_PAIRS
+from windchain.records.dataset import Dataset
 from windchain.records.quality import screened
-from windchain.records.record import Record
+from windchain.records.record import Record, Wind
 from windchain.records.seasons import (
     HOURS_PER_YEAR,
     Seasons,
     weigh_seasons,
 )
-from windchain.records.summary import summarize
+from windchain.records.summary import summarize, summarize_channels
 from windchain.stats.spells import SpellTally, describe_spells
 from windchain.turbines.averaging import Sampling
 from windchain.turbines.conversion import Conversion
@@ -56,7 +60,7 @@ COARSEST_STEP_SECONDS = 86_400
 
 
 def assess(
-    speeds: "pd.Series[float] | Record",
+    speeds: Wind,
     turbine: TurbineLike | Sequence[TurbineLike],
     *,
     height_m: float | None = None,
@@ -76,11 +80,12 @@ def assess(
     """Assess a turbine at a site, or rank a list of turbines and assess the best.
 
     `speeds` were measured at `height_m`, and are moved to `hub_height_m` (by default the
-    turbine's own) by `shear_exponent` or `roughness_m`. `losses` and `uncertainties` are fractions
-    of the energy, one or several by name: `{"wake": 0.06, "availability": 0.03}`. An uncertainty
-    is a standard deviation. `speed_variation` is the prior for that of a year's mean speed. A
-    maintenance window is `window_hours` under `window_limit_ms`. With the `previous` assessment,
-    the result tells what changed.
+    turbine's own) by `shear_exponent` or `roughness_m`. A `Dataset` of a mast has its own heights,
+    shear and air density, and what is given overrules the last two. `losses` and `uncertainties`
+    are fractions of the energy, one or several by name: `{"wake": 0.06, "availability": 0.03}`. An
+    uncertainty is a standard deviation. `speed_variation` is the prior for that of a year's mean
+    speed. A maintenance window is `window_hours` under `window_limit_ms`. With the `previous`
+    assessment, the result tells what changed.
     """
     assumptions = Assumptions(
         height_m=height_m,
@@ -99,7 +104,7 @@ def assess(
         raise InputError(
             "previous must be an Assessment; Assessment.from_dict makes one from JSON.", "previous"
         )
-    result = assess_record(Record.of(speeds), as_curves(turbine), assumptions, choose_seed(seed))
+    result = assess_record(speeds, as_curves(turbine), assumptions, choose_seed(seed))
     return result if previous is None else assessment_since(result, previous)
 
 
@@ -148,7 +153,10 @@ def usable(record: Record) -> Record:
             "record, at best a year or more.",
             "speeds",
         )
-    return replace(track.to_record(record.timezone), height_m=record.height_m) if fine else record
+    if not fine:
+        return record
+    averaged = track.to_record(record.timezone)
+    return replace(averaged, height_m=record.height_m, shear=record.shear, air=record.air)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,10 +166,13 @@ class _Candidate:
 
 
 def assess_record(
-    measured: Record, curves: Sequence[PowerCurve], assumptions: Assumptions, seed: int
+    wind: Wind, curves: Sequence[PowerCurve], assumptions: Assumptions, seed: int
 ) -> Assessment:
     """The assessment, from checked arguments."""
-    data, clean = summarize(measured), usable(measured)
+    measured = Record.of(wind)
+    dataset = wind if isinstance(wind, Dataset) else Dataset.of(measured)
+    data = replace(summarize(measured), channels=summarize_channels(dataset))
+    clean = usable(assumptions.record(wind, curves) if measured.shear else measured)
     unmoved = weigh_seasons(clean)
     candidates = _ranked(clean, unmoved, curves, assumptions)
     best, others = candidates[0].conversion, [one.conversion for one in candidates[1:]]
@@ -200,6 +211,7 @@ def assess_record(
         *cautions.step_warnings(measured.step_seconds, record.step_seconds),
         *cautions.rounding_warnings(seasons, curve.cut_in_ms),
         *data.warnings,
+        *choice_warnings(dataset),
         *(f"{other.curve.name}: {w}" for other in others for w in other.turbine.warnings),
         *model.warnings,
         *diagnostics.warnings,
@@ -224,6 +236,16 @@ def assess_record(
         ),
         ranking=tuple(ranking),
         wind=describe_climate(seasons, years, scaled, density),
+        climate=describe_site(
+            dataset,
+            replace(
+                clean,
+                speeds_ms=best.hub_speeds(clean.speeds_ms),
+                height_m=best.correction.hub_height_m,
+            ),
+            seasons.weights,
+            best.correction.air_density_kg_m3,
+        ),
         data=data,
         correction=best.correction,
         scorecards=diagnostics.scorecards,

@@ -1,6 +1,6 @@
 """What changed between two assessments of a site."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
@@ -15,12 +15,19 @@ YIELD_FIGURES = (
     "uncertainty.total",
 )
 SITE_FIGURES = (*YIELD_FIGURES, "wind.mean_ms", "variation.effective_years")
-_INPUTS = {
-    "turbine": ("turbine", "rated_kw", "power_curve"),
-    "losses": ("losses",),
-    "uncertainties": ("uncertainty.further", "variation.prior_speed"),
-    "heights": ("correction.height_factor",),
-    "air density": ("correction.density_factor",),
+_INPUTS: dict[str, Callable[[Assessment], object]] = {
+    "turbine": attrgetter("turbine", "rated_kw", "power_curve"),
+    "losses": attrgetter("losses"),
+    "uncertainties": attrgetter("uncertainty.further", "variation.prior_speed"),
+    # What was measured moves with the data, and is no input.
+    "heights": lambda site: (
+        site.correction.hub_height_m
+        if site.correction.shear_source == "measured"
+        else site.correction.height_factor
+    ),
+    "air density": lambda site: (
+        None if site.correction.air_density_measured else site.correction.density_factor
+    ),
 }
 
 
@@ -51,8 +58,8 @@ def changes_between(
         figures=tuple(figures),
         inputs=tuple(
             name
-            for name, places in _INPUTS.items()
-            if any(attrgetter(*places)(now) != attrgetter(*places)(then) for now, then in sites)
+            for name, given in _INPUTS.items()
+            if any(given(now) != given(then) for now, then in sites)
         ),
         new_warnings=tuple(w for w in current.warnings if w not in previous.warnings),
         cleared_warnings=tuple(w for w in previous.warnings if w not in current.warnings),

@@ -10,6 +10,7 @@ from windchain._core.progress import checkpoint
 from windchain.models.model import Model
 from windchain.records.record import Record
 from windchain.records.seasons import Seasons, months_of
+from windchain.stats.group_means import group_means
 from windchain.turbines.conversion import Conversion
 
 _YEAR_SECONDS = 365 * 86_400
@@ -89,13 +90,8 @@ def describe_climate(
         measured_share=np.bincount(classes, weights).astype(np.float64),
         simulated_share=counts / counts.sum(),
         energy_share=energy / energy.sum(),
-        measured_hourly_ms=_means(seasons.hour, speeds, weights, 24),
-        simulated_hourly_ms=_means(years.hour, typical, np.ones(len(typical)), 24),
-        measured_monthly_ms=_means(seasons.month, speeds, weights, 12),
-        simulated_monthly_ms=_means(years.month, typical, np.ones(len(typical)), 12),
+        measured_hourly_ms=group_means(seasons.hour, speeds, 24, weights),
+        simulated_hourly_ms=group_means(years.hour, typical, 24),
+        measured_monthly_ms=group_means(seasons.month, speeds, 12, weights),
+        simulated_monthly_ms=group_means(years.month, typical, 12),
     )
-
-
-def _means(groups: IntArray, values: FloatArray, weights: FloatArray, size: int) -> FloatArray:
-    totals = np.bincount(groups, weights, size)
-    return np.bincount(groups, values * weights, size) / np.where(totals > 0, totals, np.nan)

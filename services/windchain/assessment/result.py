@@ -9,6 +9,7 @@ from windchain._core.results import Result
 from windchain.assessment.climate import WindClimate
 from windchain.assessment.maintenance_windows import MaintenanceWindows
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Uncertainty, Variation
+from windchain.assessment.wind_climate.site_climate import SiteClimate
 from windchain.measures.energy import EnergyResult
 from windchain.measures.reliability import ReliabilityResult
 from windchain.records.seasons import HOURS_PER_YEAR
@@ -106,7 +107,8 @@ class Assessment(Yield):
 
     `below_cut_in` and `above_cut_out` are shares of the time; `lulls` are spells below the cut-in.
     `scorecards` compare all six kinds of model with the record. `reliability` and `energy` are the
-    papers' curves from a moment picked at random, before losses.
+    papers' curves from a moment picked at random, before losses. `climate` is the measured wind
+    climate at the hub, and `wind` sets the simulated wind beside the measured.
     """
 
     turbine: str
@@ -131,3 +133,4 @@ class Assessment(Yield):
     simulated_years: int
     seed: int
     changes: Changes | None = None
+    climate: SiteClimate | None = None

@@ -12,7 +12,7 @@ from windchain.assessment.assess import assess_record
 from windchain.assessment.assumptions import Assumptions
 from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.portfolio.result import Failure, MemberAssessment
-from windchain.records.record import Record
+from windchain.records.record import Record, Wind
 
 MOST_COUNT = 10_000
 _TAKEN_NAMES = ("timestamp", "trajectory")
@@ -26,7 +26,7 @@ class Member(Assumptions):
     """
 
     name: str
-    speeds: "pd.Series[float] | Record | Callable[[], pd.Series[float] | Record]"
+    speeds: "Wind | Callable[[], Wind]"
     turbine: TurbineLike
     count: int = 1
 
@@ -38,8 +38,11 @@ class Member(Assumptions):
         self.conversion(curve)
         object.__setattr__(self, "turbine", curve)
 
+    def _wind(self) -> Wind:
+        return self.speeds() if callable(self.speeds) else self.speeds
+
     def _record(self) -> Record:
-        return Record.of(self.speeds() if callable(self.speeds) else self.speeds)
+        return self.record(self._wind(), [as_curve(self.turbine)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +69,7 @@ class MembersPlan:
         """Assess one member."""
         member = self.members[number]
         try:
-            assessed = assess_record(
-                member._record(), [as_curve(member.turbine)], member, self.seed
-            )
+            assessed = assess_record(member._wind(), [as_curve(member.turbine)], member, self.seed)
         except WindchainError as error:
             return Outcome(failure=Failure(member.name, str(error)))
         except (ValueError, ArithmeticError, LookupError, FileNotFoundError) as error:

@@ -5,6 +5,7 @@ from windchain.assessment.result import Assessment
 from windchain.assessment.uncertainty import PRIOR_YEARS
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_NAMES
 from windchain.reports import site_charts
+from windchain.reports.climate_sections import extrapolation_text, site_sections
 from windchain.reports.curve_pages import energy_table, reliability_chart
 from windchain.reports.model_pages import memory_chart
 from windchain.reports.page import Block, Page, Section, Table
@@ -20,7 +21,6 @@ from windchain.reports.yield_sections import (
     uncertainty_section,
     yield_facts,
 )
-from windchain.turbines.height import Correction
 
 P50_METHOD = (
     "Doubtful values (spikes, a stuck sensor) are left out, and the speeds are extrapolated to "
@@ -47,10 +47,13 @@ def assessment_page(result: Assessment) -> Page:
         _ranking_table(result),
         _losses_table(result),
     ]
-    wind: list[Block] = [
+    measured: list[Block] = [
         f"The mean speed at the hub is {fixed(result.wind.mean_ms, 2)} m/s, with the seasons "
-        f"weighted evenly. {_heights(result.correction)}",
+        f"weighted evenly. {extrapolation_text(result.correction)}",
         site_charts.coverage_chart(data),
+    ]
+    wind: list[Block] = [
+        *(() if result.climate else measured),
         site_charts.distribution_chart(result.wind),
         site_charts.daily_chart(result.wind, data.timezone),
         site_charts.seasonal_chart(result.wind),
@@ -73,7 +76,8 @@ def assessment_page(result: Assessment) -> Page:
             Section("Annual energy", energy),
             uncertainty_section(result, _basis(result)),
             _standstill(result),
-            Section("The wind", wind),
+            *(site_sections(result.climate, result.correction) if result.climate else ()),
+            Section("The wind, measured and simulated" if result.climate else "The wind", wind),
             _checks(result),
             Section("Method", [P50_METHOD, P_VALUES_METHOD, simulation]),
         ],
@@ -86,25 +90,6 @@ def assessment_page(result: Assessment) -> Page:
             "Seed": str(result.seed),
         },
     )
-
-
-def _heights(correction: Correction) -> str:
-    """How the measured speeds became those that the power curve is given."""
-    text = "The speeds are used as they were measured."
-    if correction.method != "none":
-        law = f"the log law with a roughness of {correction.roughness_m} m"
-        if correction.method == "power_law":
-            law = f"the power law with an exponent of {number(correction.shear_exponent)}"
-        text = (
-            f"The speeds were moved from {correction.height_m:g} m to {correction.hub_height_m:g} "
-            f"m by {law} ({percent(correction.height_factor - 1, 1, '+')})."
-        )
-    if correction.air_density_kg_m3:
-        text += (
-            f" For an air density of {correction.air_density_kg_m3:g} kg/m\N{SUPERSCRIPT THREE}, "
-            f"the power curve is read at {percent(correction.density_factor)} of the speed."
-        )
-    return text
 
 
 def _answer(result: Assessment) -> str:

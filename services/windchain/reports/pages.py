@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from windchain._core.results import Result
 from windchain.reports.assessment_page import assessment_page
+from windchain.reports.climate_sections import climate_page
 from windchain.reports.curve_pages import energy_page, reliability_page, transitions_page
 from windchain.reports.drawing import label, legend
 from windchain.reports.forecast_page import forecast_page
@@ -44,6 +45,7 @@ def page_of(result: Result) -> Page:
 
 for _page in (
     assessment_page,
+    climate_page,
     study_page,
     total_page,
     fit_page,

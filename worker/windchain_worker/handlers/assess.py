@@ -9,7 +9,7 @@ from windchain_worker.work import Work
 def run(spec: AssessSpec, work: Work) -> Assessment:
     """Assess the site. A schedule's run is compared with the one before."""
     return assess(
-        work.measured(spec.site),
+        work.dataset(spec.site),
         [work.turbine(turbine) for turbine in spec.turbines],
         **spec.assumptions,
         previous=work.previous(Assessment),

@@ -20,7 +20,7 @@ def run(spec: StudySpec, work: Work) -> Study:
     members = [
         Member(
             str(one.name),
-            partial(work.measured, one.site),
+            partial(work.dataset, one.site),
             work.turbine(one.turbine),
             one.count,
             **one.assumptions,

@@ -1,0 +1,176 @@
+"""The wind climate of a site, from its measurements."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import FloatArray
+from windchain._core.results import Result
+from windchain._core.wording import clipped
+from windchain.assessment.wind_climate.coverage import Coverage, describe_coverage
+from windchain.assessment.wind_climate.distribution import (
+    Sector,
+    Weibull,
+    describe_sectors,
+    fit_weibull,
+)
+from windchain.assessment.wind_climate.extremes import ExtremeWind, estimate_extreme
+from windchain.assessment.wind_climate.profile import WindProfile, describe_profile
+from windchain.assessment.wind_climate.turbulence import Turbulence, describe_turbulence
+from windchain.records.dataset import Dataset
+from windchain.records.quality import screened
+from windchain.records.record import Record, Wind
+from windchain.records.seasons import MONTH_NAMES, months_of, weigh_seasons
+from windchain.stats.group_means import group_means
+from windchain.turbines.height import STANDARD_DENSITY_KG_M3
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SiteClimate(Result):
+    """The measured wind at one height, weighted to stand for a whole year.
+
+    A part that the data cannot give is None, or empty.
+
+    Attributes
+    ----------
+    height_m : float or None
+        The height of the speeds, in m.
+    first, last : datetime
+        The measured period.
+    step_seconds : int
+        The time between values, in s.
+    mean_ms : float
+        The mean speed, in m/s.
+    air_density_kg_m3 : float or None
+        The mean density at that height, if it was measured or given, in kg/m³.
+    power_density_w_m2 : float
+        Half the density (else 1.225 kg/m³) times the mean cube of the speed, in W/m².
+    time_shares : ndarray
+        The share of the time from 0 to 1 m/s, from 1 to 2 m/s, and so on.
+    weibull : Weibull or None
+        The A and k that keep the energy.
+    sectors : tuple of Sector
+        The roses of time and energy, with each sector's Weibull law; north first.
+    month_hour_ms : ndarray
+        The mean speed in m/s: a row for each month, and a column for each hour of the day.
+    coverage : Coverage
+        What cleaning took and left, by channel and month.
+    profile : WindProfile or None
+        The shear, if there are several levels.
+    turbulence : Turbulence or None
+        If standard deviations were logged.
+    extreme : ExtremeWind or None
+        The 50-year speed, if there is a year of hourly or finer values.
+    warnings : tuple of str
+        What was doubtful in the data.
+    """
+
+    height_m: float | None
+    first: datetime
+    last: datetime
+    step_seconds: int
+    mean_ms: float
+    air_density_kg_m3: float | None
+    power_density_w_m2: float
+    time_shares: FloatArray
+    weibull: Weibull | None
+    sectors: tuple[Sector, ...]
+    month_hour_ms: FloatArray
+    coverage: Coverage
+    profile: WindProfile | None
+    turbulence: Turbulence | None
+    extreme: ExtremeWind | None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The mean speed in m/s: a row for each hour of the day, and a column for each month."""
+        return pd.DataFrame(self.month_hour_ms.T, pd.RangeIndex(24, name="hour"), list(MONTH_NAMES))
+
+
+def wind_climate(speeds: Wind, *, height_m: float | None = None) -> SiteClimate:
+    """Describe a site's wind: distribution, roses, shear, turbulence, extremes and coverage.
+
+    Faulty values are left out, and each calendar month is weighted by its share of a year.
+
+    Parameters
+    ----------
+    speeds : Dataset or Series
+        A mast, from `read_dataset`; or speeds in m/s with a DatetimeIndex.
+    height_m : float, optional
+        Where the climate is wanted, in m, if the data shows its shear. By default, the top level.
+
+    Returns
+    -------
+    SiteClimate
+
+    Examples
+    --------
+    >>> hours = pd.date_range("2023-01-01", periods=8760, freq="h")
+    >>> speeds = pd.Series(8 * np.random.default_rng(1).weibull(2, 8760), hours)
+    >>> weibull = wind_climate(speeds).weibull
+    >>> round(weibull.a_ms), round(weibull.k)
+    (8, 2)
+    """
+    dataset = speeds if isinstance(speeds, Dataset) else Dataset.of(Record.of(speeds))
+    record = screened(dataset.to_record(height_m))
+    seasons, warnings = weigh_seasons(record), [*record.warnings, *choice_warnings(dataset)]
+    if height_m not in (None, record.height_m):
+        where = f"at {record.height_m:g} m" if record.height_m else "as it was measured"
+        warnings.append(f"The data does not show its shear, so the wind is described {where}.")
+    if seasons.missing_share > 0:
+        warnings.append(
+            "The record does not cover a whole year. The nearest months stand in for those that "
+            "it lacks, so the figures may be biased by the season."
+        )
+    density = record.air.density_at(record.height_m) if record.air else None
+    return describe_site(dataset, record, seasons.weights, density, tuple(warnings))
+
+
+def choice_warnings(dataset: Dataset) -> tuple[str, ...]:
+    """Tell a user who chose one anemometer of a mast what that leaves unused."""
+    heights = {one.height_m for one in dataset.measuring("speed") if one.height_m}
+    if dataset.speed is None or len(heights) < 2:
+        return ()
+    return (
+        f"Only {clipped(dataset.speed)} was used, though the data has speeds at {len(heights)} "
+        "heights. Leave out `column` to have the whole mast cleaned, and its shear measured.",
+    )
+
+
+def describe_site(
+    dataset: Dataset,
+    record: Record,
+    weights: FloatArray,
+    air_density_kg_m3: float | None,
+    warnings: tuple[str, ...] = (),
+) -> SiteClimate:
+    """The climate of `record`, the screened wind of `dataset` at some height.
+
+    `weights` has one for each measured value, and they add up to 1. They shape the distribution,
+    the roses and the table; the shear, the turbulence and the extremes are the measured period's.
+    """
+    speeds, stamps = record.speeds_ms[record.valid], record.stamps()[record.valid]
+    cells = months_of(stamps) * 24 + np.asarray(stamps.hour)
+    sectors: tuple[Sector, ...] = ()
+    if record.directions_deg is not None:
+        sectors = describe_sectors(speeds, record.directions_deg[record.valid], weights)
+    density = air_density_kg_m3 or STANDARD_DENSITY_KG_M3
+    return SiteClimate(
+        height_m=record.height_m,
+        first=record.stamp(0).to_pydatetime(),
+        last=record.last.to_pydatetime(),
+        step_seconds=record.step_seconds,
+        mean_ms=float(weights @ speeds),
+        air_density_kg_m3=air_density_kg_m3,
+        power_density_w_m2=float(density / 2 * (weights @ speeds**3)),
+        time_shares=np.bincount((speeds + 1e-4).astype(np.int64), weights).astype(np.float64),
+        weibull=fit_weibull(speeds, weights),
+        sectors=sectors,
+        month_hour_ms=group_means(cells, speeds, 12 * 24, weights).reshape(12, 24),
+        coverage=describe_coverage(dataset.mast),
+        profile=describe_profile(dataset.mast, record.height_m),
+        turbulence=describe_turbulence(dataset.mast, record.height_m),
+        extreme=estimate_extreme(record),
+        warnings=warnings,
+    )
