@@ -71,3 +71,9 @@ def test_a_fit_is_described_by_its_long_run_and_its_geometric_sojourns():
     assert found["occupancy"].tolist() == pytest.approx([5 / 17, 12 / 17])
     assert found["limit_distribution"].tolist() == pytest.approx([1 / 4, 3 / 4])
     assert found["mean_sojourn_steps"].tolist() == pytest.approx([4 / 3, 4])
+
+
+@pytest.mark.parametrize("previous", [0, 1])
+def test_the_sojourns_are_geometric_whatever_went_before(previous):
+    q = windchain.kernel_views(COIN, previous=previous).q
+    assert q[1, 0, :4] == pytest.approx([0, 1 / 4, 3 / 16, 9 / 64])

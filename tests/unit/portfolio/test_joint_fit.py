@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.oracles.known_wind import RAMP, YEAR_HOURS, calendar, even_draws
+from windchain import InputError
 from windchain.portfolio.joint_fit import _level, fit_farm
 from windchain.portfolio.members import Member, Outcome
 from windchain.portfolio.overlap import Plant
@@ -42,3 +43,10 @@ def test_members_meet_on_the_coarsest_grid_where_one_may_be_too_short():
     assert farm.measured.speed_correlation[0, 1] == pytest.approx(means.corr(coarse), abs=1e-6)
     assert farm.warnings[0].endswith("Averaged to it: fine.")
     assert "taken as UTC, for coarse." in farm.warnings[1]
+
+
+def test_a_member_with_under_two_days_is_too_short_at_any_step():
+    speeds = even_draws("2021-01-01", "2021-01-02 23:00", 6, 9, 1, "10min")
+    assessed = SimpleNamespace(data=summarize(Record.of(speeds)))
+    with pytest.raises(InputError, match="needs two days"):
+        fit_farm([Member("brief", speeds, RAMP)], [Outcome(assessed)])

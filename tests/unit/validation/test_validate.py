@@ -91,3 +91,9 @@ def test_a_figure_within_two_standard_errors_of_its_limit_is_in_doubt(value, dou
     assert (
         in_doubt({"step_change": Score(value, 0.01, 0.1, 0.05, None)}) == ["step_change"] * doubted
     )
+
+
+def test_two_values_are_the_least_that_a_period_may_leave():
+    assert split(Record.of(SPEEDS), "/2021-04-30T21:00", None)[1] == range(2878, 2880)
+    with pytest.raises(windchain.InputError, match="leaves nothing"):
+        split(Record.of(SPEEDS), "/2021-04-30T22:00", None)
