@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import windchain
-from tests.oracles.records import from_states
+from tests.oracles.records import from_states, series
 from windchain import Start
 from windchain.measures.long_run_check import long_run_warnings
 from windchain.measures.question import default_horizon, listed_steps
@@ -77,3 +77,9 @@ def test_a_fit_is_described_by_its_long_run_and_its_geometric_sojourns():
 def test_the_sojourns_are_geometric_whatever_went_before(previous):
     q = windchain.kernel_views(COIN, previous=previous).q
     assert q[1, 0, :4] == pytest.approx([0, 1 / 4, 3 / 16, 9 / 64])
+
+
+def test_forecast_speeds_are_resolved_to_a_hundredth():
+    model = windchain.fit(series([0.504, 1.506, 1.506] * 40), "markov", edges_ms=[1])
+    found = windchain.forecast(model, start="stationary", horizon=1, quantiles=[0.1, 0.9])
+    assert found.speed_quantiles_ms[1] == pytest.approx([0.5, 1.51])
