@@ -67,6 +67,7 @@ def _fill(store, api):
     work(store, most=2)
     recovery.release_worker(store, tasks.claim(store, "dead").worker, "it was killed")
     api.submit(fit)
+    store.check_writable()
     configure(store, lease_seconds=0.001)
     workers.announce(store, "worker")
     return keys.create_key(store, "kept", read_only=True)[1]

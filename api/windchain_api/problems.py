@@ -1,5 +1,6 @@
 """Errors as RFC 9457 problem documents."""
 
+import errno
 import json
 import logging
 from collections.abc import Mapping, Sequence
@@ -18,6 +19,7 @@ from windchain_shared.errors import (
     NotFoundError,
     QueueFullError,
     StoreUnavailableError,
+    StoreUnwritableError,
 )
 from windchain_shared.validation import faults
 
@@ -91,8 +93,9 @@ def problem(
 def refusal(error: WindchainError) -> Response:
     """The answer to one of Windchain's own errors."""
     if isinstance(error, StoreUnavailableError):
-        log.warning("%s", error)  # Its text names hosts and users, which callers need not learn.
-        return problem(503, [WindchainError("The database is not available. Try again shortly.")])
+        log.warning("%s", error)
+        if not isinstance(error, StoreUnwritableError):  # Its text names hosts and users.
+            error = StoreUnavailableError("The database is not available. Try again shortly.")
     return problem(status_of(error), [error])
 
 
@@ -127,6 +130,13 @@ def answer_errors(app: FastAPI) -> None:
         return problem(
             413, [WindchainError("The server has too little memory for this. Split it.")]
         )
+
+    @app.exception_handler(OSError)
+    async def unspooled(request: Request, error: OSError) -> Response:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise error
+        full = "The server's disk for temporary files is full, so nothing was stored."
+        return refusal(StoreUnwritableError(f"{full} Have the operator make room in TMPDIR."))
 
     @app.exception_handler(Exception)
     async def broken(request: Request, error: Exception) -> Response:

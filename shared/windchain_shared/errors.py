@@ -17,3 +17,27 @@ class QueueFullError(WindchainError):
 
 class StoreUnavailableError(WindchainError):
     """The database does not answer. The same request may succeed later."""
+
+
+class StoreUnwritableError(StoreUnavailableError):
+    """The database answers, but takes no writes. The message is fit for any caller to see."""
+
+
+class StoreFullError(StoreUnwritableError):
+    """The database's disk is full."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "The database's disk is full, so nothing was stored. Delete jobs or sites to make "
+            "room, or have the operator enlarge the disk."
+        )
+
+
+class StoreReadOnlyError(StoreUnwritableError):
+    """The database is read-only."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "The database is read-only, so nothing was stored. Its operator has to make it "
+            "writable, or to point WINDCHAIN_DATABASE_URL at the primary server."
+        )

@@ -46,7 +46,7 @@ def _keep_moving(store: Store, stop: threading.Event) -> None:
             duties.insert(0, recovery.requeue_expired)
         if not all(_done(duty, store) for duty in duties):
             if time.monotonic() > away_at + _TIDY_SECONDS:
-                log.warning("The database is away. Jobs go on when it is back.")
+                log.warning("The database is away or takes no writes. Jobs go on when it is back.")
             away_at = time.monotonic()
 
 
@@ -59,6 +59,7 @@ def _keep_time(store: Store, stop: threading.Event) -> None:
             _done(forget_silent, store)
             _done(recovery.apply_retention, store)
             _done(drop_unused_versions, store)
+            _done(Store.keep_room, store)
 
 
 def _done(duty: Callable[[Store], None], store: Store) -> bool:

@@ -36,7 +36,8 @@ async def alive() -> Alive:
 
 @router.get("/readyz", response_model=Ready)
 def ready(store: TheStore) -> Ready | Response:
-    """Whether the store and the broker can be reached."""
+    """Whether the store takes writes, and the broker can be reached."""
+    store.check_writable()
     workers = list_workers(store)
     if not store.waker.reachable():
         away = "The broker is not available. Jobs are accepted, and run when it is back."

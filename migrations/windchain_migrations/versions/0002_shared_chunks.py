@@ -24,6 +24,12 @@ def upgrade() -> None:
     _share_chunks()
     _link_to_versions()
     _note_releases()
+    op.create_table(
+        "probes",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_probes")),
+    )
 
 
 def _owned_by(table: str, column: str, target: str) -> sa.ForeignKeyConstraint:

@@ -3,7 +3,7 @@
 import logging
 import sqlite3
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, exc, inspect, text
@@ -30,14 +30,25 @@ def migrate(store: Store) -> bool:
         if not store.is_sqlite:
             connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
             connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
-        if _revision(connection) == REVISIONS[-1]:
+        if (earlier := _revision(connection)) == REVISIONS[-1]:
             return False
         upgrade(connection)
+    if store.is_sqlite and earlier:
+        _compact(store)
     return True
+
+
+def _compact(store: Store) -> None:
+    """Rewrite an earlier release's file, so that it shrinks now and after each later deletion."""
+    with suppress(StoreUnavailableError), store.reading() as connection:
+        connection.exec_driver_sql("PRAGMA auto_vacuum = INCREMENTAL")
+        connection.exec_driver_sql("VACUUM")
+        connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").all()
 
 
 def prepare(store: Store, wait_seconds: float = 0) -> None:
     """Make sure that the store can be used. SQLite is migrated; PostgreSQL has to have been."""
+    store.make_way()  # Even opening a SQLite file takes a little room.
     give_up = time.monotonic() + wait_seconds
     while True:
         try:

@@ -1,9 +1,13 @@
 """The connection to the database, which is SQLite or PostgreSQL, and the database's clock."""
 
+import os
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Double, Engine, Table, create_engine, event, exc, make_url
@@ -12,12 +16,19 @@ from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
 from windchain._core.errors import InputError
-from windchain_shared.errors import StoreUnavailableError
+from windchain_shared.db.disk import Disk, size_of
+from windchain_shared.db.tables import probes
+from windchain_shared.errors import StoreFullError, StoreReadOnlyError, StoreUnavailableError
 from windchain_shared.settings import Settings
 from windchain_shared.waking import waker_for
 
 SQLITE_FILE = "windchain.db"
 _BUSY_SECONDS = 20
+_AFTER_COMMIT = "windchain_after_commit"
+_PROBE_BYTES = 2**19
+# SQLite's names and PostgreSQL's codes. A quota or a limit on file size gives the two IOERRs.
+_FULL = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE", "53100")
+_READ_ONLY = ("SQLITE_READONLY", "25006")
 
 
 class _Clock(FunctionElement[float]):
@@ -51,6 +62,8 @@ class Store:
         self.url = _url(settings)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url, settings)
+        self._disk = Disk(Path(self.url.database or "")) if self.is_sqlite else None
+        self._was_full = False
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -59,24 +72,87 @@ class Store:
             with self.engine.connect() as connection:
                 yield connection
         except (exc.DBAPIError, exc.TimeoutError) as error:
+            cause = getattr(error, "orig", error)
+            code = getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", "") or ""
+            if code in _FULL:
+                self._was_full = True
+                raise StoreFullError from error
+            if code.startswith(_READ_ONLY):
+                self.engine.dispose()  # These sessions would stay read-only after the cure.
+                raise StoreReadOnlyError from error
             away = isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError)
             if not away and not getattr(error, "connection_invalidated", False):
                 raise
-            cause = str(getattr(error, "orig", error)).partition("\n")[0]
-            raise StoreUnavailableError(f"The database is not available: {cause}") from error
+            said = str(cause).partition("\n")[0]
+            raise StoreUnavailableError(f"The database is not available: {said}") from error
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """A transaction, committed unless the block raises. Compute nothing long inside it."""
+        try:
+            with self._transaction() as connection:
+                size = self._disk and size_of(_driver(connection))
+                yield connection
+                if self._disk and not self._disk.admits(_driver(connection), size or 0):
+                    raise StoreFullError
+        except StoreFullError:
+            if self._disk:
+                with self.reading() as connection:
+                    self._disk.note_refusal(_driver(connection))
+            raise
+
+    @contextmanager
+    def deleting(self) -> Iterator[Connection]:
+        """`writing`, for what frees room. It works on a full disk too."""
+        self.make_way()
+        with self._transaction() as connection:
+            yield connection
+        self._reclaim()
+
+    def make_way(self) -> None:
+        """If an embedded store's disk is full, free the room that is reserved for deletions."""
+        if self._disk:
+            self._disk.make_way()
+
+    def keep_room(self) -> None:
+        """Shrink an embedded store, and reserve room on its disk for deletions."""
+        self._reclaim()
+        if self._disk:
+            self._disk.hold_reserve()
+
+    def _reclaim(self) -> None:
+        """Shrink an embedded store by what has been deleted. PostgreSQL vacuums by itself."""
+        if self._disk:
+            with self.reading() as connection:
+                self._disk.reclaim(_driver(connection))
+
+    def check_writable(self) -> None:
+        """Raise why the database takes no writes, if it does not."""
+        if self._disk and self._disk.is_short:
+            raise StoreFullError
+        # On a full disk a small write may still fit in a page that is there.
+        for size in (_PROBE_BYTES, 8) if self._was_full else (8,):
+            values = {"content": os.urandom(size)}
+            probe = self.upsert(probes).values(id=0, **values)
+            with self.writing() as connection:
+                connection.execute(probe.on_conflict_do_update(index_elements=["id"], set_=values))
+        self._was_full = False
+
+    @contextmanager
+    def _transaction(self) -> Iterator[Connection]:
+        actions: list[Callable[[], object]] = []
         with self.reading() as connection:
             # SQLite cannot wait for the write lock once a transaction has read, so take it first.
             connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
+            connection.info[_AFTER_COMMIT] = actions
             try:
                 yield connection
             except BaseException:
                 connection.rollback()
                 raise
             connection.commit()
+        for action in actions:
+            action()
 
     def upsert(self, table: Table) -> sqlite.Insert | postgresql.Insert:
         """An INSERT that can say what to do on a conflict."""
@@ -86,6 +162,15 @@ class Store:
         """Close every connection."""
         self.waker.close()
         self.engine.dispose()
+
+
+def after_commit(connection: Connection, action: Callable[..., object], *arguments: object) -> None:
+    """Call `action`, such as a line for the log, once this transaction is committed, if it is."""
+    connection.info[_AFTER_COMMIT].append(partial(copy_context().run, action, *arguments))
+
+
+def _driver(connection: Connection) -> Any:
+    return connection.connection.driver_connection
 
 
 def _url(settings: Settings) -> URL:
@@ -127,6 +212,9 @@ def _sqlite(url: URL) -> Engine:
         _use_write_ahead_log(connection)
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA synchronous = FULL")
+        # Zeroing what is deleted would take as much room in the log as it frees.
+        connection.execute("PRAGMA secure_delete = FAST")
+        connection.execute(f"PRAGMA journal_size_limit = {4 * 2**20}")
 
     return engine
 
@@ -136,6 +224,8 @@ def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
     give_up = time.monotonic() + _BUSY_SECONDS
     while True:
         try:
+            if size_of(connection) == 0:
+                connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
             connection.execute("PRAGMA journal_mode = WAL")
             return
         except sqlite3.OperationalError as error:

@@ -274,6 +274,14 @@ workers = Table(
     Column("alive_until", Double, nullable=False),
 )
 
+# One row, which the readiness check overwrites.
+probes = Table(
+    "probes",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("content", LargeBinary, nullable=False),
+)
+
 api_keys = Table(
     "api_keys",
     metadata,

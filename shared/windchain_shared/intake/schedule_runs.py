@@ -14,7 +14,7 @@ from pydantic import Field
 from sqlalchemy import Connection, RowMapping, insert, select, update
 
 from windchain._core.errors import InputError
-from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.store import NOW, Store, after_commit
 from windchain_shared.db.tables import jobs, schedule_runs, schedules
 from windchain_shared.documents import Answer, Page, Time
 from windchain_shared.errors import ConflictError, QueueFullError, StoreUnavailableError
@@ -103,7 +103,9 @@ def _fire(store: Store, schedule: RowMapping, now: float) -> None:
         if going := _still_going(connection, schedule_id):
             return _note(connection, schedule_id, due_at, "skipped", detail=going)
         if isinstance(resolved, str):
-            log.warning("Schedule %s started no job: %s", schedule_id, resolved)
+            after_commit(
+                connection, log.warning, "Schedule %s started no job: %s", schedule_id, resolved
+            )
             return _note(connection, schedule_id, due_at, "refused", detail=escaped(resolved))
         job = _start(store, connection, schedule_id, resolved, due_at)
     return announce_job(store, job)

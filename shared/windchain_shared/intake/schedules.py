@@ -102,7 +102,7 @@ def list_schedules(store: Store) -> list[Schedule]:
 
 def delete_schedule(store: Store, schedule_id: str) -> None:
     """Delete a schedule and its history. Its jobs stay."""
-    with store.writing() as connection:
+    with store.deleting() as connection:
         schedule_row(connection, schedule_id)
         connection.execute(delete(schedules).where(schedules.c.id == schedule_id))
 

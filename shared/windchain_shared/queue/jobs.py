@@ -17,7 +17,7 @@ from sqlalchemy import (
     update,
 )
 
-from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.store import NOW, Store, after_commit
 from windchain_shared.db.tables import job_sites, jobs, parts, tasks, trajectories
 from windchain_shared.documents import Answer, Page, Time, is_name
 from windchain_shared.errors import ConflictError, NotFoundError
@@ -140,14 +140,14 @@ def list_jobs(
 
 def cancel_job(store: Store, job_id: str) -> Job:
     """Stop a job. One that has ended already stays as it is."""
-    with store.writing() as connection:
+    with store.deleting() as connection:
         end_job(connection, _row(connection, job_id)["number"], "cancelled")
         return read_job(connection, job_id)
 
 
 def delete_job(store: Store, job_id: str) -> None:
     """Forget a job that has ended, with its result, trajectories and history."""
-    with store.writing() as connection:
+    with store.deleting() as connection:
         row = _row(connection, job_id)
         if row["status"] in ACTIVE:
             raise ConflictError(f"Job {job_id} is {row['status']}. Cancel it first.")
@@ -179,7 +179,7 @@ def end_job(
     record_event(connection, job, status, detail=error)
     add_to_totals(connection, kind, status, seconds or 0)
     with about_job(job_id):
-        log.info("%s%s", status, f": {error}" if error else "")
+        after_commit(connection, log.info, "%s%s", status, f": {error}" if error else "")
 
 
 def _row(connection: Connection, job_id: str) -> RowMapping:

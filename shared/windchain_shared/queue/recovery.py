@@ -5,7 +5,7 @@ import logging
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
 
 from windchain import __version__
-from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.store import NOW, Store, after_commit
 from windchain_shared.db.tables import jobs, schedule_runs, schedules, tasks, workers
 from windchain_shared.logs import about_job
 from windchain_shared.queue.events import record_event
@@ -84,8 +84,12 @@ def apply_retention(store: Store) -> None:
     scheduled = exists().where(schedules.c.id == jobs.c.schedule_id)
     needed = scheduled & (jobs.c.status == "succeeded") & ~superseded
     old = select(jobs.c.number).where(jobs.c.finished_at < before, ~needed).limit(_DELETED_AT_ONCE)
+    with store.reading() as connection:
+        runs = select(schedule_runs.c.number).where(schedule_runs.c.at < before)
+        if not connection.scalar(select(old.exists() | runs.exists())):
+            return
     while True:
-        with store.writing() as connection:
+        with store.deleting() as connection:
             numbers = connection.scalars(old.with_for_update(skip_locked=True, of=jobs)).all()
             connection.execute(delete(jobs).where(jobs.c.number.in_(numbers)))
             if len(numbers) < _DELETED_AT_ONCE:
@@ -115,7 +119,7 @@ def _requeue(store: Store, which: ColumnElement[bool], loss: str | None, wait: b
             )
             if loss is None:
                 record_event(connection, job, "task_handed_back", label, task.worker)
-                log.info("%s was handed back", label)
+                after_commit(connection, log.info, "%s was handed back", label)
             else:
                 record_event(connection, job, "task_lost", label, task.worker, loss)
                 _count_loss(store, connection, job, label, losses, loss)
@@ -125,7 +129,7 @@ def _requeue(store: Store, which: ColumnElement[bool], loss: str | None, wait: b
 def _count_loss(
     store: Store, connection: Connection, job: int, label: str, losses: int, reason: str
 ) -> None:
-    log.warning("%s was lost: %s", label, reason)
+    after_commit(connection, log.warning, "%s was lost: %s", label, reason)
     if losses >= store.settings.max_attempts:
         error = (
             f"Task {label} was given up after {losses} attempts; the last time, {reason}. "

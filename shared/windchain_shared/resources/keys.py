@@ -53,7 +53,7 @@ def revoke_key(store: Store, id_or_name: str) -> Key:
         ids = ", ".join(key.id for key in found)
         raise ConflictError(f"Several keys are called {id_or_name!r}. Give one's id: {ids}.")
     statement = update(api_keys).where(api_keys.c.id == found[0].id).values(revoked_at=NOW)
-    with store.writing() as connection:
+    with store.deleting() as connection:
         return Key.model_validate(
             connection.execute(statement.returning(api_keys)).mappings().one()
         )

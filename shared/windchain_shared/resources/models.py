@@ -77,7 +77,7 @@ def delete_model(store: Store, model_id: str) -> None:
     """Delete a user kernel. A fitted model goes with its site."""
     if (site := get_model(store, model_id).site) is not None:
         raise ConflictError(f"Model {model_id} is part of site {site!r}, and is deleted with it.")
-    with store.writing() as connection:
+    with store.deleting() as connection:
         connection.execute(delete(models).where(models.c.id == model_id))
 
 

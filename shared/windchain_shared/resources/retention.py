@@ -26,7 +26,7 @@ def drop_unused_versions(store: Store) -> None:
             by_site[site].append(version)
     for site, versions in by_site.items():
         for begin in range(0, len(versions), _DELETED_AT_ONCE):
-            with store.writing() as connection:
+            with store.deleting() as connection:
                 _drop(connection, site, versions[begin : begin + _DELETED_AT_ONCE], days)
 
 

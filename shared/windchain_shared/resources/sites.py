@@ -108,7 +108,7 @@ def list_versions(store: Store, name: str) -> list[DataVersion]:
 def delete_site(store: Store, name: str) -> None:
     """Delete a site with its data and models. Its finished jobs keep their results."""
     users = select(jobs.c.id).join(job_sites).where(job_sites.c.site == name)
-    with store.writing() as connection:
+    with store.deleting() as connection:
         _site(connection, name)
         connection.execute(select(sites.c.name).where(sites.c.name == name).with_for_update())
         if job_id := connection.scalar(users.where(jobs.c.status.in_(ACTIVE)).limit(1)):

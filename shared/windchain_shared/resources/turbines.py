@@ -86,7 +86,7 @@ def delete_turbine(store: Store, name: str) -> None:
     """Delete one of the user's curves."""
     if get_turbine(store, name).source != OWN_SOURCE:
         raise ConflictError(f"{name!r} is in the catalogue. Only your own curves can be deleted.")
-    with store.writing() as connection:
+    with store.deleting() as connection:
         connection.execute(delete(turbines).where(turbines.c.name == name))
 
 

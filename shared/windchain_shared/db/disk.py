@@ -1,0 +1,93 @@
+"""Room on the disk of an embedded store.
+
+SQLite has to write in order to delete. So the store stops growing just before the disk is full, and
+in case another program fills it, a reserve file holds some room that only a deletion may use.
+"""
+
+import os
+import shutil
+import sqlite3
+from contextlib import suppress
+from pathlib import Path
+
+_MB = 2**20
+RESERVE_BYTES = 8 * _MB
+_MARGIN_BYTES = _MB
+_ENOUGH_BYTES = 16 * _MB
+_PAGES_AT_ONCE = 128
+
+
+class Disk:
+    """The disk that holds the SQLite file `path`."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._reserve = path, path.with_name(f"{path.name}-reserve")
+        self._wanted = _MARGIN_BYTES
+
+    @property
+    def free(self) -> int:
+        """How many bytes are free."""
+        return shutil.disk_usage(self._path.parent).free
+
+    @property
+    def is_short(self) -> bool:
+        """Whether there is too little room for a write like the last that was refused."""
+        if self.free < self._wanted:
+            return True
+        self._wanted = _MARGIN_BYTES
+        return False
+
+    def admits(self, database: sqlite3.Connection, size_before: int) -> bool:
+        """Whether what a transaction has added fits in the write-ahead log and then in the file."""
+        size = size_of(database)
+        if size <= size_before:
+            return True
+        unwritten = max(size - self._path.stat().st_size, 0)
+        return self.free >= _MARGIN_BYTES + unwritten + size - size_before
+
+    def note_refusal(self, database: sqlite3.Connection) -> None:
+        """Take back what a refused write left in the log. The disk is short until more is free."""
+        with suppress(sqlite3.OperationalError):
+            _empty_log(database)
+        self._wanted = min(self.free + _MARGIN_BYTES // 16, _ENOUGH_BYTES)
+
+    def hold_reserve(self) -> None:
+        """Make the reserve, if there is room to spare."""
+        if self._reserve.exists() or self.free < 3 * RESERVE_BYTES:
+            return
+        with suppress(OSError), self._reserve.open("xb") as file:
+            if hasattr(os, "posix_fallocate"):
+                os.posix_fallocate(file.fileno(), 0, RESERVE_BYTES)
+            else:
+                file.write(os.urandom(RESERVE_BYTES))
+
+    def make_way(self) -> None:
+        """Give up the reserve, if a deletion would need its room."""
+        with suppress(OSError):
+            if self.free < RESERVE_BYTES // 2:
+                self._reserve.unlink(missing_ok=True)
+
+    def reclaim(self, database: sqlite3.Connection) -> None:
+        """Give the room of deleted rows back to the disk, in steps that need little themselves."""
+        with suppress(sqlite3.OperationalError):
+            left = _pragma(database, "auto_vacuum") and _pragma(database, "freelist_count")
+            if left < _PAGES_AT_ONCE and self.free >= _ENOUGH_BYTES:
+                return
+            for _ in range(0, left, _PAGES_AT_ONCE):
+                database.executescript(f"PRAGMA incremental_vacuum({_PAGES_AT_ONCE})")
+                if self.free < _ENOUGH_BYTES:
+                    _empty_log(database)
+            _empty_log(database)
+
+
+def size_of(database: sqlite3.Connection) -> int:
+    """A database's size in bytes, with what is still in its log."""
+    return _pragma(database, "page_count") * _pragma(database, "page_size")
+
+
+def _pragma(database: sqlite3.Connection, name: str) -> int:
+    return int(database.execute(f"PRAGMA {name}").fetchone()[0])
+
+
+def _empty_log(database: sqlite3.Connection) -> None:
+    database.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
