@@ -2,6 +2,8 @@
 
 Ten years of ten-minute speeds in several forms, against pandas.read_csv told all about the form.
 Targets: at most twice pandas' time; ten times the rows in at most 13 times the time and memory.
+A mast of 40 channels, all read: at most 3 times pandas' time, under 1 GB in all, and four times
+the years, or the channels, in at most 5.2 times the time.
 Times are the least CPU time of three runs. Memory is the growth of a fresh process's peak.
 """
 
@@ -18,7 +20,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from windchain import read_series
+from windchain import read_dataset, read_series
 from windchain.example import EXAMPLE_FILE
 
 TEN_YEARS = 525_960
@@ -39,6 +41,44 @@ def write(path: Path, rows: int, **form: str | int) -> None:
         ["wind_speed", "gust", "temperature", "power"],
     )
     frame.to_csv(path, **form)
+
+
+def write_mast(path: Path, rows: int, levels: int = 4) -> None:
+    """Ten channels for each level: two booms with deviation and maximum, a vane, and the air."""
+    farm = pd.read_csv(EXAMPLE_FILE, index_col=0).to_numpy()
+    columns = {}
+    for level in range(levels):
+        height = 30 + 20 * level
+        for at, boom in enumerate("NS"):
+            speeds = np.resize(farm[:, at], rows) * (height / 80) ** 0.2
+            name = f"Spd{height}m{boom}"
+            columns |= {name: speeds, f"{name}Std": speeds / 9, f"{name}Max": speeds * 1.3}
+        wave = np.sin(np.arange(rows) / 500 + level)
+        columns |= {f"Dir{height}m": 180 + 179 * wave, f"T{height}m": 9 + 9 * wave}
+        columns |= {f"P{height}m": 980 + 9 * wave, f"RH{height}m": 70 + 25 * wave}
+    stamps = pd.date_range("2010", periods=rows, freq="10min", name="time")
+    pd.DataFrame(columns, stamps).round(2).to_csv(path)
+
+
+def mast_cost(path: Path) -> tuple[float, float, float, int]:
+    """Our seconds, pandas', the whole process's megabytes, and the channels read."""
+    channels, peak = len(read_dataset(path).channels), peak_bytes()
+    theirs = seconds(partial(pd.read_csv, path, index_col=0, parse_dates=True))
+    return seconds(partial(read_dataset, path)), theirs, peak / 1e6, channels
+
+
+def masts_meet_their_targets(path: Path) -> bool:
+    costs = []
+    for rows, levels in ((TEN_YEARS, 4), (TEN_YEARS // 4, 4), (TEN_YEARS, 1)):
+        write_mast(path, rows, levels)
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            ours, theirs, megabytes, channels = process.submit(mast_cost, path).result()
+        print(
+            f"Mast of {rows:,} rows and {channels} channels: {ours:.2f} s, {ours / theirs:.2f} "
+            f"times pandas' time, {megabytes:,.0f} MB"
+        )
+        costs.append((ours, channels == 10 * levels and ours <= 3 * theirs and megabytes < 1000))
+    return all(met and costs[0][0] <= 5.2 * ours for ours, met in costs)
 
 
 def with_pandas(path: Path, form: dict[str, str | int]) -> "pd.Series[float]":
@@ -86,6 +126,7 @@ def main() -> int:
             theirs = seconds(partial(with_pandas, path, form))
             met &= ours <= 2 * theirs
             print(f"{name:<28}{ours:>8.2f} s{theirs:>8.2f} s{ours / theirs:>7.2f}")
+        met &= masts_meet_their_targets(path)
         costs = []
         for rows in (TEN_YEARS, 10 * TEN_YEARS):
             write(path, rows)

@@ -33,6 +33,13 @@ def text(
     return end.join([*rows, *(f"{s}{sep}{c}" for s, c in zip(stamps, cells, strict=True))]) + end
 
 
+def table(columns, first="2021-01-25", step="10min", stamp=ISO, time="timestamp"):
+    """Columns by their headers, as the bytes of a CSV file with a stamp in each row."""
+    frame = pd.DataFrame({name: list(cells) for name, cells in columns.items()})
+    frame.index = pd.date_range(first, periods=len(frame), freq=step, name=time)
+    return frame.to_csv(date_format=stamp).encode()
+
+
 def zipped(members):
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:

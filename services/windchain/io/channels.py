@@ -90,7 +90,7 @@ def measure(
 
 def on_grid(
     grid: Grid,
-    lead: Measured,
+    lead: Measured | None,
     tracks: Sequence[tuple[pd.DatetimeIndex, list[Measured]]],
     averaged: bool,
     limits: ReadLimits,
@@ -104,7 +104,7 @@ def on_grid(
         placement.span(~np.isnan(measured.values), grid, limits)
         for placement, (_, track) in zip(placements, tracks, strict=True)
         for measured in track
-        if measured.sensor.quantity == "speed"
+        if measured.sensor.quantity == "speed" or lead is None
     ]
     span = range(min(s.start for s in spans), max(s.stop for s in spans))
     if 8 * len(span) * sum(len(track) for _, track in tracks) > limits.unpacked_bytes:

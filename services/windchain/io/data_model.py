@@ -52,7 +52,7 @@ def described_by(table: Table, model: object, log: Log) -> Mounting:
         places = [list(_entries(place)) for place in model["measurement_location"]]  # type: ignore[index]
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(
-            f"The data model is not laid out as IEA Wind Task 43's ({clipped(repr(error))}). It "
+            f"The data model is not laid out as IEA Wind Task 43's ({clipped(error)}). It "
             "needs measurement_location, and in that measurement_point.",
             "data_model",
         ) from None
@@ -100,6 +100,8 @@ def _entries(place: Any) -> Iterator[_Entry]:
         quantity = _QUANTITIES.get(point["measurement_type_id"])
         # The point's height is the surveyed one; the logger's is what somebody typed into it.
         height = None if point.get("height_m") is None else float(point["height_m"])
+        if height is not None and quantity and not 0 <= height <= 5000:
+            raise ValueError(f"a height of {height:g} m")
         bearings = frozenset(
             float(mounting["boom_orientation_deg"]) % 360
             for mounting in point.get("mounting_arrangement") or ()

@@ -14,6 +14,7 @@ from windchain._core.errors import InputError, LimitError
 from windchain._core.wording import clipped, listed
 from windchain.io.channels import Measured, TrackCells, measure, measure_others, on_grid
 from windchain.io.columns import selection
+from windchain.io.columns.directions import are_angles
 from windchain.io.columns.groups import conditions, where_columns
 from windchain.io.columns.row_series import Rows, Track
 from windchain.io.columns.selection import Column
@@ -169,6 +170,26 @@ class Reader:
         dataset = replace(dataset, speed=speed, direction=self.vane, warnings=warnings)
         where = [*map("=".join, self.where.items()), "" if levels else self.rows.condition(track)]
         return self._summarized(replace(record, warnings=warnings), dataset, lead, where, log)
+
+    def vanes(self) -> Dataset | None:
+        """The directions of a file that has nothing else, under labels such as turbines' names."""
+        if self.asked or self.unit or len(self.tracks) > 1 or self.speeds[0].role != "unknown":
+            return None
+        log = deepcopy(self.log)
+        sensors = [
+            replace(s, quantity="direction")
+            for s in self.sensors
+            if s.quantity == "speed" or s.name == self.vane
+        ]
+        cells = self._cells(self.tracks[0], sensors, log)
+        if not all(are_angles(cells.cells.columns[s.column.indices[0]]) for s in sensors):
+            return None
+        found = [measure(cells, sensor, None, None, log) for sensor in sensors]
+        measured = np.any([~np.isnan(vane.values) for vane in found], axis=0)
+        grid = to_grid(cells.stamps, np.where(measured, 1.0, np.nan), self.limits, log, self.step)
+        dataset = on_grid(grid, None, [(cells.stamps, found)], bool(self.step), self.limits)
+        log.warnings.append("By their values, the columns are directions, and none is a speed.")
+        return replace(dataset, direction=self.vane, warnings=tuple(log.warnings))
 
     def _cells(self, track: Track, sensors: list[Sensor], log: Log) -> TrackCells:
         rows = track.rows

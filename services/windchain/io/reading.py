@@ -10,8 +10,7 @@ import pandas as pd
 from windchain._core.errors import InputError, LimitError
 from windchain._core.wording import clipped, listed
 from windchain.io.columns import selection
-from windchain.io.columns.heights import boom_in
-from windchain.io.columns.selection import Column
+from windchain.io.columns.sensors import are_levels
 from windchain.io.containers.archives import Source, naming
 from windchain.io.options import ChoiceError, ReadOptions
 from windchain.io.reader import NoValuesError, Reader, Reading
@@ -40,20 +39,46 @@ def read_series(
     dayfirst: bool | None = None,
     step: str | int | None = None,
 ) -> "pd.Series[float]":
-    """Wind speeds in m/s on a regular grid, NaN in gaps and at flagged values.
+    """Read one wind speed from a file, as its logger, agency or spreadsheet wrote it.
 
-    `source` is a path, a file's bytes or an open file. The options are needed only where the file
-    leaves something open, and an `InputError` then names the one that settles it:
+    The options are needed only where the file leaves something open, and an `InputError` then
+    names the one that settles it. `read_dataset` reads every channel.
 
-    - `column`: a header as written, or a height such as `"100m"`.
-    - `where`: the rows of one turbine, as `"turbine=T01"` or `{"turbine": "T01"}`.
-    - `unit`: `"m/s"`, `"km/h"`, `"knots"`, `"mph"`, or tenths such as `"0.1 m/s"`.
-    - `timezone`: the site's zone. Stamps that state none are read in it, others converted to it.
-    - `dayfirst`: whether 01/02/2024 is 1 February.
-    - `step`: a coarser step to average to, as `"1h"` or in seconds.
+    Parameters
+    ----------
+    source : str, path, bytes or open file
+        A table as text, xlsx, Parquet or JSON, or a NetCDF file; any of them may be packed.
+    column : str, optional
+        A header as written, or a height such as ``"100m"``.
+    where : str, list of str or dict, optional
+        The rows of one turbine, as ``"turbine=T01"`` or ``{"turbine": "T01"}``. In a NetCDF
+        file, the place whose nearest point is read: ``"latitude=48.5&longitude=5.5"``.
+    unit : str, optional
+        ``"m/s"``, ``"km/h"``, ``"knots"``, ``"mph"``, or tenths such as ``"0.1 m/s"``.
+    timezone : str, optional
+        The site's zone. Stamps that state none are read in it, and others converted to it.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is 1 February.
+    step : str or int, optional
+        A coarser step to average to, as ``"1h"`` or in seconds.
 
-    `attrs["windchain_warnings"]` tells what was dropped or flagged; results made from the Series
-    repeat it.
+    Returns
+    -------
+    pandas.Series
+        In m/s on a regular grid, with NaN in gaps and at flagged values. Its `attrs` hold
+        ``"height_m"``, if the file states it, and ``"windchain_warnings"``, which tell what was
+        dropped or flagged. Results made from the Series heed both.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or leaves open something that an option settles.
+
+    Examples
+    --------
+    >>> table = b"time,speed (km/h)\\n2024-01-01 00:00,18\\n2024-01-01 01:00,36\\n"
+    >>> read_series(table).tolist()
+    [5.0, 10.0]
     """
     options = ReadOptions(
         column=column, where=where, unit=unit, timezone=timezone, dayfirst=dayfirst, step=step
@@ -130,7 +155,8 @@ def read_dataset(
         exclude=exclude,
     )
     with naming(source):
-        return _whole(Reader(source, options, DEFAULT_LIMITS, whole=True)).dataset
+        reader = Reader(source, options, DEFAULT_LIMITS, whole=True)
+        return reader.vanes() or _whole(reader).dataset
 
 
 def read_site(
@@ -145,12 +171,6 @@ def read_site(
         if not are_levels(reader.columns):
             selection.only(reader.columns)
         return _whole(reader)
-
-
-def are_levels(speeds: Sequence[Column]) -> bool:
-    """Whether several speeds are of one mast, by their heights or booms, and not of turbines."""
-    places = [(c.height_m, boom_in(c.name, c.height_m)) for c in speeds if c.height_m]
-    return 2 * len(places) > len(speeds) and len(set(places)) > 1
 
 
 def _whole(reader: Reader) -> Reading:

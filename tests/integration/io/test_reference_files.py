@@ -1,6 +1,7 @@
 """Other people's real files, through `windchain inspect` and through the upload route."""
 
 import json
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.deployments import Deployment
-from windchain import InputError, read_curve
+from windchain import InputError, read_curve, read_dataset
 from windchain.io.reading import read_record, read_records
 from windchain_cli.main import app
 
@@ -23,7 +24,12 @@ WARNINGS = {
     "tmy3_703165.csv": "typical year",
     "sam_arkansas.srw": "no time stamps",
 }
-ASKS_FOR_COLUMN = (
+REFUSALS = {
+    "service_units_unstated.csv": "does not state the unit",
+    "daily_maximum.csv": "each day's maximum",
+    "mast_unit_changes.dat": "from m/s to mph on line 507",
+}
+SEVERAL_SPEEDS = (
     "toa5_bright",
     "windo",
     "floating",
@@ -67,11 +73,15 @@ def test_every_file_gives_its_right_answer_or_refusal(reference_data, summary_of
     for name, right in json.loads((folder / "expected.json").read_text()).items():
         with subtests.test(name):
             options = {}
-            if name.startswith(ASKS_FOR_COLUMN):
+            if name.startswith(SEVERAL_SPEEDS):
                 options["column"] = "80m" if right["kind"] == "sam_srw" else right["speed_column"]
             if "group" in right:
                 options["where"] = f"{right['group_column']}={right['group']}"
-            for option in options:
+            if "column" in options:
+                with pytest.raises(InputError, match="column"):
+                    read_record(folder / name)
+            # Speeds that state their heights are one mast's, and need no choice.
+            for option in options if "where" in options or "daily_max" in name else ():
                 with pytest.raises(RefusedError, match=option):
                     summary_of(folder / name)
             if name == "kelmarsh_12h_clock.xlsx":
@@ -94,6 +104,44 @@ def check(name, summary, right):
     elif right["first"]:
         ends = sorted(pd.Timestamp(right[end]).floor("min") for end in ("first", "last"))
         assert [pd.Timestamp(summary[end]) for end in ("first", "last")] == ends
+
+
+def test_every_faulty_record_gives_its_right_answer_or_refusal(
+    reference_data, summary_of, subtests
+):
+    folder = reference_data / "faults"
+    for name, fault in json.loads((folder / "expected.json").read_text()).items():
+        right, flags = fault["right"], shlex.split(fault["command"])[4:]
+        options = {flag[2:]: value for flag, value in zip(flags[::2], flags[1::2], strict=True)}
+        with subtests.test(name):
+            if name in REFUSALS:
+                with pytest.raises(RefusedError, match=REFUSALS[name]):
+                    summary_of(folder / name, **options)
+            elif "or_warning" in right:
+                assert "unusually high" in summary_of(folder / name, **options)["warnings"][0]
+            elif "valid" in right:
+                summary = summary_of(folder / name, **options)
+                stated = {key: right[key] for key in summary.keys() & right.keys() if right[key]}
+                assert {key: summary[key] for key in stated} == pytest.approx(stated, abs=1e-4)
+
+
+def test_brightwinds_mast_with_its_model_and_list_is_what_pandas_makes_of_them(reference_data):
+    mast, model, periods = (
+        reference_data / f"long_term/brightwind_mast{end}.gz"
+        for end in (".csv", "_iea43.json", "_cleaning.csv")
+    )
+    frame = pd.read_csv(mast, index_col=0, parse_dates=True).asfreq("10min")
+    for sensor, start, stop, _ in pd.read_csv(periods).itertuples(index=False):
+        columns = [name for name in frame if sensor == "All" or name.startswith(sensor)]
+        frame.loc[(frame.index >= start) & (frame.index < stop), columns] = np.nan
+    dataset = read_dataset(mast, data_model=model, exclude=periods)
+    assert len(dataset.channels) == 24
+    for channel in dataset.channels:
+        turn = 360 if channel.quantity == "direction" else np.inf
+        written = frame[channel.name]
+        np.testing.assert_array_equal(channel.kept, written.mask(written == turn, 0))
+    places = [(speed.height_m, speed.boom_deg) for speed in dataset.measuring("speed")]
+    assert places == [(80, 0), (80, 180), (60, 0), (60, 180), (40, 0), (40, 180)]
 
 
 def test_a_long_file_gives_all_its_turbines(reference_data):

@@ -32,6 +32,13 @@ def from_components(u: FloatArray, v: FloatArray) -> FloatArray:
     return np.where((u == 0) & (v == 0), np.nan, np.degrees(np.arctan2(-u, -v)) % 360)
 
 
+def are_angles(cells: pa.ChunkedArray) -> bool:
+    """Whether numbers go round the compass, as no speed does in any unit."""
+    values = numbers(cells)[0]
+    values = values[np.abs(values) < 900]
+    return bool(len(values) and 340 < values.max() <= 360 and np.median(values) > 100)
+
+
 def read_directions(
     cells: pa.ChunkedArray, column: Column, speeds: FloatArray, log: Log
 ) -> tuple[FloatArray, str]:
@@ -103,7 +110,8 @@ def _calms(degrees: FloatArray, speeds: FloatArray) -> BoolArray:
     zeros, norths = int(zero.sum()), int((degrees == 360).sum())
     if zeros and norths:
         coarse = not np.nansum(degrees % 10)
-        alike = abs(zeros - norths) <= 2 * np.sqrt(zeros + norths) + (zeros + norths) / 4
+        both = zeros + norths
+        alike = abs(zeros - norths) <= 2.5 * np.sqrt(both) + both / 10 and (both > 20 or not coarse)
         at_zero, elsewhere = (speeds[rows & ~np.isnan(speeds)] for rows in (zero, ~zero))
         light = len(at_zero) and len(elsewhere) and np.median(at_zero) < np.median(elsewhere) / 2
         if light or (not alike and (coarse or zeros > norths)):

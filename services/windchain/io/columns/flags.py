@@ -28,6 +28,7 @@ _BAD = re.compile(
     r"suspicious|doubtful|questionable|reject\w*|exclu\w*|stuck|spikes?|broken|defect\w*|poor|"
     r"mainten\w*|malfunc\w*|shad\w*|low quality|out of range|vereis\w*|ungultig|givre|hielo)\b"
 )
+_HARMLESS = re.compile(r"[ace]|calm|variable|(?:estimat|interpolat|fill|correct|synthesiz)ed")
 _TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 _MOST_CODES = 200
 
@@ -68,6 +69,8 @@ def flagged_rows(cells: pa.ChunkedArray, name: str, log: Log) -> BoolArray:
     worded = np.isnan(figures)
     good = worded & np.array([bool(_GOOD.fullmatch(text)) for text in texts])
     bad = worded & ~good & np.array([bool(_BAD.search(text)) for text in texts])
+    if not codes[rows.argmax()]:  # where most rows have no flag, any flag is a fault
+        bad |= worded & ~good & np.array([not _HARMLESS.fullmatch(text) for text in texts])
     usual = figures[rows.argmax()]
     if re.search(rf"\b(?:{_PASSING})\b", words(name)):
         good, bad = good | (figures == 1), bad | (figures == 0)

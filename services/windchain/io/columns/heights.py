@@ -22,7 +22,7 @@ _SENSOR = (
     r"wd|wdir|dir|direction|winddir|winddirection|vane|dd|wr|windrichtung|"
     r"t|ta|temp|temperature|p|bp|pres|press|pressure|baro|rh|hum|humidity)(?:avg|mean|sd|std|max)?"
 )
-_AFTER = re.compile(rf"{_SENSOR} ([0-9]+)(?: ([0-9]+))?(?: (?:{_BOOM}))?(?: [0-9])?")
+_AFTER = re.compile(rf"(?:{_SENSOR} )?([0-9]+)(?: ([0-9]+))?(?: (?:{_BOOM}))?(?: [0-9])?")
 _BEFORE = re.compile(rf"([0-9]+)() {_SENSOR}(?: (?:{_BOOM}))?")
 _LOWEST_M, _HIGHEST_M = 10, 300
 

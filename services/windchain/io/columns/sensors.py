@@ -26,6 +26,8 @@ _MAX = (
 _NO_MEAN = (
     rf"{_SD}|{_MAX}|\b(?:min\w*|ti|turb\w*ce|time|tmx|flags?|qc|quality|status|source|code)\b"
 )
+_STATISTIC_OF_A_LEVEL = r"(?:sd|std|stdev|sigma|max) [0-9]+(?: m)?(?: [nsewab]{1,3})?"
+_OWNER = r"(?:^[mt]|\b(?:wtg?|wea|turbine|mast|mm|site|station)) (?:[0-9]+\b(?! m\b)|[a-z]\b)"
 _DIRECTION = re.compile(
     r"dir(?:\b|ec|ez)|richt(?:u|ing)|riktn|retning|suunta|kierunek|\byon|направлен|[风風]向|풍향|"
     r"\b(?:[h]?wd|wdr|drct|dd|vane|wr|wa|wdeg|wind (?:deg|bearing|angle))\b"
@@ -91,7 +93,9 @@ def sensors_of(
         if len(column.indices) == 2 or at in taken or table.kinds[at] in ("date", "time"):
             continue
         owner, explained = stems.get(_stem(table, column)), _explained(table, column, with_heights)
-        if quantity := _quantity(explained, owner is not None, labels):
+        # As in SD_80: a statistic that names a speed's height, and nothing else.
+        of_a_level = bool(re.fullmatch(_STATISTIC_OF_A_LEVEL, words(column.name)))
+        if quantity := _quantity(explained, bool(owner) or (of_a_level and with_heights), labels):
             sensor = _mounted(table, Sensor(explained, quantity))
             found.append(_tied(sensor, owner, found[: len(speeds)]))
     return sorted(
@@ -233,3 +237,10 @@ def belonging_to(speed: Column, others: Sequence[Column], sensors: list[Sensor])
             and (own <= parts(sensor.name) or not foreign & parts(sensor.name))
         )
     ]
+
+
+def are_levels(speeds: Sequence[Column]) -> bool:
+    """Whether several speeds are of one mast, by their heights or booms, and not of turbines."""
+    places = [(c.height_m, boom_in(c.name, c.height_m)) for c in speeds if c.height_m]
+    owners = {match[0] for c in speeds if (match := re.search(_OWNER, words(c.name)))}
+    return 2 * len(places) > len(speeds) and len(set(places)) > 1 and len(owners) < 2

@@ -16,6 +16,7 @@ _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _HEAD_LINES, _HEAD_BYTES = 3000, 2**21
 _HEADER_ROWS = 12
 _CELLS_JUDGED = 60
+_PACKED_WIND = re.compile(r"\d{3},\w,\w,\d{4},\w")
 _UNIT_CELL = re.compile(
     rf"[(\[]?(?:{UNIT_PATTERN.pattern}|deg\w*|°\w?|%|hpa|[km]?w|avg|smp)[)\]]?", re.IGNORECASE
 )
@@ -129,7 +130,8 @@ def _is_data(row: list[str]) -> bool:
     kinds = [kind_of(cell) for cell in row[:_CELLS_JUDGED]]
     count = kinds.count("number")
     if "date" in kinds:
-        return count > 0 or (kinds[0] == "date" and "empty" in kinds)
+        packed = any(map(_PACKED_WIND.fullmatch, row[:_CELLS_JUDGED]))
+        return count > 0 or packed or (kinds[0] == "date" and "empty" in kinds)
     return count + kinds.count("time") >= 2 and 2 * count >= kinds.count("text")
 
 
