@@ -196,7 +196,7 @@ def assess_record(
             _rank(place, other.conversion, _estimate(other, spread, unmoved, assumptions)[0])
         )
     with stage(0.4, 1):
-        diagnostics = diagnose(model, record, curve, seed)
+        diagnostics = diagnose(model, record, best, seed)
 
     uncertainty, most = estimate.uncertainty, best.peak_kw * HOURS_PER_YEAR
     monthly_kw = seasons.monthly_means(scaled.net_kw(seasons.speeds_ms))

@@ -1,19 +1,22 @@
-"""What an assessment's models are worth at its site, and the papers' curves for its turbine."""
+"""What an assessment's models are worth at its site, and the curves of its turbine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windchain._core.progress import stage
 from windchain.measures.energy import EnergyResult, energy
-from windchain.measures.reliability import ReliabilityResult, reliability
+from windchain.measures.headlines import WORDS, Headline
+from windchain.measures.reliability import reliability
+from windchain.measures.reliability_result import ReliabilityResult
 from windchain.models.fitting import fit
 from windchain.models.kinds import CHAIN_KINDS
 from windchain.models.model import Model
 from windchain.records.record import Record
 from windchain.stats.autocorrelation import papers_lags
 from windchain.stats.targets import TARGETS
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.conversion import Conversion
 from windchain.validation.scorecard import Curves, Scorecard, score
 from windchain.validation.sweep import SweepResult, sweep
 
@@ -38,37 +41,45 @@ class Diagnostics:
     warnings: tuple[str, ...]
 
 
-def diagnose(multiscale: Model, record: Record, curve: PowerCurve, seed: int) -> Diagnostics:
-    """Score the assessment's own model beside the papers' five, `indexed` at its best memory."""
+def diagnose(multiscale: Model, record: Record, conversion: Conversion, seed: int) -> Diagnostics:
+    """Score the assessment's own model beside the papers' five, `indexed` at its best memory.
+
+    The model and the record hold the speeds that `conversion.curve_speeds` gave.
+    """
+    gross = replace(conversion.at_curve, losses={})
     record, edges = replace(record, warnings=()), multiscale.edges_ms
 
     def trajectories(steps: int, least: int, most: int) -> int:
         return int(np.clip(round(steps / len(record)), least, most))
 
-    with stage(0, 0.55):
+    with stage(0, 0.45):
         swept = sweep(
             record, trajectories=trajectories(_SWEEP_STEPS, 2, 16), seed=seed, edges_ms=edges
         )
     models = [fit(record, kind, edges_ms=edges) for kind in CHAIN_KINDS]
-    chain = models[-1]
     models += [fit(record, "indexed", edges_ms=edges, memory=swept.best_memory), multiscale]
     cards = []
     for place, model in enumerate(models):
         count = trajectories(_RIVAL_STEPS, 4, 32)
         if model is multiscale:
             count = trajectories(_OWN_STEPS, 16, 128)
-        with stage(0.6 + 0.06 * place, 0.66 + 0.06 * place):
-            card = score(model, record, turbine=curve, trajectories=count, seed=seed)
+        with stage(0.5 + 0.06 * place, 0.56 + 0.06 * place):
+            card = score(model, record, turbine=gross, trajectories=count, seed=seed)
         lags = papers_lags(record.step_seconds)
         cards.append(
             replace(card, simulated=_to(card.simulated, lags), measured=_to(card.measured, lags))
         )
-    with stage(0.96, 0.98):
-        up = reliability(chain, turbine=curve)
-    with stage(0.98, 1):
-        return Diagnostics(
-            tuple(cards), swept, up, energy(chain, turbine=curve), _record_warnings(cards[-1])
-        )
+    with stage(0.86, 0.96):
+        up = reliability(multiscale, turbine=gross, seed=seed)
+    with stage(0.96, 1):
+        produced = energy(multiscale, turbine=gross, seed=seed)
+    return Diagnostics(
+        tuple(cards),
+        swept,
+        replace(up, correction=conversion.correction),
+        replace(produced, correction=conversion.correction),
+        _record_warnings(cards[-1], (*up.headlines, *produced.headlines)),
+    )
 
 
 def _to(curves: Curves, lag: int) -> Curves:
@@ -77,7 +88,7 @@ def _to(curves: Curves, lag: int) -> Curves:
     return replace(curves, lags=curves.lags[near], acf=curves.acf[near])
 
 
-def _record_warnings(card: Scorecard) -> tuple[str, ...]:
+def _record_warnings(card: Scorecard, figures: Sequence[Headline]) -> tuple[str, ...]:
     """Misses that neither the simulation's noise nor sampling error explains."""
     missed = [
         words
@@ -85,9 +96,10 @@ def _record_warnings(card: Scorecard) -> tuple[str, ...]:
         if abs((found := card.scores[name]).value - TARGETS[name].ideal)
         > max(found.limit + 2 * found.noise, 2 * found.spread)
     ]
+    missed += [f"the {WORDS[figure.name]}" for figure in figures if figure.far_off]
     if not missed:
         return ()
     return (
-        f"The synthetic wind departs from the record in {' and '.join(missed)}. Treat lulls, "
+        f"The synthetic wind departs from the record in {', '.join(missed)}. Treat lulls, "
         "monthly bands and waits with care; the P50 does not rest on it.",
     )

@@ -11,7 +11,7 @@ from windchain.assessment.maintenance_windows import MaintenanceWindows
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Uncertainty, Variation
 from windchain.assessment.wind_climate.site_climate import SiteClimate
 from windchain.measures.energy import EnergyResult
-from windchain.measures.reliability import ReliabilityResult
+from windchain.measures.reliability_result import ReliabilityResult
 from windchain.records.seasons import HOURS_PER_YEAR
 from windchain.records.summary import DataSummary
 from windchain.stats.spells import Spells
@@ -107,7 +107,8 @@ class Assessment(Yield):
 
     `below_cut_in` and `above_cut_out` are shares of the time; `lulls` are spells below the cut-in.
     `scorecards` compare all six kinds of model with the record. `reliability` and `energy` are the
-    papers' curves from a moment picked at random, before losses. `climate` is the measured wind
+    multiscale model's curves from a moment picked at random, before losses. `climate` is the
+    measured wind
     climate at the hub, and `wind` sets the simulated wind beside the measured.
     """
 

@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain._core.errors import whole_number
 from windchain._core.jit import compiled
 from windchain._core.progress import checkpoint, stage
@@ -45,6 +45,12 @@ class Cases:
             moments = matching_moments(find_sojourns(to_states(speeds_ms, edges)), start)
         ends = np.append(np.flatnonzero(gap), len(gap))
         return cls(moments, ends[np.searchsorted(ends, moments)] - moments)
+
+    def lasting(self, on: BoolArray) -> IntArray:
+        """For each moment, the steps until `on` changes or the measurements end."""
+        changes = np.append(np.flatnonzero(np.diff(on)) + 1, len(on))
+        lasting = changes[np.searchsorted(changes, self.moments, side="right")] - self.moments
+        return np.asarray(np.minimum(lasting, self.reach))
 
     def sums(
         self, base: FloatArray, factor: FloatArray, series: FloatArray, steps: IntArray, spare: int
@@ -101,6 +107,15 @@ def error_against(
         squares += np.nan_to_num(difference**2)
         count += ~np.isnan(difference)
     return np.sqrt(shares(squares, count))
+
+
+@compiled
+def discounted_tails(paid: FloatArray, decay: float) -> FloatArray:
+    """What all later steps pay, as seen from each step: a window's sum is a difference of two."""
+    tails = np.zeros(len(paid) + 1)
+    for step in range(len(paid) - 1, -1, -1):
+        tails[step] = decay * (paid[step] + tails[step + 1])
+    return tails
 
 
 @compiled

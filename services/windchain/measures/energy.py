@@ -4,7 +4,7 @@ The energy over t steps pays for steps 0 to t - 1, and step u is discounted by
 exp(-discount * (u + 1)).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 from numbers import Real
@@ -15,19 +15,34 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError, whole_number
-from windchain._core.jit import compiled
+from windchain._core.fractions import Fractions
 from windchain._core.progress import stages
-from windchain.io.curves.argument import TurbineLike
 from windchain.measures import bootstrap as resampling
 from windchain.measures import empirical, recursion
+from windchain.measures.headlines import (
+    MOMENTS,
+    Estimates,
+    Headline,
+    disagreement,
+    headlines,
+    measured_energy,
+)
 from windchain.measures.long_run_check import long_run_warnings
 from windchain.measures.question import CurveResult, Method, Question
 from windchain.measures.rewards import PastReward, RewardLike, StateReward, chosen_reward
+from windchain.measures.siting import (
+    SitedTurbine,
+    conversion_for,
+    in_order,
+)
 from windchain.measures.step_chain import StepChain
 from windchain.models.model import Model
 from windchain.models.start import StartLike
 from windchain.stats import moments
 from windchain.stats.sampled_moments import sampled_moments, standard_errors
+from windchain.turbines.averaging import Sampling
+from windchain.turbines.conversion import Siting
+from windchain.turbines.height import Correction
 
 MAX_ORDER = 12
 MAX_DISCOUNT = 10.0
@@ -60,10 +75,32 @@ class EnergyErrors(EnergyCurves):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class EnergyResult(CurveResult):
-    """`raw_moments[n - 1]` is the curve of the n-th moment, in kWh to the n-th power.
+    """The energy produced before each of `steps`; see `CurveResult` for those.
 
-    Skewness and kurtosis (3 for a normal law) are null where the energy is certain. `rmse` is the
-    error of synthetic records against `measured`; `lower` and `upper` bound the 95% band.
+    Attributes
+    ----------
+    discount : float
+        The rate per step.
+    mean_kwh, variance_kwh2 : ndarray
+        The mean in kWh, after any losses, and the variance in kWh squared.
+    skewness, kurtosis : ndarray
+        0 and 3 for a normal law. NaN where the energy is certain.
+    raw_moments : ndarray
+        Row n - 1 is the n-th moment, in kWh to the n-th power.
+    standard_errors : EnergyErrors or None
+        Of each of those, if they are from Monte Carlo.
+    measured : MeasuredEnergy or None
+        The record's own curves, from the cases that no gap cuts.
+    rmse : EnergyCurves or None
+        With `compare`, the error of synthetic records against `measured`.
+    lower, upper : EnergyCurves or None
+        With `bootstrap`, the ends of the 95% confidence band.
+    headlines : tuple of Headline
+        The mean, standard deviation, skewness and kurtosis at the horizon, beside the record's.
+    correction : Correction or None
+        How the measured speeds were taken to the turbine.
+    losses : dict of str to float
+        The shares that were taken off, by name.
     """
 
     discount: float
@@ -77,6 +114,9 @@ class EnergyResult(CurveResult):
     rmse: EnergyCurves | None = None
     lower: EnergyCurves | None = None
     upper: EnergyCurves | None = None
+    headlines: tuple[Headline, ...] = ()
+    correction: Correction | None = None
+    losses: dict[str, float] = field(default_factory=dict)
 
     def to_frame(self) -> pd.DataFrame:
         """The moments by step, with their errors, bands and measured twins."""
@@ -86,7 +126,7 @@ class EnergyResult(CurveResult):
 def energy(
     model: Model,
     *,
-    turbine: TurbineLike | None = None,
+    turbine: SitedTurbine | None = None,
     reward: RewardLike | None = None,
     start: StartLike = "stationary",
     horizon: int | str | None = None,
@@ -98,19 +138,82 @@ def energy(
     compare: bool | int = False,
     bootstrap: bool | int = False,
     start_time: datetime | str | None = None,
+    height_m: float | None = None,
+    hub_height_m: float | None = None,
+    shear_exponent: float | None = None,
+    roughness_m: float | None = None,
+    air_density_kg_m3: float | None = None,
+    sampling: Sampling | None = None,
+    losses: Fractions = None,
 ) -> EnergyResult:
     """The mean, variance, skewness, kurtosis and raw moments of the energy up to each step.
 
-    turbine: a state pays the mean of the power curve over its measured speeds.
-    reward: instead, what a step pays: a number for each state, or a function whose parameters are
-        named from `state`, `previous`, `previous_duration` and `age`.
-    order: the highest raw moment, up to 12.
-    discount: the rate per step.
+    Parameters
+    ----------
+    model : Model
+        What `fit` or `from_kernel` returns.
+    turbine : str, Path, dict or PowerCurve, optional
+        Each simulated speed pays its power. In the papers' models a state pays the mean power of
+        its measured speeds.
+    reward : array_like or callable, optional
+        What a step pays, in place of a turbine: a number for each state, or a function whose
+        parameters are named from `state`, `previous`, `previous_duration` and `age`.
+    start : str, Start or pandas.Series, default "stationary"
+        Step 0, as in `reliability`.
+    horizon : int or str, optional
+        A number of steps, or a duration such as "7d". By default a day, and 24 steps at least.
+    order : int, default 4
+        The highest raw moment, up to 12.
+    discount : float, default 0
+        The rate per step.
+    method, trajectories, seed, compare, bootstrap, start_time : optional
+        As in `reliability`.
+    height_m, hub_height_m : float, optional
+        The heights of the measurement and of the hub in m, with the defaults of `reliability`.
+    shear_exponent, roughness_m : float, optional
+        The power law's exponent (by default 1/7), or the log law's roughness length in m.
+    air_density_kg_m3 : float, optional
+        The site's mean. By default, that of the power curve.
+    sampling : {"mean", "spot"}, optional
+        What values over ten minutes apart are. Power from means is corrected for the variation
+        within a step. By default means, but for the papers' models.
+    losses : float, str or dict, optional
+        Shares of the energy, one or several by name: ``{"wake": "6%", "grid": 0.02}``.
 
-    The other arguments are those of `reliability`.
+    Returns
+    -------
+    EnergyResult
+
+    References
+    ----------
+    .. [1] D'Amico, Petroni and Prattico, on the moments of a second-order semi-Markov reward
+       process applied to wind energy, equations 7 and 17.
+
+    Examples
+    --------
+    Hours of 4 and of 12 m/s in turn, and a turbine that gives 100 kW at the second:
+
+    >>> import windchain
+    >>> q = [[[0, 0], [0, 1]], [[0, 1], [0, 0]]]
+    >>> model = windchain.from_kernel(q, speeds_ms=[4, 12], step_seconds=3600)
+    >>> turbine = windchain.PowerCurve([4, 12, 25], [0, 100, 100])
+    >>> result = windchain.energy(model, turbine=turbine, horizon="24h", losses="10%")
+    >>> round(float(result.mean_kwh[-1]))
+    1080
     """
     question = Question.of(model, start, start_time, horizon, method, trajectories, seed)
-    pay = chosen_reward(model, turbine, reward)
+    question = question.beside_record() if trajectories is None else question
+    siting = Siting(
+        height_m=height_m,
+        hub_height_m=hub_height_m,
+        shear_exponent=shear_exponent,
+        roughness_m=roughness_m,
+        air_density_kg_m3=air_density_kg_m3,
+        sampling=sampling,
+        losses=losses,
+    )
+    conversion = conversion_for(model, turbine, siting)
+    pay = chosen_reward(model, conversion, reward)
     order = whole_number(order, "order", 1, MAX_ORDER)
     if not (isinstance(discount, Real) and 0 <= float(discount) <= MAX_DISCOUNT):
         raise InputError(
@@ -125,10 +228,12 @@ def energy(
     highest = max(order, 4) * (2 if question.chain is None else 1)
     with solving:
         mean, central, assumed = _moments(question, pay, discount, highest)
-    warnings = model.warnings + assumed + _limits(question, pay)
+    warnings = (conversion.warnings if conversion else ()) + question.warnings + assumed
+    warnings += _limits(question)
     if isinstance(pay, StateReward):
         warnings += long_run_warnings(model, pay.per_state, "mean energy")
     fields: dict[str, Any] = {}
+    errors = None
     if question.chain is None:
         errors = standard_errors(mean, central, question.trajectories)
         fields["standard_errors"] = EnergyErrors(
@@ -152,6 +257,8 @@ def energy(
             fields["lower"], fields["upper"] = (EnergyCurves(**_named(end)) for end in ends)
             warnings += short
     shape = moments.standardised(central[:5])
+    curves = np.array([mean, central[2], shape[3], shape[4]])
+    figures = _headlines(question, pay, discount, curves[:, -1], errors)
     return EnergyResult(
         **question.echo(random=bool(records or refits)),
         **fields,
@@ -161,8 +268,30 @@ def energy(
         skewness=shape[3],
         kurtosis=shape[4],
         raw_moments=moments.shifted(central[: order + 1], mean)[1:],
-        warnings=warnings,
+        headlines=figures,
+        correction=conversion.correction if conversion else None,
+        losses=conversion.losses if conversion else {},
+        warnings=in_order(conversion, disagreement(question, figures) + warnings),
     )
+
+
+def _headlines(
+    question: Question,
+    pay: StateReward | PastReward,
+    discount: float,
+    last: FloatArray,
+    errors: FloatTable | None,
+) -> tuple[Headline, ...]:
+    """From the mean, variance, skewness and kurtosis at the horizon, and their errors' curves."""
+    model, noise = question.model, np.full(4, np.nan) if errors is None else errors[:4, -1].copy()
+    last[1] = np.sqrt(max(last[1], 0))
+    noise[1] /= 2 * last[1] or np.nan
+    measured: Estimates = {}
+    if (record := model.record) is not None and isinstance(pay, StateReward):
+        paid = pay.of_speeds(model, record.speeds_ms)
+        measured = measured_energy(question, record, paid, discount)
+    modelled = dict(zip(MOMENTS, zip(last.tolist(), noise.tolist(), strict=True), strict=True))
+    return headlines(question, modelled, measured)
 
 
 def _moments(
@@ -186,8 +315,8 @@ def _moments(
 
 
 def _again(pay: StateReward | PastReward, discount: float, question: Question) -> FloatTable:
-    if isinstance(pay, StateReward) and pay.curve is not None:
-        pay = StateReward.of_turbine(question.model, pay.curve)
+    if isinstance(pay, StateReward) and pay.conversion is not None:
+        pay = StateReward.of_turbine(question.model, pay.conversion)
     mean, central, _ = _moments(question, pay, discount, 2)
     return np.stack([mean, central[2]])
 
@@ -199,8 +328,7 @@ def _measure(
     cases, steps = empirical.Cases.of(question, speeds_ms), question.steps
     paid, gap = pay.of_speeds(question.model, speeds_ms), np.isnan(speeds_ms)
     level = float(paid[~gap].mean())
-    # What all later steps pay, as seen from each step: the energy of a stretch is a difference.
-    ahead = _discounted_tails(np.where(gap, 0.0, paid - level), np.exp(-discount))
+    ahead = empirical.discounted_tails(np.where(gap, 0.0, paid - level), np.exp(-discount))
     count = empirical.at_least(cases.reach, steps)
     sums = cases.sums(ahead, -np.exp(-discount * steps), ahead, steps, 0)
     mean = empirical.shares(sums[0], count)
@@ -208,30 +336,20 @@ def _measure(
     return np.stack([mean + level * recursion.paid_steps(steps, discount), variance, count])
 
 
-@compiled
-def _discounted_tails(paid: FloatArray, decay: float) -> FloatArray:
-    tails = np.zeros(len(paid) + 1)
-    for step in range(len(paid) - 1, -1, -1):
-        tails[step] = decay * (paid[step] + tails[step + 1])
-    return tails
-
-
 def _named(table: FloatTable) -> dict[str, FloatArray]:
     return {"mean_kwh": table[0], "variance_kwh2": table[1]}
 
 
-def _limits(question: Question, pay: StateReward | PastReward) -> tuple[str, ...]:
-    """The curve's warnings, and what the variance leaves out at this horizon."""
+def _limits(question: Question) -> tuple[str, ...]:
+    """What the variance leaves out at this horizon."""
     model, seconds = question.model, question.horizon * (question.model.step_seconds or 0)
-    warnings = pay.curve.warnings if isinstance(pay, StateReward) and pay.curve else ()
     if model.record is None or seconds <= _NO_CALENDAR_SECONDS:
-        return warnings
+        return ()
     if not model.moves_between_speeds:
         return (
-            *warnings,
             f"A {model.kind} model has no seasons or slow weather, so over more than a few days "
             "its variance is too small. For the risk in a month or a year, use assess.",
         )
     if seconds < 365 * 86_400:
-        return warnings
-    return (*warnings, "The variance leaves out how years differ. For annual P-values, use assess.")
+        return ()
+    return ("The variance leaves out how years differ. For annual P-values, use assess.",)

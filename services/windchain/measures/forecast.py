@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -12,15 +12,25 @@ from numpy.typing import NDArray
 
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError
-from windchain.io.curves.argument import TurbineLike, as_curve
+from windchain._core.fractions import Fractions
 from windchain.measures.batches import speed_batches, state_batches
 from windchain.measures.question import CurveResult, Method, Question
+from windchain.measures.siting import (
+    SitedTurbine,
+    conversion_for,
+    going_on,
+    in_order,
+    restart_warnings,
+)
 from windchain.measures.transitions import state_probabilities
 from windchain.models.model import Model
 from windchain.models.semi_markov.kernel_model import KernelModel
 from windchain.models.start import StartLike
 from windchain.models.states import to_states
 from windchain.records.record import Record
+from windchain.turbines.averaging import Sampling
+from windchain.turbines.conversion import Conversion, Siting
+from windchain.turbines.height import Correction
 
 DEFAULT_QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 _MOST_QUANTILES = 99
@@ -31,11 +41,29 @@ _WIDEST_ZONE = timedelta(hours=12)
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ForecastResult(CurveResult):
-    """Tables have a row for each of `steps`. Step 0 is the start, at `start_time`.
+    """The wind and the power at each of `steps`; see `CurveResult` for those.
 
-    `state_probabilities` has a column for each state, and the quantiles one for each of the shares
-    in `quantiles`. Speeds are resolved to 0.01 m/s. They are null for a user kernel without
-    speeds, and power is null without a turbine.
+    Speeds are at the measurement height, so that they go on from the record, and are resolved to
+    0.01 m/s. They are None for a user kernel without speeds. Power is None without a turbine.
+
+    Attributes
+    ----------
+    start_time : datetime or None
+        The stamp of step 0.
+    state_probabilities : ndarray
+        A row for each step, and a column for each state.
+    quantiles : ndarray
+        The shares that the columns of the two tables of quantiles stand for.
+    mean_speed_ms, speed_quantiles_ms : ndarray or None
+        The mean speed in m/s, and its quantiles with a row for each step.
+    turbine : str or None
+        The turbine's name.
+    mean_power_kw, power_quantiles_kw : ndarray or None
+        The same of its power in kW, in the wind at its hub and after any losses.
+    correction : Correction or None
+        How the speeds were taken to the turbine.
+    losses : dict of str to float
+        The shares that were taken off, by name.
     """
 
     start_time: datetime | None
@@ -46,6 +74,8 @@ class ForecastResult(CurveResult):
     turbine: str | None = None
     mean_power_kw: FloatArray | None = None
     power_quantiles_kw: FloatTable | None = None
+    correction: Correction | None = None
+    losses: dict[str, float] = field(default_factory=dict)
 
     def to_frame(self) -> pd.DataFrame:
         """The time, and the means and quantiles, by step; without speeds, the states' chances."""
@@ -73,37 +103,92 @@ def forecast(
     *,
     start: StartLike = "latest",
     horizon: int | str | None = None,
-    turbine: TurbineLike | None = None,
+    turbine: SitedTurbine | None = None,
     quantiles: Sequence[float] = DEFAULT_QUANTILES,
     method: Method | None = None,
     trajectories: int | None = None,
     seed: int | None = None,
     start_time: datetime | str | None = None,
+    height_m: float | None = None,
+    hub_height_m: float | None = None,
+    shear_exponent: float | None = None,
+    roughness_m: float | None = None,
+    air_density_kg_m3: float | None = None,
+    sampling: Sampling | None = None,
+    losses: Fractions = None,
 ) -> ForecastResult:
     """State probabilities, and quantiles of speed and power, at each step up to `horizon`.
 
-    `start` is "latest", where the model's own record ends; a Series of newer speeds; a `Start`;
-    or "stationary". The horizon is a day by default. A quantile of 0.1 is the value that the wind
-    stays under one time in ten. The forecast knows the site's past, and nothing of the weather map.
+    The forecast knows the site's past, and nothing of the weather map.
+
+    Parameters
+    ----------
+    model : Model
+        What `fit` or `from_kernel` returns.
+    start : str, Start or pandas.Series, default "latest"
+        Where the model's own record ends; or a Series of newer speeds, a `Start`, or "stationary".
+    horizon : int or str, optional
+        A number of steps, or a duration such as "36h". By default a day, and 24 steps at least.
+    turbine : str, Path, dict or PowerCurve, optional
+        Without one, power is left out.
+    quantiles : sequence of float, optional
+        Shares between 0 and 1. At 0.1 is the value that the wind stays under one time in ten.
+    method, seed, start_time : optional
+        As in `reliability`.
+    trajectories : int, default 10,000
+        For Monte Carlo.
+    height_m, hub_height_m : float, optional
+        The heights of the measurement and of the hub in m, with the defaults of `reliability`.
+    shear_exponent, roughness_m : float, optional
+        The power law's exponent (by default 1/7), or the log law's roughness length in m.
+    air_density_kg_m3 : float, optional
+        The site's mean. By default, that of the power curve.
+    sampling : {"mean", "spot"}, optional
+        What values over ten minutes apart are. Power from means is corrected for the variation
+        within a step. By default means, but for the papers' models.
+    losses : float, str or dict, optional
+        Shares of the energy, one or several by name: ``{"wake": "6%", "grid": 0.02}``.
+
+    Returns
+    -------
+    ForecastResult
+
+    Examples
+    --------
+    >>> import windchain
+    >>> q = [[[0, 0], [0, 1]], [[0, 1], [0, 0]]]
+    >>> model = windchain.from_kernel(q, speeds_ms=[4, 12], step_seconds=3600)
+    >>> windchain.forecast(model, start=windchain.Start(0), horizon=2).mean_speed_ms.tolist()
+    [4.0, 12.0, 4.0]
     """
     question = Question.of(model, start, start_time, horizon, method, trajectories, seed)
     shares, origin = checked_quantiles(quantiles), question.origin
-    curve = None if turbine is None else as_curve(turbine)
+    siting = Siting(
+        height_m=height_m,
+        hub_height_m=hub_height_m,
+        shear_exponent=shear_exponent,
+        roughness_m=roughness_m,
+        air_density_kg_m3=air_density_kg_m3,
+        sampling=sampling,
+        losses=losses,
+    )
+    conversion = conversion_for(model, turbine, siting)
+    waiting = None
     if isinstance(model, KernelModel):
         states, warnings = _states(question)
         law = None
         try:
             law = _within_states(model, states)
         except InputError:
-            if curve is not None:
+            if conversion is not None:
                 raise
     else:
-        states, law = _simulated(question)
+        states, law, waiting = _simulated(question, conversion)
         warnings = question.sampler.warnings
     first = question.start_time
     if isinstance(origin, Record):
         first = origin.last if first is None else first
-        warnings += (*origin.warnings, *_staleness(origin, datetime.now(UTC)))
+        warnings += tuple(_staleness(origin, datetime.now(UTC)))
 
     fields: dict[str, Any] = {}
     if law is not None:
@@ -113,18 +198,21 @@ def forecast(
             speeds, law = np.append(speeds, origin.speeds_ms[-1]), np.pad(law, ((0, 0), (0, 1)))
             law[0] = np.arange(len(speeds)) == len(speeds) - 1
         fields["mean_speed_ms"], fields["speed_quantiles_ms"] = _summary(law, speeds, shares)
-        if curve is not None:
-            power = _summary(law, curve.power(speeds), shares)
-            fields["mean_power_kw"], fields["power_quantiles_kw"] = power
-            warnings += curve.warnings
+        if conversion is not None:
+            power = conversion.steady_kw(speeds) * conversion.kept_share
+            if waiting is not None:
+                law, power = _with_waits(law, power, waiting, isinstance(origin, Record))
+            fields["mean_power_kw"], fields["power_quantiles_kw"] = _summary(law, power, shares)
+            fields |= {"correction": conversion.correction, "losses": conversion.losses}
+            warnings += conversion.warnings + restart_warnings(model, conversion)
     return ForecastResult(
         **question.echo(),
         **fields,
         start_time=None if first is None else first.to_pydatetime(),
         state_probabilities=states,
         quantiles=shares,
-        turbine=None if curve is None else curve.name,
-        warnings=tuple(dict.fromkeys(model.warnings + warnings)),
+        turbine=None if conversion is None else conversion.turbine.name,
+        warnings=in_order(conversion, warnings + question.warnings),
     )
 
 
@@ -164,18 +252,40 @@ def _within_states(model: KernelModel, states: FloatTable) -> FloatTable:
     return states @ (within / sizes[:, None])
 
 
-def _simulated(question: Question) -> tuple[FloatTable, FloatTable]:
-    """The chance of each state, and of each cell of speed, for a model that simulates speeds."""
+def _simulated(
+    question: Question, conversion: Conversion | None
+) -> tuple[FloatTable, FloatTable, FloatTable | None]:
+    """The chance of each state, and of each cell of speed, for a model that simulates speeds.
+
+    For a turbine with a restart speed, also the chance of each cell with a wait after a storm.
+    """
     model, record = question.model, question.model._measured("A forecast")
     assert model.edges_ms is not None
     top = int(_cells(record.sorted_ms[-1:])[0])
     states, cells = (np.zeros((len(question.steps), n)) for n in (model.n_states, top + 1))
+    restarting = conversion and conversion.turbine.restart_ms
+    started = going_on(conversion, question.origin) if conversion and restarting else None
+    waiting = np.zeros((len(question.steps), top + 2))
     numbers, steps = range(question.trajectories), question.horizon + 1
     for batch in speed_batches(question.sampler, question.seed, numbers, steps):
         speeds = batch[:, question.steps].astype(np.float64)
+        seen = np.minimum(_cells(speeds), top)
         _count(states, to_states(speeds, model.edges_ms))
-        _count(cells, np.minimum(_cells(speeds), top))
-    return states / question.trajectories, cells / question.trajectories
+        _count(cells, seen)
+        if started:
+            _count(waiting, np.where(started.waiting(batch)[:, question.steps], seen, top + 1))
+    count = question.trajectories
+    return states / count, cells / count, waiting[:, :-1] / count if started else None
+
+
+def _with_waits(
+    law: FloatTable, power_kw: FloatArray, waiting: FloatTable, known_start: bool
+) -> tuple[FloatTable, FloatArray]:
+    """The law and its powers, with the chance of `waiting` moved to a last column of no power."""
+    if known_start:  # Its speed has a column of its own.
+        first, waiting = waiting[0].sum(), np.pad(waiting, ((0, 0), (0, 1)))
+        waiting[0] = law[0] * first
+    return np.column_stack([law - waiting, waiting.sum(axis=1)]), np.append(power_kw, 0.0)
 
 
 def _cells(speeds_ms: FloatArray) -> IntArray:

@@ -1,6 +1,6 @@
 """What every curve is asked with: a model, a start, a horizon and a method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal, get_args
@@ -16,17 +16,40 @@ from windchain.models.model import Model, Sampler
 from windchain.models.semi_markov.chain import ChainModel
 from windchain.models.start import Origin, StartLike
 from windchain.models.streams import choose_seed
+from windchain.records.record import Record
 
 Method = Literal["exact", "monte_carlo"]
 
 DEFAULT_TRAJECTORIES = 10_000
 MAX_HORIZON = 10**8
 _LISTED_STEPS = 2000
+_PER_DAY_OF_RECORD = 12
+_FEWEST, _MOST, _AFFORDED_STEPS = 1000, 100_000, 2**27
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CurveResult(Result):
-    """Curves beside their `steps`. `trajectories` is null where the method is exact."""
+    """What every result that looks ahead from a start has.
+
+    Attributes
+    ----------
+    steps : ndarray of int
+        The steps at which the curves are given: all up to 2,000, and a selection beyond.
+    step_seconds : int or None
+        The length of a step.
+    model_kind : str
+        The kind of model that answered.
+    edges_ms : ndarray or None
+        The inner edges of its states, in m/s at the measurement height.
+    method : {"exact", "monte_carlo"}
+        How the model was solved. An exact answer is only as true as the model.
+    trajectories : int or None
+        How many were simulated. None where the method is exact.
+    seed : int or None
+        None if nothing was random.
+    warnings : tuple of str
+        What was assumed or is doubtful, the weightiest first.
+    """
 
     steps: IntArray
     step_seconds: int | None
@@ -90,6 +113,20 @@ class Question:
             choose_seed(seed),
         )
 
+    def beside_record(self) -> "Question":
+        """With the default number of trajectories of an answer that is held against the record."""
+        model, record = self.model, self.model.record
+        count = default_trajectories(
+            model.kind, self.horizon, model.step_seconds, len(record) if record else None
+        )
+        return replace(self, trajectories=count)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The model's, and those of a record that it starts from."""
+        started = self.origin.warnings if isinstance(self.origin, Record) else ()
+        return self.model.warnings + started
+
     @property
     def horizon(self) -> int:
         """The last step."""
@@ -134,8 +171,8 @@ def chosen_method(kind: str, solvable: bool, method: str | None) -> Method:
         raise InputError(f"method must be 'exact' or 'monte_carlo', not {method!r}.", "method")
     if method == "exact" and not solvable:
         raise InputError(
-            f"A model of kind {kind} remembers too much for an exact answer. Use method "
-            "'monte_carlo', or a model such as second_order_duration.",
+            f"A model of kind {kind} remembers too much for an exact answer. Set `method` "
+            "to monte_carlo, or use a model such as second_order_duration.",
             "method",
         )
     return "exact" if solvable and method != "monte_carlo" else "monte_carlo"
@@ -144,6 +181,21 @@ def chosen_method(kind: str, solvable: bool, method: str | None) -> Method:
 def default_horizon(step_seconds: int | None) -> int:
     """A day, and 24 steps at least."""
     return max(86_400 // (step_seconds or 600), 24)
+
+
+def default_trajectories(
+    kind: str, horizon: int, step_seconds: int | None, record_steps: int | None
+) -> int:
+    """Enough that the error of Monte Carlo is about a third of the record's, or less.
+
+    A record has at most one independent case a day, and one for each horizon. The papers' models
+    keep one number, and with it their results for a seed.
+    """
+    if kind != "multiscale" or not (step_seconds and record_steps):
+        return DEFAULT_TRAJECTORIES
+    cases = record_steps / max(horizon, 86_400 / step_seconds)
+    usual = np.clip(_AFFORDED_STEPS / horizon, _FEWEST, DEFAULT_TRAJECTORIES)
+    return int(round(min(max(_PER_DAY_OF_RECORD * cases, usual), _MOST), -3))
 
 
 def listed_steps(horizon: int) -> IntArray:

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError
-from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.measures.batches import speed_batches, state_batches
 from windchain.measures.history import traced_batches
 from windchain.measures.question import Question
+from windchain.measures.siting import going_on
 from windchain.models.model import Model
 from windchain.models.semi_markov.kernel import Contexts
 from windchain.models.sojourns import UNKNOWN
 from windchain.models.states import to_states
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.conversion import Conversion
 
 RewardLike: TypeAlias = ArrayLike | Callable[..., float]
 
@@ -28,20 +28,25 @@ _PARAMETERS = ("state", "previous", "previous_duration", "age")
 
 @dataclass(frozen=True, eq=False)
 class StateReward:
-    """A reward for each state. With a `curve`, it is the mean energy of the state's speeds."""
+    """A reward for each state. With a `conversion`, the mean net energy of the state's speeds."""
 
     per_state: FloatArray
-    curve: PowerCurve | None = None
+    conversion: Conversion | None = None
 
     @classmethod
-    def of_turbine(cls, model: Model, curve: PowerCurve) -> "StateReward":
-        """The energy of one step, in kWh."""
-        return cls(model._levels.mean(curve.power) * _hours(model), curve)
+    def of_turbine(cls, model: Model, conversion: Conversion) -> "StateReward":
+        """The energy of one step, in kWh. A state bears its share of the waits after storms."""
+        power = model._levels.mean(conversion.steady_kw)
+        if conversion.turbine.restart_ms is not None and (record := model.record) is not None:
+            speeds, states = record.speeds_ms[record.valid], model._record_states[record.valid]
+            lost = conversion.steady_kw(speeds) - conversion.gross_kw(speeds)
+            power -= np.bincount(states, lost, model.n_states) / np.diff(model._levels.start)
+        return cls(power * conversion.kept_share * _hours(model), conversion)
 
     def of_speeds(self, model: Model, speeds_ms: NDArray[np.floating]) -> FloatArray:
         """What each speed pays. A gap's answer means nothing."""
-        if self.curve is not None:
-            return self.curve.power(speeds_ms) * _hours(model)
+        if self.conversion is not None:
+            return self.conversion.net_kw(speeds_ms) * _hours(model)
         assert model.edges_ms is not None
         return self.per_state[to_states(speeds_ms.astype(np.float64), model.edges_ms)]
 
@@ -50,10 +55,11 @@ class StateReward:
         model, steps = question.model, question.horizon
         arguments = (question.sampler, question.seed, range(question.trajectories), steps)
         rows = max(2**16 // steps, 1)
-        if self.curve is not None and model.moves_between_speeds:
+        if self.conversion is not None and model.moves_between_speeds:
+            started = replace(self, conversion=going_on(self.conversion, question.origin))
             for speeds in speed_batches(*arguments):
                 for begin in range(0, len(speeds), rows):
-                    yield self.of_speeds(model, speeds[begin : begin + rows])
+                    yield started.of_speeds(model, speeds[begin : begin + rows])
         else:
             for states in state_batches(*arguments):
                 for begin in range(0, len(states), rows):
@@ -101,15 +107,15 @@ class PastReward:
 
 
 def chosen_reward(
-    model: Model, turbine: TurbineLike | None, reward: RewardLike | None
+    model: Model, conversion: Conversion | None, reward: RewardLike | None
 ) -> StateReward | PastReward:
     """The one that the user gave."""
-    if turbine is not None and reward is not None:
-        raise InputError("Give a turbine or a reward, not both.", "reward")
-    if turbine is not None:
-        return StateReward.of_turbine(model, as_curve(turbine))
+    if conversion is not None and reward is not None:
+        raise InputError("Give a `turbine` or a `reward`, not both.", "reward")
+    if conversion is not None:
+        return StateReward.of_turbine(model, conversion)
     if reward is None:
-        raise InputError("Give a turbine, or a reward for each state.", "turbine")
+        raise InputError("Give a `turbine`, or a `reward` for each state.", "turbine")
     if not callable(reward):
         return StateReward(_finite(reward, model.n_states))
     given = inspect.signature(reward).parameters.values()

@@ -8,47 +8,52 @@ from numpy.typing import NDArray
 
 from windchain._core.arrays import BoolArray
 from windchain._core.errors import InputError, whole_number
-from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.measures.batches import speed_batches, state_batches
+from windchain.measures.siting import going_on, restart_warnings
 from windchain.models.model import Model, Sampler
+from windchain.models.start import Origin
 from windchain.models.states import to_states
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.conversion import Conversion
 
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """The states that are `up`. With `by_speed`, each speed is held against that curve instead."""
+    """The states that are `up`. With `by_speed`, each speed goes through that conversion."""
 
     up: BoolArray
-    by_speed: PowerCurve | None = None
+    by_speed: Conversion | None = None
     warnings: tuple[str, ...] = ()
+    origin: Origin = "stationary"
 
     @classmethod
     def of(
-        cls, model: Model, turbine: TurbineLike | None, up_states: Iterable[int] | None
+        cls,
+        model: Model,
+        conversion: Conversion | None,
+        up_states: Iterable[int] | None,
+        origin: Origin = "stationary",
     ) -> "Operation":
         """From a turbine's cut-in and cut-out, or from a list of states."""
-        if turbine is None:
+        if conversion is None:
             if not isinstance(up_states, Iterable):
-                raise InputError("Give a turbine, or up_states as a list of states.", "turbine")
+                raise InputError("Give a `turbine`, or `up_states` as a list of states.", "turbine")
             listed = [whole_number(s, "up_states", 0, model.n_states - 1) for s in up_states]
             if not listed:
                 raise InputError("up_states must list at least one state.", "up_states")
             return cls(np.isin(np.arange(model.n_states), listed))
         if up_states is not None:
-            raise InputError("Give a turbine or up_states, not both.", "up_states")
-        curve = as_curve(turbine)
-        running = model._levels.mean(curve.running)
+            raise InputError("Give a `turbine` or `up_states`, not both.", "up_states")
+        running = model._levels.mean(conversion.running)
         up, mixed = running > 0.5, np.flatnonzero((running > 0) & (running < 1))
         if model.moves_between_speeds:
-            return cls(up, curve, curve.warnings)
+            return cls(up, conversion, conversion.warnings, origin)
         straddled = tuple(
             f"State {state} straddles the turbine's cut-in or cut-out: {running[state]:.0%} of its "
             f"speeds produce, so it counts as {'up' if up[state] else 'down'}. A model fitted with "
             "this turbine has an edge there."
             for state in mixed
         )
-        return cls(up, None, curve.warnings + straddled)
+        return cls(up, None, conversion.warnings + straddled + restart_warnings(model, conversion))
 
     def of_speeds(self, model: Model, speeds_ms: NDArray[np.float64]) -> BoolArray:
         """Whether each speed is up. A gap's answer means nothing."""
@@ -63,5 +68,5 @@ class Operation:
         """Whether each step of each trajectory is up."""
         if self.by_speed is None:
             return (self.up[states] for states in state_batches(sampler, seed, numbers, steps))
-        running = self.by_speed.running
+        running = going_on(self.by_speed, self.origin).running
         return (running(speeds) for speeds in speed_batches(sampler, seed, numbers, steps))

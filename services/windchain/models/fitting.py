@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.errors import InputError, whole_number
+from windchain._core.ranges import number_within
 from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.models import kinds
 from windchain.models.levels import Levels
@@ -32,13 +32,15 @@ from windchain.models.semi_markov.kernel import Contexts
 from windchain.models.semi_markov.kernel_model import KernelModel
 from windchain.models.sojourns import UNKNOWN, Sojourns, find_sojourns
 from windchain.models.states import choose_edges, to_states
-from windchain.records.record import Record
+from windchain.records.quality import screened_wind
+from windchain.records.record import Record, Wind
+from windchain.turbines.conversion import Siting
 
 _FEW_SOJOURNS = 500
 
 
 def fit(
-    speeds: "pd.Series[float] | Record",
+    speeds: Wind,
     kind: str = "multiscale",
     *,
     edges_ms: ArrayLike | None = None,
@@ -48,32 +50,105 @@ def fit(
     memory: int | None = None,
     index_classes: int | None = None,
     index_function: ArrayLike | None = None,
+    screen: bool = True,
+    height_m: float | None = None,
+    hub_height_m: float | None = None,
+    shear_exponent: float | None = None,
+    roughness_m: float | None = None,
+    air_density_kg_m3: float | None = None,
 ) -> Model:
-    """Fit a model to wind speeds in m/s: any Series with a DatetimeIndex.
+    """Fit a model to measured wind. It simulates speeds at the height of the measurement.
 
-    kind: markov, semi_markov, second_order, second_order_duration, indexed or multiscale.
-    edges_ms: the states' inner edges. By default 1 m/s apart, plus `turbine`'s cut-in and cut-out.
-    min_count: a context seen fewer times (default 5) backs off to the next shorter one.
-    within_state: draw simulated speeds from a state's "measured" ones (default), or "uniform"ly.
-    memory: the index of `indexed` averages the last `memory` + 1 sojourns (default 7).
-    index_classes: how many equally frequent classes the index is cut into (default 5).
-    index_function: what the index averages, as f[state] or f[state][age]. By default, the speed.
+    Parameters
+    ----------
+    speeds : pandas.Series or Dataset
+        Wind speeds in m/s with a DatetimeIndex. Gaps may be NaN, or missing stamps.
+    kind : str, default "multiscale"
+        Or one of the papers' five: "markov", "semi_markov", "second_order",
+        "second_order_duration" and "indexed".
+    edges_ms : array_like, optional
+        The states' inner edges in m/s. By default 1 m/s apart.
+    turbine : str, Path, dict or PowerCurve, optional
+        Adds the measured speeds at which it cuts in and out to the default edges.
+    min_count : int, default 5
+        A context that was seen fewer times backs off to the next shorter one.
+    within_state : {"measured", "uniform"}, default "measured"
+        A simulated speed is one of its state's measured ones, or uniform within its edges.
+    memory : int, default 7
+        The index of `indexed` averages the last `memory` + 1 sojourns.
+    index_classes : int, default 5
+        How many equally frequent classes the index is cut into.
+    index_function : array_like, optional
+        What the index averages, as f[state] or f[state][age]. By default, the speed.
+    screen : bool, default True
+        Leave out spikes, impossible values and a stuck sensor, as `read_series` does, and warn.
+    height_m : float, optional
+        The height of the speeds in m, which the model keeps. By default, what their file states.
+    hub_height_m, shear_exponent, roughness_m, air_density_kg_m3 : float, optional
+        What takes the speeds to `turbine`, as in `reliability`.
+
+    Returns
+    -------
+    Model
+
+    References
+    ----------
+    .. [1] D'Amico, Petroni and Prattico, "First and second order semi-Markov chains for wind speed
+       modeling". arXiv:1206.2452
+    .. [2] The same authors, "Wind speed modeled as an indexed semi-Markov process".
+
+    Examples
+    --------
+    >>> import windchain
+    >>> from windchain.example import EXAMPLE_FILE
+    >>> speeds = windchain.read_series(EXAMPLE_FILE, "R80711")[:5000]
+    >>> windchain.fit(speeds, "semi_markov", edges_ms=[3, 6, 9])
+    <semi_markov model: 4 states, 600-second steps, fitted on 5,000 values>
     """
-    check_options(
-        kind,
-        min_count=min_count,
-        within_state=within_state,
-        memory=memory,
-        index_classes=index_classes,
-        index_function=index_function,
+    tuning: dict[str, Any] = {
+        "min_count": min_count,
+        "within_state": within_state,
+        "memory": memory,
+        "index_classes": index_classes,
+        "index_function": index_function,
+    }
+    check_options(kind, **tuning)
+    record = screened_wind(speeds) if screen else Record.of(speeds)
+    siting = Siting(
+        height_m=height_m,
+        hub_height_m=hub_height_m,
+        shear_exponent=shear_exponent,
+        roughness_m=roughness_m,
+        air_density_kg_m3=air_density_kg_m3,
     )
-    record = Record.of(speeds)
-    edges = choose_edges(record, edges_ms, None if turbine is None else as_curve(turbine))
+    conversion = None
+    if turbine is None:
+        replace(siting, height_m=None).refuse_without_turbine()
+    else:
+        conversion = siting.instant(as_curve(turbine), record)
+    if height_m is not None and record.shear is None:
+        record = replace(record, height_m=number_within(height_m, "height_m", 0.5, 1000.0))
+    edges = choose_edges(record, edges_ms, conversion)
     if kind == "multiscale":
         from windchain.models.multiscale import fit_multiscale
 
-        return fit_multiscale(record, edges)
+        model: Model = fit_multiscale(record, edges)
+    else:
+        model = _fit_chain(record, kind, edges, **tuning)
+    return model if conversion is None else replace(model, correction=conversion.correction)
 
+
+def _fit_chain(
+    record: Record,
+    kind: str,
+    edges: FloatArray,
+    min_count: int | None,
+    within_state: kinds.WithinState | None,
+    memory: int | None,
+    index_classes: int | None,
+    index_function: ArrayLike | None,
+) -> Model:
+    """One of the papers' five models."""
     states = to_states(record.speeds_ms, edges)
     sojourns, n_states = find_sojourns(states), len(edges) + 1
     min_count = kinds.DEFAULT_MIN_COUNT if min_count is None else int(min_count)

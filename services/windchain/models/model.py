@@ -18,10 +18,12 @@ from windchain._core.durations import to_steps
 from windchain._core.errors import InputError, whole_number
 from windchain.models.levels import Levels
 from windchain.models.sojourns import Sojourns, find_sojourns
-from windchain.models.start import Origin, Start, StartLike
+from windchain.models.start import Origin, Start, StartLike, screened_history
 from windchain.models.states import to_states
 from windchain.models.streams import choose_seed
+from windchain.records.dataset import Dataset
 from windchain.records.record import Record
+from windchain.turbines.height import Correction
 
 
 class Sampler(Protocol):
@@ -45,7 +47,25 @@ class Sampler(Protocol):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Model(ABC):
-    """A wind model. It keeps the record that it was fitted on, if there was one."""
+    """A wind model, as `fit` and `from_kernel` return it.
+
+    Attributes
+    ----------
+    kind : str
+        Such as "multiscale".
+    n_states : int
+        How many states the speeds are divided into.
+    edges_ms : ndarray or None
+        The states' inner edges, in m/s at the height of the measurement.
+    step_seconds : int or None
+        The length of a step.
+    record : Record or None
+        The speeds that it was fitted on.
+    correction : Correction or None
+        How those were taken to the turbine that `fit` was given, to place its cut-in and cut-out.
+    warnings : tuple of str
+        What was left out of the record, or had to be assumed.
+    """
 
     moves_between_speeds: ClassVar[bool] = False
     """Whether speeds are simulated themselves, rather than drawn afresh within simulated states."""
@@ -55,6 +75,7 @@ class Model(ABC):
     edges_ms: FloatArray | None = None
     step_seconds: int | None = None
     record: Record | None = None
+    correction: Correction | None = None
     warnings: tuple[str, ...] = ()
 
     @abstractmethod
@@ -75,12 +96,35 @@ class Model(ABC):
         start_time: datetime | str | None = None,
         threads: int = 1,
     ) -> SpeedPaths:
-        """Synthetic speeds in m/s: float32, of shape (trajectories, steps).
+        """Synthetic wind speeds, at the height of the measurement.
 
-        `steps` is a number or a duration such as "1y"; by default, the record's span. `start` is
-        "stationary", "latest", a `Start`, or a Series to go on from. The calendar begins at
-        `start_time`: by default the record's first stamp, or the last of the one continued.
-        The result does not depend on `threads`.
+        Parameters
+        ----------
+        steps : int or str, optional
+            A number, or a duration such as "1y". By default, the record's span.
+        trajectories : int, default 1
+            How many independent series to make.
+        seed : int, optional
+            A trajectory depends only on this and on its number.
+        start : str, Start or pandas.Series, default "stationary"
+            Step 0: a moment of the long run, "latest", a `Start`, or the end of a Series.
+        start_time : datetime or str, optional
+            The stamp of step 0. By default the record's first, or the last of the one continued.
+        threads : int, default 1
+            The result does not depend on it.
+
+        Returns
+        -------
+        ndarray of float32
+            Speeds in m/s, of shape (trajectories, steps).
+
+        Examples
+        --------
+        >>> import windchain
+        >>> q = [[[0, 0], [0, 1]], [[0, 1], [0, 0]]]
+        >>> model = windchain.from_kernel(q, speeds_ms=[4, 12], step_seconds=3600)
+        >>> model.simulate("4h", start=windchain.Start(0)).tolist()
+        [[4.0, 12.0, 4.0, 12.0]]
         """
         sampler = self._announced_sampler(start, start_time)
         return self._filled(sampler.speeds, np.float32, steps, trajectories, seed, threads)
@@ -95,7 +139,25 @@ class Model(ABC):
         start_time: datetime | str | None = None,
         threads: int = 1,
     ) -> StatePaths:
-        """The states, as uint8, of the speeds that `simulate` gives for the same arguments."""
+        """The states of the speeds that `simulate` gives for the same arguments.
+
+        Parameters
+        ----------
+        steps, trajectories, seed, start, start_time, threads : optional
+            As in `simulate`.
+
+        Returns
+        -------
+        ndarray of uint8
+            States, counted from 0, of shape (trajectories, steps).
+
+        Examples
+        --------
+        >>> import windchain
+        >>> model = windchain.from_kernel([[[0, 0], [0, 1]], [[0, 1], [0, 0]]])
+        >>> model.simulate_states(4, start=windchain.Start(1)).tolist()
+        [[1, 0, 1, 0]]
+        """
         sampler = self._announced_sampler(start, start_time)
         return self._filled(sampler.states, np.uint8, steps, trajectories, seed, threads)
 
@@ -107,7 +169,8 @@ class Model(ABC):
     def _announced_sampler(self, start: StartLike, start_time: datetime | str | None) -> Sampler:
         origin = self._origin(start)
         sampler = self._sampler(origin, self._calendar_start(origin, start_time))
-        for warning in sampler.warnings:
+        started = origin.warnings if isinstance(origin, Record) else ()
+        for warning in (*(w for w in started if w not in self.warnings), *sampler.warnings):
             warn(warning, stacklevel=3)
         return sampler
 
@@ -144,8 +207,8 @@ class Model(ABC):
         if isinstance(start, Start):
             start.check(self.n_states)
             return start
-        if isinstance(start, pd.Series | Record):
-            history = Record.of(start)
+        if isinstance(start, pd.Series | Record | Dataset):
+            history = screened_history(start)
             if self.edges_ms is None or history.step_seconds != self.step_seconds:
                 raise InputError(
                     f"The series to start from has {history.step_seconds}-second steps; the model "

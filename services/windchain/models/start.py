@@ -1,7 +1,7 @@
 """Where a trajectory or a curve begins."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -11,15 +11,29 @@ from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.errors import InputError, whole_number
 from windchain.models.sojourns import UNKNOWN, Sojourns, find_sojourns
 from windchain.models.states import to_states
-from windchain.records.record import Record
+from windchain.records.quality import IMPOSSIBLE_MS, find_flags, screened
+from windchain.records.record import Record, Wind
 
 
 @dataclass(frozen=True)
 class Start:
-    """The wind is in `state`, which it entered `age` steps ago.
+    """A start in a stated sojourn. What is left out is averaged over.
 
-    It came from `previous`, where it had stayed for `previous_duration` steps. What is left out is
-    averaged over. In the papers these are k, v, i and x.
+    Parameters
+    ----------
+    state : int
+        The state that the wind is in, counted from 0. In the papers, k.
+    previous : int, optional
+        The state that it came from: i.
+    previous_duration : int, optional
+        The steps that it had stayed there: x.
+    age : int, default 0
+        The steps since it entered `state`: v.
+
+    Examples
+    --------
+    >>> Start(6, previous=5, age=2)
+    Start(state=6, previous=5, previous_duration=None, age=2)
     """
 
     state: int
@@ -61,6 +75,24 @@ Origin: TypeAlias = Literal["stationary"] | Start | Record
 """A checked start: the long run, a stated one, or the end of a record."""
 
 StartLike: TypeAlias = "str | Start | Mapping[str, Any] | Record | pd.Series[float]"
+
+
+def screened_history(speeds: Wind) -> Record:
+    """The record to go on from, without its doubtful values. A `Record` is taken as it is.
+
+    A doubtful end stays, with a warning: a gust or a steady wind is a fair start to ask about.
+    """
+    record = Record.of(speeds)
+    if record is speeds:
+        return record
+    last_ms = record.speeds_ms[-1]
+    if last_ms > IMPOSSIBLE_MS or not find_flags(record).flagged[-1]:
+        return screened(record)
+    warning = (
+        f"The last value of `start`, {last_ms:g} m/s, looks like a spike or a stuck sensor. It "
+        "was taken as it is; if it is a fault, leave it out."
+    )
+    return replace(record, warnings=(*record.warnings, warning))
 
 
 def last_start(record: Record, edges_ms: FloatArray) -> Start:

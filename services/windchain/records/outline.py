@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windchain._core.arrays import FloatArray
+from windchain.records.mast.air import Air
+from windchain.records.mast.shear import ShearProfile
 from windchain.records.record import Record
 
 _HIGHEST = 1000
@@ -42,6 +44,8 @@ class Outline:
         Which steps were measured, eight to a byte.
     excerpt : tuple of int
         The first step and the length of the stretch that has the most pairs of successive values.
+    shear, air : ShearProfile, Air or None
+        The record's own, which place a turbine's cut-in and cut-out among its speeds.
     """
 
     first: datetime
@@ -54,6 +58,8 @@ class Outline:
     highest_ms: FloatArray
     measured_bits: NDArray[np.uint8]
     excerpt: tuple[int, int]
+    shear: ShearProfile | None = None
+    air: Air | None = None
 
     @classmethod
     def of(cls, record: Record) -> Self:
@@ -72,6 +78,8 @@ class Outline:
             highest_ms=np.sort(values[lower:]),
             measured_bits=np.packbits(record.valid),
             excerpt=_best_covered(record),
+            shear=record.shear,
+            air=record.air,
         )
 
     @property
@@ -90,7 +98,7 @@ class Outline:
 
     def _record(self, speeds_ms: FloatArray) -> Record:
         grid = (self.first, self.step_seconds, self.timezone)
-        return Record(speeds_ms, *grid, height_m=self.height_m)
+        return Record(speeds_ms, *grid, height_m=self.height_m, shear=self.shear, air=self.air)
 
 
 def _best_covered(record: Record) -> tuple[int, int]:

@@ -12,7 +12,7 @@ import numpy as np
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain._core.wording import counted
-from windchain.records.record import Record
+from windchain.records.record import Record, Wind
 
 IMPOSSIBLE_MS = 75.0
 _CALM_MS = 0.5
@@ -62,6 +62,11 @@ def flag_speeds(speeds_ms: FloatArray, step_seconds: int) -> Flags:
     stuck = _stuck(speeds, step_seconds)
     speeds[stuck] = np.nan
     return Flags(impossible, _spikes(speeds), stuck)
+
+
+def screened_wind(speeds: Wind) -> Record:
+    """The record of a user's speeds, without the doubtful ones. A `Record` is taken as it is."""
+    return speeds if isinstance(speeds, Record) else screened(Record.of(speeds))
 
 
 def screened(record: Record) -> Record:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain.measures.energy import EnergyResult
 from windchain.measures.question import CurveResult
-from windchain.measures.reliability import ReliabilityResult
+from windchain.measures.reliability_result import ReliabilityResult
 from windchain.measures.transitions import TransitionsResult
 from windchain.reports.drawing import (
     BLUE,

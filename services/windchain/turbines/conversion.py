@@ -113,6 +113,10 @@ class Siting:
         conversion = Conversion(turbine, correction, losses, record_factor=record_factor)
         return conversion if record is None else conversion.at_step_of(record, self.sampling)
 
+    def instant(self, turbine: PowerCurve, record: Record | None) -> "Conversion":
+        """`conversion` for a question that is not about energy, where long steps change nothing."""
+        return replace(self, sampling="spot").conversion(turbine, record).noting((), sampling=None)
+
     @property
     def _gives_shear(self) -> bool:
         return self.shear_exponent is not None or self.roughness_m is not None
@@ -176,15 +180,21 @@ class Conversion:
         return self.curve.cut_out_ms / self.factor
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        """All that was assumed or is doubtful, the weightiest first."""
+    def decisive(self) -> tuple[str, ...]:
+        """The warnings that come before any other: a guessed hub, and a loss that is none."""
         mistaken = tuple(
             f"The loss {name!r} takes away {loss:.1%} of the energy. If that is the share "
             f"that is kept, give the loss instead: {1 - loss:.1%}."
             for name, loss in self.losses.items()
             if loss > 0.5  # Analysts often write what is kept, such as an availability of 97%.
         )
-        return (*mistaken, *self.correction.warnings, *self.turbine.warnings)
+        return (*self.correction.warnings[: self.correction.hub_height_assumed], *mistaken)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """All that was assumed or is doubtful, the weightiest first."""
+        told = (*self.decisive, *self.correction.warnings, *self.turbine.warnings)
+        return tuple(dict.fromkeys(told))
 
     @property
     def at_hub(self) -> "Conversion":
@@ -213,13 +223,13 @@ class Conversion:
             return self
         apart = f"The values, {duration(record.step_seconds)} apart,"
         if sampling == "spot":
-            return self._noting((), sampling="spot")
+            return self.noting((), sampling="spot")
         if sampling is None and not averaging.may_be_means(record):
             warning = (
                 f"{apart} change too abruptly to be means over that time, and were taken for spot "
                 "readings. If they are means, set `sampling` to mean."
             )
-            return self._noting((warning,), sampling="spot")
+            return self.noting((warning,), sampling="spot")
         averaged = replace(self, dispersion_ms=averaging.dispersion_ms(record))
         before, after = (float(one.steady_kw(record.sorted_ms).sum()) for one in (self, averaged))
         if before == 0:  # The tail of a fitted law is no evidence that a turbine would ever run.
@@ -231,7 +241,7 @@ class Conversion:
         if sampling is None:
             warning += " If they are spot readings, set `sampling` to spot."
         left = averaging.residual_uncertainty(record.step_seconds)
-        return averaged._noting(
+        return averaged.noting(
             (warning,), sampling="mean", step_factor=after / before, step_uncertainty=left
         )
 
@@ -264,8 +274,7 @@ class Conversion:
         power = self.steady_kw(speeds_ms)
         if self.turbine.restart_ms is None:
             return power
-        speeds = self.curve_speeds(speeds_ms)
-        return np.where(self._storm_stops(speeds) & (speeds < self.curve.cut_out_ms), 0.0, power)
+        return np.where(self.waiting(speeds_ms), 0.0, power)
 
     def net_kw(self, speeds_ms: ArrayLike) -> FloatArray:
         """Power at each measured speed, with the losses spread evenly over time."""
@@ -273,9 +282,14 @@ class Conversion:
 
     def running(self, speeds_ms: ArrayLike) -> BoolArray:
         """Whether the turbine is up at measured speeds whose last axis is time."""
+        # Simulated speeds stay float32, in which one that equals the cut-in still does.
+        running = self.curve.running(np.asarray(speeds_ms) * self.factor)
+        return running if self.turbine.restart_ms is None else running & ~self.waiting(speeds_ms)
+
+    def waiting(self, speeds_ms: ArrayLike) -> BoolArray:
+        """Whether a storm is under the cut-out again, but has not yet fallen to `restart_ms`."""
         speeds = self.curve_speeds(speeds_ms)
-        running = self.curve.running(speeds)
-        return running if self.turbine.restart_ms is None else running & ~self._storm_stops(speeds)
+        return self._storm_stops(speeds) & (speeds < self.curve.cut_out_ms)
 
     def _storm_stops(self, speeds_ms: FloatArray) -> BoolArray:
         """From each cut-out until the restart, at the curve's speeds. A gap changes nothing."""
@@ -289,7 +303,8 @@ class Conversion:
         )
         return np.asarray(stops | (stopped >= restarted if self.in_storm else stopped > restarted))
 
-    def _noting(self, warnings: tuple[str, ...], **done: Any) -> "Conversion":
+    def noting(self, warnings: tuple[str, ...], **done: Any) -> "Conversion":
+        """With further warnings, and other fields, in its `correction`."""
         warnings = self.correction.warnings + warnings
         return replace(self, correction=replace(self.correction, warnings=warnings, **done))
 

@@ -12,13 +12,15 @@ from windchain._core.progress import stages
 from windchain._core.results import Result
 from windchain.measures.description import FitResult, describe
 from windchain.measures.energy import EnergyResult, energy
-from windchain.measures.reliability import ReliabilityResult, reliability
+from windchain.measures.reliability import reliability
+from windchain.measures.reliability_result import ReliabilityResult
 from windchain.measures.simulation import SimulationPlan, SimulationResult
 from windchain.measures.up_states import Operation
 from windchain.models.fitting import fit
 from windchain.models.kinds import CHAIN_KINDS
 from windchain.models.start import Start
 from windchain.records.record import Record
+from windchain.turbines.conversion import Siting
 from windchain.turbines.curve import PowerCurve
 from windchain.validation.sweep import SweepResult, sweep
 
@@ -77,7 +79,7 @@ def repeat_papers(record: Record, turbine: PowerCurve, records: int, seed: int) 
         models.append(fit(record, "indexed", turbine=turbine, memory=swept.best_memory))
         simulations = tuple(run_plan(SimulationPlan(model, seed=seed)) for model in models)
     chain = models[CHAIN_KINDS.index("second_order_duration")]
-    up = np.flatnonzero(Operation.of(chain, turbine, None).up)
+    up = np.flatnonzero(Operation.of(chain, Siting().conversion(turbine, record), None).up)
     if len(up) == 0 or up[0] == 0:
         raise InputError("The record must reach both sides of the turbine's cut-in.", "turbine")
     strong = max(int(np.searchsorted(chain._occupancy.cumsum(), 0.85)), int(up[0]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from windchain._core.results import Result
+from windchain.turbines.height import Correction
 from windchain.validation.forecast_scores import ForecastScore
 from windchain.validation.periods import Period
 from windchain.validation.scorecard import Scorecard
@@ -46,6 +47,7 @@ class ValidationResult(Result):
     step_seconds: int
     turbine: str | None
     seed: int
+    correction: Correction | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each model and the baseline, and a column for each figure."""

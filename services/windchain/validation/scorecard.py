@@ -13,7 +13,7 @@ from windchain.records.record import Record
 from windchain.stats.autocorrelation import lag_sums, papers_lags
 from windchain.stats.summary_statistics import Singles, StatisticsMeter, standard_power
 from windchain.stats.targets import TARGETS, Target
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.conversion import Conversion
 from windchain.validation.replay import longest_replay
 
 MOST_TRAJECTORIES = 100_000
@@ -83,7 +83,7 @@ def score(
     model: Model,
     record: Record,
     *,
-    turbine: PowerCurve | None = None,
+    turbine: Conversion | None = None,
     trajectories: int | None = None,
     seed: int = 0,
 ) -> Scorecard:
@@ -178,9 +178,9 @@ class _Tally:
 class _Figures:
     """All that is compared of one series, as one vector: ratios, hourly means, autocorrelation."""
 
-    def __init__(self, record: Record, turbine: PowerCurve | None) -> None:
+    def __init__(self, record: Record, turbine: Conversion | None) -> None:
         self._meter, self._valid = StatisticsMeter(record), record.valid
-        self._power = standard_power if turbine is None else turbine.power
+        self._power = standard_power if turbine is None else turbine.gross_kw
         near, week = papers_lags(record.step_seconds), _WEEK_SECONDS // record.step_seconds
         self._lags = min(max(near, week), len(record) // 2)
         pairs = np.round(lag_sums(record.valid.astype(np.float64), self._lags))

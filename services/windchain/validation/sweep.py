@@ -21,7 +21,8 @@ from windchain.models.fitting import check_options, fit
 from windchain.models.kinds import MAX_MEMORY, WithinState
 from windchain.models.model import Model
 from windchain.models.streams import choose_seed
-from windchain.records.record import Record
+from windchain.records.quality import screened_wind
+from windchain.records.record import Record, Wind
 from windchain.stats.autocorrelation import acf_error, autocorrelation, papers_lags
 
 DEFAULT_MEMORIES = range(1, 31)
@@ -31,10 +32,26 @@ _GROUPS = 20
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SweepResult(Result):
-    """`acf_rmse` is each memory's error over `lags`, and `acf_rmse_noise` its standard error.
+    """How near each memory comes to the record's autocorrelation.
 
-    `near_best` are the memories that two standard errors of their difference cannot tell from the
-    best. `acf` has a row for each memory.
+    Attributes
+    ----------
+    memories : ndarray of int
+        The memories that were tried, in sojourns.
+    acf_rmse, acf_rmse_noise : ndarray
+        Each one's root mean square error over `lags`, and the standard error of that.
+    best_memory : int
+        The memory with the least error.
+    near_best : ndarray of int
+        Those that two standard errors of their difference cannot tell from the best.
+    lags : ndarray of int
+        In steps.
+    acf, measured_acf : ndarray
+        The autocorrelation at `lags`: a row for each memory, and the record's.
+    step_seconds : int
+        The length of a step.
+    trajectories, seed : int
+        What each memory was simulated with.
     """
 
     memories: IntArray
@@ -151,7 +168,7 @@ class SweepPlan:
 
 
 def sweep(
-    speeds: "pd.Series[float] | Record",
+    speeds: Wind,
     memories: Iterable[int] | None = None,
     *,
     trajectories: int | None = None,
@@ -162,9 +179,36 @@ def sweep(
     min_count: int | None = None,
     within_state: WithinState | None = None,
 ) -> SweepResult:
-    """Try `indexed` with each of `memories` (1 to 30), on so many `trajectories` each (10).
+    """Find the memory at which an `indexed` model best gives the record's autocorrelation.
 
-    The other arguments are those of `fit`.
+    Parameters
+    ----------
+    speeds : pandas.Series or Dataset
+        Wind speeds in m/s with a DatetimeIndex. Doubtful values are left out, as in `fit`.
+    memories : iterable of int, optional
+        The memories to try, in sojourns. By default, 1 to 30.
+    trajectories : int, default 10
+        Synthetic records for each memory. Every memory gets the same random numbers.
+    seed : int, optional
+        By default one is drawn, and is in the result.
+    edges_ms, index_classes, index_function, min_count, within_state : optional
+        As in `fit`.
+
+    Returns
+    -------
+    SweepResult
+
+    References
+    ----------
+    .. [1] D'Amico, Petroni and Prattico, "Wind speed modeled as an indexed semi-Markov process".
+
+    Examples
+    --------
+    >>> import windchain
+    >>> from windchain.example import EXAMPLE_FILE
+    >>> speeds = windchain.read_series(EXAMPLE_FILE, "R80711")[:10_000]
+    >>> windchain.sweep(speeds, [0, 7], seed=1).best_memory
+    7
     """
     options = {
         "edges_ms": edges_ms,
@@ -173,7 +217,7 @@ def sweep(
         "min_count": min_count,
         "within_state": within_state,
     }
-    return run_plan(SweepPlan(Record.of(speeds), memories, trajectories, seed, options))
+    return run_plan(SweepPlan(screened_wind(speeds), memories, trajectories, seed, options))
 
 
 def _noise(left_out: FloatTable) -> FloatArray:

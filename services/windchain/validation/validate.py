@@ -1,12 +1,9 @@
 """Validation: which model's wind is most like a site's, and whose forecasts hold."""
 
-import inspect
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
-
-import pandas as pd
 
 from windchain._core.errors import InputError
 from windchain._core.plans import run_plan
@@ -18,7 +15,9 @@ from windchain.models.kinds import KINDS
 from windchain.models.model import Model
 from windchain.models.states import checked_edges, choose_edges
 from windchain.models.streams import choose_seed
-from windchain.records.record import Record
+from windchain.records.quality import screened_wind
+from windchain.records.record import Record, Wind
+from windchain.turbines.conversion import Siting
 from windchain.validation.forecast_scores import Contest, ForecastScore
 from windchain.validation.periods import Period, part, split
 from windchain.validation.replay import REPLAY_LIMIT
@@ -28,11 +27,13 @@ from windchain.validation.scorecard import Scorecard, check_step, in_doubt, scor
 Entrant: TypeAlias = str | Mapping[str, Any] | Model
 
 MOST_MODELS = 32
-_FIT_OPTIONS = sorted(inspect.signature(fit).parameters.keys() - {"speeds", "turbine"})
+_FIT_OPTIONS = (
+    "edges_ms", "index_classes", "index_function", "kind", "memory", "min_count", "within_state",
+)  # fmt: skip
 
 
 def validate(
-    speeds: "pd.Series[float] | Record",
+    speeds: Wind,
     models: Entrant | Sequence[Entrant] | None = None,
     *,
     turbine: TurbineLike | None = None,
@@ -42,6 +43,11 @@ def validate(
     score_period: str | None = None,
     forecasts: bool = True,
     baseline: bool = True,
+    height_m: float | None = None,
+    hub_height_m: float | None = None,
+    shear_exponent: float | None = None,
+    roughness_m: float | None = None,
+    air_density_kg_m3: float | None = None,
 ) -> ValidationResult:
     """Score models against wind speeds in m/s, beside a Gaussian baseline.
 
@@ -52,11 +58,21 @@ def validate(
         record. With neither, the scorecard is of the whole record.
     forecasts: also score forecasts, beside persistence and climatology. Without periods, that
         takes a second fit, on the first three quarters of the record.
+    height_m, hub_height_m, shear_exponent, roughness_m, air_density_kg_m3: what takes the speeds
+        to the turbine, as in `reliability`.
     """
+    siting = Siting(
+        height_m=height_m,
+        hub_height_m=hub_height_m,
+        shear_exponent=shear_exponent,
+        roughness_m=roughness_m,
+        air_density_kg_m3=air_density_kg_m3,
+    )
     plan = ValidationPlan(
-        Record.of(speeds),
+        screened_wind(speeds),
         models,
         turbine=turbine,
+        siting=siting,
         trajectories=trajectories,
         seed=seed,
         fit_period=fit_period,
@@ -85,6 +101,7 @@ class ValidationPlan:
         models: Entrant | Sequence[Entrant] | None = None,
         *,
         turbine: TurbineLike | None = None,
+        siting: Siting | None = None,
         trajectories: int | None = None,
         seed: int | None = None,
         fit_period: str | None = None,
@@ -95,7 +112,10 @@ class ValidationPlan:
         self._record, self._baseline, self._forecasts = record, baseline, forecasts
         self._entrants = _checked(models, record)
         self._names = [*_names(self._entrants), "gaussian"]
-        self._turbine = None if turbine is None else as_curve(turbine)
+        siting = siting or Siting()
+        if turbine is None:
+            siting.refuse_without_turbine()
+        self._turbine = None if turbine is None else siting.instant(as_curve(turbine), record)
         self._seed = choose_seed(seed)
         self._held_out = fit_period is not None or score_period is not None
         seen, unseen = split(record, fit_period, score_period)
@@ -148,8 +168,8 @@ class ValidationPlan:
             scores = (*filter(None, (verdict.forecast for verdict in verdicts)), *references)
             forecasts = ForecastScores(Period.of(self._seen), Period.of(self._unseen), scores)
         warnings = (
-            *self._record.warnings,
             *(() if self._turbine is None else self._turbine.warnings),
+            *self._record.warnings,
             *best.warnings,
             *(warning for verdict in verdicts for warning in verdict.warnings),
             *self._cautions(best, baseline),
@@ -163,7 +183,8 @@ class ValidationPlan:
             fit_period=Period.of(self._fitted),
             score_period=Period.of(self._scored),
             step_seconds=self._record.step_seconds,
-            turbine=None if self._turbine is None else self._turbine.name,
+            turbine=None if self._turbine is None else self._turbine.turbine.name,
+            correction=None if self._turbine is None else self._turbine.correction,
             seed=self._seed,
             warnings=tuple(dict.fromkeys(warnings)),
         )
@@ -173,7 +194,9 @@ class ValidationPlan:
             return fit_gaussian(record, choose_edges(record))
         entrant = self._entrants[number]
         if not isinstance(entrant, Model):
-            return fit(record, turbine=self._turbine, **entrant)
+            edges = choose_edges(record, entrant.get("edges_ms"), self._turbine)
+            options: dict[str, Any] = entrant | {"edges_ms": edges}
+            return fit(record, **options)
         as_it_is = record is self._record or entrant.record is None
         return entrant if as_it_is else refit(entrant, record)
 
@@ -224,7 +247,7 @@ def _checked(
 
 def _options(entrant: object) -> dict[str, Any]:
     given = {"kind": entrant} if isinstance(entrant, str) else entrant
-    if not isinstance(given, Mapping) or given.keys() - _FIT_OPTIONS:
+    if not isinstance(given, Mapping) or given.keys() - set(_FIT_OPTIONS):
         raise InputError(
             f"A model is a kind, a fitted model, or a mapping of {', '.join(_FIT_OPTIONS)}; "
             f"not {entrant!r}."

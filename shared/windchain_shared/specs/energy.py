@@ -7,11 +7,11 @@ from pydantic import Field
 from windchain._core.errors import InputError
 from windchain.measures.energy import MAX_DISCOUNT, MAX_ORDER
 from windchain_shared.specs.curves import CheckedCurveSpec
-from windchain_shared.specs.fields import Turbine
 from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.siting import EnergySitingFields
 
 
-class EnergySpec(CheckedCurveSpec):
+class EnergySpec(EnergySitingFields, CheckedCurveSpec):
     """The mean, variance, skewness, kurtosis and raw moments of the energy up to each step."""
 
     example: ClassVar[dict[str, Any]] = {
@@ -24,7 +24,6 @@ class EnergySpec(CheckedCurveSpec):
     }
 
     kind: Literal["energy"]
-    turbine: Turbine | None = None
     reward: list[float] | None = Field(
         default=None, description="What a step in each state pays, in place of a turbine."
     )
@@ -33,9 +32,8 @@ class EnergySpec(CheckedCurveSpec):
 
     def resolve(self, inputs: Inputs) -> Self:
         if (self.turbine is None) == (self.reward is None):
-            raise InputError("Give either a turbine or a reward for each state.", "turbine")
-        turbine = None if self.turbine is None else inputs.turbine(self.turbine)
-        spec, model = self.resolve_curves(inputs, turbine)
+            raise InputError("Give either a `turbine` or a `reward` for each state.", "turbine")
+        spec, model = self.resolve_curves(inputs)
         if self.reward is not None and len(self.reward) != model.n_states:
             raise InputError(
                 f"reward must list one number for each of {model.n_states} states.", "reward"

@@ -10,7 +10,7 @@ from windchain.models import kinds
 from windchain.models.fitting import check_options
 from windchain.models.states import choose_edges
 from windchain.models.sufficiency import check_record
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.conversion import Conversion
 from windchain_shared.documents import Name, Request, either
 from windchain_shared.resources.models import StoredModel
 from windchain_shared.specs.fields import StartField, StatedStart
@@ -44,7 +44,7 @@ class ModelOptions(Request):
         return self.model_dump(exclude={"kind", "edges_ms"}, exclude_none=True)
 
     def resolve(
-        self, inputs: Inputs, site: str, default_kind: kinds.Kind, turbine: PowerCurve | None = None
+        self, inputs: Inputs, site: str, default_kind: kinds.Kind, turbine: Conversion | None = None
     ) -> Self:
         """These options with nothing left out, so that equal models have equal options."""
         kind = self.kind or default_kind
@@ -113,7 +113,7 @@ class ModelSpec(Spec):
     )
 
     def resolve_model(
-        self, inputs: Inputs, start: StartField = "stationary", turbine: PowerCurve | None = None
+        self, inputs: Inputs, start: StartField = "stationary"
     ) -> tuple[Self, ModelFacts]:
         """This spec with its site and model settled, and `start` checked against the model."""
         named, site = named_model(inputs, self.model, self.site)
@@ -123,11 +123,15 @@ class ModelSpec(Spec):
             facts = ModelFacts(named.kind, named.n_states, named.step_seconds, span or None)
         else:
             assert site is not None
-            model, pin = named.resolve(inputs, site, self.default_model, turbine), inputs.site(site)
+            model, pin = self.model_to_fit(inputs, site, named), inputs.site(site)
             states = len(model.edges_ms or ()) + 1
             facts = ModelFacts(str(model.kind), states, pin.step_seconds, pin.steps)
         _check_start(inputs, start, site, facts)
         return self.changed(site=site, model=model), facts
+
+    def model_to_fit(self, inputs: Inputs, site: str, options: ModelOptions) -> ModelOptions:
+        """`options` with nothing left out."""
+        return options.resolve(inputs, site, self.default_model)
 
     def locate(self, field: str | None) -> str | None:
         return super().locate(locate_option(field))

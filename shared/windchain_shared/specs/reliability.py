@@ -6,7 +6,6 @@ from pydantic import Field
 
 from windchain._core.errors import InputError, whole_number
 from windchain_shared.specs.curves import CheckedCurveSpec
-from windchain_shared.specs.fields import Turbine
 from windchain_shared.specs.inputs import Inputs
 
 
@@ -22,7 +21,6 @@ class ReliabilitySpec(CheckedCurveSpec):
     }
 
     kind: Literal["reliability"]
-    turbine: Turbine | None = None
     up_states: list[int] | None = Field(
         default=None, min_length=1, description="The producing states, in place of a turbine."
     )
@@ -30,10 +28,9 @@ class ReliabilitySpec(CheckedCurveSpec):
     def resolve(self, inputs: Inputs) -> Self:
         if (self.turbine is None) == (self.up_states is None):
             raise InputError(
-                "Give either a turbine, or up_states: the states that count as up.", "turbine"
+                "Give either a `turbine`, or `up_states`: the states that count as up.", "turbine"
             )
-        turbine = None if self.turbine is None else inputs.turbine(self.turbine)
-        spec, model = self.resolve_curves(inputs, turbine)
+        spec, model = self.resolve_curves(inputs)
         for state in self.up_states or ():
             whole_number(state, "up_states", 0, model.n_states - 1)
         return spec

@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import Field
 
 from windchain.turbines.averaging import Sampling
-from windchain.turbines.conversion import Siting
+from windchain.turbines.conversion import Conversion, Siting
 from windchain_shared.documents import Request
 from windchain_shared.specs.fields import CurvePoints, Shares
 from windchain_shared.specs.inputs import Inputs
@@ -22,11 +22,6 @@ class SitingFields(Request):
     shear_exponent: float | None = Field(default=None, description="By default, 1/7.")
     roughness_m: float | None = Field(default=None, description="For the log law instead.")
     air_density_kg_m3: float | None = None
-    sampling: Sampling | None = Field(
-        default=None,
-        description="Whether values over ten minutes apart are means (the default) or spot "
-        "readings. Power from means is corrected for the variation within a step.",
-    )
 
     @property
     def siting(self) -> dict[str, Any]:
@@ -47,10 +42,23 @@ class SitingFields(Request):
             Siting(**placed.siting).conversion(inputs.turbine(turbine))
         return placed
 
+    def conversion(
+        self, inputs: Inputs, site: str, turbine: str | CurvePoints | None
+    ) -> Conversion | None:
+        """Enough of the job's conversion to tell the measured speeds of cut-in and cut-out."""
+        if turbine is None:
+            return None
+        return Siting(**self.siting).instant(inputs.turbine(turbine), inputs.outline(site).highest)
+
 
 class EnergySitingFields(SitingFields):
     """The same, for a job that gives power or energy."""
 
+    sampling: Sampling | None = Field(
+        default=None,
+        description="Whether values over ten minutes apart are means (the default) or spot "
+        "readings. Power from means is corrected for the variation within a step.",
+    )
     losses: Shares | None = Field(
         default=None, description="Shares of the energy; each takes from what the others leave."
     )

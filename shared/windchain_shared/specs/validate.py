@@ -6,13 +6,14 @@ from pydantic import Field, StringConstraints
 
 from windchain._core.errors import InputError
 from windchain.models.kinds import KINDS
-from windchain.turbines.curve import PowerCurve
+from windchain.turbines.conversion import Conversion
 from windchain.validation.scorecard import MOST_TRAJECTORIES
 from windchain.validation.validate import MOST_MODELS, ValidationPlan
 from windchain_shared.documents import Name, either
 from windchain_shared.specs.fields import Seed, Turbine
 from windchain_shared.specs.inputs import Inputs
 from windchain_shared.specs.modelled import ModelOptions
+from windchain_shared.specs.siting import SitingFields
 from windchain_shared.specs.spec import Spec
 
 _Text = Annotated[str, StringConstraints(max_length=100)]
@@ -22,7 +23,7 @@ _Entrant = Annotated[
 _PERIOD = "Like '2014', '2014-01/2015-06' or '2015-07/'. By default, the rest of the record."
 
 
-class ValidateSpec(Spec):
+class ValidateSpec(SitingFields, Spec):
     """The scorecard of each model beside a Gaussian baseline, and forecast scores."""
 
     example: ClassVar[dict[str, Any]] = {
@@ -58,13 +59,14 @@ class ValidateSpec(Spec):
 
     @property
     def options(self) -> dict[str, Any]:
-        """The keywords of `ValidationPlan`, but for the turbine."""
+        """The keywords of `ValidationPlan`, but for the turbine and its siting."""
         periods = {"fit_period", "score_period"}
         return self.model_dump(include={"trajectories", "seed", "forecasts", "baseline", *periods})
 
     def resolve(self, inputs: Inputs) -> Self:
         steps = inputs.outline(self.site).steps
-        turbine = None if self.turbine is None else inputs.turbine(self.turbine)
+        sited = self.sited(inputs, self.site, [] if self.turbine is None else [self.turbine])
+        turbine = sited.conversion(inputs, self.site, self.turbine)
         models = []
         for number, model in enumerate(self.models):
             try:
@@ -77,10 +79,10 @@ class ValidateSpec(Spec):
             self.site, lambda stamps: ValidationPlan(stamps, **self.options).most_trajectories
         )
         inputs.samples(steps * (len(models) + self.baseline), trajectories)
-        return self.changed(models=models)
+        return sited.changed(models=models)
 
     def _resolved(
-        self, model: str | ModelOptions, inputs: Inputs, turbine: PowerCurve | None
+        self, model: str | ModelOptions, inputs: Inputs, turbine: Conversion | None
     ) -> str | ModelOptions:
         if model in KINDS:
             model = ModelOptions.model_validate({"kind": model})

@@ -15,4 +15,5 @@ def run(spec: EnergySpec, work: Work) -> EnergyResult:
         order=spec.order,
         discount=spec.discount,
         **spec.question,
+        **spec.siting,
     )

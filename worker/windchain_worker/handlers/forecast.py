@@ -13,4 +13,5 @@ def run(spec: ForecastSpec, work: Work) -> ForecastResult:
         turbine=None if spec.turbine is None else work.turbine(spec.turbine),
         quantiles=spec.quantiles,
         **spec.question,
+        **spec.siting,
     )

@@ -1,6 +1,7 @@
 """The job `reliability`."""
 
-from windchain.measures.reliability import ReliabilityResult, reliability
+from windchain.measures.reliability import reliability
+from windchain.measures.reliability_result import ReliabilityResult
 from windchain_shared.specs.reliability import ReliabilitySpec
 from windchain_worker.work import Work
 
@@ -13,4 +14,5 @@ def run(spec: ReliabilitySpec, work: Work) -> ReliabilityResult:
         up_states=spec.up_states,
         start=work.start(spec.start, spec.site),
         **spec.question,
+        **spec.siting,
     )

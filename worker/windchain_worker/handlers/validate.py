@@ -1,5 +1,6 @@
 """The job `validate`."""
 
+from windchain.turbines.conversion import Siting
 from windchain.validation.result import ValidationResult
 from windchain.validation.validate import ValidationPlan
 from windchain_shared.specs.validate import ValidateSpec
@@ -13,5 +14,11 @@ def run(spec: ValidateSpec, work: Work) -> ValidationResult:
         for model in spec.models
     ]
     turbine = None if spec.turbine is None else work.turbine(spec.turbine)
-    plan = ValidationPlan(work.record(spec.site), models, turbine=turbine, **spec.options)
+    plan = ValidationPlan(
+        work.record(spec.site),
+        models,
+        turbine=turbine,
+        siting=Siting(**spec.siting),
+        **spec.options,
+    )
     return work.finish("model", plan)

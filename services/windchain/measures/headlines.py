@@ -1,0 +1,276 @@
+"""An answer's headline figures beside the record's own, with the standard errors of both.
+
+The record's figures are made to withstand gaps: spells that a gap cuts are censored
+(Kaplan-Meier), and a window of energy counts if 90% of it was measured. Their errors are from a
+jackknife over groups of weeks, or of longer blocks where the horizon is long.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
+from windchain._core.wording import duration
+from windchain.measures import empirical
+from windchain.measures.question import Question
+from windchain.models.semi_markov.chain import ChainModel
+from windchain.records.record import Record
+from windchain.stats.jackknife import jackknife_errors
+
+FAR_OFF = 3.0
+"""Standard errors between a model and its record that chance does not explain."""
+
+MOMENTS = ("mean_kwh", "std_kwh", "skewness", "kurtosis")
+WORDS = {
+    "availability": "availability",
+    "reliability": "reliability",
+    "maintainability": "maintainability",
+    "mttf_steps": "mean time to stop",
+    "mttr_steps": "mean time to restart",
+    "limit_availability": "long-run availability",
+    "mean_kwh": "mean energy",
+    "std_kwh": "standard deviation of energy",
+    "skewness": "skewness",
+    "kurtosis": "kurtosis",
+}
+
+_GROUPS = 20
+_WEEK_SECONDS = 7 * 86_400
+_MEASURED_SHARE = 0.9
+_WHOLE_RECORD = ("limit_availability",)
+
+Estimates = Mapping[str, tuple[float | None, float | None]]
+"""A value and its standard error, by name."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Headline:
+    """One figure of an answer, beside the record's own.
+
+    Attributes
+    ----------
+    name : str
+        The result's field, whose last value this is if it is a curve. `std_kwh` is the root of
+        `variance_kwh2`.
+    value : float
+        The model's figure, in the unit of that field.
+    standard_error : float or None
+        Its Monte Carlo error. None if it is exact.
+    measured, measured_error : float or None
+        The record's figure after the same start, and its standard error. None if the record has
+        too few cases.
+    errors_off : float or None
+        `value` less `measured`, in their joint standard errors. None also where the two need not
+        agree, because the model knows more of the start than the record's cases share.
+    """
+
+    name: str
+    value: float
+    standard_error: float | None
+    measured: float | None
+    measured_error: float | None
+    errors_off: float | None
+
+    @property
+    def far_off(self) -> bool:
+        """Whether the record contradicts the model."""
+        return abs(self.errors_off or 0) > FAR_OFF
+
+
+def headlines(question: Question, modelled: Estimates, measured: Estimates) -> tuple[Headline, ...]:
+    """The figures that the model gives, each beside the record's."""
+    found, alike = [], _same_start(question)
+    for name, (value, error) in modelled.items():
+        if value is None or not np.isfinite(value):
+            continue
+        seen, seen_error = (_finite(number) for number in measured.get(name, (None, None)))
+        off = None
+        if seen is None or seen_error is None:
+            seen = seen_error = None
+        elif alike or name in _WHOLE_RECORD:
+            # A record that never varies has no error, and must not be told from its rounding.
+            joint = max(np.hypot(seen_error, _finite(error) or 0), 1e-6 * abs(seen), 1e-12)
+            off = float((value - seen) / joint)
+        found.append(
+            Headline(
+                name=name,
+                value=float(value),
+                standard_error=_finite(error),
+                measured=seen,
+                measured_error=seen_error,
+                errors_off=off,
+            )
+        )
+    return tuple(found)
+
+
+def disagreement(question: Question, figures: Sequence[Headline]) -> tuple[str, ...]:
+    """One warning that names every figure that the record contradicts, and the way out."""
+    model, far = question.model, [figure for figure in figures if figure.far_off]
+    if not far:
+        return ()
+    assert model.step_seconds is not None
+    named = "; ".join(_in_words(figure, model.step_seconds) for figure in far)
+    way_out = "Set `model` to multiscale, which is calibrated to the record."
+    if model.moves_between_speeds:
+        way_out = "Rely on the record's own figures, which are in `headlines`."
+    return (
+        f"The record contradicts this {model.kind} model by over {FAR_OFF:g} standard errors, at a "
+        f"horizon of {duration(question.horizon * model.step_seconds)}: {named}. {way_out}",
+    )
+
+
+def measured_reliability(question: Question, record: Record, on: BoolArray) -> Estimates:
+    """The record's own figures, for a turbine that is up at the steps that are `on`."""
+    cases, horizon = empirical.Cases.of(question, record.speeds_ms), question.horizon
+    up, lasting = on[cases.moments], cases.lasting(on)
+    later = cases.moments[cases.moments + horizon < len(on)] + horizon
+    later, measured = later[record.valid[later]], np.flatnonzero(record.valid)
+    figures = {
+        name: _share(on[steps], _groups(record, steps), _blocks(steps, 1))
+        for name, steps in (("availability", later), ("limit_availability", measured))
+    }
+    for curve, wait, of in (
+        ("reliability", "mttf_steps", up),
+        ("maintainability", "mttr_steps", ~up),
+    ):
+        if not of.any():
+            continue
+        moments, ended = cases.moments[of], (lasting < cases.reach)[of]
+        # The moments of one spell share its end, and so go into one group.
+        groups = _groups(record, moments + lasting[of])
+        (staying, mean), (error, mean_error) = _survival(lasting[of], ended, groups, horizon)
+        error = np.maximum(error, 1 / _blocks(moments, horizon))
+        figures[curve] = (staying if curve == "reliability" else 1 - staying, float(error))
+        figures[wait] = (mean, mean_error)
+    return figures
+
+
+def measured_energy(
+    question: Question, record: Record, paid: FloatArray, discount: float
+) -> Estimates:
+    """The moments of the record's own energy over the horizon, if each step pays `paid`."""
+    horizon, valid, decay = question.horizon, record.valid, np.exp(-discount)
+    moments = empirical.Cases.of(question, record.speeds_ms).moments
+    moments = moments[moments + horizon <= len(record)]
+    level = float(paid[valid].mean())
+
+    def over_windows(values: FloatArray) -> FloatArray:
+        tails = empirical.discounted_tails(values, decay)
+        return np.asarray(tails[moments] - decay**horizon * tails[moments + horizon])
+
+    whole = float(np.exp(-discount * np.arange(1, horizon + 1)).sum())
+    shares = over_windows(valid.astype(float)) / whole
+    enough = shares >= _MEASURED_SHARE - 1e-9
+    if not enough.any():
+        return {}
+    excess = over_windows(np.where(valid, paid - level, 0.0))[enough] / shares[enough]
+    groups, power, sums = _groups(record, moments[enough], 2 * horizon), np.ones(len(excess)), []
+    for _ in range(5):
+        sums.append(np.bincount(groups, power, _GROUPS))
+        power = power * excess
+
+    def shape(totals: FloatArray) -> FloatArray:
+        _, mean, second, third, fourth = totals / totals[0]
+        variance = max(second - mean**2, 0.0)
+        spread = variance**0.5 if variance > (1e-7 * level * whole) ** 2 else np.nan
+        third_central = third - 3 * mean * second + 2 * mean**3
+        fourth_central = fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4
+        return np.array(
+            [level * whole + mean, spread, third_central / spread**3, fourth_central / spread**4]
+        )
+
+    values, errors = _jackknife(shape, np.column_stack(sums))
+    figures = dict(zip(MOMENTS, zip(values.tolist(), errors.tolist(), strict=True), strict=True))
+    if question.origin == "stationary":
+        # Whole windows would leave out the ends of the record, and the steps near its gaps.
+        steps = np.flatnonzero(valid)
+        mean, error = _mean(paid[steps], _groups(record, steps))
+        figures["mean_kwh"] = (mean * whole, error * whole)
+    return figures
+
+
+def _same_start(question: Question) -> bool:
+    """Whether the record's cases share all that the model knows of the start."""
+    if question.model.moves_between_speeds and question.start_time is not None:
+        return False
+    return isinstance(question.model, ChainModel) or not isinstance(question.origin, Record)
+
+
+def _groups(record: Record, steps: IntArray, least_steps: int = 1) -> IntArray:
+    """Weeks, or blocks of `least_steps` if those are longer, dealt to the groups in turn."""
+    return steps // max(_WEEK_SECONDS // record.step_seconds, least_steps) % _GROUPS
+
+
+def _blocks(moments: IntArray, horizon: int) -> int:
+    """How many cases do not overlap. A share of them is uncertain by one case at least."""
+    return 1 + int(np.count_nonzero(np.diff(moments // horizon)))
+
+
+def _jackknife(
+    statistics: Callable[[FloatArray], FloatArray], sums: FloatTable
+) -> tuple[FloatArray, FloatArray]:
+    """Statistics of totals, and their errors, from the totals of each group: a row of `sums`."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        values, filled = statistics(sums.sum(axis=0)), np.asarray(sums.any(axis=1))
+        if not filled.any():
+            return values, values
+        groups = np.arange(len(sums))
+        return values, jackknife_errors(lambda kept: statistics(kept @ sums), groups, filled)
+
+
+def _mean(values: FloatArray | BoolArray, groups: IntArray) -> tuple[float, float]:
+    sums = np.column_stack([np.bincount(groups, weights, _GROUPS) for weights in (values, None)])
+    mean, error = _jackknife(lambda totals: totals[:1] / totals[1], sums.astype(float))
+    return float(mean[0]), float(error[0])
+
+
+def _share(on: BoolArray, groups: IntArray, cases: int) -> tuple[float, float]:
+    share, error = _mean(on, groups)
+    return share, float(np.maximum(error, 1 / cases))
+
+
+def _survival(
+    lasting: IntArray, ended: BoolArray, groups: IntArray, horizon: int
+) -> tuple[FloatArray, FloatArray]:
+    """The chance to outlast `horizon` and the mean length, then their errors, by Kaplan-Meier.
+
+    A case that has not `ended` was last seen unchanged at step `lasting - 1`.
+    """
+    size = int(lasting.max()) + 1
+    places = (groups * 2 + ended) * size + lasting - ~ended
+    counts = np.bincount(places, minlength=_GROUPS * 2 * size).reshape(_GROUPS, -1)
+
+    def figures(totals: FloatArray) -> FloatArray:
+        censored, changed = totals.reshape(2, size)
+        at_risk = np.cumsum((censored + changed)[::-1])[::-1]
+        staying = np.cumprod(1 - changed[at_risk > 0] / at_risk[at_risk > 0])
+        if not len(staying):
+            return np.full(2, np.nan)
+        # Past the longest case the curve is known only if it has all but reached zero.
+        spent = staying[-1] < 0.01
+        beyond = 0.0 if spent else np.nan
+        last = staying[horizon] if horizon < len(staying) else beyond
+        return np.array([last, staying.sum() if spent else np.nan])
+
+    return _jackknife(figures, counts.astype(float))
+
+
+def _finite(number: float | None) -> float | None:
+    return float(number) if number is not None and np.isfinite(number) else None
+
+
+def _in_words(figure: Headline, step_seconds: int) -> str:
+    scale, unit = 1.0, ""
+    if figure.name.endswith("_steps"):
+        scale, unit = step_seconds / 3600, " h"
+    elif figure.name.endswith("_kwh"):
+        unit = " kWh"
+    elif figure.name.endswith("ability"):
+        scale, unit = 100.0, "%"
+    value, seen, error = (
+        f"{float(f'{scale * (number or 0):.{digits}g}'):,.10g}"
+        for number, digits in ((figure.value, 3), (figure.measured, 3), (figure.measured_error, 2))
+    )
+    return f"{WORDS[figure.name]} {value}{unit} (measured: {seen} \N{PLUS-MINUS SIGN} {error})"

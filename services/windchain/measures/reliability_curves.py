@@ -1,0 +1,123 @@
+"""The curves of `reliability`: solved exactly, sampled, or counted in a series."""
+
+from typing import Any
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.progress import stages
+from windchain.measures import empirical, first_passage, recursion
+from windchain.measures.question import Question
+from windchain.measures.reliability_result import CURVES, ReliabilityErrors
+from windchain.measures.step_chain import StepChain
+from windchain.measures.up_states import Operation
+
+
+def _exact_curves(chain: StepChain, operation: Operation, steps: IntArray) -> FloatTable:
+    """A, R, M and the failure rate; NaN throughout where one does not apply."""
+    up, table = operation.up, np.full((4, len(steps)), np.nan)
+    on, one_label = up[chain.past.state], np.zeros_like(chain.age)
+    parts = stages(2, 1, 1)
+    with parts[0]:
+        table[0] = recursion.probabilities(chain, one_label, 1, on.astype(float), steps)[:, 0]
+    with parts[1]:
+        if chain.initial[on].any():
+            table[1], table[3] = recursion.survival(chain.within(up), steps)
+    with parts[2]:
+        if chain.initial[~on].any():
+            table[2] = 1 - recursion.survival(chain.within(~up), steps)[0]
+    if not chain.initial[~on].any():
+        # R cannot exceed A from an up start, nor A exceed M from a down one, even by rounding.
+        table[0] = np.maximum(table[0], table[1])
+    elif not chain.initial[on].any():
+        table[0] = np.minimum(table[0], table[2])
+    return table
+
+
+def exact_fields(
+    question: Question, operation: Operation
+) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The result's figures from a chain, and what was assumed about the start."""
+    model, up = question.chain, operation.up
+    assert model is not None
+    initial = model._initial(question.origin)
+    table = _exact_curves(StepChain.of(model.kernel, initial), operation, question.steps)
+    fields = _applying(table)
+    for name, curve, inside in (("mttf_steps", table[1], up), ("mttr_steps", table[2], ~up)):
+        applies = not np.isnan(curve[0])
+        fields[name] = (
+            first_passage.exact_wait(model.kernel, initial, inside).mean if applies else None
+        )
+    limit = first_passage.exact_limit(model, initial)
+    fields |= {"limit_distribution": limit, "limit_availability": min(float(limit @ up), 1.0)}
+    return fields, initial.warnings
+
+
+def _sampled_curves(question: Question, operation: Operation) -> tuple[FloatTable, IntArray]:
+    """As `_exact_curves`, and the number of trajectories behind each figure."""
+    steps, numbers = question.steps, range(question.trajectories)
+    counts = np.zeros((4, len(steps)), np.int64)
+    for on in operation.batches(question.sampler, question.seed, numbers, question.horizon + 1):
+        changes, up = first_passage.first_changes(on), on[:, 0]
+        counts[0] += on[:, steps].sum(axis=0)
+        counts[1] += empirical.at_least(changes[up], steps + 1)
+        counts[2] += empirical.at_least(changes[~up], steps + 1)
+        counts[3] += empirical.at_least(changes[up], steps)
+    sizes = np.array([len(numbers), counts[1, 0], counts[2, 0]])
+    cases = np.vstack([np.repeat(sizes[:, None], len(steps), axis=1), counts[3]])
+    table = empirical.shares(counts[[0, 1, 2, 1]], cases)
+    table[2:] = 1 - table[2:]
+    return table, cases
+
+
+def sampled_fields(
+    question: Question, operation: Operation
+) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The same by Monte Carlo, with their standard errors."""
+    parts = stages(question.horizon / 1000, 1, 1, 1)
+    with parts[0]:
+        table, cases = _sampled_curves(question, operation)
+    fields = _applying(table)
+    errors = _applying(np.sqrt(empirical.shares(table * (1 - table), cases)))
+    for side, name in ((1, "mttf_steps"), (2, "mttr_steps")):
+        with parts[side]:
+            wait = (
+                first_passage.sampled_wait(question, operation, side == 1)
+                if cases[side, 0]
+                else None
+            )
+        fields[name], errors[name] = (wait.mean, wait.error) if wait else (None, None)
+    with parts[3]:
+        limits = first_passage.sampled_limit(question, operation)
+    for found, limit in zip((fields, errors), limits, strict=True):
+        found |= {"limit_distribution": limit[:-1], "limit_availability": float(limit[-1])}
+    return fields | {"standard_errors": ReliabilityErrors(**errors)}, question.sampler.warnings
+
+
+def curves_again(operation: Operation, question: Question) -> FloatTable:
+    """The curves alone, for a model that the bootstrap has fitted."""
+    if question.chain is None:
+        return _sampled_curves(question, operation)[0]
+    chain = StepChain.of(question.chain.kernel, question.chain._initial(question.origin))
+    return _exact_curves(chain, operation, question.steps)
+
+
+def measured_curves(question: Question, operation: Operation, speeds_ms: FloatArray) -> FloatTable:
+    """A, R and M as a series shows them, then their counts of cases."""
+    cases, steps = empirical.Cases.of(question, speeds_ms), question.steps
+    on = operation.of_speeds(question.model, speeds_ms)
+    lasting, up = cases.lasting(on), on[cases.moments]
+    counts = np.array(
+        [empirical.at_least(cases.reach[of], steps + 1) for of in (up | ~up, up, ~up)]
+    )
+    totals = [
+        cases.sums(np.zeros(len(on)), np.ones(len(steps)), on.astype(float), steps, 1)[0],
+        empirical.at_least(lasting[up], steps + 1),
+        counts[2] - empirical.at_least(lasting[~up], steps + 1),
+    ]
+    return np.vstack([empirical.shares(np.array(totals), counts), counts])
+
+
+def _applying(table: FloatTable) -> dict[str, Any]:
+    rows = zip((*CURVES, "failure_rate"), table, strict=False)
+    return {name: None if np.isnan(row[0]) else row for name, row in rows}

@@ -1,0 +1,105 @@
+"""What `reliability` answers."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from windchain._core.arrays import FloatArray, IntArray
+from windchain.measures.headlines import Headline
+from windchain.measures.question import CurveResult
+from windchain.turbines.height import Correction
+
+CURVES = ("availability", "reliability", "maintainability")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ReliabilityCurves:
+    """A figure for each step of each curve. A curve that does not apply to the start is null."""
+
+    availability: FloatArray
+    reliability: FloatArray | None
+    maintainability: FloatArray | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MeasuredCurves(ReliabilityCurves):
+    """The record's own curves, and the count of cases behind each step of each."""
+
+    cases: IntArray
+    reliability_cases: IntArray
+    maintainability_cases: IntArray
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ReliabilityErrors(ReliabilityCurves):
+    """Standard errors of Monte Carlo."""
+
+    mttf_steps: float | None
+    mttr_steps: float | None
+    limit_distribution: FloatArray
+    limit_availability: float
+    failure_rate: FloatArray | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ReliabilityResult(CurveResult):
+    """A turbine's curves, with a value for each of `steps`; see `CurveResult` for those.
+
+    What does not apply to the start is None.
+
+    Attributes
+    ----------
+    up_states : ndarray of int
+        The states that count as up.
+    availability : ndarray
+        A(t), the chance to be up.
+    reliability : ndarray or None
+        R(t), the chance to have been up throughout, if step 0 is up.
+    maintainability : ndarray or None
+        M(t), the chance to have been up at some step, if step 0 is down.
+    failure_rate : ndarray or None
+        1 - R(t) / R(t - 1). NaN once no trajectory is left running.
+    mttf_steps, mttr_steps : float or None
+        The mean time to the first stop, and to the first restart, in steps.
+    mttf_endless, mttr_endless : bool
+        Whether that time is infinite, which JSON writes as null.
+    limit_distribution : ndarray
+        The long-run share of time in each state.
+    limit_availability : float
+        The long-run share of time up.
+    standard_errors : ReliabilityErrors or None
+        Of each of those figures, if they are from Monte Carlo.
+    measured : MeasuredCurves or None
+        The record's own curves, from the cases that no gap cuts.
+    rmse : ReliabilityCurves or None
+        With `compare`, the error of synthetic records against `measured`.
+    lower, upper : ReliabilityCurves or None
+        With `bootstrap`, the ends of the 95% confidence band.
+    headlines : tuple of Headline
+        The curves at the horizon, the mean times and the long run, each beside the record's.
+    correction : Correction or None
+        How the measured speeds were taken to the turbine.
+    """
+
+    up_states: IntArray
+    availability: FloatArray
+    reliability: FloatArray | None
+    maintainability: FloatArray | None
+    failure_rate: FloatArray | None
+    mttf_steps: float | None
+    mttr_steps: float | None
+    mttf_endless: bool
+    mttr_endless: bool
+    limit_distribution: FloatArray
+    limit_availability: float
+    standard_errors: ReliabilityErrors | None = None
+    measured: MeasuredCurves | None = None
+    rmse: ReliabilityCurves | None = None
+    lower: ReliabilityCurves | None = None
+    upper: ReliabilityCurves | None = None
+    headlines: tuple[Headline, ...] = ()
+    correction: Correction | None = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The curves by step, with their errors, bands and measured twins."""
+        return self._frame((*CURVES, "failure_rate", "cases"))

@@ -1,0 +1,82 @@
+"""The conversion from a model's speeds to a turbine's output."""
+
+from dataclasses import replace
+from typing import TypeAlias
+
+from windchain.io.curves.argument import TurbineLike, as_curve
+from windchain.models.model import Model
+from windchain.models.start import Origin
+from windchain.records.record import Record
+from windchain.turbines.conversion import Conversion, Siting
+
+SitedTurbine: TypeAlias = TurbineLike | Conversion
+"""A turbine, or its conversion where an assessment has made that already."""
+
+
+def conversion_for(
+    model: Model, turbine: SitedTurbine | None, siting: Siting, *, energy: bool = True
+) -> Conversion | None:
+    """The conversion of `model`'s speeds; None without a turbine.
+
+    Long steps are corrected for only if `energy` is asked about. The papers' models keep the
+    papers' reading of the curve unless `sampling` is given, and say what that costs.
+    """
+    if turbine is None:
+        siting.refuse_without_turbine()
+        return None
+    if isinstance(turbine, Conversion):
+        return turbine
+    curve, record = as_curve(turbine), model.record
+    conversion = siting.conversion(curve, record) if energy else siting.instant(curve, record)
+    notes = _unlike_the_fit(model, siting, conversion)
+    gain = conversion.correction.step_factor - 1
+    if gain and siting.sampling is None and not model.moves_between_speeds:
+        conversion = replace(siting, sampling="spot").conversion(curve, record)
+        notes += (
+            f"A {model.kind} model takes the values for spot readings, as the papers do. If they "
+            f"are means, set `sampling` to mean, which changes the energy by {gain:+.1%}.",
+        )
+    return conversion.noting(notes)
+
+
+def going_on(conversion: Conversion, origin: Origin) -> Conversion:
+    """The conversion of trajectories from `origin`, which may lie in a storm."""
+    return conversion.after(origin.speeds_ms) if isinstance(origin, Record) else conversion
+
+
+def restart_warnings(model: Model, conversion: Conversion) -> tuple[str, ...]:
+    """A state cannot say whether a storm has just stopped the turbine."""
+    restart_ms = conversion.turbine.restart_ms
+    if restart_ms is None or model.moves_between_speeds:
+        return ()
+    if model._levels.speeds_ms.max() < conversion.cut_out_ms:
+        return ()
+    return (
+        f"In a {model.kind} model the turbine runs again as soon as a storm is under its cut-out, "
+        f"and does not wait for {restart_ms:g} m/s. Set `model` to multiscale, which does.",
+    )
+
+
+def _unlike_the_fit(model: Model, siting: Siting, conversion: Conversion) -> tuple[str, ...]:
+    """Someone who gave `fit` the heights may expect them to hold for every later question."""
+    if (fitted := model.correction) is None:
+        return ()
+    now, then = (c.height_factor * c.density_factor for c in (conversion.correction, fitted))
+    given = (
+        siting.hub_height_m,
+        siting.shear_exponent,
+        siting.roughness_m,
+        siting.air_density_kg_m3,
+    )
+    if abs(now / then - 1) < 1e-3 or any(value is not None for value in given):
+        return ()
+    return (
+        f"The speeds are multiplied by {now:.3f} here, but by {then:.3f} for the "
+        "turbine that the model was fitted with. A model does not keep `hub_height_m`, the shear "
+        "or the air density: give them to each function.",
+    )
+
+
+def in_order(conversion: Conversion | None, warnings: tuple[str, ...]) -> tuple[str, ...]:
+    """Each warning once, after those that can change the whole answer."""
+    return tuple(dict.fromkeys((*(conversion.decisive if conversion else ()), *warnings)))
