@@ -48,7 +48,9 @@ def assess(
         float | None, _assumption("M", "Of the measurement. By default, what the file states.")
     ] = None,
     hub_height: Annotated[float | None, _assumption("M", "By default, the turbine's.")] = None,
-    shear: Annotated[float | None, _assumption("EXPONENT", "By default, 1/7.")] = None,
+    shear: Annotated[
+        float | None, _assumption("EXPONENT", "By default the mast's own, or 1/7.")
+    ] = None,
     roughness: Annotated[float | None, _assumption("M", "For the log law instead.")] = None,
     air_density: Annotated[float | None, _assumption("KG/M3", "The site's mean.")] = None,
     loss: Annotated[

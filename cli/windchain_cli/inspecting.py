@@ -8,12 +8,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from windchain._core.errors import InputError, LimitError
+from windchain.io.titles import title_of
 from windchain_cli import flags
-from windchain_cli.printing import say, say_json, warn
+from windchain_cli.climate_lines import climate_lines
+from windchain_cli.printing import remark, say, say_json, warn
 
 if TYPE_CHECKING:
+    from windchain.assessment.wind_climate.site_climate import SiteClimate
     from windchain.io.containers.archives import Source
     from windchain.io.options import ReadOptions
+    from windchain.io.reading import Reading
+    from windchain.records.dataset import Dataset
     from windchain.records.summary import DataSummary
     from windchain.turbines.curve import PowerCurve
 
@@ -35,11 +40,18 @@ def inspect(
     step: flags.Step = None,
     data_model: flags.DataModel = None,
     exclude: flags.Exclude = None,
+    hub_height: Annotated[
+        float | None,
+        typer.Option(metavar="M", help="Of the wind climate. By default, the top level's height."),
+    ] = None,
+    out: flags.OutFolder = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Show what is read from a file, and how. Nothing is stored.
+    """Show what is read from a file, and how, with its wind climate. Nothing is stored.
 
-    Example: windchain inspect mast.csv --exclude cleaning.csv
+    With --out, the climate is written as a report with its figures.
+
+    Example: windchain inspect mast.csv --exclude cleaning.csv --out climate
     """
     from windchain._core.plain import to_plain
     from windchain.io.options import ReadOptions
@@ -58,17 +70,49 @@ def inspect(
     )
     with flags.speaking_of_flags():
         found = _read(sys.stdin.buffer.read() if str(file) == "-" else file, options)
+        if isinstance(found, PowerCurve):
+            if out or hub_height is not None:
+                raise InputError(f"{file} is a power curve, which has no wind climate.", "file")
+            document = to_plain(found) | {n: getattr(found, n) for n in _CURVE_FIGURES}
+            lines, warnings = list(_curve_lines(found)), found.warnings
+        else:
+            climate, doubts = _climate(found.dataset, hub_height, out, title_of(file))
+            document = to_plain(found.summary) | {"climate": to_plain(climate)}
+            lines = list(_record_lines(found.summary, climate))
+            warnings = (*found.summary.warnings, *doubts)
     if as_json:
-        figures = _CURVE_FIGURES if isinstance(found, PowerCurve) else ()
-        say_json(to_plain(found) | {n: getattr(found, n) for n in figures})
+        say_json(document)
     else:
-        lines = _curve_lines(found) if isinstance(found, PowerCurve) else _record_lines(found)
         for label, text in lines:
             say(f"{label:<12}{flags.in_flags(text)}")
-    warn(map(flags.in_flags, found.warnings))
+    warn(map(flags.in_flags, dict.fromkeys(warnings)))
+    if out:
+        (remark if as_json else say)(f"Report: {out / 'report.html'}")
 
 
-def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve":
+def _climate(
+    dataset: "Dataset", hub_height_m: float | None, out: Path | None, title: str
+) -> "tuple[SiteClimate | None, tuple[str, ...]]":
+    """The wind climate, written to any `out`, and the warnings that the summary lacks."""
+    from windchain.assessment.wind_climate.site_climate import wind_climate
+
+    try:
+        climate = wind_climate(dataset, hub_height_m=hub_height_m)
+    except InputError as error:
+        if out or hub_height_m is not None:
+            raise
+        return None, (f"There is no wind climate. {error}",)
+    if out:
+        from windchain_cli.outcomes import output_folder, write_data
+        from windchain_client.saving import saving
+
+        with output_folder(out), saving(out / "report.html") as report:
+            write_data(climate.to_dict(), climate.to_frame(), out)
+            report.write(climate.to_html(subject=title).encode())
+    return climate, dataset.mast.warnings if hub_height_m is None else climate.warnings
+
+
+def _read(source: "Source", options: "ReadOptions") -> "Reading | PowerCurve":
     from windchain.io.curves.files import read_curve
     from windchain.io.curves.tables import NotACurveError
     from windchain.io.options import NotARecordError
@@ -77,7 +121,7 @@ def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve
 
     limits = Settings.from_environment().read_limits
     try:
-        return read_site(source, options, limits).summary
+        return read_site(source, options, limits)
     except NotARecordError as error:
         try:
             return read_curve(source, limits=limits)
@@ -88,7 +132,7 @@ def _read(source: "Source", options: "ReadOptions") -> "DataSummary | PowerCurve
             ) from None
 
 
-def _record_lines(data: "DataSummary") -> Iterator[tuple[str, str]]:
+def _record_lines(data: "DataSummary", climate: "SiteClimate | None") -> Iterator[tuple[str, str]]:
     from windchain._core.wording import duration
 
     if data.format:
@@ -111,6 +155,7 @@ def _record_lines(data: "DataSummary") -> Iterator[tuple[str, str]]:
     yield from _channel_lines(data)
     for at, assumption in enumerate(data.assumptions):
         yield "" if at else "Assumed", assumption
+    yield from climate_lines(climate) if climate else ()
     yield "Coverage, %", "".join(f"{name:>4}" for name in _MONTHS.split())
     # Rounded down, so that 100 means whole.
     shares = {month.month: str(int(100 * month.coverage)) for month in data.months}

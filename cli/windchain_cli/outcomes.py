@@ -16,6 +16,8 @@ from windchain_client.bars import progress_bar
 from windchain_client.saving import check_writable, saving
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from windchain._core.results import Result
 
 _WORKERS_START_SECONDS = 15
@@ -101,13 +103,18 @@ def hand_over(
 
 def write_files(job: Job, folder: Path, subject: str | None) -> None:
     """report.html, result.json, table.csv, and trajectories.csv if the job kept any."""
-    with saving(folder / "result.json") as file:
-        file.write(json.dumps(job.to_dict(), indent=2).encode())
-    with saving(folder / "table.csv") as file:
-        job.to_frame().to_csv(file)
+    write_data(job.to_dict(), job.to_frame(), folder)
     job.report(folder / "report.html", subject=subject)
     if job.document["has_trajectories"]:
         job.save_trajectories(folder / "trajectories.csv")
+
+
+def write_data(document: dict[str, Any], table: "pd.DataFrame", folder: Path) -> None:
+    """result.json and table.csv."""
+    with saving(folder / "result.json") as file:
+        file.write(json.dumps(document, indent=2).encode())
+    with saving(folder / "table.csv") as file:
+        table.to_csv(file)
 
 
 def say_summary(result: "Result", subject: str | None) -> None:

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from markupsafe import Markup
 from pydantic import TypeAdapter
@@ -33,6 +34,13 @@ def sites_page(request: Request, store: TheStore) -> Response:
 @router.get("/{name}")
 def site_page(request: Request, store: TheStore, name: str) -> Response:
     return _site_page(request, store, name)
+
+
+@router.get("/{name}/climate")
+async def climate_page(request: Request, store: TheStore, name: str) -> Response:
+    pin = await to_thread.run_sync(sites.pin_data, store, name)
+    scope, body = await to_thread.run_sync(_climate, store, pin, limiter=request.app.state.heavy)
+    return page(request, "climate", name=name, scope=scope, body=body)
 
 
 @router.post("/{name}")
@@ -74,6 +82,16 @@ def _site_page(
         details=form or FormData(list(as_typed(details))),
         **form_values(store, "assess", FormData(list(as_typed(usual)))),
     )
+
+
+@lru_cache(maxsize=8)
+def _climate(store: Store, pin: DataPin) -> tuple[str, Markup]:
+    from windchain.assessment.wind_climate.site_climate import wind_climate
+    from windchain.reports.html import render_body  # matplotlib is slow to import
+    from windchain.reports.pages import page_of
+
+    climate = wind_climate(sites.site_dataset(store, pin))
+    return page_of(climate).scope, render_body(climate)
 
 
 @lru_cache(maxsize=32)

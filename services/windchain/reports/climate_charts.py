@@ -189,7 +189,7 @@ def turbulence_chart(turbulence: Turbulence) -> Chart:
     speeds = turbulence.speeds_ms
 
     def draw(axes: Axes) -> None:
-        line = np.linspace(speeds[0], max(speeds[-1], 15), 60)
+        line = np.linspace(speeds[0], max(speeds[-1], 15) + 1, 60)
         for category in CATEGORIES:
             limit = normal_turbulence(category, line)
             axes.plot(line, limit, color=GREY, lw=0.8)
@@ -214,8 +214,8 @@ def extreme_chart(extreme: ExtremeWind, step_seconds: int) -> Chart:
     peaks = "Yearly maxima" if extreme.method == "annual_maxima" else "Storms"
 
     def draw(axes: Axes) -> None:
-        years = np.array([extreme.return_years.min(), RETURN_YEARS])
-        speeds = extreme.speed_ms + extreme.slope_ms * np.log(years / RETURN_YEARS)
+        years = np.sort(np.append(extreme.return_years, RETURN_YEARS))
+        speeds = np.sort(np.append(extreme.fitted_ms, extreme.speed_ms))
         axes.semilogx(years, speeds, color=BLUE, label="Fitted")
         axes.plot(extreme.return_years, extreme.peaks_ms, label=peaks, **MEASURED)
         axes.vlines(RETURN_YEARS, extreme.low_ms, extreme.high_ms, ORANGE, lw=2.5, label="90% band")

@@ -202,7 +202,7 @@ def conditions_section(climate: SiteClimate) -> Section:
         if extreme.method == "storm_peaks":
             basis = (
                 f"the {counted(len(extreme.peaks_ms), 'strongest storm')} of "
-                f"{number(extreme.years, 2)} years, by an exponential law"
+                f"{number(extreme.years, 2)} years, by an exponential law of their squared speeds"
             )
         storms = (
             f"Once in 50 years, the mean speed over {duration(climate.step_seconds)}"
@@ -232,7 +232,7 @@ def _turbulence_text(turbulence: Turbulence | None) -> str:
             f"representative one {percent(turbulence.representative_at_15_ms)}."
         )
     if turbulence.category is None:
-        return f"{text} An IEC 61400-1 category needs ten-minute values, and enough strong wind."
+        return f"{text} An IEC 61400-1 category needs a month of ten-minute values."
     verdict = f"lies within category {turbulence.category} of IEC 61400-1"
     if turbulence.category == SITE_SPECIFIC:
         verdict = "exceeds every category of IEC 61400-1, which calls for a site-specific design"

@@ -19,9 +19,14 @@ class SitingFields(Request):
     hub_height_m: float | None = Field(
         default=None, description="By default the turbine's, or the usual one for its rotor."
     )
-    shear_exponent: float | None = Field(default=None, description="By default, 1/7.")
+    shear_exponent: float | None = Field(
+        default=None, description="By default the mast's own, or 1/7."
+    )
     roughness_m: float | None = Field(default=None, description="For the log law instead.")
-    air_density_kg_m3: float | None = None
+    air_density_kg_m3: float | None = Field(
+        default=None,
+        description="By default from the site's temperature and pressure, if it has both.",
+    )
 
     @property
     def siting(self) -> dict[str, Any]:

@@ -103,7 +103,7 @@ def sectors_of(directions_deg: FloatArray) -> IntArray:
         # Half a degree allows for 22.5 written as 22 or 23.
         if np.mean(np.abs((angles + width / 2) % width - width / 2) <= 0.5) > 0.95:
             ranks = np.argsort(np.argsort(angles, kind="stable"))
-            angles = angles + width * ((ranks * _GOLDEN) % 1 - 0.5)
+            angles = width * (np.rint(angles / width) + (ranks * _GOLDEN) % 1 - 0.5)
             break
     sectors = np.full(len(known), -1)
     sectors[known] = np.floor(angles * SECTORS / 360 + 0.5).astype(np.int64) % SECTORS

@@ -1,8 +1,9 @@
 """The 50-year wind speed, from a record's own storms.
 
 Ten whole years or more: a Gumbel law with the mean and the variance of the yearly maxima. Fewer:
-the ten highest storms a year, with an exponential law above the next one. That is a Pareto tail
-with its shape fixed at zero; a free shape gives almost any answer from a few years.
+the ten highest storms a year, whose squared speeds get an exponential law above the next one's.
+That is a Pareto tail with its shape fixed at zero; a free shape gives almost any answer from a few
+years. Squares, because wind of Weibull shape 2 has an exponential tail in them, and not in speed.
 """
 
 import math
@@ -42,10 +43,10 @@ class ExtremeWind:
         What the law was fitted to.
     years : float
         The measured time that it rests on, in years.
-    slope_ms : float
-        How much the speed rises when the return period is multiplied by e, in m/s.
     peaks_ms, return_years : ndarray
         The maxima or storms, falling, in m/s; and the mean time between such, in years.
+    fitted_ms : ndarray
+        The law's speed for each of `return_years`, in m/s.
     """
 
     speed_ms: float
@@ -54,9 +55,9 @@ class ExtremeWind:
     high_ms: float
     method: Literal["annual_maxima", "storm_peaks"]
     years: float
-    slope_ms: float
     peaks_ms: FloatArray
     return_years: FloatArray
+    fitted_ms: FloatArray
 
 
 def estimate_extreme(record: Record) -> ExtremeWind | None:
@@ -84,42 +85,43 @@ def _storm_peaks(speeds: FloatArray, apart: int) -> FloatArray:
 
 def _from_maxima(maxima: FloatArray) -> ExtremeWind:
     count, spread = len(maxima), float(maxima.std(ddof=1))
-    slope = spread * math.sqrt(6) / math.pi
-    factor = (math.log(RETURN_YEARS) - np.euler_gamma) * math.sqrt(6) / math.pi
-    error = spread * math.sqrt((1 + 1.14 * factor + 1.1 * factor**2) / count)
     chances = (np.arange(1, count + 1) - 0.44) / (count + 0.12)  # Gringorten's positions
-    speed, periods = float(maxima.mean()) + factor * spread, -1 / np.log1p(-chances)
-    return _result("annual_maxima", speed, error, slope, count, np.sort(maxima)[::-1], periods)
+    periods = -1 / np.log1p(-chances)
+    factors = (np.log(np.append(RETURN_YEARS, periods)) - np.euler_gamma) * math.sqrt(6) / math.pi
+    speeds = maxima.mean() + factors * spread
+    error = spread * math.sqrt((1 + 1.14 * factors[0] + 1.1 * factors[0] ** 2) / count)
+    return _result("annual_maxima", speeds, error, count, np.sort(maxima)[::-1], periods)
 
 
 def _from_storms(peaks: FloatArray, years: float) -> ExtremeWind | None:
     count, peaks = round(_STORMS_A_YEAR * years), np.sort(peaks)[::-1]
     if len(peaks) <= count or peaks[0] == peaks[count]:
         return None
-    threshold, peaks = float(peaks[count]), peaks[:count]
-    slope, reach = float(peaks.mean()) - threshold, math.log(RETURN_YEARS * count / years)
-    error = slope * math.sqrt((1 + reach**2) / count)
-    periods = years / (np.arange(1, count + 1) - 0.44)
-    return _result("storm_peaks", threshold + slope * reach, error, slope, years, peaks, periods)
+    threshold, peaks = peaks[count] ** 2, peaks[:count]
+    slope, periods = np.mean(peaks**2) - threshold, years / (np.arange(1, count + 1) - 0.44)
+    reaches = np.log(np.append(RETURN_YEARS, periods) * count / years)
+    speeds = np.sqrt(threshold + slope * reaches)
+    error = slope * math.sqrt((1 + reaches[0] ** 2) / count) / (2 * speeds[0])
+    return _result("storm_peaks", speeds, error, years, peaks, periods)
 
 
 def _result(
     method: Literal["annual_maxima", "storm_peaks"],
-    speed_ms: float,
+    speeds_ms: FloatArray,
     error_ms: float,
-    slope_ms: float,
     years: float,
     peaks_ms: FloatArray,
     return_years: FloatArray,
 ) -> ExtremeWind:
+    """`speeds_ms` are the law's: for 50 years, and then for each of `return_years`."""
     return ExtremeWind(
-        speed_ms=speed_ms,
-        standard_error_ms=error_ms,
-        low_ms=speed_ms - _BAND_90 * error_ms,
-        high_ms=speed_ms + _BAND_90 * error_ms,
+        speed_ms=float(speeds_ms[0]),
+        standard_error_ms=float(error_ms),
+        low_ms=float(speeds_ms[0] - _BAND_90 * error_ms),
+        high_ms=float(speeds_ms[0] + _BAND_90 * error_ms),
         method=method,
         years=float(years),
-        slope_ms=slope_ms,
         peaks_ms=peaks_ms,
         return_years=return_years,
+        fitted_ms=speeds_ms[1:],
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windchain._core.arrays import FloatArray
+from windchain._core.ranges import number_within
 from windchain._core.results import Result
 from windchain._core.wording import clipped
 from windchain.assessment.wind_climate.coverage import Coverage, describe_coverage
@@ -88,7 +89,7 @@ class SiteClimate(Result):
         return pd.DataFrame(self.month_hour_ms.T, pd.RangeIndex(24, name="hour"), list(MONTH_NAMES))
 
 
-def wind_climate(speeds: Wind, *, height_m: float | None = None) -> SiteClimate:
+def wind_climate(speeds: Wind, *, hub_height_m: float | None = None) -> SiteClimate:
     """Describe a site's wind: distribution, roses, shear, turbulence, extremes and coverage.
 
     Faulty values are left out, and each calendar month is weighted by its share of a year.
@@ -97,7 +98,7 @@ def wind_climate(speeds: Wind, *, height_m: float | None = None) -> SiteClimate:
     ----------
     speeds : Dataset or Series
         A mast, from `read_dataset`; or speeds in m/s with a DatetimeIndex.
-    height_m : float, optional
+    hub_height_m : float, optional
         Where the climate is wanted, in m, if the data shows its shear. By default, the top level.
 
     Returns
@@ -112,10 +113,12 @@ def wind_climate(speeds: Wind, *, height_m: float | None = None) -> SiteClimate:
     >>> round(weibull.a_ms), round(weibull.k)
     (8, 2)
     """
+    if hub_height_m is not None:
+        number_within(hub_height_m, "hub_height_m", 0.5, 1000.0)
     dataset = speeds if isinstance(speeds, Dataset) else Dataset.of(Record.of(speeds))
-    record = screened(dataset.to_record(height_m))
+    record = screened(dataset.to_record(hub_height_m))
     seasons, warnings = weigh_seasons(record), [*record.warnings, *choice_warnings(dataset)]
-    if height_m not in (None, record.height_m):
+    if hub_height_m not in (None, record.height_m):
         where = f"at {record.height_m:g} m" if record.height_m else "as it was measured"
         warnings.append(f"The data does not show its shear, so the wind is described {where}.")
     if seasons.missing_share > 0:

@@ -16,7 +16,7 @@ SITE_SPECIFIC = "S"
 REFERENCE_SPEED_MS = 15
 _QUANTILE_90 = 1.28
 _LEAST_SHOWN, _LEAST_JUDGED = 5, 30
-_STEP_SECONDS = 600
+_STEP_SECONDS, _LEAST_STEPS = 600, 28 * 144
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,8 +39,8 @@ class Turbulence:
         The same in the class of 15 m/s, if it was measured.
     category : str or None
         The least of `C`, `B`, `A` and `A+` whose normal turbulence model is at or above
-        `representative` in all of `judged_ms`; `S` if none is. None unless values are ten
-        minutes apart.
+        `representative` in all of `judged_ms`; `S` if none is. None without four weeks of
+        ten-minute values.
     judged_ms : tuple of float
         The classes with 30 values or more, from the mean speed to twice that or to 15 m/s.
     """
@@ -93,7 +93,8 @@ def describe_turbulence(mast: Mast, height_m: float | None) -> Turbulence | None
     mean = np.array([one.mean() for one in members])
     representative = mean + _QUANTILE_90 * np.array([one.std(ddof=1) for one in members])
     judged = (centres >= speeds.mean()) & (centres <= max(2 * speeds.mean(), REFERENCE_SPEED_MS))
-    judged &= (counts >= _LEAST_JUDGED) & (mast.cleaned.step_seconds == _STEP_SECONDS)
+    enough = mast.cleaned.step_seconds == _STEP_SECONDS and len(speeds) >= _LEAST_STEPS
+    judged &= (counts >= _LEAST_JUDGED) & enough
     at_15 = centres == REFERENCE_SPEED_MS
     return Turbulence(
         height_m=level,

@@ -53,16 +53,12 @@ class Mast:
         top = max(one.height_m or 0 for one in anemometers) or None
         directions, warnings = join_vanes(cleaned.measuring("direction"), top)
         shear, shadowed = None, {}
-        if len(anemometers) == 1:
+        booms = by_height([one for one in anemometers if not np.isnan(one.kept).all()])
+        if len(anemometers) == 1 or not booms:
             # Its spikes and stuck values stay, for `screened` to count and report as any record's.
-            (one,) = anemometers
+            one = max(anemometers, key=lambda one: one.height_m or 0)
             speeds = np.where(one.excluded.get(ICING, False), np.nan, dataset[one.name].kept)
         else:
-            booms = by_height([one for one in anemometers if not np.isnan(one.kept).all()])
-            if not booms:
-                raise InputError(
-                    f"No wind speed is left. {' '.join(_cleaning_warnings(cleaned))}", "speeds"
-                )
             warnings += tuple(w for group in booms.values() for w in _compared(group))
             levels = [combine(height, group, directions) for height, group in booms.items()]
             shadowed = {name: steps for one in levels for name, steps in one.shadowed.items()}

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from windchain._core.arrays import FloatArray
-from windchain._core.wording import clipped
+from windchain._core.wording import clipped, listed
 from windchain.records.dataset import Channel
 
 _MISALIGNED_DEG = 15.0
+_LEAST_AGREEMENT = 0.5
+"""The length of the mean of two vanes' differences, as unit vectors, if both follow the wind."""
 
 
 def join_vanes(
@@ -18,7 +20,7 @@ def join_vanes(
 
     Its gaps are filled from the next vanes, each turned by its mean difference from those before.
     """
-    directions, first, warnings = None, "", []
+    directions, first, misaligned = None, "", []
     for vane in sorted(vanes, key=lambda one: abs((one.height_m or 0) - (height_m or 0))):
         own = vane.kept
         if np.isnan(own).all():
@@ -27,11 +29,15 @@ def join_vanes(
             directions, first = own, vane.name
             continue
         turns = np.radians(directions - own)
-        offset = float(np.degrees(np.arctan2(np.nansum(np.sin(turns)), np.nansum(np.cos(turns)))))
+        turns = turns[~np.isnan(turns)]
+        if len(turns) and abs(np.exp(1j * turns).mean()) < _LEAST_AGREEMENT:
+            continue
+        offset = float(np.angle(np.exp(1j * turns).sum(), deg=True))
         if abs(offset) > _MISALIGNED_DEG:
-            warnings.append(
-                f"The vane {clipped(vane.name)} reads {-offset:+.0f}° from {clipped(first)}, whose "
-                "north is used. If the other is right, choose it with `direction`."
-            )
+            misaligned.append(f"{clipped(vane.name)} by {-offset:+.0f}°")
         directions = np.where(np.isnan(directions), (own + offset) % 360, directions)
-    return directions, tuple(warnings)
+    warning = (
+        f"The directions are those of {clipped(first)}, from which other vanes differ: "
+        f"{listed(misaligned)}. If another has the true north, choose it with `direction`."
+    )
+    return directions, (warning,) if misaligned else ()
