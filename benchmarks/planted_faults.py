@@ -220,6 +220,8 @@ def caught(fault: Fault, surveyed: dict[str, tuple[float, set[tuple[str, str]]]]
     """Whether a test fails, or never ends. The quickest run first."""
     place = str(fault.path), fault.function
     tests = [name for name, (_, reached) in surveyed.items() if place in reached]
+    if not tests and not fault.function:  # a module of constants alone
+        tests = list(surveyed)
     tests.sort(key=lambda name: surveyed[name][0])
     try:
         return bool(tests) and not forked(passes_with, fault, tests)

@@ -83,3 +83,9 @@ def test_forecast_speeds_are_resolved_to_a_hundredth():
     model = windchain.fit(series([0.504, 1.506, 1.506] * 40), "markov", edges_ms=[1])
     found = windchain.forecast(model, start="stationary", horizon=1, quantiles=[0.1, 0.9])
     assert found.speed_quantiles_ms[1] == pytest.approx([0.5, 1.51])
+
+
+def test_the_errors_of_a_small_reward_are_as_small():
+    found = windchain.energy(COIN, reward=[0, 0.01], **SAMPLED)
+    expected = 0.01 * np.sqrt(np.arange(4) * 3 / 16 / 4000)
+    assert found.standard_errors.mean_kwh == pytest.approx(expected, rel=0.05)

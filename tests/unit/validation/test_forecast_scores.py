@@ -79,3 +79,8 @@ def test_twenty_moments_are_needed_whose_every_outcome_was_measured(unseen, poss
     speeds = np.random.default_rng(1).uniform(1, 12, 100 + unseen)
     speeds[100 + 6] = speeds[100 + 44] = np.nan
     assert contest_of(speeds, 100).possible == possible
+
+
+def test_a_long_period_is_scored_at_a_thousand_moments():
+    speeds = np.random.default_rng(1).uniform(1, 12, 5000)
+    assert contest_of(speeds, 100).of_climatology().origins == 1000
