@@ -238,7 +238,7 @@ PROFILES = (
     ),
     Profile(
         "NOAA ISD",
-        r"(?s)\bWND\b.*\n[^\n]*\b\d{3},\w,\w,\d{4},\w\b",
+        _header("WND") + r".*\n(?:.*\n){0,3}.*\b\d{3},\w,\w,\d{4},\w\b",
         speeds={"WND": "0.1 m/s"},
         zone="UTC",
         height_m=10,
@@ -326,5 +326,9 @@ PROFILES = (
 
 def profile_of(head: str) -> Profile:
     """The profile of a file that begins so; an empty one if it is of no known kind."""
-    lines = "\n".join(line[:4000] for line in head.split("\n", 400)[:400] if line.strip())
+    filled = [line[:4000] for line in head.split("\n", 400)[:400] if line.strip()]
+    # Past the first few, rows of bare numbers tell nothing, and are slow to search.
+    lines = "\n".join(
+        filled[:12] + [line for line in filled[12:] if re.search("[A-Za-z]{2}|,N,", line)]
+    )
     return next((p for p in PROFILES if re.search(p.mark, lines, re.IGNORECASE)), Profile())

@@ -1,6 +1,7 @@
 """Put a file's other columns on the time grid that its leading speed has set."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -48,6 +49,13 @@ class Placement:
         best = best[np.argsort(np.abs(times - steps * step)[best], kind="stable")]
         return cls(rows[best], steps[best], times[best])
 
+    @cached_property
+    def _in_order(self) -> bool:
+        """Whether the rows follow one another step by step, as in most files."""
+        counted = np.arange(len(self.rows))
+        in_turn = np.array_equal(self.rows, counted) and self.least is None
+        return in_turn and np.array_equal(self.steps, self.steps[0] + counted)
+
     def span(self, measured: BoolArray, grid: Grid, limits: ReadLimits) -> range:
         """The steps that hold the grid's own values and all the `measured` rows."""
         steps = self.steps[measured[self.rows]]
@@ -57,6 +65,8 @@ class Placement:
 
     def values(self, by_row: FloatArray, span: range) -> FloatArray:
         """A column at each step of the span."""
+        if self._in_order and span == range(self.steps[0], self.steps[-1] + 1):
+            return by_row[: len(span)]
         values = by_row[self.rows]
         used = np.flatnonzero(
             ~np.isnan(values) & (self.steps >= span.start) & (self.steps < span.stop)

@@ -111,7 +111,7 @@ def _calms(degrees: FloatArray, speeds: FloatArray) -> BoolArray:
     if zeros and norths:
         coarse = not np.nansum(degrees % 10)
         both = zeros + norths
-        alike = abs(zeros - norths) <= 2.5 * np.sqrt(both) + both / 10 and (both > 20 or not coarse)
+        alike = abs(zeros - norths) <= 2 * np.sqrt(both) + both / 8 and (both > 20 or not coarse)
         at_zero, elsewhere = (speeds[rows & ~np.isnan(speeds)] for rows in (zero, ~zero))
         light = len(at_zero) and len(elsewhere) and np.median(at_zero) < np.median(elsewhere) / 2
         if light or (not alike and (coarse or zeros > norths)):

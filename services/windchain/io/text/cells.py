@@ -57,9 +57,7 @@ def numbers(cells: pa.ChunkedArray) -> tuple[FloatArray, BoolArray]:
     with suppress(pa.ArrowInvalid):
         plain, begin = np.empty(len(cells)), 0
         for chunk in cells.chunks:  # one at a time, which stays in the cache
-            plain[begin : begin + len(chunk)] = _floats(
-                pc.if_else(pc.equal(chunk, ""), None, chunk)
-            )
+            plain[begin : begin + len(chunk)] = _floats(_empty_as_null(chunk))
             begin += len(chunk)
         plain[np.isinf(plain)] = np.nan
         return plain, np.zeros(len(plain), dtype=bool)
@@ -72,6 +70,15 @@ def numbers(cells: pa.ChunkedArray) -> tuple[FloatArray, BoolArray]:
     unreadable = pc.invert(pc.or_(readable, missing)).to_numpy(zero_copy_only=False)
     at = pc.index_in(cells, distinct).to_numpy()
     return values[at], unreadable[at]
+
+
+def _empty_as_null(cells: pa.Array) -> pa.Array:
+    if cells.offset or cells.null_count or not len(cells) or cells.type != pa.string():
+        return pc.if_else(pc.equal(cells, ""), None, cells)
+    _, bounds, content = cells.buffers()  # only the mask is new, so no text is copied
+    filled = np.diff(np.frombuffer(bounds, np.int32, len(cells) + 1)) > 0
+    mask = pa.py_buffer(np.packbits(filled, bitorder="little"))
+    return pa.Array.from_buffers(pa.string(), len(cells), [mask, bounds, content])
 
 
 def _floats(cells: pa.Array) -> FloatArray:

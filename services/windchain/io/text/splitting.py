@@ -84,10 +84,11 @@ def split_text(text: bytes, start: int, separator: str, wanted: Sequence[int], w
         ends = _cell_ends(codes, separator, b'"' in block)
         last = np.flatnonzero(codes[ends] == _FEED)
         first = np.append(0, last[:-1] + 1)
-        # Each cell runs up to and over its separator; one more, an empty one, stands for any lack.
-        bounds = np.concatenate(([0], ends + 1, [len(block)])).astype(np.int32)
-        buffers = [None, pa.py_buffer(bounds), pa.py_buffer(block)]
-        cells = pa.Array.from_buffers(pa.string(), len(bounds) - 1, buffers)
+        # Cells and separators take turns; one more cell, an empty one, stands for any lack.
+        turns = np.zeros(2 * len(ends) + 2, dtype=np.int32)
+        turns[1:-1:2], turns[2::2], turns[-1] = ends, ends + 1, len(block)
+        buffers, bounds = [None, pa.py_buffer(turns), pa.py_buffer(block)], turns[::2]
+        cells = pa.Array.from_buffers(pa.string(), len(turns) - 1, buffers)
         padding = f"{separator} \t\r\n\"'"
         kept = np.flatnonzero((last > first) | (ends[last] - bounds[first] > 1))
         kept = kept[codes[bounds[first[kept]]] != _HASH]
@@ -96,12 +97,12 @@ def split_text(text: bytes, start: int, separator: str, wanted: Sequence[int], w
         first, last = first[kept], last[kept]
         for chunks, column in zip(columns, wanted, strict=True):
             at = np.where(first + column <= last, first + column, len(ends))
-            chunks.append(pc.ascii_trim(cells.take(at), padding))
+            chunks.append(_trimmed(cells.take(2 * at), padding))
         counts = last - first + 1
         beyond = counts > width
         if beyond.any():
             filled = np.cumsum(pc.binary_length(pc.ascii_trim(cells, padding)).to_numpy())
-            beyond[beyond] = filled[last[beyond]] > filled[first[beyond] + width - 1]
+            beyond[beyond] = filled[2 * last[beyond]] > filled[2 * (first[beyond] + width - 1)]
         widths.append(counts.astype(np.int32))
         overflowing.append(beyond)
     return Split(
@@ -110,6 +111,13 @@ def split_text(text: bytes, start: int, separator: str, wanted: Sequence[int], w
         np.concatenate(widths),
         np.concatenate(overflowing),
     )
+
+
+def _trimmed(cells: pa.Array, padding: str) -> pa.Array:
+    """Most columns hold bare numbers, and to see that is quicker than to copy them."""
+    content = bytes(cells.buffers()[2] or b"")
+    padded = any(mark in content for mark in padding.encode())
+    return pc.ascii_trim(cells, padding) if padded else cells
 
 
 def line_end(text: bytes, start: int) -> int:
