@@ -11,11 +11,12 @@ from warnings import warn
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from windchain._core.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
 from windchain._core.durations import to_steps
 from windchain._core.errors import InputError, whole_number
+from windchain.models.direction import DirectionModel, fit_directions
 from windchain.models.levels import Levels
 from windchain.models.sojourns import Sojourns, find_sojourns
 from windchain.models.start import Origin, Start, StartLike, screened_history
@@ -24,6 +25,9 @@ from windchain.models.streams import choose_seed
 from windchain.records.dataset import Dataset
 from windchain.records.record import Record
 from windchain.turbines.height import Correction
+
+_CALIBRATION_SEED = 2**62 + 1
+"""Not one that a user would choose, so that no score is of the speeds that were fitted to."""
 
 
 class Sampler(Protocol):
@@ -161,6 +165,51 @@ class Model(ABC):
         sampler = self._announced_sampler(start, start_time)
         return self._filled(sampler.states, np.uint8, steps, trajectories, seed, threads)
 
+    def simulate_directions(
+        self,
+        speeds_ms: ArrayLike,
+        seed: int | None = None,
+        *,
+        start_time: datetime | str | None = None,
+    ) -> SpeedPaths:
+        """Synthetic wind directions to go with simulated speeds, which stay as they are.
+
+        Parameters
+        ----------
+        speeds_ms : array_like
+            What `simulate` gave: m/s, of shape (trajectories, steps).
+        seed : int, optional
+            The same seed and speeds give the same directions. It may be that of the speeds.
+        start_time : datetime or str, optional
+            The stamp of step 0, as given to `simulate`. By default, the record's first.
+
+        Returns
+        -------
+        ndarray
+            Where the wind comes from, in degrees clockwise from north: float32, of that shape.
+
+        Raises
+        ------
+        InputError
+            If the model's record has no vane, or too few directions.
+
+        Examples
+        --------
+        >>> from windchain.example import EXAMPLE_SITE
+        >>> model = windchain.fit(windchain.read_dataset(EXAMPLE_SITE, step="1h"), "markov")
+        >>> model.simulate_directions(model.simulate("2d", 3, seed=1), seed=1).shape
+        (3, 48)
+        """
+        speeds = np.asarray(speeds_ms)
+        if speeds.ndim != 2 or speeds.dtype.kind not in "fiu" or not np.isfinite(speeds).all():
+            raise InputError(
+                "speeds_ms must be a table of finite speeds, a row for each trajectory, as "
+                "simulate gives.",
+                "speeds_ms",
+            )
+        start = self._calendar_start("stationary", start_time)
+        return self._directions.directions(speeds, start, choose_seed(seed))
+
     def __repr__(self) -> str:
         fitted = "" if self.record is None else f", fitted on {self.record.valid.sum():,} values"
         step = "" if self.step_seconds is None else f", {self.step_seconds}-second steps"
@@ -243,6 +292,18 @@ class Model(ABC):
         if self.record is None:
             raise InputError(f"{need} needs a record, and this model was not fitted on one.", field)
         return self.record
+
+    @cached_property
+    def _directions(self) -> DirectionModel:
+        record = self._measured("A direction", "direction")
+        sampler = self._sampler("stationary", record.stamp(0))
+
+        def simulate(first: int, count: int) -> SpeedPaths:
+            speeds = np.empty((count, len(record)), np.float32)
+            sampler.speeds(speeds, _CALIBRATION_SEED, first)
+            return speeds
+
+        return fit_directions(record, simulate)
 
     @cached_property
     def _record_states(self) -> IntArray:

@@ -11,7 +11,8 @@ _SWEEP_STEPS = 64
 
 def turn(to_deg: ArrayLike, from_deg: ArrayLike) -> FloatArray:
     """The shorter turn between directions, from -180 up to 180; clockwise is positive."""
-    return (np.subtract(to_deg, from_deg, dtype=np.float64) + 180) % 360 - 180
+    turned: FloatArray = (np.subtract(to_deg, from_deg, dtype=np.float64) + 180) % 360 - 180
+    return turned
 
 
 def unit_vectors(directions_deg: ArrayLike) -> NDArray[np.complex128]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -139,7 +140,7 @@ class _Meter:
 
     def figures(
         self, speeds_ms: NDArray[np.floating], directions_deg: NDArray[np.floating]
-    ) -> dict[str, NDArray[np.generic]]:
+    ) -> dict[str, NDArray[Any]]:
         counted = self._shown & (speeds_ms >= CALM_MS) & ~np.isnan(directions_deg)
         speeds, angles = speeds_ms[counted].astype(np.float64), directions_deg[counted]
         sectors, vectors = sectors_of(angles), unit_vectors(angles)
@@ -184,4 +185,4 @@ def _runs(directions_deg: NDArray[np.floating]) -> NDArray[np.uint64]:
     for place in range(_RUN):
         hashes = hashes * np.uint64(0x9E3779B97F4A7C15) + codes[place : place + len(windows)]
     moving = (windows != windows[:, :1]).any(axis=1) & ~np.isnan(windows.sum(axis=1))
-    return hashes[moving]
+    return np.asarray(hashes[moving], np.uint64)

@@ -214,7 +214,8 @@ def follow(
             total += math.exp(-min(cost, 600.0)) * ahead[now // block + BLOCKS, arrives]
             sums[number] = total
         key += GAMMA
-        row = rows[min(np.searchsorted(sums, unit(mix(key)) * total, side="right"), _CANDIDATES)]
+        drawn = int(np.searchsorted(sums, unit(mix(key)) * total, side="right"))
+        row = rows[min(drawn, _CANDIDATES)]
 
         if not begun:
             heading, north, east = features[row, FIRST], features[row, NORTH], features[row, EAST]

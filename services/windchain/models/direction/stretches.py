@@ -140,10 +140,10 @@ def index_stretches(record: Record) -> Stretches:
     usual = _usual_turns(angles, levels, known)
     ranked = record.sorted_ms
     energy = np.cumsum(standard_power(np.minimum(ranked, 20)) + 1e-6 * ranked**3)
-    places = np.searchsorted(energy, np.array(_ENERGY_SHARES) * energy[-1])
+    ranks = np.searchsorted(energy, np.array(_ENERGY_SHARES) * energy[-1])
     # Each class holds two days of values or more, as far as the record has so many.
     least = min(2 * DAY_SECONDS // step + 20, len(ranked) // 20)
-    by_energy = ranked[np.minimum(places, len(ranked) - 1 - least * np.arange(len(places), 0, -1))]
+    by_energy = ranked[np.minimum(ranks, len(ranked) - 1 - least * np.arange(len(ranks), 0, -1))]
     edges = np.sort([*np.quantile(ranked, _TIME_SHARES), *by_energy]) * LEVELS_PER_MS
     class_of_level = np.searchsorted(edges, np.arange(len(usual)))
     usual_at = usual[np.minimum(levels, np.roll(levels, 1))]
@@ -161,7 +161,7 @@ def index_stretches(record: Record) -> Stretches:
         places=places,
         row_of_step=row_of_step,
         directions_deg=angles.astype(np.float32),
-        steadiness=1 / usual_at,
+        steadiness=np.reciprocal(usual_at),
         usual_turn_deg=usual,
         class_of_level=class_of_level,
         block=block,
@@ -187,7 +187,7 @@ def _coming_speeds(values: FloatArray, starts: IntArray, block: int) -> NDArray[
     """The mean of each block of a stretch, and of the two spans as long as a stretch after it."""
     sums = np.concatenate(([0], np.cumsum(np.pad(values, (0, 3 * BLOCKS * block), "edge"))))
     bounds = block * np.array([*range(BLOCKS + 1), 2 * BLOCKS, 3 * BLOCKS])
-    return np.diff(sums[starts[:, None] + 1 + bounds]) / np.diff(bounds)
+    return np.asarray(np.diff(sums[starts[:, None] + 1 + bounds]) / np.diff(bounds), np.float64)
 
 
 def _usual_turns(angles: FloatArray, levels: IntArray, known: BoolArray) -> NDArray[np.float32]:

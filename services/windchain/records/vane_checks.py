@@ -1,0 +1,108 @@
+"""Compare two records of direction for an offset, or for a jump where a vane was remounted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import FloatArray
+from windchain._core.wording import clipped
+from windchain.records.angles import direction_of, turn, unit_vectors
+from windchain.records.record import Record
+
+OFFSET_DEG = 10.0
+REFERENCE_OFFSET_DEG = 15.0
+"""A reference stands elsewhere, or for a wider area, so it may differ by more."""
+_JUMP_DEG = 8.0
+_LEAST_DAYS = 10
+_LEAST_AGREEMENT = 0.6
+_STEADY_MS = 3.0
+
+
+@dataclass(frozen=True)
+class VaneComparison:
+    """How far clockwise of another a vane reads: `before_deg`, and `after_deg` from `jump` on."""
+
+    before_deg: float
+    after_deg: float
+    jump: pd.Timestamp | None = None
+
+
+def compare_vanes(vane: "pd.Series[float]", other: "pd.Series[float]") -> VaneComparison | None:
+    """Of two series in degrees on one index; None if they share too little, or are unrelated.
+
+    A jump is the split of the daily differences that parts their means most, if that is by 8
+    degrees or more, and by more than the days scatter on either side. A season's veer is slower.
+    """
+    differences = pd.Series(unit_vectors((vane - other).to_numpy()), vane.index).dropna()
+    by_day = pd.DataFrame(
+        {"north": differences.to_numpy().real, "east": differences.to_numpy().imag}
+    )
+    days = by_day.groupby(pd.DatetimeIndex(differences.index).tz_localize(None).normalize()).mean()
+    vectors = days["north"].to_numpy() + 1j * days["east"].to_numpy()
+    steady = np.abs(vectors) >= _LEAST_AGREEMENT
+    if steady.sum() < _LEAST_DAYS:
+        return None
+    angles = direction_of(vectors[steady])
+    sums = np.cumsum(unit_vectors(angles))
+    # The split whose two sides each agree best with themselves.
+    agreement = (np.abs(sums) + np.abs(sums[-1] - sums))[_LEAST_DAYS - 1 : -_LEAST_DAYS]
+    if max(agreement.max(initial=0), abs(sums[-1])) < _LEAST_AGREEMENT * len(angles):
+        return None
+    if len(agreement):
+        split = int(agreement.argmax()) + _LEAST_DAYS
+        (before, early), (after, late) = _middle(angles[:split]), _middle(angles[split:])
+        shorter = min(split, len(angles) - split)
+        needed = max(_JUMP_DEG, max(early, late) * max(2.0, 20 / np.sqrt(shorter)))
+        if abs(turn(after, before)) >= needed:
+            return VaneComparison(before, after, days.index[steady][split])
+    offset = _middle(angles)[0]
+    return VaneComparison(offset, offset)
+
+
+def _middle(angles: FloatArray) -> tuple[float, float]:
+    """The median of angles, from -180 to 180, and their median distance from it."""
+    mean = direction_of(unit_vectors(angles).sum())
+    middle = turn(mean + np.median(turn(angles, mean)), 0)
+    return float(middle), float(np.median(np.abs(turn(angles, middle))))
+
+
+def vane_warning(
+    found: VaneComparison | None, vane: str, other: str, way_out: str, limit_deg: float = OFFSET_DEG
+) -> tuple[str, ...]:
+    """What to tell of a comparison of `vane` with `other`, if anything."""
+    if found is not None and found.jump is not None:
+        return (
+            f"{vane} reads {found.before_deg:+.0f}° from {other} until {found.jump:%Y-%m-%d}, and "
+            f"{found.after_deg:+.0f}° from then on, so one of them was turned. Nothing was "
+            "changed: correct the file, or leave out one of the two periods.",
+        )
+    if found is not None and abs(found.before_deg) > limit_deg:
+        return (f"{vane} reads {found.before_deg:+.0f}° from {other}. {way_out}",)
+    return ()
+
+
+def against_reference(record: Record, reference: Record, name: str) -> tuple[str, ...]:
+    """Warnings from the site's directions beside a reference's, if both have some."""
+    if record.directions_deg is None or reference.directions_deg is None:
+        return ()
+    step = f"{max(record.step_seconds, reference.step_seconds, 3600)}s"
+    site, other = (_averaged(one, step) for one in (record, reference))
+    found = compare_vanes(site, other.reindex(site.index))
+    way_out = "Check the vane's north. A farm turns the directions by `direction_offset_deg`"
+    way_out += f"; {-found.before_deg:+.0f} would match the reference." if found else ""
+    named = f"the reference {clipped(name)}"
+    return vane_warning(found, "The site's vane", named, way_out, REFERENCE_OFFSET_DEG)
+
+
+def _averaged(record: Record, step: str) -> "pd.Series[float]":
+    """The directions of a steady wind, averaged as vectors, on the UTC clock."""
+    assert record.directions_deg is not None
+    stamps, steady = record.stamps(), min(_STEADY_MS, float(np.median(record.sorted_ms)))
+    radians = np.radians(np.where(record.speeds_ms >= steady, record.directions_deg, np.nan))
+    parts = pd.DataFrame(
+        {"north": np.cos(radians), "east": np.sin(radians)},
+        stamps if stamps.tz is None else stamps.tz_convert(None),
+    )
+    means = parts.resample(step, origin="epoch").mean()
+    return pd.Series(np.degrees(np.arctan2(means["east"], means["north"])), means.index)
