@@ -1,0 +1,232 @@
+"""The uncertainty budget of an annual energy: named lines, and their totals.
+
+Every line is a standard deviation, as a fraction of the P50. Lines are independent, so their
+squares add. Interannual variability alone shrinks over N years, as 1 / sqrt(N).
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self, get_args
+
+Group = Literal[
+    "measurement",
+    "extrapolation",
+    "correction",
+    "reference",
+    "interannual_variability",
+    "power_curve",
+    "losses",
+    "user",
+]
+
+USUAL_SENSITIVITY = 2.0
+MISSING_SEASONS = "Missing seasons"
+_UNCORRECTED = "long-term correction against a reference record"
+_WAKES = "wakes, unless given as a loss"
+_SENSORS = "sensor calibration and mounting"
+_TRENDS = "trends in the climate"
+LEFT_OUT = (_UNCORRECTED, _WAKES, _SENSORS, "errors in the shear and in the power curve", _TRENDS)
+
+_GROUP_OF_NAME: dict[str, Group] = {
+    "measurement": "measurement",
+    "extrapolation": "extrapolation",
+    "shear": "extrapolation",
+    "power curve": "power_curve",
+    "curve": "power_curve",
+    "losses": "losses",
+}
+_UNASSESSED: dict[Group, tuple[str, str]] = {
+    "measurement": ("Measurement", "Not assessed: it depends on calibration and mounting"),
+    "extrapolation": ("Extrapolation to hub height", "Not assessed, or no change of height"),
+    "power_curve": ("Power curve", "Not assessed: it depends on the warranty and the site"),
+    "losses": ("Losses", "Not assessed: the losses are taken as exact"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class UncertaintyLine:
+    """One line of the budget. It is made with `speed` or `energy`; the budget fills in the rest.
+
+    Attributes
+    ----------
+    name : str
+        What is uncertain.
+    group : str
+        `measurement`, `extrapolation`, `correction`, `reference`, `interannual_variability`,
+        `power_curve`, `losses` or `user`.
+    basis : str
+        Where the size came from.
+    speed : float
+        The standard deviation as a fraction of the mean speed.
+    energy, energy_10_years, energy_20_years : float
+        The same as a fraction of the P50: for one year, and for the mean of 10 and of 20.
+    given : bool
+        Whether the user gave the size.
+    shared : bool
+        Whether all the members of a study that have this line err alike in it.
+    sources : tuple of str
+        Digests of the references behind it. Members with one in common err alike too.
+    """
+
+    name: str
+    group: Group
+    basis: str
+    speed: float = 0.0
+    energy: float = 0.0
+    energy_10_years: float = 0.0
+    energy_20_years: float = 0.0
+    given: bool = False
+    shared: bool = False
+    sources: tuple[str, ...] = ()
+
+    def sized(self, sensitivity: float) -> Self:
+        """With every size filled in, at `sensitivity` percent of energy for a percent of speed."""
+        energy = self.energy or self.speed * sensitivity
+        shrinks = self.group == "interannual_variability"
+        return replace(
+            self,
+            speed=self.speed or (energy / sensitivity if sensitivity else 0.0),
+            energy=energy,
+            energy_10_years=energy / math.sqrt(10) if shrinks else energy,
+            energy_20_years=energy / math.sqrt(20) if shrinks else energy,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty:
+    """Standard deviations of the annual energy, as fractions of the P50.
+
+    Attributes
+    ----------
+    weather, year_to_year : float
+        Interannual variability: the part that the simulated years show, and the rest.
+    short_record : float
+        The error of the mean. With references, that of the correction and of the references.
+    missing_seasons : float
+        For months that the record lacks.
+    further : dict of str to float
+        The user's own, by name.
+    total, total_10_years, total_20_years : float
+        Of all the lines: for one year, and for the mean of 10 and of 20.
+    left_out : tuple of str
+        What no line covers.
+    lines : tuple of UncertaintyLine
+        The whole budget.
+    """
+
+    weather: float
+    year_to_year: float
+    short_record: float
+    missing_seasons: float
+    further: dict[str, float] = field(default_factory=dict)
+    total: float
+    total_10_years: float
+    total_20_years: float
+    left_out: tuple[str, ...] = LEFT_OUT
+    lines: tuple[UncertaintyLine, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        weather: float,
+        year_to_year: float,
+        short_record: float,
+        missing_seasons: float,
+        further: Mapping[str, float],
+        lines: Iterable[UncertaintyLine] = (),
+        sensitivity: float = USUAL_SENSITIVITY,
+    ) -> Self:
+        """The budget of these parts, and of more `lines`."""
+        parts = [
+            UncertaintyLine(
+                name="Interannual variability",
+                group="interannual_variability",
+                basis="The years on record, blended with a prior",
+                energy=math.hypot(weather, year_to_year),
+            ),
+            UncertaintyLine(
+                name="Short record",
+                group="correction",
+                basis="Uncorrected, the measured years may be untypical",
+                energy=short_record,
+            ),
+            UncertaintyLine(
+                name=MISSING_SEASONS,
+                group="correction",
+                basis="Other months stand in for them",
+                energy=missing_seasons,
+                shared=True,
+            ),
+        ]
+        given = [given_line(name, energy=size) for name, size in further.items()]
+        every = [*(part for part in parts if part.energy), *lines, *given]
+        return cls.adding([line.sized(sensitivity) for line in every], weather)
+
+    @classmethod
+    def adding(cls, lines: Sequence[UncertaintyLine], weather: float) -> Self:
+        """The totals of sized lines. `weather` is part of their interannual variability."""
+
+        def size(*groups: Group) -> float:
+            chosen = [one for one in lines if one.group in groups and one not in missing]
+            return math.hypot(*(line.energy for line in chosen))
+
+        missing = [line for line in lines if line.name == MISSING_SEASONS and not line.given]
+        # Only the user can know the sensors and the curve, whatever else is in those groups.
+        covered = {
+            line.group
+            for line in lines
+            if line.given or line.group not in ("measurement", "power_curve")
+        }
+        blanks = [
+            UncertaintyLine(name=name, group=group, basis=basis)
+            for group, (name, basis) in _UNASSESSED.items()
+            if group not in covered
+        ]
+        return cls(
+            weather=weather,
+            year_to_year=math.sqrt(max(size("interannual_variability") ** 2 - weather**2, 0)),
+            short_record=size("correction", "reference"),
+            missing_seasons=math.hypot(*(line.energy for line in missing)),
+            further={line.name: line.energy for line in lines if line.given},
+            total=math.hypot(*(line.energy for line in lines)),
+            total_10_years=math.hypot(*(line.energy_10_years for line in lines)),
+            total_20_years=math.hypot(*(line.energy_20_years for line in lines)),
+            left_out=_left_out(covered, any("wake" in line.name.lower() for line in lines)),
+            lines=tuple(sorted([*blanks, *lines], key=lambda x: get_args(Group).index(x.group))),
+        )
+
+    @property
+    def budget(self) -> tuple[UncertaintyLine, ...]:
+        """`lines`; a result that was stored without them gets those of its parts."""
+        parts = self.weather, self.year_to_year, self.short_record, self.missing_seasons
+        return self.lines or self.of(*parts, self.further, sensitivity=0).lines
+
+
+def given_line(name: str, *, speed: float = 0.0, energy: float = 0.0) -> UncertaintyLine:
+    """A line of the user's. One with the name of a group, such as `power_curve`, goes there."""
+    return UncertaintyLine(
+        name=name,
+        group=_GROUP_OF_NAME.get(name.lower().replace("_", " ").replace("-", " "), "user"),
+        basis="Given as an input",
+        speed=speed,
+        energy=energy,
+        given=True,
+        shared=True,
+    )
+
+
+def _left_out(covered: set[Group], has_wakes: bool) -> tuple[str, ...]:
+    errors = [
+        words
+        for group, words in (("extrapolation", "in the shear"), ("power_curve", "in the power curve"))
+        if group not in covered
+    ]
+    items = (
+        "" if "reference" in covered else _UNCORRECTED,
+        "" if has_wakes else _WAKES,
+        "" if "measurement" in covered else _SENSORS,
+        f"errors {' and '.join(errors)}" if errors else "",
+        _TRENDS,
+    )
+    return tuple(filter(None, items))

@@ -1,0 +1,1 @@
+"""Long-term correction: a short record set against long references (MCP)."""

@@ -1,0 +1,151 @@
+"""What the references say of one turbine's or farm's energy: its years, months and errors.
+
+All of it comes from a least-squares fit of the site's daily mean power to each reference's
+features, the references averaged by their shares.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray, FloatTable
+from windchain.assessment.budget import UncertaintyLine
+from windchain.assessment.long_term.comparison import whole_year_means
+from windchain.assessment.long_term.correction import SiteClimate
+from windchain.assessment.long_term.periods import Means
+from windchain.assessment.long_term.result import LongTerm
+from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
+
+REFERENCE_DRIFT = 0.015
+"""Of speed: how far a well-kept station or a reanalysis wanders from the true climate."""
+_BLOCK_DAYS = 30
+_LEAST_BLOCKS = 6
+_LEAST_MONTH = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class LongTermEnergy:
+    """Spreads are fractions of the energy. `explained` is the references' mean r^2."""
+
+    long_term: LongTerm
+    monthly_kw: FloatArray
+    annual_spread: float
+    whole_years: float
+    explained: float
+    prediction_error: float
+    disagreement: float
+    sources: tuple[str, ...]
+
+    def lines(self, one_year: float) -> list[UncertaintyLine]:
+        """The lines that replace `short_record`, given the interannual variability."""
+        lines = [
+            UncertaintyLine(
+                name="Long-term correction",
+                group="correction",
+                basis="The error in predicting each part of the record from the rest",
+                energy=self.prediction_error,
+            ),
+            UncertaintyLine(
+                name="Drift of the reference",
+                group="reference",
+                basis="A usual figure for a station or a reanalysis",
+                speed=REFERENCE_DRIFT,
+            ),
+            UncertaintyLine(
+                name="Disagreement of the references",
+                group="reference",
+                basis="The spread of the answers by each alone",
+                energy=self.disagreement,
+            ),
+            UncertaintyLine(
+                name="Length of the reference",
+                group="reference",
+                basis="Interannual variability over the root of its number of years",
+                energy=one_year / math.sqrt(self.whole_years),
+            ),
+        ]
+        return [
+            replace(line, sources=self.sources) if line.group == "reference" else line
+            for line in lines
+            if line.speed or line.energy > 1e-9
+        ]
+
+
+def with_energies(
+    climate: SiteClimate, gross_kw: Callable[[FloatArray], FloatArray]
+) -> LongTerm | None:
+    """The climate's `long_term`, with the energy by each method and by each reference."""
+    if climate.long_term is None:
+        return None
+    measured_kw = gross_kw(climate.measured.speeds_ms)
+
+    def kwh(seasons: Seasons) -> float:
+        unmoved = seasons.speeds_ms is climate.measured.speeds_ms
+        return seasons.mean(measured_kw if unmoved else gross_kw(seasons.speeds_ms)) * HOURS_PER_YEAR
+
+    report = climate.long_term
+    by_method = {"none": kwh(climate.measured)} | {m: kwh(s) for m, s in climate.by_method.items()}
+    alone = {one.comparison.reference.name: kwh(one.seasons) for one in climate.used}
+    return replace(
+        report,
+        methods=tuple(replace(m, gross_energy_kwh=by_method[m.method]) for m in report.methods),
+        references=tuple(replace(r, gross_energy_kwh=alone.get(r.name)) for r in report.references),
+        energy_ratio=by_method[report.method] / by_method["none"] if by_method["none"] else None,
+    )
+
+
+def long_term_energy(
+    climate: SiteClimate, gross_kw: Callable[[FloatArray], FloatArray], mean_kw: float
+) -> LongTermEnergy | None:
+    """None if the climate is uncorrected. `mean_kw` is the long-term mean of `gross_kw`."""
+    if climate.days is None or (report := with_energies(climate, gross_kw)) is None:
+        return None
+    measured, places = climate.measured, climate.days.places
+    power = gross_kw(measured.speeds_ms)
+    daily = climate.days.means(power).values
+    shares = np.array([one.share for one in climate.used])
+    spreads, errors, usual, seen = [], [], [], []
+    for one in climate.used:
+        comparison = one.comparison
+        design = np.column_stack((np.ones(len(daily)), comparison.site_features))
+        fit = np.linalg.lstsq(design[comparison.shared], daily[comparison.shared])[0]
+        speed, stand_in = comparison.features
+        fitted = Means(speed.first, fit[1] * speed.values + fit[2] * stand_in.values, speed.seconds)
+        spreads.append(whole_year_means(fitted).std(ddof=1))
+        errors.append(_block_errors(design, daily, np.where(comparison.shared, 1.0, 0.0)))
+        usual.append(fit[0] + comparison.monthly_features @ fit[1:])
+        seen.append(measured.monthly_means((design @ fit)[places]))
+
+    # Each month as measured, times how the fit's usual month compares with its measured one.
+    floor = _LEAST_MONTH * mean_kw
+    monthly = np.maximum(shares @ usual, floor) * (
+        (measured.monthly_means(power) + floor) / (np.maximum(shares @ seen, 0) + floor)
+    )
+    alone = np.array([one.gross_energy_kwh for one in report.references if one.used])
+    return LongTermEnergy(
+        long_term=report,
+        monthly_kw=monthly * mean_kw / (MONTH_SHARES @ monthly),
+        annual_spread=float(shares @ spreads) / mean_kw,
+        whole_years=float(shares @ [one.comparison.whole_years for one in climate.used]),
+        explained=float(shares @ [one.comparison.r_squared for one in climate.used]),
+        prediction_error=float(np.linalg.norm(shares @ errors)) / mean_kw,
+        disagreement=math.sqrt(shares @ (alone / (mean_kw * HOURS_PER_YEAR) - 1) ** 2),
+        sources=tuple(one.comparison.reference.digest for one in climate.used),
+    )
+
+
+def _block_errors(design: FloatTable, daily: FloatArray, fitted_on: FloatArray) -> FloatArray:
+    """What each block of days adds to the error of the mean, if predicted from the other blocks."""
+    known = ~np.isnan(daily)
+    design, daily, fitted_on = design[known], daily[known], fitted_on[known]
+    count = max(round(len(daily) / _BLOCK_DAYS), _LEAST_BLOCKS)
+    weighted = design * fitted_on[:, None]
+    gram, moment = weighted.T @ design, weighted.T @ daily
+    errors = []
+    for block in np.array_split(np.arange(len(daily)), count):
+        own = weighted[block].T
+        fit = np.linalg.lstsq(gram - own @ design[block], moment - own @ daily[block])[0]
+        errors.append(np.sum(daily[block] - design[block] @ fit))
+    return np.array(errors) / len(daily)
