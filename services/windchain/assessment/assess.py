@@ -1,7 +1,8 @@
 """A site assessment: what a turbine will yield, how sure that is, and when it will stand still.
 
-The P50 is the power curve over the record, with the seasons weighted evenly. Simulated years give
-what a short record cannot: the spread that weather makes, long lulls, and waits for calm.
+The P50 is the power curve over the record, with the seasons weighted evenly, and with the days
+weighted to the long term if there are references. Simulated years give what a short record cannot:
+the spread that weather makes, long lulls, and waits for calm.
 """
 
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windchain._core.errors import InputError
-from windchain._core.fractions import Fractions, named_fractions
+from windchain._core.fractions import Fractions
 from windchain._core.progress import stage
 from windchain._core.wording import duration
 from windchain.assessment import cautions
@@ -22,14 +23,14 @@ from windchain.assessment.assumptions import (
 from windchain.assessment.changes import assessment_since
 from windchain.assessment.climate import describe_climate, simulate_years
 from windchain.assessment.diagnostics import diagnose
+from windchain.assessment.estimate import Estimate, conversion_lines, estimate_yield
+from windchain.assessment.long_term.correction import WeightedRecord
+from windchain.assessment.long_term.references import References
+from windchain.assessment.long_term.result import MethodChoice
 from windchain.assessment.maintenance_windows import find_windows
 from windchain.assessment.result import Assessment, CurveTable, Ranked, Yield
 from windchain.assessment.uncertainty import (
     PRIOR_SPEED_VARIATION,
-    Variation,
-    annual_variation,
-    combine,
-    monthly_energy,
 )
 from windchain.assessment.wind_climate.site_climate import (
     choice_warnings,
@@ -70,22 +71,71 @@ def assess(
     air_density_kg_m3: float | None = None,
     sampling: Sampling | None = None,
     losses: Fractions = None,
+    references: References = None,
+    long_term_method: MethodChoice = "auto",
     uncertainties: Fractions = None,
+    speed_uncertainties: Fractions = None,
     speed_variation: float = PRIOR_SPEED_VARIATION,
     window_hours: float = WINDOW_HOURS,
     window_limit_ms: float = WINDOW_LIMIT_MS,
+    diagnostics: bool = True,
     previous: Assessment | None = None,
     seed: int | None = None,
 ) -> Assessment:
     """Assess a turbine at a site, or rank a list of turbines and assess the best.
 
-    `speeds` were measured at `height_m`, and are moved to `hub_height_m` (by default the
-    turbine's own) by `shear_exponent` or `roughness_m`. A `Dataset` of a mast has its own heights,
-    shear and air density, and what is given overrules the last two. `losses` and `uncertainties`
-    are fractions of the energy, one or several by name: `{"wake": 0.06, "availability": 0.03}`. An
-    uncertainty is a standard deviation. `speed_variation` is the prior for that of a year's mean
-    speed. A maintenance window is `window_hours` under `window_limit_ms`. With the `previous`
-    assessment, the result tells what changed.
+    Parameters
+    ----------
+    speeds : Series or Dataset
+        The site's wind, in m/s. A `Dataset` of a mast has its own heights, shear and air density.
+    turbine : str, PowerCurve or a list of them
+        A name from `list_turbines`, a curve or a file of one.
+    height_m, hub_height_m : float, optional
+        Of the measurement and of the hub, in m. By default the record's and the turbine's own.
+    shear_exponent, roughness_m : float, optional
+        For the power law, or in m for the log law. Either overrules a mast's measured shear.
+    air_density_kg_m3 : float, optional
+        By default a mast's measured one, or else the power curve's.
+    sampling : {"mean", "spot"}, optional
+        What values over ten minutes apart are. By default, means.
+    losses : float or dict of str to float, optional
+        Fractions of the energy, such as ``{"wake": 0.06, "availability": 0.03}``.
+    references : Series, Dataset, or a list or dict of up to four, optional
+        Long records nearby, from a reanalysis or a station, of 3 years at least. Each must share
+        60 days with the site. The keys of a dict name them. Without any, the answer stands for
+        the measured period alone.
+    long_term_method : {"auto", "day_weights", "variance_ratio", "least_squares"}
+        "auto" takes day weights, or the variance ratio for a record of under 135 days.
+    uncertainties, speed_uncertainties : float or dict of str to float, optional
+        More lines for the budget: standard deviations, as fractions of the energy and of the mean
+        speed. ``measurement``, ``power_curve`` and ``losses`` are zero unless given here.
+    speed_variation : float, default 0.05
+        The prior for the standard deviation of a year's mean speed, as a fraction.
+    window_hours, window_limit_ms : float, default 8 and 10
+        A maintenance window is so many hours under this speed, in m/s.
+    diagnostics : bool, default True
+        False leaves out the scorecards, the sweep and the curves, which take half of the time. The
+        answer is the same, but nothing checks the synthetic wind against the record.
+    previous : Assessment, optional
+        With it, the result tells what changed.
+    seed : int, optional
+        Drawn and recorded if it is left out.
+
+    Returns
+    -------
+    Assessment
+
+    Examples
+    --------
+    >>> import windchain
+    >>> from windchain.example import EXAMPLE_FILE, EXAMPLE_REFERENCE
+    >>> speeds = windchain.read_series(EXAMPLE_FILE, column="R80711")
+    >>> era5 = windchain.read_series(EXAMPLE_REFERENCE)
+    >>> result = windchain.assess(
+    ...     speeds, "senvion-mm82", references={"ERA5": era5}, diagnostics=False, seed=1
+    ... )
+    >>> result.long_term.method, round(result.long_term.energy_ratio, 2)
+    ('day_weights', 1.03)
     """
     assumptions = Assumptions(
         height_m=height_m,
@@ -95,10 +145,14 @@ def assess(
         air_density_kg_m3=air_density_kg_m3,
         sampling=sampling,
         losses=losses,
+        references=references,
+        long_term_method=long_term_method,
         uncertainties=uncertainties,
+        speed_uncertainties=speed_uncertainties,
         speed_variation=speed_variation,
         window_hours=window_hours,
         window_limit_ms=window_limit_ms,
+        diagnostics=diagnostics,
     )
     if previous is not None and not isinstance(previous, Assessment):
         raise InputError(
@@ -173,7 +227,8 @@ def assess_record(
     dataset = wind if isinstance(wind, Dataset) else Dataset.of(measured)
     data = replace(summarize(measured), channels=summarize_channels(dataset))
     clean = usable(assumptions.record(wind, curves) if measured.shear else measured)
-    unmoved = weigh_seasons(clean)
+    weighted = assumptions.weigh(clean)
+    unmoved = weighted.seasons
     candidates = _ranked(clean, unmoved, curves, assumptions)
     best, others = candidates[0].conversion, [one.conversion for one in candidates[1:]]
     curve, scaled, density = best.curve, best.at_curve, best.correction.density_factor
@@ -183,30 +238,40 @@ def assess_record(
         model = fit_multiscale(record, choose_edges(record, turbine=curve))
     with stage(0.25, 0.3):
         years = simulate_years(model, record, seed)
+    factor = None
+    if weighted.used:
+        years, factor = years.scaled_to(scaled, seasons.mean(scaled.steady_kw(seasons.speeds_ms)))
     with stage(0.3, 0.35):
         weather, monthly_weather = years.weather(scaled)
-    estimate, variation = _estimate(candidates[0], weather, unmoved, assumptions)
-    ranking = [_rank(1, best, estimate)]
+    estimate = _estimate(best, weather, weighted, assumptions)
+    ranking = [_rank(1, best, estimate.energy)]
     for place, other in enumerate(candidates[1:], 2):
         with stage(*(0.35 + 0.05 * done / len(candidates) for done in (place - 1, place))):
             spread, _ = years.weather(
                 other.conversion.at_curve, other.conversion.factor / best.factor
             )
         ranking.append(
-            _rank(place, other.conversion, _estimate(other, spread, unmoved, assumptions)[0])
+            _rank(
+                place,
+                other.conversion,
+                _estimate(other.conversion, spread, weighted, assumptions).energy,
+            )
         )
     with stage(0.4, 1):
-        diagnostics = diagnose(model, record, best, seed)
+        diagnostics = diagnose(model, record, best, seed) if assumptions.diagnostics else None
 
-    uncertainty, most = estimate.uncertainty, best.peak_kw * HOURS_PER_YEAR
-    monthly_kw = seasons.monthly_means(scaled.net_kw(seasons.speeds_ms))
+    hub_ms = clean.speeds_ms.copy()
+    hub_ms[clean.valid] = best.hub_speeds(unmoved.speeds_ms)
     cut_in = np.float32(curve.cut_in_ms)
     lulls = SpellTally.joined([SpellTally.of(year < cut_in) for year in years.speeds_ms])
     measured_lulls = SpellTally.measured(record.speeds_ms, curve.cut_in_ms, record.step_seconds)
     warnings = (
         *(best.warnings if best.correction.hub_height_assumed else ()),
-        *cautions.coverage_warnings(seasons, measured.step_seconds, uncertainty),
+        *cautions.coverage_warnings(
+            seasons, measured.step_seconds, estimate.energy.uncertainty, bool(weighted.used)
+        ),
         *best.warnings,
+        *weighted.warnings,
         *cautions.ranking_warnings(others),
         *cautions.step_warnings(measured.step_seconds, record.step_seconds),
         *cautions.rounding_warnings(seasons, curve.cut_in_ms),
@@ -214,11 +279,11 @@ def assess_record(
         *choice_warnings(dataset),
         *(f"{other.curve.name}: {w}" for other in others for w in other.turbine.warnings),
         *model.warnings,
-        *diagnostics.warnings,
+        *(diagnostics.warnings if diagnostics else ()),
         *(() if best.kept_share < 1 else ("No losses were given, so the energy is gross.",)),
     )
     return Assessment(
-        **vars(replace(estimate, warnings=tuple(dict.fromkeys(warnings)))),
+        **vars(replace(estimate.energy, warnings=tuple(dict.fromkeys(warnings)))),
         turbine=curve.name,
         cut_in_ms=curve.cut_in_ms,
         cut_out_ms=best.turbine.cut_out_ms,
@@ -226,8 +291,8 @@ def assess_record(
             tuple(best.turbine.speeds_ms.tolist()), tuple(best.turbine.power_kw.tolist())
         ),
         losses=best.losses,
-        variation=variation,
-        monthly=monthly_energy(seasons, monthly_kw, monthly_weather, uncertainty, most),
+        variation=estimate.variation,
+        monthly=estimate.monthly(monthly_weather),
         below_cut_in=float(seasons.weights[seasons.speeds_ms < curve.cut_in_ms].sum()),
         above_cut_out=float(seasons.weights[seasons.speeds_ms >= curve.cut_out_ms].sum()),
         lulls=describe_spells(lulls, measured_lulls, record.step_seconds),
@@ -238,22 +303,19 @@ def assess_record(
         wind=describe_climate(seasons, years, scaled, density),
         climate=describe_site(
             dataset,
-            replace(
-                clean,
-                speeds_ms=best.hub_speeds(clean.speeds_ms),
-                height_m=best.correction.hub_height_m,
-            ),
+            replace(clean, speeds_ms=hub_ms, height_m=best.correction.hub_height_m),
             seasons.weights,
             best.correction.air_density_kg_m3,
         ),
         data=data,
         correction=best.correction,
-        scorecards=diagnostics.scorecards,
-        sweep=diagnostics.sweep,
-        reliability=diagnostics.reliability,
-        energy=diagnostics.energy,
+        scorecards=diagnostics.scorecards if diagnostics else (),
+        sweep=diagnostics.sweep if diagnostics else None,
+        reliability=diagnostics.reliability if diagnostics else None,
+        energy=diagnostics.energy if diagnostics else None,
         simulated_years=len(years.speeds_ms),
         seed=seed,
+        long_term=estimate.long_term and replace(estimate.long_term, speed_factor=factor),
     )
 
 
@@ -279,20 +341,18 @@ def _ranked(
 
 
 def _estimate(
-    candidate: _Candidate, weather: float, unmoved: Seasons, assumptions: Assumptions
-) -> tuple[Yield, Variation]:
-    conversion = candidate.conversion
-    variation = annual_variation(unmoved, conversion, assumptions.speed_variation)
-    further = named_fractions(assumptions.uncertainties, "uncertainties")
-    uncertainty = combine(variation, weather, unmoved.missing_share, further)
-    gross = candidate.gross_kwh
-    return Yield.of(
-        gross,
-        gross * conversion.kept_share,
-        uncertainty,
-        conversion.turbine.rated_kw,
-        conversion.peak_kw,
-    ), variation
+    conversion: Conversion, weather: float, weighted: WeightedRecord, assumptions: Assumptions
+) -> Estimate:
+    return estimate_yield(
+        weighted,
+        conversion,
+        assumptions,
+        kept_share=conversion.kept_share,
+        rated_kw=conversion.turbine.rated_kw,
+        peak_kw=conversion.peak_kw,
+        weather=weather,
+        lines=conversion_lines(conversion.correction),
+    )
 
 
 def _rank(place: int, conversion: Conversion, estimate: Yield) -> Ranked:

@@ -219,7 +219,10 @@ def given_line(name: str, *, speed: float = 0.0, energy: float = 0.0) -> Uncerta
 def _left_out(covered: set[Group], has_wakes: bool) -> tuple[str, ...]:
     errors = [
         words
-        for group, words in (("extrapolation", "in the shear"), ("power_curve", "in the power curve"))
+        for group, words in (
+            ("extrapolation", "in the shear"),
+            ("power_curve", "in the power curve"),
+        )
         if group not in covered
     ]
     items = (

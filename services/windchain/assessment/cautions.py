@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from windchain._core.wording import counted, duration, listed
-from windchain.assessment.uncertainty import Uncertainty
+from windchain.assessment.budget import Uncertainty
 from windchain.records.seasons import MONTH_DAYS, MONTH_NAMES, Seasons
 from windchain.turbines.conversion import Conversion
 
@@ -14,10 +14,10 @@ _BLURRED_SHARE = 0.03
 
 
 def coverage_warnings(
-    seasons: Seasons, step_seconds: int, uncertainty: Uncertainty
+    seasons: Seasons, step_seconds: int, uncertainty: Uncertainty, corrected: bool = False
 ) -> Iterator[str]:
-    """Months and hours that the record lacks."""
-    if seasons.missing_share > 0:
+    """Months and hours that the record lacks. A long-term correction speaks for the months."""
+    if seasons.missing_share > 0 and not corrected:
         months = ", ".join(np.array(MONTH_NAMES)[np.diag(seasons.sources) < 1])
         days = counted(max(round(seasons.month_years @ MONTH_DAYS), 1), "day")
         yield (

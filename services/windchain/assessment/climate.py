@@ -7,6 +7,7 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray, IntArray, SpeedPaths
 from windchain._core.progress import checkpoint
+from windchain.assessment.long_term.correction import speed_factor
 from windchain.models.model import Model
 from windchain.records.record import Record
 from windchain.records.seasons import Seasons, months_of
@@ -41,6 +42,12 @@ class Years:
     speeds_ms: SpeedPaths
     month: IntArray
     hour: IntArray
+
+    def scaled_to(self, conversion: Conversion, mean_kw: float) -> tuple["Years", float]:
+        """These years times the one factor that makes their mean gross power `mean_kw`, and it."""
+        sample = self.speeds_ms[:, :: max(self.speeds_ms.shape[1] // 4000, 1) | 1].ravel()
+        factor = speed_factor(sample.astype(np.float64), conversion.steady_kw, mean_kw)
+        return Years(self.speeds_ms * np.float32(factor), self.month, self.hour), factor
 
     def weather(self, conversion: Conversion, factor: float = 1.0) -> tuple[float, FloatArray]:
         """The standard deviation of a year's energy, and of each month's, over its mean.

@@ -1,24 +1,28 @@
-"""From a site's climate and the power that its speeds give, to P50..P99 with their budget."""
+"""The P-values and their budget, from a weighted record and the power that its speeds give."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from windchain._core.arrays import FloatArray
 from windchain._core.fractions import named_fractions
 from windchain.assessment.assumptions import Assumptions
-from windchain.assessment.budget import UncertaintyLine
-from windchain.assessment.long_term.correction import SiteClimate
+from windchain.assessment.budget import UncertaintyLine, given_line
+from windchain.assessment.long_term.correction import WeightedRecord
 from windchain.assessment.long_term.energy import long_term_energy, with_energies
 from windchain.assessment.long_term.result import LongTerm
 from windchain.assessment.result import Yield
 from windchain.assessment.uncertainty import (
     MonthlyEnergy,
+    PowerSource,
     Variation,
+    annual_variation,
     combine,
     monthly_energy,
-    power_variation,
 )
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
+from windchain.turbines.height import Correction
+
+_ASSUMED_HUB_SPEED = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +46,8 @@ class Estimate:
 
 
 def estimate_yield(
-    climate: SiteClimate,
-    gross_kw: Callable[[FloatArray], FloatArray],
+    weighted: WeightedRecord,
+    source: PowerSource,
     assumptions: Assumptions,
     *,
     kept_share: float,
@@ -54,19 +58,20 @@ def estimate_yield(
 ) -> Estimate:
     """The yield of a turbine or a farm, which must produce something.
 
-    `gross_kw` turns speeds, one for each measured value of the record and in their order, into
-    power. `kept_share` of that is left after losses, and `peak_kw` is the most net power. `weather`
-    is the spread of simulated years, if there are any. `lines` are added to the budget.
+    `kept_share` of its gross power is left after losses, and `peak_kw` is its most net power.
+    `weather` is the spread of simulated years, if there are any. `lines` are added to the budget.
     """
-    seasons = climate.seasons
+    seasons, gross_kw = weighted.seasons, source.gross_kw
     monthly_kw = seasons.monthly_means(gross_kw(seasons.speeds_ms))
     mean_kw = float(MONTH_SHARES @ monthly_kw)
-    variation = power_variation(seasons, gross_kw, assumptions.speed_variation)
+    variation = annual_variation(seasons, source, assumptions.speed_variation)
     explained, lines = 0.0, list(lines)
-    if corrected := long_term_energy(climate, gross_kw, mean_kw):
+    if corrected := long_term_energy(weighted, gross_kw, mean_kw):
         variation = variation.of_references(corrected.annual_spread, corrected.whole_years)
         monthly_kw, explained = corrected.monthly_kw, corrected.explained
         lines += corrected.lines(max(variation.blended, weather))
+    in_speed = named_fractions(assumptions.speed_uncertainties, "speed_uncertainties")
+    lines += [given_line(name, speed=size) for name, size in in_speed.items()]
     further = named_fractions(assumptions.uncertainties, "uncertainties")
     missing_share = seasons.missing_share * (1 - explained)
     uncertainty = combine(variation, weather, missing_share, further, lines)
@@ -74,9 +79,37 @@ def estimate_yield(
     return Estimate(
         energy=Yield.of(gross, gross * kept_share, uncertainty, rated_kw, peak_kw),
         variation=variation,
-        long_term=corrected.long_term if corrected else with_energies(climate, gross_kw),
+        long_term=corrected.long_term if corrected else with_energies(weighted, gross_kw),
         seasons=seasons,
         monthly_kw=monthly_kw * kept_share,
         peak_kw=peak_kw,
         explained=explained,
     )
+
+
+def conversion_lines(correction: Correction) -> list[UncertaintyLine]:
+    """The errors of the way from the measured speeds to the power curve."""
+    lines = [
+        UncertaintyLine(
+            name="Extrapolation to hub height",
+            group="extrapolation",
+            basis="The error of the shear, over the rise from the measurement to the hub",
+            speed=correction.speed_uncertainty,
+            shared=True,
+        ),
+        UncertaintyLine(
+            name="Assumed hub height",
+            group="extrapolation",
+            basis="Hubs of this size of turbine differ by about a fifth",
+            speed=_ASSUMED_HUB_SPEED * correction.hub_height_assumed,
+            shared=True,
+        ),
+        UncertaintyLine(
+            name="Long steps",
+            group="measurement",
+            basis="What the correction for the variation within each step leaves",
+            energy=correction.step_uncertainty,
+            shared=True,
+        ),
+    ]
+    return [line for line in lines if line.speed or line.energy]

@@ -6,9 +6,11 @@ from datetime import datetime
 import pandas as pd
 
 from windchain._core.results import Result
+from windchain.assessment.budget import Uncertainty
 from windchain.assessment.climate import WindClimate
+from windchain.assessment.long_term.result import LongTerm
 from windchain.assessment.maintenance_windows import MaintenanceWindows
-from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Uncertainty, Variation
+from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Variation
 from windchain.assessment.wind_climate.site_climate import SiteClimate
 from windchain.measures.energy import EnergyResult
 from windchain.measures.reliability_result import ReliabilityResult
@@ -105,11 +107,66 @@ class Changes:
 class Assessment(Yield):
     """What one turbine yields at one site. Of several turbines, it is the first in `ranking`.
 
-    `below_cut_in` and `above_cut_out` are shares of the time; `lulls` are spells below the cut-in.
-    `scorecards` compare all six kinds of model with the record. `reliability` and `energy` are the
-    multiscale model's curves from a moment picked at random, before losses. `climate` is the
-    measured wind
-    climate at the hub, and `wind` sets the simulated wind beside the measured.
+    With references, the energies, the months, the ranking, the climate and the simulated years are
+    long-term values. Without, they stand for the measured period alone.
+
+    Attributes
+    ----------
+    annual_energy_kwh, annual_energy_10_years_kwh, annual_energy_20_years_kwh : PValues
+        Net energy in kWh a year, `p50` to `p99`: of one year, and of the mean of 10 and of 20.
+    gross_energy_kwh : float
+        The P50 before losses, in kWh a year.
+    capacity_factor : float
+        The P50 as a share of a year at `rated_kw`.
+    rated_kw : float
+        The turbine's rated power, in kW.
+    uncertainty : Uncertainty
+        The budget behind the P-values.
+    long_term : LongTerm or None
+        The correction, each method's answer and the checks of each reference. None without any.
+    turbine : str
+        Its name.
+    cut_in_ms, cut_out_ms : float
+        The speeds between which it runs, in m/s.
+    power_curve : CurveTable
+        The curve that was used.
+    losses : dict of str to float
+        As fractions, by name.
+    variation : Variation
+        What the interannual variability rests on.
+    monthly : MonthlyEnergy
+        Net energy in kWh for each month, with its band.
+    below_cut_in, above_cut_out : float
+        Shares of the time.
+    lulls : Spells
+        Spells below the cut-in.
+    maintenance : MaintenanceWindows
+        The chance of a calm window, and the wait for one.
+    ranking : tuple of Ranked
+        Every turbine that was given, the best first.
+    climate : SiteClimate or None
+        The wind climate at the hub.
+    wind : WindClimate
+        The simulated wind beside the record's.
+    data : DataSummary
+        What the record holds.
+    correction : Correction
+        The way from the measured speeds to the power curve.
+    scorecards : tuple of Scorecard
+        All six kinds of model against the record. Empty without diagnostics.
+    sweep : SweepResult or None
+        The indexed chain's error by memory. None without diagnostics.
+    reliability, energy : ReliabilityResult, EnergyResult or None
+        The multiscale model's curves from a moment picked at random, before losses. None without
+        diagnostics.
+    simulated_years : int
+        How many synthetic years were made.
+    seed : int
+        The seed that repeats this result.
+    changes : Changes or None
+        What changed since `previous`.
+    warnings : tuple of str
+        What makes the answer less than it looks.
     """
 
     turbine: str
@@ -128,10 +185,11 @@ class Assessment(Yield):
     data: DataSummary
     correction: Correction
     scorecards: tuple[Scorecard, ...]
-    sweep: SweepResult
-    reliability: ReliabilityResult
-    energy: EnergyResult
+    sweep: SweepResult | None
+    reliability: ReliabilityResult | None
+    energy: EnergyResult | None
     simulated_years: int
     seed: int
     changes: Changes | None = None
     climate: SiteClimate | None = None
+    long_term: LongTerm | None = None

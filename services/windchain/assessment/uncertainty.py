@@ -10,33 +10,34 @@ The variance of one year's energy blends a prior with the n whole years of the r
 The model's own spread is the `weather` part of it, and the rest is `year_to_year`. Both shrink
 over N years as 1 / sqrt(N). The mean itself is known only to within that variation over the
 square root of the record's length: `short_record`, which no number of future years shrinks.
+With references, their years stand in for the record's, and their lines for `short_record`.
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Protocol, Self
 
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
 from windchain._core.arrays import FloatArray
+from windchain.assessment.budget import USUAL_SENSITIVITY, Uncertainty, UncertaintyLine
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
-from windchain.turbines.conversion import Conversion
 
 PRIOR_SPEED_VARIATION = 0.05
 PRIOR_YEARS = 8
 SEASONAL_SPEED_VARIATION = 0.2
-LEFT_OUT = (
-    "long-term correction against a reference record",
-    "wakes, unless given as a loss",
-    "sensor calibration and mounting",
-    "errors in the shear and in the power curve",
-    "trends in the climate",
-)
 
 _WHOLE_YEAR_DAYS = 275
-_USUAL_SENSITIVITY = 2.0
 _LEAST_MONTH = 0.005
+
+
+class PowerSource(Protocol):
+    """A turbine's `Conversion`, or a farm."""
+
+    def gross_kw(self, speeds_ms: FloatArray, /) -> FloatArray:
+        """The power before losses, at one speed for each measured value of the record."""
 
 
 @dataclass(frozen=True)
@@ -57,49 +58,11 @@ class PValues:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Uncertainty:
-    """Standard deviations, as fractions of the P50. `further` holds the user's own, by name."""
-
-    weather: float
-    year_to_year: float
-    short_record: float
-    missing_seasons: float
-    further: dict[str, float] = field(default_factory=dict)
-    total: float
-    total_10_years: float
-    total_20_years: float
-    left_out: tuple[str, ...] = LEFT_OUT
-
-    @classmethod
-    def of(
-        cls,
-        weather: float,
-        year_to_year: float,
-        short_record: float,
-        missing_seasons: float,
-        further: Mapping[str, float],
-    ) -> "Uncertainty":
-        """The parts with their totals."""
-        passing = math.hypot(weather, year_to_year)
-        lasting = math.hypot(short_record, missing_seasons, *further.values())
-        return cls(
-            weather=weather,
-            year_to_year=year_to_year,
-            short_record=short_record,
-            missing_seasons=missing_seasons,
-            further=dict(further),
-            total=math.hypot(passing, lasting),
-            total_10_years=math.hypot(passing / math.sqrt(10), lasting),
-            total_20_years=math.hypot(passing / math.sqrt(20), lasting),
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
 class Variation:
     """What the variation between years rests on. `prior` and `record` are fractions of energy.
 
     `sensitivity` is the percent of energy for each percent of speed. `record` is the spread of
-    the record's `whole_years`, if it has two or more.
+    the `whole_years` of the record, if it has two or more, or of the references: see `source`.
     """
 
     prior_speed: float
@@ -109,6 +72,17 @@ class Variation:
     record_weight: float
     whole_years: int
     effective_years: float
+    source: Literal["record", "references"] = "record"
+
+    def of_references(self, spread: float, whole_years: float) -> Self:
+        """With the spread of the references' years in place of the record's."""
+        return replace(
+            self,
+            record=spread,
+            record_weight=(whole_years - 1) / (whole_years - 1 + PRIOR_YEARS),
+            whole_years=round(whole_years),
+            source="references",
+        )
 
     @property
     def blended(self) -> float:
@@ -135,7 +109,7 @@ def exceeded(p50: float, spread: float, chances: FloatArray) -> FloatArray:
     return p50 * np.where(shortfall < 0.5, 1 - shortfall, np.exp(1 - 2 * shortfall) / 2)
 
 
-def annual_variation(seasons: Seasons, conversion: Conversion, prior_speed: float) -> Variation:
+def annual_variation(seasons: Seasons, conversion: PowerSource, prior_speed: float) -> Variation:
     """The prior, turned into energy by the power curve, beside what the record shows."""
     power = conversion.gross_kw(seasons.speeds_ms)
     mean = max(seasons.mean(power), 1e-12)
@@ -163,18 +137,24 @@ def annual_variation(seasons: Seasons, conversion: Conversion, prior_speed: floa
 
 
 def combine(
-    variation: Variation, weather: float, missing_share: float, further: Mapping[str, float]
+    variation: Variation,
+    weather: float,
+    missing_share: float,
+    further: Mapping[str, float],
+    lines: Sequence[UncertaintyLine] = (),
 ) -> Uncertainty:
     """All the parts. `weather` is the spread of simulated years, below which no year is sure."""
     one_year = max(variation.blended, weather)
     # A windy season lies on the flat of the power curve, and the seasons that it lacks do not.
-    sensitivity = max(variation.sensitivity, _USUAL_SENSITIVITY)
+    sensitivity = max(variation.sensitivity, USUAL_SENSITIVITY)
     return Uncertainty.of(
         weather,
         math.sqrt(one_year**2 - weather**2),
-        one_year / math.sqrt(variation.effective_years),
+        one_year / math.sqrt(variation.effective_years) if variation.source == "record" else 0.0,
         SEASONAL_SPEED_VARIATION * sensitivity * missing_share,
         further,
+        lines,
+        variation.sensitivity,
     )
 
 
@@ -184,17 +164,23 @@ def monthly_energy(
     weather: FloatArray,
     uncertainty: Uncertainty,
     most_kwh: float,
+    explained: float = 0.0,
 ) -> MonthlyEnergy:
     """From each month's mean power, and the relative spread `weather` of its simulated energy.
 
-    A month varies too widely for a normal law, so the bands are a gamma law's.
+    A month varies too widely for a normal law, so the bands are a gamma law's. References take
+    the share `explained` from the error of a month's mean.
     """
     one_year = weather**2 + uncertainty.year_to_year**2
     borrowed = 1 - np.diag(seasons.sources)
     error = one_year * (seasons.sources**2 @ (1 / np.maximum(seasons.month_years, 0.25)))
+    error *= 1 - explained
     mean_kwh = _steadied(measured_kw, error) * MONTH_SHARES * HOURS_PER_YEAR
     unseen = borrowed * uncertainty.missing_seasons / max(seasons.missing_share, 1e-9)
-    variance = one_year + error + unseen**2 + math.hypot(*uncertainty.further.values()) ** 2
+    # The lines that are not yet counted, month by month, above.
+    counted = ("interannual_variability", "correction")
+    lasting = sum(line.energy**2 for line in uncertainty.lines if line.group not in counted)
+    variance = one_year + error + unseen**2 + lasting
     variance = np.maximum(variance, 1e-9)
     low, high = (mean_kwh * variance * gammaincinv(1 / variance, level) for level in (0.1, 0.9))
     return MonthlyEnergy(mean_kwh, low, np.minimum(high, most_kwh * MONTH_SHARES))

@@ -1,11 +1,14 @@
 """The example record: four turbines at La Haute Borne, 2014 and 2015.
 
 ENGIE, La Haute Borne open data, updated 9 October 2019, Etalab Open Licence 2.0.
+Its reference is ERA5 at 100 m, hourly from 2000 to 2019: Copernicus Climate Change Service, CC BY
+4.0. See NOTICE.
 """
 
 from pathlib import Path
 
 EXAMPLE_FILE = Path(__file__).with_name("la-haute-borne.csv.gz")
+EXAMPLE_REFERENCE = Path(__file__).with_name("la-haute-borne-era5.csv.gz")
 EXAMPLE_COLUMNS = ("R80711", "R80721", "R80736", "R80790")
 EXAMPLE_TURBINE = "senvion-mm82"
 EXAMPLE_HEIGHT_M = 80.0

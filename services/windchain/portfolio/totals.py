@@ -1,18 +1,21 @@
 """The members' annual energies, added up with their dependence.
 
-Each part of the uncertainty adds as variance = sum over i and j of r_ij s_i s_j. The parts that
-come from the wind use the members' annual correlation. A missing season, and an uncertainty of
-the user's that has the same name in several members, are taken to err alike in all of them.
+Each line of the budget adds as variance = sum over i and j of r_ij s_i s_j. Members err alike in
+it (r = 1) if it is shared, as the user's own and a missing season are, or if they have a reference
+in common behind it. Otherwise r is their annual correlation.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from windchain._core.arrays import FloatTable
+from windchain._core.arrays import FloatArray, FloatTable
+from windchain.assessment.budget import Uncertainty, UncertaintyLine
 from windchain.assessment.result import Yield
-from windchain.assessment.uncertainty import MonthlyEnergy, Uncertainty
+from windchain.assessment.uncertainty import MonthlyEnergy
 from windchain.portfolio.result import MemberAssessment, Total
 
 
@@ -21,24 +24,9 @@ def add_up(members: Sequence[MemberAssessment], correlation: FloatTable, peak_kw
     energies = np.array([m.count * m.annual_energy_kwh.p50 for m in members])
     p50 = float(energies.sum())
 
-    def part(of: Callable[[Uncertainty], float], among: FloatTable) -> float:
-        spreads = energies / p50 * [of(member.uncertainty) for member in members]
-        return math.sqrt(spreads @ among @ spreads)
-
-    def further(name: str) -> float:
-        return part(lambda u: u.further.get(name, 0.0), alike)
-
-    alike = np.ones_like(correlation)
-    weather = part(lambda u: u.weather, correlation)
-    # How a member's year splits into weather and the rest is the model's doing, so they add whole.
-    one_year = part(lambda u: math.hypot(u.weather, u.year_to_year), correlation)
-    uncertainty = Uncertainty.of(
-        weather,
-        math.sqrt(max(one_year**2 - weather**2, 0)),
-        part(lambda u: u.short_record, correlation),
-        part(lambda u: u.missing_seasons, alike),
-        {name: further(name) for member in members for name in member.uncertainty.further},
-    )
+    weather = energies / p50 * [member.uncertainty.weather for member in members]
+    lines = _lines([m.uncertainty.budget for m in members], energies / p50, correlation)
+    uncertainty = Uncertainty.adding(lines, math.sqrt(weather @ correlation @ weather))
     gross = sum(m.count * m.gross_energy_kwh for m in members)
     together = Yield.of(
         gross, p50, uncertainty, sum(m.count * m.rated_kw for m in members), peak_kw
@@ -50,6 +38,34 @@ def add_up(members: Sequence[MemberAssessment], correlation: FloatTable, peak_kw
         diversification_gain_kwh=together.annual_energy_kwh.p90 - added,
         monthly=_monthly(members, correlation),
     )
+
+
+def _lines(
+    budgets: Sequence[Sequence[UncertaintyLine]], shares: FloatArray, correlation: FloatTable
+) -> list[UncertaintyLine]:
+    """The total's lines, from the members' budgets and their shares of its energy."""
+    alike: dict[tuple[str, bool], dict[int, UncertaintyLine]] = defaultdict(dict)
+    for place, budget in enumerate(budgets):
+        for line in budget:
+            if line.energy or line.given:
+                alike[line.name, line.given][place] = line
+    return [
+        _line(list(found.values()), shares[list(found)], correlation[np.ix_([*found], [*found])])
+        for found in alike.values()
+    ]
+
+
+def _line(
+    lines: Sequence[UncertaintyLine], shares: FloatArray, correlation: FloatTable
+) -> UncertaintyLine:
+    sources = sorted({source for line in lines for source in line.sources})
+    ties = np.array([[line.shared, *(s in line.sources for s in sources)] for line in lines], float)
+    among = np.where(ties @ ties.T > 0, 1.0, correlation)
+    speed, energy = (
+        math.sqrt(max(sizes @ among @ sizes, 0))
+        for sizes in shares * np.array([(line.speed, line.energy) for line in lines]).T
+    )
+    return replace(lines[0], speed=speed, energy=energy, sources=tuple(sources)).sized(0)
 
 
 def _monthly(members: Sequence[MemberAssessment], correlation: FloatTable) -> MonthlyEnergy:

@@ -5,7 +5,8 @@ its share too. A month with under a week of data cannot carry its share: the res
 nearest well-measured months on either side.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -62,6 +63,10 @@ class Seasons:
         seen = self.month_years > 0
         carried = (MONTH_SHARES @ self.sources)[seen]
         return float(1 / np.sum(carried**2 / (MONTH_SHARES * self.month_years)[seen]))
+
+    def reweighted(self, ratios: FloatArray) -> Self:
+        """With each value's weight times its ratio. The ratios must leave each month its share."""
+        return replace(self, weight_in_month=self.weight_in_month * ratios)
 
     def monthly_means(self, values: FloatArray) -> FloatArray:
         """The mean for each calendar month of `values`, one for each measured speed."""

@@ -192,6 +192,9 @@ def _standstill(result: Assessment) -> Section:
 
 
 def _checks(result: Assessment) -> Section:
+    title = "How well the models fit"
+    if result.sweep is None or result.reliability is None or result.energy is None:
+        return Section(title, [])
     cards = result.scorecards[::-1]
     text = (
         "Six models were fitted, and their synthetic wind compared with the record. This report "
@@ -200,7 +203,7 @@ def _checks(result: Assessment) -> Section:
         "with durations, from a moment picked at random and before losses."
     )
     return Section(
-        "How well the models fit",
+        title,
         [
             text,
             scorecard_table(cards),

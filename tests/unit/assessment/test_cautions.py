@@ -5,7 +5,7 @@ import pytest
 
 from tests.oracles.known_wind import calendar
 from windchain.assessment import cautions
-from windchain.assessment.uncertainty import Uncertainty
+from windchain.assessment.budget import Uncertainty
 from windchain.records.record import Record
 from windchain.records.seasons import weigh_seasons
 

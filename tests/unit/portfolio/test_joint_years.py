@@ -9,7 +9,7 @@ from scipy import stats
 
 from tests.oracles.known_wind import RAMP, even_draws, ramp_kw, yield_of
 from windchain._core.plans import run_plan
-from windchain.assessment.uncertainty import Uncertainty
+from windchain.assessment.budget import Uncertainty
 from windchain.models.alignment import Track
 from windchain.portfolio.answer import conclude
 from windchain.portfolio.joint_fit import Farm

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from tests.oracles.known_wind import yield_of
-from windchain.assessment.uncertainty import Uncertainty
+from windchain.assessment.budget import Uncertainty
 from windchain.portfolio.totals import add_up
 
 Z90 = stats.norm.ppf(0.9)

@@ -36,7 +36,7 @@ class UsedReference:
 
 
 @dataclass(frozen=True, eq=False)
-class SiteClimate:
+class WeightedRecord:
     """A record's measured values, weighted for the measured period and for the long term.
 
     Every `Seasons` here has one value for each of `record.speeds_ms[record.valid]`. Use the speeds
@@ -65,20 +65,20 @@ def check_method(method: object) -> None:
         )
 
 
-def site_climate(
+def weigh_record(
     record: Record, references: References = None, method: MethodChoice = "auto"
-) -> SiteClimate:
-    """The climate of a screened record, corrected to the long term if there are references."""
+) -> WeightedRecord:
+    """Weigh a screened record by season, and to the long term if there are references."""
     check_method(method)
     measured, given = weigh_seasons(record), as_references(references)
     if not given:
-        return SiteClimate(measured, measured)
+        return WeightedRecord(measured, measured)
     days = Periods.of(record, DAY_SECONDS, record.timezone)
     site_days = days.means(measured.speeds_ms)
     compared = [Comparison.of(record, site_days, reference) for reference in given]
     related = [one for one in compared if one.related]
     if not related:
-        return SiteClimate(measured, measured, _report(compared, {}, measured, {}, None))
+        return WeightedRecord(measured, measured, _report(compared, {}, measured, {}, None))
 
     shares = np.array([1 / (1 - one.r_squared) for one in related])
     shares /= shares.sum()
@@ -86,11 +86,11 @@ def site_climate(
     months = np.zeros(len(base), np.int64)
     months[days.places] = measured.month
     ratios = np.array([tilt(base, months, one.site_features, one.r_squared) for one in related])
-    weighted = measured.reweighted((shares @ ratios)[days.places])
+    tilted = measured.reweighted((shares @ ratios)[days.places])
     best = max(related, key=lambda one: one.correlation)
-    by_method: dict[Method, Seasons] = {"day_weights": weighted}
+    by_method: dict[Method, Seasons] = {"day_weights": tilted}
     for line in ("variance_ratio", "least_squares"):
-        by_method[line] = predicted_seasons(best, fit_line(best, line), weighted)
+        by_method[line] = predicted_seasons(best, fit_line(best, line), tilted)
 
     if method == "auto":
         method = "variance_ratio" if np.count_nonzero(base) < _FEW_DAYS else "day_weights"
@@ -98,11 +98,11 @@ def site_climate(
         alone = [measured.reweighted(own[days.places]) for own in ratios]
         counted = dict(zip(related, shares.tolist(), strict=True))
     else:
-        alone = [predicted_seasons(one, fit_line(one, method), weighted) for one in related]
+        alone = [predicted_seasons(one, fit_line(one, method), tilted) for one in related]
         counted = {best: 1.0}
     used = tuple(map(UsedReference, related, shares.tolist(), alone))
     report = _report(compared, counted, measured, by_method, method)
-    return SiteClimate(measured, by_method[method], report, by_method, used, days)
+    return WeightedRecord(measured, by_method[method], report, by_method, used, days)
 
 
 def _report(

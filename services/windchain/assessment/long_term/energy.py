@@ -13,7 +13,7 @@ import numpy as np
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain.assessment.budget import UncertaintyLine
 from windchain.assessment.long_term.comparison import whole_year_means
-from windchain.assessment.long_term.correction import SiteClimate
+from windchain.assessment.long_term.correction import WeightedRecord
 from windchain.assessment.long_term.periods import Means
 from windchain.assessment.long_term.result import LongTerm
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
@@ -74,20 +74,24 @@ class LongTermEnergy:
 
 
 def with_energies(
-    climate: SiteClimate, gross_kw: Callable[[FloatArray], FloatArray]
+    weighted: WeightedRecord, gross_kw: Callable[[FloatArray], FloatArray]
 ) -> LongTerm | None:
     """The climate's `long_term`, with the energy by each method and by each reference."""
-    if climate.long_term is None:
+    if weighted.long_term is None:
         return None
-    measured_kw = gross_kw(climate.measured.speeds_ms)
+    measured_kw = gross_kw(weighted.measured.speeds_ms)
 
     def kwh(seasons: Seasons) -> float:
-        unmoved = seasons.speeds_ms is climate.measured.speeds_ms
-        return seasons.mean(measured_kw if unmoved else gross_kw(seasons.speeds_ms)) * HOURS_PER_YEAR
+        unmoved = seasons.speeds_ms is weighted.measured.speeds_ms
+        return (
+            seasons.mean(measured_kw if unmoved else gross_kw(seasons.speeds_ms)) * HOURS_PER_YEAR
+        )
 
-    report = climate.long_term
-    by_method = {"none": kwh(climate.measured)} | {m: kwh(s) for m, s in climate.by_method.items()}
-    alone = {one.comparison.reference.name: kwh(one.seasons) for one in climate.used}
+    report = weighted.long_term
+    by_method = {"none": kwh(weighted.measured)} | {
+        m: kwh(s) for m, s in weighted.by_method.items()
+    }
+    alone = {one.comparison.reference.name: kwh(one.seasons) for one in weighted.used}
     return replace(
         report,
         methods=tuple(replace(m, gross_energy_kwh=by_method[m.method]) for m in report.methods),
@@ -97,17 +101,17 @@ def with_energies(
 
 
 def long_term_energy(
-    climate: SiteClimate, gross_kw: Callable[[FloatArray], FloatArray], mean_kw: float
+    weighted: WeightedRecord, gross_kw: Callable[[FloatArray], FloatArray], mean_kw: float
 ) -> LongTermEnergy | None:
     """None if the climate is uncorrected. `mean_kw` is the long-term mean of `gross_kw`."""
-    if climate.days is None or (report := with_energies(climate, gross_kw)) is None:
+    if weighted.days is None or (report := with_energies(weighted, gross_kw)) is None:
         return None
-    measured, places = climate.measured, climate.days.places
+    measured, places = weighted.measured, weighted.days.places
     power = gross_kw(measured.speeds_ms)
-    daily = climate.days.means(power).values
-    shares = np.array([one.share for one in climate.used])
+    daily = weighted.days.means(power).values
+    shares = np.array([one.share for one in weighted.used])
     spreads, errors, usual, seen = [], [], [], []
-    for one in climate.used:
+    for one in weighted.used:
         comparison = one.comparison
         design = np.column_stack((np.ones(len(daily)), comparison.site_features))
         fit = np.linalg.lstsq(design[comparison.shared], daily[comparison.shared])[0]
@@ -128,11 +132,11 @@ def long_term_energy(
         long_term=report,
         monthly_kw=monthly * mean_kw / (MONTH_SHARES @ monthly),
         annual_spread=float(shares @ spreads) / mean_kw,
-        whole_years=float(shares @ [one.comparison.whole_years for one in climate.used]),
-        explained=float(shares @ [one.comparison.r_squared for one in climate.used]),
+        whole_years=float(shares @ [one.comparison.whole_years for one in weighted.used]),
+        explained=float(shares @ [one.comparison.r_squared for one in weighted.used]),
         prediction_error=float(np.linalg.norm(shares @ errors)) / mean_kw,
         disagreement=math.sqrt(shares @ (alone / (mean_kw * HOURS_PER_YEAR) - 1) ** 2),
-        sources=tuple(one.comparison.reference.digest for one in climate.used),
+        sources=tuple(one.comparison.reference.digest for one in weighted.used),
     )
 
 
