@@ -64,8 +64,9 @@ def test_the_uncertainty(site):
     assert parts.weather == pytest.approx(POWER.std() / POWER.mean() / 8760**0.5, rel=0.3)
     assert site.variation.prior == pytest.approx(one_year(HUB))
     year = max(one_year(HUB), parts.weather)
+    shear = 0.07 * np.log(90 / 40) * one_year(HUB) / 0.04
     for years, row in site.to_frame().iterrows():
-        spread = (year**2 / years + year**2 + 0.03**2) ** 0.5
+        spread = (year**2 / years + year**2 + 0.03**2 + shear**2) ** 0.5
         expected = stats.norm.isf([0.5, 0.75, 0.9, 0.99, 0.1], 1, spread) * KEPT * GROSS
         assert row.to_numpy() == pytest.approx(expected, rel=1e-4)
 

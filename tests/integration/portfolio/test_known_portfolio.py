@@ -32,7 +32,11 @@ def test_the_total_energy(studied):
     assert studied.total.gross_energy_kwh == pytest.approx(energies @ [1, 1 / 0.8])
     east, west = (table["p50_kwh"] - table["p90_kwh"])[:2]
     r = studied.dependence.annual_correlation[0, 1]
-    shortfall = (east**2 + west**2 + 2 * r * east * west) ** 0.5
+    # The error of the shear is the east's alone; the rest of it goes with the west's.
+    own = studied.members[0].uncertainty
+    rest = (own.weather**2 + own.year_to_year**2 + own.short_record**2) ** 0.5 / own.total
+    assert rest < 0.95
+    shortfall = (east**2 + west**2 + 2 * r * rest * east * west) ** 0.5
     assert studied.total.annual_energy_kwh.p90 == pytest.approx(energies.sum() - shortfall)
 
 

@@ -38,7 +38,7 @@ _CHANCE_ERRORS = 3.5
 
 def generic_power(speeds: FloatArray, mean: float) -> FloatArray:
     """The share of its rated power that a turbine suited to a wind of this `mean` would give."""
-    share = np.minimum(speeds / (_RATED_OVER_MEAN * mean), 1)
+    share: FloatArray = np.minimum(speeds / (_RATED_OVER_MEAN * mean), 1)
     return share * share * share
 
 
@@ -160,7 +160,7 @@ def _span(record: Record) -> str:
 
 
 def _check_overlap(site: Record, site_days: Means, reference: Reference, days: Means) -> None:
-    shared = np.count_nonzero(~np.isnan(days.during(site_days) + site_days.values))
+    shared = int(np.count_nonzero(~np.isnan(days.during(site_days) + site_days.values)))
     if shared >= LEAST_SHARED_DAYS:
         return
     name, need = clipped(reference.name), f"A long-term correction needs {LEAST_SHARED_DAYS}"

@@ -82,7 +82,7 @@ def weigh_record(
 
     shares = np.array([1 / (1 - one.r_squared) for one in related])
     shares /= shares.sum()
-    base = np.bincount(days.places, measured.weights)
+    base = np.bincount(days.places, measured.weights).astype(np.float64)
     months = np.zeros(len(base), np.int64)
     months[days.places] = measured.month
     ratios = np.array([tilt(base, months, one.site_features, one.r_squared) for one in related])

@@ -48,7 +48,9 @@ def predicted_seasons(comparison: Comparison, line: Regression, seasons: Seasons
 
     places = comparison.site_periods.places
     means = comparison.site_periods.means(seasons.speeds_ms, least_coverage=0).values
-    moved = _by_rank(means, np.bincount(places, seasons.weights), predicted, shares)
+    moved = _by_rank(
+        means, np.bincount(places, seasons.weights).astype(np.float64), predicted, shares
+    )
     stretch = np.minimum(moved / np.maximum(means, 1e-9), _MOST_STRETCH)
     swings = (seasons.speeds_ms - means[places]) * stretch[places]
     return replace(seasons, speeds_ms=np.maximum(moved[places] + swings, 0))
