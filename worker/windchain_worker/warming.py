@@ -5,6 +5,7 @@
 
 import logging
 import time
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from windchain.measures.simulation import SimulationPlan
 from windchain.measures.transitions import transitions
 from windchain.models.fitting import fit
 from windchain.models.start import Start
+from windchain.records.angles import direction_of
 from windchain.records.record import Record
 from windchain.validation.sweep import sweep
 from windchain.validation.validate import validate
@@ -49,7 +51,8 @@ def _breeze() -> Record:
     hours = pd.date_range("2020-01-01", periods=2000, freq="h")
     gusts = np.random.default_rng(0).normal(size=(2, len(hours)))
     east, north = (np.convolve(row, 1.5 * 0.95 ** np.arange(100), "same") for row in gusts)
-    return Record.of(pd.Series(np.hypot(east, north), hours))
+    record = Record.of(pd.Series(np.hypot(east, north), hours))
+    return replace(record, directions_deg=direction_of(north + 1j * east))
 
 
 if __name__ == "__main__":

@@ -78,4 +78,6 @@ def resampled(record: Record, generator: np.random.Generator, seasonal: bool) ->
     if len(measured) == 0:
         raise InputError("The blocks that were drawn hold no measured speed.")
     first = record.stamp(int(measured[0])).to_pydatetime()
-    return replace(record, speeds_ms=speeds[measured[0] : measured[-1] + 1], first=first)
+    return replace(
+        record, speeds_ms=speeds[measured[0] : measured[-1] + 1], first=first, directions_deg=None
+    )

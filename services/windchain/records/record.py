@@ -123,6 +123,14 @@ class Record:
             return stamp.tz_localize(self.timezone, ambiguous=True, nonexistent="shift_forward")
         return stamp.tz_convert(self.timezone)
 
+    def cut(self, steps: slice) -> Self:
+        """The record of some successive steps, whose first and last are measured."""
+        directions = None if self.directions_deg is None else self.directions_deg[steps]
+        first = self.stamp(steps.start).to_pydatetime()
+        return replace(
+            self, speeds_ms=self.speeds_ms[steps], first=first, directions_deg=directions
+        )
+
     def to_series(self) -> "pd.Series[float]":
         """The record as a pandas Series."""
         speeds = pd.Series(self.speeds_ms, index=self.stamps(), name="speed_ms")

@@ -32,7 +32,8 @@ def compare_vanes(vane: "pd.Series[float]", other: "pd.Series[float]") -> VaneCo
     """Of two series in degrees on one index; None if they share too little, or are unrelated.
 
     A jump is the split of the daily differences that parts their means most, if that is by 8
-    degrees or more, and by more than the days scatter on either side. A season's veer is slower.
+    degrees or more, by more than the days scatter on either side, and at once: a season's
+    veer is slow.
     """
     differences = pd.Series(unit_vectors((vane - other).to_numpy()), vane.index).dropna()
     by_day = pd.DataFrame(
@@ -54,7 +55,11 @@ def compare_vanes(vane: "pd.Series[float]", other: "pd.Series[float]") -> VaneCo
         (before, early), (after, late) = _middle(angles[:split]), _middle(angles[split:])
         shorter = min(split, len(angles) - split)
         needed = max(_JUMP_DEG, max(early, late) * max(2.0, 20 / np.sqrt(shorter)))
-        if abs(turn(after, before)) >= needed:
+        last, following = angles[:split][-2 * _LEAST_DAYS :], angles[split:][: 2 * _LEAST_DAYS]
+        sudden = abs(turn(_middle(following)[0], _middle(last)[0])) >= 0.7 * abs(
+            turn(after, before)
+        )
+        if sudden and abs(turn(after, before)) >= needed:
             return VaneComparison(before, after, days.index[steady][split])
     offset = _middle(angles)[0]
     return VaneComparison(offset, offset)

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.patches import Circle, Wedge
-from matplotlib.ticker import MaxNLocator
 
 from windchain._core.arrays import FloatArray
 from windchain._core.wording import duration
@@ -31,8 +29,8 @@ from windchain.reports.drawing import (
 )
 from windchain.reports.page import Chart
 from windchain.reports.quantities import fixed
+from windchain.reports.roses import double_rose
 
-_GRID = "#d5dce3"
 _SHADES = 10
 _MOST_CHANNELS = 30
 
@@ -60,37 +58,12 @@ def rose_chart(sectors: Sequence[Sector]) -> Chart | None:
     """The roses of time and of energy, one over the other."""
     if not sectors:
         return None
-    most = max(max(one.time_share, one.energy_share) for one in sectors)
-
-    def draw(axes: Axes) -> None:
-        rings = [ring for ring in MaxNLocator(4).tick_values(0, most) if ring > 0]
-        edge = rings[-1]
-        emptiest = min(sectors, key=lambda one: max(one.time_share, one.energy_share))
-        turn = math.radians(emptiest.centre_deg + 15)
-        for ring in rings:
-            axes.add_patch(Circle((0, 0), ring, fill=False, color=_GRID, lw=0.7, zorder=0))
-            place = ring * math.sin(turn), ring * math.cos(turn)
-            axes.text(
-                *place, f"{100 * ring:.3g}%", fontsize=7, color=GREY, ha="center", va="center"
-            )
-        for name, east, north in (("N", 0, 1), ("E", 1, 0), ("S", 0, -1), ("W", -1, 0)):
-            axes.plot([0, east * edge], [0, north * edge], color=_GRID, lw=0.7, zorder=0)
-            axes.text(1.1 * edge * east, 1.1 * edge * north, name, ha="center", va="center")
-        for one in sectors:
-            middle, hidden = 90 - one.centre_deg, "_" * (one is not sectors[0])
-            for name, share, half, colour in (
-                ("Time", one.time_share, 14, PALE_BLUE),
-                ("Energy", one.energy_share, 5, ORANGE),
-            ):
-                arc = middle - half, middle + half
-                axes.add_patch(Wedge((0, 0), share, *arc, facecolor=colour, label=hidden + name))
-        limits = (-1.18 * edge, 1.18 * edge)
-        axes.set(xlim=limits, ylim=limits, aspect="equal")
-        axes.set_axis_off()
-        legend(axes)
-
+    shares = {
+        "Time": [one.time_share for one in sectors],
+        "Energy": [one.energy_share for one in sectors],
+    }
     caption = "Each sector's share of the time, and of the wind's energy, by where it comes from."
-    return Chart("Wind rose", caption, draw)
+    return double_rose("Wind rose", caption, shares)
 
 
 def month_hour_chart(climate: SiteClimate) -> Chart | None:

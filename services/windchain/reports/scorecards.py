@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from windchain._core.wording import duration
+from windchain.reports.direction_section import direction_section
 from windchain.reports.drawing import MEASURED, SERIES, label, legend
 from windchain.reports.model_pages import acf_chart
 from windchain.reports.page import Block, Chart, Fact, Flagged, Page, Section, Table
@@ -84,6 +85,7 @@ def validation_page(result: ValidationResult) -> Page:
         ],
         sections=[
             Section("Synthetic wind", blocks),
+            direction_section(result.directions),
             Section("Forecasts", [_forecasts_table(result.forecasts)] if result.forecasts else []),
         ],
         provenance={

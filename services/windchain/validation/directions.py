@@ -1,6 +1,6 @@
 """Score synthetic directions against a record's, over its calendar and with its gaps."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windchain._core.arrays import FloatArray
+from windchain.measures.batches import speed_batches
+from windchain.models.direction import check_directions
 from windchain.models.direction.stretches import CALM_MS
+from windchain.models.model import Model
 from windchain.records.angles import sectors_of, spread_over_sectors, turn, unit_vectors
 from windchain.records.record import Record
 from windchain.stats.autocorrelation import acf_error, lag_sums
@@ -26,6 +29,9 @@ DIRECTION_TARGETS = {
     "row_wake_loss": Target("Wake loss of a row, worst error", 0.0, 0.006),
     "copied": Target("Runs of 12 that the record has too", 0.0, 0.01),
 }
+_YEAR_SECONDS = 31_557_600
+_SCORED_STEPS = 40 * _YEAR_SECONDS // 600
+_MOST_TRAJECTORIES = 128
 _BREEZE_MS = 3.0
 _RUN = 12
 _LEAST_IN_CELL = 30
@@ -76,6 +82,26 @@ class DirectionScorecard:
     years: float
 
 
+def score_model_directions(
+    model: Model, record: Record, name: str, seed: int
+) -> DirectionScorecard:
+    """Score 40 years of ten-minute steps, or 100 of hourly ones, of the model called `name`."""
+    check_directions(record)
+    steps = min(_SCORED_STEPS, 100 * _YEAR_SECONDS // record.step_seconds)
+    count, start = min(-(-steps // len(record)), _MOST_TRAJECTORIES), record.stamp(0)
+    directions = model._directions
+
+    def paths() -> Iterator[tuple[NDArray[np.floating], NDArray[np.floating]]]:
+        first = 0
+        for batch in speed_batches(
+            model._sampler("stationary", start), seed, range(count), len(record)
+        ):
+            yield from zip(batch, directions.directions(batch, start, seed, first), strict=True)
+            first += len(batch)
+
+    return score_directions(record, name, paths())
+
+
 def score_directions(
     record: Record, model: str, paths: Iterable[tuple[NDArray[np.floating], NDArray[np.floating]]]
 ) -> DirectionScorecard:
@@ -111,7 +137,7 @@ def score_directions(
         simulated_rose=simulated["rose"],
         measured_energy_rose=measured["energy_rose"],
         simulated_energy_rose=simulated["energy_rose"],
-        years=len(found) * len(record) * record.step_seconds / (365.25 * 86_400),
+        years=len(found) * len(record) * record.step_seconds / _YEAR_SECONDS,
     )
 
 

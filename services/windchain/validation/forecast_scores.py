@@ -6,7 +6,7 @@ ensemble makes the score fair: it does not depend on the ensemble's size.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -101,8 +101,7 @@ class Contest:
         for number, moment in enumerate(self._moments):
             checkpoint(number / len(self._moments))
             begin = measured[np.searchsorted(measured, moment - reach)]
-            first = record.stamp(begin).to_pydatetime()
-            past = replace(record, speeds_ms=record.speeds_ms[begin : moment + 1], first=first)
+            past = record.cut(slice(begin, moment + 1))
             model._sampler(past, past.last).speeds(paths, seed, number * _MEMBERS)
             yield np.sort(paths[:, self._leads].T).astype(np.float64)
 

@@ -1,7 +1,7 @@
 """The part of a record that models are fitted on, and the part that they are scored on."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
@@ -57,8 +57,7 @@ def split(record: Record, fit_period: str | None, score_period: str | None) -> t
 
 def part(record: Record, steps: range) -> Record:
     """The record of `steps`, whose first and last are measured."""
-    first = record.stamp(steps.start).to_pydatetime()
-    return replace(record, speeds_ms=record.speeds_ms[steps.start : steps.stop], first=first)
+    return record.cut(slice(steps.start, steps.stop))
 
 
 def _steps(record: Record, period: str, field: str) -> range:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from windchain._core.results import Result
 from windchain.turbines.height import Correction
+from windchain.validation.directions import DirectionScorecard
 from windchain.validation.forecast_scores import ForecastScore
 from windchain.validation.periods import Period
 from windchain.validation.scorecard import Scorecard
@@ -47,6 +48,7 @@ class ValidationResult(Result):
     step_seconds: int
     turbine: str | None
     seed: int
+    directions: DirectionScorecard | None = None
     correction: Correction | None = None
 
     def to_frame(self) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from windchain.models.streams import choose_seed
 from windchain.records.quality import screened_wind
 from windchain.records.record import Record, Wind
 from windchain.turbines.conversion import Siting
+from windchain.validation.directions import DirectionScorecard, score_model_directions
 from windchain.validation.forecast_scores import Contest, ForecastScore
 from windchain.validation.periods import Period, part, split
 from windchain.validation.replay import REPLAY_LIMIT
@@ -90,6 +91,7 @@ class Verdict:
     scorecard: Scorecard
     forecast: ForecastScore | None = None
     warnings: tuple[str, ...] = ()
+    directions: DirectionScorecard | None = None
 
 
 class ValidationPlan:
@@ -135,7 +137,26 @@ class ValidationPlan:
         name = self._names[number]
         with stage(0.0, 0.2):
             model = self._model(number, self._fitted)
-        with stage(0.2, 0.6 if self._forecasts else 1.0):
+        with stage(0.3, 1.0):
+            verdict = self._speeds_verdict(number, model)
+        # Directions go with any model alike, so one is enough: multiscale, if it is entered.
+        names = self._names[: len(self._entrants)]
+        if name != ("multiscale" if "multiscale" in names else names[0]):
+            return verdict
+        if self._scored.directions_deg is None:
+            return verdict
+        try:
+            with stage(1.0, 1.0):
+                card = score_model_directions(model, self._scored, name, self._seed)
+        except InputError as error:
+            return replace(
+                verdict, warnings=(*verdict.warnings, f"Directions are not scored. {error}")
+            )
+        return replace(verdict, directions=card)
+
+    def _speeds_verdict(self, number: int, model: Model) -> Verdict:
+        name = self._names[number]
+        with stage(0.0, 0.6 if self._forecasts else 1.0):
             card = score(
                 model,
                 self._scored,
@@ -186,6 +207,7 @@ class ValidationPlan:
             turbine=None if self._turbine is None else self._turbine.turbine.name,
             correction=None if self._turbine is None else self._turbine.correction,
             seed=self._seed,
+            directions=next(filter(None, (verdict.directions for verdict in verdicts)), None),
             warnings=tuple(dict.fromkeys(warnings)),
         )
 

@@ -51,7 +51,8 @@ class Mast:
         cleaned = replace(dataset, channels=clean(used, dataset.step_seconds))
         anemometers = cleaned.measuring("speed")
         top = max(one.height_m or 0 for one in anemometers) or None
-        directions, warnings = join_vanes(cleaned.measuring("direction"), top)
+        grid = Record(anemometers[0].values, dataset.first, dataset.step_seconds, dataset.timezone)
+        directions, warnings = join_vanes(cleaned.measuring("direction"), top, grid.stamps())
         shear, shadowed = None, {}
         booms = by_height([one for one in anemometers if not np.isnan(one.kept).all()])
         if len(anemometers) == 1 or not booms:
