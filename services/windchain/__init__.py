@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from windchain.assessment.result import Assessment as Assessment
     from windchain.assessment.wind_climate.site_climate import wind_climate as wind_climate
     from windchain.io.curves.files import read_curve as read_curve
+    from windchain.io.layouts.files import read_layout as read_layout
     from windchain.io.reading import read_dataset as read_dataset
     from windchain.io.reading import read_series as read_series
     from windchain.measures.description import describe as describe
@@ -35,8 +36,12 @@ if TYPE_CHECKING:
     from windchain.records.dataset import Dataset as Dataset
     from windchain.turbines.catalogue import list_turbines as list_turbines
     from windchain.turbines.curve import PowerCurve as PowerCurve
+    from windchain.turbines.layout import Layout as Layout
+    from windchain.turbines.layout import Position as Position
     from windchain.validation.sweep import sweep as sweep
     from windchain.validation.validate import validate as validate
+    from windchain.wakes.farm import farm as farm
+    from windchain.wakes.result import FarmResult as FarmResult
 
 __version__ = "0.2.0"
 
@@ -66,6 +71,11 @@ _HOMES = {
     "Start": "models.start",
     "validate": "validation.validate",
     "forecast": "measures.forecast",
+    "farm": "wakes.farm",
+    "FarmResult": "wakes.result",
+    "read_layout": "io.layouts.files",
+    "Layout": "turbines.layout",
+    "Position": "turbines.layout",
 }
 
 __all__ = ["InputError", "WindchainError"]

@@ -9,9 +9,56 @@ from windchain.io.layouts.files import read_layout
 from windchain.turbines.catalogue import find_turbine
 from windchain.turbines.conversion import Siting
 from windchain.turbines.curve import PowerCurve
+from windchain.turbines.layout import Layout, Position
 from windchain.wakes.fleet import Fleet
 from windchain.wakes.power import FarmPower
 from windchain.wakes.table import TablePlan
+
+
+def _made_up(name, rated_kw, rated_ms, diameter_m, hub_m):
+    speeds = np.arange(3.0, 26)
+    power = rated_kw * np.minimum((speeds**3 - 27) / (rated_ms**3 - 27), 1)
+    thrust = 0.8 * np.minimum(rated_ms / speeds, 1) ** 3
+    sizes = {"hub_height_m": hub_m, "rotor_diameter_m": diameter_m}
+    return PowerCurve(speeds, power, name, thrust_coefficient=thrust, **sizes)
+
+
+SMALL, LARGE = _made_up("small", 2000, 11, 80, 80), _made_up("large", 3600, 10, 130, 120)
+
+
+def rows_of(places):
+    """A layout as rows, from metres east and north."""
+    return [{"x_m": float(x), "y_m": float(y)} for x, y in places]
+
+
+def typed_layout(places, curves):
+    """A layout with a curve for each place."""
+    positions = [
+        Position(**row, turbine=c.name) for row, c in zip(rows_of(places), curves, strict=True)
+    ]
+    return Layout(tuple(positions), turbine_types={curve.name: curve for curve in curves})
+
+
+def irregular_farm(count):
+    """The places, curves and layout of two types of turbine, strewn at least 260 m apart."""
+    rng, places = np.random.default_rng(0), np.zeros((1, 2))
+    while len(places) < count:
+        place = rng.uniform(0, 400 * np.sqrt(count), 2)
+        if np.linalg.norm(places - place, axis=1).min() > 260:
+            places = np.vstack((places, place))
+    curves = [LARGE if number % 3 == 0 else SMALL for number in range(count)]
+    return places, curves, typed_layout(places, curves)
+
+
+def in_degrees(places, latitude=55.5, longitude=7.8):
+    """A layout as rows, from metres about a point, by WGS 84's radii of curvature there."""
+    east, north = (np.asarray(places) - np.mean(places, axis=0)).T
+    bend = 1 - 0.00669438 * np.sin(np.radians(latitude)) ** 2
+    latitudes = latitude + np.degrees(north / (6_335_439 / bend**1.5))
+    longitudes = longitude + np.degrees(
+        east * bend**0.5 / 6_378_137 / np.cos(np.radians(latitudes))
+    )
+    return pd.DataFrame({"latitude": latitudes, "longitude": longitudes})
 
 
 def through_the_table(layout, curve, turbulence, model="Niayifar_PorteAgel_2016", **siting):

@@ -42,6 +42,7 @@ from windchain.models.multiscale import fit_multiscale
 from windchain.models.states import choose_edges
 from windchain.models.streams import choose_seed
 from windchain.models.sufficiency import LEAST_PAIRS
+from windchain.records.angles import direction_of, unit_vectors
 from windchain.records.dataset import Dataset
 from windchain.records.quality import screened
 from windchain.records.record import Record, Wind
@@ -210,6 +211,11 @@ def usable(record: Record) -> Record:
     if not fine:
         return record
     averaged = track.to_record(record.timezone)
+    if record.directions_deg is not None:
+        vectors, whole = unit_vectors(record.directions_deg), Track.of(record)
+        north, east = (whole.holding(v).averaged(step).values for v in (vectors.real, vectors.imag))
+        directions = direction_of(north + 1j * east)[np.isfinite(track.values).argmax() :]
+        averaged = replace(averaged, directions_deg=directions[: len(averaged)])
     return replace(averaged, height_m=record.height_m, shear=record.shear, air=record.air)
 
 

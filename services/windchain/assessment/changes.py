@@ -1,8 +1,9 @@
 """What changed between two assessments of a site."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
+from typing import Any
 
 from windchain._core.results import Result
 from windchain.assessment.result import Assessment, Change, Changes
@@ -15,7 +16,7 @@ YIELD_FIGURES = (
     "uncertainty.total",
 )
 SITE_FIGURES = (*YIELD_FIGURES, "wind.mean_ms", "variation.effective_years")
-_INPUTS: dict[str, Callable[[Assessment], object]] = {
+SITE_INPUTS: dict[str, Callable[[Any], object]] = {
     "turbine": attrgetter("turbine", "rated_kw", "power_curve"),
     "losses": attrgetter("losses"),
     "uncertainties": attrgetter("uncertainty.further", "variation.prior_speed"),
@@ -42,9 +43,10 @@ def changes_between(
     current: Result,
     previous: Result,
     quantities: Iterable[str],
-    sites: Sequence[tuple[Assessment, Assessment]],
+    sites: Sequence[tuple[Any, Any]],
+    inputs: Mapping[str, Callable[[Any], object]] = SITE_INPUTS,
 ) -> Changes:
-    """The changes of `quantities`, and of the data and inputs of `sites`, each (now, then)."""
+    """The changes of `quantities`, and of the data and `inputs` of `sites`, each (now, then)."""
     figures = []
     for quantity in quantities:
         before, after = map(attrgetter(quantity), (previous, current))
@@ -58,7 +60,7 @@ def changes_between(
         figures=tuple(figures),
         inputs=tuple(
             name
-            for name, given in _INPUTS.items()
+            for name, given in inputs.items()
             if any(given(now) != given(then) for now, then in sites)
         ),
         new_warnings=tuple(w for w in current.warnings if w not in previous.warnings),

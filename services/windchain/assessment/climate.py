@@ -63,12 +63,17 @@ class Years:
         return float(spread[0]), spread[1:]
 
 
+def common_year(record: Record) -> pd.DatetimeIndex:
+    """The stamps of a calendar year of 365 days, at the record's step."""
+    # Any such year would do; one near the record has its rules for summer time.
+    year = record.last.year - (record.last.year % 4 == 0)
+    return record.stamps(_YEAR_SECONDS // record.step_seconds, pd.Timestamp(year, 1, 1))
+
+
 def simulate_years(model: Model, record: Record, seed: int) -> Years:
     """As many years as cost about the same at any step."""
-    steps = _YEAR_SECONDS // record.step_seconds
-    # Any common year would do; one near the record has its rules for summer time.
-    year = record.last.year - (record.last.year % 4 == 0)
-    stamps = record.stamps(steps, pd.Timestamp(year, 1, 1))
+    stamps = common_year(record)
+    steps = len(stamps)
     count = int(np.clip(_MOST_VALUES // steps, _LEAST_YEARS, _YEARS))
     speeds = np.empty((count, steps), np.float32)
     sampler = model._sampler("stationary", stamps[0])

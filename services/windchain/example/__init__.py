@@ -12,3 +12,8 @@ EXAMPLE_REFERENCE = Path(__file__).with_name("la-haute-borne-era5.csv.gz")
 EXAMPLE_COLUMNS = ("R80711", "R80721", "R80736", "R80790")
 EXAMPLE_TURBINE = "senvion-mm82"
 EXAMPLE_HEIGHT_M = 80.0
+
+EXAMPLE_SITE = Path(__file__).with_name("la-haute-borne-site.csv.gz")
+"""One record for the whole farm, with the wind's direction."""
+EXAMPLE_SITE_NAME = "la-haute-borne"
+EXAMPLE_LAYOUT = Path(__file__).with_name("la-haute-borne-layout.csv")

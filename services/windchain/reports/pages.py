@@ -9,6 +9,7 @@ from windchain.reports.assessment_page import assessment_page
 from windchain.reports.climate_sections import climate_page
 from windchain.reports.curve_pages import energy_page, reliability_page, transitions_page
 from windchain.reports.drawing import label, legend
+from windchain.reports.farm_page import farm_page
 from windchain.reports.forecast_page import forecast_page
 from windchain.reports.kernel_page import kernel_page
 from windchain.reports.model_pages import fit_page, simulation_page, sweep_page
@@ -46,6 +47,7 @@ def page_of(result: Result) -> Page:
 for _page in (
     assessment_page,
     climate_page,
+    farm_page,
     study_page,
     total_page,
     fit_page,

@@ -30,6 +30,8 @@ _CHANGED = {
     "annual_energy_20_years_kwh.p90": "P90, mean of 20 years",
     "capacity_factor": "Capacity factor",
     "uncertainty.total": "Uncertainty, one year",
+    "wake_loss": "Wake loss",
+    "mean_ms": "Mean wind at the hub (m/s)",
     "wind.mean_ms": "Mean wind at the hub (m/s)",
     "variation.effective_years": "Record (years)",
 }

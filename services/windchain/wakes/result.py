@@ -1,18 +1,19 @@
 """What the `farm` job answers."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import pandas as pd
 
 from windchain._core.arrays import FloatArray
 from windchain._core.kept import kept_beside
+from windchain.assessment.long_term.result import LongTerm
 from windchain.assessment.result import Changes, Yield
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Variation
 from windchain.records.summary import DataSummary
 from windchain.stats.ramps import Ramp
 from windchain.stats.spells import LowOutput
 from windchain.turbines.height import Correction
+from windchain.wakes.options import TurbulenceSource
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +61,7 @@ class SectorEnergy:
     gross_energy_kwh, net_energy_kwh : float
         In kWh a year: without any loss, and after wakes and the other losses.
     wake_loss : float
-        The fraction of that gross energy that wakes take; NaN if there is none.
+        The fraction of that gross energy that wakes take.
     """
 
     direction_deg: float
@@ -154,6 +155,8 @@ class FarmResult(Yield):
         Net, in kWh.
     variation : Variation
         What the variation between years rests on.
+    long_term : LongTerm or None
+        The correction by the references, with which every energy is a long-term one.
     low_output : LowOutput
         The time and the spells with the farm's net power under a threshold.
     ramps : tuple of Ramp
@@ -177,7 +180,7 @@ class FarmResult(Yield):
     layout: str
     wake_model: str
     turbulence_intensity: float
-    turbulence_source: Literal["given", "measured", "assumed"]
+    turbulence_source: TurbulenceSource
     direction_offset_deg: float
     turbines: tuple[TurbineEnergy, ...]
     sectors: tuple[SectorEnergy, ...]
@@ -185,6 +188,7 @@ class FarmResult(Yield):
     comparison: tuple[Compared, ...]
     monthly: MonthlyEnergy
     variation: Variation
+    long_term: LongTerm | None
     low_output: LowOutput
     ramps: tuple[Ramp, ...]
     mean_ms: float

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from windchain._core import archive
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.plans import run_plan
 from windchain._core.progress import checkpoint
 from windchain.wakes.thrust import Thrust
 from windchain.wakes.wake_models import WakeModel, pywake_model
@@ -29,6 +30,8 @@ _MOST_EDGES = 4
 _PAIRS_IN_A_CALL = 12_000_000
 """Pairs of turbines times cells of the grid. PyWake needs about 10 bytes and 0.1 µs for each."""
 _CALLS_IN_A_PART = 4
+_REMEMBERED = 4
+_RECENT: dict[str, "WakeTable"] = {}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -147,3 +150,12 @@ class TablePlan:
         margin = np.array([-1e-6, 1e-6])
         sides = (starts[0] + margin, (stops + margin).ravel(), even)
         return np.unique(np.concatenate(sides).clip(0.01))
+
+
+def remembered_table(plan: TablePlan) -> WakeTable:
+    """The plan's table, made here unless it is among the last few that this process used."""
+    table = _RECENT.pop(plan.id, None) or run_plan(plan)
+    _RECENT[plan.id] = table
+    for stale in list(_RECENT)[:-_REMEMBERED]:
+        _RECENT.pop(stale, None)
+    return table

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from numbers import Real
 from typing import Any
@@ -57,7 +58,7 @@ def layout_in_text(text: str) -> Layout:
             if places_turbines(header := _cells(line.lstrip("# "), separator)):
                 below = [line for line in lines[at + 1 :] if not re.match(r"#(?![0-9])", line)]
                 check_count(len(below))
-                return layout_in_rows([_row(header, line, separator) for line in below])
+                return _named([_row(header, line, separator) for line in below])
     raise NotALayoutError(
         "The layout has no columns of coordinates. Head them x_m and y_m (east and north), or "
         f"latitude and longitude. It begins {clipped(lines[0] if lines else '')!r}.",
@@ -100,9 +101,6 @@ def layout_in_rows(rows: Sequence[Mapping[Any, Any]]) -> Layout:
         {name: _value(row.get(header), name, header) for name, header in columns.items()}
         for row in rows
     ]
-    if "name" not in columns and _are_names([values.get("turbine") for values in given]):
-        for values in given:
-            values["name"] = values.pop("turbine")
     unused = [str(header) for header in headers if header and header not in columns.values()]
     notes = [f"These columns of the layout were not used: {listed(unused)}."] if unused else []
     return Layout(tuple(Position(**values) for values in given), warnings=tuple(notes))
@@ -120,14 +118,21 @@ def _columns(headers: list[Any]) -> dict[str, Any]:
     return columns
 
 
-def _are_names(types: list[Any]) -> bool:
-    """Whether a column headed `turbine` holds T01, T02 and so on, and not types."""
-    if None in types or len(set(types)) < len(types):
-        return False
-    for text in types[:3]:
-        with suppress(InputError):
-            return not ("." in text or find_turbine(text))
-    return True
+def _named(rows: list[dict[str, str]]) -> Layout:
+    """In a file without names, a column `turbine` of T01, T02 and so on holds them, not types."""
+    layout = layout_in_rows(rows)
+    texts = list({one.turbine: 0 for one in layout.positions if one.turbine})
+    if "name" in map(field_of, rows[0]) or len(texts) < max(len(rows), 2) or _is_type(texts[0]):
+        return layout
+    positions = tuple(replace(one, name=one.turbine, turbine=None) for one in layout.positions)
+    note = "The layout has no names, so its column of turbines was taken for them, not for types."
+    return replace(layout, positions=positions, warnings=(*layout.warnings, note))
+
+
+def _is_type(text: str) -> bool:
+    with suppress(InputError):
+        return "." in text or bool(find_turbine(text))
+    return False
 
 
 def _value(cell: object, name: str, header: object) -> Any:

@@ -1,0 +1,99 @@
+"""The figures of one wind farm: its map, its efficiency by direction and its energy rose."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.ticker import MaxNLocator
+
+from windchain.reports.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    in_percent,
+    in_plain_numbers,
+    label,
+    legend,
+)
+from windchain.reports.page import Chart
+from windchain.reports.quantities import Unit
+from windchain.wakes.result import FarmResult
+
+_MOST_NAMED = 25
+_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+
+
+def map_chart(result: FarmResult) -> Chart:
+    """Where the turbines stand, coloured by their wake loss."""
+    turbines = result.turbines
+    places = np.array([(one.x_m, one.y_m) for one in turbines])
+    places = (places - places.mean(axis=0)) / 1000
+    losses = np.array([one.wake_loss for one in turbines])
+
+    def draw(axes: Axes) -> None:
+        dots = axes.scatter(
+            *places.T,
+            c=losses,
+            s=float(np.clip(9000 / len(turbines), 14, 150)),
+            cmap="YlOrRd",
+            norm=Normalize(min(losses.min(), losses.max() / 2), max(losses.max(), 0.01)),
+            edgecolors=INK,
+            linewidths=0.5,
+        )
+        for one, (east, north) in zip(turbines, places, strict=True):
+            if len(turbines) <= _MOST_NAMED:
+                offset = {"xytext": (9, 0), "textcoords": "offset points", "va": "center"}
+                axes.annotate(label(one.name), (east, north), fontsize=8, **offset)  # type: ignore[arg-type]
+        axes.set(xlabel="East of the centre (km)", ylabel="North of the centre (km)")
+        axes.margins(0.1)
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.grid(True, axis="both")
+        bar = axes.figure.colorbar(dots, ax=axes, label="Wake loss", fraction=0.04, pad=0.02)
+        in_percent(bar.ax.yaxis)
+
+    caption = "Each turbine's colour is the share of its energy that wakes take. North is up."
+    return Chart("Layout and wake loss", caption, draw, wide=True, height_inches=4.4)
+
+
+def efficiency_chart(result: FarmResult) -> Chart:
+    """The farm's efficiency round the compass."""
+    curve = result.efficiency
+
+    def draw(axes: Axes) -> None:
+        axes.plot(curve.directions_deg, curve.efficiency, color=BLUE, lw=1.2, label="By direction")
+        axes.axhline(1 - result.wake_loss, color=GREY, lw=1, ls="--", label="Over a year")
+        axes.set_xticks(range(0, 361, 45), [*_COMPASS, "N"])
+        axes.set(xlabel="Wind from", ylabel="Efficiency", xlim=(0, 360))
+        axes.set_ylim(min(curve.efficiency.min(), 0.95) - 0.02, 1.005)
+        in_percent(axes.yaxis)
+        legend(axes)
+
+    caption = "Energy with wakes over that without, at the site's speeds. It dips along each row."
+    return Chart("Efficiency by direction", caption, draw, height_inches=3.3)
+
+
+def rose_chart(result: FarmResult) -> Chart:
+    """The gross energy from each sector, split into what is left and what is lost."""
+    sectors = result.sectors
+    gross = np.array([one.gross_energy_kwh for one in sectors])
+    lost = gross * np.nan_to_num([one.wake_loss for one in sectors])
+    unit = Unit.energy(result.annual_energy_kwh.p50)
+
+    def draw(plain: Axes) -> None:
+        figure = plain.figure
+        plain.remove()
+        axes = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+        angles, width = np.radians([one.direction_deg for one in sectors]), 5.8 / len(sectors)
+        left = (gross - lost) / unit.size
+        axes.bar(angles, left, width, color=BLUE, label=f"After wakes ({unit.name})")
+        axes.bar(angles, lost / unit.size, width, left, color=ORANGE, label="Lost to wakes")
+        axes.set_xticks(np.radians(range(0, 360, 45)), _COMPASS)
+        axes.set_rlabel_position(sectors[int(gross.argmin())].direction_deg)  # type: ignore[attr-defined]
+        axes.set_yticks(MaxNLocator(4).tick_values(0, gross.max() / unit.size)[1:])
+        axes.tick_params("y", labelsize=7.5)
+        axes.grid(True, axis="both")
+        in_plain_numbers(axes.yaxis)
+        figure.legend(loc="outside upper left", ncols=2)
+
+    caption = "A year's energy by where the wind comes from, before any other losses."
+    return Chart("Energy rose", caption, draw, height_inches=3.3)

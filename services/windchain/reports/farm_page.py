@@ -1,0 +1,223 @@
+"""The report of one wind farm."""
+
+from collections import Counter
+
+from windchain._core.wording import counted, duration, listed
+from windchain.reports import farm_charts
+from windchain.reports.assessment_page import P_VALUES_METHOD
+from windchain.reports.page import Fact, Page, Section, Table
+from windchain.reports.quantities import UNKNOWN, Unit, fixed, hours, percent, span
+from windchain.reports.site_charts import monthly_chart
+from windchain.reports.yield_sections import (
+    changes_section,
+    exceedance_chart,
+    height_caveat,
+    low_output_text,
+    p_values_table,
+    rating,
+    spells_chart,
+    uncertainty_section,
+    yield_facts,
+)
+from windchain.wakes.result import FarmResult
+from windchain.wakes.wake_models import USING_TURBULENCE
+
+_BASIS = "A quarter of the wake loss is counted as the wake model's error."
+_METHOD = (
+    "PyWake's model {model} gives each turbine's waked speed on a grid of directions and free "
+    "speeds. The P50 is that table and the power curves applied to every measured speed and "
+    "direction, less the other losses. Each calendar month and each quarter of the day is weighted "
+    "by its share of a year. Synthetic years of speed and direction give the spread that weather "
+    "makes, the spells of low output and the ramps."
+)
+_LIMITS = (
+    "The free wind is taken to be the same over the whole farm, but for hub heights: terrain, "
+    "blockage and neighbouring farms are not modelled. Speeds from a nacelle, or from a mast among "
+    "turbines, are waked already, so with those the wakes count partly twice."
+)
+
+
+def farm_page(result: FarmResult) -> Page:
+    """The answer; then the wakes, the energy, its uncertainty, its variability and the method."""
+    p50, p90, capacity, _ = yield_facts(result)
+    count, energy = counted(len(result.turbines), "turbine"), result.annual_energy_kwh
+    return Page(
+        title="Wind farm",
+        scope=f"{count} \N{MIDDLE DOT} {rating(result.rated_kw)} \N{MIDDLE DOT} "
+        f"{span(result.data)}",
+        facts=[
+            p50,
+            p90,
+            Fact("Wake loss", percent(result.wake_loss), "", "of the gross"),
+            capacity,
+        ],
+        answer=_answer(result),
+        sections=[
+            changes_section(result.changes, energy.p50),
+            Section("Comparison", [_comparison_table(result)]),
+            Section(
+                "Wakes",
+                [
+                    farm_charts.map_chart(result),
+                    farm_charts.efficiency_chart(result),
+                    farm_charts.rose_chart(result),
+                    _losses_table(result),
+                ],
+            ),
+            Section(
+                "Annual energy",
+                [exceedance_chart(result), monthly_chart(result.monthly), p_values_table(result)],
+            ),
+            uncertainty_section(result, _BASIS),
+            _variability(result),
+            Section("By sector and by turbine", [_sectors_table(result), _turbines_table(result)]),
+            Section(
+                "Method",
+                [
+                    _assumed_table(result),
+                    _METHOD.format(model=result.wake_model),
+                    P_VALUES_METHOD,
+                    _LIMITS,
+                ],
+            ),
+        ],
+        provenance={
+            "Simulation": f"{counted(result.simulated_years, 'year')}",
+            "Seed": str(result.seed),
+        },
+    )
+
+
+def _answer(result: FarmResult) -> str:
+    energy = result.annual_energy_kwh
+    unit, worst = Unit.energy(energy.p50), max(result.turbines, key=lambda one: one.wake_loss)
+    sentences = [
+        f"The farm can be expected to yield {unit(energy.p50)} a year.",
+        height_caveat(result.correction),
+        f"A single year has an 80% chance of lying between {unit.bare(energy.p90)} and "
+        f"{unit(energy.p10)}.",
+    ]
+    if len(result.turbines) > 1:
+        sentences.append(
+            f"Wakes take {percent(result.wake_loss)} of its energy, and most from {worst.name}: "
+            f"{percent(worst.wake_loss)}."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _comparison_table(result: FarmResult) -> Table | None:
+    if len(result.comparison) < 2:
+        return None
+    first = result.annual_energy_kwh.p50
+    unit = Unit.energy(first)
+    rows = [
+        [
+            one.layout,
+            one.wake_model,
+            str(one.count),
+            percent(one.wake_loss),
+            unit.bare(one.annual_energy_kwh.p50),
+            unit.bare(one.annual_energy_kwh.p90),
+            percent(one.annual_energy_kwh.p50 / first - 1, 1, "+"),
+        ]
+        for one in result.comparison
+    ]
+    header = ["Layout", "Wake model", "Turbines", "Wake loss", "P50", "P90", "Against the first"]
+    note = "The rest of this report is of the first row."
+    return Table(f"Net energy in {unit.name} a year", header, rows, note, prose=(0, 1))
+
+
+def _losses_table(result: FarmResult) -> Table:
+    left = result.gross_energy_kwh
+    unit = Unit.energy(result.annual_energy_kwh.p50)
+    rows = [["Gross", "", unit.bare(left)]]
+    for name, loss in (("Wakes", result.wake_loss), *result.losses.items()):
+        rows.append([name, percent(loss), unit.bare(-left * loss)])
+        left *= 1 - loss
+    rows.append(["Net, P50", percent(1 - left / result.gross_energy_kwh), unit.bare(left)])
+    return Table("From gross to net", ["", "Loss", f"{unit.name} a year"], rows, totals=1)
+
+
+def _variability(result: FarmResult) -> Section:
+    low, unit = result.low_output, Unit.power(result.rated_kw)
+    caption = f"Unbroken spells with the farm's output under {rating(low.threshold_kw)}."
+    rows = [
+        [
+            hours(ramp.minutes / 60),
+            *(unit.bare(kw) for kw in (ramp.rise_kw, ramp.measured_rise_kw, ramp.largest_rise_kw)),
+            *(unit.bare(kw) for kw in (ramp.fall_kw, ramp.measured_fall_kw, ramp.largest_fall_kw)),
+        ]
+        for ramp in result.ramps
+    ]
+    header = ["Within"]
+    for way in ("Rise", "Fall"):
+        header += [f"{way}, 1 in 100", "In the record", "A year's largest"]
+    note = (
+        "Simulated, unless of the record. A change of wind is taken to reach all turbines at once, "
+        "which overstates the quick ramps of a large farm. Outages are not included."
+    )
+    ramps = Table(f"Ramps of net power, in {unit.name}", header, rows, note)
+    chart = spells_chart(low.spells, "Low spells", caption)
+    return Section("Low output and ramps", [low_output_text(low), chart, ramps])
+
+
+def _sectors_table(result: FarmResult) -> Table:
+    unit = Unit.energy(result.annual_energy_kwh.p50)
+    rows = [
+        [
+            f"{one.direction_deg:g}\N{DEGREE SIGN}",
+            percent(one.frequency),
+            unit.bare(one.gross_energy_kwh),
+            percent(one.wake_loss),
+            unit.bare(one.net_energy_kwh),
+        ]
+        for one in result.sectors
+    ]
+    header = ["Wind from", "Time", f"Gross ({unit.name})", "Wake loss", f"Net ({unit.name})"]
+    return Table("Each sector of 30\N{DEGREE SIGN}", header, rows)
+
+
+def _turbines_table(result: FarmResult) -> Table:
+    unit = Unit.energy(max(one.gross_energy_kwh for one in result.turbines))
+    rows = [
+        [
+            one.name,
+            one.turbine,
+            f"{one.hub_height_m:g}" if one.hub_height_m else UNKNOWN,
+            unit.bare(one.gross_energy_kwh),
+            percent(one.wake_loss),
+            unit.bare(one.net_energy_kwh),
+        ]
+        for one in result.turbines
+    ]
+    gross, net = unit.bare(result.gross_energy_kwh), unit.bare(result.annual_energy_kwh.p50)
+    rows.append(["Farm", "", "", gross, percent(result.wake_loss), net])
+    header = ["Turbine", "Type", "Hub (m)", f"Gross ({unit.name})", "Wake loss"]
+    return Table("Each turbine", [*header, f"Net ({unit.name})"], rows, prose=(0, 1), totals=1)
+
+
+def _assumed_table(result: FarmResult) -> Table:
+    made, data = result.correction, result.data
+    types = Counter(one.turbine for one in result.turbines).most_common()
+    turbulence = f"{percent(result.turbulence_intensity)}, {result.turbulence_source}"
+    measured_at = f" at {made.height_m:g} m" if made.height_m else ""
+    hub = f" at {made.hub_height_m:g} m" if made.hub_height_m else ""
+    rows = [
+        ["Layout", result.layout],
+        ["Turbines", listed([f"{count} \N{MULTIPLICATION SIGN} {name}" for name, count in types])],
+        ["Wake model", result.wake_model],
+        ["Turbulence", turbulence if result.wake_model in USING_TURBULENCE else "not used"],
+        [
+            "Record",
+            f"every {duration(data.step_seconds)}{measured_at}, {percent(data.coverage)} complete",
+        ],
+        [
+            "Free wind",
+            f"{fixed(result.mean_ms, 2)} m/s{hub} ({percent(made.height_factor - 1, 1, '+')} for "
+            "the height)",
+        ],
+        ["Added to the directions", f"{fixed(result.direction_offset_deg, 1, '+')}\N{DEGREE SIGN}"],
+    ]
+    if made.air_density_kg_m3:
+        rows.append(["Air density", f"{made.air_density_kg_m3:.3f} kg/m\N{SUPERSCRIPT THREE}"])
+    return Table("What was used", ["", ""], rows, prose=(0, 1))
