@@ -6,6 +6,8 @@ seed: 1
 defaults:  # for every member that does not say otherwise
   file: ../services/windchain/example/la-haute-borne.csv.gz
   height_m: 80
+  references:  # up to four files or stored sites, for the long term
+    - {name: ERA5, file: ../services/windchain/example/la-haute-borne-era5.csv.gz}
   turbine: senvion-mm82  # a name from `windchain turbines`, or a power curve's file
   losses: {availability: 0.03, electrical: 0.02}
 

@@ -60,11 +60,23 @@ def assess(
         list[str] | None,
         _assumption("[NAME=]SHARE", "A further standard deviation of the energy. May be repeated."),
     ] = None,
+    speed_uncertainty: Annotated[
+        list[str] | None,
+        _assumption("[NAME=]SHARE", "The same, of the mean speed. Such as measurement=2%."),
+    ] = None,
     speed_variation: Annotated[
         str | None, _assumption("SHARE", "The prior for how a year's mean speed varies.")
     ] = None,
     window_hours: Annotated[float | None, _assumption("H", "Of a maintenance window.")] = None,
     window_limit: Annotated[float | None, _assumption("M/S", "Its highest speed.")] = None,
+    reference: flags.Reference = None,
+    reference_column: flags.ReferenceColumn = None,
+    reference_where: flags.ReferenceWhere = None,
+    reference_timezone: flags.ReferenceTimezone = None,
+    long_term_method: flags.LongTermMethod = None,
+    diagnostics: Annotated[
+        bool, typer.Option(help="The report's checks of the models, which take half of the time.")
+    ] = True,
     seed: flags.Seed = None,
     out: flags.OutFolder = None,
     as_json: flags.Json = False,
@@ -76,6 +88,7 @@ def assess(
     from windchain._core.shares import parse_share, parse_shares
     from windchain_cli.local_files import check_readable, site_of, turbine_of
     from windchain_cli.outcomes import hand_over, output_folder, run
+    from windchain_cli.reference_files import from_flags, upload_references
 
     reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
     reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
@@ -92,6 +105,12 @@ def assess(
         "losses": parse_shares(loss or [], "--loss"),
         "uncertainties": parse_shares(uncertainty or [], "--uncertainty"),
         "speed_variation": speed_variation and parse_share(speed_variation, "--speed-variation"),
+        "speed_uncertainties": parse_shares(speed_uncertainty or [], "--speed-uncertainty"),
+        "references": from_flags(
+            reference, column=reference_column, where=reference_where, timezone=reference_timezone
+        ),
+        "long_term_method": long_term_method,
+        "diagnostics": diagnostics,
         "window_hours": window_hours,
         "window_limit_ms": window_limit,
         "seed": seed,
@@ -107,6 +126,7 @@ def assess(
         connected(working=True) as client,
     ):
         spec["site"] = site_of(client, file, reading).name
+        upload_references(client, spec)
         job = run(client, spec, f"Assessing {title}")
         hand_over(job, folder, title, as_json, flags.in_flags)
 

@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_HEIGHT_M, EXAMPLE_TURBINE
+from windchain.example import (
+    EXAMPLE_COLUMNS,
+    EXAMPLE_FILE,
+    EXAMPLE_HEIGHT_M,
+    EXAMPLE_REFERENCE,
+    EXAMPLE_TURBINE,
+)
 from windchain_cli.connecting import in_process
 from windchain_cli.printing import remark, say, say_table, warn
 
@@ -25,7 +31,10 @@ _FIVE_JOBS: dict[str, dict[str, Any]] = {
 _STUDY = {
     "kind": "study",
     "name": "La Haute Borne",
-    "members": [{"site": site, "turbine": EXAMPLE_TURBINE} for site in EXAMPLE_COLUMNS],
+    "members": [
+        {"site": site, "turbine": EXAMPLE_TURBINE, "references": ["ERA5"]}
+        for site in EXAMPLE_COLUMNS
+    ],
     "seed": _SEED,
 }
 
@@ -45,7 +54,7 @@ def demo(
     with output_folder(out), tempfile.TemporaryDirectory(prefix="windchain-demo-") as home:
         # Constructed, not read: no setting of the user's may lead the demo to their own store.
         with in_process(Settings.model_construct(home=Path(home)), working=True) as client:
-            remark("Started the embedded service. Uploading two years of La Haute Borne.")
+            remark("Started the embedded service. Uploading La Haute Borne and its ERA5 reference.")
             study, jobs = _submitted(client)
             _follow({f"study of the {len(EXAMPLE_COLUMNS)} turbines": [study]})
             with progress_bar("Writing the report"):
@@ -65,6 +74,7 @@ def demo(
 def _submitted(client: "Client") -> tuple["Job", dict[str, list["Job"]]]:
     for upload in client.upload_sites(EXAMPLE_FILE):
         client.request("PUT", f"/v1/sites/{upload.site}", {"height_m": EXAMPLE_HEIGHT_M})
+    client.upload("ERA5", EXAMPLE_REFERENCE)
     study = client.submit(_STUDY)
     return study, {
         kind: [client.submit({"kind": kind, "site": site, **fields}) for site in EXAMPLE_COLUMNS]

@@ -21,12 +21,18 @@ _FLAG_OF = {
     "window_hours": "--window-hours",
     "window_limit_ms": "--window-limit",
     "start_time": "--start",
+    "references": "--reference",
+    "speed_uncertainties": "--speed-uncertainty",
 }
 
 
 def _reading(text: str, metavar: str | None = None) -> Any:
     panel = "Reading the file"
     return typer.Option(help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+def _long_term(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Long-term correction")
 
 
 RecordFile = Annotated[
@@ -52,6 +58,22 @@ DataModel = Annotated[
 ]
 Exclude = Annotated[
     Path | None, _reading("Periods to leave out, from brightwind or Windographer.", "FILE")
+]
+Reference = Annotated[
+    list[str] | None,
+    _long_term("A reanalysis or a station of many years, or a stored site. Up to four.", "FILE"),
+]
+ReferenceColumn = Annotated[
+    list[str] | None, _long_term("Its speed column: once for all, or once for each.", "NAME")
+]
+ReferenceWhere = Annotated[
+    list[str] | None, _long_term("Its rows or grid point, likewise.", "COLUMN=VALUE")
+]
+ReferenceTimezone = Annotated[
+    list[str] | None, _long_term("Its zone, likewise. By default, UTC.", "ZONE")
+]
+LongTermMethod = Annotated[
+    str | None, _long_term("auto, day_weights, variance_ratio or least_squares.", "NAME")
 ]
 Replace = Annotated[
     bool, typer.Option("--replace", help="Overwrite the site's values where the file disagrees.")

@@ -17,6 +17,7 @@ from windchain_cli.local_files import (
     site_of,
     turbine_of,
 )
+from windchain_cli.reference_files import find_references, upload_references
 from windchain_client import Client
 from windchain_client.uploads import COMPANIONS, Reading, opened
 
@@ -32,6 +33,8 @@ class _Loader(PlainLoader):
             texts = [value] if key.value in _TEXT_FIELDS else []
             if key.value == "where" and isinstance(value, yaml.MappingNode):
                 texts = [wanted for _, wanted in value.value]
+            if key.value == "references":
+                texts = value.value if isinstance(value, yaml.SequenceNode) else [value]
             for text in texts:
                 if isinstance(text, yaml.ScalarNode) and not text.tag.endswith(":null"):
                     text.tag = "tag:yaml.org,2002:str"
@@ -73,6 +76,8 @@ def load_files(spec: dict[str, Any], path: Path) -> None:
     for part in parts_of(spec):
         if "turbine" in part:
             part["turbine"] = turbine_of(part["turbine"], path.parent)
+        if "references" in part:
+            part["references"] = find_references(part["references"], path.parent)
         site = part.get("site")
         named = isinstance(site, str) and looks_like_file(site)
         if named and "file" not in part and (path.parent / str(site)).is_file():
@@ -108,6 +113,9 @@ def upload_files(client: Client, spec: dict[str, Any]) -> str | None:
         except InputError as error:
             place = "" if part is spec else f"Member {part['name']}: "
             raise InputError(f"{place}{error}", error.field) from None
+    uploaded: dict[str, str] = {}
+    for part in parts_of(spec):
+        upload_references(client, part, uploaded)
     return title
 
 

@@ -57,10 +57,11 @@ def add(
     Example: windchain schedules add weekly.yaml --cron '0 6 * * mon' --timezone Europe/Paris
     """
     from windchain_cli.job_files import load_files, parts_of, read_job
+    from windchain_cli.reference_files import names_files
 
     spec = read_job(file)
     load_files(spec, file)
-    if any("file" in part for part in parts_of(spec)):
+    if any("file" in part or names_files(part.get("references")) for part in parts_of(spec)):
         raise InputError(
             f"{file} names a file of wind, which a schedule would never read again. Name a site "
             "instead, and add to it with `windchain upload SITE FILE`."

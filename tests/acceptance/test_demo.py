@@ -19,5 +19,8 @@ def test_the_demo_leaves_its_report_and_touches_nothing_of_the_users(tmp_path):
     measured_kw = [408.6, 318.0, 342.5, 356.2]
     (row,) = [line for line in done.stdout.splitlines() if "mean power" in line]
     assert [float(cell) for cell in row.split()[-4:]] == pytest.approx(measured_kw, rel=0.03)
-    total = json.loads((tmp_path / "out/demo/result.json").read_text())["total"]
-    assert total["annual_energy_kwh"]["p50"] == pytest.approx(sum(measured_kw) * 8766, rel=0.02)
+    study = json.loads((tmp_path / "out/demo/result.json").read_text())
+    # ERA5 puts the long term 3% above 2014 and 2015.
+    long_term_kwh = sum(measured_kw) * 8766 * 1.03
+    assert study["total"]["annual_energy_kwh"]["p50"] == pytest.approx(long_term_kwh, rel=0.01)
+    assert [one["name"] for one in study["members"][0]["long_term"]["references"]] == ["ERA5"]

@@ -10,7 +10,7 @@ import json
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, TypeVar, get_type_hints
 
 import pandas as pd
@@ -31,6 +31,7 @@ from windchain_shared.queue import tasks
 from windchain_shared.resources import models, outputs, sites
 from windchain_shared.specs.fields import CurvePoints, StartField, StatedStart
 from windchain_shared.specs.modelled import ModelOptions
+from windchain_shared.specs.references import ReferenceFields
 from windchain_worker.lease import Lease
 
 Value = TypeVar("Value")
@@ -71,6 +72,10 @@ class Work:
     def dataset(self, site: str) -> Dataset:
         """Every channel of a site's pinned data, as it was read."""
         return self._lease.patiently(sites.site_dataset, self.site(site))
+
+    def references(self, spec: ReferenceFields) -> dict[str, Callable[[], Dataset]]:
+        """The library's `references`: each one's pinned data, loaded when it is needed."""
+        return {name: partial(self.dataset, site) for name, site in spec.reference_sites.items()}
 
     def measured(self, site: str) -> Record:
         """A site's pinned record as it was read, doubtful values included."""

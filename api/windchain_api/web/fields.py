@@ -41,6 +41,8 @@ class Field:
     def value(self, texts: list[str]) -> object:
         """The field's value. Text that fits no type is passed on, for validation to refuse."""
         pieces = [piece.strip() for text in texts for piece in re.split("[,;]", text)]
+        if self.name == "references":  # They are ticked, and a site's name may have a comma.
+            return texts
         if "shares" in self.types:
             return parse_shares([piece for piece in pieces if piece], self.name)
         if self.single:
@@ -85,7 +87,7 @@ def as_typed(request: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
     """The names and texts of the fields of `request`."""
     for key, value in request.items():
         name = prefix + key
-        if isinstance(value, dict) and key in ("losses", "uncertainties"):
+        if isinstance(value, dict) and key in ("losses", "uncertainties", "speed_uncertainties"):
             yield name, ", ".join(f"{label}={share}" for label, share in value.items())
         elif isinstance(value, dict):
             yield from as_typed(value, f"{name}.")

@@ -26,7 +26,16 @@ from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/jobs/new")
 
-_SUBJECT = ("name", "site", "turbine", "height_m", "hub_height_m", "losses", "model.kind")
+_SUBJECT = (
+    "name",
+    "site",
+    "turbine",
+    "height_m",
+    "hub_height_m",
+    "losses",
+    "references",
+    "model.kind",
+)
 _FIRST = (*_SUBJECT, "start", "horizon", "steps", "keep", "memories", "models")
 _HEADINGS = {"model": "The model", "start": "A stated start"}
 _OF_ONE_MEMBER = ("name", "site", "count", "height_m")

@@ -33,6 +33,13 @@ _FIELDS = {
     "sampling": ("Long steps are", "Of values over ten minutes apart: means, or spot readings."),
     "losses": ("Losses", _SHARES),
     "uncertainties": ("Further uncertainties", f"Of the energy. {_SHARES}"),
+    "speed_uncertainties": ("Uncertainties of the speed", "Such as measurement=2%."),
+    "references": (
+        "Long-term references",
+        "Up to four. Without any, the answer stands for the measured period alone.",
+    ),
+    "long_term_method": ("Long-term method", None),
+    "diagnostics": ("Check the models", "Without the checks, the same answer takes half the time."),
     "window_hours": ("Maintenance window (h)", "How long the work takes."),
     "window_limit_ms": ("Its speed limit (m/s)", "The highest wind that allows the work."),
     "threshold_kw": ("Low output is under (kW)", "By default, a tenth of the rated power."),

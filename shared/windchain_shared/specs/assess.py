@@ -10,16 +10,20 @@ from windchain.assessment.uncertainty import PRIOR_SPEED_VARIATION
 from windchain_shared.documents import Name, either
 from windchain_shared.specs.fields import CurvePoints, Seed, Share, Shares, Turbine
 from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.references import ReferenceFields
 from windchain_shared.specs.siting import EnergySitingFields
 from windchain_shared.specs.spec import Spec
 
 
-class SiteAssumptions(EnergySitingFields):
+class SiteAssumptions(ReferenceFields, EnergySitingFields):
     """What an assessment is told, beyond the record and the turbine."""
 
     site: Name
     uncertainties: Shares | None = Field(
         default=None, description="Further standard deviations, as fractions of the energy."
+    )
+    speed_uncertainties: Shares | None = Field(
+        default=None, description="The same as fractions of the mean speed, such as measurement."
     )
     speed_variation: Share = Field(
         default=PRIOR_SPEED_VARIATION,
@@ -27,15 +31,21 @@ class SiteAssumptions(EnergySitingFields):
     )
     window_hours: float = Field(default=WINDOW_HOURS, description="Of a maintenance window.")
     window_limit_ms: float = Field(default=WINDOW_LIMIT_MS, description="Its highest speed.")
+    diagnostics: bool = Field(
+        default=True,
+        description="False leaves out the scorecards, the sweep and the curves, and halves the "
+        "time. The answer is the same.",
+    )
 
     @property
     def assumptions(self) -> dict[str, Any]:
-        """The library's arguments of the same names."""
-        return self.model_dump(include=set(SiteAssumptions.model_fields) - {"site"})
+        """The library's arguments of the same names, but for the references' data."""
+        return self.model_dump(include=set(SiteAssumptions.model_fields) - {"site", "references"})
 
     def placed(self, inputs: Inputs, turbines: list[str | CurvePoints]) -> Self:
         """Checked, and with the site's height filled in."""
         inputs.site(self.site)
+        self.pin_references(inputs, self.site)
         placed = self.sited(inputs, self.site, turbines)
         Assumptions(**placed.assumptions)
         return placed

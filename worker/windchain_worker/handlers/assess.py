@@ -12,6 +12,7 @@ def run(spec: AssessSpec, work: Work) -> Assessment:
         work.dataset(spec.site),
         [work.turbine(turbine) for turbine in spec.turbines],
         **spec.assumptions,
+        references=work.references(spec),
         previous=work.previous(Assessment),
         seed=spec.seed,
     )

@@ -24,6 +24,7 @@ def run(spec: StudySpec, work: Work) -> Study:
             work.turbine(one.turbine),
             one.count,
             **one.assumptions,
+            references=work.references(one),
         )
         for one in spec.members
     ]

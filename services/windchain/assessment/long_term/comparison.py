@@ -23,9 +23,10 @@ from windchain.assessment.long_term.periods import (
     correlation,
     monthly_means,
 )
-from windchain.assessment.long_term.references import Reference
+from windchain.assessment.long_term.references import Reference, check_step
 from windchain.records.record import Record
 from windchain.records.seasons import MONTH_NAMES, MONTH_SHARES
+from windchain.records.summary import DataSummary
 
 LEAST_SHARED_DAYS = 60
 LEAST_YEARS = 3
@@ -141,6 +142,20 @@ class Comparison:
         lags = sorted(range(-reach, reach + 1), key=abs)
         best = max(lags, key=lambda lag: correlation(site.values, reference.during(site, lag)))
         return best * site.seconds / 3600
+
+
+def check_spans(site: DataSummary, name: str, reference: DataSummary) -> None:
+    """Refuse, from their dates and steps alone, a reference that could not correct a site."""
+    check_step(name, reference.step_seconds)
+    first, second = (
+        Record(np.zeros((one.last.date() - one.first.date()).days + 1), one.first, DAY_SECONDS)
+        for one in (site, reference)
+    )
+    site_days, days = (
+        Periods.of(one, DAY_SECONDS, None).means(one.speeds_ms) for one in (first, second)
+    )
+    _check_overlap(first, site_days, Reference(name, second), days)
+    _check_length(Reference(name, second), days)
 
 
 def whole_year_means(days: Means) -> FloatArray:

@@ -12,6 +12,7 @@ from windchain.assessment.long_term.regression import fit_line
 from windchain.assessment.long_term.result import ReferenceCheck, ReferenceStep
 from windchain.assessment.long_term.steps import calendar_years, own_step
 from windchain.records.seasons import MONTH_SHARES
+from windchain.records.vane_checks import against_reference
 
 MEASURED_PERIOD_ONLY = (
     "The answer stands for the measured period alone, which may have been windier or calmer than "
@@ -83,6 +84,7 @@ def reference_warnings(comparison: Comparison) -> Iterator[str]:
             f"{name} matches the site best with its clock {abs(lag):g} hours "
             f"{'ahead' if lag > 0 else 'behind'}. Nothing was shifted: check the time zone of both."
         )
+    yield from against_reference(comparison.site, reference.record, reference.name)
     measured = ~np.isnan(comparison.site_days.values)
     if (lacking := 1 - comparison.shared.sum() / measured.sum()) > _MOST_LACKING:
         yield f"{name} lacks {lacking:.0%} of the site's days, which are taken as usual ones."

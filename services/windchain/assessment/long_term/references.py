@@ -78,6 +78,16 @@ def as_references(given: References) -> list[Reference]:
     return references
 
 
+def check_step(name: str, step_seconds: int) -> None:
+    """Refuse a reference that is coarser than daily means."""
+    if step_seconds > DAY_SECONDS:
+        raise InputError(
+            f"Reference {clipped(name)} has values {duration(step_seconds)} apart, and days "
+            "are compared. Give `references` with hourly values or daily means.",
+            "references",
+        )
+
+
 def _own_name(wind: object) -> str | None:
     name = wind.name if isinstance(wind, pd.Series) else None
     return name if isinstance(name, str) and name != "speed_ms" else None
@@ -95,12 +105,7 @@ def _reference(name: str, wind: Wind) -> Reference:
         record = screened(measured)
     except InputError as error:
         raise InputError(f"Reference {clipped(name)}: {error}", "references") from error
-    if record.step_seconds > DAY_SECONDS:
-        raise InputError(
-            f"Reference {clipped(name)} has values {duration(record.step_seconds)} apart, and days "
-            "are compared. Give `references` with hourly values or daily means.",
-            "references",
-        )
+    check_step(name, record.step_seconds)
     return Reference(name, record, int(measured.valid.sum() - record.valid.sum()))
 
 

@@ -1,0 +1,101 @@
+"""Long-term references on the command line and in job files: files, or stored sites."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, cast
+
+from windchain._core.errors import InputError
+from windchain.io.titles import title_of
+from windchain_cli.local_files import check_readable, looks_like_file, site_of
+from windchain_client import Client
+from windchain_client.uploads import COMPANIONS, Reading
+
+_MOST_REFERENCES = 4
+_READING_FIELDS = tuple(name for name in Reading.__annotations__ if name not in COMPANIONS)
+
+
+def from_flags(
+    references: Sequence[str] | None, **reading: Sequence[str] | None
+) -> list[Any] | None:
+    """What `--reference` names. Each reading option is given once for all, or once for each."""
+    given: list[dict[str, Any]] = [{"file": name} for name in references or ()]
+    for option, values in reading.items():
+        if values and (not given or len(values) not in (1, len(given))):
+            raise InputError(
+                f"Give --reference-{option} once for every --reference, or once for each; '' "
+                "skips one."
+            )
+        for place, one in enumerate(given if values else ()):
+            if value := values and values[place % len(values)]:
+                one[option] = value
+    return find_references([one if len(one) > 1 else one["file"] for one in given] or None, Path())
+
+
+def find_references(references: object, folder: Path) -> Any:
+    """A job's `references`, with each file as its path and its reading options.
+
+    Text is a file if there is one, or if it looks like a path; otherwise it is a site.
+    """
+    if isinstance(references, str):
+        references = [references]
+    if not isinstance(references, list):
+        return references
+    if len(references) > _MOST_REFERENCES:
+        raise InputError(
+            f"Give at most {_MOST_REFERENCES} references, not {len(references)}.", "references"
+        )
+    return [_found(one, folder) for one in references]
+
+
+def names_files(references: object) -> bool:
+    """Whether what `find_references` gave has a file in it."""
+    return isinstance(references, list) and any(isinstance(one, dict) for one in references)
+
+
+def upload_references(
+    client: Client, part: dict[str, Any], uploaded: dict[str, str] | None = None
+) -> None:
+    """Put a site, named for its file, in the place of each file among the `references` of `part`.
+
+    `uploaded` remembers the sites, since a study's members mostly share their references.
+    """
+    if not names_files(part.get("references")):
+        return
+    uploaded, sites = {} if uploaded is None else uploaded, dict[str, object]()
+    for place, one in enumerate(part["references"], 1):
+        name, site = str(one), one
+        if isinstance(one, dict):
+            reading = cast(Reading, {key: one[key] for key in _READING_FIELDS if key in one})
+            name, key = one.get("name") or title_of(one["file"], reading), repr(one)
+            site = uploaded[key] = uploaded.get(key) or _upload(client, one["file"], reading)
+        sites[f"{name} {place}" if name in sites else name] = site
+    part["references"] = sites
+
+
+def _found(reference: object, folder: Path) -> object:
+    if isinstance(reference, str):
+        if not looks_like_file(reference) and not (folder / reference).is_file():
+            return reference
+        reference = {"file": reference}
+    known = ("file", "name", *_READING_FIELDS)
+    if not (
+        isinstance(reference, dict)
+        and isinstance(reference.get("file"), str)
+        and reference.keys() <= set(known)
+    ):
+        raise InputError(
+            f"A reference is a site, a file, or has these fields: {', '.join(known)}.", "references"
+        )
+    file = folder / Path(reference["file"]).expanduser()
+    check_readable(file)
+    return reference | {"file": file}
+
+
+def _upload(client: Client, file: Path, reading: Reading) -> str:
+    try:
+        return site_of(client, file, reading).name
+    except InputError as error:
+        message = str(error)
+        for option in ("column", "where", "timezone"):
+            message = message.replace(f"`{option}`", f"`reference_{option}`")
+        raise InputError(f"Reference {file.name}: {message}", "references") from None
