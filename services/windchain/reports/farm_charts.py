@@ -32,7 +32,8 @@ def map_chart(result: FarmResult) -> Chart:
 
     def draw(axes: Axes) -> None:
         dots = axes.scatter(
-            *places.T,
+            places[:, 0],
+            places[:, 1],
             c=losses,
             s=float(np.clip(9000 / len(turbines), 14, 150)),
             cmap="YlOrRd",

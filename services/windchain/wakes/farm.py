@@ -22,7 +22,7 @@ from windchain.wakes.fleet import Fleet
 from windchain.wakes.options import FarmOptions
 from windchain.wakes.result import FarmResult
 from windchain.wakes.site import equip, prepare_site
-from windchain.wakes.table import remembered_table
+from windchain.wakes.table import WakeTable, remembered_table
 from windchain.wakes.wake_models import DEFAULT_WAKE_MODEL
 from windchain.wakes.years import DEFAULT_YEARS, KEPT_COLUMNS, YEARS_RANGE, SyntheticWind, YearsPlan
 
@@ -147,7 +147,8 @@ def farm(
     site = prepare_site(speeds, as_fleets(layout, turbine, options), options)
     length = kept_steps(steps, site.record.step_seconds)
     check_kept_values(keep * length * KEPT_COLUMNS)
-    weighted, tables = options.weigh(site.record), []
+    weighted = options.weigh(site.record)
+    tables: list[WakeTable] = []
     for plan in site.table_plans:
         with stage(*(0.5 * done / len(site.cases) for done in (len(tables), len(tables) + 1))):
             tables.append(remembered_table(plan))

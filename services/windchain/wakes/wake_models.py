@@ -53,7 +53,8 @@ def pywake_model(
     from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
     def shear(_: object, speeds_ms: Any, heights_m: Any) -> Any:
-        factors = np.interp(heights_m, *zip(*sorted(speedups.items()), strict=True))
+        known_m = sorted(speedups)
+        factors = np.interp(heights_m, known_m, [speedups[height] for height in known_m])
         return np.reshape(factors, (-1, 1, 1)) * speeds_ms
 
     site = UniformSite(ti=turbulence_intensity, shear=shear)

@@ -58,7 +58,7 @@ def read_layouts(source: Source, name: str | None = None) -> list[Layout]:
     Other files are opened only if `source` is a path.
     """
     path = Path(source).expanduser() if isinstance(source, str | Path) else None
-    name = name or (path and path.name)
+    name = name or (path.name if path else None)
     layouts, faults = [], []
     try:
         with naming(source, name):
