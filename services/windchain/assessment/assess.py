@@ -44,6 +44,7 @@ from windchain.models.streams import choose_seed
 from windchain.models.sufficiency import LEAST_PAIRS
 from windchain.records.angles import direction_of, unit_vectors
 from windchain.records.dataset import Dataset
+from windchain.records.folding import folded
 from windchain.records.quality import screened
 from windchain.records.record import Record, Wind
 from windchain.records.seasons import (
@@ -238,7 +239,7 @@ def assess_record(
     candidates = _ranked(clean, unmoved, curves, assumptions)
     best, others = candidates[0].conversion, [one.conversion for one in candidates[1:]]
     curve, scaled, density = best.curve, best.at_curve, best.correction.density_factor
-    record = replace(clean, speeds_ms=best.curve_speeds(clean.speeds_ms))
+    record = folded(replace(clean, speeds_ms=best.curve_speeds(clean.speeds_ms)))
     seasons = replace(unmoved, speeds_ms=best.curve_speeds(unmoved.speeds_ms))
     with stage(0.02, 0.25):
         model = fit_multiscale(record, choose_edges(record, turbine=curve))

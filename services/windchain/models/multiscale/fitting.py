@@ -17,13 +17,15 @@ from windchain.models.multiscale.simulated_moments import Stage, most_variation_
 from windchain.models.multiscale.starts import measured_starts
 from windchain.models.multiscale.table import build_table, with_close_tail
 from windchain.models.sufficiency import check_record
+from windchain.records.folding import folded
 from windchain.records.record import Record
 
 
 def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
     """Fit and calibrate; equal records give equal models. `edges_ms` only name its states."""
     check_record(record, "multiscale", edges_ms)
-    measured, record = record, replace(record, speeds_ms=with_close_tail(record.speeds_ms))
+    whole, measured = record, folded(record)
+    record = replace(measured, speeds_ms=with_close_tail(measured.speeds_ms))
     calendars = CalendarFit(record)
     seconds = clocks(record.first, record.step_seconds, np.arange(len(record) + 1))
     kept = _telling_terms(record, calendars)
@@ -47,7 +49,7 @@ def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
         n_states=len(edges_ms) + 1,
         edges_ms=edges_ms,
         step_seconds=record.step_seconds,
-        record=measured,
+        record=whole,
         warnings=record.warnings + calendars.warnings + misses,
         _chain=chain,
     )
