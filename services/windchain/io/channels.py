@@ -17,7 +17,6 @@ from windchain.io.columns.sensors import Sensor
 from windchain.io.columns.speeds import read_speeds, speed_parts
 from windchain.io.columns.units import Unit
 from windchain.io.table import Cells, Table
-from windchain.io.text.cells import numbers
 from windchain.records.dataset import Channel, Dataset
 from windchain.records.grid import ABSURD_MS, Grid, Log
 from windchain.records.limits import ReadLimits
@@ -72,7 +71,7 @@ def measure(
             speeds = np.full(len(text), np.nan) if wind is None else wind.values
             values, name = read_directions(text, column, speeds, log)
         else:
-            values, name = read_air(numbers(text)[0], column, sensor.quantity, log)
+            values, name = read_air(text, column, sensor.quantity, log)
     known = ~np.isnan(values)
     excluded = {cause: rows & known for cause, rows in track.listed(sensor).items()}
     excluded = {cause: rows for cause, rows in excluded.items() if rows.any()}

@@ -101,7 +101,7 @@ class Reader:
         ]
         also = [at for sensor in self.sensors for at in sensor.column.needed]
         self.rows = Rows(self.table, time, self.columns, also, by_column, options, self.log)
-        self.tracks = self.rows.tracks(limits)
+        self.tracks, self.table = self.rows.tracks(limits), self.rows.release_file()
         if self.columns[0].role == "unknown" and len(self.tracks) > 1:
             roles = [self.rows.described(self.columns[0], track).role for track in self.tracks]
             winds = [t for t, role in zip(self.tracks, roles, strict=True) if role == "mean"]

@@ -21,7 +21,12 @@ from windchain.io.profiles import Profile, profile_of
 from windchain.io.text.cells import Kind, kind_of, usual_kind
 from windchain.io.text.layout import Layout, find_layout, is_unit_row
 from windchain.io.text.preamble import split_settings
-from windchain.io.text.splitting import SPACES, split_text, without_quoted_breaks
+from windchain.io.text.splitting import (
+    SPACES,
+    split_text,
+    without_quoted_breaks,
+    without_quoted_lines,
+)
 from windchain.records.limits import ReadLimits
 
 _LONGEST_NAME = 250
@@ -96,7 +101,7 @@ class Table:
 
     def find(self, name: str) -> list[int]:
         """The columns of that name; failing any, those that differ only in case and spacing."""
-        for form in (str.strip, lambda text: "".join(text.casefold().split())):
+        for form in (str.strip, lambda text: "".join(text.casefold().replace("_", " ").split())):
             for known in (self.names, self.headers):
                 if found := [at for at, text in enumerate(known) if form(text) == form(name)]:
                     return found
@@ -115,7 +120,7 @@ class Table:
 def text_table(text: bytes, limits: ReadLimits) -> Table:
     """The table in a decoded text."""
     limits.check_table(rows=text.count(b"\n") - 1)
-    text, settings = split_settings(without_quoted_breaks(text))
+    text, settings = split_settings(without_quoted_breaks(without_quoted_lines(text)))
     profile = profile_of(text[: 2**16].decode(errors="ignore"))
     layout = find_layout(text, limits, profile.numeric_header_rows, not profile.headers)
     width = Counter(map(len, layout.sample)).most_common(1)[0][0]

@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.deployments import Deployment
-from tests.forms import text, wind
+from tests.forms import table, text, wind
 from windchain.example import EXAMPLE_FILE
 from windchain_cli.main import app
 
@@ -40,6 +40,15 @@ def test_the_text_shows_what_was_read_and_the_coverage_of_each_month():
     lines = inspect("-", input=text(speeds.drop(speeds["2021-02-08":"2021-02-14"].index))).stdout
     assert "168 x 1 h from 2021-02-08 00:00" in lines
     assert lines.splitlines()[-1].split() == ["2021", "100", "75"]
+
+
+def test_a_mast_needs_no_column_and_shows_each_channel_with_what_was_excluded(tmp_path):
+    content = table({"WS80_N": [8, 9, 10], "WS40_N": [6, 7, 9], "WD78": [90, 100, 110]})
+    (tmp_path / "list.csv").write_text("Sensor,Start,Stop\nWS40,2021-01-25 00:20,\n")
+    lines = inspect("-", "--exclude", tmp_path / "list.csv", input=content).stdout.splitlines()
+    rows = [" ".join(line.split()) for line in lines]
+    assert "WS40_N speed 40 m N 2 6.50 m/s, 1 excluded" in rows
+    assert "WD78 direction 78 m 3 100.00 °" in rows
 
 
 def test_a_power_curve_is_told_from_a_record():

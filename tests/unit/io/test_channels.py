@@ -88,6 +88,12 @@ def test_the_air_comes_in_celsius_hectopascals_and_percent(name, written, quanti
     np.testing.assert_allclose(channel.values, [value, NAN, value], rtol=1e-4)
 
 
+def test_numbers_as_spreadsheets_show_them_are_read():
+    cold = beside_a_speed("temp", ["(2.5)", "2.5-", "3 °C"])["temp"]
+    high = beside_a_speed("BP (hPa)", ["1,013.5", "1 013", "1,013", "998"])["BP (hPa)"]
+    assert [*cold.values, *high.values] == pytest.approx([-2.5, -2.5, 3, 1013.5, 1013, 1013, 998])
+
+
 @pytest.mark.parametrize(
     ("name", "cells"),
     [

@@ -51,6 +51,11 @@ def test_a_flag_touches_only_its_own_channel_and_a_turbines_status_none():
     assert left_out(read_dataset(table(columns))) == {"WS_40m": [1]}
 
 
+@pytest.mark.parametrize("name", ["ws_error", "Quality"])
+def test_a_measure_is_no_flag(name):
+    assert read_series(table({"ws": SPEEDS, name: [0, 0, 0.2, 0.1, 0, 0.3]})).tolist() == SPEEDS
+
+
 def test_flags_of_unknown_meaning_are_kept_and_named():
     speeds = read_series(table({"ws": SPEEDS, "ws_quality": [7, 7, 7, 3, 7, 7]}))
     assert speeds.tolist() == SPEEDS

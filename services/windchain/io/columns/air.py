@@ -3,12 +3,15 @@
 import re
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from windchain._core.arrays import FloatArray
 from windchain._core.errors import InputError
 from windchain._core.wording import clipped, counted
 from windchain.io.columns.selection import Column
 from windchain.io.columns.vocabulary import words
+from windchain.io.text.cells import numbers
 from windchain.records.dataset import Quantity
 from windchain.records.grid import Log
 
@@ -31,12 +34,16 @@ _WARMEST_MEDIAN_C = 42
 
 
 def read_air(
-    values: FloatArray, column: Column, quantity: Quantity, log: Log
+    cells: pa.ChunkedArray, column: Column, quantity: Quantity, log: Log
 ) -> tuple[FloatArray, str]:
     """The values in our unit, and the file's unit. Numbers that air cannot have are refused."""
     name = clipped(column.name)
+    values = _numbers(cells, column, log)
     marks = np.isin(values, _MARKS)
-    if quantity == "pressure":  # 999 hPa is ordinary weather
+    if quantity == "pressure":
+        if re.search(r"(?i)hpa|mb|millibar", column.about) or (values > 500).any():
+            values = np.where((values >= 1) & (values < 1.1), values * 1000, values)  # 1,013
+        # 999 hPa is ordinary weather
         marks = (marks & ((values < 0) | (values > 1100))) | (values == 0)
     values = np.where(marks, np.nan, values)
     known = values[~np.isnan(values)]
@@ -65,6 +72,18 @@ def read_air(
         values[impossible] = np.nan
         log.assumptions.append(f"Dropped {counted(count, 'impossible value')} of {name}.")
     return values, unit
+
+
+def _numbers(cells: pa.ChunkedArray, column: Column, log: Log) -> FloatArray:
+    values, unreadable = numbers(cells)
+    if unreadable.any():
+        values, unreadable = numbers(pc.replace_substring_regex(cells, " ?(?:%|°C|hPa|mbar)$", ""))
+    if count := int(unreadable.sum()):
+        log.warnings.append(
+            f"Dropped {counted(count, 'cell')} of {clipped(column.name)} that hold no number; the "
+            f"first is {clipped(cells[int(unreadable.argmax())])!r}."
+        )
+    return values
 
 
 def _says_fahrenheit(about: str) -> bool:

@@ -21,7 +21,8 @@ _FLAG = rf"\b(?:flags?|flagged|flg|q[acf]|qaqc|qflag|quality|status|{_PASSING}|{
 _FILLER = r"\b(?:avg|ave?|average|mean|is|code|data|control|deg\w*|m)\b"
 _GOOD = re.compile(
     r"|ok(?:ay)?|good(?: data)?|valid\w*|pass\w*|normal|none|null|nan|n a|na|clean|clear|accepted|"
-    r"approved|verified|checked|measured|unflagged(?: data)?|no (?:flag|error|fault|ic)\w*|g|v"
+    r"approved|verified|checked|measured|unflagged(?: data)?|"
+    r"no (?:flag|error|fault|ic)\w*|g|v(?: 0[0-9]+)?"
 )
 _BAD = re.compile(
     r"\b(?:ic(?:e|ed|ing)|frozen|bad|invalid|not valid|nok|fault\w*|fail\w*|err\w*|suspect|"
@@ -67,6 +68,8 @@ def flagged_rows(cells: pa.ChunkedArray, name: str, log: Log) -> BoolArray:
     figures = numbers(pa.chunked_array([plain], pa.string()))[0]
     texts = [words(code) for code in codes]
     worded = np.isnan(figures)
+    if (figures % 1 > 0).any() or ("quality" in words(name) and (~worded).sum() > 10):
+        return np.zeros(len(cells), dtype=bool)  # a measure, such as an error in m/s or a share
     good = worded & np.array([bool(_GOOD.fullmatch(text)) for text in texts])
     bad = worded & ~good & np.array([bool(_BAD.search(text)) for text in texts])
     if not codes[rows.argmax()]:  # where most rows have no flag, any flag is a fault
@@ -74,7 +77,7 @@ def flagged_rows(cells: pa.ChunkedArray, name: str, log: Log) -> BoolArray:
     usual = figures[rows.argmax()]
     if re.search(rf"\b(?:{_PASSING})\b", words(name)):
         good, bad = good | (figures == 1), bad | (figures == 0)
-    elif usual == 0 or good[rows.argmax()] or re.search(_FAILING, words(name)):
+    elif usual == 0 or good[rows.argmax()] or (re.search(_FAILING, words(name)) and 0 in figures):
         good |= figures == 0
         bad |= ~worded & ~good
     elif usual == 1 and np.isin(figures[~worded], (1, 2, 3, 4, 9)).all():

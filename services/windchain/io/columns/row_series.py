@@ -114,6 +114,12 @@ class Rows:
         ]
         return sorted(tracks, key=lambda track: list(track.keys.values()))
 
+    def release_file(self) -> Table:
+        """The table with only the cells that were loaded, so that the file's text can be freed."""
+        cells = self.cells
+        self.table = replace(self.table, load=lambda wanted, also=(): cells)
+        return self.table
+
     def _keys(self) -> tuple[list[int], IntArray]:
         """The columns that tell the series apart, and each row's series as a number."""
         keys: list[int] = []

@@ -17,11 +17,11 @@ from windchain.records.dataset import Quantity
 _MEAN = r"\b(?:avg|ave?|average|mean|mittel\w*|moy\w*|medi[ao]|smp|wvc?|vc|wvt)\b"
 _SD = (
     r"\b(?:sd|std|stdev|stddev|sdev|stdv|dev|sig|sigma|standard|deviation|dispersion|stabw|"
-    r"standardabweichung|desv\w*|ecart|type)\b|(?<=[a-z]{2})(?:std|sd)\b"
+    r"standardabweichung|desv\w*|ecart|type)\b|(?<=[a-z])(?:std|sd)\b"
 )
 _MAX = (
     r"\b(?:max\w*|mx|gusts?|gst|wpgt|fx|peak|rafales?|rachas?|rajada|\w*boe|windspitze)\b|"
-    r"(?<=[a-z]{2})(?:max|gusts?)\b"
+    r"(?<=[a-z])(?:max|gusts?)\b"
 )
 _NO_MEAN = (
     rf"{_SD}|{_MAX}|\b(?:min\w*|ti|turb\w*ce|time|tmx|flags?|qc|quality|status|source|code)\b"
@@ -37,9 +37,10 @@ _NO_DIRECTION = re.compile(
     r"radia|irrad|solar|\bsun|ship|cloud|uncert|avail|count|sector|\b(?:sin|cos)\b|correction|veer"
 )
 _AIR: dict[Quantity, str] = {
-    "humidity": r"rh|relh|rhum|rel ?hum\w*|hum|humid\w*|humedad|umid\w*|\w*feuchte\w*|rf|hr",
+    "humidity": r"rh|relh|rhum|rel ?hum\w*|hum|"
+    r"(?:relative|air)?humid\w*|humedad|umid\w*|\w*feuchte\w*|rf|hr",
     "temperature": r"t|ta|tt|tair|airt|ot|tmp[cf]?|atmp|temp[cf]?|"
-    r"(?:air|luft|lucht|aussen|ambient)?temperat\w*|airtemp|"
+    r"(?:air|luft|lucht|aussen|ambient)?temperatuu?r[ae]?|airtemp|"
     r"air tc|dry ?bulb|温度|[气気]温",
     "pressure": r"p|ps|sp|bp|pres|press|psfc|(?!sea|msl|vap)\w*pressure|"
     r"pression|presion|pressao|baro\w*|"

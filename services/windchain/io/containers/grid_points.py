@@ -144,7 +144,7 @@ def _choose_along(file: "xr.Dataset", dim: str, left: dict[str, str], point: Poi
         return
     if asked is not None and values.dtype.kind in "fiu":
         asked = labels[int(np.abs(values - _figure(dim, asked)).argmin())]
-    if asked not in labels:
+    if asked is None or asked not in labels:
         choices = [f"{dim}={label}" for label in labels[:_MOST_OFFERED]]
         raise ChoiceError(
             f"The file holds {len(values):,} series along {clipped(dim)}. Choose one with `where`: "

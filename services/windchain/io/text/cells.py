@@ -25,6 +25,14 @@ _MISSING = (
 _MISSING_CELL = re.compile(re.sub(r"x\{(\w+)\}", r"u\1", _MISSING), re.IGNORECASE)
 _NUMBER = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _GROUPED = r"[-+]?[0-9]{1,3}(?:[,.' ][0-9]{3})+(?:[.,][0-9]+)?"
+_SPREADSHEET_FORMS = (
+    (r"^\(([0-9][0-9.,]*)\)$", r"-\1"),
+    (r"^([0-9][0-9.,]*)-$", r"-\1"),
+    (r"^(-?[1-9][0-9]{0,2})[,' ]([0-9]{3}\.[0-9]+)$", r"\1\2"),
+    (r"^(-?[1-9][0-9]{0,2})[.' ]([0-9]{3},[0-9]+)$", r"\1\2"),
+    (r"^(-?[1-9][0-9]{0,2})[' ]([0-9]{3})$", r"\1\2"),
+)
+"""Negative and grouped numbers as spreadsheets show them, where that leaves no doubt."""
 _NUMBER_CELL = re.compile(
     rf"(?:{_NUMBER}|{_GROUPED})(?: ?(?:{UNIT_PATTERN.pattern}|[km]?w))?|{CALM}", re.IGNORECASE
 )
@@ -62,7 +70,7 @@ def numbers(cells: pa.ChunkedArray) -> tuple[FloatArray, BoolArray]:
         plain[np.isinf(plain)] = np.nan
         return plain, np.zeros(len(plain), dtype=bool)
     distinct = pc.unique(cells)
-    text = _without_thousands(distinct)
+    text = _without_thousands(_as_plain_numbers(distinct))
     readable = pc.match_substring_regex(text, f"^{_NUMBER}$")
     values = _floats(pc.if_else(readable, pc.replace_substring(text, ",", "."), None))
     values = np.where(np.isfinite(values), values, np.nan)
@@ -83,6 +91,12 @@ def _empty_as_null(cells: pa.Array) -> pa.Array:
 
 def _floats(cells: pa.Array) -> FloatArray:
     return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False), dtype=np.float64)
+
+
+def _as_plain_numbers(cells: pa.Array) -> pa.Array:
+    for written, plain in _SPREADSHEET_FORMS:
+        cells = pc.replace_substring_regex(cells, written, plain)
+    return cells
 
 
 def _without_thousands(cells: pa.Array) -> pa.Array:

@@ -48,9 +48,9 @@ def channel_fact(preamble: str, column: str, fact: str) -> str:
     if not (number := re.match(r"(?i)ch([0-9]{1,4})", column)):
         return ""
     stated = re.search(
-        rf"(?im)^{fact}\b[^\w\n%°]+(.*)", _channels(preamble).get(int(number[1]), "")
+        rf"(?im)^\W?{fact}\b[^\w\n%°]+(.*)", _channels(preamble).get(int(number[1]), "")
     )
-    return stated[1].strip() if stated else ""
+    return stated[1].strip(' \t\r",;') if stated else ""
 
 
 @lru_cache(maxsize=1)

@@ -57,6 +57,13 @@ def split_line(line: str, separator: str) -> list[str]:
     return [cell.strip().strip("'") for cell in cells]
 
 
+def without_quoted_lines(text: bytes) -> bytes:
+    """The text of a spreadsheet that held each line in one cell, and quoted it whole."""
+    if re.match(rb'(?:"[^"\n]*"\r?\n){3}', text) and re.search(rb'\n"[^"\n]*"\s*\Z', text[-5000:]):
+        return re.sub(rb'(?m)^"([^"\n]*)"(?=\r?$)', rb"\1", text)
+    return text
+
+
 def without_quoted_breaks(text: bytes) -> bytes:
     """The text with each quoted cell on one line, as when a header or a remark was wrapped."""
     if b'"' not in text:

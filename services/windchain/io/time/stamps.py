@@ -112,6 +112,9 @@ def _from_day_numbers(days: FloatArray, log: Log) -> Spelled:
 
 def _from_parts(text: dict[str, pa.ChunkedArray]) -> Spelled:
     written = numbers(text["year"])[0] if "year" in text else np.full(len(text["day"]), NO_YEAR)
+    written = np.where(
+        (written % 1 > 0) & (written < 3), np.round(written * 1000), written
+    )  # 2,018
     year = np.where(np.isnan(written), 0, full_year(_whole(written, 10_000)))
     if "day_of_year" in text:
         day = numbers(text["day_of_year"])[0]
