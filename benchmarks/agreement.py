@@ -25,6 +25,11 @@ SEED = 1
 MTTF_LIMIT, WORST_P50, MEAN_P50 = 0.1, 0.1, 0.03
 
 
+def stations() -> pd.DataFrame:
+    """KNMI's speeds as they were measured. Whole m/s must stay whole, as the cut-in is one."""
+    return (knmi() / KNMI_TO_HUB).round(6)
+
+
 def four_records() -> Iterator[tuple[str, "pd.Series[float]"]]:
     """As they were measured, and taken to be at hub height."""
     yield "R80711", la_haute_borne()["R80711"]
@@ -32,7 +37,7 @@ def four_records() -> Iterator[tuple[str, "pd.Series[float]"]]:
         speeds = windchain.read_series(series_file(f"{file}.csv.gz"))
         speeds.attrs.pop("height_m", None)
         yield name, speeds
-    yield "Schiphol", knmi()["schiphol"] / KNMI_TO_HUB
+    yield "Schiphol", stations()["schiphol"]
 
 
 def shown(label: str, figure: Headline, scale: float) -> bool:
@@ -75,7 +80,7 @@ def curves() -> bool:
 def stops() -> bool:
     """The mean time to a stop, within 10% at every KNMI station."""
     misses = []
-    for name, speeds in (knmi() / KNMI_TO_HUB).items():
+    for name, speeds in stations().items():
         result = windchain.reliability(windchain.fit(speeds), turbine=EXAMPLE_TURBINE, seed=SEED)
         figure = named(result.headlines, "mttf_steps")
         shown(str(name), figure, 1)

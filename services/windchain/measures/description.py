@@ -19,11 +19,38 @@ from windchain.models.semi_markov.kernel_model import KernelModel
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class FitResult(Result):
-    """Lists hold a figure for each state. What a kind of model does not have is null.
+    """A model's description. Arrays hold a figure for each state; what a kind lacks is None.
 
-    `occupancy` is the record's share of time, and `limit_distribution` the model's. `backoff_share`
-    is the share of measured sojourns whose context was too rare for a row of its own. `aic` and
-    `bic` can be compared between models of one record that have the same edges.
+    Attributes
+    ----------
+    model_kind : str
+        The kind of model.
+    n_states : int
+        The number of states.
+    step_seconds : int or None
+        The length of a step.
+    edges_ms, state_speeds_ms : ndarray or None
+        The states' inner edges, and their mean speeds, in m/s.
+    occupancy, limit_distribution : ndarray or None
+        The share of time in each state: the record's, and the model's in the long run.
+    mean_sojourn_steps : ndarray or None
+        The mean length of a stay.
+    geometric_test : tuple of GeometricTest
+        For each common move, whether the stays before it are geometric, as in a Markov chain.
+    contexts, entries : int or None
+        The rows of the kernel, and the sojourns that they list.
+    min_count : int or None
+        A context that was seen fewer times backs off.
+    backoff_share : float or None
+        The share of measured sojourns whose context was too rare for a row of its own.
+    memory : int or None
+        Of an `indexed` model, in sojourns.
+    index_edges : ndarray or None
+        The inner edges of its classes of the index.
+    log_likelihood, aic, bic : float or None
+        Comparable between models of one record that have the same edges.
+    parameters, observations : int or None
+        The counts that those rest on.
     """
 
     model_kind: str
@@ -57,7 +84,24 @@ class FitResult(Result):
 
 
 def describe(model: Model) -> FitResult:
-    """A model's states, long run and likelihood, and the geometric test of its record."""
+    """A model's states, long run and likelihood, and the geometric test of its record.
+
+    Parameters
+    ----------
+    model : Model
+        What `fit` or `from_kernel` returns.
+
+    Returns
+    -------
+    FitResult
+
+    Examples
+    --------
+    >>> import windchain
+    >>> model = windchain.from_kernel([[[0, 0, 0], [0, 1, 0]], [[0, 0.5, 0.5], [0, 0, 0]]])
+    >>> windchain.describe(model).limit_distribution.round(3).tolist()
+    [0.4, 0.6]
+    """
     found: dict[str, Any] = {}
     if checked_model(model).record is not None:
         found["state_speeds_ms"], found["occupancy"] = model._levels.mean(), model._occupancy

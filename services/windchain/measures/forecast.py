@@ -263,17 +263,18 @@ def _simulated(
     assert model.edges_ms is not None
     top = int(_cells(record.sorted_ms[-1:])[0])
     states, cells = (np.zeros((len(question.steps), n)) for n in (model.n_states, top + 1))
-    restarting = conversion and conversion.turbine.restart_ms
-    started = going_on(conversion, question.origin) if conversion and restarting else None
+    started, lead = None, 0
+    if conversion is not None and conversion.turbine.restart_ms is not None:
+        started, lead = going_on(model, conversion, question.origin)
     waiting = np.zeros((len(question.steps), top + 2))
-    numbers, steps = range(question.trajectories), question.horizon + 1
-    for batch in speed_batches(question.sampler, question.seed, numbers, steps):
-        speeds = batch[:, question.steps].astype(np.float64)
+    numbers, steps = range(question.trajectories), lead + question.steps
+    for batch in speed_batches(question.sampler, question.seed, numbers, int(steps[-1]) + 1):
+        speeds = batch[:, steps].astype(np.float64)
         seen = np.minimum(_cells(speeds), top)
         _count(states, to_states(speeds, model.edges_ms))
         _count(cells, seen)
         if started:
-            _count(waiting, np.where(started.waiting(batch)[:, question.steps], seen, top + 1))
+            _count(waiting, np.where(started.waiting(batch)[:, steps], seen, top + 1))
     count = question.trajectories
     return states / count, cells / count, waiting[:, :-1] / count if started else None
 

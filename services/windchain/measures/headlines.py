@@ -2,7 +2,7 @@
 
 The record's figures are made to withstand gaps: spells that a gap cuts are censored
 (Kaplan-Meier), and a window of energy counts if 90% of it was measured. Their errors are from a
-jackknife over groups of weeks, or of longer blocks where the horizon is long.
+jackknife over groups of fortnights, which outlast a weather system, or of horizons if longer.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -36,8 +36,9 @@ WORDS = {
 }
 
 _GROUPS = 20
-_WEEK_SECONDS = 7 * 86_400
+_BLOCK_SECONDS = 14 * 86_400
 _MEASURED_SHARE = 0.9
+_MOST_UNSEEN = 0.1
 _WHOLE_RECORD = ("limit_availability",)
 
 Estimates = Mapping[str, tuple[float | None, float | None]]
@@ -166,7 +167,7 @@ def measured_energy(
     if not enough.any():
         return {}
     excess = over_windows(np.where(valid, paid - level, 0.0))[enough] / shares[enough]
-    groups, power, sums = _groups(record, moments[enough], 2 * horizon), np.ones(len(excess)), []
+    groups, power, sums = _groups(record, moments[enough], horizon), np.ones(len(excess)), []
     for _ in range(5):
         sums.append(np.bincount(groups, power, _GROUPS))
         power = power * excess
@@ -199,8 +200,8 @@ def _same_start(question: Question) -> bool:
 
 
 def _groups(record: Record, steps: IntArray, least_steps: int = 1) -> IntArray:
-    """Weeks, or blocks of `least_steps` if those are longer, dealt to the groups in turn."""
-    return steps // max(_WEEK_SECONDS // record.step_seconds, least_steps) % _GROUPS
+    """Fortnights, or blocks of `least_steps` if those are longer, dealt to the groups in turn."""
+    return steps // max(_BLOCK_SECONDS // record.step_seconds, least_steps) % _GROUPS
 
 
 def _blocks(moments: IntArray, horizon: int) -> int:
@@ -248,11 +249,11 @@ def _survival(
         staying = np.cumprod(1 - changed[at_risk > 0] / at_risk[at_risk > 0])
         if not len(staying):
             return np.full(2, np.nan)
-        # Past the longest case the curve is known only if it has all but reached zero.
-        spent = staying[-1] < 0.01
-        beyond = 0.0 if spent else np.nan
+        # Past the longest case the curve is taken to fall as before, if little of it is left.
+        left = staying[-1] if staying[-1] < _MOST_UNSEEN else np.nan
+        beyond = left ** ((horizon + 1) / len(staying))
         last = staying[horizon] if horizon < len(staying) else beyond
-        return np.array([last, staying.sum() if spent else np.nan])
+        return np.array([last, staying.sum() / (1 - left)])
 
     return _jackknife(figures, counts.astype(float))
 

@@ -41,11 +41,18 @@ class KernelEntries:
 class KernelViews(Result):
     """For one past, by state k, next state j and duration t from 0.
 
-    q[k][j][t]: the sojourn lasts t steps and ends in j.
-    cumulative[k][j][t], the papers' Q: it lasts t steps at most and ends in j.
-    embedded[k][j], p: it ends in j.
-    conditional_waiting[k][j][t], G: it lasts t steps at most, if it ends in j; 1 if it cannot.
-    waiting[k][t], H: it lasts t steps at most.
+    Attributes
+    ----------
+    q : ndarray
+        [k][j][t]: the chance that the sojourn lasts t steps and ends in j.
+    cumulative : ndarray
+        [k][j][t], the papers' Q: that it lasts t steps at most and ends in j.
+    embedded : ndarray
+        [k][j], p: that it ends in j.
+    conditional_waiting : ndarray
+        [k][j][t], G: that it lasts t steps at most, if it ends in j; 1 if it cannot.
+    waiting : ndarray
+        [k][t], H: that it lasts t steps at most.
     """
 
     q: FloatCube
@@ -90,8 +97,30 @@ def kernel_views(
 ) -> KernelViews:
     """The kernel of every state, after a sojourn of `previous_duration` steps in `previous`.
 
-    For `indexed`, give the `index_class` instead. With none of them, it is the first-order kernel.
-    A Markov chain is shown with its geometric sojourns.
+    With no past given, it is the first-order kernel. A Markov chain is shown with its geometric
+    sojourns.
+
+    Parameters
+    ----------
+    model : Model
+        Of any kind but `multiscale`, which has no sojourn laws.
+    previous : int, optional
+        The state before.
+    previous_duration : int, optional
+        How many steps that lasted.
+    index_class : int, optional
+        For `indexed`, in place of those two: the class of the index, counted from 0.
+
+    Returns
+    -------
+    KernelViews
+
+    Examples
+    --------
+    >>> import windchain
+    >>> model = windchain.from_kernel([[[0, 0, 0], [0, 1, 0]], [[0, 0.5, 0.5], [0, 0, 0]]])
+    >>> windchain.kernel_views(model).waiting[1].tolist()
+    [0.0, 0.5, 1.0]
     """
     if not isinstance(checked_model(model), KernelModel):
         raise InputError(

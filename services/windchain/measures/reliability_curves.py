@@ -74,20 +74,20 @@ def sampled_fields(
     question: Question, operation: Operation
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The same by Monte Carlo, with their standard errors."""
-    parts = stages(question.horizon / 1000, 1, 1, 1)
+    parts = stages(question.horizon / 1000, 1, 1, 1, 1)
     with parts[0]:
         table, cases = _sampled_curves(question, operation)
     fields = _applying(table)
     errors = _applying(np.sqrt(empirical.shares(table * (1 - table), cases)))
+    with parts[1]:
+        waits = first_passage.long_run_waits(question, operation)
     for side, name in ((1, "mttf_steps"), (2, "mttr_steps")):
-        with parts[side]:
-            wait = (
-                first_passage.sampled_wait(question, operation, side == 1)
-                if cases[side, 0]
-                else None
-            )
+        wait, up = None, side == 1
+        with parts[1 + side]:
+            if cases[side, 0]:
+                wait = waits.get(up) or first_passage.sampled_wait(question, operation, up)
         fields[name], errors[name] = (wait.mean, wait.error) if wait else (None, None)
-    with parts[3]:
+    with parts[4]:
         limits = first_passage.sampled_limit(question, operation)
     for found, limit in zip((fields, errors), limits, strict=True):
         found |= {"limit_distribution": limit[:-1], "limit_availability": float(limit[-1])}

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -53,15 +53,15 @@ class StateReward:
     def batches(self, question: Question) -> Iterator[FloatTable]:
         """What each step of each trajectory pays."""
         model, steps = question.model, question.horizon
-        arguments = (question.sampler, question.seed, range(question.trajectories), steps)
+        arguments = (question.sampler, question.seed, range(question.trajectories))
         rows = max(2**16 // steps, 1)
         if self.conversion is not None and model.moves_between_speeds:
-            started = replace(self, conversion=going_on(self.conversion, question.origin))
-            for speeds in speed_batches(*arguments):
+            conversion, lead = going_on(model, self.conversion, question.origin)
+            for speeds in speed_batches(*arguments, lead + steps):
                 for begin in range(0, len(speeds), rows):
-                    yield started.of_speeds(model, speeds[begin : begin + rows])
+                    yield conversion.net_kw(speeds[begin : begin + rows])[:, lead:] * _hours(model)
         else:
-            for states in state_batches(*arguments):
+            for states in state_batches(*arguments, steps):
                 for begin in range(0, len(states), rows):
                     yield self.per_state.take(states[begin : begin + rows])
 

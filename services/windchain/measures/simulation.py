@@ -32,8 +32,28 @@ _COPIES = 4
 class SimulationResult(Result):
     """Over all the trajectories together. Each `measured_` field is the record's own.
 
-    `histogram` is the share of speeds between successive `histogram_edges_ms`, and `acf` the
-    autocorrelation at `lags`. `mean_error_ms` is the standard error of `mean_ms`.
+    Attributes
+    ----------
+    model_kind : str
+        The kind of model.
+    steps, trajectories, seed : int
+        The length of a trajectory, their number, and what they were drawn with.
+    step_seconds : int or None
+        The length of a step.
+    start_time : datetime or None
+        The stamp of step 0.
+    mean_ms, std_ms : float
+        The mean and the standard deviation of the speeds, in m/s.
+    mean_error_ms : float or None
+        The standard error of that mean. None for one trajectory.
+    lags, acf : ndarray
+        Lags in steps, and the autocorrelation at each.
+    histogram_edges_ms, histogram : ndarray
+        Speeds in m/s, and the share of time between each and the next.
+    measured_mean_ms, measured_std_ms, measured_acf, measured_histogram : optional
+        The same of the record. None for a user kernel.
+    acf_rmse : float or None
+        The root mean square difference of the two autocorrelations.
     """
 
     model_kind: str
@@ -185,7 +205,30 @@ def simulation_statistics(
 ) -> SimulationResult:
     """The mean, autocorrelation and histogram of what `Model.simulate` gives, beside the record's.
 
-    No trajectory is kept, so memory does not grow with `trajectories` (100 by default).
+    No trajectory is kept, so memory does not grow with their number.
+
+    Parameters
+    ----------
+    model : Model
+        What `fit` or `from_kernel` returns.
+    steps : int or str, optional
+        A number, or a duration such as "1y". By default, the record's span.
+    trajectories : int, default 100
+        How many to make.
+    seed, start, start_time : optional
+        As in `Model.simulate`.
+
+    Returns
+    -------
+    SimulationResult
+
+    Examples
+    --------
+    >>> import windchain
+    >>> model = windchain.from_kernel([[[0, 0], [0, 1]], [[0, 1], [0, 0]]], speeds_ms=[4, 12])
+    >>> result = windchain.simulation_statistics(model, steps=100)
+    >>> result.mean_ms, result.std_ms
+    (8.0, 4.0)
     """
     return run_plan(SimulationPlan(model, steps, trajectories, seed, start, start_time))
 

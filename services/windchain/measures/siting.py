@@ -39,22 +39,34 @@ def conversion_for(
     return conversion.noting(notes)
 
 
-def going_on(conversion: Conversion, origin: Origin) -> Conversion:
-    """The conversion of trajectories from `origin`, which may lie in a storm."""
-    return conversion.after(origin.speeds_ms) if isinstance(origin, Record) else conversion
+def going_on(model: Model, conversion: Conversion, origin: Origin) -> tuple[Conversion, int]:
+    """The conversion of trajectories from `origin`, and the steps to simulate before step 0.
+
+    A start may lie in the wait after a storm. A record shows that, and in the long run a day that
+    is simulated beforehand does.
+    """
+    if isinstance(origin, Record):
+        return conversion.after(origin.speeds_ms), 0
+    if origin == "stationary" and _waits_after_storms(model, conversion):
+        return conversion, max(86_400 // (model.step_seconds or 600), 1)
+    return conversion, 0
 
 
 def restart_warnings(model: Model, conversion: Conversion) -> tuple[str, ...]:
     """A state cannot say whether a storm has just stopped the turbine."""
-    restart_ms = conversion.turbine.restart_ms
-    if restart_ms is None or model.moves_between_speeds:
-        return ()
-    if model._levels.speeds_ms.max() < conversion.cut_out_ms:
+    if model.moves_between_speeds or not _waits_after_storms(model, conversion):
         return ()
     return (
         f"In a {model.kind} model the turbine runs again as soon as a storm is under its cut-out, "
-        f"and does not wait for {restart_ms:g} m/s. Set `model` to multiscale, which does.",
+        f"and does not wait for {conversion.turbine.restart_ms:g} m/s. Set `model` to multiscale, "
+        "which does.",
     )
+
+
+def _waits_after_storms(model: Model, conversion: Conversion) -> bool:
+    if conversion.turbine.restart_ms is None:
+        return False
+    return bool(model._levels.speeds_ms.max() >= conversion.cut_out_ms)
 
 
 def _unlike_the_fit(model: Model, siting: Siting, conversion: Conversion) -> tuple[str, ...]:

@@ -21,10 +21,18 @@ _MOST_CELLS = 5_000_000
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class TransitionsResult(CurveResult):
-    """`state_probabilities[t][j]`: in state j. `pair_probabilities[t][h][j]`: in j, come from h.
+    """Chances with a row t for each of `steps`; see `CurveResult` for those.
 
-    With a `final_age`, each is the chance of that and of having entered j just so many steps ago.
-    The standard errors are those of Monte Carlo.
+    Attributes
+    ----------
+    final_age : int or None
+        If given, each chance is also of having entered j just so many steps ago.
+    state_probabilities : ndarray
+        [t][j]: to be in state j.
+    pair_probabilities : ndarray or None
+        [t][h][j]: to be in j, come from h. None if the start leaves that unknown.
+    state_errors, pair_errors : ndarray or None
+        Their standard errors, if they are from Monte Carlo.
     """
 
     final_age: int | None
@@ -52,8 +60,37 @@ def transitions(
 ) -> TransitionsResult:
     """Where the wind will be, and where it will have come from, at each step up to `horizon`.
 
-    A `start` of age 0 gives equation 7, and an older one equation 15. With `final_age`, the final
-    backward time v', it is equation 10.
+    Parameters
+    ----------
+    model : Model
+        What `fit` or `from_kernel` returns.
+    start : str, Start or pandas.Series, default "stationary"
+        Step 0, as in `reliability`. An age of 0 gives equation 7, and a greater one equation 15.
+    horizon : int or str, optional
+        A number of steps, or a duration such as "36h". By default a day, and 24 steps at least.
+    final_age : int, optional
+        Count only a state that was entered so many steps before: v' of equation 10.
+    method, seed, start_time : optional
+        As in `reliability`.
+    trajectories : int, default 10,000
+        For Monte Carlo.
+
+    Returns
+    -------
+    TransitionsResult
+
+    References
+    ----------
+    .. [1] D'Amico, Petroni and Prattico, "First and second order semi-Markov chains for wind speed
+       modeling". arXiv:1206.2452
+
+    Examples
+    --------
+    >>> import windchain
+    >>> model = windchain.from_kernel([[[0, 0, 0], [0, 1, 0]], [[0, 0.5, 0.5], [0, 0, 0]]])
+    >>> windchain.transitions(model, start=windchain.Start(1), horizon=1).state_probabilities
+    array([[0. , 1. ],
+           [0.5, 0.5]])
     """
     question = Question.of(model, start, start_time, horizon, method, trajectories, seed)
     if final_age is not None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from windchain._core.arrays import BoolArray
 from windchain._core.errors import InputError, whole_number
+from windchain._core.wording import duration
 from windchain.measures.batches import speed_batches, state_batches
 from windchain.measures.siting import going_on, restart_warnings
 from windchain.models.model import Model, Sampler
@@ -23,7 +24,8 @@ class Operation:
     up: BoolArray
     by_speed: Conversion | None = None
     warnings: tuple[str, ...] = ()
-    origin: Origin = "stationary"
+    started: tuple[Conversion, int] | None = None
+    """The same for trajectories from the start, as `going_on` gives it."""
 
     @classmethod
     def of(
@@ -45,15 +47,21 @@ class Operation:
             raise InputError("Give a `turbine` or `up_states`, not both.", "up_states")
         running = model._levels.mean(conversion.running)
         up, mixed = running > 0.5, np.flatnonzero((running > 0) & (running < 1))
+        warnings = conversion.warnings
+        if (step_seconds := model.step_seconds or 0) > 3600 and model.record is not None:
+            warnings += (
+                f"Values {duration(step_seconds)} apart hide the stops that are shorter, so the "
+                "turbine seems to run longer than it does. Use hourly or ten-minute means.",
+            )
         if model.moves_between_speeds:
-            return cls(up, conversion, conversion.warnings, origin)
+            return cls(up, conversion, warnings, going_on(model, conversion, origin))
         straddled = tuple(
             f"State {state} straddles the turbine's cut-in or cut-out: {running[state]:.0%} of its "
             f"speeds produce, so it counts as {'up' if up[state] else 'down'}. A model fitted with "
             "this turbine has an edge there."
             for state in mixed
         )
-        return cls(up, None, conversion.warnings + straddled + restart_warnings(model, conversion))
+        return cls(up, None, warnings + straddled + restart_warnings(model, conversion))
 
     def of_speeds(self, model: Model, speeds_ms: NDArray[np.float64]) -> BoolArray:
         """Whether each speed is up. A gap's answer means nothing."""
@@ -66,7 +74,8 @@ class Operation:
         self, sampler: Sampler, seed: int, numbers: range, steps: int
     ) -> Iterator[NDArray[np.bool_]]:
         """Whether each step of each trajectory is up."""
-        if self.by_speed is None:
+        if self.started is None:
             return (self.up[states] for states in state_batches(sampler, seed, numbers, steps))
-        running = going_on(self.by_speed, self.origin).running
-        return (running(speeds) for speeds in speed_batches(sampler, seed, numbers, steps))
+        conversion, lead = self.started
+        batches = speed_batches(sampler, seed, numbers, lead + steps)
+        return (np.ascontiguousarray(conversion.running(speeds)[:, lead:]) for speeds in batches)

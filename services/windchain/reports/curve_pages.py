@@ -1,6 +1,6 @@
 """The reports of what lies ahead of a start: reliability, energy and transitions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from matplotlib import colormaps
@@ -8,9 +8,11 @@ from matplotlib.axes import Axes
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain.measures.energy import EnergyResult
+from windchain.measures.headlines import FAR_OFF, WORDS, Headline
 from windchain.measures.question import CurveResult
 from windchain.measures.reliability_result import ReliabilityResult
 from windchain.measures.transitions import TransitionsResult
+from windchain.reports.climate_sections import extrapolation_text
 from windchain.reports.drawing import (
     BLUE,
     GREEN,
@@ -21,10 +23,11 @@ from windchain.reports.drawing import (
     in_plain_numbers,
     legend,
 )
-from windchain.reports.page import Block, Chart, Fact, Page, Section, Table
-from windchain.reports.quantities import Unit, fixed, percent
+from windchain.reports.page import Block, Chart, Fact, Flagged, Page, Section, Table
+from windchain.reports.quantities import UNKNOWN, Unit, fixed, percent
 from windchain.reports.states import kind_name, state_names
 from windchain.reports.time_axis import TimeAxis
+from windchain.turbines.height import Correction
 
 _CURVES = {"availability": GREEN, "reliability": BLUE, "maintainability": ORANGE}
 _MOST_NAMED_STATES = 12
@@ -61,28 +64,21 @@ def reliability_page(result: ReliabilityResult) -> Page:
     """Will the turbine keep producing?"""
     time = TimeAxis(result.steps, result.step_seconds)
     within = time.length(result.steps[-1])
-    facts = [Fact("Availability", percent(result.availability[-1]), "", f"after {within}")]
-    for name, curve, note, wait, steps, endless in (
-        (
-            "Reliability",
-            result.reliability,
-            "no stop in",
-            "stop",
-            result.mttf_steps,
-            result.mttf_endless,
-        ),
-        (
-            "Maintainability",
-            result.maintainability,
-            "a restart within",
-            "restart",
-            result.mttr_steps,
-            result.mttr_endless,
-        ),
+    note = _notes(result)
+    chance = percent(result.availability[-1])
+    facts = [Fact("Availability", chance, "", note("availability", f"after {within}"))]
+    for name, meaning, wait in (
+        ("reliability", "no stop in", "mttf"),
+        ("maintainability", "a restart within", "mttr"),
     ):
-        if curve is not None:
-            facts.append(Fact(name, percent(curve[-1]), "", f"{note} {within}"))
-            facts.append(Fact(f"Mean time to {wait}", "Endless" if endless else time.length(steps)))
+        if (curve := getattr(result, name)) is not None:
+            mean = f"{wait}_steps"
+            endless = getattr(result, f"{wait}_endless")
+            length = "Endless" if endless else time.length(getattr(result, mean))
+            facts += [
+                Fact(name.title(), percent(curve[-1]), "", note(name, f"{meaning} {within}")),
+                Fact(WORDS[mean].capitalize(), length, "", note(mean, "")),
+            ]
     columns = []
     for name in _CURVES:
         if getattr(result, name) is not None:
@@ -95,9 +91,47 @@ def reliability_page(result: ReliabilityResult) -> Page:
     ]
     table = Table("By time ahead", ["After", *(name for name, _ in columns)], rows)
     answer = f"In the long run the turbine is up {percent(result.limit_availability)} of the time."
+    blocks = reliability_chart(result, True), headlines_table(result), table
     return curve_page(
-        "Reliability", result, facts, [reliability_chart(result, True), table], answer
+        "Reliability", result, facts, blocks, f"{answer} {siting_text(result.correction)}".strip()
     )
+
+
+def headlines_table(result: ReliabilityResult | EnergyResult) -> Table | None:
+    """The figures at the horizon beside the record's own, if it has any."""
+    if all(figure.measured is None for figure in result.headlines):
+        return None
+    rows = []
+    for figure in result.headlines:
+        off = fixed(figure.errors_off, 1, "+")
+        rows.append(
+            [
+                WORDS[figure.name].capitalize(),
+                _with_error(result, figure, figure.value, figure.standard_error),
+                _with_error(result, figure, figure.measured, figure.measured_error),
+                Flagged(off) if figure.far_off else off,
+            ]
+        )
+    horizon = TimeAxis(result.steps, result.step_seconds).length(result.steps[-1])
+    note = (
+        f"\N{PLUS-MINUS SIGN} is a standard error. Chance does not explain over {FAR_OFF:g} of "
+        "them. The record's figures allow for its gaps, which the measured curves leave out."
+    )
+    if any(one.measured is not None and one.errors_off is None for one in result.headlines):
+        note += " The model knows more of this start than the record's cases share, so may differ."
+    header = [f"At {horizon}", "Model", "Record", "Errors apart"]
+    return Table("Against the record", header, rows, note)
+
+
+def siting_text(correction: Correction | None, losses: Mapping[str, float] | None = None) -> str:
+    """What was done between the measured speeds and the figures, if anything was."""
+    text = ""
+    if correction and (correction.method != "none" or correction.air_density_kg_m3):
+        text = extrapolation_text(correction)
+    if losses:
+        taken = ", ".join(f"{name} {percent(share)}" for name, share in losses.items())
+        text += f" These losses are taken off: {taken}."
+    return text.strip()
 
 
 def energy_table(result: EnergyResult, title: str = "By time ahead") -> Table:
@@ -155,16 +189,20 @@ def energy_page(result: EnergyResult) -> Page:
         legend(axes)
 
     over = f"over {time.length(result.steps[-1])}{', discounted' * bool(result.discount)}"
+    note = _notes(result)
     facts = [
-        Fact("Mean energy", unit.bare(result.mean_kwh[-1]), unit.name, over),
-        Fact("Standard deviation", unit.bare(spread[-1]), unit.name),
-        Fact("Skewness", fixed(result.skewness[-1], 2)),
-        Fact("Kurtosis", fixed(result.kurtosis[-1], 2)),
+        Fact("Mean energy", unit.bare(result.mean_kwh[-1]), unit.name, note("mean_kwh", over)),
+        Fact("Standard deviation", unit.bare(spread[-1]), unit.name, note("std_kwh", "")),
+        Fact("Skewness", fixed(result.skewness[-1], 2), "", note("skewness", "")),
+        Fact("Kurtosis", fixed(result.kurtosis[-1], 2), "", note("kurtosis", "")),
     ]
     caption = f"Of all that is produced up to each time.{_key(result)}"
     moments = Chart("Energy produced", caption, draw_moments)
     shape = Chart("Shape of its distribution", "The dotted lines are a normal law's.", draw_shape)
-    return curve_page("Energy", result, facts, [moments, shape, energy_table(result)])
+    blocks = moments, shape, headlines_table(result), energy_table(result)
+    return curve_page(
+        "Energy", result, facts, blocks, siting_text(result.correction, result.losses)
+    )
 
 
 def states_chart(result: CurveResult, probabilities: FloatTable) -> Chart:
@@ -225,6 +263,36 @@ def curve_page(
         sections=[Section("Result", blocks)],
         provenance={} if result.seed is None else {"Seed": str(result.seed)},
     )
+
+
+def _notes(result: ReliabilityResult | EnergyResult) -> Callable[[str, str], str]:
+    """What adds the record's own figure to the note of the headline figure of that name."""
+    measured = {
+        one.name: f"record: {_with_error(result, one, one.measured, one.measured_error)}"
+        for one in result.headlines
+        if one.errors_off is not None
+    }
+    return lambda name, note: "; ".join(filter(None, (note, measured.get(name))))
+
+
+def _with_error(
+    result: ReliabilityResult | EnergyResult,
+    figure: Headline,
+    value: float | None,
+    error: float | None,
+) -> str:
+    """A value of `figure`, in its unit."""
+    if value is None:
+        return UNKNOWN
+    unit = Unit("", 1, 2)
+    if figure.name.endswith("ability"):
+        unit = Unit("%", 0.01, 1)
+    elif isinstance(result, EnergyResult) and figure.name.endswith("_kwh"):
+        unit = Unit.energy(result.mean_kwh[-1])
+    elif figure.name.endswith("_steps") and result.step_seconds:
+        unit = Unit("h", 3600 / result.step_seconds, 1 + (value * result.step_seconds < 36_000))
+    text = " \N{PLUS-MINUS SIGN} ".join(unit.bare(n) for n in (value, error) if n is not None)
+    return f"{text}{' ' * (unit.name != '%')}{unit.name}".strip().replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _dots(axes: Axes, time: TimeAxis, measured: FloatArray, colour: str) -> None:

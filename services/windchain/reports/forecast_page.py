@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from windchain._core.arrays import FloatArray
 from windchain.measures.forecast import ForecastResult
-from windchain.reports.curve_pages import curve_page, states_chart
+from windchain.reports.curve_pages import curve_page, siting_text, states_chart
 from windchain.reports.drawing import BLUE, ORANGE, in_plain_numbers, legend
 from windchain.reports.page import Block, Chart, Fact, Page, Table
 from windchain.reports.quantities import Unit, date
@@ -44,8 +44,10 @@ def forecast_page(result: ForecastResult) -> Page:
     start, answer = result.start_time, ""
     if start is not None:
         answer = f"The forecast starts on {date(start)} at {f'{start:%H:%M %Z}'.strip()}."
+    if siting := siting_text(result.correction, result.losses):
+        answer += f" Speeds are shown at the height of the measurement. For the power: {siting}"
     blocks.append(states_chart(result, result.state_probabilities))
-    return curve_page("Forecast", result, facts, blocks, answer)
+    return curve_page("Forecast", result, facts, blocks, answer.strip())
 
 
 def _fan(

@@ -19,12 +19,34 @@ def from_kernel(
 ) -> Model:
     """The model whose kernel is `q`: the chance that a sojourn in k lasts t steps and ends in j.
 
-    `q[k][j][t]` is of first order. `q[i][k][j][t]` also depends on the previous state i, and
-    `q[i][x][k][j][t]` on its duration x too. Durations count from 0, so `q[...][0]` is zero. A
-    second-order context that cannot be reached may be left all zero. A move from a state to
-    itself begins a new sojourn, so `q[k][k][1] = 1` makes k absorbing.
+    A move from a state to itself begins a new sojourn, so `q[k][k][1] = 1` makes k absorbing.
 
-    Speeds, turbines and durations such as "36h" need each state's speed and the step.
+    Parameters
+    ----------
+    q : array_like
+        `q[k][j][t]` is of first order. `q[i][k][j][t]` also depends on the previous state i, and
+        `q[i][x][k][j][t]` on its duration x too. Durations count from 0, so `q[...][0]` is zero.
+        A second-order context that cannot be reached may be left all zero.
+    speeds_ms : array_like, optional
+        Each state's speed in m/s, which simulated speeds and turbines need.
+    step_seconds : int, optional
+        The length of a step, which energy and durations such as "36h" need.
+
+    Returns
+    -------
+    Model
+
+    References
+    ----------
+    .. [1] D'Amico, Petroni and Prattico, "First and second order semi-Markov chains for wind speed
+       modeling". arXiv:1206.2452
+
+    Examples
+    --------
+    State 0 lasts one step, and state 1 lasts one or two:
+
+    >>> from_kernel([[[0, 0, 0], [0, 1, 0]], [[0, 0.5, 0.5], [0, 0, 0]]], step_seconds=600)
+    <semi_markov model: 2 states, 600-second steps>
     """
     table = _checked_table(q)
     n_states = table.shape[-2]
