@@ -2,7 +2,8 @@
 
 A boom is in the shadow in the 10° sectors where it reads over 2% lower against the others than it
 does in most sectors, and, if its bearing is known, within 30° of the opposite side. Where the
-direction is unknown, it is in the shadow if it reads over 5% and 0.3 m/s below the highest.
+direction is unknown, it is in the shadow if it reads over 5% and 0.3 m/s below the highest, and
+over three times as far below as the booms usually lie apart.
 """
 
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ _SECTORS = 36
 _LEAST_IN_SECTOR = 20
 _LEAST_DEFICIT = 0.02
 _DIFFERENT_SHARE, _DIFFERENT_MS = 0.05, 0.3
+_TIMES_USUAL = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +54,7 @@ def combine(height_m: float, booms: Sequence[Channel], directions_deg: FloatArra
     """The mean of the booms that are outside the shadow."""
     speeds = np.array([boom.kept for boom in booms])
     seen = ~np.isnan(speeds)
-    shadow = np.zeros_like(seen)
-    if len(booms) > 1:
-        highest = np.fmax.reduce(speeds)
-        shadow = highest - speeds > np.maximum(_DIFFERENT_SHARE * highest, _DIFFERENT_MS)
+    shadow = _by_difference(speeds) if len(booms) > 1 else np.zeros_like(seen)
     if directions_deg is not None:
         known = ~np.isnan(directions_deg)
         shadow[:, known] = _by_direction(booms, speeds[:, known], directions_deg[known])
@@ -66,6 +65,16 @@ def combine(height_m: float, booms: Sequence[Channel], directions_deg: FloatArra
     mean = np.where(used, speeds, 0).sum(axis=0) / np.where(counts, counts, np.nan)
     shadowed = {boom.name: row for boom, row in zip(booms, seen & ~used, strict=True)}
     return Level(height_m, mean, shadowed, only_shadowed)
+
+
+def _by_difference(speeds: FloatArray) -> BoolArray:
+    highest = np.fmax.reduce(speeds)
+    windy = speeds[:, (speeds > LEAST_SPEED_MS).all(axis=0)]
+    usual = float(np.median(1 - windy.min(axis=0) / windy.max(axis=0))) if windy.size else 0.0
+    # Always to take the higher of two noisy sensors would add wind that never blew.
+    share = max(_DIFFERENT_SHARE, _TIMES_USUAL * usual)
+    shadow: BoolArray = highest - speeds > np.maximum(share * highest, _DIFFERENT_MS)
+    return shadow
 
 
 def _by_direction(

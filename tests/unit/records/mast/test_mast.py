@@ -27,6 +27,11 @@ def test_without_a_vane_the_higher_boom_is_taken_where_they_differ():
     assert record.speeds_ms[BRISK] == pytest.approx(WIND.at_60[BRISK])
 
 
+def test_without_a_vane_noise_is_not_taken_for_a_shadow():
+    record = without(WIND.dataset(heights=[60], noise=0.03, shadow=0), "Dir").to_record()
+    assert record.speeds_ms.mean() == pytest.approx(WIND.at_60.mean(), rel=0.003)
+
+
 def test_bearings_remove_a_shadow_too_faint_to_be_found():
     mast = WIND.dataset(heights=[60], noise=0, shadow=0.015)
     assert np.min(mast.to_record().speeds_ms / WIND.at_60) == pytest.approx(1 - 0.015 / 2)
