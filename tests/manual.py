@@ -9,6 +9,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from tests.oracles.known_mast import KnownMast, as_csv
+
 ROOT = Path(__file__).parents[1]
 _BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n+)?( *)```(\w*)\n(.*?)^\2```$", re.M | re.S)
 
@@ -41,6 +43,7 @@ def furnish(folder, farm):
     for name, column in (("mast", "R80711"), ("north", "R80721"), ("south", "R80736")):
         table = speeds[column].to_frame("ws_80m").assign(wd_80m=225)
         table.to_csv(folder / f"{name}.csv")
+    (folder / "tower.csv").write_bytes(as_csv(KnownMast(days=31).dataset()))
     wide = speeds.set_axis(["T01", "T02", "T03", "T04"], axis="columns")
     wide.to_csv(folder / "farm.csv")
     long = wide[["T01", "T02"]].rename_axis(columns="turbine").stack()

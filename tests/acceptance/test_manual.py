@@ -13,7 +13,7 @@ from tests.commands import serving
 from tests.manual import ROOT, blocks_of, furnish
 from windchain.example import EXAMPLE_FILE
 
-HOW_TO = ("README.md", "docs/http.md", "docs/your-data.md", "docs/assessments.md")
+HOW_TO = ("README.md", "docs/http.md", "docs/your-data.md", "docs/assessments.md", "docs/masts.md")
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
 
 

@@ -50,7 +50,9 @@ def test_inspect_prints_the_climate_and_writes_its_report(tmp_path):
     arguments = ["inspect", "-", "--hub-height", "120", "--out", str(tmp_path)]
     lines = CliRunner().invoke(app, arguments, input=FILE).stdout
     assert "Spd80mS: 1,000 dead sensor" in lines
-    assert float(re.search(r"Shear +exponent ([\d.]+),", lines)[1]) == pytest.approx(0.35, abs=0.005)
+    assert float(re.search(r"Shear +exponent ([\d.]+),", lines)[1]) == pytest.approx(
+        0.35, abs=0.005
+    )
     climate = json.loads((tmp_path / "result.json").read_text())
     assert climate["mean_ms"] == pytest.approx(WIND.truth(120).mean(), rel=0.005)
     assert (tmp_path / "report.html").read_text().count("<svg") == 7

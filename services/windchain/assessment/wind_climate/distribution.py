@@ -6,13 +6,12 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gamma
 
-from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.arrays import FloatArray
+from windchain.records.angles import sectors_of, spread_over_sectors
 
 SECTORS = 12
 _SHAPES = (0.5, 20.0)
 _LEAST_VALUES = 30
-_COMPASSES = (8, 16, 32, 36)
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -91,25 +90,6 @@ def _share_above(speeds_ms: FloatArray, weights: FloatArray, limit_ms: float) ->
     return float(np.interp(limit_ms, pair, shares) / weights.sum())
 
 
-def sectors_of(directions_deg: FloatArray) -> IntArray:
-    """The sector of each direction, north first; -1 where there is none.
-
-    Points of a compass are spread evenly over the angles that they stand for.
-    """
-    known = ~np.isnan(directions_deg)
-    angles = directions_deg[known]
-    for points in _COMPASSES:
-        width = 360 / points
-        # Half a degree allows for 22.5 written as 22 or 23.
-        if np.mean(np.abs((angles + width / 2) % width - width / 2) <= 0.5) > 0.95:
-            ranks = np.argsort(np.argsort(angles, kind="stable"))
-            angles = width * (np.rint(angles / width) + (ranks * _GOLDEN) % 1 - 0.5)
-            break
-    sectors = np.full(len(known), -1)
-    sectors[known] = np.floor(angles * SECTORS / 360 + 0.5).astype(np.int64) % SECTORS
-    return sectors
-
-
 def describe_sectors(
     speeds_ms: FloatArray, directions_deg: FloatArray, weights: FloatArray
 ) -> tuple[Sector, ...]:
@@ -118,7 +98,7 @@ def describe_sectors(
     speeds, weights = speeds_ms[known], weights[known]
     if not (energy := weights @ speeds**3) > 0:
         return ()
-    sectors, described = sectors_of(directions_deg[known]), []
+    sectors, described = sectors_of(spread_over_sectors(directions_deg)[known], SECTORS), []
     for sector in range(SECTORS):
         own, shares = speeds[sectors == sector], weights[sectors == sector]
         described.append(

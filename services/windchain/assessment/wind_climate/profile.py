@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from windchain._core.arrays import FloatArray
-from windchain.assessment.wind_climate.distribution import SECTORS, sectors_of
+from windchain.assessment.wind_climate.distribution import SECTORS
+from windchain.records.angles import sectors_of, spread_over_sectors
 from windchain.records.mast.mast import Mast
 from windchain.stats.group_means import group_means
 
@@ -48,9 +49,10 @@ def describe_profile(mast: Mast, height_m: float | None) -> WindProfile | None:
     if shear is None:
         return None
     own, exponents = shear.measured, shear.exponents[shear.measured]
-    sectors = np.full(len(exponents), -1)
+    directions = np.full(len(exponents), np.nan)
     if mast.directions_deg is not None:
-        sectors = sectors_of(mast.directions_deg[own])
+        directions = spread_over_sectors(mast.directions_deg)[own]
+    known = ~np.isnan(directions)
     return WindProfile(
         exponent=shear.mean_exponent,
         heights_m=shear.heights_m,
@@ -59,5 +61,5 @@ def describe_profile(mast: Mast, height_m: float | None) -> WindProfile | None:
         extrapolated_ms=float(np.nanmean(shear.at(height_m or shear.heights_m[-1]))),
         measured_share=float(own.sum() / np.count_nonzero(~np.isnan(mast.speeds_ms))),
         hourly_exponents=group_means(np.asarray(mast.stamps().hour)[own], exponents, 24),
-        sector_exponents=group_means(sectors[sectors >= 0], exponents[sectors >= 0], SECTORS),
+        sector_exponents=group_means(sectors_of(directions[known]), exponents[known], SECTORS),
     )

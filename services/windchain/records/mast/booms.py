@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain.records.angles import sectors_of, turn
 from windchain.records.dataset import Channel
 from windchain.records.mast.shear import LEAST_SPEED_MS
 
@@ -80,13 +81,13 @@ def _by_difference(speeds: FloatArray) -> BoolArray:
 def _by_direction(
     booms: Sequence[Channel], speeds: FloatArray, directions_deg: FloatArray
 ) -> BoolArray:
-    sectors = np.rint(directions_deg * _SECTORS / 360).astype(np.int64) % _SECTORS
+    sectors = sectors_of(directions_deg, _SECTORS)
     shadow = _shadowed_sectors(speeds, sectors)[:, sectors]
     # What the speeds show overrules the bearings, as a vane may be misaligned.
     unshown = ~shadow.any(axis=0)
     for row, boom in zip(shadow, booms, strict=True):
         if boom.boom_deg is not None:
-            row |= unshown & (np.abs((directions_deg - boom.boom_deg) % 360 - 180) <= _SHADOW_DEG)
+            row |= unshown & (np.abs(turn(directions_deg, boom.boom_deg + 180)) <= _SHADOW_DEG)
     return shadow
 
 

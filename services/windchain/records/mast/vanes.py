@@ -7,6 +7,7 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray
 from windchain._core.wording import clipped, listed
+from windchain.records.angles import unit_vectors
 from windchain.records.dataset import Channel
 from windchain.records.vane_checks import OFFSET_DEG, compare_vanes, vane_warning
 
@@ -34,11 +35,11 @@ def join_vanes(
         if found and found.jump is not None:
             jumps += vane_warning(found, clipped(vane.name), clipped(first), "")
             continue
-        turns = np.radians(directions - own)
-        turns = turns[~np.isnan(turns)]
-        if len(turns) and abs(np.exp(1j * turns).mean()) < _LEAST_AGREEMENT:
+        differences = directions - own
+        turns = unit_vectors(differences[~np.isnan(differences)])
+        if len(turns) and abs(turns.mean()) < _LEAST_AGREEMENT:
             continue
-        offset = float(np.angle(np.exp(1j * turns).sum(), deg=True))
+        offset = float(np.angle(turns.sum(), deg=True))
         if abs(offset) > OFFSET_DEG:
             misaligned.append(f"{clipped(vane.name)} by {-offset:+.0f}°")
         directions = np.where(np.isnan(directions), (own + offset) % 360, directions)

@@ -9,7 +9,7 @@ from scipy import stats
 
 from tests.oracles.known_mast import KnownMast, spoilt
 from windchain import wind_climate
-from windchain.assessment.wind_climate.distribution import fit_weibull, sectors_of
+from windchain.assessment.wind_climate.distribution import describe_sectors, fit_weibull
 from windchain.assessment.wind_climate.extremes import estimate_extreme
 from windchain.assessment.wind_climate.site_climate import SiteClimate, describe_site
 from windchain.records.record import Record
@@ -19,6 +19,10 @@ WIND = KnownMast(0.2, swing=0.1, days=59)
 
 def even(values):
     return np.full(len(values), 1 / len(values))
+
+
+def rose(angles):
+    return [one.time_share for one in describe_sectors(np.ones(len(angles)), angles, even(angles))]
 
 
 def hourly(speeds):
@@ -46,14 +50,14 @@ def test_a_steady_speed_has_no_weibull_law():
 
 
 def test_north_runs_from_345_to_15_degrees():
-    angles = np.array([344.9, 345, 360, 0, 14.9, 15, np.nan])
-    assert sectors_of(angles).tolist() == [11, 0, 0, 0, 0, 1, -1]
+    angles = np.array([344.9, 345.1, 360, 7.3, 14.9, 15.1, np.nan])
+    assert rose(angles) == pytest.approx([4 / 6, 1 / 6, *[0] * 9, 1 / 6])
 
 
 @pytest.mark.parametrize("points", [8, 16, 36])
 def test_a_compass_of_few_points_leaves_an_even_rose_even(points):
-    angles = np.tile(np.rint(np.arange(points) * 360 / points), 600)
-    assert np.bincount(sectors_of(angles)) / len(angles) == pytest.approx([1 / 12] * 12, abs=0.002)
+    angles = np.tile(np.arange(points) * 360 / points, 600)
+    assert rose(angles) == pytest.approx([1 / 12] * 12, abs=0.002)
 
 
 def test_the_weights_shape_the_mean_the_roses_and_the_weibull_law():
