@@ -20,6 +20,8 @@ from windchain_client.uploads import (
 if TYPE_CHECKING:
     import pandas as pd
 
+    from windchain.records.dataset import Dataset
+
 _DEFAULT_URL = "http://127.0.0.1:8000"
 _PAGE = 500
 
@@ -55,18 +57,21 @@ class Client:
     def upload(
         self,
         site: str,
-        data: "File | pd.Series[float]",
+        data: "File | pd.Series[float] | Dataset",
         *,
         replace: bool = False,
         **reading: Unpack[Reading],
     ) -> Upload:
-        """Add a file (its path or bytes), or a Series of m/s, to a site, which is made if new.
+        """Add a file (its path or bytes), a Series of m/s or a Dataset to a site, made if new.
 
         `reading` takes the options of `windchain.read_dataset`. Data that contradicts the site's is
         refused, unless `replace` is given.
         """
         if not isinstance(data, str | os.PathLike | bytes):
-            data, certain = series_file(data)
+            from windchain.records.dataset import Dataset  # pandas is slow to import
+            from windchain_client.datasets import dataset_file
+
+            data, certain = dataset_file(data) if isinstance(data, Dataset) else series_file(data)
             reading = certain | reading
         query = as_query(reading) | {"replace": replace}
         return Upload._of(self._send(f"/v1/sites/{segment(site)}/data", data, query, reading))

@@ -18,6 +18,7 @@ from windchain_shared.db.store import Store
 from windchain_shared.provenance import DataPin
 from windchain_shared.queue import jobs
 from windchain_shared.resources import sites
+from windchain_shared.resources.outlines import WHOLE_RECORD
 from windchain_shared.resources.sites import SiteDetails
 from windchain_shared.validation import validated
 
@@ -98,4 +99,5 @@ def _climate(store: Store, pin: DataPin) -> tuple[str, Markup]:
 def _chart(store: Store, pin: DataPin) -> Markup:
     from windchain_api.web.charts import record_chart  # matplotlib is slow to import
 
-    return record_chart(sites.measured_record(store, pin))
+    with WHOLE_RECORD:
+        return record_chart(sites.measured_record(store, pin))

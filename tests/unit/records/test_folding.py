@@ -19,7 +19,7 @@ def test_each_value_keeps_its_season_its_hour_and_its_successor():
     before, after = (one.to_series().dropna().sort_values() for one in (record, short))
     assert list(after) == list(before)
     assert list(after.index.time) == list(before.index.time)
-    assert np.abs(after.index.dayofyear - before.index.dayofyear).max() <= 1
+    assert np.abs(after.index.day_of_year - before.index.day_of_year).max() <= 1
     # The second campaign would come within ten days of the first, so it goes a year later.
     assert list(after.index.year[::432]) == [2001, 2002, 2001, 2002]
     assert np.count_nonzero(np.diff(short.speeds_ms) > 0) == 4 * 431

@@ -1,0 +1,57 @@
+"""A Dataset as the files that a service reads it from again."""
+
+import json
+from typing import Any
+
+import pandas as pd
+
+from windchain.records.dataset import Channel, Dataset
+from windchain.records.record import Record
+from windchain_client.uploads import Reading
+
+# IEA Wind Task 43's measurement type, statistic and unit of each quantity.
+_TASK_43 = {
+    "speed": ("wind_speed", "avg", "m/s"),
+    "speed_sd": ("wind_speed", "sd", "m/s"),
+    "speed_max": ("wind_speed", "max", "m/s"),
+    "direction": ("wind_direction", "avg", "deg"),
+    "temperature": ("air_temperature", "avg", "deg_C"),
+    "pressure": ("air_pressure", "avg", "hPa"),
+    "humidity": ("relative_humidity", "avg", "%"),
+}
+
+
+def dataset_file(dataset: Dataset) -> tuple[bytes, Reading]:
+    """Its kept values as Parquet, with a data model and options that leave nothing to guess."""
+    zone = dataset.timezone
+    stamps = Record(dataset.channels[0].values, dataset.first, dataset.step_seconds, zone).stamps()
+    columns = {channel.name: channel.kept for channel in dataset.channels}
+    table = pd.DataFrame({"timestamp": stamps.tz_convert("UTC") if zone else stamps, **columns})
+    sensors: dict[str, list[Channel]] = {}
+    for channel in dataset.channels:
+        sensors.setdefault(channel.speed or channel.name, []).append(channel)
+    model = {"measurement_location": [{"measurement_point": list(map(_point, sensors.values()))}]}
+    return table.to_parquet(), Reading(
+        column=dataset.speed,
+        direction=dataset.direction,
+        unit="m/s",
+        timezone=zone,
+        data_model=json.dumps(model).encode(),
+    )
+
+
+def _point(channels: list[Channel]) -> dict[str, Any]:
+    """One sensor: its mean, and perhaps its standard deviation and its maximum."""
+    sensor = channels[0]
+    kind, _, unit = _TASK_43[sensor.quantity]
+    columns = [
+        {"column_name": one.name, "statistic_type_id": _TASK_43[one.quantity][1]}
+        for one in channels
+    ]
+    return {
+        "name": sensor.name,
+        "measurement_type_id": kind,
+        "height_m": sensor.height_m,
+        "mounting_arrangement": [{"boom_orientation_deg": sensor.boom_deg}],
+        "logger_measurement_config": [{"measurement_units_id": unit, "column_name": columns}],
+    }
