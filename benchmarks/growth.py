@@ -50,12 +50,14 @@ def append(store, speeds):
 @contextmanager
 def begun(speeds):
     """A store with the first year, and its size before that."""
-    with tempfile.TemporaryDirectory() as home:
-        with closing(Store(Settings(home=home, database_url=None, broker_url=None))) as store:
-            migrate(store)
-            empty = size(store)
-            append(store, speeds[:YEAR])
-            yield store, empty
+    with (
+        tempfile.TemporaryDirectory() as home,
+        closing(Store(Settings(home=home, database_url=None, broker_url=None))) as store,
+    ):
+        migrate(store)
+        empty = size(store)
+        append(store, speeds[:YEAR])
+        yield store, empty
 
 
 def main():

@@ -65,10 +65,8 @@ def assessment(service, name):
     while (ended := service.api.ended(job))["finished_at"] is None:
         pass
     assert ended["status"] == "succeeded", ended["error"]
-    worker = max(map(peak_mb, family(service.server.pid)[1:]))
-    print(
-        f"Assessing the {name} record: worker {worker:,.0f} MB, server {peak_mb(service.server):,.0f} MB"
-    )
+    server, *workers = map(peak_mb, family(service.server.pid))
+    print(f"Assessing the {name} record: worker {max(workers):,.0f} MB, server {server:,.0f} MB")
 
 
 def main():
