@@ -43,7 +43,9 @@ def backtest(turbine: str, length: int) -> pd.DataFrame:
         seen = range(first, first + length)
         given = stations[stations.index.year.isin(seen)]
         # A study's members are assessed just as `assess` would.
-        result = windchain.study([windchain.Member(n, given[n], curve) for n in given], seed=1)
+        result = windchain.study(
+            [windchain.Member(n, given[n], curve, diagnostics=False) for n in given], seed=1
+        )
         results = {member.name: member for member in result.members} | {PORTFOLIO: result.total}
         for (year, station), energy in years.drop(seen).stack().items():
             said, bands = results[station].annual_energy_kwh, results[station].monthly

@@ -155,6 +155,11 @@ def simulate(
     step: flags.Step = None,
     data_model: flags.DataModel = None,
     exclude: flags.Exclude = None,
+    reference: flags.Reference = None,
+    reference_column: flags.ReferenceColumn = None,
+    reference_where: flags.ReferenceWhere = None,
+    reference_timezone: flags.ReferenceTimezone = None,
+    long_term_method: flags.LongTermMethod = None,
     as_json: flags.Json = False,
 ) -> None:
     """Write time-stamped synthetic years that behave like a site's measured wind.
@@ -163,6 +168,7 @@ def simulate(
     """
     from windchain_cli.local_files import check_readable, site_of
     from windchain_cli.outcomes import run
+    from windchain_cli.reference_files import from_flags, upload_references
     from windchain_client.bars import progress_bar
 
     reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
@@ -172,11 +178,16 @@ def simulate(
     _check_target(out, file)
     if model not in KINDS:
         raise InputError(f"--model must be one of {', '.join(KINDS)}, not {model!r}.")
+    references = from_flags(
+        reference, column=reference_column, where=reference_where, timezone=reference_timezone
+    )
     with flags.speaking_of_flags(), connected(working=True) as client:
         site = site_of(client, file, reading)
         first, steps = calendar_years(site.data, start, years)
         spec = {"kind": "simulate", "site": site.name, "model": {"kind": model}, "seed": seed}
         spec |= {"steps": steps, "trajectories": trajectories, "keep": trajectories}
+        spec |= {"references": references, "long_term_method": long_term_method}
+        upload_references(client, spec)
         try:
             job = run(client, spec | {"start_time": first.isoformat()}, "Simulating")
         except InputError as error:
@@ -194,6 +205,8 @@ def simulate(
         return
     say(f"Wrote {out}: {steps:,} steps from {first:%Y-%m-%d %H:%M}, seed {result['seed']}.")
     say(f"Mean speed {result['mean_ms']:.2f} m/s; the record's is {site.data['mean_ms']:.2f}.")
+    if factor := (result["long_term"] or {}).get("speed_factor"):
+        say(f"The speeds were multiplied by {factor:.3f}, to have the long-term energy.")
 
 
 def study(

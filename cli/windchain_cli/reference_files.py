@@ -14,9 +14,7 @@ _MOST_REFERENCES = 4
 _READING_FIELDS = tuple(name for name in Reading.__annotations__ if name not in COMPANIONS)
 
 
-def from_flags(
-    references: Sequence[str] | None, **reading: Sequence[str] | None
-) -> list[Any] | None:
+def from_flags(references: Sequence[str] | None, **reading: Sequence[str] | None) -> Any:
     """What `--reference` names. Each reading option is given once for all, or once for each."""
     given: list[dict[str, Any]] = [{"file": name} for name in references or ()]
     for option, values in reading.items():

@@ -13,7 +13,7 @@ from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from windchain._core.errors import InputError
-from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_HEIGHT_M
+from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_HEIGHT_M, EXAMPLE_REFERENCE
 from windchain.io.columns.groups import conditions
 from windchain.io.options import ChoiceError, ReadOptions
 from windchain.io.reading import read_site
@@ -47,6 +47,8 @@ async def upload(request: Request, store: TheStore, form: TheFormWithFile) -> Re
 def load_example(store: TheStore) -> Response:
     with EXAMPLE_FILE.open("rb") as file:
         uploads.add_sites(store, file, ReadOptions())
+    with EXAMPLE_REFERENCE.open("rb") as file:
+        uploads.add_data(store, "ERA5", file, ReadOptions())
     for name in EXAMPLE_COLUMNS:
         sites.put_site(store, name, sites.SiteDetails(height_m=EXAMPLE_HEIGHT_M))
     return see("/sites")

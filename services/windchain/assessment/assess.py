@@ -24,9 +24,6 @@ from windchain.assessment.changes import assessment_since
 from windchain.assessment.climate import describe_climate, simulate_years
 from windchain.assessment.diagnostics import diagnose
 from windchain.assessment.estimate import Estimate, conversion_lines, estimate_yield
-from windchain.assessment.long_term.correction import WeightedRecord
-from windchain.assessment.long_term.references import References
-from windchain.assessment.long_term.result import MethodChoice
 from windchain.assessment.maintenance_windows import find_windows
 from windchain.assessment.result import Assessment, CurveTable, Ranked, Yield
 from windchain.assessment.uncertainty import (
@@ -45,6 +42,9 @@ from windchain.models.sufficiency import LEAST_PAIRS
 from windchain.records.angles import direction_of, unit_vectors
 from windchain.records.dataset import Dataset
 from windchain.records.folding import folded
+from windchain.records.long_term.correction import WeightedRecord
+from windchain.records.long_term.references import References
+from windchain.records.long_term.result import MethodChoice
 from windchain.records.quality import screened
 from windchain.records.record import Record, Wind
 from windchain.records.seasons import (

@@ -61,8 +61,8 @@ class UncertaintyLine:
         The standard deviation as a fraction of the mean speed.
     energy, energy_10_years, energy_20_years : float
         The same as a fraction of the P50: for one year, and for the mean of 10 and of 20.
-    given : bool
-        Whether the user gave the size.
+    given : {"speed", "energy"} or None
+        The size that the user gave, if any.
     shared : bool
         Whether all the members of a study that have this line err alike in it.
     sources : tuple of str
@@ -76,7 +76,7 @@ class UncertaintyLine:
     energy: float = 0.0
     energy_10_years: float = 0.0
     energy_20_years: float = 0.0
-    given: bool = False
+    given: Literal["speed", "energy"] | None = None
     shared: bool = False
     sources: tuple[str, ...] = ()
 
@@ -211,7 +211,7 @@ def given_line(name: str, *, speed: float = 0.0, energy: float = 0.0) -> Uncerta
         basis="Given as an input",
         speed=speed,
         energy=energy,
-        given=True,
+        given="speed" if speed else "energy",
         shared=True,
     )
 

@@ -19,7 +19,12 @@ SITE_FIGURES = (*YIELD_FIGURES, "wind.mean_ms", "variation.effective_years")
 SITE_INPUTS: dict[str, Callable[[Any], object]] = {
     "turbine": attrgetter("turbine", "rated_kw", "power_curve"),
     "losses": attrgetter("losses"),
-    "uncertainties": attrgetter("uncertainty.further", "variation.prior_speed"),
+    "uncertainties": lambda site: (
+        {x.name: getattr(x, x.given) for x in site.uncertainty.budget if x.given},
+        site.variation.prior_speed,
+    ),
+    "references": lambda site: site.long_term and [one.name for one in site.long_term.references],
+    "long-term method": lambda site: site.long_term and site.long_term.method,
     # What was measured moves with the data, and is no input.
     "heights": lambda site: (
         site.correction.hub_height_m

@@ -7,8 +7,8 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray, IntArray, SpeedPaths
 from windchain._core.progress import checkpoint
-from windchain.assessment.long_term.correction import speed_factor
 from windchain.models.model import Model
+from windchain.records.long_term.correction import speed_factor
 from windchain.records.record import Record
 from windchain.records.seasons import Seasons, months_of
 from windchain.stats.group_means import group_means

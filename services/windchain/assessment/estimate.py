@@ -7,9 +7,7 @@ from windchain._core.arrays import FloatArray
 from windchain._core.fractions import named_fractions
 from windchain.assessment.assumptions import Assumptions
 from windchain.assessment.budget import UncertaintyLine, given_line
-from windchain.assessment.long_term.correction import WeightedRecord
-from windchain.assessment.long_term.energy import long_term_energy, with_energies
-from windchain.assessment.long_term.result import LongTerm
+from windchain.assessment.long_term_energy import long_term_energy, with_energies
 from windchain.assessment.result import Yield
 from windchain.assessment.uncertainty import (
     MonthlyEnergy,
@@ -19,6 +17,8 @@ from windchain.assessment.uncertainty import (
     combine,
     monthly_energy,
 )
+from windchain.records.long_term.correction import WeightedRecord
+from windchain.records.long_term.result import LongTerm
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
 from windchain.turbines.height import Correction
 

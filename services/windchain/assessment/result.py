@@ -8,12 +8,12 @@ import pandas as pd
 from windchain._core.results import Result
 from windchain.assessment.budget import Uncertainty
 from windchain.assessment.climate import WindClimate
-from windchain.assessment.long_term.result import LongTerm
 from windchain.assessment.maintenance_windows import MaintenanceWindows
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Variation
 from windchain.assessment.wind_climate.site_climate import SiteClimate
 from windchain.measures.energy import EnergyResult
 from windchain.measures.reliability_result import ReliabilityResult
+from windchain.records.long_term.result import LongTerm
 from windchain.records.seasons import HOURS_PER_YEAR
 from windchain.records.summary import DataSummary
 from windchain.stats.spells import Spells

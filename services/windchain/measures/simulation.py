@@ -16,9 +16,12 @@ from windchain._core.plans import run_plan
 from windchain._core.results import Result
 from windchain.measures.batches import batch_rows, speed_batches
 from windchain.measures.question import checked_model
+from windchain.models.long_term import correct_model, scaled_sampler
 from windchain.models.model import Model, Sampler
 from windchain.models.start import StartLike
 from windchain.models.streams import choose_seed
+from windchain.records.long_term.references import References
+from windchain.records.long_term.result import LongTerm, MethodChoice
 from windchain.stats.autocorrelation import acf_error, autocorrelation, lag_sums, papers_lags
 
 DEFAULT_TRAJECTORIES = 100
@@ -54,6 +57,8 @@ class SimulationResult(Result):
         The same of the record. None for a user kernel.
     acf_rmse : float or None
         The root mean square difference of the two autocorrelations.
+    long_term : LongTerm or None
+        With references: the correction, and the factor that the speeds were multiplied by.
     """
 
     model_kind: str
@@ -74,6 +79,7 @@ class SimulationResult(Result):
     measured_acf: FloatArray | None = None
     measured_histogram: FloatArray | None = None
     acf_rmse: float | None = None
+    long_term: LongTerm | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """The autocorrelation by lag, simulated and measured."""
@@ -107,7 +113,9 @@ class SimulationPlan:
         seed: int | None = None,
         start: StartLike = "stationary",
         start_time: datetime | str | None = None,
+        long_term: LongTerm | None = None,
     ) -> None:
+        self.long_term = long_term
         self.model, self.steps = model, checked_model(model)._steps(steps)
         count = DEFAULT_TRAJECTORIES if trajectories is None else trajectories
         self.trajectories, self.seed = whole_number(count, "trajectories", 1), choose_seed(seed)
@@ -116,6 +124,7 @@ class SimulationPlan:
         levels = model._levels
         self._centre = float(levels.speeds_ms.mean())
         top = levels.speeds_ms.max() if levels.bounds_ms is None else levels.bounds_ms[-1]
+        top *= (long_term and long_term.speed_factor) or 1.0
         self._bins = int(top * _BINS_PER_MS) + 1
         self._lags = min(papers_lags(model.step_seconds), self.steps - 1)
         rows = batch_rows(self.steps)
@@ -130,7 +139,7 @@ class SimulationPlan:
     @cached_property
     def sampler(self) -> Sampler:
         """Makes this simulation's trajectories."""
-        return self.model._sampler(self._origin, self.start_time)
+        return scaled_sampler(self.model._sampler(self._origin, self.start_time), self.long_term)
 
     def run_part(self, number: int) -> SimulationPart:
         """The sums of one part's trajectories."""
@@ -172,7 +181,12 @@ class SimulationPlan:
             histogram_edges_ms=edges,
             histogram=total.counts / float(total.counts.sum()),
             **self._measured(acf, edges),
-            warnings=self.model.warnings + self.sampler.warnings,
+            long_term=self.long_term,
+            warnings=(
+                *self.model.warnings,
+                *self.sampler.warnings,
+                *(self.long_term.warnings if self.long_term else ()),
+            ),
         )
 
     def _empty_part(self) -> SimulationPart:
@@ -202,6 +216,8 @@ def simulation_statistics(
     *,
     start: StartLike = "stationary",
     start_time: datetime | str | None = None,
+    references: References = None,
+    long_term_method: MethodChoice = "auto",
 ) -> SimulationResult:
     """The mean, autocorrelation and histogram of what `Model.simulate` gives, beside the record's.
 
@@ -215,7 +231,7 @@ def simulation_statistics(
         A number, or a duration such as "1y". By default, the record's span.
     trajectories : int, default 100
         How many to make.
-    seed, start, start_time : optional
+    seed, start, start_time, references, long_term_method : optional
         As in `Model.simulate`.
 
     Returns
@@ -230,7 +246,8 @@ def simulation_statistics(
     >>> result.mean_ms, result.std_ms
     (8.0, 4.0)
     """
-    return run_plan(SimulationPlan(model, steps, trajectories, seed, start, start_time))
+    long_term = correct_model(checked_model(model), references, long_term_method)
+    return run_plan(SimulationPlan(model, steps, trajectories, seed, start, start_time, long_term))
 
 
 @compiled_sums

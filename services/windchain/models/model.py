@@ -18,11 +18,14 @@ from windchain._core.durations import to_steps
 from windchain._core.errors import InputError, whole_number
 from windchain.models.direction import DirectionModel, fit_directions
 from windchain.models.levels import Levels
+from windchain.models.long_term import correct_model, scaled_sampler
 from windchain.models.sojourns import Sojourns, find_sojourns
 from windchain.models.start import Origin, Start, StartLike, screened_history
 from windchain.models.states import to_states
 from windchain.models.streams import choose_seed
 from windchain.records.dataset import Dataset
+from windchain.records.long_term.references import References
+from windchain.records.long_term.result import MethodChoice
 from windchain.records.record import Record
 from windchain.turbines.height import Correction
 
@@ -98,6 +101,8 @@ class Model(ABC):
         *,
         start: StartLike = "stationary",
         start_time: datetime | str | None = None,
+        references: References = None,
+        long_term_method: MethodChoice = "auto",
         threads: int = 1,
     ) -> SpeedPaths:
         """Synthetic wind speeds, at the height of the measurement.
@@ -114,6 +119,9 @@ class Model(ABC):
             Step 0: a moment of the long run, "latest", a `Start`, or the end of a Series.
         start_time : datetime or str, optional
             The stamp of step 0. By default the record's first, or the last of the one continued.
+        references, long_term_method : optional
+            As in `assess`. The speeds are multiplied by the one factor that gives them the
+            long-term energy; `simulation_statistics` tells it.
         threads : int, default 1
             The result does not depend on it.
 
@@ -131,6 +139,10 @@ class Model(ABC):
         [[4.0, 12.0, 4.0, 12.0]]
         """
         sampler = self._announced_sampler(start, start_time)
+        long_term = correct_model(self, references, long_term_method)
+        for warning in long_term.warnings if long_term else ():
+            warn(warning, stacklevel=2)
+        sampler = scaled_sampler(sampler, long_term)
         return self._filled(sampler.speeds, np.float32, steps, trajectories, seed, threads)
 
     def simulate_states(

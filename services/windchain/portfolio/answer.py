@@ -48,7 +48,7 @@ def conclude(plan: JointPlan, tally: Tally, outcomes: Sequence[Outcome]) -> Stud
             f"The threshold of {plan.threshold_kw:,.0f} kW is above the {farm.peak_kw:,.0f} kW "
             "that the members can give, so the output is always under it."
         )
-    warnings += _fit_warnings(farm, correlation, output)
+    warnings += _fit_warnings(farm, correlation, output, members)
     return Study(
         members=members,
         failed=farm.failed,
@@ -126,10 +126,13 @@ def _overlap_warning(bounds: Bounds) -> str:
     )
 
 
-def _fit_warnings(farm: Farm, correlation: FloatTable, output: Output) -> list[str]:
+def _fit_warnings(
+    farm: Farm, correlation: FloatTable, output: Output, members: Sequence[MemberAssessment]
+) -> list[str]:
     """Where the joint simulation departs from the records.
 
     A few shared months have their own season's swings and lulls, and are no test of whole years.
+    Nor is a windy or a calm period one of the long term.
     """
     shown, warnings = farm.measured, []
     enough_days = min(_NEARLY_A_YEAR_DAYS, 0.8 * np.diag(shown.overlap_days).max())
@@ -147,7 +150,8 @@ def _fit_warnings(farm: Farm, correlation: FloatTable, output: Output) -> list[s
             f"The simulated correlation of {farm.names[first]} and {farm.names[second]} is "
             f"{errors[first, second]:+.2f} from the measured one."
         )
-    if not comparable.all():
+    ratios = [m.long_term.energy_ratio or 1 for m in members if m.long_term]
+    if not comparable.all() or any(abs(ratio - 1) > _SPREAD_TOLERANCE / 2 for ratio in ratios):
         return warnings
     for period, simulated, measured in (
         ("step", output.step_spread_kw, output.measured_step_spread_kw),

@@ -22,7 +22,7 @@ from windchain.turbines.averaging import dispersion_ms
 from windchain.turbines.conversion import Conversion
 
 _LEAST_SECONDS = 2 * 86_400
-_SCALES = (0.8, 1.25)
+_SCALES = (0.6, 1.6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +101,7 @@ def _step(assessment: MemberAssessment) -> int:
 
 
 def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:
-    """The scale at which the fitted period gives the member the energy of its whole record."""
+    """The scale at which the fitted period gives the member its assessed gross energy."""
     seasons = weigh_seasons(record)
 
     def excess(scale: float) -> float:

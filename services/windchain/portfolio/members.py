@@ -20,9 +20,30 @@ _TAKEN_NAMES = ("timestamp", "trajectory")
 
 @dataclass(frozen=True, eq=False)
 class Member(Assumptions):
-    """`count` turbines that see the wind `speeds`. Keywords are those of `assess`.
+    """Turbines of one type that see one wind: a member of a `study`.
 
-    `speeds` may be a function that returns them, so that a large study holds few records at once.
+    Parameters
+    ----------
+    name : str
+        Its own in the study.
+    speeds : Series, Dataset or callable
+        The wind, in m/s; or a function that returns it, so that a large study holds few records
+        at once.
+    turbine : str or PowerCurve
+        A name from `list_turbines`, a curve or a file of one.
+    count : int, default 1
+        How many turbines there are.
+    **assumptions
+        Any keyword of `assess` but `previous` and `seed`, such as `losses`, `references` or
+        `diagnostics`. Each of the `references` may be a function too.
+
+    Examples
+    --------
+    >>> import windchain
+    >>> def north():
+    ...     return windchain.read_series("north.csv")
+    >>> windchain.Member("north", north, "senvion-mm82", 3, losses=0.05).count
+    3
     """
 
     name: str

@@ -93,7 +93,37 @@ class Bounds:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Study(Result):
-    """A farm or portfolio. `correlation` is of the simulated speeds, in the order of `members`."""
+    """What a farm or portfolio yields, member by member and together.
+
+    Attributes
+    ----------
+    members : tuple of MemberAssessment
+        An `Assessment` of one turbine of each member, with its `name` and `count`.
+    failed : tuple of Failure
+        The members that could not be assessed, and why. The total leaves them out.
+    total : Total
+        The P-values of all together, in kWh a year, with their budget and their months.
+    correlation : ndarray
+        Of the simulated speeds, in the order of `members`.
+    dependence : Dependence
+        The other correlations, and the days that each pair shares.
+    output : Output
+        The mean, the swings and the distribution of the total net power, in kW.
+    low_output : LowOutput
+        How often, and for how long, that is under the threshold.
+    bounds : Bounds or None
+        The range of the answer, if some members overlap too little to learn their dependence.
+    step_seconds : int
+        The step of the joint simulation, in s.
+    simulated_years : int
+        How many joint years were made.
+    seed : int
+        The seed that repeats this result.
+    changes : Changes or None
+        What changed since `previous`.
+    warnings : tuple of str
+        The study's own, then the members'.
+    """
 
     members: tuple[MemberAssessment, ...]
     failed: tuple[Failure, ...]

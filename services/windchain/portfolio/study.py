@@ -33,9 +33,42 @@ def study(
     """Assess each member, and their total from a joint simulation.
 
     Members may differ in step, period and gaps. One that fails is named in `failed` and left out.
-    `low_output` tells of the time that total net power is under `threshold_kw`, by default a
-    tenth of the rated power. `keep` joint trajectories of `steps` steps are in the result's
-    `trajectories`. With the `previous` study, the result tells what changed.
+    An uncertainty that members share, such as that of a reference, is not averaged away.
+
+    Parameters
+    ----------
+    members : iterable of Member or dict
+        A dict has the fields of a `Member`.
+    threshold_kw : float, optional
+        Total net power under this, in kW, is low. By default, a tenth of the rated power.
+    keep : int, default 0
+        How many joint trajectories to keep in the result's `trajectories`.
+    steps : int or str, default "1y"
+        The length of each: a number of steps, or a duration.
+    previous : Study, optional
+        With it, the result tells what changed.
+    seed : int, optional
+        Drawn and recorded if it is left out.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> import windchain
+    >>> from windchain.example import EXAMPLE_FILE
+    >>> members = [
+    ...     windchain.Member(
+    ...         name,
+    ...         windchain.read_series(EXAMPLE_FILE, column=name, step="6h"),
+    ...         "senvion-mm82",
+    ...         diagnostics=False,
+    ...     )
+    ...     for name in ("R80711", "R80721")
+    ... ]
+    >>> windchain.study(members, seed=1).to_frame()["rated_kw"].tolist()
+    [2050.0, 2050.0, 4100.0]
     """
     checked, seed = as_members(members), choose_seed(seed)
     whole_number(keep, "keep")

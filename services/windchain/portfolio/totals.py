@@ -48,7 +48,7 @@ def _lines(
     for place, budget in enumerate(budgets):
         for line in budget:
             if line.energy or line.given:
-                alike[line.name, line.given][place] = line
+                alike[line.name, bool(line.given)][place] = line
     return [
         _line(list(found.values()), shares[list(found)], correlation[np.ix_([*found], [*found])])
         for found in alike.values()

@@ -5,8 +5,10 @@ from windchain.assessment.result import Assessment
 from windchain.assessment.uncertainty import PRIOR_YEARS
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_NAMES
 from windchain.reports import site_charts
+from windchain.reports.budget_section import uncertainty_section, variation_text
 from windchain.reports.climate_sections import extrapolation_text, site_sections
 from windchain.reports.curve_pages import energy_table, reliability_chart
+from windchain.reports.long_term_section import long_term_section, period_sentence
 from windchain.reports.model_pages import memory_chart
 from windchain.reports.page import Block, Page, Section, Table
 from windchain.reports.quantities import UNKNOWN, Unit, fixed, hours, number, percent, span
@@ -18,7 +20,6 @@ from windchain.reports.yield_sections import (
     p_values_table,
     rating,
     spells_chart,
-    uncertainty_section,
     yield_facts,
 )
 
@@ -32,8 +33,9 @@ P50_METHOD = (
 P_VALUES_METHOD = (
     "The P-values take the annual energy to be normal, down to half the P50: P90 is the P50 less "
     "1.28 times the total uncertainty. The variation between years blends a prior, which counts as "
-    f"{PRIOR_YEARS} years, with what the record's own years show. The error of the record's mean "
-    "is that variation over the square root of the record's length."
+    f"{PRIOR_YEARS} years, with what the years of the references show, or else the record's own. "
+    "Without references, the error of the record's mean is that variation over the square root of "
+    "the record's length."
 )
 
 
@@ -74,7 +76,8 @@ def assessment_page(result: Assessment) -> Page:
         sections=[
             changes_section(result.changes, result.annual_energy_kwh.p50),
             Section("Annual energy", energy),
-            uncertainty_section(result, _basis(result)),
+            long_term_section(result.long_term),
+            uncertainty_section(result, variation_text(result.variation)),
             _standstill(result),
             *(site_sections(result.climate, result.correction) if result.climate else ()),
             Section("The wind, measured and simulated" if result.climate else "The wind", wind),
@@ -98,30 +101,13 @@ def _answer(result: Assessment) -> str:
     best = f", the best of {len(result.ranking)} compared," if len(result.ranking) > 1 else ""
     return (
         f"One {result.turbine}{best} can be expected to yield {unit(energy.p50)} a year. "
+        f"{period_sentence([result.long_term])} "
         f"{caveat}{' ' if caveat else ''}A single year has an 80% chance of lying between "
         f"{unit.bare(energy.p90)} and {unit(energy.p10)}, "
         f"and the mean of 20 years a 90% chance of exceeding "
         f"{unit(result.annual_energy_20_years_kwh.p90)}. The wind keeps the turbine still "
         f"{percent(result.below_cut_in + result.above_cut_out, 0)} of the time."
     )
-
-
-def _basis(result: Assessment) -> str:
-    variation = result.variation
-    text = (
-        f"A year's mean speed is taken to vary by {percent(variation.prior_speed)}. Here each 1% "
-        f"of speed is {fixed(variation.sensitivity, 1)}% of energy, which makes that prior "
-        f"{percent(variation.prior)} of the energy. "
-    )
-    if variation.record is None:
-        text += "The record has under two whole years, so it cannot show how years differ. "
-    else:
-        text += (
-            f"The record's own {variation.whole_years} years that are three quarters measured vary "
-            f"by {percent(variation.record)}, and get {percent(variation.record_weight, 0)} of the "
-            "weight. "
-        )
-    return f"{text}For its mean, the record counts as {number(variation.effective_years, 2)} years."
 
 
 def _ranking_table(result: Assessment) -> Table | None:

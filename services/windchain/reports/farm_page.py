@@ -5,6 +5,8 @@ from collections import Counter
 from windchain._core.wording import counted, duration, listed
 from windchain.reports import farm_charts
 from windchain.reports.assessment_page import P_VALUES_METHOD
+from windchain.reports.budget_section import uncertainty_section
+from windchain.reports.long_term_section import long_term_section, period_sentence
 from windchain.reports.page import Fact, Page, Section, Table
 from windchain.reports.quantities import UNKNOWN, Unit, fixed, hours, percent, span
 from windchain.reports.site_charts import monthly_chart
@@ -16,7 +18,6 @@ from windchain.reports.yield_sections import (
     p_values_table,
     rating,
     spells_chart,
-    uncertainty_section,
     yield_facts,
 )
 from windchain.wakes.result import FarmResult
@@ -68,6 +69,7 @@ def farm_page(result: FarmResult) -> Page:
                 "Annual energy",
                 [exceedance_chart(result), monthly_chart(result.monthly), p_values_table(result)],
             ),
+            long_term_section(result.long_term),
             uncertainty_section(result, _BASIS),
             _variability(result),
             Section("By sector and by turbine", [_sectors_table(result), _turbines_table(result)]),
@@ -93,6 +95,7 @@ def _answer(result: FarmResult) -> str:
     unit, worst = Unit.energy(energy.p50), max(result.turbines, key=lambda one: one.wake_loss)
     sentences = [
         f"The farm can be expected to yield {unit(energy.p50)} a year.",
+        period_sentence([result.long_term]),
         height_caveat(result.correction),
         f"A single year has an 80% chance of lying between {unit.bare(energy.p90)} and "
         f"{unit(energy.p10)}.",

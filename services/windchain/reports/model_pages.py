@@ -18,6 +18,7 @@ from windchain.reports.drawing import (
     label,
     legend,
 )
+from windchain.reports.long_term_section import long_term_section
 from windchain.reports.page import Chart, Fact, Page, Section, Table
 from windchain.reports.quantities import fixed, number, percent
 from windchain.reports.states import kind_name, state_names
@@ -131,7 +132,10 @@ def simulation_page(result: SimulationResult) -> Page:
         scope=f"{kind_name(result.model_kind)} model \N{MIDDLE DOT} {count} of "
         f"{counted(result.steps, 'step')}",
         facts=facts,
-        sections=[Section("Result", charts)],
+        sections=[
+            Section("Result", charts),
+            *([long_term_section(result.long_term)] if result.long_term else []),
+        ],
         provenance={"Seed": str(result.seed)},
     )
 

@@ -4,6 +4,8 @@ from windchain._core.wording import counted, duration, listed
 from windchain.portfolio.result import Study, Total
 from windchain.reports import study_charts
 from windchain.reports.assessment_page import P50_METHOD, P_VALUES_METHOD
+from windchain.reports.budget_section import uncertainty_section
+from windchain.reports.long_term_section import members_section, period_sentence
 from windchain.reports.page import Page, Section, Table
 from windchain.reports.quantities import Unit, fixed, hours, number, percent
 from windchain.reports.site_charts import monthly_chart
@@ -15,13 +17,13 @@ from windchain.reports.yield_sections import (
     p_values_table,
     rating,
     spells_chart,
-    uncertainty_section,
     yield_facts,
 )
 
 _BASIS = (
     "Each member's parts are added with the correlation of the members' years, so a still year at "
-    "one is a still year at its neighbours too. An input of the same name errs alike in all."
+    "one is a still year at its neighbours too. A line that members share is not averaged "
+    "away: that of a common reference, of the shear, or an input of the same name."
 )
 _JOINT_METHOD = (
     "The members are simulated together. The multiscale model, an indexed chain that remembers the "
@@ -46,6 +48,7 @@ def study_page(result: Study) -> Page:
             _energy(total),
             Section("Members", [_members_table(result), _mix(result), _records_table(result)]),
             Section("What was assumed", [_heights_table(result), _losses_table(result)]),
+            members_section([(member.name, member.long_term) for member in members]),
             uncertainty_section(total, _BASIS),
             _low_output(result),
             _dependence(result),
@@ -81,7 +84,9 @@ def _answer(result: Study) -> str:
         whom = "all members" if 1 < len(unmoved) == len(result.members) else listed(unmoved)
         caveat = f"For {whom} a height is unknown, so the wind was not extrapolated to hub height. "
     return (
-        f"{who} can be expected to yield {unit(energy.p50)} a year. {caveat}A single year has an "
+        f"{who} can be expected to yield {unit(energy.p50)} a year. "
+        f"{period_sentence([member.long_term for member in result.members])} "
+        f"{caveat}A single year has an "
         f"80% chance of lying between {unit.bare(energy.p90)} and {unit(energy.p10)}. Their output "
         f"is under {rating(low.threshold_kw)} for {percent(low.chance, 0)} of the time."
     )

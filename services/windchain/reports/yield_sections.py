@@ -1,6 +1,4 @@
-"""What the reports of an assessment and of a study share: P-values, uncertainty and changes."""
-
-import math
+"""What the reports of an assessment and of a study share: P-values and changes."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -123,39 +121,6 @@ def exceedance_chart(result: Yield) -> Chart:
 
     caption = "Good and bad years even out; an error in the mean does not."
     return Chart("Exceedance curve", caption, draw)
-
-
-def uncertainty_section(result: Yield, basis: str) -> Section:
-    """Each part for each period, and what no part covers. `basis` says what they rest on."""
-    parts = result.uncertainty
-    passing = [
-        ("Years differ: weather", parts.weather, "Storms and calms, as in the simulated years"),
-        (
-            "Years differ: the rest",
-            parts.year_to_year,
-            "What that weather does not explain",
-        ),
-    ]
-    lasting = [("Short record", parts.short_record, "The measured years may be untypical")]
-    if parts.missing_seasons:
-        lasting.append(("Missing seasons", parts.missing_seasons, "Other months stand in for them"))
-    lasting += [(name, spread, "Given as an input") for name, spread in parts.further.items()]
-    rows = [
-        [name, meaning, *(percent(spread / math.sqrt(years)) for years in (1, 10, 20))]
-        for name, spread, meaning in passing
-    ]
-    rows += [[name, meaning, *[percent(spread)] * 3] for name, spread, meaning in lasting]
-    totals = (parts.total, parts.total_10_years, parts.total_20_years)
-    table = Table(
-        "The parts of the uncertainty",
-        ["Part", "Cause", "One year", "10 years", "20 years"],
-        [*rows, ["Total", "", *map(percent, totals)]],
-        "Standard deviations, as shares of the P50. They are independent, so their squares add up.",
-        prose=(0, 1),
-        totals=1,
-    )
-    left_out = Points("Not included", [item[0].upper() + item[1:] for item in parts.left_out])
-    return Section("How sure it is", [basis, table, left_out])
 
 
 def changes_section(changes: Changes | None, p50_kwh: float) -> Section:

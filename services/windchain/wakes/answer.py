@@ -10,7 +10,7 @@ from windchain.assessment import cautions
 from windchain.assessment.budget import UncertaintyLine
 from windchain.assessment.changes import SITE_INPUTS, YIELD_FIGURES, changes_between
 from windchain.assessment.estimate import Estimate, conversion_lines, estimate_yield
-from windchain.assessment.long_term.correction import WeightedRecord
+from windchain.records.long_term.correction import WeightedRecord
 from windchain.stats.ramps import RampTally, describe_ramps
 from windchain.stats.spells import describe_low_output
 from windchain.wakes.energy import MeasuredEnergy

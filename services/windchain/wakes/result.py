@@ -6,9 +6,9 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray
 from windchain._core.kept import kept_beside
-from windchain.assessment.long_term.result import LongTerm
 from windchain.assessment.result import Changes, Yield
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Variation
+from windchain.records.long_term.result import LongTerm
 from windchain.records.summary import DataSummary
 from windchain.stats.ramps import Ramp
 from windchain.stats.spells import LowOutput

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from windchain._core.arrays import FloatTable
 from windchain._core.progress import checkpoint, stage
 from windchain.assessment.climate import common_year, simulate_years
-from windchain.assessment.long_term.correction import WeightedRecord
 from windchain.measures.batches import speed_batches
 from windchain.models.direction import DirectionModel
 from windchain.models.multiscale import MultiscaleModel, fit_multiscale
 from windchain.models.states import choose_edges
+from windchain.records.long_term.correction import WeightedRecord
 from windchain.records.seasons import months_of
 from windchain.stats.ramps import RampTally
 from windchain.stats.spells import SpellTally

@@ -9,6 +9,7 @@ from windchain.measures.simulation import DEFAULT_TRAJECTORIES
 from windchain_shared.specs.fields import Count, Length, Moment, Seed, StartField
 from windchain_shared.specs.inputs import Inputs
 from windchain_shared.specs.modelled import ModelSpec
+from windchain_shared.specs.references import ReferenceFields
 
 _DEFAULT_KEEP = 10
 _DEFAULT_KEPT_SAMPLES = 2_500_000
@@ -16,7 +17,7 @@ _MOST_KEPT = 10_000
 _LONGEST_KEPT_YEARS = 7000  # Stamps are written with four-digit years.
 
 
-class SimulateSpec(ModelSpec):
+class SimulateSpec(ReferenceFields, ModelSpec):
     """Make synthetic wind, compare its statistics with the record's, and keep some to download."""
 
     example: ClassVar[dict[str, Any]] = {
@@ -46,6 +47,12 @@ class SimulateSpec(ModelSpec):
 
     def resolve(self, inputs: Inputs) -> Self:
         spec, model = self.resolve_model(inputs, self.start)
+        if self.references:
+            if spec.site is None:
+                raise InputError(
+                    "A user kernel has no record to correct. Leave `references` out.", "references"
+                )
+            self.pin_references(inputs, spec.site)
         length = self.steps or model.record_steps
         if length is None:
             raise InputError(

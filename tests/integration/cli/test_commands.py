@@ -122,7 +122,8 @@ def test_the_example_study_is_accepted(windchain):
     example = Path(__file__).parents[3] / "examples/la-haute-borne.yaml"
     job = windchain(f"submit {shlex.quote(str(example))} --json").json
     windchain(f"jobs cancel {job['id']}")
-    assert len({pin["digest"] for pin in job["provenance"]["data"]}) == 4
+    assert len({pin["digest"] for pin in job["provenance"]["data"]}) == 5
+    assert {tuple(member["references"]) for member in job["spec"]["members"]} == {("ERA5",)}
     assert {member["losses"]["availability"] for member in job["spec"]["members"]} == {0.03}
 
 

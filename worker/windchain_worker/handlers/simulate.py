@@ -6,6 +6,8 @@ import pandas as pd
 from windchain._core.progress import stage
 from windchain.measures.batches import speed_batches
 from windchain.measures.simulation import SimulationPlan, SimulationResult
+from windchain.models.long_term import correct_model
+from windchain.records.long_term.result import LongTerm
 from windchain_shared.specs.simulate import SimulateSpec
 from windchain_worker.work import Work
 
@@ -15,7 +17,17 @@ _CHUNK_VALUES = 2**21
 def run(spec: SimulateSpec, work: Work) -> SimulationResult:
     """Gather the statistics in parts, then make the kept trajectories again from their seeds."""
     model, start = work.model(spec.model, spec.site), work.start(spec.start, spec.site)
-    plan = SimulationPlan(model, spec.steps, spec.trajectories, spec.seed, start, spec.start_time)
+
+    def correct() -> LongTerm:
+        with stage(0.05, 0.05):
+            found = correct_model(model, work.references(spec), spec.long_term_method)
+        assert found is not None
+        return found
+
+    long_term = work.once("long_term", LongTerm, correct) if spec.references else None
+    plan = SimulationPlan(
+        model, spec.steps, spec.trajectories, spec.seed, start, spec.start_time, long_term
+    )
     result = work.finish("trajectories", plan, (0.05, 0.9))
     if spec.keep:
         with stage(0.9, 1):

@@ -15,7 +15,7 @@ import numpy as np
 from windchain._core.arrays import BoolArray, FloatArray, FloatTable
 from windchain._core.errors import InputError
 from windchain._core.wording import clipped, counted, listed
-from windchain.assessment.long_term.periods import (
+from windchain.records.long_term.periods import (
     DAY_SECONDS,
     Means,
     Periods,
@@ -23,7 +23,7 @@ from windchain.assessment.long_term.periods import (
     correlation,
     monthly_means,
 )
-from windchain.assessment.long_term.references import Reference, check_step
+from windchain.records.long_term.references import Reference, check_step
 from windchain.records.record import Record
 from windchain.records.seasons import MONTH_NAMES, MONTH_SHARES
 from windchain.records.summary import DataSummary

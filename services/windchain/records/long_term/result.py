@@ -147,6 +147,8 @@ class LongTerm:
     method : str
         The one that the result follows: `day_weights`, `variance_ratio` or `least_squares`; or
         `none`, if no reference is related to the site.
+    measured_first, measured_last : datetime
+        The period of the record that was corrected.
     methods : tuple of MethodAnswer
         The measured period's answer, then each method's.
     references : tuple of ReferenceCheck
@@ -162,6 +164,8 @@ class LongTerm:
     """
 
     method: Literal["none", "day_weights", "variance_ratio", "least_squares"]
+    measured_first: datetime
+    measured_last: datetime
     methods: tuple[MethodAnswer, ...]
     references: tuple[ReferenceCheck, ...]
     steps: tuple[ReferenceStep, ...]

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from windchain._core.arrays import FloatArray
-from windchain.assessment.long_term.comparison import Comparison
-from windchain.assessment.long_term.periods import correlation
-from windchain.assessment.long_term.result import Regression, RegressionMethod
+from windchain.records.long_term.comparison import Comparison
+from windchain.records.long_term.periods import correlation
+from windchain.records.long_term.result import Regression, RegressionMethod
 from windchain.records.seasons import MONTH_SHARES, Seasons
 
 _MOST_STRETCH = 1.5

@@ -12,10 +12,10 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain.assessment.budget import UncertaintyLine
-from windchain.assessment.long_term.comparison import whole_year_means
-from windchain.assessment.long_term.correction import WeightedRecord
-from windchain.assessment.long_term.periods import Means
-from windchain.assessment.long_term.result import LongTerm
+from windchain.records.long_term.comparison import whole_year_means
+from windchain.records.long_term.correction import WeightedRecord
+from windchain.records.long_term.periods import Means
+from windchain.records.long_term.result import LongTerm
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
 
 REFERENCE_DRIFT = 0.015

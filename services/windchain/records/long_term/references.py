@@ -11,8 +11,8 @@ import pandas as pd
 
 from windchain._core.errors import InputError
 from windchain._core.wording import clipped, duration
-from windchain.assessment.long_term.periods import DAY_SECONDS
 from windchain.records.dataset import Dataset
+from windchain.records.long_term.periods import DAY_SECONDS
 from windchain.records.quality import screened
 from windchain.records.record import Record, Wind
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from windchain._core.wording import clipped, counted, listed
-from windchain.assessment.long_term.comparison import Comparison
-from windchain.assessment.long_term.periods import monthly_means
-from windchain.assessment.long_term.regression import fit_line
-from windchain.assessment.long_term.result import ReferenceCheck, ReferenceStep
-from windchain.assessment.long_term.steps import calendar_years, own_step
+from windchain.records.long_term.comparison import Comparison
+from windchain.records.long_term.periods import monthly_means
+from windchain.records.long_term.regression import fit_line
+from windchain.records.long_term.result import ReferenceCheck, ReferenceStep
+from windchain.records.long_term.steps import calendar_years, own_step
 from windchain.records.seasons import MONTH_SHARES
 from windchain.records.vane_checks import against_reference
 

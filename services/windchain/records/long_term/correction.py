@@ -10,14 +10,14 @@ from scipy.optimize import brentq
 from windchain._core.arrays import FloatArray
 from windchain._core.errors import InputError
 from windchain._core.wording import listed
-from windchain.assessment.long_term import findings
-from windchain.assessment.long_term.comparison import Comparison
-from windchain.assessment.long_term.day_weights import tilt
-from windchain.assessment.long_term.periods import DAY_SECONDS, Periods
-from windchain.assessment.long_term.references import References, as_references
-from windchain.assessment.long_term.regression import fit_line, predicted_seasons
-from windchain.assessment.long_term.result import LongTerm, Method, MethodAnswer, MethodChoice
-from windchain.assessment.long_term.steps import find_steps
+from windchain.records.long_term import findings
+from windchain.records.long_term.comparison import Comparison
+from windchain.records.long_term.day_weights import tilt
+from windchain.records.long_term.periods import DAY_SECONDS, Periods
+from windchain.records.long_term.references import References, as_references
+from windchain.records.long_term.regression import fit_line, predicted_seasons
+from windchain.records.long_term.result import LongTerm, Method, MethodAnswer, MethodChoice
+from windchain.records.long_term.steps import find_steps
 from windchain.records.record import Record
 from windchain.records.seasons import Seasons, weigh_seasons
 
@@ -123,6 +123,8 @@ def _report(
         )
     return LongTerm(
         method=method or "none",
+        measured_first=compared[0].site.first,
+        measured_last=compared[0].site.last.to_pydatetime(),
         methods=(
             MethodAnswer(method="none", mean_ms=measured.mean(measured.speeds_ms)),
             *(MethodAnswer(method=m, mean_ms=s.mean(s.speeds_ms)) for m, s in by_method.items()),

@@ -12,8 +12,8 @@ from statistics import median_low
 
 import numpy as np
 
-from windchain.assessment.long_term.periods import Means, annual_means
-from windchain.assessment.long_term.result import ReferenceStep
+from windchain.records.long_term.periods import Means, annual_means
+from windchain.records.long_term.result import ReferenceStep
 
 STEP_LIMIT = 0.05
 _LEAST_YEARS_A_SIDE = 3

@@ -1,0 +1,250 @@
+"""The report's section on the long-term correction: the references, and each method's answer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from windchain._core.wording import duration, listed
+from windchain.records.long_term.result import LongTerm, ReferenceCheck
+from windchain.reports.drawing import BLUE, GREY, INK, PALE_BLUE, SERIES, in_percent, label, legend
+from windchain.reports.page import Block, Chart, Flagged, Section, Table
+from windchain.reports.quantities import UNKNOWN, Unit, fixed, percent
+
+METHOD_NAMES = {
+    "none": "Measured period, uncorrected",
+    "day_weights": "Day weights",
+    "variance_ratio": "Variance ratio",
+    "least_squares": "Least squares",
+}
+_TITLE = "Long-term correction"
+_UNCORRECTED = (
+    "The figures stand for the measured period alone, which may have been windier or calmer than "
+    "the long term."
+)
+_HOW = {
+    "day_weights": "The measured days were weighted so that, on those days, the reference has its "
+    "long-term wind. The site keeps its own speeds and directions.",
+    "variance_ratio": "A straight line that keeps the spread of the speeds (the variance ratio) "
+    "was fitted from the best reference to the site, and applied to all its years.",
+    "least_squares": "A least-squares line was fitted from the best reference to the site, and "
+    "applied to all its years.",
+}
+
+
+def period_sentence(long_terms: Sequence[LongTerm | None]) -> str:
+    """What time an answer stands for: of one site, or of a study's members."""
+    used = [[r for r in one.references if r.share] if one else [] for one in long_terms]
+    if not any(used):
+        return "That stands for the measured period alone, with no long-term correction."
+    if not all(used):
+        return f"Only {sum(map(bool, used))} of the {len(used)} are corrected to the long term."
+    every = [reference for references in used for reference in references]
+    first, last = min(r.first.year for r in every), max(r.last.year for r in every)
+    names = list(dict.fromkeys(reference.name for reference in every))
+    by = listed(names) if len(names) <= 4 else f"{len(names)} references"
+    return f"That is a long-term figure, by {by} ({first} to {last})."
+
+
+def long_term_section(long_term: LongTerm | None) -> Section:
+    """What was corrected against what, and by how much."""
+    if long_term is None:
+        return Section(_TITLE, [f"No reference was given. {_UNCORRECTED}"])
+    if long_term.method == "none":
+        text = f"No reference follows the site's weather, so none was used. {_UNCORRECTED}"
+        return Section(_TITLE, [text, references_table(long_term)])
+    blocks: list[Block | None] = [
+        f"{_change(long_term)} {_HOW[long_term.method]}",
+        methods_table(long_term),
+        *long_term_charts(long_term),
+        references_table(long_term),
+        _lines_table(long_term),
+        _steps_table(long_term),
+    ]
+    return Section(_TITLE, blocks)
+
+
+def long_term_charts(long_term: LongTerm) -> tuple[Chart, Chart]:
+    """The scatter against the best reference, and the years of each that was used."""
+    used = [reference for reference in long_term.references if reference.used]
+    return _scatter_chart(max(used, key=lambda one: one.correlation)), _years_chart(long_term, used)
+
+
+def methods_table(long_term: LongTerm) -> Table:
+    """Each method's answer, side by side."""
+    measured = long_term.methods[0]
+    unit, rows = Unit.energy(measured.gross_energy_kwh or 1), []
+    for answer in long_term.methods:
+        name = METHOD_NAMES[answer.method] + " (used)" * (answer.method == long_term.method)
+        rows.append([name, fixed(answer.mean_ms, 2), _against(answer.mean_ms, measured.mean_ms)])
+        if measured.gross_energy_kwh:
+            energy = answer.gross_energy_kwh
+            rows[-1] += [unit.bare(energy), _against(energy, measured.gross_energy_kwh)]
+    header = ["Method", "Mean speed (m/s)", "Change", f"Gross energy ({unit.name})", "Change"]
+    note = (
+        "Speeds are at the height of the record. Least squares narrows the distribution of speeds, "
+        "and so tends to give too little energy."
+    )
+    return Table("The methods compared", header[: len(rows[0])], rows, note)
+
+
+def references_table(long_term: LongTerm) -> Table:
+    """What the checks found of each reference."""
+    energy = long_term.methods[0].gross_energy_kwh
+    unit = Unit.energy(energy or 1)
+    header = ["Reference", "Period", "Step", "Shared days", "Correlation", "Clock", "Weight"]
+    header += [f"Alone ({unit.name})"] * bool(energy)
+    rows = [
+        [
+            one.name,
+            f"{one.first:%b %Y} to {one.last:%b %Y}",
+            duration(one.step_seconds),
+            f"{one.shared_days:,}",
+            fixed(one.correlation, 2),
+            UNKNOWN if one.lag_hours is None else f"{fixed(one.lag_hours, 0, '+')} h",
+            percent(one.share, 0) if one.used else Flagged("Left out"),
+            unit.bare(one.gross_energy_kwh),
+        ][: len(header)]
+        for one in long_term.references
+    ]
+    note = (
+        "The correlation is of daily mean speeds; 0.8 or more is good. The clock is how much later "
+        "the same wind is stamped in the reference; an hour or two is usual."
+    )
+    return Table("The references", header, rows, note, prose=(0, 1))
+
+
+def _against(value: float | None, measured: float) -> str:
+    return "" if value is None or value == measured else percent(value / measured - 1, 1, "+")
+
+
+def _change(long_term: LongTerm) -> str:
+    chosen = next(answer for answer in long_term.methods if answer.method == long_term.method)
+    text = (
+        f"Against the measured period, the long-term mean speed is "
+        f"{percent(chosen.mean_ms / long_term.methods[0].mean_ms - 1, 1, '+')}"
+    )
+    if long_term.energy_ratio:
+        text += f" and the energy {percent(long_term.energy_ratio - 1, 1, '+')}"
+    if long_term.speed_factor:
+        text += f"; synthetic speeds were multiplied by {fixed(long_term.speed_factor, 3)} to match"
+    return f"{text}."
+
+
+def _lines_table(long_term: LongTerm) -> Table:
+    rows = [
+        [
+            one.name,
+            duration(one.least_squares.step_seconds),
+            fixed(one.least_squares.r_squared, 2),
+            *(
+                cell
+                for line in (one.least_squares, one.variance_ratio)
+                for cell in (fixed(line.slope, 3), fixed(line.offset_ms, 2, "+"))
+            ),
+        ]
+        for one in long_term.references
+        if one.used
+    ]
+    header = ["Reference", "Means of", "R\N{SUPERSCRIPT TWO}"]
+    header += ["Least squares: slope", "Offset (m/s)", "Variance ratio: slope", "Offset (m/s)"]
+    note = "The site's speed is the slope times the reference's, plus the offset."
+    return Table("The regressions", header, rows, note)
+
+
+def _steps_table(long_term: LongTerm) -> Table | None:
+    if not long_term.steps:
+        return None
+    rows = [
+        [
+            step.reference,
+            step.against,
+            str(step.year),
+            (Flagged if step.significant else str)(percent(step.change, 1, "+")),
+        ]
+        for step in long_term.steps
+    ]
+    note = (
+        "The largest shift in the ratio of two references' annual mean speeds. Over 5% points to a "
+        "change of instrument, place or model."
+    )
+    header = ["Reference", "Against", "From", "Shift"]
+    return Table("Steps and trends", header, rows, note, prose=(0, 1))
+
+
+def _scatter_chart(reference: ReferenceCheck) -> Chart:
+    x, y = reference.daily_ms, reference.site_daily_ms
+
+    def draw(axes: Axes) -> None:
+        axes.plot(x, y, "o", color=INK, markersize=2, alpha=0.45, label="A day")
+        ends = np.array([x.min(), x.max()])
+        axes.plot(ends, np.polyval(np.polyfit(x, y, 1), ends), color=BLUE, label="Best fit")
+        axes.set(xlabel=f"{label(reference.name)} (m/s)", ylabel="Site (m/s)")
+        axes.set(xlim=(0, None), ylim=(0, None))
+        legend(axes)
+
+    caption = f"Daily mean speeds. Their correlation is {fixed(reference.correlation, 2)}."
+    if len(x) < reference.shared_days:
+        caption += f" Of {reference.shared_days:,} days, {len(x)} are shown."
+    return Chart("The site against its reference", caption, draw)
+
+
+def _years_chart(long_term: LongTerm, used: Sequence[ReferenceCheck]) -> Chart:
+    def draw(axes: Axes) -> None:
+        # A year's mean is drawn at its number, which is then the middle of that year.
+        first, last = (
+            moment.year + moment.timetuple().tm_yday / 365.25 - 0.5
+            for moment in (long_term.measured_first, long_term.measured_last)
+        )
+        axes.axvspan(first, last, color=PALE_BLUE, linewidth=0, label="Measured period")
+        axes.axhline(1, color=GREY, linewidth=0.8)
+        for one, colour in zip(used, SERIES, strict=False):
+            axes.plot(one.years, one.annual_index, ".-", color=colour, label=label(one.name))
+        axes.set(ylabel="Of the long-term mean speed")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        in_percent(axes.yaxis)
+        legend(axes, 2)
+
+    best = max(used, key=lambda one: one.correlation)
+    caption = (
+        f"Annual mean speeds. On the measured days, {best.name} had "
+        f"{percent(best.measured_index)} of its long-term mean."
+    )
+    return Chart("The reference's years", caption, draw)
+
+
+def members_section(members: Sequence[tuple[str, LongTerm | None]]) -> Section:
+    """For a study: each member's correction, and the charts of the first that has one."""
+    corrected = [(name, one) for name, one in members if one and one.method != "none"]
+    if not corrected:
+        return Section(_TITLE, [f"No member has a reference that follows it. {_UNCORRECTED}"])
+    rows = []
+    for name, one in members:
+        used = [reference for reference in one.references if reference.used] if one else []
+        if one is None or not used:
+            rows.append([name, Flagged("None"), *[UNKNOWN] * 5])
+            continue
+        measured, *answers = one.methods
+        rows.append(
+            [
+                name,
+                listed([reference.name for reference in used]),
+                METHOD_NAMES[one.method],
+                fixed(max(reference.correlation for reference in used), 2),
+                *(_against(a.gross_energy_kwh, measured.gross_energy_kwh or 1) for a in answers),
+            ]
+        )
+    header = ["Member", "References", "Method used", "Correlation", *[*METHOD_NAMES.values()][1:]]
+    note = "The last three columns are each method's change to the energy of the measured period."
+    name, first = corrected[0]
+    return Section(
+        _TITLE,
+        [
+            Table("The members' corrections", header, rows, note, prose=(0, 1, 2)),
+            f"The charts and the checks below are those of {name}.",
+            *long_term_charts(first),
+            references_table(first),
+            _steps_table(first),
+        ],
+    )
