@@ -12,7 +12,7 @@ import httpx
 import pandas as pd
 
 from tests.servers import family, free_port, signal_all, until
-from windchain.example import EXAMPLE_FILE
+from windchain.example import EXAMPLE_FILE, EXAMPLE_SITE
 
 COMMAND = str(Path(sys.executable).with_name("windchain"))
 
@@ -22,6 +22,11 @@ def example_csv(first=0, rows=None, column="R80711"):
     """Some of La Haute Borne as a clean file."""
     frame = pd.read_csv(EXAMPLE_FILE, index_col=0)
     return frame[column].iloc[first:].iloc[:rows].to_csv().encode()
+
+
+def example_site_csv(rows, every):
+    """La Haute Borne's one record with its directions: of so many rows, one in `every`."""
+    return pd.read_csv(EXAMPLE_SITE, index_col=0)[:rows:every].to_csv().encode()
 
 
 def environment(**settings):

@@ -10,7 +10,7 @@ import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from tests.deployments import Api, example_csv
+from tests.deployments import Api, example_csv, example_site_csv
 from tests.stores import accept, configure, work
 from windchain_cli.service import local_service
 from windchain_migrations import REVISIONS
@@ -28,6 +28,7 @@ _SMALL = {
     "energy": {"horizon": 6},
     "transitions": {"horizon": 2},
     "forecast": {"horizon": 6},
+    "farm": {"years": 2, "keep": 1, "steps": 24},
     "study": {"steps": 24},
 }
 
@@ -49,6 +50,7 @@ def _fill(store, api):
         api.answer("PUT", f"/v1/sites/{site}", json={"height_m": 80, "timezone": "Europe/Paris"})
         for rows in (3000, 6000):
             api.upload(site, example_csv(rows=rows, column=site), step="1h")
+    api.upload("la-haute-borne", example_site_csv(rows=6000, every=6))
     api.answer("PUT", "/v1/turbines/own", json={"speeds_ms": [3, 12, 25], "power_kw": [0, 9, 9]})
     kernel = {"q": [[[0, 0, 0], [0, 1, 0]], [[0, 0.25, 0.75], [0, 0, 0]]], "speeds_ms": [1, 9]}
     api.answer("POST", "/v1/models", 201, json=kernel)

@@ -1,5 +1,6 @@
 """The options that several commands have, and messages that speak of them."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -20,6 +21,10 @@ _FLAG_OF = {
     "speed_variation": "--speed-variation",
     "window_hours": "--window-hours",
     "window_limit_ms": "--window-limit",
+    "rotor_diameter_m": "--rotor-diameter",
+    "direction_offset_deg": "--direction-offset",
+    "threshold_kw": "--threshold",
+    "losses": "--loss",
     "start_time": "--start",
     "references": "--reference",
     "speed_uncertainties": "--speed-uncertainty",
@@ -29,6 +34,11 @@ _FLAG_OF = {
 def _reading(text: str, metavar: str | None = None) -> Any:
     panel = "Reading the file"
     return typer.Option(help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+def assumption(metavar: str, text: str) -> Any:
+    """An option in the panel of assumptions."""
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Assumptions")
 
 
 def _long_term(text: str, metavar: str) -> Any:
@@ -59,6 +69,31 @@ DataModel = Annotated[
 Exclude = Annotated[
     Path | None, _reading("Periods to leave out, from brightwind or Windographer.", "FILE")
 ]
+Height = Annotated[
+    float | None, assumption("M", "Of the measurement. By default, what the file states.")
+]
+HubHeight = Annotated[float | None, assumption("M", "By default, the turbine's.")]
+Shear = Annotated[float | None, assumption("EXPONENT", "By default the mast's own, or 1/7.")]
+Roughness = Annotated[float | None, assumption("M", "For the log law instead.")]
+AirDensity = Annotated[float | None, assumption("KG/M3", "The site's mean.")]
+Sampling = Annotated[
+    str | None,
+    assumption("mean|spot", "What values over ten minutes apart are. By default, means."),
+]
+Loss = Annotated[
+    list[str] | None, assumption("[NAME=]SHARE", "Such as 8% or grid=0.02. May be repeated.")
+]
+Uncertainty = Annotated[
+    list[str] | None,
+    assumption("[NAME=]SHARE", "A further standard deviation of the energy. May be repeated."),
+]
+SpeedUncertainty = Annotated[
+    list[str] | None,
+    assumption("[NAME=]SHARE", "The same, of the mean speed. Such as measurement=2%."),
+]
+SpeedVariation = Annotated[
+    str | None, assumption("SHARE", "The prior for how a year's mean speed varies.")
+]
 Reference = Annotated[
     list[str] | None,
     _long_term("A reanalysis or a station of many years, or a stored site. Up to four.", "FILE"),
@@ -86,6 +121,14 @@ OutFolder = Annotated[
     typer.Option(metavar="DIR", help="The folder for report.html, result.json and table.csv."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+
+
+def stated(**fields: object) -> dict[str, Any]:
+    """A request of the fields that were given."""
+    for name, value in fields.items():
+        if isinstance(value, float) and not math.isfinite(value):
+            raise InputError(in_flags(f"`{name}` must be a number, not {value}."))
+    return {name: value for name, value in fields.items() if value is not None}
 
 
 def note_flags(command: Any) -> None:

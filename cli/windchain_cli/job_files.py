@@ -13,6 +13,7 @@ from windchain.io.containers.yaml_text import PlainLoader
 from windchain.io.titles import as_name, choice_of, title_of
 from windchain_cli.local_files import (
     check_readable,
+    layout_of,
     looks_like_file,
     site_of,
     turbine_of,
@@ -72,10 +73,12 @@ def parts_of(spec: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def load_files(spec: dict[str, Any], path: Path) -> None:
-    """Read the power curves that the job in `path` names, and find its files of wind."""
+    """Read the curves and layouts that the job in `path` names, and find its files of wind."""
     for part in parts_of(spec):
         if "turbine" in part:
             part["turbine"] = turbine_of(part["turbine"], path.parent)
+        if "layout" in part:
+            part["layout"] = layout_of(part["layout"], path.parent)
         if "references" in part:
             part["references"] = find_references(part["references"], path.parent)
         site = part.get("site")

@@ -86,6 +86,16 @@ def turbine_of(turbine: object, folder: Path = Path()) -> object:
     return curve
 
 
+def layout_of(layout: object, folder: Path = Path()) -> object:
+    """A job's layout or layouts, with their turbines in place of the files that it names."""
+    files = layout if isinstance(layout, list) else [layout]
+    if not files or not all(isinstance(f, str | Path) and "\n" not in str(f) for f in files):
+        return layout
+    from windchain.io.layouts.argument import as_layouts
+
+    return [one.to_dict() for one in as_layouts([folder / Path(f).expanduser() for f in files])]
+
+
 def _existing(client: Client, name: str) -> dict[str, Any] | None:
     try:
         site: dict[str, Any] = client.request("GET", f"/v1/sites/{segment(name)}")

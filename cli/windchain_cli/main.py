@@ -9,6 +9,7 @@ import typer
 from windchain import __version__
 from windchain._core.errors import InputError, WindchainError
 from windchain_cli import analysing, demo, inspecting, jobs, operating, schedules, sites, turbines
+from windchain_cli.farm import farm
 from windchain_cli.flags import note_flags
 from windchain_cli.papers import papers
 from windchain_cli.printing import remark
@@ -23,6 +24,7 @@ _FROM_FILES, _STORED = "From a file to an answer", "Stored sites and jobs"
 for command in (
     analysing.assess,
     analysing.simulate,
+    farm,
     analysing.study,
     inspecting.inspect,
     papers,

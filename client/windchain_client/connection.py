@@ -182,11 +182,14 @@ def _encoded(body: object) -> bytes:
 
 
 def _plain(value: object) -> object:
-    """Arrays, times, and the library's `PowerCurve` and `Start` may stand in a request."""
+    """Arrays, times, and a `PowerCurve`, a `Layout` or a `Start` may stand in a request."""
     from windchain._core.plain import to_plain
+    from windchain.turbines.layout import Layout
 
     if hasattr(value, "tolist"):
         return value.tolist()
+    if isinstance(value, Layout):
+        return value.to_dict()
     plain = to_plain(value)
     if plain is value:
         raise TypeError(f"it holds a {type(value).__name__}")

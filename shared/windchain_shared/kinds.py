@@ -17,6 +17,7 @@ KINDS = {
     "validate": "windchain.validation.result:ValidationResult",
     "assess": "windchain.assessment.result:Assessment",
     "study": "windchain.portfolio.result:Study",
+    "farm": "windchain.wakes.result:FarmResult",
 }
 
 

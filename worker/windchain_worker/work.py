@@ -8,7 +8,7 @@ belongs in a stage, and a handler must reach the same stages in the same order e
 
 import json
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any, TypeVar, get_type_hints
@@ -25,10 +25,12 @@ from windchain.models.start import StartLike
 from windchain.records.dataset import Dataset
 from windchain.records.record import Record
 from windchain.turbines.curve import PowerCurve
+from windchain.wakes.table import TablePlan, WakeTable
 from windchain_shared.errors import NotFoundError
 from windchain_shared.provenance import DataPin, Provenance
 from windchain_shared.queue import tasks
 from windchain_shared.resources import models, outputs, sites
+from windchain_shared.resources.wake_tables import load_wake_table, save_wake_table
 from windchain_shared.specs.fields import CurvePoints, StartField, StatedStart
 from windchain_shared.specs.modelled import ModelOptions
 from windchain_shared.specs.references import ReferenceFields
@@ -125,7 +127,7 @@ class Work:
         return outcome
 
     def finish(self, stage: str, plan: Plan[Any, Value], span: Span = (0.05, 0.95)) -> Value:
-        """`fan_out` for a handler's last stage, where a lone part needs no task of its own."""
+        """`fan_out` where a lone part needs no task: in a handler's last stage, or in `once`."""
         if plan.parts > 1:
             return self.fan_out(stage, plan, span)
         with progress.stage(*span):
@@ -141,6 +143,27 @@ class Work:
             self._stages[stage] = archive.unpack(kind, content)
         value: Value = self._stages[stage]
         return value
+
+    def wake_tables(self, stage: str, plans: Sequence[TablePlan], span: Span) -> list[WakeTable]:
+        """Each plan's table: a stored one, or one that tasks make and that is then stored.
+
+        The job keeps a copy, so its stages stay the same whatever other jobs store or push out.
+        """
+
+        def table(own: str, plan: TablePlan, begin: float) -> WakeTable:
+            patiently, its_part = self._lease.patiently, self._task.stage == own
+            if not its_part and (stored := patiently(load_wake_table, plan.id)):
+                return stored
+            made = self.finish(own, plan, (begin, begin + share))
+            patiently(save_wake_table, plan.id, made)
+            return made
+
+        share, tables = (span[1] - span[0]) / max(len(plans), 1), []
+        for done, plan in enumerate(plans):
+            own = f"{stage} {done + 1}"
+            make = partial(table, own, plan, span[0] + done * share)
+            tables.append(self.once(f"{own} table", WakeTable, make))
+        return tables
 
     def keep(self, chunk: int, rows: pd.DataFrame) -> None:
         """Store rows of the job's trajectories file; a few million values a call at most.

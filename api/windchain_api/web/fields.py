@@ -15,6 +15,7 @@ from starlette.datastructures import ImmutableMultiDict
 
 from windchain._core.errors import InputError
 from windchain._core.shares import parse_shares
+from windchain._core.wording import counted
 from windchain_api.web.labels import field_words
 
 Schema = dict[str, Any]
@@ -87,7 +88,9 @@ def as_typed(request: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
     """The names and texts of the fields of `request`."""
     for key, value in request.items():
         name = prefix + key
-        if isinstance(value, dict) and key in ("losses", "uncertainties", "speed_uncertainties"):
+        if key == "layout" and value is not None:
+            yield name, _layout_words(value)
+        elif isinstance(value, dict) and key in ("losses", "uncertainties", "speed_uncertainties"):
             yield name, ", ".join(f"{label}={share}" for label, share in value.items())
         elif isinstance(value, dict):
             yield from as_typed(value, f"{name}.")
@@ -122,7 +125,7 @@ def _fields(schema: Schema, definitions: Schema, prefix: str) -> Iterator[Field]
                 single=bool(plain),
             )
         for form in forms:
-            if "properties" in form and key != "turbine":  # A curve is uploaded, not typed.
+            if "properties" in form and key not in ("turbine", "layout"):  # Those are uploaded.
                 yield from _fields(form, definitions, f"{name}.")
 
 
@@ -135,6 +138,16 @@ def _forms(schema: Schema, definitions: Schema) -> Iterator[Schema]:
             yield from _forms(member, definitions)
     else:
         yield schema
+
+
+def _layout_words(layout: Any) -> str:
+    if isinstance(layout, str):
+        return f"a text of {counted(len(layout.splitlines()), 'line')}"
+    if isinstance(layout, dict):
+        return f"{layout['name']} ({_layout_words(layout['positions'])})"
+    if any("positions" in part for part in layout):
+        return ", ".join(map(_layout_words, layout))
+    return counted(len(layout), "turbine")
 
 
 def _default(value: object) -> str:

@@ -13,7 +13,8 @@ from windchain._core.errors import InputError
 from windchain_api.bodies import TheStore
 from windchain_api.web.fields import Field, fields_of, request_of
 from windchain_api.web.labels import in_menu_order
-from windchain_api.web.rendering import TheForm, link, page, see, text_of
+from windchain_api.web.layout_forms import uploaded_layouts, with_layouts_read, without_files
+from windchain_api.web.rendering import TheJobForm, link, page, see, text_of
 from windchain_api.web.turbines import makers_first
 from windchain_shared.db.store import Store
 from windchain_shared.errors import NotFoundError
@@ -30,6 +31,7 @@ _SUBJECT = (
     "name",
     "site",
     "turbine",
+    "layout",
     "height_m",
     "hub_height_m",
     "losses",
@@ -37,6 +39,7 @@ _SUBJECT = (
     "model.kind",
 )
 _FIRST = (*_SUBJECT, "start", "horizon", "steps", "keep", "memories", "models")
+_FIRST_OF = {"study": _SUBJECT, "farm": (*_SUBJECT, "wake_model", "turbulence_intensity", "keep")}
 _HEADINGS = {"model": "The model", "start": "A stated start"}
 _OF_ONE_MEMBER = ("name", "site", "count", "height_m")
 
@@ -50,9 +53,10 @@ def new_job_page(request: Request, store: TheStore, kind: str = "assess") -> Res
 
 
 @router.post("")
-def start_job(request: Request, store: TheStore, form: TheForm) -> Response:
-    kind = text_of(form, "kind")
+def start_job(request: Request, store: TheStore, sent: TheJobForm) -> Response:
+    kind, form = text_of(sent, "kind"), without_files(sent)
     try:
+        form = with_layouts_read(sent)
         spec = _spec(kind, form)
         if text_of(form, "repeat"):
             return see(link("schedules", _schedule(store, spec, form).id))
@@ -71,7 +75,7 @@ def form_values(
     """What the templates need to show a kind's form with `typed` in it."""
     fields = _fields(kind)
     known = makers_first(turbines.list_turbines(store)) if "turbine" in fields else []
-    first = [name for name in (_SUBJECT if kind == "study" else _FIRST) if name in fields]
+    first = [name for name in _FIRST_OF.get(kind, _FIRST) if name in fields]
     others = [name for name in fields if name not in first]
     more: dict[str, list[Field]] = {heading: [] for heading in ("", *_HEADINGS.values())}
     for name in sorted(others, key=lambda name: name in ("seed", "deadline_seconds")):
@@ -104,7 +108,7 @@ def _shared_by_members() -> dict[str, Field]:
 def _spec(kind: str, form: FormData) -> dict[str, Any]:
     spec = {"kind": kind} | request_of(_fields(kind).values(), form)
     if kind != "study":
-        return spec
+        return spec | uploaded_layouts(form)
     shared = {name: spec.pop(name) for name in _shared_by_members() if name in spec}
     spec["members"] = [shared | _member(str(site), form) for site in form.getlist("member")]
     if not spec["members"]:

@@ -8,6 +8,7 @@ from cronsim import CronSim
 
 _KINDS = {
     "assess": "Site assessment",
+    "farm": "Wind farm",
     "study": "Farm study",
     "simulate": "Synthetic wind",
     "forecast": "Forecast",
@@ -18,7 +19,7 @@ _KINDS = {
     "sweep": "Memory sweep",
 }
 
-_SHARES = "Such as 8%, or by name: wakes=5%, grid=2%."
+_SHARES = "Such as 8%, or by name: icing=1%, grid=2%."
 _LENGTH = "Such as 36h, 30d or 1y, or a number of steps."
 _FIELDS = {
     "site": ("Site", ""),
@@ -42,6 +43,15 @@ _FIELDS = {
     "diagnostics": ("Check the models", "Without the checks, the same answer takes half the time."),
     "window_hours": ("Maintenance window (h)", "How long the work takes."),
     "window_limit_ms": ("Its speed limit (m/s)", "The highest wind that allows the work."),
+    "layout": (
+        "Or paste the layout",
+        "With the columns name, x_m, y_m, or name, latitude, longitude.",
+    ),
+    "wake_model": ("Wake model", "Nygaard_2022 is TurbOPark."),
+    "turbulence_intensity": ("Turbulence intensity", "By default the mast's, or 12%. At sea, 7%."),
+    "rotor_diameter_m": ("Rotor diameter (m)", None),
+    "direction_offset_deg": ("Direction offset (°)", None),
+    "years": ("Synthetic years", None),
     "threshold_kw": ("Low output is under (kW)", "By default, a tenth of the rated power."),
     "horizon": ("Horizon", f"{_LENGTH} By default, a day."),
     "steps": ("Length of a trajectory", _LENGTH),

@@ -68,12 +68,19 @@ async def _typed(request: Request) -> FormData:
     return await limited(request, "max_json_bytes").form(max_files=0, max_fields=_MOST_FIELDS)
 
 
+async def _with_layouts(request: Request) -> AsyncIterator[FormData]:
+    body = limited(request, "max_json_bytes")
+    async with body.form(max_files=_MOST_FIELDS, max_fields=_MOST_FIELDS) as form:
+        yield form
+
+
 async def _with_file(request: Request) -> AsyncIterator[FormData]:
     async with limited(request, "max_upload_bytes").form(max_files=1 + len(COMPANIONS)) as form:
         yield form
 
 
 TheForm = Annotated[FormData, Depends(_typed)]
+TheJobForm = Annotated[FormData, Depends(_with_layouts)]
 TheFormWithFile = Annotated[FormData, Depends(_with_file)]
 
 

@@ -30,6 +30,13 @@ def upgrade() -> None:
         sa.Column("content", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_probes")),
     )
+    op.create_table(
+        "wake_tables",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("used_at", sa.Double(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_wake_tables")),
+    )
 
 
 def _owned_by(table: str, column: str, target: str) -> sa.ForeignKeyConstraint:

@@ -3,12 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.errors import InputError, LimitError
+from windchain._core.plain import to_plain
 from windchain._core.ranges import number_within
 from windchain._core.wording import clipped
 from windchain.turbines.curve import PowerCurve
@@ -130,6 +132,24 @@ class Layout:
         """A row for each turbine, with the columns that any of them has."""
         return pd.DataFrame(map(vars, self.positions)).dropna(axis=1, how="all")
 
+    def to_dict(self) -> dict[str, Any]:
+        """The layout as JSON values, as a job takes it."""
+
+        def stated(value: object) -> dict[str, Any]:
+            fields = to_plain(value).items()
+            return {key: item for key, item in fields if item is not None and key != "warnings"}
+
+        return {
+            "name": self.name,
+            "positions": [stated(position) for position in self.positions],
+            "turbine": self.turbine and stated(replace(self.turbine, name=_nameable(self.turbine))),
+            "turbine_types": {
+                name: stated(replace(curve, name=_nameable(curve)))
+                for name, curve in self.turbine_types.items()
+            },
+            "warnings": list(self.warnings),
+        }
+
     @property
     def _in_space_m(self) -> FloatTable:
         degrees = np.array([(one.latitude, one.longitude) for one in self.positions], np.float64)
@@ -177,6 +197,11 @@ def check_count(count: int) -> None:
 def refusal(fault: str) -> InputError:
     """The error that says `The layout <fault>`."""
     return InputError(f"The layout {fault}", "layout")
+
+
+def _nameable(curve: PowerCurve) -> str:
+    """A service's turbines have no slash in their names."""
+    return curve.name.replace("/", "-").strip()[:100]
 
 
 def _checked(position: Position, number: int) -> Position:

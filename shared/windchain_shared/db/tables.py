@@ -274,6 +274,15 @@ workers = Table(
     Column("alive_until", Double, nullable=False),
 )
 
+# Found by a hash of all that they depend on, and shared by every site.
+wake_tables = Table(
+    "wake_tables",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("used_at", Double, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+)
+
 # One row, which the readiness check overwrites.
 probes = Table(
     "probes",

@@ -15,8 +15,8 @@ from windchain_shared.specs.siting import EnergySitingFields
 from windchain_shared.specs.spec import Spec
 
 
-class SiteAssumptions(ReferenceFields, EnergySitingFields):
-    """What an assessment is told, beyond the record and the turbine."""
+class YieldAssumptions(ReferenceFields, EnergySitingFields):
+    """What any estimate of annual energy is told, beyond the record and the turbine."""
 
     site: Name
     uncertainties: Shares | None = Field(
@@ -29,6 +29,16 @@ class SiteAssumptions(ReferenceFields, EnergySitingFields):
         default=PRIOR_SPEED_VARIATION,
         description="The prior for the standard deviation of a year's mean speed, as a fraction.",
     )
+
+    @property
+    def assumptions(self) -> dict[str, Any]:
+        """The library's arguments of the same names, but for the references' data."""
+        return self.model_dump(include=set(SiteAssumptions.model_fields) - {"site", "references"})
+
+
+class SiteAssumptions(YieldAssumptions):
+    """What an assessment is told, beyond the record and the turbine."""
+
     window_hours: float = Field(default=WINDOW_HOURS, description="Of a maintenance window.")
     window_limit_ms: float = Field(default=WINDOW_LIMIT_MS, description="Its highest speed.")
     diagnostics: bool = Field(
@@ -36,11 +46,6 @@ class SiteAssumptions(ReferenceFields, EnergySitingFields):
         description="False leaves out the scorecards, the sweep and the curves, and halves the "
         "time. The answer is the same.",
     )
-
-    @property
-    def assumptions(self) -> dict[str, Any]:
-        """The library's arguments of the same names, but for the references' data."""
-        return self.model_dump(include=set(SiteAssumptions.model_fields) - {"site", "references"})
 
     def placed(self, inputs: Inputs, turbines: list[str | CurvePoints]) -> Self:
         """Checked, and with the site's height filled in."""

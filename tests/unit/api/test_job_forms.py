@@ -13,7 +13,7 @@ def typed_request(kind, *typed):
     return request_of(fields_of(SPECS[kind]).values(), FormData(list(typed)))
 
 
-@pytest.mark.parametrize("kind", sorted(set(SPECS) - {"study", "validate"}))
+@pytest.mark.parametrize("kind", sorted(set(SPECS) - {"farm", "study", "validate"}))
 def test_a_kinds_example_can_be_typed_into_its_form(kind):
     example = SPECS[kind].example
     assert {"kind": kind} | typed_request(kind, *as_typed(example)) == example

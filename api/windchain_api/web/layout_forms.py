@@ -1,0 +1,49 @@
+"""Layouts in the form of a farm or of a study: files that are uploaded, or text that is pasted."""
+
+import json
+from typing import Any
+
+from starlette.datastructures import FormData, UploadFile
+
+from windchain._core.errors import InputError
+from windchain.io.layouts.files import read_layouts
+from windchain_api.web.rendering import text_of
+
+_FILE, _READ = "layout_file", "layout_read"
+
+
+def with_layouts_read(form: FormData) -> FormData:
+    """The form with JSON in place of its files, so that they are not lost if it is shown again."""
+    read: dict[str, list[dict[str, Any]]] = {}
+    for name, file in form.multi_items():
+        if name.startswith(_FILE) and isinstance(file, UploadFile) and file.filename:
+            try:
+                layouts = read_layouts(file.file, file.filename)
+            except InputError as error:
+                raise InputError(str(error), name) from None
+            read.setdefault(name.replace(_FILE, _READ, 1), []).extend(
+                layout.to_dict() for layout in layouts
+            )
+    pasted = text_of(form, "layout")
+    if pasted and _READ in read:
+        raise InputError("Give the layout as a file or as pasted text, not both.", "layout")
+    replaced = {_READ, *read} if pasted else set(read)
+    typed = [pair for pair in without_files(form).multi_items() if pair[0] not in replaced]
+    return FormData([*typed, *((name, json.dumps(layouts)) for name, layouts in read.items())])
+
+
+def without_files(form: FormData) -> FormData:
+    """What was typed."""
+    return FormData([(name, text) for name, text in form.multi_items() if isinstance(text, str)])
+
+
+def uploaded_layouts(form: FormData, site: str | None = None) -> dict[str, Any]:
+    """The request's `layout`, if files were given for the farm, or for a study's member."""
+    if not (text := text_of(form, _READ if site is None else f"{_READ}:{site}")):
+        if site is None and text_of(form, "kind") == "farm" and not text_of(form, "layout"):
+            raise InputError("Choose the layout's file, or paste the layout.", _FILE)
+        return {}
+    try:
+        return {"layout": json.loads(text)}
+    except (ValueError, RecursionError):
+        raise InputError("Choose the layout's file again.", _FILE) from None

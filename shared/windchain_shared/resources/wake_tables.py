@@ -1,0 +1,36 @@
+"""Stored wake tables. One depends on a farm's layout and not on its wind, so it is made once."""
+
+from sqlalchemy import delete, func, select, update
+
+from windchain._core import archive
+from windchain.wakes.table import WakeTable
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import wake_tables
+
+KEPT_BYTES = 256 * 2**20
+"""Beyond this, the tables that were used longest ago are deleted. A job has its own copy."""
+
+
+def load_wake_table(store: Store, table_id: str) -> WakeTable | None:
+    """A stored table, if there is one, which is then noted as used."""
+    this = wake_tables.c.id == table_id
+    with store.reading() as connection:
+        content = connection.scalar(select(wake_tables.c.content).where(this))
+    if content is None:
+        return None
+    with store.writing() as connection:
+        connection.execute(update(wake_tables).where(this).values(used_at=NOW))
+    return archive.unpack(WakeTable, content)
+
+
+def save_wake_table(store: Store, table_id: str, table: WakeTable, room: int = KEPT_BYTES) -> None:
+    """Store a table, and keep the others within `room` bytes."""
+    row = {"id": table_id, "used_at": NOW, "content": archive.pack(table)}
+    newer_bytes = func.sum(func.length(wake_tables.c.content)).over(
+        order_by=(wake_tables.c.used_at.desc(), wake_tables.c.id)
+    )
+    sizes = select(wake_tables.c.id, newer_bytes.label("total")).subquery()
+    with store.writing() as connection:
+        stale = select(sizes.c.id).where(sizes.c.total > room)
+        connection.execute(delete(wake_tables).where(wake_tables.c.id.in_(stale)))
+        connection.execute(store.upsert(wake_tables).values(row).on_conflict_do_nothing())
