@@ -150,6 +150,8 @@ class YearsPlan:
 
     def kept_rows(self, keep: int, steps: int) -> Iterator[pd.DataFrame]:
         """The rows of the first case's file of trajectories, a few megabytes at a time."""
+        if not keep:
+            return
         power, start = self.powers[0], self._year[0]
         main, stamps = self.site.cases[0].main, self.site.record.stamps(steps, start)
         for number, wind in enumerate(self.wind.trajectories(range(keep), steps, start, self.seed)):
