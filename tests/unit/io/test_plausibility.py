@@ -30,6 +30,8 @@ def with_header(header, **more):
         ("%d-%b %H:%M", "time"),
         ("%m/%d %H:%M:%S", "time"),
         ("%d.%m. %H:%M", "time"),
+        ("%m-%dT%H:%M:%S", "DATE"),
+        ("%b %d;%H:%M", "Date;Time"),
         ("%m;%d;%H", "Month;Day;Hour"),
     ],
 )

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from os.path import commonprefix
 
 from windchain.io.columns.units import UNIT_PATTERN
-from windchain.io.columns.vocabulary import without_period, words
+from windchain.io.columns.vocabulary import BEARING, without_period, words
 
 COMPASS = tuple("N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split())  # noqa: SIM905
 _LONG_POINTS = {"north": "n", "east": "e", "south": "s", "west": "w"}
@@ -27,8 +28,16 @@ _BEFORE = re.compile(rf"([0-9]+)() {_SENSOR}(?: (?:{_BOOM}))?")
 _LOWEST_M, _HIGHEST_M = 10, 300
 
 
-def bare_number(name: str) -> float | None:
+def shared_prefix(names: Sequence[str]) -> str:
+    """What several names begin with, such as their mast's `M1_`."""
+    start = commonprefix(list(names)) if len(names) > 1 else ""
+    return match[0] if (match := re.match(r".*[ _.-](?=[A-Za-z])", start)) else ""
+
+
+def bare_number(name: str, prefix: str = "") -> float | None:
     """The number in a name that has nothing else but a quantity, a statistic and a boom."""
+    if prefix and name.startswith(prefix):
+        return bare_number(name) or bare_number(name.removeprefix(prefix))
     name = re.sub(r"[(\[][^0-9]*[)\]]", " ", UNIT_PATTERN.sub(" ", without_period(name)))
     text = " ".join(re.sub(_FILLER, " ", words(name)).split())
     if not (match := _AFTER.fullmatch(text) or _BEFORE.fullmatch(text)):
@@ -54,6 +63,8 @@ def are_heights(numbers: Sequence[float]) -> bool:
 
 def boom_in(name: str, height_m: float | None) -> str | None:
     """The compass point or the letter that follows a name's height: `N` in `Spd80mN`."""
+    if bearing := BEARING.search(name):
+        return bearing[1]
     name = re.sub(r"[(\[](?![NSEWAB]{1,3}[)\]]).*?[)\]]", " ", UNIT_PATTERN.sub(" ", name))
     name = re.sub(r"(?i)(?<=[0-9])m(?=[nsewabcd]{1,3}(?![a-z]))", "m ", name)
     text = re.sub(r"\b(?:avg|ave?|mean|sd|std|max|boom)\b ?", "", words(name))

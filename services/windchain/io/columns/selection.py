@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from windchain._core.wording import clipped, listed
 from windchain.io.columns.flags import flag_columns, flags_of
-from windchain.io.columns.heights import are_heights, bare_number
+from windchain.io.columns.heights import are_heights, bare_number, shared_prefix
 from windchain.io.columns.statuses import status_columns
 from windchain.io.columns.units import Unit, units_in
 from windchain.io.columns.vocabulary import (
@@ -91,7 +91,8 @@ def _as_velocity(column: Column, lone: bool) -> Column:
 def _with_bare_heights(columns: list[Column]) -> list[Column]:
     """`WS80_Avg` is at 80 m, but `WS1` and `WS2` only count the sensors."""
     speeds = [c for c in columns if c.role == "mean" and not c.height_m]
-    figures = {c.name: figure for c in speeds if (figure := bare_number(c.name))}
+    prefix = shared_prefix([c.name for c in speeds])
+    figures = {c.name: figure for c in speeds if (figure := bare_number(c.name, prefix))}
     if not are_heights(list(figures.values())):
         return columns
     return [

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from windchain._core.wording import clipped, listed
-from windchain.io.columns.heights import bare_number, boom_in
+from windchain.io.columns.heights import bare_number, boom_in, shared_prefix
 from windchain.io.columns.selection import Column
 from windchain.io.columns.units import UNIT_PATTERN
-from windchain.io.columns.vocabulary import height_in, without_period, words
+from windchain.io.columns.vocabulary import BEARING, height_in, without_period, words
 from windchain.io.options import ChoiceError
 from windchain.io.table import Table
 from windchain.io.text.preamble import channel_fact
@@ -81,6 +82,7 @@ def sensors_of(
     taken = {at for speed in speeds for at in speed.indices}
     labels = {word for speed in speeds for word in words(speed.name).split()}
     stems = {_stem(table, speed): speed for speed in speeds}
+    prefix = shared_prefix([speed.name for speed in speeds])
     with_heights = any(speed.height_m for speed in speeds)
     found += [vane] if vane else []
     if (mark := table.profile.direction_mark) and columns and speeds and not vane:
@@ -93,7 +95,10 @@ def sensors_of(
             found.append(Sensor(column, "direction"))
         if len(column.indices) == 2 or at in taken or table.kinds[at] in ("date", "time"):
             continue
-        owner, explained = stems.get(_stem(table, column)), _explained(table, column, with_heights)
+        owner, explained = (
+            stems.get(_stem(table, column)),
+            _explained(table, column, with_heights, prefix),
+        )
         # As in SD_80: a statistic that names a speed's height, and nothing else.
         of_a_level = bool(re.fullmatch(_STATISTIC_OF_A_LEVEL, words(column.name)))
         if quantity := _quantity(explained, bool(owner) or (of_a_level and with_heights), labels):
@@ -137,12 +142,12 @@ def at_height(sensor: Sensor, height_m: float) -> Sensor:
     return replace(sensor, column=replace(sensor.column, height_m=height_m))
 
 
-def _explained(table: Table, column: Column, with_heights: bool) -> Column:
+def _explained(table: Table, column: Column, with_heights: bool, prefix: str) -> Column:
     """A column with the unit that its logger's preamble gives, and any bare height."""
     if table.profile.meaning(column.name) is not None:
         return column
     about = f"{column.about} {channel_fact(table.preamble, column.name, 'Units')}"
-    height = column.height_m or (bare_number(column.name) if with_heights else None)
+    height = column.height_m or (bare_number(column.name, prefix) if with_heights else None)
     return replace(column, about=about, height_m=height)
 
 
@@ -179,13 +184,12 @@ def _mounted(table: Table, sensor: Sensor) -> Sensor:
     column = sensor.column
     if sensor.quantity in _AIR or len(column.indices) == 2:
         return sensor
-    bearing = re.match(
-        r"[0-9]{1,3}(?:\.[0-9]+)?", channel_fact(table.preamble, column.name, "Bearing")
-    )
+    stated = channel_fact(table.preamble, column.name, "Bearing")
+    bearing = BEARING.search(column.name) or re.match(r"([0-9]{1,3}(?:\.[0-9]+)?)", stated)
     return replace(
         sensor,
         boom=boom_in(column.name, column.height_m),
-        boom_deg=float(bearing[0]) % 360 if bearing else None,
+        boom_deg=float(bearing[1]) % 360 if bearing else None,
     )
 
 
@@ -218,15 +222,16 @@ def _one_of_each(sensors: list[Sensor], chosen: str | None) -> list[Sensor]:
     return list(kept.values())
 
 
+@lru_cache(maxsize=20_000)
+def _parts(name: str) -> frozenset[str]:
+    return frozenset(re.findall(r"[^\W\d_]*[0-9]+|[^\W\d_]+", name.casefold()))
+
+
 def belonging_to(speed: Column, others: Sequence[Column], sensors: list[Sensor]) -> list[Sensor]:
     """Of a file with a column for each turbine, the sensors of one: those that bear its label."""
-
-    def parts(name: str) -> set[str]:
-        return set(re.findall(r"[^\W\d_]*[0-9]+|[^\W\d_]+", name.casefold()))
-
-    every = [parts(column.name) for column in others]
-    shared = set.intersection(*every)
-    own, foreign = parts(speed.name) - shared, set.union(*every) - parts(speed.name)
+    every = [_parts(column.name) for column in others]
+    shared = frozenset.intersection(*every)
+    own, foreign = _parts(speed.name) - shared, frozenset.union(*every) - _parts(speed.name)
     return [
         sensor
         for sensor in sensors
@@ -235,7 +240,7 @@ def belonging_to(speed: Column, others: Sequence[Column], sensors: list[Sensor])
         or (
             sensor.quantity != "speed"
             and not sensor.speed
-            and (own <= parts(sensor.name) or not foreign & parts(sensor.name))
+            and (own <= _parts(sensor.name) or not foreign & _parts(sensor.name))
         )
     ]
 

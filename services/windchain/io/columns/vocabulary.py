@@ -67,6 +67,9 @@ _HEIGHT = re.compile(
     r"(?:[ _]?(?:m|met(?:er|re)s?|(ft|feet))(?![a-z/])|m(?!in|ax|ean|ph|ps|b\b|m\b|/)|米)",
     re.IGNORECASE,
 )
+_DECIMAL_HEIGHT = re.compile(r"(?i)((?:ws|wd|spd|speed|dir)_?[0-9]{2,3})[_p]([0-9]m)(?![a-z]{2})")
+BEARING = re.compile(r"(?<=[0-9]m)[ _-]([0-9]{1,3}) ?(?:deg|°)(?![a-z])")
+"""A boom's bearing after the height, as in `Spd_80m_315deg`."""
 _TIME_PARTS = {
     "year": r"y|yy|(?:.* )?yyyy|yr|year|jahr|jaar|annee|an|ano|anno|ar|vuosi",
     "month": r"m|mm|mo|mon|month|monat|maand|mois|mes|mese|kk|kuukausi",
@@ -111,7 +114,7 @@ def without_period(name: str) -> str:
 
 def role_of(name: str) -> Role:
     """What a column of this name, with any unit or statistic written under it, holds."""
-    name = name[:_LONGEST]
+    name = BEARING.sub(" ", name[:_LONGEST])
     has_unit = bool(UNIT_PATTERN.search(name))
     text = words(_PERIOD.sub(" ", UNIT_PATTERN.sub(" ", name)))
     if re.search(_MEAN, text):
@@ -145,7 +148,7 @@ def axis_of(name: str) -> tuple[str, str] | None:
 
 def height_in(name: str) -> float | None:
     """The height in metres that a name states, if it states just one."""
-    text = re.sub(r"(?<=[0-9]m)(?=[A-Z])", " ", name[:_LONGEST])
+    text = re.sub(r"(?<=[0-9]m)(?=[A-Z])", " ", _DECIMAL_HEIGHT.sub(r"\1.\2", name[:_LONGEST]))
     heights = {
         float(figure.replace(",", ".")) * (0.3048 if feet else 1)
         for figure, feet in _HEIGHT.findall(UNIT_PATTERN.sub(" ", text))

@@ -84,7 +84,8 @@ _PATTERNS = [
         *(f"(?=00?:){_TIMES[0]},? +{date}" for date in _DATES),
         *(f"{_COMPACT}{time}{_ZONE}" for time in _TIMES),
         rf"{_WEEKDAY}{_NAME} +{_DAY} {_TIMES[0]}{_ZONE} (?P<year>0000)",
-        *(f"{date},? +(?=00?:){_TIMES[0]}" for date in _YEARLESS),
+        *(f"{_WEEKDAY}{date}(?:T|,? +)(?=00?(?::| ?[ap]m)){_TIMES[0]}" for date in _YEARLESS),
+        *_YEARLESS[:2],
         rf"(?=00?(?::|h|\.00\.| ?[ap]\.?m)){_TIMES[0]}{_ZONE}",
         rf"{_TIMES[1]} ?(?P<zone>utc|z)",
     )
