@@ -86,6 +86,17 @@ class Dataset:
         What was doubtful in the reading.
     trailing_gap : int
         How many steps after the last were stamped, but empty.
+
+    See Also
+    --------
+    read_dataset : Read one from a file.
+
+    Examples
+    --------
+    >>> cup = Channel(name="WS80", quantity="speed", height_m=80, values=np.array([7.0, 8.0]))
+    >>> mast = Dataset(channels=(cup,), first=datetime(2024, 1, 1), step_seconds=600)
+    >>> len(mast), mast["WS80"].height_m, [c.name for c in mast.measuring("speed")]
+    (2, 80, ['WS80'])
     """
 
     channels: tuple[Channel, ...]

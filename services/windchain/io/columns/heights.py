@@ -30,7 +30,7 @@ _LOWEST_M, _HIGHEST_M = 10, 300
 
 def shared_prefix(names: Sequence[str]) -> str:
     """What several names begin with, such as their mast's `M1_`."""
-    start = commonprefix(list(names)) if len(names) > 1 else ""
+    start = commonprefix(list(names)) if len(names) > 1 else ""  # noqa: RUF071
     return match[0] if (match := re.match(r".*[ _.-](?=[A-Za-z])", start)) else ""
 
 
