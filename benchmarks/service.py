@@ -25,6 +25,7 @@ from windchain.measures.simulation import SimulationPlan
 JOB_SECONDS = 10
 REPEATS = 3
 TINY = {"kind": "reliability", "site": "R80711", "turbine": "senvion-mm82", "horizon": 6}
+TINY |= {"model": "second_order_duration"}
 LARGE = {"kind": "simulate", "site": "R80711", "model": "second_order_duration", "seed": 1}
 SMALL_TASKS = {"kind": "sweep", "site": "short", "memories": list(range(60)), "trajectories": 1}
 

@@ -13,6 +13,7 @@ import numpy as np
 from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions
 from windchain._core.progress import stage
+from windchain._core.warning_order import in_order
 from windchain._core.wording import duration
 from windchain.assessment import cautions
 from windchain.assessment.assumptions import (
@@ -273,7 +274,6 @@ def assess_record(
     lulls = SpellTally.joined([SpellTally.of(year < cut_in) for year in years.speeds_ms])
     measured_lulls = SpellTally.measured(record.speeds_ms, curve.cut_in_ms, record.step_seconds)
     warnings = (
-        *(best.warnings if best.correction.hub_height_assumed else ()),
         *cautions.coverage_warnings(
             seasons, measured.step_seconds, estimate.energy.uncertainty, bool(weighted.used)
         ),
@@ -290,7 +290,7 @@ def assess_record(
         *(() if best.kept_share < 1 else ("No losses were given, so the energy is gross.",)),
     )
     return Assessment(
-        **vars(replace(estimate.energy, warnings=tuple(dict.fromkeys(warnings)))),
+        **vars(replace(estimate.energy, warnings=in_order(warnings))),
         turbine=curve.name,
         cut_in_ms=curve.cut_in_ms,
         cut_out_ms=best.turbine.cut_out_ms,

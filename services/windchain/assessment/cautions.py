@@ -9,6 +9,7 @@ from windchain.assessment.budget import Uncertainty
 from windchain.records.seasons import MONTH_DAYS, MONTH_NAMES, Seasons
 from windchain.turbines.conversion import Conversion
 
+_ROUGH = 0.3
 _COMMON_SHARE = 0.01
 _BLURRED_SHARE = 0.03
 
@@ -17,14 +18,28 @@ def coverage_warnings(
     seasons: Seasons, step_seconds: int, uncertainty: Uncertainty, corrected: bool = False
 ) -> Iterator[str]:
     """Months and hours that the record lacks. A long-term correction speaks for the months."""
+    rough = uncertainty.total > _ROUGH
+    uncertain = f"year's energy is uncertain by {uncertainty.total:.0%}"
     if seasons.missing_share > 0 and not corrected:
-        months = ", ".join(np.array(MONTH_NAMES)[np.diag(seasons.sources) < 1])
         days = counted(max(round(seasons.month_years @ MONTH_DAYS), 1), "day")
-        yield (
-            f"The record does not cover a whole year: it has values on {days}, and few or none in "
-            f"{months}. The nearest months stand in, so the annual energy may be biased by the "
-            "season."
-        )
+        few, names = np.diag(seasons.sources) < 1, np.array(MONTH_NAMES)
+        months = f"few or none in {', '.join(names[few])}"
+        if 6 < few.sum() < 12:
+            months = f"few or none outside {', '.join(names[~few])}"
+        gap = f"does not cover a whole year: it has values on {days}, and {months}"
+        unmeasured = np.hypot(uncertainty.short_record, uncertainty.missing_seasons)
+        if rough and unmeasured > uncertainty.total / 2:
+            yield (
+                f"The record is too short to rest a decision on, since one {uncertain}. It {gap}, "
+                "so neither the energy nor the simulated lulls know the other seasons. Measure "
+                "for a year, or give `references` for a long-term correction."
+            )
+            rough = False
+        else:
+            yield (
+                f"The record {gap}. The nearest months stand in, so the annual energy and the "
+                "simulated lulls may be biased by the season."
+            )
     if step_seconds <= 6 * 3600 and (unseen := seasons.unseen_quarters).any():
         quarters = np.flatnonzero(unseen.any(axis=0))
         months = ", ".join(np.array(MONTH_NAMES)[unseen.any(axis=1)])
@@ -35,11 +50,9 @@ def coverage_warnings(
             f"The record has hardly any values from {spans} in {months}. Wind differs by day and "
             "night, so the energy and the maintenance windows are biased, beyond the uncertainty."
         )
-    if uncertainty.total > 0.3:
-        yield (
-            f"One year's energy is uncertain by {uncertainty.total:.0%}, so the P-values are only "
-            "a rough guide. A longer record narrows that."
-        )
+    if rough:
+        way_out = "The uncertainty budget shows what would narrow that."
+        yield f"One {uncertain}, so the P-values are only a rough guide. {way_out}"
 
 
 def step_warnings(measured_seconds: int, assessed_seconds: int) -> Iterator[str]:
@@ -48,8 +61,8 @@ def step_warnings(measured_seconds: int, assessed_seconds: int) -> Iterator[str]
         yield "The speeds were averaged to the ten-minute means that power curves use."
     elif 3600 < measured_seconds < 86_400:
         yield (
-            f"Values {duration(measured_seconds)} apart hide short lulls and gusts, so the "
-            "maintenance windows are optimistic."
+            f"Values {duration(measured_seconds)} apart hide the lulls and gusts that are "
+            "shorter, so the maintenance windows are optimistic."
         )
 
 

@@ -17,6 +17,7 @@ from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError, whole_number
 from windchain._core.fractions import Fractions
 from windchain._core.progress import stages
+from windchain._core.warning_order import in_order
 from windchain.measures import bootstrap as resampling
 from windchain.measures import empirical, recursion
 from windchain.measures.headlines import (
@@ -33,7 +34,6 @@ from windchain.measures.rewards import PastReward, RewardLike, StateReward, chos
 from windchain.measures.siting import (
     SitedTurbine,
     conversion_for,
-    in_order,
 )
 from windchain.measures.step_chain import StepChain
 from windchain.models.model import Model
@@ -271,7 +271,7 @@ def energy(
         headlines=figures,
         correction=conversion.correction if conversion else None,
         losses=conversion.losses if conversion else {},
-        warnings=in_order(conversion, disagreement(question, figures) + warnings),
+        warnings=in_order(disagreement(question, figures) + warnings),
     )
 
 

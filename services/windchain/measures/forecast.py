@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions
+from windchain._core.warning_order import in_order
 from windchain.measures.batches import speed_batches, state_batches
 from windchain.measures.question import CurveResult, Method, Question
 from windchain.measures.siting import (
     SitedTurbine,
     conversion_for,
     going_on,
-    in_order,
     restart_warnings,
 )
 from windchain.measures.transitions import state_probabilities
@@ -212,7 +212,7 @@ def forecast(
         state_probabilities=states,
         quantiles=shares,
         turbine=None if conversion is None else conversion.turbine.name,
-        warnings=in_order(conversion, warnings + question.warnings),
+        warnings=in_order(warnings + question.warnings),
     )
 
 

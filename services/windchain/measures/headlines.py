@@ -36,7 +36,7 @@ WORDS = {
 }
 
 _GROUPS = 20
-_BLOCK_SECONDS = 14 * 86_400
+_BLOCK_SECONDS = (3 * 86_400, 14 * 86_400)
 _MEASURED_SHARE = 0.9
 _MOST_UNSEEN = 0.1
 _WHOLE_RECORD = ("limit_availability",)
@@ -200,8 +200,9 @@ def _same_start(question: Question) -> bool:
 
 
 def _groups(record: Record, steps: IntArray, least_steps: int = 1) -> IntArray:
-    """Fortnights, or blocks of `least_steps` if those are longer, dealt to the groups in turn."""
-    return steps // max(_BLOCK_SECONDS // record.step_seconds, least_steps) % _GROUPS
+    """Blocks dealt to the groups in turn: fortnights, or an eighth of a short record."""
+    shortest, usual = (seconds // record.step_seconds for seconds in _BLOCK_SECONDS)
+    return steps // max(min(len(record) // 8, usual), shortest, least_steps) % _GROUPS
 
 
 def _blocks(moments: IntArray, horizon: int) -> int:

@@ -16,6 +16,7 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.progress import stages
+from windchain._core.warning_order import in_order
 from windchain.measures import bootstrap as resampling
 from windchain.measures import empirical
 from windchain.measures.headlines import Estimates, disagreement, headlines, measured_reliability
@@ -33,7 +34,7 @@ from windchain.measures.reliability_result import (
     ReliabilityCurves,
     ReliabilityResult,
 )
-from windchain.measures.siting import SitedTurbine, conversion_for, in_order
+from windchain.measures.siting import SitedTurbine, conversion_for
 from windchain.measures.up_states import Operation
 from windchain.models.model import Model
 from windchain.models.start import StartLike
@@ -179,7 +180,7 @@ def reliability(
         mttr_endless=fields["mttr_steps"] == np.inf,
         headlines=figures,
         correction=conversion.correction if conversion else None,
-        warnings=in_order(conversion, warnings),
+        warnings=in_order(warnings),
     )
 
 

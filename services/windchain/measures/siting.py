@@ -87,8 +87,3 @@ def _unlike_the_fit(model: Model, siting: Siting, conversion: Conversion) -> tup
         "turbine that the model was fitted with. A model does not keep `hub_height_m`, the shear "
         "or the air density: give them to each function.",
     )
-
-
-def in_order(conversion: Conversion | None, warnings: tuple[str, ...]) -> tuple[str, ...]:
-    """Each warning once, after those that can change the whole answer."""
-    return tuple(dict.fromkeys((*(conversion.decisive if conversion else ()), *warnings)))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from windchain._core.arrays import FloatTable
+from windchain._core.warning_order import weightiest_first
 from windchain._core.wording import counted, listed
 from windchain.portfolio.joint_fit import Farm
 from windchain.portfolio.joint_years import JointPlan, Tally
@@ -69,7 +70,7 @@ def conclude(plan: JointPlan, tally: Tally, outcomes: Sequence[Outcome]) -> Stud
         step_seconds=farm.model.step_seconds,
         simulated_years=len(tally.low.longest),
         seed=plan.seed,
-        warnings=(*warnings, *farm.warnings, *_member_warnings(members)),
+        warnings=weightiest_first((*warnings, *farm.warnings, *_member_warnings(members))),
     )
 
 

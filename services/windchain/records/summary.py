@@ -201,7 +201,8 @@ def _record_warnings(record: Record) -> list[str]:
         )
     if record.step_seconds >= 86_400:
         warnings.append(
-            f"Values {duration(record.step_seconds)} apart hide the changes of wind that a turbine "
-            "follows, and so misstate its energy. Use hourly or ten-minute means."
+            f"Values {duration(record.step_seconds)} apart hide the lulls and gusts that a turbine "
+            "follows, so its energy is less certain, and its stops and the maintenance windows "
+            "are misjudged. Use hourly or ten-minute means."
         )
     return warnings

@@ -31,6 +31,7 @@ from windchain.turbines.height import Correction
 
 _CURVES = {"availability": GREEN, "reliability": BLUE, "maintainability": ORANGE}
 _MOST_NAMED_STATES = 12
+_LEAST_CASES = 0.3
 
 
 def reliability_chart(result: ReliabilityResult, wide: bool = False) -> Chart:
@@ -46,7 +47,7 @@ def reliability_chart(result: ReliabilityResult, wide: bool = False) -> Chart:
                 band = getattr(result.lower, name), getattr(result.upper, name)
                 axes.fill_between(time.values, *band, color=colour, alpha=0.18, lw=0)
             if result.measured:
-                _dots(axes, time, getattr(result.measured, name), colour)
+                _dots(axes, time, _measured(result, name), colour)
         axes.set(ylabel="Chance", ylim=(0, 1.02))
         time.label(axes, "Time ahead")
         in_percent(axes.yaxis)
@@ -84,7 +85,7 @@ def reliability_page(result: ReliabilityResult) -> Page:
         if getattr(result, name) is not None:
             columns.append((name.title(), getattr(result, name)))
             if result.measured:
-                columns.append(("measured", getattr(result.measured, name)))
+                columns.append(("measured", _measured(result, name)))
     rows = [
         [time.length(result.steps[at]), *(percent(curve[at]) for _, curve in columns)]
         for at in time.milestones()
@@ -141,8 +142,9 @@ def energy_table(result: EnergyResult, title: str = "By time ahead") -> Table:
         f"Mean ({unit.name})": result.mean_kwh,
         "Standard deviation": _root(result.variance_kwh2),
     }
-    if seen := result.measured:
-        columns |= {"Measured mean": seen.mean_kwh, "Measured deviation": _root(seen.variance_kwh2)}
+    if result.measured:
+        columns["Measured mean"] = _measured(result, "mean_kwh")
+        columns["Measured deviation"] = _root(_measured(result, "variance_kwh2"))
     rows = [
         [
             time.length(result.steps[at]),
@@ -170,9 +172,9 @@ def energy_page(result: EnergyResult) -> Page:
                 np.array([_root(result.lower.variance_kwh2), _root(result.upper.variance_kwh2)]),
             ):
                 axes.fill_between(time.values, *band / unit.size, color=PALE_BLUE, lw=0)
-        if seen := result.measured:
-            _dots(axes, time, seen.mean_kwh / unit.size, BLUE)
-            _dots(axes, time, _root(seen.variance_kwh2) / unit.size, ORANGE)
+        if result.measured:
+            _dots(axes, time, _measured(result, "mean_kwh") / unit.size, BLUE)
+            _dots(axes, time, _root(_measured(result, "variance_kwh2")) / unit.size, ORANGE)
         axes.set_ylabel(f"Energy ({unit.name})")
         time.label(axes, "Time ahead")
         in_plain_numbers(axes.yaxis)
@@ -293,6 +295,13 @@ def _with_error(
         unit = Unit("h", 3600 / result.step_seconds, 1 + (value * result.step_seconds < 36_000))
     text = " \N{PLUS-MINUS SIGN} ".join(unit.bare(n) for n in (value, error) if n is not None)
     return f"{text}{' ' * (unit.name != '%')}{unit.name}".strip().replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def _measured(result: ReliabilityResult | EnergyResult, name: str) -> FloatArray:
+    """A measured curve, as far as gaps leave it enough of its cases to stand for the record."""
+    assert result.measured is not None
+    cases = result.measured.cases
+    return np.where(cases >= _LEAST_CASES * cases[0], getattr(result.measured, name), np.nan)
 
 
 def _dots(axes: Axes, time: TimeAxis, measured: FloatArray, colour: str) -> None:

@@ -180,21 +180,15 @@ class Conversion:
         return self.curve.cut_out_ms / self.factor
 
     @property
-    def decisive(self) -> tuple[str, ...]:
-        """The warnings that come before any other: a guessed hub, and a loss that is none."""
+    def warnings(self) -> tuple[str, ...]:
+        """All that was assumed or is doubtful."""
         mistaken = tuple(
             f"The loss {name!r} takes away {loss:.1%} of the energy. If that is the share "
             f"that is kept, give the loss instead: {1 - loss:.1%}."
             for name, loss in self.losses.items()
             if loss > 0.5  # Analysts often write what is kept, such as an availability of 97%.
         )
-        return (*self.correction.warnings[: self.correction.hub_height_assumed], *mistaken)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """All that was assumed or is doubtful, the weightiest first."""
-        told = (*self.decisive, *self.correction.warnings, *self.turbine.warnings)
-        return tuple(dict.fromkeys(told))
+        return (*self.correction.warnings, *mistaken, *self.turbine.warnings)
 
     @property
     def at_hub(self) -> "Conversion":

@@ -6,6 +6,7 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.progress import stages
+from windchain._core.warning_order import in_order
 from windchain.assessment import cautions
 from windchain.assessment.budget import UncertaintyLine
 from windchain.assessment.changes import SITE_INPUTS, YIELD_FIGURES, changes_between
@@ -54,7 +55,6 @@ def conclude(
     net_kw = np.full(len(site.record), np.nan)
     net_kw[site.record.valid] = energy.gross_kw(weighted.measured.speeds_ms) * main.kept_share
     warnings = [
-        *main.decisive,
         *cautions.coverage_warnings(
             seasons, step, estimate.energy.uncertainty, bool(weighted.used)
         ),
@@ -71,7 +71,7 @@ def conclude(
             "output is always under it."
         )
     return FarmResult(
-        **vars(replace(estimate.energy, warnings=tuple(dict.fromkeys(warnings)))),
+        **vars(replace(estimate.energy, warnings=in_order(warnings))),
         wake_loss=energy.wake_loss,
         losses=main.losses,
         layout=case.fleet.layout.name,

@@ -56,4 +56,4 @@ def test_speeds_count_as_rounded_if_three_values_each_hold_1_percent_of_the_time
 @pytest.mark.parametrize(("seconds", "told"), [(3600, 0), (7200, 1), (43_200, 1), (86_400, 0)])
 def test_steps_between_an_hour_and_a_day_are_said_to_hide_lulls(seconds, told):
     warnings = cautions.step_warnings(seconds, seconds)
-    assert ["hide short lulls" in warning for warning in warnings] == [True] * told
+    assert ["hide the lulls" in warning for warning in warnings] == [True] * told

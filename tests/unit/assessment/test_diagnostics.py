@@ -16,5 +16,5 @@ from windchain.validation.scorecard import Score
 def test_a_miss_is_told_if_neither_noise_nor_sampling_error_explains_it(ratio, spread, told):
     scores = {name: Score(one.ideal, 0, 0, one.limit, True) for name, one in TARGETS.items()}
     scores["lull_length"] = Score(ratio, 0.01, spread, 0.15, False)
-    warnings = _record_warnings(SimpleNamespace(scores=scores))
+    warnings = _record_warnings(SimpleNamespace(scores=scores), ())
     assert ["in the length of lulls." in warning for warning in warnings] == [True] * told

@@ -52,7 +52,7 @@ def test_the_record_s_spells_are_those_of_its_law_whatever_its_gaps():
     assert figures(result).keys() == expected.keys()
     for name, figure in figures(result).items():
         assert abs(figure.measured - expected[name]) < 3 * figure.measured_error, name
-        assert figure.measured_error < 0.08 * expected[name], name
+        assert figure.measured_error < 0.15 * expected[name], name
     assert result.warnings == ()
 
 
