@@ -73,7 +73,7 @@ def describe_coverage(mast: Mast) -> Coverage:
                 left_out={cause: int(at.sum()) for cause, at in channel.excluded.items()},
                 shadowed=int(np.sum(mast.shadowed.get(channel.name, 0))),
                 coverage=float(kept.mean()),
-                monthly=np.bincount(month, kept) / steps,
+                monthly=np.bincount(month[kept], minlength=len(steps)) / steps,
             )
         )
     return Coverage(tuple(map(str, months[0] + np.arange(len(steps)))), tuple(channels))

@@ -55,10 +55,12 @@ def combine(height_m: float, booms: Sequence[Channel], directions_deg: FloatArra
     """The mean of the booms that are outside the shadow."""
     speeds = np.array([boom.kept for boom in booms])
     seen = ~np.isnan(speeds)
-    shadow = _by_difference(speeds) if len(booms) > 1 else np.zeros_like(seen)
+    known = np.zeros_like(seen[0]) if directions_deg is None else ~np.isnan(directions_deg)
+    shadow = np.zeros_like(seen)
+    if len(booms) > 1 and not known.all():
+        shadow = _by_difference(speeds)
     if directions_deg is not None:
-        known = ~np.isnan(directions_deg)
-        shadow[:, known] = _by_direction(booms, speeds[:, known], directions_deg[known])
+        shadow[:, known] = _by_direction(booms, speeds.compress(known, 1), directions_deg[known])
     free = seen & ~shadow
     only_shadowed = seen.any(axis=0) & ~free.any(axis=0)
     used = np.where(only_shadowed, seen, free)
@@ -70,7 +72,7 @@ def combine(height_m: float, booms: Sequence[Channel], directions_deg: FloatArra
 
 def _by_difference(speeds: FloatArray) -> BoolArray:
     highest = np.fmax.reduce(speeds)
-    windy = speeds[:, (speeds > LEAST_SPEED_MS).all(axis=0)]
+    windy = speeds.compress((speeds > LEAST_SPEED_MS).all(axis=0), 1)
     usual = float(np.median(1 - windy.min(axis=0) / windy.max(axis=0))) if windy.size else 0.0
     # Always to take the higher of two noisy sensors would add wind that never blew.
     share = max(_DIFFERENT_SHARE, _TIMES_USUAL * usual)
@@ -82,7 +84,7 @@ def _by_direction(
     booms: Sequence[Channel], speeds: FloatArray, directions_deg: FloatArray
 ) -> BoolArray:
     sectors = sectors_of(directions_deg, _SECTORS)
-    shadow = _shadowed_sectors(speeds, sectors)[:, sectors]
+    shadow = _shadowed_sectors(speeds, sectors).take(sectors, 1)
     # What the speeds show overrules the bearings, as a vane may be misaligned.
     unshown = ~shadow.any(axis=0)
     for row, boom in zip(shadow, booms, strict=True):

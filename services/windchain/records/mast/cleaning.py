@@ -6,6 +6,7 @@ Each value is left out for one cause, the first that applies; the file's own com
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -141,11 +142,11 @@ def _outrun(speeds: FloatArray, others: Sequence[FloatArray], step_seconds: int)
     """Where an anemometer stands while another turns, or runs at half its speed for an hour."""
     if not others:
         return np.zeros(len(speeds), dtype=bool)
+    suspects = np.flatnonzero(speeds < _SLOW_SHARE * reduce(np.fmax, others))
     # Of several, the second fastest: one that reads far too high must not condemn the rest.
-    fastest = second = np.full(len(speeds), np.nan)
-    for other in others:
-        fastest, second = np.fmax(fastest, other), np.fmax(second, np.minimum(fastest, other))
-    agreed = np.where(np.isnan(second), fastest, second)
+    ranked = -np.sort([-other[suspects] for other in others], axis=0)
+    agreed = np.full(len(speeds), np.nan)
+    agreed[suspects] = np.fmin.reduce(ranked[:2])
     standing = speeds <= _STOPPED_MS
     begins, ends = _runs(standing)
     # A whole standstill is a fault if the wind blew through much of it.
@@ -185,6 +186,8 @@ def _covering(
     begins: IntArray, ends: IntArray, chosen: BoolArray, like: FloatArray | BoolArray
 ) -> BoolArray:
     """The steps of the chosen runs, which may overlap."""
+    if not chosen.any():
+        return np.zeros(len(like), dtype=bool)
     opened, closed = (np.bincount(at[chosen], minlength=len(like) + 1) for at in (begins, ends))
     return np.cumsum(opened - closed)[:-1] > 0
 

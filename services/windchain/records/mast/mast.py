@@ -132,8 +132,8 @@ def _compared(booms: Sequence[Channel]) -> Iterator[str]:
     """Refuse speeds at one height that cannot be one mast's, and warn of those that disagree."""
     for one, other in combinations(booms, 2):
         pair = np.array([one.kept, other.kept])
-        pair = pair[:, ~np.isnan(pair).any(axis=0)]
-        windy = pair[:, pair.max(axis=0) > LEAST_SPEED_MS]
+        pair = pair.compress(~np.isnan(pair).any(axis=0), 1)
+        windy = pair.compress(pair.max(axis=0) > LEAST_SPEED_MS, 1)
         if windy.shape[1] < 100:
             continue
         ratio = float(np.median(windy[0] / np.maximum(windy[1], 0.1)))

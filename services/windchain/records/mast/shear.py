@@ -149,7 +149,7 @@ def _slopes(heights_m: FloatArray, speeds_ms: FloatArray) -> FloatArray:
     span = x[len(x) - 1 - seen[::-1].argmax(axis=0)] - x[seen.argmax(axis=0)]
     fit = seen.any(axis=0) & (span >= math.log(_LEAST_SPAN))
     fit &= ~(speeds_ms <= LEAST_SPEED_MS).any(axis=0)
-    seen, y = seen[:, fit], np.nan_to_num(np.log(speeds_ms[:, fit]), copy=False)
+    seen, y = seen.compress(fit, 1), np.log(np.fmax(speeds_ms.compress(fit, 1), 1))  # A gap adds 0.
     count, sum_x = seen.sum(axis=0), x @ seen
     slopes = np.full(len(fit), np.nan)
     slopes[fit] = (count * (x @ y) - sum_x * y.sum(axis=0)) / (count * (x**2 @ seen) - sum_x**2)
