@@ -41,9 +41,21 @@ def test_turbines_are_ranked_each_in_the_wind_of_its_own_hub():
     assert ranked == pytest.approx({hub: true_kw(CURVE, hub) for hub in (120, 50)}, rel=0.01)
     assert (result.climate.height_m, result.correction.height_m) == (120, 80)
     assert result.climate.mean_ms == pytest.approx(result.wind.mean_ms)
+    (line,) = (one for one in result.uncertainty.lines if one.name.startswith("Extrapolation"))
+    assert line.speed == pytest.approx(0.07 * np.log(120 / 80), rel=0.05)
     # The stamps' own shear reaches the hub, and not only its mean.
     by_hour = WIND.truth(120).reshape(31, 24, 6).mean(axis=(0, 2))
     assert result.wind.measured_hourly_ms == pytest.approx(by_hour, rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_farm_takes_each_turbine_to_its_own_hub():
+    layout = [
+        {"name": f"T{hub}", "x_m": 10 * hub, "y_m": 0, "hub_height_m": hub} for hub in (50, 120)
+    ]
+    result = windchain.farm(windchain.read_dataset(FILE), CURVE, layout, years=2, seed=1)
+    gross = [one.gross_energy_kwh / 8766 for one in result.turbines]
+    assert gross == pytest.approx([true_kw(CURVE, hub) for hub in (50, 120)], rel=0.01)
 
 
 def test_inspect_prints_the_climate_and_writes_its_report(tmp_path):

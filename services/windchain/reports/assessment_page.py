@@ -24,8 +24,8 @@ from windchain.reports.yield_sections import (
 )
 
 P50_METHOD = (
-    "Doubtful values (spikes, a stuck sensor) are left out, and the speeds are extrapolated to "
-    "hub height. "
+    "Doubtful values (spikes, ice, failed sensors) are left out, and the speeds are "
+    "extrapolated to hub height. "
     "The P50 is the power curve applied to every measured speed, less the losses. Each calendar "
     "month and each quarter of the day is weighted by its share of a year, so that gaps or a "
     "record of odd length do not bias it."
@@ -49,6 +49,7 @@ def assessment_page(result: Assessment) -> Page:
         _ranking_table(result),
         _losses_table(result),
     ]
+    period = period_sentence([result.long_term])
     measured: list[Block] = [
         f"The mean speed at the hub is {fixed(result.wind.mean_ms, 2)} m/s, with the seasons "
         f"weighted evenly. {extrapolation_text(result.correction)}",
@@ -79,7 +80,7 @@ def assessment_page(result: Assessment) -> Page:
             long_term_section(result.long_term),
             uncertainty_section(result, variation_text(result.variation)),
             _standstill(result),
-            *(site_sections(result.climate, result.correction) if result.climate else ()),
+            *(site_sections(result.climate, result.correction, period) if result.climate else ()),
             Section("The wind, measured and simulated" if result.climate else "The wind", wind),
             _checks(result),
             Section("Method", [P50_METHOD, P_VALUES_METHOD, simulation]),

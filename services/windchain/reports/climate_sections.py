@@ -32,10 +32,12 @@ def climate_page(climate: SiteClimate) -> Page:
     )
 
 
-def site_sections(climate: SiteClimate, correction: Correction | None = None) -> list[Section]:
-    """Every section on the wind. An assessment gives the `correction` that took it to the hub."""
+def site_sections(
+    climate: SiteClimate, correction: Correction | None = None, period: str = ""
+) -> list[Section]:
+    """Every section on the wind. An assessment gives its `correction`, and its `period`."""
     return [
-        climate_section(climate),
+        climate_section(climate, period),
         shear_section(climate, correction),
         conditions_section(climate),
         measurements_section(climate),
@@ -47,7 +49,7 @@ def measurements_section(climate: SiteClimate) -> Section:
     coverage = climate.coverage
     text = (
         f"The wind was measured from {span(climate)}, every {duration(climate.step_seconds)}. "
-        "Every sensor was checked, and the values that do not show the weather were left out."
+        "Each sensor was checked, and its faulty values were left out."
     )
     if any(one.shadowed for one in coverage.channels):
         text += (
@@ -81,15 +83,15 @@ def _cleaning_table(coverage: Coverage) -> Table:
     return Table("Values recorded and left out", header, rows, note, prose=(0, 1))
 
 
-def climate_section(climate: SiteClimate) -> Section:
-    """The distribution, the roses, and the table of months by hours."""
+def climate_section(climate: SiteClimate, period: str = "") -> Section:
+    """The distribution, the roses and the table. `period` says what time they stand for."""
     air = f"standard air of 1.225 {_DENSITY}"
     if climate.air_density_kg_m3:
         air = f"air of {fixed(climate.air_density_kg_m3, 3)} {_DENSITY}"
     text = (
         f"The mean wind speed{_at(climate.height_m)} is {fixed(climate.mean_ms, 2)} m/s, and the "
-        f"wind carries {fixed(climate.power_density_w_m2)} {_POWER_DENSITY} in {air}."
-    )
+        f"wind carries {fixed(climate.power_density_w_m2)} {_POWER_DENSITY} in {air}. {period}"
+    ).strip()
     if climate.sectors:
         main = max(climate.sectors, key=lambda sector: sector.energy_share)
         text += (
