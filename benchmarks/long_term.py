@@ -105,7 +105,7 @@ def real_pairs() -> bool:
         windchain.read_dataset(folder / f"la_haute_borne_{name}.csv.gz")
         for name in ("era5", "merra2")
     )
-    mast = windchain.read_series(
+    mast = windchain.read_dataset(
         folder / "brightwind_mast.csv.gz",
         column="Spd80mN",
         exclude=folder / "brightwind_mast_cleaning.csv.gz",
