@@ -20,7 +20,7 @@ from tests.stores import at_once
 from windchain.example import EXAMPLE_FILE
 
 ASSESS = {"kind": "assess", "site": "mast", "turbine": "senvion-mm82"}
-IDLE = {"speeds_ms": [40, 45, 50], "power_kw": [0, 9, 9]}
+STILL = {"kind": "fit", "site": "mast", "model": {"kind": "markov", "edges_ms": [40]}}
 # Steps, their length, and how many at each end have values.
 RECORDS = {
     "usual": (105_120, "10min", None),
@@ -46,12 +46,11 @@ def submissions(service):
     service.serve("--workers", 0)
     service.api.upload("mast", record(*RECORDS["long"]))
     print(f"Uploading 4 million steps: {peak_mb(service.server):,.0f} MB")
-    service.kill(service.server)
-    service.serve("--workers", 0)
+    Path(f"/proc/{service.server.pid}/clear_refs").write_text("5")  # The peak begins anew.
     cases = {
         "assess": (ASSESS, 202),
         "validate": (ASSESS | {"kind": "validate", "trajectories": 2}, 202),
-        "assess, refused on the whole record": (ASSESS | {"turbine": IDLE}, 422),
+        "fit, refused on the whole record": (STILL, 422),
     }
     for name, (spec, status) in cases.items():
         at_once(16, lambda _, s=spec, c=status: service.api.answer("POST", "/v1/jobs", c, json=s))

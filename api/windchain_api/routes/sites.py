@@ -1,6 +1,8 @@
 """Sites and their data."""
 
-from typing import IO, Annotated
+from collections.abc import Callable
+from functools import partial
+from typing import IO, Annotated, TypeVar
 
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
@@ -11,11 +13,13 @@ from windchain_api.bodies import COMPANIONS, JsonRoute, TheRecordFiles, TheStore
 from windchain_api.queries import Options
 from windchain_shared.documents import Page
 from windchain_shared.resources import sites, uploads
+from windchain_shared.resources.memory import release_memory
 from windchain_shared.resources.sites import DataVersion, Site, SiteDetails
 from windchain_shared.schemas import as_document
 
 router = APIRouter(prefix="/v1/sites", tags=["sites"], route_class=JsonRoute)
 
+Value = TypeVar("Value")
 Uploaded = Annotated[uploads.Upload, *as_document(uploads.Upload)]
 _TAKES_A_FILE = {"requestBody": {"required": True, "content": file_content(*COMPANIONS)}}
 
@@ -51,6 +55,14 @@ class ManySitesOptions(UploadOptions):
     prefix: str = Field(default="", description="Put before each turbine's name.")
 
 
+async def _heavily(request: Request, read: Callable[[], Value]) -> Value:
+    """Read a file when there is memory for it, and give that back afterwards."""
+    try:
+        return await to_thread.run_sync(read, limiter=request.app.state.heavy)
+    finally:
+        await to_thread.run_sync(release_memory)
+
+
 @router.get("")
 def list_sites(store: TheStore) -> Page[Site]:
     """Every site."""
@@ -72,7 +84,7 @@ async def upload_sites(
         options.replace,
         options.prefix,
     )
-    made = await to_thread.run_sync(uploads.add_sites, *arguments, limiter=request.app.state.heavy)
+    made = await _heavily(request, partial(uploads.add_sites, *arguments))
     return Page[Uploaded](items=made)
 
 
@@ -108,7 +120,7 @@ async def upload_data(
     and `exclude`, a list of periods to leave out.
     """
     arguments = (store, site, files["file"], options.to_read_options(files), options.replace)
-    return await to_thread.run_sync(uploads.add_data, *arguments, limiter=request.app.state.heavy)
+    return await _heavily(request, partial(uploads.add_data, *arguments))
 
 
 @router.get("/{site}/versions")

@@ -18,7 +18,7 @@ from windchain_shared.db.store import Store
 from windchain_shared.provenance import DataPin
 from windchain_shared.queue import jobs
 from windchain_shared.resources import sites
-from windchain_shared.resources.outlines import WHOLE_RECORD
+from windchain_shared.resources.memory import in_turn
 from windchain_shared.resources.sites import SiteDetails
 from windchain_shared.validation import validated
 
@@ -99,5 +99,4 @@ def _climate(store: Store, pin: DataPin) -> tuple[str, Markup]:
 def _chart(store: Store, pin: DataPin) -> Markup:
     from windchain_api.web.charts import record_chart  # matplotlib is slow to import
 
-    with WHOLE_RECORD:
-        return record_chart(sites.measured_record(store, pin))
+    return in_turn(lambda: record_chart(sites.measured_record(store, pin)))

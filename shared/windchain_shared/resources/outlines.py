@@ -1,10 +1,9 @@
 """Checking a request on a site's data without loading it.
 
 Each site keeps the `Outline` of its newest version. What that cannot settle is checked on the whole
-record, by one thread at a time, so that memory does not grow with the number of requests.
+record, for one request at a time, so that memory does not grow with the number of requests.
 """
 
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +15,6 @@ from sqlalchemy import Connection, select
 import windchain
 from windchain._core import archive
 from windchain._core.errors import InputError
-from windchain.records.dataset import Dataset
 from windchain.records.outline import Outline
 from windchain.records.quality import screened
 from windchain.records.record import Record
@@ -24,12 +22,10 @@ from windchain_shared.db.chunks import step_number
 from windchain_shared.db.store import Store
 from windchain_shared.db.tables import outlines, sites
 from windchain_shared.provenance import DataPin
+from windchain_shared.resources.memory import in_turn
 from windchain_shared.resources.sites import measured_record, site_dataset
 
 Value = TypeVar("Value")
-
-WHOLE_RECORD = threading.RLock()
-"""Held by a request while it has a site's whole record in memory."""
 
 
 @dataclass(frozen=True)
@@ -60,54 +56,33 @@ def write_outline(
 @lru_cache(maxsize=64)
 def site_outline(store: Store, pin: DataPin) -> Outline:
     """The outline of a version's record as models get it."""
-    stored = archive.unpack(_Stored, _read(store, pin) or _remade(store, pin))
+    stored = archive.unpack(_Stored, _read(store, pin) or in_turn(lambda: _remade(store, pin)))
     if (outline := stored.outline) is None:
         raise InputError(stored.refusal, "speeds")
     zone = outline.timezone and (pin.timezone or outline.timezone)
     return replace(outline, timezone=zone, height_m=pin.height_m or outline.height_m)
 
 
-def check_dataset(store: Store, pin: DataPin, check: Callable[[Dataset], object]) -> None:
-    """Raise what `check` raises of a version, if an excerpt of it does not pass."""
+def check_record(store: Store, pin: DataPin, check: Callable[[Record], object]) -> None:
+    """Raise what `check` raises of a version's record as models get it, if an excerpt fails."""
     with suppress(InputError):
         check(_excerpt(store, pin))
         return
-    _alone(lambda: check(site_dataset(store, pin)))
-
-
-def check_record(store: Store, pin: DataPin, check: Callable[[Record], object]) -> None:
-    """`check_dataset`, of the record as models get it."""
-    with suppress(InputError):
-        check(_excerpt_record(store, pin))
-        return
-    _alone(lambda: check(screened(measured_record(store, pin))))
+    in_turn(lambda: check(screened(measured_record(store, pin))))
 
 
 def from_stamps(store: Store, pin: DataPin, derive: Callable[[Record], Value]) -> Value:
     """What `derive` makes of the stamps and gaps of a version's record, given without speeds."""
-    return _alone(lambda: derive(site_outline(store, pin).stamps_only()))
-
-
-def _alone(work: Callable[[], Value]) -> Value:
-    with WHOLE_RECORD:
-        try:
-            return work()
-        except InputError as error:
-            refusal = error.with_traceback(None)  # Its frames hold the record.
-            refusal.__context__ = refusal.__cause__ = None
-    raise refusal
-
-
-@lru_cache(maxsize=8)
-def _excerpt(store: Store, pin: DataPin) -> Dataset:
     outline = site_outline(store, pin)
-    begin = step_number(outline.first, outline.step_seconds) + outline.excerpt[0]
-    return site_dataset(store, pin, range(begin, begin + outline.excerpt[1]))
+    return in_turn(lambda: derive(outline.stamps_only()))
 
 
 @lru_cache(maxsize=64)
-def _excerpt_record(store: Store, pin: DataPin) -> Record:
-    return screened(_excerpt(store, pin).to_record())
+def _excerpt(store: Store, pin: DataPin) -> Record:
+    outline = site_outline(store, pin)
+    begin = step_number(outline.first, outline.step_seconds) + outline.excerpt[0]
+    record = site_dataset(store, pin, range(begin, begin + outline.excerpt[1])).to_record()
+    return replace(screened(record), shear=outline.shear, air=outline.air)
 
 
 def _read(store: Store, pin: DataPin) -> bytes | None:
@@ -121,12 +96,11 @@ def _read(store: Store, pin: DataPin) -> bytes | None:
 
 def _remade(store: Store, pin: DataPin) -> bytes:
     """The outline of a site that another release stored, which may have screened it otherwise."""
-    with WHOLE_RECORD:
-        if content := _read(store, pin):
-            return content
-        content = pack_outline(measured_record(store, pin))
-        newest = select(sites.c.name).filter_by(name=pin.site, data_version=pin.version)
-        with store.writing() as connection:
-            if connection.scalar(newest.with_for_update(read=True)):
-                write_outline(store, connection, pin.site, pin.digest, content)
+    if content := _read(store, pin):
         return content
+    content = pack_outline(measured_record(store, pin))
+    newest = select(sites.c.name).filter_by(name=pin.site, data_version=pin.version)
+    with store.writing() as connection:
+        if connection.scalar(newest.with_for_update(read=True)):
+            write_outline(store, connection, pin.site, pin.digest, content)
+    return content

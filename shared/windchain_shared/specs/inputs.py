@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import TypeVar
 
 from windchain._core.durations import to_steps
-from windchain.records.dataset import Dataset
 from windchain.records.outline import Outline
 from windchain.records.record import Record
 from windchain.records.summary import DataSummary
@@ -54,10 +53,6 @@ class Inputs:
         whether there is enough of something, not whether there is too much.
         """
         outlines.check_record(self._store, self.site(site), check)
-
-    def check_dataset(self, site: str, check: Callable[[Dataset], object]) -> None:
-        """`check`, of every channel as it was read."""
-        outlines.check_dataset(self._store, self.site(site), check)
 
     def from_stamps(self, site: str, derive: Callable[[Record], Value]) -> Value:
         """What `derive` makes of a site's stamps and gaps. Every speed that it is given is 0."""

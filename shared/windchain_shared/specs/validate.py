@@ -6,9 +6,11 @@ from pydantic import Field, StringConstraints
 
 from windchain._core.errors import InputError
 from windchain.models.kinds import KINDS
+from windchain.records.record import Record
 from windchain.turbines.conversion import Conversion
-from windchain.validation.scorecard import MOST_TRAJECTORIES
-from windchain.validation.validate import MOST_MODELS, ValidationPlan
+from windchain.validation.periods import part, split
+from windchain.validation.scorecard import MOST_TRAJECTORIES, trajectory_range
+from windchain.validation.validate import MOST_MODELS
 from windchain_shared.documents import Name, either
 from windchain_shared.specs.fields import Seed, Turbine
 from windchain_shared.specs.inputs import Inputs
@@ -75,11 +77,15 @@ class ValidateSpec(SitingFields, Spec):
                 own = error.field in ModelOptions.model_fields
                 error.field = f"models.{number}.{error.field}" if own else f"models.{number}"
                 raise
-        trajectories = inputs.from_stamps(
-            self.site, lambda stamps: ValidationPlan(stamps, **self.options).most_trajectories
-        )
+        trajectories = inputs.from_stamps(self.site, self._most_trajectories)
         inputs.samples(steps * (len(models) + self.baseline), trajectories)
         return sited.changed(models=models)
+
+    def _most_trajectories(self, record: Record) -> int:
+        """It also refuses periods that the record does not have."""
+        if self.fit_period is not None or self.score_period is not None:
+            record = part(record, split(record, self.fit_period, self.score_period)[1])
+        return trajectory_range(self.trajectories, record)[1]
 
     def _resolved(
         self, model: str | ModelOptions, inputs: Inputs, turbine: Conversion | None
