@@ -51,6 +51,12 @@ def test_a_mast_needs_no_column_and_its_height_follows_its_top(server):
     assert server.api.read(f"/v1/jobs/{job}")["provenance"]["data"][0]["height_m"] == 100
 
 
+def test_a_height_that_a_user_set_stays_with_a_warning(server):
+    server.api.answer("PUT", "/v1/sites/told", json={"height_m": 60})
+    assert "at 80 m, but the site's" in server.api.upload("told", as_csv(MAST))["warnings"][-1]
+    assert server.api.read("/v1/sites/told")["height_m"] == 60
+
+
 def test_a_form_with_an_unknown_part_or_a_text_for_a_file_is_refused(server):
     path, file = "/v1/sites/refused/data", {"file": as_csv(MAST)}
     assert server.api.answer("POST", path, 422, files=file | {"list": ICING})["field"] == "file"

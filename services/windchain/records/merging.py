@@ -12,7 +12,7 @@ from windchain._core.wording import counted, duration, listed
 from windchain.records.dataset import Channel, Dataset
 from windchain.records.grid import SAME_MS, Log, to_grid
 from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
-from windchain.records.matching import lone_speed, matched
+from windchain.records.matching import SPLICED, lone_speed, matched
 from windchain.records.record import Record
 from windchain.records.steps import SECOND, tolerance
 from windchain.records.zones import localized
@@ -97,9 +97,12 @@ def merge(
         doubts = [note for note in notes if "disagrees" in note]
         nothing = "The site already holds all of this data; nothing changed."
         return Merged(old, 0, 0, tuple(doubts or [nothing]), changed=False)
+    channels |= {name: one.channel for name, one in joined.items()}
+    if new.speed != SPLICED:  # It is no sensor, and must not be taken for a level of the mast.
+        channels.pop(SPLICED, None)
     dataset = changed(
         base,
-        channels=tuple((channels | {name: one.channel for name, one in joined.items()}).values()),
+        channels=tuple(channels.values()),
         first=_moment(base, begin),
         speed=new.speed,
         direction=new.direction,

@@ -23,7 +23,7 @@ from windchain_shared.db.store import Store
 from windchain_shared.db.tables import outlines, sites
 from windchain_shared.provenance import DataPin
 from windchain_shared.resources.memory import in_turn
-from windchain_shared.resources.sites import measured_record, site_dataset
+from windchain_shared.resources.sites import measured_record, screened_record, site_dataset
 
 Value = TypeVar("Value")
 
@@ -68,7 +68,7 @@ def check_record(store: Store, pin: DataPin, check: Callable[[Record], object]) 
     with suppress(InputError):
         check(_excerpt(store, pin))
         return
-    in_turn(lambda: check(screened(measured_record(store, pin))))
+    in_turn(lambda: check(screened_record(store, pin)))
 
 
 def from_stamps(store: Store, pin: DataPin, derive: Callable[[Record], Value]) -> Value:

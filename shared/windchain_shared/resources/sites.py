@@ -145,7 +145,7 @@ def measured_record(store: Store, pin: DataPin) -> Record:
     return site_dataset(store, pin).to_record()
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def screened_record(store: Store, pin: DataPin) -> Record:
     """A version of a site's data as models get it: doubtful values are gaps."""
     return screened(measured_record(store, pin))

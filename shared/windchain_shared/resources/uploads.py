@@ -49,7 +49,6 @@ class _Draft:
     version: NewVersion | None = None
     outline: bytes = b""
     moves_height: bool = False
-    """Whether the site's height is to follow its record's, as that of a mast taken whole does."""
 
 
 class _OvertakenError(Exception):
@@ -108,29 +107,35 @@ def _draft(store: Store, name: str, reading: Reading, overwrite: bool) -> _Draft
             merged = merging.merge(old, new, overwrite, store.settings.read_limits)
         except merging.ConflictError as error:
             raise ConflictError(f"Site {name!r}: {error}", error.field) from error
-    is_mast = any(data and not lone_speed(data) for data in (old, merged.dataset))
-    notes = (*merged.warnings, *(() if is_mast else _height_warnings(site, reading)))
-    read = replace(reading.summary, warnings=(*reading.summary.warnings, *notes))
+    known = site.data if site else None
+    record = merged.dataset.to_record() if merged.changed else None
+    whole = site_summary(merged.dataset, record, reading, old is None) if record else known
+    assert whole is not None
+    moves = _moves_height(site, old, merged.dataset)
+    alone = lone_speed(reading.dataset) and lone_speed(merged.dataset)
+    stated = reading.height_m if alone else whole.height_m
+    notes = (*merged.warnings, *(() if moves else _height_warnings(site, stated)))
     upload = Upload(
-        **vars(read),
+        **vars(replace(reading.summary, warnings=(*reading.summary.warnings, *notes))),
         site=name,
         version=(base.version if base else 0) + merged.changed,
         changed=merged.changed,
         added=merged.added,
         replaced=merged.replaced,
-        record=site.data if site and site.data else reading.summary,
+        record=whole,
     )
-    if not merged.changed:
+    if record is None:
         return _Draft(base, upload)
-    record = merged.dataset.to_record()
-    whole = site_summary(merged.dataset, record, reading, first=old is None)
-    return _Draft(
-        base,
-        replace(upload, record=whole),
-        prepare_version(store, name, old, merged.dataset, record, whole),
-        pack_outline(record),
-        is_mast and site is not None and site.height_m == upload.record.height_m,
-    )
+    version = prepare_version(store, name, old, merged.dataset, record, whole)
+    return _Draft(base, upload, version, pack_outline(record), moves)
+
+
+def _moves_height(site: Site | None, old: Dataset | None, new: Dataset) -> bool:
+    """Whether the site's height follows its record's: a mast's does, until a user sets another."""
+    if site is None or site.data is None or old is None:
+        return False
+    was_mast, is_mast = lone_speed(old) is None, lone_speed(new) is None
+    return was_mast != is_mast or (is_mast and site.height_m == site.data.height_m)
 
 
 def site_summary(dataset: Dataset, record: Record, reading: Reading, first: bool) -> DataSummary:
@@ -147,11 +152,11 @@ def site_summary(dataset: Dataset, record: Record, reading: Reading, first: bool
     return replace(whole, column=dataset.speed, height_m=record.height_m)
 
 
-def _height_warnings(site: Site | None, reading: Reading) -> list[str]:
-    if site is None or site.height_m is None or reading.height_m in (None, site.height_m):
+def _height_warnings(site: Site | None, height_m: float | None) -> list[str]:
+    if site is None or site.height_m is None or height_m in (None, site.height_m):
         return []
     return [
-        f"The file's speeds are at {reading.height_m:g} m, but the site's `height_m` is "
+        f"The file's speeds are at {height_m:g} m, but the site's `height_m` is "
         f"{site.height_m:g}, and stays so. Correct it, or give each height a site of its own."
     ]
 

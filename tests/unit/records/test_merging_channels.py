@@ -79,6 +79,8 @@ def test_a_choice_that_moves_to_another_sensor_mixes_no_sensors_own_values():
     chosen = {"chosen speed": [8, 9, 3, 2]}
     assert_holds(merged, top=[8, 9, 5, 4], low=[6, 7, 3, 2], vane=[0, 10, GAP, GAP], **chosen)
     assert merged.dataset.speed == "chosen speed"
+    whole = merge(merged.dataset, MAST, replace=True)
+    assert_holds(whole, top=[8, 9, 5, 4], low=[6, 7, 3, 2], vane=[0, 10, GAP, GAP])
 
 
 @pytest.mark.parametrize("chosen", [None, "other"])
