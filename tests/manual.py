@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tests.oracles.known_mast import KnownMast, as_csv
+from windchain.example import EXAMPLE_REFERENCE
 
 ROOT = Path(__file__).parents[1]
 _BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n+)?( *)```(\w*)\n(.*?)^\2```$", re.M | re.S)
@@ -43,6 +44,7 @@ def furnish(folder, farm):
     for name, column in (("mast", "R80711"), ("north", "R80721"), ("south", "R80736")):
         table = speeds[column].to_frame("ws_80m").assign(wd_80m=225)
         table.to_csv(folder / f"{name}.csv")
+    (folder / "era5.csv.gz").symlink_to(EXAMPLE_REFERENCE)
     (folder / "tower.csv").write_bytes(as_csv(KnownMast(days=31).dataset()))
     wide = speeds.set_axis(["T01", "T02", "T03", "T04"], axis="columns")
     wide.to_csv(folder / "farm.csv")

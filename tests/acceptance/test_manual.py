@@ -13,7 +13,14 @@ from tests.commands import serving
 from tests.manual import ROOT, blocks_of, furnish
 from windchain.example import EXAMPLE_FILE
 
-HOW_TO = ("README.md", "docs/http.md", "docs/your-data.md", "docs/assessments.md", "docs/masts.md")
+HOW_TO = (
+    "README.md",
+    "docs/http.md",
+    "docs/your-data.md",
+    "docs/assessments.md",
+    "docs/masts.md",
+    "docs/long-term.md",
+)
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
 
 

@@ -128,6 +128,17 @@ def test_a_jobs_reference_is_a_site_pinned_by_version(server, corrected):
 
 
 @pytest.mark.slow
+def test_a_schedule_takes_its_references_newest_data(server):
+    client = Client(server.url)
+    job = {"kind": "assess", "site": "mast", "turbine": CURVE, "references": ["growing"], **QUICK}
+    client.upload("growing", as_csv(REFERENCE[:"2018"]))
+    made = client.request("POST", "/v1/schedules", {"cron": "@yearly", "job": job})
+    client.upload("growing", as_csv(REFERENCE["2019":]))
+    run = client.request("POST", f"/v1/schedules/{made['id']}/run")
+    assert client.job(run["job_id"]).wait().result().long_term.references[0].last.year == 2021
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("references", "words"),
     [(["early"], "does not overlap"), (["mast"], "other sites"), (list("abcde"), "up to 4")],
