@@ -162,3 +162,17 @@ def test_the_page_takes_a_layouts_file_and_keeps_it_through_a_refusal(server):
         expect(page.get_by_role("img", name="Layout and wake loss")).to_be_visible()
         assert [one["name"] for one in result["turbines"]][:2] == ["R80711", "R80721"]
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+@pytest.mark.slow
+def test_the_page_makes_a_study_of_a_farm(server):
+    with chromium() as browser, tab(browser, server.url) as page:
+        page.goto(f"/jobs/new?kind=study&member=site&turbine={EXAMPLE_TURBINE}&seed=1&steps=2d")
+        page.get_by_text("Members that are farms").click()
+        page.get_by_label("Layout at site").set_input_files(EXAMPLE_LAYOUT)
+        press(page, "Start the job")
+        page.wait_for_url(re.compile("/jobs/[0-9a-f]{32}$"))
+        study = server.api.result(page.url[-32:])
+    alone = server.api.run(FARM | {"layout": EXAMPLE_LAYOUT.read_text()})
+    assert figures(study["members"][0]["farm"]) == figures(alone)
+    assert study["total"]["annual_energy_kwh"] == pytest.approx(alone["annual_energy_kwh"])

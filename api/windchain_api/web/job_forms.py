@@ -41,7 +41,7 @@ _SUBJECT = (
 _FIRST = (*_SUBJECT, "start", "horizon", "steps", "keep", "memories", "models")
 _FIRST_OF = {"study": _SUBJECT, "farm": (*_SUBJECT, "wake_model", "turbulence_intensity", "keep")}
 _HEADINGS = {"model": "The model", "start": "A stated start"}
-_OF_ONE_MEMBER = ("name", "site", "count", "height_m")
+_OF_ONE_MEMBER = ("name", "site", "count", "height_m", "layout")
 
 
 @router.get("")
@@ -118,7 +118,11 @@ def _spec(kind: str, form: FormData) -> dict[str, Any]:
 
 def _member(site: str, form: FormData) -> dict[str, Any]:
     own = [(name, text_of(form, f"{name}:{site}")) for name in ("turbine", "count", "height_m")]
-    return {"site": site} | request_of(fields_of(StudyMember).values(), FormData(list(own)))
+    return (
+        {"site": site}
+        | uploaded_layouts(form, site)
+        | request_of(fields_of(StudyMember).values(), FormData(list(own)))
+    )
 
 
 def _schedule(store: Store, spec: dict[str, Any], form: FormData) -> schedules.Schedule:

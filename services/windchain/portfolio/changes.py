@@ -2,8 +2,13 @@
 
 from dataclasses import replace
 
-from windchain.assessment.changes import SITE_FIGURES, YIELD_FIGURES, changes_between
+from windchain.assessment.changes import SITE_FIGURES, SITE_INPUTS, YIELD_FIGURES, changes_between
 from windchain.portfolio.result import MemberAssessment, Study
+from windchain.wakes.answer import WAKE_INPUTS, farm_since
+
+_INPUTS = SITE_INPUTS | {
+    "farm": lambda member: member.farm and [given(member.farm) for given in WAKE_INPUTS.values()]
+}
 
 
 def study_since(current: Study, previous: Study) -> Study:
@@ -12,10 +17,12 @@ def study_since(current: Study, previous: Study) -> Study:
     members: list[MemberAssessment] = []
     for now in current.members:
         then = earlier.get(now.name)
-        changes = changes_between(now, then, SITE_FIGURES, [(now, then)]) if then else None
-        members.append(replace(now, changes=changes))
+        changes = changes_between(now, then, SITE_FIGURES, [(now, then)], _INPUTS) if then else None
+        farm = now.farm and farm_since(now.farm, then.farm if then else None)
+        members.append(replace(now, changes=changes, farm=farm))
     pairs = [(now, earlier[now.name]) for now in members if now.name in earlier]
-    changes = changes_between(current, previous, [f"total.{name}" for name in YIELD_FIGURES], pairs)
+    totals = [f"total.{name}" for name in YIELD_FIGURES]
+    changes = changes_between(current, previous, totals, pairs, _INPUTS)
     if {m.name: m.count for m in members} != {m.name: m.count for m in previous.members}:
         changes = replace(changes, inputs=("members", *changes.inputs))
     return replace(current, members=tuple(members), changes=changes)

@@ -9,7 +9,6 @@ from windchain._core.errors import InputError
 from windchain._core.progress import checkpoint, stage
 from windchain._core.wording import duration, listed
 from windchain.assessment.assess import assessed_step, usable
-from windchain.io.curves.argument import as_curve
 from windchain.models.alignment import Track
 from windchain.models.multisite.joint import JointModel, fit_joint
 from windchain.models.sufficiency import LEAST_PAIRS
@@ -39,7 +38,7 @@ class Farm:
     @property
     def peak_kw(self) -> float:
         """The most net power that the members can give."""
-        return sum(plant.count * plant.conversion.peak_kw for plant in self.plants)
+        return sum(plant.peak_kw for plant in self.plants)
 
 
 def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
@@ -53,7 +52,7 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
     for member, _ in sorted(assessed, key=lambda pair: -_step(pair[1])):
         checkpoint(0.2 * len(tracks) / len(assessed))
         record = usable(member._record())
-        track, conversion = Track.of(record), member.conversion(as_curve(member.turbine), record)
+        track, conversion = Track.of(record), member.conversion(member._curve, record)
         grid = grid or (track.step_seconds, track.first_second % track.step_seconds)
         track = track.holding(conversion.hub_speeds(track.values)).averaged(*grid)
         if track.pairs >= max(LEAST_PAIRS, _LEAST_SECONDS / track.step_seconds):
@@ -73,7 +72,10 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
 
     kept = [pair for pair in assessed if pair[0].name in tracks]
     ordered = [tracks[member.name] for member, _ in kept]
-    plants = [Plant(conversions[member.name], member.count) for member, _ in kept]
+    curves = {m.name: o.curve for m, o in zip(members, outcomes, strict=True)}
+    plants = [
+        Plant(conversions[member.name], member.count, curves[member.name]) for member, _ in kept
+    ]
     zones = {assessment.data.timezone for _, assessment in kept}
 
     def level(place: int, record: Record) -> float:
@@ -102,13 +104,13 @@ def _step(assessment: MemberAssessment) -> int:
 
 def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:
     """The scale at which the fitted period gives the member its assessed gross energy."""
-    seasons = weigh_seasons(record)
+    seasons, wanted_kwh = weigh_seasons(record), assessment.gross_energy_kwh
+    if plant.curve and assessment.farm:
+        wanted_kwh *= 1 - assessment.farm.wake_loss
 
     def excess(scale: float) -> float:
-        energy = (
-            seasons.weights @ plant.conversion.gross_kw(seasons.speeds_ms * scale) * HOURS_PER_YEAR
-        )
-        return float(energy / assessment.gross_energy_kwh - 1)
+        energy = seasons.weights @ plant.gross_kw(seasons.speeds_ms * scale) * HOURS_PER_YEAR
+        return float(energy / wanted_kwh - 1)
 
     if abs(excess(1.0)) < 1e-3 or excess(_SCALES[0]) * excess(_SCALES[1]) > 0:
         return 1.0

@@ -1,26 +1,35 @@
 """A study's first stage: each member assessed by itself."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import pandas as pd
 
 from windchain._core.errors import InputError, WindchainError, whole_number
+from windchain._core.progress import stage
 from windchain._core.wording import listed
 from windchain.assessment.assess import assess_record
-from windchain.assessment.assumptions import Assumptions
+from windchain.assessment.result import Yield
 from windchain.io.curves.argument import TurbineLike, as_curve
+from windchain.io.layouts.argument import LayoutLike
 from windchain.portfolio.result import Failure, MemberAssessment
 from windchain.records.record import Record, Wind
+from windchain.turbines.curve import PowerCurve
+from windchain.wakes.farm import as_fleets, work_out
+from windchain.wakes.farm_curve import FarmCurve
+from windchain.wakes.fleet import Fleet
+from windchain.wakes.options import FarmOptions
+from windchain.wakes.site import FarmSite, prepare_site
+from windchain.wakes.table import WakeTable, remembered_table
 
 MOST_COUNT = 10_000
 _TAKEN_NAMES = ("timestamp", "trajectory")
 
 
 @dataclass(frozen=True, eq=False)
-class Member(Assumptions):
-    """Turbines of one type that see one wind: a member of a `study`.
+class Member(FarmOptions):
+    """Turbines of one type in one wind, or a farm with its wakes: a member of a `study`.
 
     Parameters
     ----------
@@ -32,7 +41,10 @@ class Member(Assumptions):
     turbine : str or PowerCurve
         A name from `list_turbines`, a curve or a file of one.
     count : int, default 1
-        How many turbines there are.
+        How many turbines there are, if there is no layout.
+    layout : optional
+        It makes the member a farm. It is that of `farm`, as are `wake_model`,
+        `turbulence_intensity`, `rotor_diameter_m` and `direction_offset_deg`.
     **assumptions
         Any keyword of `assess` but `previous` and `seed`, such as `losses`, `references` or
         `diagnostics`. Each of the `references` may be a function too.
@@ -48,38 +60,59 @@ class Member(Assumptions):
 
     name: str
     speeds: "Wind | Callable[[], Wind]"
-    turbine: TurbineLike
+    turbine: TurbineLike | None = None
     count: int = 1
+    layout: LayoutLike | Fleet | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_name(self.name, "name")
         whole_number(self.count, "count", 1, MOST_COUNT)
-        curve = as_curve(self.turbine)
-        self.conversion(curve)
-        object.__setattr__(self, "turbine", curve)
+        if self.layout is not None:
+            given = self.layout
+            fleets = [given] if isinstance(given, Fleet) else as_fleets(given, self.turbine, self)
+            check_one_farm(fleets, self, self.count)
+            # The fleet's curves have their hub heights now.
+            vars(self).update(layout=fleets[0], turbine=fleets[0].curves[0], hub_height_m=None)
+        object.__setattr__(self, "turbine", self._curve)
+        self.conversion(self._curve)
+
+    @property
+    def _curve(self) -> PowerCurve:
+        if self.turbine is None:
+            raise InputError("Give the member's `turbine`.", "turbine")
+        return as_curve(self.turbine)
+
+    def _farm_site(self) -> FarmSite:
+        assert isinstance(self.layout, Fleet)
+        return prepare_site(self._wind(), [self.layout], self)
 
     def _wind(self) -> Wind:
         return self.speeds() if callable(self.speeds) else self.speeds
 
     def _record(self) -> Record:
-        return self.record(self._wind(), [as_curve(self.turbine)])
+        return self.record(self._wind(), [self._curve])
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A member's assessment, or why there is none."""
+    """A member's assessment, or why there is none. A farm has its `curve` too."""
 
     assessment: MemberAssessment | None = None
     failure: Failure | None = None
+    curve: FarmCurve | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class MembersPlan:
-    """A part for each member. A member's assessment is that of `assess` with the same seed."""
+    """A part for each member, whose figures are those of `assess` or `farm` with the same seed.
+
+    `tables` has, by the member's number, any wake tables that are made already.
+    """
 
     members: Sequence[Member]
     seed: int
+    tables: Mapping[int, WakeTable] = field(default_factory=dict)
 
     @property
     def parts(self) -> int:
@@ -90,17 +123,48 @@ class MembersPlan:
         """Assess one member."""
         member = self.members[number]
         try:
-            assessed = assess_record(member._wind(), [as_curve(member.turbine)], member, self.seed)
+            return self._farm(member, number) if member.layout else Outcome(self._alone(member))
         except WindchainError as error:
             return Outcome(failure=Failure(member.name, str(error)))
         except (ValueError, ArithmeticError, LookupError, FileNotFoundError) as error:
             return Outcome(failure=Failure(member.name, f"{type(error).__name__}: {error}"))
-        values = {field.name: getattr(assessed, field.name) for field in fields(assessed)}
-        return Outcome(MemberAssessment(**values, name=member.name, count=member.count))
+
+    def _alone(self, member: Member) -> MemberAssessment:
+        assessed = assess_record(member._wind(), [member._curve], member, self.seed)
+        values = {one.name: getattr(assessed, one.name) for one in fields(assessed)}
+        if member.layout is None and (unused := member.wake_fields_given):
+            note = f"Without a `layout` there are no wakes, so `{unused[0]}` was not used."
+            values["warnings"] = (note, *assessed.warnings)
+        return MemberAssessment(**values, name=member.name, count=member.count)
+
+    def _farm(self, member: Member, number: int) -> Outcome:
+        site = member._farm_site()
+        with stage(0, 0.3):
+            table = self.tables.get(number) or remembered_table(site.table_plans[0])
+        with stage(0.3, 0.7):
+            farm, plan = work_out(site, [table], member, self.seed)
+        with stage(0.7, 0.95):
+            alone = self._alone(replace(member, diagnostics=False))
+        whole = [*(one.name for one in fields(Yield)), "monthly", "variation", "long_term"]
+        figures = {name: getattr(farm, name) for name in whole}
+        with stage(0.95, 1):
+            curve = FarmCurve.of(site, plan.powers[0])
+        return Outcome(replace(alone, **figures, wake_loss=farm.wake_loss, farm=farm), curve=curve)
 
     def merge(self, parts: Iterable[Outcome]) -> tuple[Outcome, ...]:
         """Every member's outcome."""
         return tuple(parts)
+
+
+def check_one_farm(fleets: Sequence[Fleet], options: FarmOptions, count: int) -> None:
+    """Refuse a member that is more than one layout under one wake model."""
+    for many, name in ((len(fleets), "layout"), (len(options.wake_models), "wake_model")):
+        if many > 1:
+            raise InputError(f"A member takes one `{name}`. A farm's job compares several.", name)
+    if count != 1:
+        raise InputError(
+            "The `layout` says how many turbines there are. Leave `count` out.", "count"
+        )
 
 
 def check_name(name: object, field: str) -> None:
@@ -137,8 +201,8 @@ def as_members(given: Iterable[Member | Mapping[str, Any]]) -> list[Member]:
         try:
             members.append(one if isinstance(one, Member) else _member(one))
         except InputError as error:
-            field = ".".join(filter(None, ("members", str(place), error.field)))
-            raise InputError(f"Member {place + 1}: {error}", field) from error
+            path = ".".join(filter(None, ("members", str(place), error.field)))
+            raise InputError(f"Member {place + 1}: {error}", path) from error
     check_names([member.name for member in members])
     return members
 
@@ -147,10 +211,11 @@ def _member(given: object) -> Member:
     if not isinstance(given, Mapping):
         raise InputError(f"It must be a Member or a dict, not a {type(given).__name__}.")
     values = {"speeds" if name == "site" else name: value for name, value in given.items()}
-    known = [field.name for field in fields(Member)]
+    known = [one.name for one in fields(Member)]
     for name in values:
         if name not in known:
             raise InputError(f"{name!r} is not one of {', '.join(known)}.", str(name))
-    if lacking := [name for name in ("name", "speeds", "turbine") if name not in values]:
+    needed = ("name", "speeds", "layout" if "layout" in values else "turbine")
+    if lacking := [name for name in needed if name not in values]:
         raise InputError(f"It lacks {listed(lacking)}.", lacking[0])
     return Member(**values)

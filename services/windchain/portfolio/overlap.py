@@ -11,6 +11,7 @@ from windchain._core.progress import checkpoint, stage
 from windchain.models.alignment import Track, blocks, comoments
 from windchain.stats.covariances import Comoments
 from windchain.turbines.conversion import Conversion
+from windchain.wakes.farm_curve import FarmCurve
 
 ENOUGH_OVERLAP_DAYS = 28
 _DAY = 86_400
@@ -18,19 +19,34 @@ _DAY = 86_400
 
 @dataclass(frozen=True, eq=False)
 class Plant:
-    """A member's turbines: from the wind at their hub to their net output."""
+    """A member's turbines: from the wind at their hub to their net output.
+
+    A farm has a `curve` of its own, and `conversion` then gives only its losses.
+    """
 
     conversion: Conversion
     count: int
+    curve: FarmCurve | None = None
 
     @property
     def rated_kw(self) -> float:
         """Of all its turbines."""
-        return self.count * self.conversion.turbine.rated_kw
+        return self.count * (self.curve or self.conversion.turbine).rated_kw
+
+    @property
+    def peak_kw(self) -> float:
+        """The most net power that they can give."""
+        if self.curve:
+            return self.curve.peak_kw * self.conversion.kept_share
+        return self.count * self.conversion.peak_kw
+
+    def gross_kw(self, speeds_ms: NDArray[np.floating]) -> FloatArray:
+        """Of one turbine, or of the farm with its wakes."""
+        return (self.curve or self.conversion).gross_kw(speeds_ms)
 
     def power(self, speeds_ms: NDArray[np.floating]) -> FloatArray:
         """Net power in kW."""
-        return self.conversion.net_kw(speeds_ms) * self.count
+        return self.gross_kw(speeds_ms) * self.conversion.kept_share * self.count
 
 
 @dataclass(frozen=True, eq=False)

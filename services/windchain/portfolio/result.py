@@ -10,14 +10,26 @@ from windchain._core.results import Result
 from windchain.assessment.result import Assessment, Changes, Yield
 from windchain.assessment.uncertainty import MonthlyEnergy
 from windchain.stats.spells import LowOutput
+from windchain.wakes.result import FarmResult
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class MemberAssessment(Assessment):
-    """The assessment of one of a member's `count` turbines."""
+    """The assessment of one of a member's `count` turbines, or of its one farm.
+
+    A farm's energies, rating and uncertainty are the whole farm's, and `farm` has the rest of its
+    answer. The other fields are then of its commonest turbine, standing alone.
+    """
 
     name: str
     count: int
+    wake_loss: float | None = None
+    farm: FarmResult | None = None
+
+    @property
+    def turbine_count(self) -> int:
+        """How many turbines the member has."""
+        return len(self.farm.turbines) if self.farm else self.count
 
 
 @dataclass(frozen=True)
@@ -98,7 +110,8 @@ class Study(Result):
     Attributes
     ----------
     members : tuple of MemberAssessment
-        An `Assessment` of one turbine of each member, with its `name` and `count`.
+        An `Assessment` of one turbine of each member, with its `name` and `count`; or of a whole
+        farm, with its `wake_loss` and its `farm`.
     failed : tuple of Failure
         The members that could not be assessed, and why. The total leaves them out.
     total : Total
@@ -156,8 +169,8 @@ class Study(Result):
                 },
             }
             for part, count, times in (
-                *((member, member.count, member.count) for member in self.members),
-                (self.total, sum(member.count for member in self.members), 1),
+                *((member, member.turbine_count, member.count) for member in self.members),
+                (self.total, sum(member.turbine_count for member in self.members), 1),
             )
         ]
         names = [member.name for member in self.members]

@@ -90,6 +90,12 @@ def farm_page(result: FarmResult) -> Page:
     )
 
 
+def turbine_types(result: FarmResult) -> str:
+    """How many there are of each."""
+    types = Counter(one.turbine for one in result.turbines).most_common()
+    return listed([f"{count} \N{MULTIPLICATION SIGN} {name}" for name, count in types])
+
+
 def _answer(result: FarmResult) -> str:
     energy = result.annual_energy_kwh
     unit, worst = Unit.energy(energy.p50), max(result.turbines, key=lambda one: one.wake_loss)
@@ -201,13 +207,12 @@ def _turbines_table(result: FarmResult) -> Table:
 
 def _assumed_table(result: FarmResult) -> Table:
     made, data = result.correction, result.data
-    types = Counter(one.turbine for one in result.turbines).most_common()
     turbulence = f"{percent(result.turbulence_intensity)}, {result.turbulence_source}"
     measured_at = f" at {made.height_m:g} m" if made.height_m else ""
     hub = f" at {made.hub_height_m:g} m" if made.hub_height_m else ""
     rows = [
         ["Layout", result.layout],
-        ["Turbines", listed([f"{count} \N{MULTIPLICATION SIGN} {name}" for name, count in types])],
+        ["Turbines", turbine_types(result)],
         ["Wake model", result.wake_model],
         ["Turbulence", turbulence if result.wake_model in USING_TURBULENCE else "not used"],
         [

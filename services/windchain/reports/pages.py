@@ -17,7 +17,7 @@ from windchain.reports.page import Chart, Page, Section, Table
 from windchain.reports.papers_page import papers_page
 from windchain.reports.quantities import number
 from windchain.reports.scorecards import validation_page
-from windchain.reports.study_page import study_page, total_page
+from windchain.reports.study_page import member_page, study_page, total_page
 
 _MOST_ROWS = 50
 
@@ -49,6 +49,7 @@ for _page in (
     climate_page,
     farm_page,
     study_page,
+    member_page,
     total_page,
     fit_page,
     sweep_page,

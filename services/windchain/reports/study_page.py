@@ -1,10 +1,11 @@
 """The report of a farm or portfolio study."""
 
 from windchain._core.wording import counted, duration, listed
-from windchain.portfolio.result import Study, Total
+from windchain.portfolio.result import MemberAssessment, Study, Total
 from windchain.reports import study_charts
-from windchain.reports.assessment_page import P50_METHOD, P_VALUES_METHOD
+from windchain.reports.assessment_page import P50_METHOD, P_VALUES_METHOD, assessment_page
 from windchain.reports.budget_section import uncertainty_section
+from windchain.reports.farm_page import farm_page, turbine_types
 from windchain.reports.long_term_section import members_section, period_sentence
 from windchain.reports.page import Page, Section, Table
 from windchain.reports.quantities import Unit, fixed, hours, number, percent
@@ -31,12 +32,17 @@ _JOINT_METHOD = (
     "shared out among them by patterns that were measured at a like mean speed, season and hour. "
     "Losses are spread evenly over time, so outages add nothing to the time of low output."
 )
+_FARM_METHOD = (
+    "A member with a layout has the wakes of its own report. The joint years have no directions, "
+    "so there a farm gives, at each speed, its mean power over the directions of that speed. "
+    "Members cast no wakes on each other."
+)
 
 
 def study_page(result: Study) -> Page:
     """The total; then its members, its uncertainty, low output, dependence and the method."""
     total, members = result.total, result.members
-    turbines = counted(sum(member.count for member in members), "turbine")
+    turbines = counted(sum(member.turbine_count for member in members), "turbine")
     return Page(
         title="Wind farm study",
         scope=f"{counted(len(members), 'member')} \N{MIDDLE DOT} {turbines} \N{MIDDLE DOT} "
@@ -52,7 +58,15 @@ def study_page(result: Study) -> Page:
             uncertainty_section(total, _BASIS),
             _low_output(result),
             _dependence(result),
-            Section("Method", [P50_METHOD, P_VALUES_METHOD, _JOINT_METHOD]),
+            Section(
+                "Method",
+                [
+                    P50_METHOD,
+                    P_VALUES_METHOD,
+                    _JOINT_METHOD,
+                    _FARM_METHOD if any(m.farm for m in members) else None,
+                ],
+            ),
         ],
         provenance={
             "Joint simulation": f"{result.simulated_years} years in steps of "
@@ -60,6 +74,11 @@ def study_page(result: Study) -> Page:
             "Seed": str(result.seed),
         },
     )
+
+
+def member_page(member: MemberAssessment) -> Page:
+    """Of one member by itself: a farm's report, or an assessment's."""
+    return farm_page(member.farm) if member.farm else assessment_page(member)
 
 
 def total_page(total: Total) -> Page:
@@ -98,7 +117,9 @@ def _members_table(result: Study) -> Table:
     rows = [
         [
             f"{place}. {member.name}",
-            f"{member.count} \N{MULTIPLICATION SIGN} {member.turbine}",
+            turbine_types(member.farm)
+            if member.farm
+            else f"{member.count} \N{MULTIPLICATION SIGN} {member.turbine}",
             percent(1 - member.annual_energy_kwh.p50 / member.gross_energy_kwh),
             unit.bare(member.count * member.annual_energy_kwh.p50),
             unit.bare(member.count * member.annual_energy_kwh.p90),
@@ -169,15 +190,20 @@ def _heights_table(result: Study) -> Table:
     return Table("From the record to the hub", header, rows)
 
 
+def _losses(member: MemberAssessment) -> list[tuple[str, float]]:
+    wakes = [("wakes", member.farm.wake_loss)] if member.farm else []
+    return [*wakes, *member.losses.items()]
+
+
 def _losses_table(result: Study) -> Table | None:
-    if not any(member.losses for member in result.members):
+    if not any(member.losses or member.farm for member in result.members):
         return None
     total = result.total
     unit = Unit.energy(total.annual_energy_kwh.p50)
     rows = [
         [
             f"{place}. {member.name}",
-            ", ".join(f"{name} {percent(loss)}" for name, loss in member.losses.items()) or "none",
+            ", ".join(f"{name} {percent(loss)}" for name, loss in _losses(member)) or "none",
             unit.bare(member.count * member.gross_energy_kwh),
             unit.bare(member.count * member.annual_energy_kwh.p50),
         ]

@@ -1,5 +1,6 @@
 """A farm's last stage: the measured energy and the synthetic years, as one answer."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -26,8 +27,8 @@ _FLOW_WARNING = (
     "The wind is taken to be free of wakes, and the same over the farm but for hub heights: "
     "terrain and blockage are not modelled. A nacelle's speeds are waked already."
 )
-FARM_FIGURES = (*YIELD_FIGURES, "wake_loss", "mean_ms", "variation.effective_years")
-FARM_INPUTS = SITE_INPUTS | {
+_FIGURES = (*YIELD_FIGURES, "wake_loss", "mean_ms", "variation.effective_years")
+WAKE_INPUTS: dict[str, Callable[[FarmResult], object]] = {
     "turbine": lambda farm: {(t.turbine, t.rated_kw, t.rotor_diameter_m) for t in farm.turbines},
     "layout": lambda farm: [(t.x_m, t.y_m, t.hub_height_m) for t in farm.turbines],
     "wake model": lambda farm: (
@@ -102,7 +103,8 @@ def farm_since(current: FarmResult, previous: FarmResult | None) -> FarmResult:
     """`current`, with its `changes` since `previous` filled in, if there is one."""
     if previous is None:
         return current
-    changes = changes_between(current, previous, FARM_FIGURES, [(current, previous)], FARM_INPUTS)
+    inputs = SITE_INPUTS | WAKE_INPUTS
+    changes = changes_between(current, previous, _FIGURES, [(current, previous)], inputs)
     return replace(current, changes=changes)
 
 

@@ -21,7 +21,7 @@ from windchain.wakes.answer import conclude, farm_since
 from windchain.wakes.fleet import Fleet
 from windchain.wakes.options import FarmOptions
 from windchain.wakes.result import FarmResult
-from windchain.wakes.site import equip, prepare_site
+from windchain.wakes.site import FarmSite, equip, prepare_site
 from windchain.wakes.table import WakeTable, remembered_table
 from windchain.wakes.wake_models import DEFAULT_WAKE_MODEL
 from windchain.wakes.years import DEFAULT_YEARS, KEPT_COLUMNS, YEARS_RANGE, SyntheticWind, YearsPlan
@@ -147,20 +147,36 @@ def farm(
     site = prepare_site(speeds, as_fleets(layout, turbine, options), options)
     length = kept_steps(steps, site.record.step_seconds)
     check_kept_values(keep * length * KEPT_COLUMNS)
-    weighted = options.weigh(site.record)
     tables: list[WakeTable] = []
-    for plan in site.table_plans:
+    for table_plan in site.table_plans:
         with stage(*(0.5 * done / len(site.cases) for done in (len(tables), len(tables) + 1))):
-            tables.append(remembered_table(plan))
-    with stage(0.5, 0.65):
-        wind = SyntheticWind.fitted(site, weighted, seed)
-    synthetic = YearsPlan.of(site, tables, wind, years, threshold_kw, seed)
-    with stage(0.65, 0.95):
-        result = farm_since(conclude(synthetic, run_plan(synthetic), weighted, options), previous)
+            tables.append(remembered_table(table_plan))
+    with stage(0.5, 0.95):
+        result, plan = work_out(site, tables, options, seed, years, threshold_kw)
+    result = farm_since(result, previous)
     if keep:
         with stage(0.95, 1):
-            keep_beside(result, synthetic.kept_rows(keep, length))
+            keep_beside(result, plan.kept_rows(keep, length))
     return result
+
+
+def work_out(
+    site: FarmSite,
+    tables: Sequence[WakeTable],
+    options: FarmOptions,
+    seed: int,
+    years: int = DEFAULT_YEARS,
+    threshold_kw: float | None = None,
+) -> tuple[FarmResult, YearsPlan]:
+    """The answer for a site whose wake tables are at hand, and the plan of its years."""
+    weighted = options.weigh(site.record)
+    with stage(0, 0.4):
+        wind = SyntheticWind.fitted(site, weighted, seed)
+    plan = YearsPlan.of(site, tables, wind, years, threshold_kw, seed)
+    with stage(0.4, 0.9):
+        tally = run_plan(plan)
+    with stage(0.9, 1):
+        return conclude(plan, tally, weighted, options), plan
 
 
 def as_fleets(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -75,7 +75,8 @@ class Fleet:
 
     def conversions(self, siting: Siting, record: Record | None) -> tuple[Conversion, ...]:
         """One for each curve. Wind of unknown height is taken for that at the commonest hub."""
-        siting = replace(siting, hub_height_m=None)
+        given = {one.name: getattr(siting, one.name) for one in fields(Siting)}
+        siting = Siting(**given | {"hub_height_m": None})
         first = siting.conversion(self.curves[0], record)
         if first.correction.height_m is None and len({c.hub_height_m for c in self.curves}) > 1:
             siting = replace(siting, height_m=_hub_m(first))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal, TypeAlias
 
 from windchain._core.errors import InputError
@@ -47,6 +47,13 @@ class FarmOptions(Assumptions):
         given = self.wake_model
         names = given if isinstance(given, list | tuple) else [given]
         return list(dict.fromkeys(map(wake_model_named, names)))
+
+    @property
+    def wake_fields_given(self) -> list[str]:
+        """Those that are not at their defaults, and that mean nothing without a layout."""
+        own = fields(FarmOptions)[len(fields(Assumptions)) :]
+        given = vars(self) | {"wake_model": self.wake_models[0]}
+        return [one.name for one in own if given[one.name] != one.default]
 
     def refuse_wake_losses(self) -> None:
         """Refuse a loss that the wake model would count again."""

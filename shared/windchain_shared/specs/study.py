@@ -7,21 +7,33 @@ from pydantic import Field
 from windchain._core.errors import InputError
 from windchain._core.kept import DEFAULT_STEPS, kept_steps
 from windchain.assessment.assess import COARSEST_STEP_SECONDS, assessed_step
-from windchain.portfolio.members import MOST_COUNT, check_names
+from windchain.portfolio.members import MOST_COUNT, check_names, check_one_farm
 from windchain.stats.spells import MOST_THRESHOLD_KW
+from windchain.wakes.options import FarmOptions
 from windchain_shared.documents import Name
 from windchain_shared.specs.assess import SiteAssumptions
-from windchain_shared.specs.fields import Length, Seed, Turbine
+from windchain_shared.specs.fields import Length, Seed
 from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.layouts import FarmFields
 from windchain_shared.specs.spec import Spec
 
 
-class StudyMember(SiteAssumptions):
-    """`count` turbines that see a site's wind."""
+class StudyMember(SiteAssumptions, FarmFields):
+    """`count` turbines that see a site's wind; or, with a `layout`, a farm and its wakes."""
 
     name: Name | None = Field(default=None, description="By default, the site's.")
-    turbine: Turbine
     count: int = Field(default=1, ge=1, le=MOST_COUNT)
+
+    def checked(self, inputs: Inputs) -> Self:
+        """With its name, and with all that it uses pinned."""
+        named = self.model_copy(update={"name": self.name or self.site})
+        if self.layout is not None:
+            check_one_farm(self.check_farm(inputs), FarmOptions(**self.options), self.count)
+            return named
+        if self.turbine is None:
+            raise InputError("Give the member's `turbine`.", "turbine")
+        FarmOptions(**self.options)
+        return named.placed(inputs, [self.turbine])
 
 
 class StudySpec(Spec):
@@ -58,10 +70,9 @@ class StudySpec(Spec):
         members = []
         for place, given in enumerate(self.members):
             try:
-                placed = given.placed(inputs, [given.turbine])
+                members.append(given.checked(inputs))
             except InputError as error:
                 raise InputError(str(error), f"members.{place}.{error.field}") from error
-            members.append(placed.model_copy(update={"name": given.name or given.site}))
         check_names([str(member.name) for member in members])
         step = max(assessed_step(inputs.site(member.site).step_seconds) for member in members)
         steps = kept_steps(self.steps, min(step, COARSEST_STEP_SECONDS))

@@ -12,13 +12,15 @@ import windchain
 from tests.oracles import wakes
 from tests.oracles.wakes import LARGE, SMALL, rows_of
 from windchain import FarmResult, InputError, PowerCurve
-from windchain.example import EXAMPLE_LAYOUT, EXAMPLE_SITE, EXAMPLE_TURBINE
+from windchain.example import EXAMPLE_LAYOUT, EXAMPLE_REFERENCE, EXAMPLE_SITE, EXAMPLE_TURBINE
 from windchain.records.dataset import Channel, Dataset
 from windchain.records.record import Record
 from windchain.records.seasons import HOURS_PER_YEAR, weigh_seasons
 from windchain.wakes.farm import as_fleets
+from windchain.wakes.farm_curve import FarmCurve
 from windchain.wakes.options import FarmOptions
 from windchain.wakes.site import prepare_site
+from windchain.wakes.table import remembered_table
 
 PLACES = [(0, 0), (300, 250), (600, 500), (100, -400)]
 ROW = rows_of(PLACES)
@@ -270,3 +272,60 @@ def test_a_record_without_directions_is_refused(wind):
         with pytest.raises(InputError, match="direction") as refused:
             windchain.farm(speeds, SMALL, ROW)
         assert refused.value.field == "direction"
+
+
+@pytest.mark.slow
+def test_a_farm_in_a_study_has_its_own_answer_and_its_wakes_in_the_joint_years(wind, result):
+    given = {"turbulence_intensity": 0.08, "losses": LOSSES, "sampling": "spot"}
+    lone = windchain.Member("lone", wind, SMALL, 2, diagnostics=False, **given)
+    study = windchain.study(
+        [windchain.Member("row", wind, SMALL, layout=ROW, **given), lone], seed=1
+    )
+    row, alone = study.members
+    assert (row.wake_loss, row.farm.turbines) == (result.wake_loss, result.turbines)
+    assert (
+        row.annual_energy_kwh == windchain.farm(wind, SMALL, ROW, **given, seed=1).annual_energy_kwh
+    )
+    p50 = result.annual_energy_kwh.p50 + 2 * alone.annual_energy_kwh.p50
+    assert study.total.annual_energy_kwh.p50 == pytest.approx(p50)
+    assert study.total.gross_energy_kwh == pytest.approx(6 * alone.gross_energy_kwh, rel=1e-5)
+    assert study.to_frame()[["count", "rated_kw"]].values.tolist() == [
+        [4, 8000],
+        [2, 4000],
+        [6, 12000],
+    ]
+    assert study.output.mean_kw * HOURS_PER_YEAR == pytest.approx(p50, rel=0.025)
+    assert "`turbulence_intensity` was not used" in alone.warnings[0]
+    assert f"wakes {result.wake_loss:.1%}" in study.to_html()
+    assert "Layout and wake loss" in row.to_html()
+
+
+def test_a_farms_curve_gives_its_energy_without_directions(wind, result):
+    site = site_of(wind, turbulence_intensity=0.08, sampling="spot")
+    curve = FarmCurve.of(site, site.cases[0].power(remembered_table(site.table_plans[0])))
+    seasons = weigh_seasons(wind)
+    energy = seasons.mean(curve.gross_kw(seasons.speeds_ms)) * HOURS_PER_YEAR
+    assert 1 - energy / result.gross_energy_kwh == pytest.approx(result.wake_loss, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "given", [{"count": 2}, {"layout": [ROW, ROW]}, {"wake_model": ["jensen", "niayifar"]}]
+)
+def test_a_member_is_one_farm(wind, given):
+    with pytest.raises(InputError) as refused:
+        windchain.Member("row", wind, SMALL, **{"layout": ROW} | given)
+    assert [refused.value.field] == list(given)
+
+
+@pytest.mark.slow
+def test_references_correct_a_farm_as_they_correct_its_turbine(wind):
+    given = {"references": windchain.read_series(EXAMPLE_REFERENCE), "seed": 1}
+    corrected = windchain.farm(wind, SMALL, ROW, **QUICK | given)
+    assessed = windchain.assess(wind, SMALL, diagnostics=False, **given)
+    assert assessed.long_term.energy_ratio > 1.05
+    assert corrected.gross_energy_kwh == pytest.approx(4 * assessed.gross_energy_kwh, rel=1e-5)
+    assert corrected.long_term.speed_factor == assessed.long_term.speed_factor
+    net, loss = corrected.annual_energy_kwh.p50, corrected.wake_loss
+    assert net == pytest.approx(corrected.gross_energy_kwh * (1 - loss))
+    (line,) = [line for line in corrected.uncertainty.lines if line.name == "Wake model"]
+    assert line.energy * net == pytest.approx(corrected.gross_energy_kwh * loss / 4)
