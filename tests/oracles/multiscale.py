@@ -1,43 +1,83 @@
 """What the tuned multiscale sampler computes, written plainly, one step at a time."""
 
-import random
-from bisect import bisect_right
+import math
 
 
-def walk(chain, second, speed, steps, seed):
-    """Speeds from `speed` at the calendar's `second`, beginning with an empty memory."""
-    table, memory, generator = chain.table, chain.memory, random.Random(seed)
-    means, edges = chain.calendar.means_ms.tolist(), table.bin_edges_ms.tolist()
-    rates, weights = memory.rates.tolist(), memory.weights.tolist()
+def log2(value):
+    """Linear between whole powers of two."""
+    mantissa, exponent = math.frexp(value)
+    return exponent - 2 + 2 * mantissa
+
+
+def exp2(value):
+    return 2.0 ** math.floor(value) * (1 + value % 1)
+
+
+def clip(value, low, high):
+    return min(max(value, low), high)
+
+
+def cycles_at(cycles, second):
+    def waves(turn, count):
+        pairs = [(math.cos(k * turn), math.sin(k * turn)) for k in range(1, count // 2 + 1)]
+        return [1, *(part for pair in pairs for part in pair)]
+
+    day = second // 86_400 % 1_461 * 1_460 // 1_461 % 365
+    slot = second % 86_400 * cycles.slots // 86_400
+    year, hour = waves(math.tau * day / 365, 9), waves(math.tau * slot / cycles.slots, 17)
+    return (cycles.terms @ hour @ year).tolist()
+
+
+def dot(weights, terms):
+    return sum(weight * term for weight, term in zip(weights, terms, strict=True))
+
+
+def walk(process, history, second, quantiles):
+    """The scores that follow a `history` at the clock `second`, given each step's quantile."""
+    memory, limits = process.memory, process.limits
     turns = [(complex(real, imaginary), rate) for real, imaginary, rate in memory.turns]
-    averages, turning, path = [0.0] * len(rates), [0j] * len(turns), []
+    e, sizes, score = list(history[:10]), list(history[14:18]), history[18]
+    turning, path = [complex(*history[10:12]), complex(*history[12:14])], []
+    for quantile in quantiles:
+        second += process.step_seconds
+        mean, log_scale, size, slope, *gains = cycles_at(process.cycles, second)
+        level, logs = clip(score, -2, 2), [log2(size) for size in sizes]
+        size += slope * level + dot(process.size_weights, [*logs, e[0], e[1], e[2], e[4], e[6]])
+        size = clip(size, limits.least_size, limits.most_size)
+        gusty = clip((size - limits.usual_size) * limits.per_size_spread, -2, 2)
+        steady = clip(logs[3] - logs[1] - limits.usual_steadiness, -1.5, 1.5)
 
-    def mean(second):
-        return means[second * chain.calendar.slots // 86_400 % len(means)]
+        fast, middle, long = trends = e[0] - e[1], e[1] - e[2], e[2] - e[4]
+        gated = [fast * steady, fast * level, fast * gusty, middle * steady, middle * gusty]
+        gated += [long * level, long * gusty, gusty * clip(e[4] - e[6], -0.8, 0.8)]
+        gated += [gusty * clip(e[6], -0.8, 0.8), gusty, 1]
+        index = dot(memory.weights, e + [part for z in turning for part in (z.real, z.imag)])
+        index += dot(process.gate_weights, gated) + dot(gains, trends)
+        index += limits.score_pull * (
+            clip(score, limits.lowest_score, limits.highest_score) - score
+        )
+        bound = limits.slowest_average
+        index += limits.slowest_pull * (clip(e[9], -bound, bound) - e[9])
 
-    def cell(speed):
-        place = int((speed - table.level_floor_ms) / table.level_width_ms)
-        return min(max(place, 0), len(table.levels_ms) - 1)
-
-    for _ in range(steps):
-        anomaly = speed - mean(second)
-        averages = [e + rate * (anomaly - e) for e, rate in zip(averages, rates, strict=True)]
+        table = process.innovations[int(clip(2.5 * score + 8, 0, 15)), int(clip(gusty + 1.5, 0, 2))]
+        drawn = float(table[quantile])
+        score = clip(mean + math.exp(log_scale) * (index + exp2(size) * drawn), -4.8, 4.799)
+        anomaly, floor = (score - mean) / math.exp(log_scale), process.usual_change / 10
+        change = abs(anomaly - e[0]) + floor
+        e = [old + rate * (anomaly - old) for old, rate in zip(e, memory.rates, strict=True)]
         turning = [
-            e * turn + rate * anomaly for e, (turn, rate) in zip(turning, turns, strict=True)
+            z * turn + rate * anomaly for z, (turn, rate) in zip(turning, turns, strict=True)
         ]
-        remembered = averages + [part for e in turning for part in (e.real, e.imag)]
-        second += chain.step_seconds
-        index = mean(second) + sum(w * e for w, e in zip(weights, remembered, strict=True))
-
-        row = bisect_right(edges, speed)
-        mark = int((index - table.index_floor_ms[row]) / table.mark_width_ms[row])
-        context = table.contexts[row, min(max(mark, 0), table.contexts.shape[1] - 1)]
-        innovation = table.innovations_ms[generator.randrange(*table.bounds[context : context + 2])]
-        speed = float(table.levels_ms[cell(index + float(innovation))])
-
-        ahead, reach = index - speed, table.resolution_ms / 2
-        by_index = reach * ahead / (abs(ahead) + 2 * reach)
-        by_dither = min(max(ahead + float(innovation), -reach), reach)
-        tie_break = table.index_say * by_index + (1 - table.index_say) * by_dither
-        path.append(chain.speeds_ms[cell(speed + tie_break)])
+        news = zip([change] * 3 + [abs(e[1] - e[2]) + 0.3 * floor], [2.5, 10, 80, 8], strict=True)
+        sizes = [old + (new - old) / span for old, (new, span) in zip(sizes, news, strict=True)]
+        path.append(score)
     return path
+
+
+def quantiles(key, steps):
+    """Four ten-bit draws from each word of the SplitMix64 stream."""
+    for word in range(1, steps // 4 + 1):
+        bits = (key + word * 0x9E3779B97F4A7C15) % 2**64
+        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
+        yield from ((bits ^ bits >> 31) >> shift & 1_023 for shift in (0, 16, 32, 48))

@@ -116,13 +116,15 @@ class CalendarFit:
         return totals.astype(np.float64).reshape(CYCLE_DAYS, self.slots)
 
 
-def _waves(shape: tuple[int, ...], slots: int) -> tuple[FloatTable, FloatTable]:
-    def waves(turns: FloatArray, count: int) -> FloatTable:
-        number = np.arange(count)
-        lag = np.where((number > 0) & (number % 2 == 0), np.pi / 2, 0.0)
-        table: FloatTable = np.cos(2 * np.pi * np.outer(turns, (number + 1) // 2) - lag)
-        return table
+def waves(turns: FloatArray, count: int) -> FloatTable:
+    """A column for each of 1, cos, sin, cos 2, sin 2, ..., and a row for each share of a turn."""
+    number = np.arange(count)
+    lag = np.where((number > 0) & (number % 2 == 0), np.pi / 2, 0.0)
+    table: FloatTable = np.cos(2 * np.pi * np.outer(turns, (number + 1) // 2) - lag)
+    return table
 
+
+def _waves(shape: tuple[int, ...], slots: int) -> tuple[FloatTable, FloatTable]:
     years = np.arange(CYCLE_DAYS) * 4 / CYCLE_DAYS
     return waves(years, shape[0]), waves(np.arange(slots) / slots, shape[1])
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain._core.jit import compiled
 from windchain.records.record import Record
 
-LULL_MS = 3.0
+LULL_MS, CUT_OUT_MS = 3.0, 25.0
 LOW_OUTPUT = 0.1
 _LEAST_COVERAGE = 0.5
 _LEAST_PERIODS = 3
@@ -19,8 +19,8 @@ Singles = NDArray[np.float32]
 
 def standard_power(speeds_ms: FloatArray) -> FloatArray:
     """The share of rated power of a stand-in turbine: cubic from 3 to 11 m/s, then flat to 25."""
-    share = np.clip((speeds_ms**3 - 3.0**3) / (11.0**3 - 3.0**3), 0.0, 1.0)
-    return np.where(speeds_ms > 25.0, 0.0, share)
+    share = np.clip((speeds_ms * speeds_ms * speeds_ms - 3.0**3) / (11.0**3 - 3.0**3), 0.0, 1.0)
+    return np.where(speeds_ms > CUT_OUT_MS, 0.0, share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,25 +38,54 @@ class SummaryStatistics:
     hourly_means_ms: FloatArray
 
 
-class StatisticsMeter:
-    """Measures series that lie on a record's grid, with the record's gaps cut from them.
+def local_hours(record: Record) -> IntArray:
+    """The hours since 1970 at each step, on the record's local clock."""
+    seconds = record.stamps().tz_localize(None).to_numpy().astype("datetime64[s]")
+    return seconds.astype(np.int64) // 3_600
 
-    Hours, days and months are the record's local ones. A day or month counts if half is measured.
-    """
+
+def day_and_night(record: Record) -> tuple[BoolArray, BoolArray]:
+    """Which steps are from 10 to 16 h, and which from 22 to 4 h."""
+    hours = local_hours(record) % 24
+    return (hours >= 10) & (hours < 16), (hours >= 22) | (hours < 4)
+
+
+class Periods:
+    """A record's local days and months. One counts if half of it is measured."""
 
     def __init__(self, record: Record) -> None:
-        self._valid = record.valid
-        seconds = record.stamps().tz_localize(None).to_numpy().astype("datetime64[s]")
-        hours = seconds.astype(np.int64) // 3_600
-        self._hour_bounds = np.append(np.flatnonzero(np.diff(hours, prepend=-1)), len(hours))
-        starts = seconds[self._hour_bounds[:-1]]
-        self._counts = np.add.reduceat(self._valid.astype(np.int64), self._hour_bounds[:-1])
-        self._hours = hours[self._hour_bounds[:-1]] % 24
+        days = local_hours(record) // 24
+        self.day_starts = _starts(days)
+        months = days[self.day_starts].astype("datetime64[D]").astype("datetime64[M]")
+        self._first_days = _starts(months.astype(np.int64))
+        self.month_starts = self.day_starts[self._first_days]
+        self._day_counts = np.add.reduceat(record.valid.astype(np.int64), self.day_starts)
+        self._month_counts = np.add.reduceat(self._day_counts, self._first_days)
+        least = _LEAST_COVERAGE * 86_400 / record.step_seconds
+        self.whole_days, self.whole_months = (
+            self._day_counts >= least,
+            self._month_counts >= 30 * least,
+        )
+
+    def spreads(self, day_sums: FloatTable) -> tuple[FloatArray, FloatArray]:
+        """The standard deviation of the days' means and of the months', for each row of sums."""
+        month_sums = np.add.reduceat(day_sums, self._first_days, axis=1)
+        return (
+            _spreads(day_sums, self._day_counts, self.whole_days),
+            _spreads(month_sums, self._month_counts, self.whole_months),
+        )
+
+
+class StatisticsMeter:
+    """Measures series that lie on a record's grid, with the record's gaps cut from them."""
+
+    def __init__(self, record: Record) -> None:
+        self._valid, self._periods, hours = record.valid, Periods(record), local_hours(record)
+        starts = _starts(hours)
+        self._hour_bounds, self._hours = np.append(starts, len(hours)), hours[starts] % 24
+        self._first_hours = np.searchsorted(starts, self._periods.day_starts)
+        self._counts = np.add.reduceat(self._valid.astype(np.int64), starts)
         self._hour_counts = np.bincount(self._hours, self._counts, 24)
-        day_steps = 86_400 / record.step_seconds
-        self._days = self._periods(starts.astype("datetime64[D]").astype(np.int64), day_steps)
-        months = starts.astype("datetime64[M]").astype(np.int64)
-        self._months = self._periods(months, 30 * day_steps)
 
     def statistics(self, speeds_ms: Singles, power: Singles) -> SummaryStatistics:
         """The summary statistics of a series of speeds, and of the power that they give."""
@@ -67,25 +96,25 @@ class StatisticsMeter:
         )
         with np.errstate(invalid="ignore"):
             hourly_means = np.bincount(self._hours, speed_sums, 24) / self._hour_counts
+        daily, monthly = self._periods.spreads(np.add.reduceat(power_sums, self._first_hours)[None])
         return SummaryStatistics(
             mean_power=float(power_sums.sum() / self._counts.sum()),
             step_change_ms=step_change,
-            daily_spread=_spread(power_sums, *self._days),
-            monthly_spread=_spread(power_sums, *self._months),
+            daily_spread=float(daily[0]),
+            monthly_spread=float(monthly[0]),
             lull_steps=lull,
             hourly_means_ms=hourly_means,
         )
 
-    def _periods(self, numbers: IntArray, steps: float) -> tuple[IntArray, FloatArray]:
-        """The first hour of each period, and its count of values: NaN if they are too few."""
-        firsts = np.flatnonzero(np.diff(numbers, prepend=numbers[0] - 1))
-        counts = np.add.reduceat(self._counts, firsts)
-        return firsts, np.where(counts >= _LEAST_COVERAGE * steps, counts, np.nan)
+
+def _starts(numbers: IntArray) -> IntArray:
+    return np.flatnonzero(np.diff(numbers, prepend=numbers[0] - 1))
 
 
-def _spread(hourly_sums: FloatArray, firsts: IntArray, counts: FloatArray) -> float:
-    means = (np.add.reduceat(hourly_sums, firsts) / counts)[~np.isnan(counts)]
-    return float(means.std(ddof=1)) if len(means) >= _LEAST_PERIODS else np.nan
+def _spreads(sums: FloatTable, counts: IntArray, whole: BoolArray) -> FloatArray:
+    if whole.sum() < _LEAST_PERIODS:
+        return np.full(len(sums), np.nan)
+    return np.asarray((sums[:, whole] / counts[whole]).std(axis=1, ddof=1))
 
 
 @compiled

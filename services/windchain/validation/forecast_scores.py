@@ -13,7 +13,7 @@ import numpy as np
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.progress import checkpoint
 from windchain.models.model import Model
-from windchain.models.multiscale.table import even_shares
+from windchain.models.multiscale.starts import even_sample
 from windchain.records.record import Record
 
 LEAD_HOURS = (1, 6, 24)
@@ -57,11 +57,7 @@ class Contest:
         self._leads = np.unique(np.maximum(steps, 1))
         moments = np.arange(unseen.start, unseen.stop - self._leads[-1])
         moments = moments[record.valid[moments[:, None] + np.append(0, self._leads)].all(axis=1)]
-        if len(moments) > _MOST_ORIGINS:
-            moments = moments[
-                np.unique((even_shares(_MOST_ORIGINS) * len(moments)).astype(np.int64))
-            ]
-        self._moments = moments
+        self._moments = np.unique(even_sample(moments, _MOST_ORIGINS))
 
     @property
     def possible(self) -> bool:

@@ -1,195 +1,149 @@
-"""The model simulates its own record, and is corrected until the two agree.
+"""The method of simulated moments: the process is corrected until its record looks like its own.
 
-The parameters are turned by damped Gauss-Newton steps towards the record's autocorrelation, step
-change, spread of power, lulls and distribution, and each step moves the calendar by what the
-simulated mean lacks. A step is kept only if simulation shows that it helped.
+Damped Gauss-Newton steps move the calibration parameters, with slopes from short simulations that
+share their random numbers. Each step also moves the calendar by what the simulation lacked. A step
+is kept only if simulation shows that it helped.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windchain._core.arrays import FloatArray, FloatTable
+from windchain._core.arrays import FloatArray, FloatCube, FloatTable
 from windchain._core.progress import stage
-from windchain.models.harmonics import DAY_SECONDS, Calendar
-from windchain.models.multiscale.chain import Chain
+from windchain.models.multiscale.calendars import Calendars
+from windchain.models.multiscale.cycles import SHAPE
 from windchain.models.multiscale.parameters import Parameters
-from windchain.models.multiscale.sensitivities import LinearTheory
-from windchain.models.multiscale.simulated_moments import Stage
+from windchain.models.multiscale.process import Process
+from windchain.models.multiscale.simulated_moments import Comparison, SimulatedMoments
+from windchain.models.multiscale.simulation import Simulation
 from windchain.stats.targets import TARGETS
 
-# Misses of these sizes cost 1 each: root mean squares for the autocorrelations, the bends and the
-# calendar's day and season; shares for the summary statistics and for the years' variation.
-_NEAR_ACF, _FAR_ACF, _BEND, _DAY_MS, _SEASON_MS = 0.007, 0.012, 0.05, 0.04, 0.12
-_STATISTICS = {
-    "step_change": 0.015,
-    "daily_spread": 0.022,
-    "monthly_spread": 0.035,
-    "lull_length": 0.045,
-}
-_YEARS = 0.13
-_GOOD_COST, _POOR_COST, _BAD_COST = 2.5, 8.0, 40.0
-_LEAST_GAIN = 0.5
-
-_ROUNDS, _ROUNDS_A_PROBE = 12, 3
-_SHORT_RECORD_DAYS = 150
-_LEAST_REACH, _FULL_REACH = 0.5, 4.0
-_PROBE_YEARS, _PROBE_PIECE_DAYS = 40, 90
-_TRIAL_YEARS, _TRIAL_PIECE_DAYS = 130, 360
+_PRIOR = 0.25
+"""What a unit of a parameter costs."""
+_DOUBT = 0.3
+"""What a unit of a step costs, as its slopes are noisy."""
+_GOOD_COST, _POOR_COST, _LEAST_GAIN = 6.0, 25.0, 1.5
+_ROUNDS, _ROUNDS_A_PROBE = 9, 3
+_FULL_REACH = 4.0
 
 
 @dataclass(frozen=True, eq=False)
-class _Trial:
+class Trial:
+    """A setting and a calendar, and how their simulation compares with the record."""
+
     setting: FloatArray
-    calendar: Calendar
-    misses: FloatArray
-    errors: FloatArray
-    """The misses and the parameters' strain, scaled so that their squares add up."""
-    lacking_ms: FloatTable
-    """What the calendar's terms should gain."""
+    calendar: FloatCube
+    moments: SimulatedMoments
+    lacking: FloatCube
+    """What the calendar should gain."""
+    calendar_cost: float
 
     @property
-    def calendar_cost(self) -> float:
-        day, season = self.lacking_ms[0] / _DAY_MS, self.lacking_ms[1:] / _SEASON_MS
-        return float((day**2).sum() + (season**2).sum()) / 2
+    def misfit(self) -> float:
+        """The sum of the squared misses, each over its tolerance."""
+        return float(self.moments.errors @ self.moments.errors) + self.calendar_cost
 
     @property
     def cost(self) -> float:
-        return float(self.errors @ self.errors) + self.calendar_cost
+        """The misfit, and what the setting costs."""
+        return self.misfit + _PRIOR * float(self.setting @ self.setting)
 
-    def corrected_calendar(self, boldness: float) -> Calendar:
-        gains = np.full(self.lacking_ms.shape, 0.8)
-        # The chain amplifies the season, and its mean is noisy there.
-        gains[1:, 0] = 0.4 * boldness
-        return replace(self.calendar, terms_ms=self.calendar.terms_ms + gains * self.lacking_ms)
+    def missed(self, share: float = 1.0) -> list[str]:
+        """The scorecard's figures that are off by more than this share of their limit."""
+        misses = {name: self.moments.misses.get(name, np.zeros(1)) for name in TARGETS}
+        sizes = {
+            name: np.abs(np.expm1(miss[0])) if TARGETS[name].ideal else np.sqrt(np.mean(miss**2))
+            for name, miss in misses.items()
+            if len(miss)
+        }
+        return [name for name, size in sizes.items() if size > share * TARGETS[name].limit]
 
 
+@dataclass(frozen=True, eq=False)
 class Calibration:
-    """The search for the best setting. `calendar_of` fits a calendar like the chain's to speeds."""
+    """The search for the best setting. `probes` are short simulations, and `trials` long ones."""
 
-    def __init__(
-        self, parameters: Parameters, theatre: Stage, calendar_of: Callable[[FloatArray], Calendar]
-    ) -> None:
-        self._parameters, self._stage, self._calendar_of = parameters, theatre, calendar_of
-        self._theory = LinearTheory(theatre, parameters.chain.calendar)
-        near, far, bends = (
-            np.full(len(group), size * np.sqrt(len(group)))
-            for group, size in (
-                (theatre.near_lags, _NEAR_ACF),
-                (theatre.far_lags, _FAR_ACF),
-                (theatre.zone_scores, _BEND),
-            )
-        )
-        self._scales = np.concatenate((near, far, [*_STATISTICS.values(), _YEARS], bends))
+    parameters: Parameters
+    comparison: Comparison
+    calendars: Calendars
+    probes: Simulation
+    trials: Simulation
 
-    def run(self) -> tuple[Chain, tuple[str, ...]]:
-        """The corrected chain, and a warning if it still misses something badly."""
-        with stage(0.0, 0.15):
-            best = self._first()
-        with stage(0.15, 1.0):
-            best = self._improved(best)
-        return self._parameters.turned(best.setting, best.calendar), self._warnings(best)
+    def first(self) -> Trial:
+        """The process as it was fitted, on a short simulation."""
+        return self._trial(np.zeros(len(self.parameters)), np.zeros(SHAPE), self.probes)
 
-    def _first(self) -> _Trial:
-        """The record's own table; or if that does badly, a straightened one."""
-        beginnings, trials = self._parameters.beginnings, []
-        for number, setting in enumerate(beginnings):
-            with stage(number / len(beginnings), (number + 1) / len(beginnings)):
-                trials.append(self._trial(setting, self._parameters.chain.calendar))
-            if trials[-1].cost < _BAD_COST:
+    def improved(self, first: Trial) -> Trial:
+        """The best trial that is found from `first`."""
+        with stage(0.0, 0.1):
+            best = self._trial(first.setting, first.lacking, self.trials)
+        slopes, reach = np.zeros(0), _FULL_REACH
+        for number in range(_ROUNDS):
+            probing, settled = number % _ROUNDS_A_PROBE == 0, not best.missed(0.7)
+            if settled and best.misfit < (_POOR_COST if number >= _ROUNDS_A_PROBE else _GOOD_COST):
                 break
-        return min(trials, key=lambda trial: trial.cost)
-
-    def _improved(self, best: _Trial) -> _Trial:
-        parameters, record, reach = self._parameters, self._stage.record, _FULL_REACH
-        # A short record's figures are mostly chance, and not worth chasing far.
-        short = record.valid.sum() * record.step_seconds < _SHORT_RECORD_DAYS * DAY_SECONDS
-        rounds = _ROUNDS // 2 if short else _ROUNDS
-        probed_at = None
-        for number in range(rounds):
-            if best.cost < (_GOOD_COST if number < 2 * _ROUNDS_A_PROBE else _POOR_COST):
-                break
-            begin, middle, end = (number + np.array([0, 0.7, 1])) / rounds
-            notches = parameters.notches(best.setting)
-            if number == 0 or (number % _ROUNDS_A_PROBE == 0 and best.cost > _POOR_COST):
-                if best is probed_at and reach == _LEAST_REACH:
-                    break
+            begin, middle, end = 0.1 + 0.9 * (number + np.array([0, 0.7, 1])) / _ROUNDS
+            if probing:
                 with stage(begin, middle):
-                    probed, probed_at = self._probed(best, notches), best
-                learnt = np.zeros((len(self._scales), len(best.setting)))
-            theory = self._theory.slopes(parameters.memory(best.setting), best.misses)
-            slopes = (np.hstack([theory, probed]) + learnt) @ notches.T / self._scales[:, None]
-            slopes = np.vstack([slopes, parameters.strain_slopes(best.setting, notches)])
-            step = self._step(best, notches, slopes, reach)
-            foreseen = best.errors + slopes @ step
-            promised = best.cost - foreseen @ foreseen
-            if promised < _LEAST_GAIN:
+                    slopes, reach = self._probed(best), max(reach, _FULL_REACH / 2)
+            step = self._step(best, slopes, reach)
+            foreseen, setting = best.moments.errors + slopes @ step, best.setting + step
+            promised = best.cost - foreseen @ foreseen - _PRIOR * setting @ setting
+            if promised < _LEAST_GAIN and (settled or probing):
                 break
-            calendar = best.corrected_calendar(min(reach / _FULL_REACH, 1.0))
+            calendar = best.calendar + best.lacking * min(reach / _FULL_REACH, 1.0)
             with stage(middle, end):
-                trial = self._trial(best.setting + step @ notches, calendar)
+                trial = self._trial(setting, calendar, self.trials)
             # Broyden's update: the slopes learn from what the step really did.
-            unforeseen = (trial.errors - foreseen)[: len(self._scales)] * self._scales
-            learnt += 0.7 * np.outer(unforeseen, np.linalg.pinv(notches) @ step) / (step @ step + 1)
+            if trial.cost < 3 * best.cost:
+                slopes += (
+                    0.8 * np.outer(trial.moments.errors - foreseen, step) / (step @ step + 0.5)
+                )
             if best.cost - trial.cost > 0.6 * promised:
                 reach = min(1.5 * reach, 2 * _FULL_REACH)
             if trial.cost < best.cost:
                 best = trial
             else:
-                reach = max(float(np.linalg.norm(step)) / 2, _LEAST_REACH)
+                reach = float(np.linalg.norm(step)) / 2
         return best
 
-    def _trial(self, setting: FloatArray, calendar: Calendar) -> _Trial:
-        chain = self._parameters.turned(setting, calendar)
-        simulated = self._stage.simulate_moments(chain, _TRIAL_YEARS, _TRIAL_PIECE_DAYS)
-        reached = self._calendar_of(simulated.speeds_ms)
-        lacking = self._parameters.chain.calendar.terms_ms - reached.terms_ms
-        lacking[0, 0] = 0.0
-        errors = np.append(simulated.misses / self._scales, self._parameters.strain(setting))
-        return _Trial(setting, calendar, simulated.misses, errors, lacking)
+    def process(self, trial: Trial) -> Process:
+        """The process of a trial, with the speeds that its levels had there."""
+        process = self.parameters.applied(trial.setting, trial.calendar)
+        return replace(process, speeds_ms=trial.moments.level_speeds_ms)
 
-    def _probed(self, trial: _Trial, notches: FloatTable) -> FloatTable:
-        """The misses' slopes for the parameters that have no theory, by short simulations."""
-        turns = [0 * trial.setting, *notches[self._parameters.weights :]]
-        misses = []
-        for number, turn in enumerate(turns):
-            chain = self._parameters.turned(trial.setting + turn, trial.calendar)
-            with stage(number / len(turns), (number + 1) / len(turns)):
-                misses.append(
-                    self._stage.simulate_moments(chain, _PROBE_YEARS, _PROBE_PIECE_DAYS).misses
+    def _trial(self, setting: FloatArray, calendar: FloatCube, simulation: Simulation) -> Trial:
+        moments = self._moments(setting, calendar, simulation)
+        return Trial(setting, calendar, moments, *self.calendars.correction(moments))
+
+    def _moments(
+        self, setting: FloatArray, calendar: FloatCube, simulation: Simulation
+    ) -> SimulatedMoments:
+        with stage(0.0, 0.5):
+            paths = simulation.paths(self.parameters.applied(setting, calendar))
+        with stage(0.5, 1.0):
+            return self.comparison.compared(paths)
+
+    def _probed(self, trial: Trial) -> FloatTable:
+        """How each error (a row) answers to a unit of each parameter."""
+        units = np.eye(len(self.parameters))
+        signs = np.array([1 if self.parameters.allowed(trial.setting + u) else -1 for u in units])
+        moves, errors = [0 * trial.setting, *(signs[:, None] * units)], []
+        for number, move in enumerate(moves):
+            with stage(number / len(moves), (number + 1) / len(moves)):
+                errors.append(
+                    self._moments(trial.setting + move, trial.calendar, self.probes).errors
                 )
-        slopes: FloatTable = (np.array(misses[1:]) - misses[0]).T / np.sum(turns[1:], axis=1)
+        slopes: FloatTable = (np.array(errors[1:]) - errors[0]).T * signs
         return slopes
 
-    def _step(
-        self, trial: _Trial, notches: FloatTable, slopes: FloatTable, reach: float
-    ) -> FloatArray:
-        """The best turn, in notches, that is within `reach` and leaves the memory fading."""
-        curvature, descent = slopes.T @ slopes, -slopes.T @ trial.errors
-        # Probed slopes are noisy, so turning their parameters costs more than they say.
-        doubt = np.where(np.arange(len(notches)) < self._parameters.weights, 0.05, 0.4)
-        for damping in np.geomspace(1e-2, 1e6, 50):
-            step: FloatArray = np.linalg.solve(curvature + np.diag(doubt + damping), descent)
-            if np.linalg.norm(step) <= reach and self._parameters.fades(
-                trial.setting + step @ notches
-            ):
+    def _step(self, trial: Trial, slopes: FloatTable, reach: float) -> FloatArray:
+        """The best step that is within `reach`, and is allowed."""
+        curvature = slopes.T @ slopes + (_PRIOR + _DOUBT) * np.eye(len(trial.setting))
+        descent = -slopes.T @ trial.moments.errors - _PRIOR * trial.setting
+        for damping in np.append(0, np.geomspace(0.1, 1e6, 40)):
+            step: FloatArray = np.linalg.solve(curvature + damping * np.eye(len(descent)), descent)
+            if np.linalg.norm(step) <= reach and self.parameters.allowed(trial.setting + step):
                 return step
-        return np.zeros(len(notches))
-
-    def _warnings(self, trial: _Trial) -> tuple[str, ...]:
-        near, far = len(self._stage.near_lags), len(self._stage.far_lags)
-        statistics = np.abs(np.expm1(trial.misses[near + far :]))
-        misses = dict(zip(_STATISTICS, statistics, strict=False))
-        misses["acf"] = np.linalg.norm(trial.errors[:near]) * _NEAR_ACF
-        missed = [
-            target.label.partition(",")[0].lower()
-            for name, target in TARGETS.items()
-            if misses.get(name, 0.0) > target.limit
-        ]
-        if not missed:
-            return ()
-        return (
-            f"The model could not be brought to match the record's {', '.join(missed)}. "
-            "A validation shows by how much.",
-        )
+        return np.zeros(len(descent))

@@ -1,4 +1,4 @@
-"""What the model remembers: fading averages of the speed's departure from the calendar.
+"""Exponential averages of the anomaly, and the spectrum of a linear prediction from them.
 
 Each plain average follows e <- e + rate * (anomaly - e). Each turning one is a complex average
 that also turns once or twice a day, and so remembers how strong the last days' cycle was.
@@ -11,10 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
-from windchain._core.jit import compiled, compiled_sums, inline
 from windchain.models.harmonics import DAY_SECONDS
 
-_SPACING = 2.5
+PLAIN, TURNING = 10, 2
+AVERAGES = PLAIN + 2 * TURNING
+
+_LEAST_LONGEST_STEPS = 12.0
 _LONGEST_DAYS = 20.0
 _TURNING_DAYS = 2.0
 _SLOWEST_FADE_DAYS = 90.0
@@ -34,42 +36,22 @@ class Memory:
     def blank(cls, step_seconds: int, measured_steps: int) -> Self:
         """The averages that a record can support, the first being the last anomaly itself."""
         day = DAY_SECONDS / step_seconds
-        longest = max(min(_LONGEST_DAYS * day, measured_steps / 15), 1.0)
-        count = round(np.log(longest) / np.log(_SPACING)) + 1
-        rates = 1 / np.geomspace(1.0, longest, count)
-        rate = 1 / (_TURNING_DAYS * day)
-        cycles = [1, 2] if day >= 8 and longest >= _TURNING_DAYS * day else []
-        factors = (1 - rate) * np.exp(2j * np.pi * np.array(cycles) / day)
-        turns = np.column_stack([factors.real, factors.imag, np.full(len(cycles), rate)])
-        return cls(rates, turns, np.zeros(count + 2 * len(cycles)))
+        longest = max(min(_LONGEST_DAYS * day, measured_steps / 15), _LEAST_LONGEST_STEPS)
+        rates = 1 / np.geomspace(1.0, longest, PLAIN)
+        turns = np.zeros((TURNING, 3))
+        if day >= 8 and longest >= _TURNING_DAYS * day:
+            rate = 1 / (_TURNING_DAYS * day)
+            factors = (1 - rate) * np.exp(2j * np.pi * np.arange(1, TURNING + 1) / day)
+            turns = np.column_stack([factors.real, factors.imag, np.full(TURNING, rate)])
+        return cls(rates, turns, np.zeros(AVERAGES))
 
     def weighted(self, weights: FloatArray) -> Self:
         """The same averages with other weights."""
         return type(self)(self.rates, self.turns, weights)
 
-    def fitted(self, anomalies_ms: FloatArray, step_seconds: int) -> Self:
-        """With the weights that best predict the next anomaly; gaps are bridged by the present.
-
-        The slowest averages get no weight if they would make the spectrum dip.
-        """
-        gram, sums = _normal_equations(self.rates, self.turns, self.weights, anomalies_ms)
-        for plain in range(len(self.rates), 0, -1):
-            used = np.r_[:plain, len(self.rates) : len(sums)]
-            weights = np.zeros(len(sums))
-            weights[used] = np.linalg.lstsq(gram[np.ix_(used, used)], sums[used], rcond=1e-10)[0]
-            memory = self.weighted(weights)._faded(step_seconds)
-            if memory.excess_dip(step_seconds) == 0:
-                break
-        return memory
-
-    def predictions(self, anomalies_ms: FloatArray) -> FloatArray:
-        """At each step, the anomaly expected at the next."""
-        nowhere = np.empty(0, np.int64)
-        return _follow(self.rates, self.turns, self.weights, anomalies_ms, nowhere)[0]
-
-    def before(self, anomalies_ms: FloatArray, moments: IntArray) -> FloatTable:
-        """The averages just before each of the rising `moments` is taken in, a row for each."""
-        return _follow(self.rates, self.turns, self.weights, anomalies_ms, moments)[1]
+    def recent(self, step_seconds: int) -> IntArray:
+        """The plain averages that fade within half a day."""
+        return np.flatnonzero(self.rates * DAY_SECONDS / 2 > step_seconds)
 
     def responses(self, frequencies: FloatArray) -> NDArray[np.complex128]:
         """How each average, one step old, answers a wave of each frequency in radians a step."""
@@ -106,74 +88,19 @@ class Memory:
 
     def fades(self, step_seconds: int) -> bool:
         """Whether every disturbance dies away within a few months, so that nothing drifts."""
-        size = len(self.weights)
-        step = np.eye(size)
-        for averages in step:
-            _take_in(averages, float(averages @ self.weights), self.rates, self.turns)
+        plain = len(self.rates)
+        step = np.diag(np.append(1 - self.rates, np.repeat(self.turns[:, 0], 2)))
+        intake = np.append(self.rates, np.outer(self.turns[:, 2], [1, 0]))
+        for turn, (_, sine, _) in enumerate(self.turns):
+            k = plain + 2 * turn
+            step[k, k + 1], step[k + 1, k] = -sine, sine
+        step += np.outer(intake, self.weights)
         slowest = np.abs(np.linalg.eigvals(step)).max()
         return bool(slowest < np.exp(-step_seconds / (_SLOWEST_FADE_DAYS * DAY_SECONDS)))
 
-    def _faded(self, step_seconds: int) -> Self:
+    def faded(self, step_seconds: int) -> Self:
         """With the weights shrunk just enough for it to fade: a record may hold a trend."""
         memory, shrink = self, 1e-6
         while not memory.fades(step_seconds) and shrink < 1:
             memory, shrink = self.weighted(self.weights * (1 - shrink)), shrink * 1.5
         return memory
-
-
-@compiled
-def _take_in(averages: FloatArray, anomaly: float, rates: FloatArray, turns: FloatTable) -> None:
-    for k in range(len(rates)):
-        averages[k] += rates[k] * (anomaly - averages[k])
-    for turn in range(len(turns)):
-        k = len(rates) + 2 * turn
-        real, imaginary = averages[k], averages[k + 1]
-        averages[k] = turns[turn, 0] * real - turns[turn, 1] * imaginary + turns[turn, 2] * anomaly
-        averages[k + 1] = turns[turn, 1] * real + turns[turn, 0] * imaginary
-
-
-@inline
-def _predict(averages: FloatArray, weights: FloatArray) -> float:
-    total = 0.0
-    for k in range(len(weights)):
-        total += weights[k] * averages[k]
-    return total
-
-
-@compiled
-def _follow(
-    rates: FloatArray,
-    turns: FloatTable,
-    weights: FloatArray,
-    anomalies: FloatArray,
-    moments: IntArray,
-) -> tuple[FloatArray, FloatTable]:
-    averages = np.zeros(len(weights))
-    predictions = np.empty(len(anomalies))
-    kept = np.zeros((len(moments), len(weights)))
-    expected, row = 0.0, 0
-    for step in range(len(anomalies)):
-        while row < len(moments) and moments[row] == step:
-            for k in range(len(weights)):
-                kept[row, k] = averages[k]
-            row += 1
-        _take_in(averages, expected if np.isnan(anomalies[step]) else anomalies[step], rates, turns)
-        expected = predictions[step] = _predict(averages, weights)
-    return predictions, kept
-
-
-@compiled_sums
-def _normal_equations(
-    rates: FloatArray, turns: FloatTable, weights: FloatArray, anomalies: FloatArray
-) -> tuple[FloatTable, FloatArray]:
-    size = len(weights)
-    averages, gram, sums = np.zeros(size), np.zeros((size, size)), np.zeros(size)
-    for step in range(len(anomalies) - 1):
-        now, following = anomalies[step], anomalies[step + 1]
-        _take_in(averages, _predict(averages, weights) if np.isnan(now) else now, rates, turns)
-        if not (np.isnan(now) or np.isnan(following)):
-            for row in range(size):
-                sums[row] += averages[row] * following
-                for column in range(size):
-                    gram[row, column] += averages[row] * averages[column]
-    return gram, sums

@@ -1,7 +1,7 @@
 """The fitted multiscale model and its sampler."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -9,29 +9,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windchain._core.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
+from windchain._core.arrays import FloatArray, SpeedPaths, StatePaths
+from windchain._core.errors import InputError
+from windchain._core.plain import stored_as
 from windchain.models.harmonics import clock
 from windchain.models.model import Model, Sampler
-from windchain.models.multiscale.chain import LANES, Chain
-from windchain.models.multiscale.starts import LongRun, Starts, measured_starts
+from windchain.models.multiscale.ensemble import LANES, Moments
+from windchain.models.multiscale.entries import MultiscaleEntries, tabulated
+from windchain.models.multiscale.format_1.chain import TableChain
+from windchain.models.multiscale.process import Process
+from windchain.models.multiscale.starts import Dynamics, LongRun, Starts, measured_moments
 from windchain.models.start import Origin, Start, nearest_moments
 from windchain.records.record import Record
-
-
-@dataclass(frozen=True, eq=False)
-class MultiscaleEntries:
-    """The table, one entry to a position: from a context, the chance of each next state.
-
-    A context is a range of speed and a range of the index; null stands for no bound. The
-    chances are those at the context's mean index.
-    """
-
-    speed_from_ms: FloatArray
-    speed_to_ms: FloatArray
-    index_from_ms: FloatArray
-    index_to_ms: FloatArray
-    next_state: IntArray
-    probability: FloatArray
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -41,52 +30,45 @@ class MultiscaleModel(Model):
     moves_between_speeds: ClassVar[bool] = True
 
     kind: str = "multiscale"
-    _chain: Chain
+    _process: Process | None = None
+    _table_chain: TableChain | None = field(default=None, metadata=stored_as("_chain"))
+    """In place of the process, in a model that the first release stored."""
+
+    @property
+    def _dynamics(self) -> Dynamics:
+        if (dynamics := self._process or self._table_chain) is None:
+            raise InputError("This multiscale model is damaged. Fit the model again.")
+        return dynamics
 
     def _sampler(self, origin: Origin, start_time: pd.Timestamp | None) -> Sampler:
-        record = self._measured("A multiscale model")
+        record, dynamics = self._measured("A multiscale model"), self._dynamics
+        second = None if start_time is None else clock(start_time)
         warnings: tuple[str, ...] = ()
         if isinstance(origin, Start):
-            moments, warnings = nearest_moments(self._sojourns, origin)
-            starts = measured_starts(self._chain, record, moments, start_time)
+            steps, warnings = nearest_moments(self._sojourns, origin)
+            moments = measured_moments(dynamics, record, steps)
             if not self._occupancy[origin.state]:
-                starts = replace(
-                    starts, speeds_ms=np.full_like(starts.speeds_ms, self._within(origin.state))
-                )
+                speeds = np.full_like(moments.speeds_ms, self._within(origin.state))
+                moments = replace(moments, speeds_ms=speeds)
         elif isinstance(origin, Record):
-            starts = measured_starts(self._chain, origin, np.array([len(origin) - 1]), start_time)
-            if origin.speeds_ms[-1] > self._chain.speeds_ms[-1]:
+            moments = measured_moments(dynamics, origin, np.array([len(origin) - 1]))
+            if origin.speeds_ms[-1] > dynamics.speeds_ms[-1]:
                 warnings = (
                     f"The start, {origin.speeds_ms[-1]:g} m/s, is above every speed that the model "
                     "was fitted on. From the next step on it stays within those.",
                 )
         else:
-            second = None if start_time is None else clock(start_time)
-            return _Sampler(self, LongRun(self._any_moment, second), ())
-        return _Sampler(self, starts, warnings)
+            return _Sampler(self, LongRun(dynamics, self._any_moment, second), ())
+        return _Sampler(self, Starts(dynamics, moments, second), warnings)
 
     def _entries(self) -> MultiscaleEntries:
-        """The table's entries, with next speeds gathered into the model's states."""
-        table = self._chain.table
-        sizes = np.diff(table.bounds)
-        counts = np.zeros((len(sizes), self.n_states))
-        levels = table.levels(np.repeat(table.mean_index_ms, sizes) + table.innovations_ms)
-        next_states = self._states_of(self._chain.speeds_ms)[levels]
-        np.add.at(counts, (np.repeat(np.arange(len(sizes)), sizes), next_states), 1)
-        context, next_state = np.nonzero(counts)
-        first_places = np.unique(table.contexts, return_index=True)[1]
-        row, mark = np.unravel_index(first_places, table.contexts.shape)
-        lows = table.index_floor_ms[row] + mark * table.mark_width_ms[row]
-        lows[mark == 0] = np.nan
-        edges = np.concatenate(([0.0], table.bin_edges_ms, [np.nan]))
-        return MultiscaleEntries(
-            speed_from_ms=edges[row][context],
-            speed_to_ms=edges[row + 1][context],
-            index_from_ms=lows[context],
-            index_to_ms=np.append(lows[1:], np.nan)[context],
-            next_state=next_state,
-            probability=counts[context, next_state] / sizes[context],
-        )
+        """The chances of each next state, by the speed and the index."""
+        dynamics = self._dynamics
+        if isinstance(dynamics, TableChain):
+            return dynamics.entries(self._states_of(dynamics.speeds_ms), self.n_states)
+        assert self.edges_ms is not None
+        moments = self._any_moment
+        return tabulated(moments.speeds_ms, dynamics.next_speeds(moments), self.edges_ms)
 
     def _within(self, state: int) -> float:
         """The middle of a state; the top one is taken to be 1 m/s wide."""
@@ -104,9 +86,9 @@ class MultiscaleModel(Model):
         return np.asarray(np.nextafter(singles, singles + shift.astype(np.float32)))
 
     @cached_property
-    def _any_moment(self) -> Starts:
+    def _any_moment(self) -> Moments:
         record = self._measured("A multiscale model")
-        return measured_starts(self._chain, record, np.flatnonzero(record.valid))
+        return measured_moments(self._dynamics, record, np.flatnonzero(record.valid))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,13 +106,13 @@ class _Sampler:
     def _fill(
         self, label: Callable[[FloatArray], NDArray[Any]], out: NDArray[Any], seed: int, first: int
     ) -> None:
-        chain, labels = self.model._chain, label(self.model._chain.speeds_ms)
+        labels = label(self.model._dynamics.speeds_ms)
         for begin in range(0, len(out), LANES):
             rows = out[begin : begin + LANES]
             numbers = range(first + begin, first + begin + len(rows))
             if isinstance(self.starts, LongRun):
-                chain.walk(self.starts.ensemble(seed, numbers), labels, rows, 0)
+                self.starts.ensemble(seed, numbers).walk(labels, rows)
             else:
                 ensemble, speeds = self.starts.ensemble(seed, numbers)
                 rows[:, :1] = label(speeds)[:, None]
-                chain.walk(ensemble, labels, rows, 1)
+                ensemble.walk(labels, rows, 1)

@@ -1,110 +1,141 @@
-"""What calibration may turn, and what it costs to turn it.
+"""The calibration parameters: directions in which a fitted process may be changed.
 
-A setting holds what is added to each of the memory's weights. Then come three parameters for each
-zone of speed, from lulls to storms: a drift, how strongly the memory pulls, and how large the
-innovations are. The last parameter straightens the table: at 1 every context's innovations average
-to nothing, so the index alone says where the speed is heading, and no calm can absorb a trajectory.
+A setting holds how far it is moved in each. A unit is a change of modest effect, so the square of a
+setting says how far the process is from what the record showed one step ahead.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from windchain._core.arrays import FloatArray, FloatTable, IntArray
-from windchain.models.harmonics import Calendar
-from windchain.models.multiscale.chain import Chain
-from windchain.models.multiscale.memory import Memory
+from windchain._core.arrays import FloatArray, FloatCube
+from windchain.models.multiscale.cycles import LOG_SIZE, SHAPE, SIZE_SLOPE, Cycles
+from windchain.models.multiscale.ensemble import Singles
+from windchain.models.multiscale.memory import AVERAGES, PLAIN, Memory
+from windchain.models.multiscale.process import GATE_TERMS, SIZE_TERMS, Process, size_terms
+from windchain.models.multiscale.stepping import CLASSES_PER_SCORE, SCORE_CLASSES
 
-_ZONE_SHARES = np.array([0.02, 0.15, 0.5, 0.85, 0.98])
-_ZONES = len(_ZONE_SHARES)
-
-# Turns of these sizes cost 1 each: changes in the logarithm of the spectrum, a drift in standard
-# deviations of the innovation, and shares of the pull and of the innovations.
-_SPECTRUM, _DIP, _DRIFT, _PULL, _SIZE = 0.35, 0.5, 0.1, 0.5, 0.15
+_BANDS = 7
+_SPECTRUM = 0.3
+"""A unit's change in the logarithm of the spectrum."""
 
 
-def shares_below(counts: IntArray | FloatArray) -> FloatArray:
-    """The share of the total that lies below the middle of each count."""
-    shares: FloatArray = (np.cumsum(counts) - counts / 2) / counts.sum()
-    return shares
+@dataclass(frozen=True, eq=False)
+class _Direction:
+    """What a unit adds to each part of a process."""
 
-
-def zone_weights(counts: IntArray | FloatArray) -> FloatTable:
-    """How much each zone (a row) has to do with each of some rising speeds, given their counts."""
-    shares = shares_below(counts)
-    return np.array([np.interp(shares, _ZONE_SHARES, peak) for peak in np.eye(_ZONES)])
+    weights: FloatArray = field(default_factory=lambda: np.zeros(AVERAGES))
+    size_weights: FloatArray = field(default_factory=lambda: np.zeros(SIZE_TERMS))
+    gate_weights: FloatArray = field(default_factory=lambda: np.zeros(GATE_TERMS))
+    terms: FloatCube = field(default_factory=lambda: np.zeros(SHAPE))
+    innovations: FloatCube | float = 0.0
 
 
 class Parameters:
-    """Of one chain. `steps` are those of its record that the table's innovations followed."""
+    """Of one process. `history` is a sample of its record's, and `daylight` the day's waves that
+    tell noon from night."""
 
     def __init__(
-        self, chain: Chain, speeds_ms: FloatArray, index_ms: FloatArray, steps: IntArray
+        self, process: Process, history: Singles, length: int, daylight: FloatArray
     ) -> None:
-        self.chain, table = chain, chain.table
-        self.weights = len(chain.memory.weights)
-        self.beginnings = np.zeros((3, self.weights + 3 * _ZONES + 1))
-        self.beginnings[:, -1] = (0.0, 0.5, 1.0)
-        self._frequencies = np.geomspace(1 / len(speeds_ms), np.pi, 600)
-        self._spectrum = chain.memory.spectrum(self._frequencies)
-        self._sizes = np.diff(table.bounds)
+        self._process = process
+        self._directions = [
+            *_spectrum_directions(process.memory, length),
+            *_size_directions(process, history, daylight),
+            *_gate_directions(process),
+            *_innovation_directions(process),
+        ]
 
-        def context_means(values: FloatArray) -> FloatArray:
-            return np.add.reduceat(values, table.bounds[:-1]) / self._sizes
-
-        bins = table.bins(speeds_ms[steps[table.bounds[:-1]]])
-        counts = np.bincount(bins, self._sizes)
-        self._zones = zone_weights(counts)[:, bins]
-        pulls = context_means(index_ms[steps] - speeds_ms[steps])
-        self._pulls = pulls - (np.bincount(bins, pulls * self._sizes) / counts)[bins]
-        innovations = speeds_ms[steps + 1] - index_ms[steps]
-        self._leanings = context_means(innovations)
-        self._centred = innovations - np.repeat(self._leanings, self._sizes)
-        self._innovation_ms = max(float(innovations.std()), 1e-6)
-        self._spread_ms = float(np.nanstd(speeds_ms))
+    def __len__(self) -> int:
+        return len(self._directions)
 
     def memory(self, setting: FloatArray) -> Memory:
         """The memory at this setting."""
-        memory = self.chain.memory
-        return memory.weighted(memory.weights + setting[: self.weights])
+        memory = self._process.memory
+        return memory.weighted(memory.weights + self._added("weights", setting))
 
-    def turned(self, setting: FloatArray, calendar: Calendar) -> Chain:
-        """The chain at this setting."""
-        drift, pull, size = setting[self.weights : -1].reshape(3, _ZONES) @ self._zones
-        shifts = drift * self._innovation_ms + pull * self._pulls - setting[-1] * self._leanings
-        changes = np.repeat(shifts, self._sizes)
-        changes += np.repeat(np.expm1(size), self._sizes) * self._centred
-        table = self.chain.table
-        table = replace(table, innovations_ms=table.innovations_ms + changes.astype(np.float32))
-        return replace(self.chain, calendar=calendar, memory=self.memory(setting), table=table)
+    def applied(self, setting: FloatArray, calendar: FloatCube) -> Process:
+        """The process at this setting, with `calendar` added to the terms of its cycles."""
+        process = self._process
+        terms = process.cycles.terms + calendar + self._added("terms", setting)
+        innovations = process.innovations + self._added("innovations", setting)
+        return replace(
+            process,
+            memory=self.memory(setting),
+            size_weights=process.size_weights + self._added("size_weights", setting),
+            gate_weights=process.gate_weights + self._added("gate_weights", setting),
+            cycles=Cycles(terms, process.cycles.slots),
+            innovations=innovations.astype(np.float32),
+        )
 
-    def fades(self, setting: FloatArray) -> bool:
-        """Whether the memory at this setting forgets, so that nothing drifts."""
-        return self.memory(setting).fades(self.chain.step_seconds)
+    def allowed(self, setting: FloatArray) -> bool:
+        """Whether the memory at this setting forgets, and does not undo one month with the next."""
+        memory, step_seconds = self.memory(setting), self._process.step_seconds
+        return memory.fades(step_seconds) and memory.excess_dip(step_seconds) < 0.7
 
-    def strain(self, setting: FloatArray) -> FloatArray:
-        """How far a setting is from what the record says, as errors whose squares add up."""
-        memory = self.memory(setting)
-        spectrum = np.log(memory.spectrum(self._frequencies) / self._spectrum) / _SPECTRUM
-        zones = setting[self.weights : -1] / np.repeat([_DRIFT, _PULL, _SIZE], _ZONES)
-        others = (memory.excess_dip(self.chain.step_seconds) / _DIP, setting[-1])
-        return np.concatenate((spectrum / np.sqrt(len(spectrum)), zones / np.sqrt(_ZONES), others))
+    def _added(self, part: str, setting: FloatArray) -> FloatArray:
+        pairs = zip(setting, self._directions, strict=True)
+        return np.asarray(sum(far * getattr(way, part) for far, way in pairs if far), float)
 
-    def strain_slopes(self, setting: FloatArray, notches: FloatTable) -> FloatTable:
-        """How the strain answers to each notch (a column)."""
-        strains = np.array([self.strain(setting + notch / 100) for notch in notches])
-        slopes: FloatTable = 100 * (strains - self.strain(setting)).T
-        return slopes
 
-    def notches(self, setting: FloatArray) -> FloatTable:
-        """Small turns, a row for each, that span all settings and have effects of a like size."""
-        memory = self.memory(setting)
-        slopes = memory.log_spectrum_slopes(self._frequencies)
-        directions = np.linalg.svd(slopes, full_matrices=False)[2]
-        turns = 0.25 * directions / np.abs(slopes @ directions.T).max(axis=0)[:, None]
-        # A drift is multiplied by the memory, the more the less it forgets.
-        forgetting = max(1 - memory.weights[: len(memory.rates)].sum(), 1e-6)
-        drift = min(0.4 * forgetting * self._spread_ms / self._innovation_ms, 0.05)
-        others = np.append(np.repeat([drift, 0.25, 0.08], _ZONES), 0.25)
-        return np.asarray(block_diag(turns, np.diag(others)), np.float64)
+def _spectrum_directions(memory: Memory, length: int) -> list[_Direction]:
+    """Each raises the spectrum in one band of frequencies, and leaves the rest as it is."""
+    frequencies = np.geomspace(max(memory.rates[-1] / 4, 1 / length), np.pi, 200)
+    slopes = memory.log_spectrum_slopes(frequencies)[:, :PLAIN]
+    places = np.linspace(0, _BANDS - 1, len(frequencies))
+    bands = np.maximum(1 - np.abs(places[:, None] - np.arange(_BANDS)), 0)
+    # Weights cannot change the mean of the log spectrum over all frequencies, so that is let go.
+    scales = np.linalg.norm(slopes, axis=0)
+    design = np.column_stack([slopes / scales, np.full(len(slopes), len(slopes) ** -0.5)])
+    solved = np.linalg.solve(design.T @ design + 1e-6 * np.eye(PLAIN + 1), design.T @ bands)
+    weights = _SPECTRUM * solved[:PLAIN].T / scales
+    return [_Direction(weights=np.pad(row, (0, AVERAGES - PLAIN))) for row in weights]
+
+
+def _size_directions(process: Process, history: Singles, daylight: FloatArray) -> list[_Direction]:
+    """The innovations' size: overall, by day, by speed, and after large steps or windy days."""
+    centres = size_terms(history).mean(axis=1, dtype=float)
+
+    def direction(weights: dict[int, float], size: float = 0, slope: float = 0) -> _Direction:
+        size_weights, terms = np.zeros(SIZE_TERMS), np.zeros(SHAPE)
+        size_weights[list(weights)] = list(weights.values())
+        terms[[LOG_SIZE, SIZE_SLOPE], 0, 0] = size - size_weights @ centres, slope
+        return _Direction(size_weights=size_weights, terms=terms)
+
+    by_day = np.zeros(SHAPE)
+    by_day[LOG_SIZE, 0, 1 : len(daylight)] = 0.05 * daylight[1:]
+    # Larger innovations make later ones larger still, the more so the more those weights add up to.
+    damped = float(np.clip(1 - process.size_weights[:4].sum(), 0.1, 1))
+    return [
+        direction({}, size=0.1 * damped),
+        direction({}, slope=0.1 * damped),
+        direction({1: 0.2 * damped}),
+        direction({0: 0.1, 2: -0.1}),
+        direction({8: 0.15 * damped}, slope=-0.1 * damped),
+        _Direction(terms=by_day),
+    ]
+
+
+def _gate_directions(process: Process) -> list[_Direction]:
+    """How far large moves carry on, how the wind's level changes that, and a drift."""
+    forgetting = float(np.clip(1 - process.memory.weights[:PLAIN].sum(), 1e-5, 0.3))
+    hours = min(float(process.memory.rates[4]), 0.05)
+    changes = ({4: 0.04}, {5: hours / 2}, {7: hours / 3, 8: forgetting / 5}, {10: forgetting / 12})
+    directions = []
+    for change in changes:
+        weights = np.zeros(GATE_TERMS)
+        weights[list(change)] = list(change.values())
+        directions.append(_Direction(gate_weights=weights))
+    return directions
+
+
+def _innovation_directions(process: Process) -> list[_Direction]:
+    """Their skewness and tails; and in light and in strong wind, their size and a drift."""
+    centred = process.innovations - process.innovations.mean(axis=2, keepdims=True, dtype=float)
+    scores = (np.arange(SCORE_CLASSES) + 0.5 - SCORE_CLASSES / 2)[:, None, None] / CLASSES_PER_SCORE
+    light, strong = np.clip(-0.2 - scores, 0, 1), np.clip(scores - 0.8, 0, 1)
+    drift = 0.15 * min(process.usual_change, 0.5)
+    changes = [0.08 * np.abs(centred), 0.1 * centred * (np.minimum(np.abs(centred), 4) / 2 - 1)]
+    changes = [change - change.mean(axis=2, keepdims=True) for change in changes]
+    changes += [0.06 * light * centred, 0.06 * strong * centred, drift * light, drift * strong]
+    return [_Direction(innovations=change) for change in changes]

@@ -1,70 +1,73 @@
-"""Each level is given out as the measured speed of its rank.
+"""Give each level the measured speed of its rank.
 
-So the simulated distribution of speed is the record's, and with it any turbine's mean power.
+So the simulated distribution of speed is the record's, and with it any turbine's mean power. The
+levels' shares come from simulation. Most of its sampling error is explained by sums of the
+innovations whose mean is known to be zero, and is taken out with them as control variates.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain._core.jit import compiled
-from windchain._core.progress import checkpoint
-from windchain.models.harmonics import clock
-from windchain.models.multiscale.chain import LANES
-from windchain.models.multiscale.parameters import shares_below
-from windchain.models.multiscale.starts import Starts, settled, settling_steps
-from windchain.models.multiscale.table import LEVELS
-from windchain.records.record import Record
+from windchain._core.progress import stage
+from windchain.models.multiscale.ensemble import LEVELS, Levels
+from windchain.models.multiscale.process import Process
+from windchain.models.multiscale.simulation import Simulation
 from windchain.stats.summary_statistics import standard_power
 
-_ENERGY_NOISE = 0.0015
-_MOST_STEPS = 200_000_000
-_MOST_BATCHES = 64
+_ENERGY_NOISE = 0.002
+_MOST_STEPS = 80_000_000
+_MOST_BATCHES = 32
+_LEAST_LANES = 64
 
 
-def ranked_speeds(moments: Starts, record: Record) -> FloatArray:
-    """The speed for each of the chain's levels, from as many years as it takes to settle energy.
-
-    Trajectories go in mirrored pairs, whose errors in the mean largely cancel.
-    """
-    chain, seconds = moments.chain, np.full(LANES, clock(record.first))
+def ranked_speeds(process: Process, simulation: Simulation) -> FloatArray:
+    """The speed for each level, from as many simulations as it takes to settle mean power."""
+    record, pieces = simulation.record, simulation.pieces
     # The floor keeps a site that is never windy from running to the limit.
-    power = standard_power(chain.table.levels_ms) + 1e-3
-    batch_steps = LANES * (len(record) + settling_steps(chain))
-    batches = int(np.clip(_MOST_STEPS // batch_steps, 1, _MOST_BATCHES))
-    visits, energies = np.zeros(LEVELS, np.int64), np.zeros((batches, LANES))
+    power = standard_power(process.speeds_ms) + 1e-3
+    batches = int(np.clip(_MOST_STEPS / (simulation.trajectories * len(record)), 1, _MOST_BATCHES))
+    counts, controls, weights = [], [], np.ones(0)
     for batch in range(batches):
-        numbers = range(batch * LANES, (batch + 1) * LANES)
-        ensemble = settled(moments, seconds, 1, numbers, mirrored=True)
-        for begin, levels in chain.chunks(ensemble, len(record)):
-            _tally(levels, record.valid[begin:], power, visits, energies[batch])
-            checkpoint((batch + begin / len(record)) / batches)
-        pairs = energies[: batch + 1].reshape(-1, 2).sum(axis=1)
-        if pairs.std() < _ENERGY_NOISE * pairs.mean() * np.sqrt(len(pairs)):
-            break
-    return matched(visits, record.sorted_ms)
+        with stage(batch / batches, (batch + 1) / batches):
+            paths, sums = simulation.controlled(process, batch + 1)
+        valid = np.pad(record.valid, (0, pieces * paths.shape[1] - len(record))).reshape(pieces, -1)
+        counts += [level_counts(path, valid[row % pieces]) for row, path in enumerate(paths)]
+        controls.append(sums)
+        weights = np.ones(len(counts))
+        if len(counts) >= max(_LEAST_LANES, 4 * pieces):
+            weights, noise = _controlled(np.array(counts) @ power, np.vstack(controls), pieces)
+            if noise < _ENERGY_NOISE:
+                break
+    return matched(weights @ np.array(counts), record.sorted_ms)
 
 
-def matched(visits: IntArray, sorted_ms: FloatArray) -> FloatArray:
+def _controlled(
+    energies: FloatArray, controls: FloatTable, pieces: int
+) -> tuple[FloatArray, float]:
+    """Weights that make the controls' mean zero, and the weighted energy's relative error."""
+    table = np.column_stack([controls, energies]).reshape(-1, pieces, controls.shape[1] + 1)
+    centred = (table - table.mean(axis=0)).reshape(len(energies), -1)
+    inverse = np.linalg.pinv(centred[:, :-1], rcond=1e-6)
+    residuals = centred[:, -1] - centred[:, :-1] @ (inverse @ centred[:, -1])
+    variance = residuals @ residuals / (len(energies) - pieces - controls.shape[1])
+    weights = np.maximum(1 - controls.sum(axis=0) @ inverse, 0)
+    return weights, float(np.sqrt(variance / len(energies)) / energies.mean())
+
+
+def matched(counts: IntArray | FloatArray, sorted_ms: FloatArray) -> FloatArray:
     """For each level, the one of the sorted speeds that has the same share below it."""
-    ranks = np.minimum(shares_below(visits) * len(sorted_ms), len(sorted_ms) - 1)
-    speeds: FloatArray = sorted_ms[ranks.astype(np.int64)]
+    shares = (np.cumsum(counts) - counts / 2) / counts.sum()
+    speeds: FloatArray = sorted_ms.take((shares * len(sorted_ms)).astype(np.int64), mode="clip")
     return speeds
 
 
 @compiled
-def _tally(
-    levels: NDArray[np.uint16],
-    valid: BoolArray,
-    power: FloatArray,
-    visits: IntArray,
-    energies: FloatArray,
-) -> None:
-    for step in range(len(levels)):
-        if valid[step]:
-            for lane in range(levels.shape[1]):
-                visits[levels[step, lane]] += 1
-            # Energy only decides when to stop, so a sample of the steps will do.
-            if step % 8 == 0:
-                for lane in range(levels.shape[1]):
-                    energies[lane] += power[levels[step, lane]]
+def level_counts(path: Levels, valid: BoolArray) -> IntArray:
+    """How often a path is at each level, at the `valid` steps."""
+    # Successive steps often share a level, and would wait for each other in one tally.
+    counts = np.zeros((2, LEVELS), np.int64)
+    for step in range(len(valid)):
+        counts[step & 1, path[step]] += valid[step]
+    total: IntArray = counts[0] + counts[1]
+    return total

@@ -1,24 +1,47 @@
-"""A chain simulates its own record's calendar, and both are measured in the same way."""
+"""The moments by which a simulation is compared with its record, and how near each should be."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain._core.arrays import FloatArray, IntArray
-from windchain._core.jit import compiled, compiled_sums
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable
 from windchain._core.progress import checkpoint
-from windchain.models.harmonics import DAY_SECONDS, clocks
-from windchain.models.multiscale.chain import LANES, Chain
-from windchain.models.multiscale.parameters import zone_weights
-from windchain.models.multiscale.ranking import matched
-from windchain.models.multiscale.starts import Starts, settled
-from windchain.models.multiscale.table import LEVELS
+from windchain.models.harmonics import DAY_SECONDS
+from windchain.models.multiscale import moment_sums
+from windchain.models.multiscale.ensemble import LEVELS, Levels, Singles
+from windchain.models.multiscale.moment_sums import LOW, LULL, RUNNING, SUMS
+from windchain.models.multiscale.ranking import level_counts, matched
+from windchain.models.multiscale.scores import LEVEL_SCORES
 from windchain.records.record import Record
 from windchain.stats.autocorrelation import papers_lags
-from windchain.stats.summary_statistics import Singles, StatisticsMeter, standard_power
+from windchain.stats.jackknife import jackknife_errors, week_groups
+from windchain.stats.summary_statistics import (
+    CUT_OUT_MS,
+    LOW_OUTPUT,
+    LULL_MS,
+    Periods,
+    day_and_night,
+    standard_power,
+)
 
-_MOST_HELD_STEPS = 2**26
+# A moment is matched to its sampling error in the record, or to these if they are nearer: the
+# scorecard asks for more than a record can tell. Those of `_SIGNED` are not shares.
+_MOST_TOLERANCES = {
+    "step_change": 0.008,
+    "lull_length": 0.035,
+    "running_length": 0.022,
+    "daily_spread": 0.016,
+    "monthly_spread": 0.03,
+    "monthly_peak": 0.03,
+}
+_SIGNED = ("clustering", "gusts_by_day", "light_gusts", "strong_gusts", "skewness", "rises")
+_LOOSE = {"light_gusts": 0.02, "strong_gusts": 0.02, "mean_step": 0.01}
+_LEAST_TOLERANCE = 0.004
+_NEAR_ACF, _FAR_ACF, _YEARS = 0.005, 0.008, 0.13
+_SCORE_TOLERANCES = (0.03, 0.03, 0.1)
+_BLOCK = 2_048
+
 _TELLING_YEARS = 3.0
 _USUAL_VARIATION = 0.04
 """The standard deviation of a year's mean speed, as a share."""
@@ -38,164 +61,212 @@ def most_variation_ms(record: Record) -> float:
 class SimulatedMoments:
     """How some trajectories differ from the record. What the record cannot show counts as 0."""
 
-    misses: FloatArray
-    """In the near, then the far autocorrelations; the logarithms of the ratios of step change,
-    daily spread, monthly spread and lull length; how much too widely years vary; and each zone's
-    bend, which is how far ranking
-    moved its speeds, in the record's standard deviations."""
-    speeds_ms: FloatArray
-    """The mean speed at each step."""
+    misses: dict[str, FloatArray]
+    """Differences, or logarithms of ratios."""
+    errors: FloatArray
+    """All the misses over their tolerances, so that their squares add up."""
+    level_speeds_ms: FloatArray
+    mean_ms: FloatArray
+    """At each step, as is the next."""
+    mean_square: FloatArray
 
 
-class Stage:
-    """Where chains are simulated: one record, and the lags at which it is compared."""
+class Comparison:
+    """Measures a record, and then simulations of its calendar in the same way."""
 
-    def __init__(self, record: Record, moments: Starts) -> None:
-        self.record = record
-        self.meter = StatisticsMeter(record)
-        checkpoint(0.0)
-        self._moments = moments
-        self._ranked = record.sorted_ms
-        self._valid = record.valid.astype(np.float32)
-        hour, step = max(round(3_600 / record.step_seconds), 1), record.step_seconds
-        near = papers_lags(step)
-        lags = np.unique(np.ceil(near * np.linspace(0, 1, 15)[1:] ** 1.3).astype(np.int64))
-        self.near_lags = lags[lags < len(record) / 3]
-        # A week's lags are read off one value an hour.
-        self._stride = hour
-        lags = np.arange(2, 7 * 86_400 // (hour * step) + 1, 5)
-        self._far = lags[lags * hour < len(record) / 3]
-        self.far_lags = self._far * hour
-        scores = (self._ranked - self._ranked.mean()) / self._ranked.std()
-        self.zone_scores = _zone_means(scores, np.ones(len(scores), np.int64))
-        self._pairs = self._products(self._valid)
+    def __init__(self, record: Record, scores: FloatArray) -> None:
+        self._record, length = record, len(record)
+        self._hour = hour = max(round(3_600 / record.step_seconds), 1)
+        self._lags = (max(hour, 3), max(hour, 2), 4 * hour)
+        self._week = max(7 * DAY_SECONDS // record.step_seconds, 1)
+        self._room = length + max(self._week, _BLOCK) + 4 * hour + 4
+        self._valid = self._padded(record.valid)
+        noon, night = (hours & record.valid for hours in day_and_night(record))
+        self._daylight = self._padded(
+            noon / max(noon.mean(), 1e-9) - night / max(night.mean(), 1e-9)
+        )
+        self._daylight *= noon.any() and night.any()
+        self._periods = Periods(record)
+        near = np.ceil(papers_lags(record.step_seconds) * np.linspace(0, 1, 11) ** 1.2)
+        self._near = np.unique(near[near < length / 3].astype(np.int64))
+        # A week's lags are read off one value in two hours.
+        self._stride = max(round(7_200 / record.step_seconds), 1)
+        far = np.unique(np.round(np.linspace(0, self._week // self._stride, 13)).astype(np.int64))
+        self._far = far[far * self._stride < length / 3]
+        self._pairs = self._products(self._valid[:length])
+        self._scores = _score_moments(scores[record.valid], np.ones(record.valid.sum()))
+        checkpoint(0.5)
+
         speeds = np.nan_to_num(record.speeds_ms)
-        power = standard_power(speeds).astype(np.float32)
-        self.measured = self._measure(speeds.astype(np.float32), power)
+        self._tenths_ms, self._per_step = _usual_steps(record)
+        series = np.array([self._padded(row) for row in self._labels(speeds)])
+        ramps = (_ramp(series[1, :length], record.valid, lag) for lag in self._lags[1:])
+        thresholds = (
+            share * np.quantile(r, 0.997) for share, r in zip((0.8, 0.6), ramps, strict=True)
+        )
+        self._limits = np.array([*self._tenths_ms[[1, -2]], *thresholds], np.float32)
+        spells = np.append(_spells(speeds) * record.valid, np.uint8(0))
+        weeks = self._sums(series, spells, self._week)
+        others = self._others(series, np.zeros((2, length), np.float32))
+        self._measured = self._moments(weeks.sum(axis=0, keepdims=True), [others])
+        self._tolerances = self._sampling_errors(weeks)
 
-    def simulate_moments(self, chain: Chain, years: float, piece_days: float) -> SimulatedMoments:
-        """Simulate about `years`, give the levels the record's distribution, and measure."""
-        length = len(self.record)
-        trajectories, pieces = self._cast(years, piece_days)
-        held = min(trajectories, max(_MOST_HELD_STEPS // length, 1))
-        rows, means_ms, total, bends = [], [], np.zeros(length), []
-        for first in range(0, trajectories, held):
-            paths = self._simulate(chain, range(first, min(first + held, trajectories)), pieces)
-            visits = _visits(paths, self.record.valid, LEVELS)
-            level_speeds = matched(visits, self._ranked)
-            bends.append(_zone_means(chain.table.levels_ms - level_speeds, visits))
-            labels = np.array([level_speeds, standard_power(level_speeds)], np.float32)
-            speeds, power = np.empty((2, length), np.float32)
-            for path in paths:
-                _label(path, labels[0], labels[1], speeds, power, total)
-                rows.append(self._measure(speeds, power))
-                means_ms.append(float(speeds @ self._valid) / len(self._ranked))
-                checkpoint(len(rows) / trajectories)
-        known = np.isfinite(rows)
+    def compared(self, paths: Levels) -> SimulatedMoments:
+        """Give the levels the record's distribution, and measure each row of `paths`."""
+        record, length = self._record, len(self._record)
+        counts = np.sum([level_counts(path, record.valid) for path in paths], axis=0)
+        level_speeds = matched(counts, record.sorted_ms)
+        labels = np.zeros((LEVELS, 4), np.float32)
+        labels[:, :3] = self._labels(level_speeds).T
+        level_spells, valid = _spells(level_speeds), record.valid.view(np.uint8)
+        series, spells = np.zeros((3, self._room), np.float32), np.zeros(length + 1, np.uint8)
+        powers, sums, others = np.zeros((2, length), np.float32), [], []
+        for number, path in enumerate(paths):
+            checkpoint(number / len(paths))
+            moment_sums.label(path, labels, level_spells, valid, series, spells)
+            sums.append(self._sums(series, spells, min(_BLOCK, length)).sum(axis=0))
+            others.append(self._others(series, powers))
+        simulated, misses = self._moments(np.array(sums), others), {}
         with np.errstate(invalid="ignore", divide="ignore"):
-            means = np.where(known, rows, 0.0).sum(axis=0) / known.sum(axis=0)
-            misses = means - self.measured
-            misses[-4:] = np.log(means[-4:] / self.measured[-4:])
-        bend = np.mean(bends, axis=0) / self._ranked.std()
-        misses = np.r_[misses, self._excess_variation(means_ms), bend]
-        return SimulatedMoments(np.nan_to_num(misses, posinf=0, neginf=0), total / len(rows))
+            for name, measured in self._measured.items():
+                signed = name in (*_SIGNED, "acf", "acf_7_days")
+                ratio = np.maximum(simulated[name] / measured, 0.05)
+                misses[name] = simulated[name] - measured if signed else np.log(ratio)
+        # Unchecked, the cheapest way to a monthly spread may be gales that go on for months.
+        variation = np.std([row[-1] for row in others]) / most_variation_ms(record)
+        misses["years"] = np.log([max(variation, 1.0)])
+        misses["scores"] = _score_moments(LEVEL_SCORES, counts) - self._scores
+        misses = {name: np.where(np.isfinite(miss), miss, 0.0) for name, miss in misses.items()}
+        errors = np.concatenate([miss / self._tolerances[name] for name, miss in misses.items()])
+        mean, square = powers.astype(np.float64) / len(paths)
+        return SimulatedMoments(misses, errors, level_speeds, mean, square)
 
-    def _excess_variation(self, means_ms: list[float]) -> float:
-        """Unchecked, the cheapest way to a monthly spread may be gales that go on for months."""
-        return float(np.log(max(np.std(means_ms) / most_variation_ms(self.record), 1.0)))
+    def _sampling_errors(self, weeks: FloatTable) -> dict[str, FloatArray | float]:
+        def figures(kept: BoolArray) -> FloatArray:
+            return np.ravel(list(_ratios(weeks[kept].sum(axis=0, keepdims=True)).values()))
 
-    def _cast(self, years: float, piece_days: float) -> tuple[int, int]:
-        """How many trajectories make about `years`, and how many pieces each is made in.
+        groups = week_groups(len(weeks), 7 * DAY_SECONDS)
+        errors = jackknife_errors(figures, groups, weeks[:, 0] > 0)
+        tolerances: dict[str, FloatArray | float] = dict(_MOST_TOLERANCES)
+        for name, error in zip(_ratios(weeks), errors, strict=True):
+            size = 1.0 if name in _SIGNED else float(self._measured[name][0])
+            share = error / size if size > 0 and np.isfinite(error) else np.inf
+            least = _LOOSE.get(name, _LEAST_TOLERANCE)
+            tolerances[name] = min(max(share, least), _MOST_TOLERANCES.get(name, np.inf))
+        years = len(self._record.sorted_ms) * self._record.step_seconds / (365 * DAY_SECONDS)
+        return tolerances | {
+            "monthly_peak": _MOST_TOLERANCES["monthly_peak"] / max(years, 0.1) ** 0.5,
+            "acf": _NEAR_ACF * len(self._near) ** 0.5,
+            "acf_7_days": _FAR_ACF * len(self._far) ** 0.5,
+            "years": _YEARS,
+            "scores": np.array(_SCORE_TOLERANCES),
+        }
 
-        Pieces run side by side, which keeps the sampler's lanes full on a long record.
-        """
-        day, length = DAY_SECONDS / self.record.step_seconds, len(self.record)
-        # Coarse steps are cheap, and get more years; fine ones get fewer.
-        wanted = years * 365 * min(max(day, 60), 288) / length
-        trajectories = int(2 ** np.clip(np.round(np.log2(wanted)), 1, 8))
-        pieces = 1
-        while trajectories * pieces < LANES and length / (2 * pieces) >= piece_days * day:
-            pieces *= 2
-        return trajectories, pieces
+    def _sums(self, series: Singles, spells: NDArray[np.uint8], block: int) -> FloatTable:
+        sums = np.zeros((-(-len(self._record) // block), len(SUMS)))
+        moment_sums.block_sums(
+            series, self._valid, self._daylight, self._lags, self._limits, block, sums
+        )
+        moment_sums.spell_sums(spells, DAY_SECONDS / 2 / self._record.step_seconds, block, sums)
+        return sums
 
-    def _simulate(self, chain: Chain, numbers: range, pieces: int) -> NDArray[np.uint16]:
-        """Every simulation has the same draws."""
-        record = self.record
-        length = -(-len(record) // pieces)
-        seconds = clocks(record.first, record.step_seconds, np.arange(pieces) * length)
-        numbers = range(numbers.start * pieces, numbers.stop * pieces)
-        moments = replace(self._moments, chain=chain)
-        paths = np.empty((len(numbers), length), np.uint16)
-        for row in range(0, len(numbers), LANES):
-            lanes = numbers[row : row + LANES]
-            ensemble = settled(moments, seconds[np.array(lanes) % pieces], 0, lanes)
-            chain.walk(ensemble, np.arange(LEVELS, dtype=np.uint16), paths[row : row + LANES], 0)
-        return paths.reshape(-1, pieces * length)
+    def _others(self, series: Singles, powers: Singles) -> tuple[FloatArray, ...]:
+        """Of one series: lagged products, the days' sums of power, the months' peaks, the mean."""
+        valid = self._valid[: len(self._record)]
+        centred = np.empty(len(valid), np.float32)
+        mean = moment_sums.centre(series[0], valid, centred, powers)
+        days = np.add.reduceat(series[1, : len(valid)] * valid, self._periods.day_starts)
+        peaks = np.maximum.reduceat(centred, self._periods.month_starts) + mean
+        return self._products(centred), days, peaks, np.array(mean)
 
-    def _measure(self, speeds: Singles, power: Singles) -> FloatArray:
-        statistics = self.meter.statistics(speeds, power)
+    def _moments(
+        self, sums: FloatTable, others: list[tuple[FloatArray, ...]]
+    ) -> dict[str, FloatArray]:
+        """The mean over some series, each with a row of `sums`."""
+        products, days, peaks, _ = (np.array(column, float) for column in zip(*others, strict=True))
+        months = self._periods.whole_months
         with np.errstate(invalid="ignore", divide="ignore"):
-            covariances = self._products(_centred(speeds, self._valid)) / self._pairs
-            near, far = np.split(covariances, [len(self.near_lags) + 1])
-            acf = np.concatenate((near[1:] / near[0], far[1:] / far[0]))
-        spreads = (statistics.daily_spread, statistics.monthly_spread)
-        return np.append(acf, (statistics.step_change_ms, *spreads, statistics.lull_steps))
+            near, far = np.split(products / self._pairs, [len(self._near)], axis=1)
+            daily, monthly = self._periods.spreads(days)
+            moments = _ratios(sums) | {
+                "daily_spread": daily,
+                "monthly_spread": monthly,
+                "monthly_peak": peaks[:, months].sum(axis=1) / months.sum(),
+                "acf": near[:, 1:] / near[:, :1],
+                "acf_7_days": far[:, 1:] / far[:, :1],
+            }
+            table = np.column_stack(list(moments.values()))
+            means = np.nansum(table, axis=0) / np.sum(~np.isnan(table), axis=0)
+        ends = np.cumsum([rows[0].size for rows in moments.values()])
+        return dict(zip(moments, np.split(means, ends[:-1]), strict=True))
 
     def _products(self, values: Singles) -> FloatArray:
-        hourly = np.ascontiguousarray(values[:: self._stride])
-        return np.append(_lagged(values, self.near_lags), _lagged(hourly, self._far))
+        sparse = np.ascontiguousarray(values[:: self._stride])
+        return np.append(
+            moment_sums.lagged(values, self._near), moment_sums.lagged(sparse, self._far)
+        )
+
+    def _labels(self, speeds_ms: FloatArray) -> FloatTable:
+        per_step = self._per_step[np.digitize(speeds_ms, self._tenths_ms)]
+        return np.array([speeds_ms, standard_power(speeds_ms), per_step])
+
+    def _padded(self, values: FloatArray | BoolArray) -> Singles:
+        return np.pad(values.astype(np.float32), (0, self._room - len(values)))
 
 
-def _zone_means(values: FloatArray, visits: IntArray) -> FloatArray:
-    weights = zone_weights(visits) * visits
-    means: FloatArray = weights @ values / np.maximum(weights.sum(axis=1), 1)
-    return means
+def _ratios(sums: FloatTable) -> dict[str, FloatArray]:
+    """The moments that are ratios of sums, for each row of `sums`."""
+    of = dict(zip(SUMS, sums.T, strict=True))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        gustiness, variance = of["gustiness"] / of["pairs"], of["change_squares"] / of["changes"]
+        mean_square = gustiness**2 * of["pairs"]
+        return {
+            "step_change": np.sqrt(of["step_squares"] / of["pairs"]),
+            "mean_step": 1 + gustiness,
+            "clustering": (of["gust_products"] - mean_square) / (of["gust_squares"] - mean_square),
+            "gusts_by_day": of["gusts_by_day"] / of["pairs"],
+            "light_gusts": 5 * of["light_gusts"] / of["pairs"],
+            "strong_gusts": 5 * of["strong_gusts"] / of["pairs"],
+            "hour_change": np.sqrt(of["hour_squares"] / of["count"]),
+            "hour_ramps": of["hour_ramps"] / of["count"],
+            "rises": of["hour_rises"] / of["hour_ramps"],
+            "change": np.sqrt(variance),
+            "skewness": of["change_cubes"] / of["changes"] / variance**1.5,
+            "kurtosis": of["change_fourths"] / of["changes"] / variance**2,
+            "ramps": of["change_ramps"] / of["changes"],
+            "lull_length": of["lull_squares"] / np.maximum(of["lull"], 1),
+            "long_lulls": of["long_lulls"] / of["count"],
+            "long_low_output": of["long_lows"] / of["count"],
+            "running_length": of["running_squares"] / np.maximum(of["running"], 1),
+        }
 
 
-@compiled
-def _visits(paths: NDArray[np.uint16], valid: NDArray[np.bool_], levels: int) -> IntArray:
-    visits = np.zeros(levels, np.int64)
-    for row in range(len(paths)):
-        for step in range(len(valid)):
-            visits[paths[row, step]] += valid[step]
-    return visits
+def _score_moments(scores: FloatArray, weights: FloatArray) -> FloatArray:
+    """The mean, the logarithm of the standard deviation, and the skewness."""
+    mean = np.average(scores, weights=weights)
+    squares = (scores - mean) ** 2
+    variance = np.average(squares, weights=weights) + 1e-9
+    third = np.average(squares * (scores - mean), weights=weights)
+    return np.array([mean, np.log(variance) / 2, third / variance**1.5])
 
 
-@compiled
-def _label(
-    path: NDArray[np.uint16],
-    level_speeds: Singles,
-    level_power: Singles,
-    speeds: Singles,
-    power: Singles,
-    total: FloatArray,
-) -> None:
-    for step in range(len(total)):
-        speeds[step], power[step] = level_speeds[path[step]], level_power[path[step]]
-        total[step] += speeds[step]
+def _usual_steps(record: Record) -> tuple[FloatArray, FloatArray]:
+    """The speeds that part the tenths, and the reciprocal of the mean step in each tenth."""
+    sizes = np.abs(np.diff(record.speeds_ms))
+    paired = ~np.isnan(sizes)
+    tenths_ms = record.sorted_ms[np.arange(1, 10) * len(record.sorted_ms) // 10]
+    tenths = np.digitize(record.speeds_ms[:-1][paired], tenths_ms)
+    totals = np.bincount(tenths, sizes[paired], 10) + sizes[paired].mean() + 1e-9
+    return tenths_ms, (np.bincount(tenths, minlength=10) + 1) / totals
 
 
-@compiled_sums
-def _centred(speeds: Singles, valid: Singles) -> Singles:
-    total = count = 0.0
-    for step in range(len(speeds)):
-        total += speeds[step] * valid[step]
-        count += valid[step]
-    centred, mean = np.empty(len(speeds), np.float32), np.float32(total / count)
-    for step in range(len(speeds)):
-        centred[step] = (speeds[step] - mean) * valid[step]
-    return centred
+def _ramp(power: Singles, valid: BoolArray, lag: int) -> Singles:
+    """The sizes of the changes of power, and a 0 so that there is one."""
+    sizes = np.abs(power[lag:] - power[:-lag])[valid[lag:] & valid[:-lag]]
+    return np.append(sizes, np.float32(0))
 
 
-@compiled_sums
-def _lagged(values: Singles, lags: IntArray) -> FloatArray:
-    """Sums of products at lag 0 and at each of `lags`, in blocks that stay in the first cache."""
-    sums = np.zeros(len(lags) + 1)
-    for begin in range(0, len(values), 2_048):
-        for column in range(len(sums)):
-            later = values[begin + (lags[column - 1] if column else 0) :][:2_048]
-            block, total = values[begin:], np.float32(0)
-            for step in range(len(later)):
-                total += block[step] * later[step]
-            sums[column] += total
-    return sums
+def _spells(speeds_ms: FloatArray) -> NDArray[np.uint8]:
+    lull, low = speeds_ms < LULL_MS, standard_power(speeds_ms) < LOW_OUTPUT
+    running = ~lull & (speeds_ms <= CUT_OUT_MS)
+    return np.asarray(LULL * lull + LOW * low + RUNNING * running, np.uint8)

@@ -1,16 +1,19 @@
 """Where trajectories begin: each takes its memory from a measured moment."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from typing import TypeAlias
 
 import numpy as np
 
-from windchain._core.arrays import FloatArray, FloatTable, IntArray
-from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clock, clocks
-from windchain.models.multiscale.chain import Chain, EnsembleState
-from windchain.models.multiscale.table import even_shares
+from windchain._core.arrays import FloatArray, IntArray
+from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clocks
+from windchain.models.multiscale.ensemble import Ensemble, Moments, Words
+from windchain.models.multiscale.format_1.chain import TableChain
+from windchain.models.multiscale.process import Process
 from windchain.models.streams import stream_keys, uniforms
 from windchain.records.record import Record
+
+Dynamics: TypeAlias = Process | TableChain
 
 _MOST_MOMENTS = 4_096
 _SETTLING_DAYS = 10
@@ -20,19 +23,17 @@ _STEPS, _MOMENT, _CLOCK = range(3)
 
 @dataclass(frozen=True, eq=False)
 class Starts:
-    """Equally likely moments to begin from, a row for each."""
+    """Equally likely moments to go on from: at the clock `second`, or with None at their own."""
 
-    chain: Chain
-    averages: FloatTable
-    speeds_ms: FloatArray
-    seconds: IntArray
+    dynamics: Dynamics
+    moments: Moments
+    second: int | None
 
-    def ensemble(self, seed: int, numbers: range) -> tuple[EnsembleState, FloatArray]:
+    def ensemble(self, seed: int, numbers: range) -> tuple[Ensemble, FloatArray]:
         """The trajectories of these numbers at step 0, and their speeds there."""
-        rows = _choices(seed, numbers, _MOMENT, len(self.speeds_ms))
-        keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
-        speeds = self.speeds_ms[rows]
-        return self.chain.ensemble(self.averages[rows], speeds, self.seconds[rows], keys), speeds
+        moments, keys = drawn(self.moments, seed, numbers)
+        seconds = moments.seconds if self.second is None else np.full(len(numbers), self.second)
+        return self.dynamics.continued(moments, seconds, keys), moments.speeds_ms
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,63 +44,58 @@ class LongRun:
     time scale. Some days of unseen steps then settle what depends on the season and the hour.
     """
 
-    moments: Starts
+    dynamics: Dynamics
+    moments: Moments
     second: int | None
 
-    def ensemble(self, seed: int, numbers: range) -> EnsembleState:
+    def ensemble(self, seed: int, numbers: range) -> Ensemble:
         """The trajectories of these numbers, one step before step 0."""
         if self.second is None:
             seconds = _choices(seed, numbers, _CLOCK, CYCLE_SECONDS)
         else:
             seconds = np.full(len(numbers), self.second)
-        return settled(self.moments, seconds, seed, numbers)
+        moments, keys = drawn(self.moments, seed, numbers)
+        earlier = before_settling(self.dynamics, seconds)
+        return settled(self.dynamics, self.dynamics.transplanted(moments, earlier, keys))
 
 
-def settling_steps(chain: Chain) -> int:
-    """How many unseen steps come before a start from the long run."""
-    day = DAY_SECONDS / chain.step_seconds
-    steps = np.clip(3 / chain.memory.rates[-1], day, _SETTLING_DAYS * day)
-    return int(min(steps, _MOST_SETTLING_STEPS)) + 1
-
-
-def settled(
-    moments: Starts, seconds: IntArray, seed: int, numbers: range, mirrored: bool = False
-) -> EnsembleState:
-    """Trajectories in the long run, one step before their clocks show `seconds`.
-
-    With `mirrored` every other one takes the opposite draws, so that errors in means cancel.
-    """
-    chain = moments.chain
-    settling = settling_steps(chain)
-    seconds = (seconds - (settling + 1) * chain.step_seconds) % CYCLE_SECONDS
+def drawn(moments: Moments, seed: int, numbers: range) -> tuple[Moments, Words]:
+    """The moment and the random stream of each of these trajectories."""
     rows = _choices(seed, numbers, _MOMENT, len(moments.speeds_ms))
-    anomalies = moments.speeds_ms[rows] - chain.calendar.at(moments.seconds[rows])
-    keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
-    speeds = anomalies + chain.calendar.at(seconds)
-    ensemble = chain.ensemble(moments.averages[rows], speeds, seconds, keys)
-    if mirrored:
-        ensemble.counters[1::2] = ensemble.counters[:-1:2]
-        ensemble.mirrors[1::2] = ~np.uint64(0)
-    for _ in chain.chunks(ensemble, settling):
+    return moments.chosen(rows), stream_keys(seed, numbers.start, len(numbers), _STEPS)
+
+
+def before_settling(dynamics: Dynamics, seconds: IntArray) -> IntArray:
+    """The clocks from which `settled` brings an ensemble to one step before `seconds`."""
+    return (seconds - (_settling_steps(dynamics) + 1) * dynamics.step_seconds) % CYCLE_SECONDS
+
+
+def settled(dynamics: Dynamics, ensemble: Ensemble) -> Ensemble:
+    """`ensemble`, after the unseen steps that come before a start from the long run."""
+    for _ in ensemble.chunks(_settling_steps(dynamics)):
         pass
     return ensemble
 
 
-def measured_starts(
-    chain: Chain, record: Record, moments: IntArray, start_time: datetime | None = None
-) -> Starts:
-    """Begin as the record stood at the rising `moments`: on its clock, or moved to `start_time`."""
-    if len(moments) > _MOST_MOMENTS:
-        moments = np.sort(moments[(even_shares(_MOST_MOMENTS) * len(moments)).astype(np.int64)])
-    averages = chain.memory.before(chain.anomalies(record), moments)
-    seconds = clocks(record.first, chain.step_seconds, moments)
-    if start_time is not None:
-        moved = np.full(len(moments), clock(start_time))
-        # The last hours' speeds stay what they were, though the calendar under them has moved.
-        recent = np.flatnonzero(chain.memory.rates * DAY_SECONDS / 2 > chain.step_seconds)
-        averages[:, recent] += (chain.calendar.at(seconds) - chain.calendar.at(moved))[:, None]
-        seconds = moved
-    return Starts(chain, averages, record.speeds_ms[moments], seconds)
+def measured_moments(dynamics: Dynamics, record: Record, steps: IntArray) -> Moments:
+    """The record as it stood at the rising `steps`, or at an even sample of them."""
+    steps = even_sample(steps)
+    seconds = clocks(record.first, dynamics.step_seconds, steps)
+    return Moments(dynamics.history(record, steps), record.speeds_ms[steps], seconds)
+
+
+def even_sample(steps: IntArray, most: int = _MOST_MOMENTS) -> IntArray:
+    """At `most` so many of the rising `steps`, by golden-ratio strides: even, and not periodic."""
+    if len(steps) <= most:
+        return steps
+    shares = np.arange(most) * (np.sqrt(5) - 1) / 2 % 1
+    return np.sort(steps[(shares * len(steps)).astype(np.int64)])
+
+
+def _settling_steps(dynamics: Dynamics) -> int:
+    day = DAY_SECONDS / dynamics.step_seconds
+    steps = np.clip(3 / dynamics.memory.rates[-1], day, _SETTLING_DAYS * day)
+    return int(min(steps, _MOST_SETTLING_STEPS)) + 1
 
 
 def _choices(seed: int, numbers: range, purpose: int, options: int) -> IntArray:

@@ -9,10 +9,11 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 import windchain
-from tests.oracles import multiscale, scorecard
+from tests.oracles import multiscale
 from windchain._core.progress import watching
 from windchain.measures.kernel_views import kernel_entries
-from windchain.models.harmonics import CalendarFit, clock
+from windchain.models.harmonics import CYCLE_SECONDS, CalendarFit
+from windchain.models.multiscale.scores import LEVEL_SCORES, LEVEL_WIDTH
 from windchain.models.storage import pack_model, unpack_model
 from windchain.records.record import Record
 from windchain.validation.scorecard import score
@@ -105,19 +106,27 @@ def test_the_season_stays_in_place_through_leap_years(model, r80711):
     assert windiest_day(pd.Series(mean, stamps)) == pytest.approx(windiest_day(r80711), abs=8)
 
 
-def test_the_tuned_sampler_agrees_in_law_with_the_plain_one(brief_model, brief):
-    def figures(path):
-        series = pd.Series(np.asarray(path, float))
-        changes = series.diff()
-        moments = [series.mean(), series.std(), changes.std(), (changes == 0).mean()]
-        return [*moments, (series < 3).mean(), *scorecard.acf(series, 24)[[0, 5, 23]]]
+@pytest.mark.parametrize("clocks_apart", [0, 1_234_567])
+def test_the_tuned_sampler_takes_the_steps_of_the_plain_one(model, clocks_apart):
+    process, moments = model._process, model._any_moment
+    extremes = moments.speeds_ms.argsort()[[0, 1, 2_000, -2, -1]]
+    moments, keys = moments.chosen(extremes), np.arange(5, dtype=np.uint64) * np.uint64(7_919)
+    seconds = CYCLE_SECONDS - 3_000 + np.arange(5) * clocks_apart
+    tuned = np.empty((5, 24))
+    process.transplanted(moments, seconds, keys).walk(LEVEL_SCORES, tuned)
+    for history, second, key, path in zip(moments.history, seconds, keys, tuned, strict=True):
+        mean, log_scale, *_ = multiscale.cycles_at(process.cycles, second)
+        history = [*history[:-1], mean + np.exp(log_scale) * history[0]]
+        plain = multiscale.walk(process, history, second, multiscale.quantiles(int(key), 24))
+        assert path == pytest.approx(plain, abs=LEVEL_WIDTH)
 
-    second, steps = clock(brief.index[0]), 2_000
-    plain = [multiscale.walk(brief_model._chain, second, 6.0, steps, seed) for seed in range(24)]
-    plain = np.array([figures(path[200:]) for path in plain])
-    tuned = np.array([figures(path[200:]) for path in brief_model.simulate(steps, 48, seed=5)])
-    noise = tuned.std(axis=0) * np.sqrt(1 / 24 + 1 / 48)
-    assert np.abs((plain.mean(axis=0) - tuned.mean(axis=0)) / noise).max() < 3.5
+
+def test_the_kernel_entries_give_the_records_chances_of_the_next_state(model):
+    entries = pd.DataFrame(vars(kernel_entries(model))).query("speed_from_ms == 6")
+    chances = entries.groupby("next_state")["probability"].sum() / entries["probability"].sum()
+    record = model._record_states
+    measured = pd.Series(record[1:][record[:-1] == 6]).value_counts(normalize=True)
+    assert chances[[5, 6, 7]].to_numpy() == pytest.approx(measured[[5, 6, 7]], abs=0.02)
 
 
 @pytest.mark.parametrize("start", ["stationary", "latest", windchain.Start(6, 5, 2, 1)])
@@ -155,11 +164,11 @@ def test_a_stored_model_simulates_the_same(model):
 
 
 def test_a_damaged_model_is_refused_before_it_reaches_the_kernel(brief_model):
-    chain = brief_model._chain
+    process = brief_model._process
     with pytest.raises(windchain.InputError, match="damaged"):
-        replace(chain.table, bounds=chain.table.bounds + 1)
+        replace(process, innovations=process.innovations[1:])
     with pytest.raises(windchain.InputError, match="damaged"):
-        replace(chain, memory=chain.memory.weighted(chain.memory.weights[1:]))
+        replace(process, memory=process.memory.weighted(process.memory.weights[1:]))
 
 
 def test_each_context_of_the_kernel_sums_to_one(model):

@@ -1,12 +1,8 @@
-"""Stepping the chain.
+"""Step a stored chain whose next speed is an index plus an innovation from a table.
 
-What makes it fast: 64 trajectories advance side by side, so the averages and the random numbers
-are vector arithmetic and the table's loads overlap; a class is found by one multiplication and one
-load; and trajectories that share a clock share the calendar's value. No sum is reordered, so a
-trajectory is the same in any lane. `tests/oracles/multiscale.py` says the same in plain Python.
+Every operation and its order are fixed: a stored model must give the same trajectory for a seed.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,35 +14,17 @@ from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError
 from windchain._core.jit import compiled, inline
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, Calendar, clocks
+from windchain.models.multiscale.ensemble import LEVELS, Ensemble, Levels, Moments, Singles, Words
+from windchain.models.multiscale.entries import MultiscaleEntries
+from windchain.models.multiscale.format_1.table import MARKS, Table
 from windchain.models.multiscale.memory import Memory
-from windchain.models.multiscale.table import LEVELS, MARKS, Table
 from windchain.models.streams import GAMMA, mix
 from windchain.records.record import Record
 
-LANES = 64
-_CHUNK = 1_024
-
-Singles = NDArray[np.float32]
-Words = NDArray[np.uint64]
-
 
 @dataclass(frozen=True, eq=False)
-class EnsembleState:
-    """Trajectories under way, one to a column. `Chain.walk` moves them in place."""
-
-    averages: Singles
-    """The memory, which has yet to take in the present speed."""
-    speeds_ms: Singles
-    bins: NDArray[np.uint32]
-    clocks: IntArray
-    counters: Words
-    mirrors: Words
-    """All ones where a trajectory takes the opposite of its stream's draws."""
-
-
-@dataclass(frozen=True, eq=False)
-class Chain:
-    """The model's dynamics."""
+class TableChain:
+    """The dynamics of a model in format 1."""
 
     step_seconds: int
     calendar: Calendar
@@ -66,42 +44,64 @@ class Chain:
         ):
             raise InputError("This multiscale model is damaged. Fit the model again.")
 
-    def anomalies(self, record: Record) -> FloatArray:
-        """A record's departures from the calendar."""
+    def history(self, record: Record, moments: IntArray) -> FloatTable:
+        """The averages just before each of the rising `moments` is taken in, a row for each."""
         seconds = clocks(record.first, self.step_seconds, np.arange(len(record)))
-        return self._inner(record.speeds_ms) - self.calendar.at(seconds)
+        anomalies = self._inner(record.speeds_ms) - self.calendar.at(seconds)
+        memory = self.memory
+        return _follow(memory.rates, memory.turns, memory.weights, anomalies, moments)
 
-    def ensemble(
-        self, averages: FloatTable, speeds_ms: FloatArray, seconds: IntArray, keys: Words
-    ) -> EnsembleState:
-        """Trajectories with a row of `averages` each, and their speeds, clocks and streams."""
-        speeds_ms = self._inner(speeds_ms)
-        return EnsembleState(
-            averages=np.array(averages.T, np.float32, order="C"),
-            speeds_ms=speeds_ms.astype(np.float32),
-            bins=self.table.bins(speeds_ms).astype(np.uint32),
-            clocks=seconds % CYCLE_SECONDS,
-            counters=keys.copy(),
-            mirrors=np.zeros(len(keys), np.uint64),
+    def continued(self, moments: Moments, seconds: IntArray, keys: Words) -> Ensemble:
+        """Trajectories that have the moments' recent speeds, at the clocks `seconds`."""
+        shifts = self.calendar.at(moments.seconds) - self.calendar.at(seconds)
+        averages = moments.history.copy()
+        averages[:, self.memory.recent(self.step_seconds)] += shifts[:, None]
+        return self._ensemble(averages, moments.speeds_ms, seconds, keys)
+
+    def transplanted(self, moments: Moments, seconds: IntArray, keys: Words) -> Ensemble:
+        """Trajectories that have the moments' anomalies, at the clocks `seconds`."""
+        anomalies = moments.speeds_ms - self.calendar.at(moments.seconds)
+        return self._ensemble(moments.history, anomalies + self.calendar.at(seconds), seconds, keys)
+
+    def entries(self, level_states: NDArray[np.uint8], n_states: int) -> MultiscaleEntries:
+        """The table's entries, with next speeds gathered into states."""
+        table = self.table
+        sizes = np.diff(table.bounds)
+        counts = np.zeros((len(sizes), n_states))
+        levels = table.levels(np.repeat(table.mean_index_ms, sizes) + table.innovations_ms)
+        next_states = level_states[levels]
+        np.add.at(counts, (np.repeat(np.arange(len(sizes)), sizes), next_states), 1)
+        context, next_state = np.nonzero(counts)
+        first_places = np.unique(table.contexts, return_index=True)[1]
+        row, mark = np.unravel_index(first_places, table.contexts.shape)
+        lows = table.index_floor_ms[row] + mark * table.mark_width_ms[row]
+        lows[mark == 0] = np.nan
+        edges = np.concatenate(([0.0], table.bin_edges_ms, [np.nan]))
+        return MultiscaleEntries(
+            speed_from_ms=edges[row][context],
+            speed_to_ms=edges[row + 1][context],
+            index_from_ms=lows[context],
+            index_to_ms=np.append(lows[1:], np.nan)[context],
+            next_state=next_state,
+            probability=counts[context, next_state] / sizes[context],
         )
 
-    def chunks(
-        self, ensemble: EnsembleState, steps: int
-    ) -> Iterator[tuple[int, NDArray[np.uint16]]]:
-        """Move on by `steps`, giving each chunk's first step and its levels, a row for a step."""
-        levels = np.empty((_CHUNK, len(ensemble.bins)), np.uint16)
-        for begin in range(0, steps, _CHUNK):
-            self._advance(ensemble, levels[: steps - begin])
-            yield begin, levels[: steps - begin]
+    def _ensemble(
+        self, averages: FloatTable, speeds_ms: FloatArray, seconds: IntArray, keys: Words
+    ) -> Ensemble:
+        speeds_ms = self._inner(speeds_ms)
+        state = (
+            np.array(averages.T, np.float32, order="C"),
+            speeds_ms.astype(np.float32),
+            self.table.bins(speeds_ms).astype(np.uint32),
+            seconds % CYCLE_SECONDS,
+            keys.copy(),
+        )
 
-    def walk(
-        self, ensemble: EnsembleState, labels: NDArray[Any], out: NDArray[Any], column: int
-    ) -> None:
-        """Fill `out` from `column` on with the label of each further step's level."""
-        if labels.shape != (LEVELS,) or len(out) != len(ensemble.bins):
-            raise ValueError("There must be a label for each level and a row for each member.")
-        for begin, levels in self.chunks(ensemble, out.shape[1] - column):
-            _spread(levels, labels, out, column + begin)
+        def advance(levels: Levels) -> None:
+            _advance(levels, *state, self.step_seconds, self.calendar.slots, *self._packed)
+
+        return Ensemble(len(keys), advance)
 
     def _inner(self, speeds_ms: FloatArray) -> FloatArray:
         """The chain's own speeds that are given out as these."""
@@ -111,20 +111,6 @@ class Chain:
     def _inverse(self) -> tuple[FloatArray, FloatArray]:
         given, places, counts = np.unique(self.speeds_ms, return_inverse=True, return_counts=True)
         return given, np.bincount(places, self.table.levels_ms) / counts
-
-    def _advance(self, ensemble: EnsembleState, levels: NDArray[np.uint16]) -> None:
-        _advance(
-            levels,
-            ensemble.averages,
-            ensemble.speeds_ms,
-            ensemble.bins,
-            ensemble.clocks,
-            ensemble.counters,
-            ensemble.mirrors,
-            self.step_seconds,
-            self.calendar.slots,
-            *self._packed,
-        )
 
     @cached_property
     def _packed(self) -> tuple[Any, ...]:
@@ -167,7 +153,6 @@ def _advance(
     bins: NDArray[np.uint32],
     seconds: IntArray,
     counters: Words,
-    mirrors: Words,
     step_seconds: int,
     slots: int,
     means: Singles,
@@ -228,7 +213,7 @@ def _advance(
 
         for lane in range(lanes):
             counters[lane] += GAMMA
-            draws[lane] = (mix(counters[lane]) ^ mirrors[lane]) >> half
+            draws[lane] = mix(counters[lane]) >> half
         for lane in range(lanes):
             row = bins[lane]
             mark = _clipped((index[lane] - floors[row]) * marks_per_ms[row], MARKS)
@@ -257,11 +242,39 @@ def _advance(
 
 
 @compiled
-def _spread(levels: NDArray[np.uint16], labels: NDArray[Any], out: NDArray[Any], at: int) -> None:
-    """Turn steps-by-lanes into rows, a tile at a time so that the reads stay in the first cache."""
-    for begin in range(0, len(levels), 128):
-        tile = levels[begin : begin + 128]
-        for lane in range(levels.shape[1]):
-            row = out[lane, at + begin :]
-            for step in range(len(tile)):
-                row[step] = labels[tile[step, lane]]
+def _take_in(averages: FloatArray, anomaly: float, rates: FloatArray, turns: FloatTable) -> None:
+    for k in range(len(rates)):
+        averages[k] += rates[k] * (anomaly - averages[k])
+    for turn in range(len(turns)):
+        k = len(rates) + 2 * turn
+        real, imaginary = averages[k], averages[k + 1]
+        averages[k] = turns[turn, 0] * real - turns[turn, 1] * imaginary + turns[turn, 2] * anomaly
+        averages[k + 1] = turns[turn, 1] * real + turns[turn, 0] * imaginary
+
+
+@inline
+def _predict(averages: FloatArray, weights: FloatArray) -> float:
+    total = 0.0
+    for k in range(len(weights)):
+        total += weights[k] * averages[k]
+    return total
+
+
+@compiled
+def _follow(
+    rates: FloatArray,
+    turns: FloatTable,
+    weights: FloatArray,
+    anomalies: FloatArray,
+    moments: IntArray,
+) -> FloatTable:
+    averages, kept = np.zeros(len(weights)), np.zeros((len(moments), len(weights)))
+    expected, row = 0.0, 0
+    for step in range(len(anomalies)):
+        while row < len(moments) and moments[row] == step:
+            for k in range(len(weights)):
+                kept[row, k] = averages[k]
+            row += 1
+        _take_in(averages, expected if np.isnan(anomalies[step]) else anomalies[step], rates, turns)
+        expected = _predict(averages, weights)
+    return kept

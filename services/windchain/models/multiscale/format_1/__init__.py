@@ -1,0 +1,1 @@
+"""Multiscale models as the first release stored them. They still simulate; none is fitted."""

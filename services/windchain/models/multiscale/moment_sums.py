@@ -1,0 +1,161 @@
+"""The kernel that sums what calibration compares: one pass over a series, in cached blocks."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.jit import compiled, compiled_sums
+from windchain.models.multiscale.ensemble import Levels, Singles
+
+LULL, LOW, RUNNING = 1, 2, 4
+"""Bits that say in which kinds of spell a level lies."""
+
+SUMS = (
+    *("count", "pairs", "step_squares", "gustiness", "gust_squares", "gust_products"),
+    *("gusts_by_day", "light_gusts", "strong_gusts", "hour_squares", "hour_ramps", "hour_rises"),
+    *("changes", "change_squares", "change_cubes", "change_fourths", "change_ramps"),
+    *("lull", "lull_squares", "long_lulls", "long_lows", "running", "running_squares"),
+)
+"""The columns of `block_sums`. A `change` is over four hours, and a ramp is what a change of power
+has beyond a threshold."""
+
+_SPELLS = SUMS.index("lull")
+_F = np.float32
+
+
+@compiled
+def label(
+    path: Levels,
+    labels: Singles,
+    level_spells: NDArray[np.uint8],
+    valid: NDArray[np.uint8],
+    series: Singles,
+    spells: NDArray[np.uint8],
+) -> None:
+    """Fill the rows of `series`, and `spells`, with what each step's level stands for."""
+    speeds, power, per_step = series[0], series[1], series[2]
+    for step in range(len(valid)):
+        level = path[step]
+        speeds[step], power[step] = labels[level, 0], labels[level, 1]
+        per_step[step], spells[step] = labels[level, 2], level_spells[level] * valid[step]
+
+
+@compiled_sums
+def block_sums(
+    series: Singles,
+    valid: Singles,
+    daylight: Singles,
+    lags: tuple[int, int, int],
+    limits: Singles,
+    block: int,
+    sums: FloatTable,
+) -> None:
+    """Add to a row of `sums` for each block of steps.
+
+    The rows of `series` are speed, power and the reciprocal of the usual step at that speed. They
+    and `valid` run on past the last block. `lags` are those of clustering, of an hour and of four;
+    `limits` are a light and a strong speed, and the ramps' two thresholds.
+    """
+    apart, hour, hours = lags
+    light, strong, hour_limit, hours_limit = limits[0], limits[1], limits[2], limits[3]
+    gusts = np.empty(block + apart, _F)
+    for row in range(len(sums)):
+        at, out = row * block, sums[row]
+        speeds, power, per_step, known = series[0, at:], series[1, at:], series[2, at:], valid[at:]
+        for step in range(len(gusts)):
+            size = abs(speeds[step + 1] - speeds[step])
+            gusts[step] = (size * per_step[step] - _F(1)) * known[step] * known[step + 1]
+        a = b = c = d = e = f = g = h = i = _F(0)
+        later, day = gusts[apart:], daylight[at:]
+        for step in range(block):
+            paired, gust = known[step] * known[step + 1], gusts[step]
+            change = speeds[step + 1] - speeds[step]
+            a, b, c, d = a + known[step], b + paired, c + paired * change * change, d + gust
+            e, f, g = e + gust * gust, f + gust * later[step], g + gust * day[step]
+            h += gust if speeds[step] <= light else _F(0)
+            i += gust if speeds[step] >= strong else _F(0)
+        for column, total in enumerate((a, b, c, d, e, f, g, h, i)):
+            out[column] += total
+
+        a = b = c = _F(0)
+        later, later_power, later_known = speeds[hour:], power[hour:], known[hour:]
+        for step in range(block):
+            paired = known[step] * later_known[step]
+            change, ramp = later[step] - speeds[step], later_power[step] - power[step]
+            excess = paired * (abs(ramp) - hour_limit) if abs(ramp) > hour_limit else _F(0)
+            a, b, c = (
+                a + paired * change * change,
+                b + excess,
+                c + (excess if ramp > 0 else -excess),
+            )
+        d = e = f = g = h = _F(0)
+        later, later_power, later_known = speeds[hours:], power[hours:], known[hours:]
+        for step in range(block):
+            paired = known[step] * later_known[step]
+            change, ramp = paired * (later[step] - speeds[step]), later_power[step] - power[step]
+            square = change * change
+            d, e, f, g = d + paired, e + square, f + square * change, g + square * square
+            h += paired * (abs(ramp) - hours_limit) if abs(ramp) > hours_limit else _F(0)
+        for column, total in enumerate((a, b, c, d, e, f, g, h)):
+            out[9 + column] += total
+
+
+@compiled
+def spell_sums(spells: NDArray[np.uint8], half_day: float, block: int, sums: FloatTable) -> None:
+    """Add each spell to the block in which it ends; the last of `spells` is 0.
+
+    A spell counts as long by degrees, around half a day for a lull and two days for low output.
+    """
+    ends, count, before = np.empty(len(spells), np.uint32), 0, np.uint8(0)
+    for step in range(len(spells)):
+        ends[count] = step
+        count += spells[step] != before
+        before = spells[step]
+    lull = low = running = row = 0
+    before = np.uint8(0)
+    for number in range(count):
+        step = np.int64(ends[number])
+        while step > (row + 1) * block:
+            row += 1
+        ended, began = before & ~spells[step], spells[step] & ~before
+        length = float((step - lull) * (ended & LULL))
+        sums[row, _SPELLS] += length
+        sums[row, _SPELLS + 1] += length * length
+        sums[row, _SPELLS + 2] += length * min(max(length * (2 / half_day) - 1.5, 0.0), 1.0)
+        length = float((step - low) * ((ended & LOW) >> 1))
+        sums[row, _SPELLS + 3] += length * min(max(length * (0.5 / half_day) - 1.5, 0.0), 1.0)
+        length = float((step - running) * ((ended & RUNNING) >> 2))
+        sums[row, _SPELLS + 4] += length
+        sums[row, _SPELLS + 5] += length * length
+        lull, low = step if began & LULL else lull, step if began & LOW else low
+        running, before = step if began & RUNNING else running, spells[step]
+
+
+@compiled_sums
+def centre(speeds: Singles, valid: Singles, centred: Singles, powers: Singles) -> float:
+    """The mean. Fills `centred`, 0 in gaps, and adds the speeds and their squares to `powers`."""
+    total = count = 0.0
+    firsts, seconds = powers[0], powers[1]
+    for step in range(len(valid)):
+        total += speeds[step] * valid[step]
+        count += valid[step]
+        firsts[step] += speeds[step]
+        seconds[step] += speeds[step] * speeds[step]
+    mean = _F(total / count)
+    for step in range(len(valid)):
+        centred[step] = (speeds[step] - mean) * valid[step]
+    return total / count
+
+
+@compiled_sums
+def lagged(values: Singles, lags: IntArray) -> FloatArray:
+    """Sums of products at each of `lags`, in blocks that stay in the first cache."""
+    sums = np.zeros(len(lags))
+    for begin in range(0, len(values), 2_048):
+        for column in range(len(lags)):
+            later = values[begin + lags[column] :][:2_048]
+            block, total = values[begin:], _F(0)
+            for step in range(len(later)):
+                total += block[step] * later[step]
+            sums[column] += total
+    return sums

@@ -1,0 +1,260 @@
+"""The multiscale process: how the next normal score follows from the history and the calendar."""
+
+from dataclasses import astuple, dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.errors import InputError
+from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clocks
+from windchain.models.multiscale import stepping
+from windchain.models.multiscale.cycles import SHAPE, Cycles
+from windchain.models.multiscale.ensemble import LANES, LEVELS, Ensemble, Moments, Singles, Words
+from windchain.models.multiscale.memory import AVERAGES, PLAIN, TURNING, Memory
+from windchain.models.multiscale.scores import HIGHEST_SCORE, LEVEL_WIDTH, imputed_scores
+from windchain.models.multiscale.stepping import (
+    DAY,
+    DAY_LIMIT,
+    GATE_LIMIT,
+    HOURS,
+    QUANTILES,
+    SCORE,
+    SCORE_CLASSES,
+    SIZE_CLASSES,
+    STEADY_LIMIT,
+    VOLATILITY,
+)
+from windchain.records.record import Record
+
+SIZE_TERMS, GATE_TERMS = 9, 11
+_FLOOR_SHARE = 0.1
+_BRIDGE_DAYS = 1.0
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The range, centre and spread of what the record showed. Sizes are logarithms to base 2."""
+
+    least_size: float
+    most_size: float
+    usual_size: float
+    per_size_spread: float
+    usual_steadiness: float
+    lowest_score: float
+    highest_score: float
+    score_pull: float
+    """The share of what a score has beyond that range that is taken back in a step."""
+    slowest_average: float
+    slowest_pull: float
+    """Likewise for the slowest average, either side of zero. So no storm or calm is for ever."""
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """The model's dynamics. A *history* has the rows of `stepping`, and a column for a moment."""
+
+    step_seconds: int
+    cycles: Cycles
+    memory: Memory
+    usual_change: float
+    """The anomaly's mean absolute change in a step."""
+    size_weights: FloatArray
+    """Of `size_terms`."""
+    gate_weights: FloatArray
+    """Of `gate_terms`."""
+    limits: Limits
+    innovations: Singles
+    """For each class of score and of size, equally likely innovations in units of the size."""
+    speeds_ms: FloatArray
+    """The measured speed that each level is given out as."""
+
+    def __post_init__(self) -> None:
+        # The kernel checks no bounds, and a process may come from a file.
+        shapes = (
+            (self.cycles.terms, SHAPE),
+            (self.memory.rates, (PLAIN,)),
+            (self.memory.turns, (TURNING, 3)),
+            (self.memory.weights, (AVERAGES,)),
+            (self.size_weights, (SIZE_TERMS,)),
+            (self.gate_weights, (GATE_TERMS,)),
+            (self.innovations, (SCORE_CLASSES, SIZE_CLASSES, QUANTILES)),
+            (self.speeds_ms, (LEVELS,)),
+        )
+        if self.cycles.slots < 1 or any(array.shape != shape for array, shape in shapes):
+            raise InputError("This multiscale model is damaged. Fit the model again.")
+
+    def history(self, record: Record, moments: IntArray) -> FloatTable:
+        """What is remembered after each of a record's rising `moments`, a row for each."""
+        scores = imputed_scores(record.speeds_ms, self.speeds_ms)
+        seconds = clocks(record.first, self.step_seconds, np.arange(len(record)))
+        return self.followed(scores, seconds, moments).T.astype(np.float64)
+
+    def followed(self, scores: FloatArray, seconds: IntArray, moments: IntArray) -> Singles:
+        """The history after each of the rising `moments` of a series of scores."""
+        anomalies = self.anomalies(scores, seconds)
+        paired = ~np.isnan(np.diff(anomalies, prepend=np.nan))
+        bridged = _bridged(anomalies, _BRIDGE_DAYS * DAY_SECONDS / self.step_seconds)
+        usual = np.float32(self.usual_change)
+        averages = stepping.follow(bridged, paired, moments, *self._numbers[:2], usual, self._floor)
+        return np.vstack([averages, scores[moments].astype(np.float32)])
+
+    def anomalies(self, scores: FloatArray, seconds: IntArray) -> Singles:
+        """Scores less the calendar's mean, over its scale."""
+        mean, _, per_scale = self.cycles.at(seconds)[:3]
+        anomalies: Singles = (scores.astype(np.float32) - mean) * per_scale
+        return anomalies
+
+    def continued(self, moments: Moments, seconds: IntArray, keys: Words) -> Ensemble:
+        """Trajectories that have the moments' recent speeds, at the clocks `seconds`."""
+        history, limits = moments.history.copy(), self.limits
+        # A stated speed need not be the one that was measured at its moment.
+        low, high = (
+            np.searchsorted(self.speeds_ms, moments.speeds_ms, side) * LEVEL_WIDTH - HIGHEST_SCORE
+            for side in ("left", "right")
+        )
+        low, high = np.minimum(low, limits.highest_score), np.maximum(high, limits.lowest_score)
+        history[:, SCORE] = history[:, SCORE].clip(low, high)
+        shifts = self.anomalies(history[:, SCORE], seconds) - history[:, 0]
+        history[:, np.union1d(0, self.memory.recent(self.step_seconds))] += shifts[:, None]
+        return self._ensemble(history, seconds, keys, np.empty(0, np.float32))
+
+    def transplanted(
+        self, moments: Moments, seconds: IntArray, keys: Words, controls: Singles | None = None
+    ) -> Ensemble:
+        """Trajectories that have the moments' anomalies, at the clocks `seconds`.
+
+        Their control variates are added to `controls`, which has `stepping.CONTROLS` + 1 rows of
+        `LANES`.
+        """
+        history, (mean, scale) = moments.history.copy(), self.cycles.at(seconds)[:2]
+        history[:, SCORE] = mean + scale * history[:, 0]
+        sums = np.empty(0, np.float32) if controls is None else controls.ravel()
+        return self._ensemble(history, seconds, keys, sums)
+
+    def next_speeds(self, moments: Moments) -> FloatTable:
+        """A row of equally likely next speeds for each moment."""
+        history, seconds = moments.history.T.astype(np.float32), moments.seconds + self.step_seconds
+        cycles = self.cycles.at(seconds)
+        log_sizes = self.log_sizes(history, cycles)
+        innovations = self.innovations[self.contexts(history, log_sizes)][:, 2::4].T
+        anomalies = self.index(history, cycles, log_sizes) + stepping.exp2(log_sizes) * innovations
+        levels = (cycles[0] + cycles[1] * anomalies + HIGHEST_SCORE) / LEVEL_WIDTH
+        speeds: FloatTable = self.speeds_ms[np.clip(levels, 0, LEVELS - 1).astype(np.int64)].T
+        return speeds
+
+    def log_sizes(self, history: Singles, cycles: Singles) -> Singles:
+        """The logarithm of the next innovation's size; `cycles` are those of the next step."""
+        sizes = self.size_weights.astype(np.float32) @ size_terms(history)
+        sizes += cycles[3] + cycles[4] * level(history)
+        return np.asarray(np.clip(sizes, self.limits.least_size, self.limits.most_size), np.float32)
+
+    def index(self, history: Singles, cycles: Singles, log_sizes: Singles) -> Singles:
+        """The prediction of the next anomaly, to which the innovation is added."""
+        index = self.memory.weights.astype(np.float32) @ history[:AVERAGES]
+        index += self.gate_weights.astype(np.float32) @ self.gate_terms(history, log_sizes)
+        index += (cycles[5:] * differences(history)).sum(axis=0)
+        limits, score, slow = self.limits, history[SCORE], history[PLAIN - 1]
+        index += limits.score_pull * (score.clip(limits.lowest_score, limits.highest_score) - score)
+        bound = limits.slowest_average
+        index += limits.slowest_pull * (slow.clip(-bound, bound) - slow)
+        return np.asarray(index, np.float32)
+
+    def gate_terms(self, history: Singles, log_sizes: Singles) -> Singles:
+        """Products by which the memory's weights change with the state of the wind; and 1."""
+        fast, middle, long = differences(history)
+        gusty, high = self._gustiness(log_sizes), level(history)
+        steady = (steadiness(history) - self.limits.usual_steadiness).clip(
+            -STEADY_LIMIT, STEADY_LIMIT
+        )
+        return np.array(
+            [
+                *(fast * gate for gate in (steady, high, gusty)),
+                *(middle * gate for gate in (steady, gusty)),
+                *(long * gate for gate in (high, gusty)),
+                gusty * (history[HOURS] - history[DAY]).clip(-DAY_LIMIT, DAY_LIMIT),
+                gusty * history[DAY].clip(-DAY_LIMIT, DAY_LIMIT),
+                gusty,
+                np.ones_like(gusty),
+            ]
+        )
+
+    def contexts(self, history: Singles, log_sizes: Singles) -> tuple[IntArray, IntArray]:
+        """The class of the score, and that of the size."""
+        rows = history[SCORE] * stepping.CLASSES_PER_SCORE + SCORE_CLASSES / 2
+        columns = self._gustiness(log_sizes) + SIZE_CLASSES / 2
+        return (
+            np.clip(rows, 0, SCORE_CLASSES - 1).astype(np.int64),
+            np.clip(columns, 0, SIZE_CLASSES - 1).astype(np.int64),
+        )
+
+    def _gustiness(self, log_sizes: Singles) -> Singles:
+        spreads = (log_sizes - self.limits.usual_size) * self.limits.per_size_spread
+        return np.asarray(np.clip(spreads, -GATE_LIMIT, GATE_LIMIT), np.float32)
+
+    def _ensemble(
+        self, history: FloatTable, seconds: IntArray, keys: Words, controls: Singles
+    ) -> Ensemble:
+        state = np.ones((stepping.ROWS, LANES), np.float32)
+        state[: stepping.REMEMBERED] = history[0, :, None]
+        state[: stepping.REMEMBERED, : len(keys)] = history.T
+        moving = (state.ravel(), seconds % CYCLE_SECONDS, keys.copy(), controls)
+        return Ensemble(len(keys), partial(self._advance, moving))
+
+    def _advance(self, moving: tuple[Any, ...], levels: Any) -> None:
+        stepping.advance(
+            levels, *moving, self.step_seconds, *self._tables, *self._numbers, self._floor
+        )
+
+    @property
+    def _floor(self) -> np.float32:
+        """Added to each step's size, so that a still spell does not silence the wind."""
+        return np.float32(_FLOOR_SHARE * self.usual_change)
+
+    @cached_property
+    def _tables(self) -> tuple[Singles, ...]:
+        tables = (self.cycles.table, self.innovations, self.innovations.mean(axis=2, dtype=float))
+        return tuple(np.ascontiguousarray(table, np.float32).ravel() for table in tables)
+
+    @cached_property
+    def _numbers(self) -> tuple[stepping.Numbers, ...]:
+        memory = self.memory
+        groups = (memory.rates, memory.turns, memory.weights, self.size_weights, self.gate_weights)
+        return tuple(
+            tuple(np.ravel(group).astype(np.float32)) for group in (*groups, astuple(self.limits))
+        )
+
+
+def size_terms(history: Singles) -> Singles:
+    """What an innovation's size depends on: the last steps' sizes, and the anomaly's averages."""
+    sizes = stepping.log2(np.ascontiguousarray(history[VOLATILITY:SCORE]))
+    return np.vstack([sizes, history[[0, 1, 2, HOURS, DAY]]])
+
+
+def differences(history: Singles) -> Singles:
+    """Between successive ones of the fastest averages: the trends of the last few steps."""
+    return history[:3] - history[[1, 2, HOURS]]
+
+
+def level(history: Singles) -> Singles:
+    """The score, kept within the range where the record is plentiful."""
+    return np.asarray(np.clip(history[SCORE], -GATE_LIMIT, GATE_LIMIT), np.float32)
+
+
+def steadiness(history: Singles) -> Singles:
+    """How large recent trends were beside recent steps: high in fronts, and low in turbulence."""
+    steps, trend = stepping.log2(history[[VOLATILITY + 1, VOLATILITY + 3]].copy())
+    return np.asarray(trend - steps)
+
+
+def _bridged(anomalies: Singles, fading_steps: float) -> Singles:
+    """Gaps filled with a straight line that sags towards zero, the more the longer they are."""
+    gaps = np.isnan(anomalies)
+    missing, measured = np.flatnonzero(gaps), np.flatnonzero(~gaps)
+    after = np.searchsorted(measured, missing)
+    nearest = np.minimum(missing - measured[after - 1], measured[after] - missing)
+    bridged = anomalies.copy()
+    line = np.interp(missing, measured, anomalies[measured])
+    bridged[missing] = line * np.exp(-nearest / fading_steps)
+    return bridged

@@ -1,0 +1,65 @@
+"""Simulate a record's own calendar with a process, in pieces that run side by side."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windchain._core.arrays import FloatTable
+from windchain._core.progress import checkpoint
+from windchain.models.harmonics import DAY_SECONDS, clocks
+from windchain.models.multiscale.ensemble import LANES, LEVELS, Levels, Moments
+from windchain.models.multiscale.process import Process
+from windchain.models.multiscale.starts import before_settling, drawn, settled
+from windchain.models.multiscale.stepping import CONTROLS
+from windchain.records.record import Record
+
+_LEAST_PIECE_DAYS = 150
+_LEAST_LANES = 16
+_IDENTITY = np.arange(LEVELS, dtype=np.uint16)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """`trajectories` over the record's calendar, each joined from `pieces` that begin afresh."""
+
+    record: Record
+    moments: Moments
+    trajectories: int
+    pieces: int
+
+    @classmethod
+    def of(cls, record: Record, moments: Moments, steps: float) -> "Simulation":
+        """Of about so many steps. Pieces keep the sampler's lanes full on a long record."""
+        wanted = max(steps / len(record), 1)
+        trajectories, pieces = 2 ** round(np.log2(wanted)), 1
+        days = len(record) * record.step_seconds / DAY_SECONDS
+        while trajectories * pieces < (LANES // 2 if days >= 4 * _LEAST_PIECE_DAYS * pieces else 0):
+            pieces *= 2
+        while trajectories * pieces < _LEAST_LANES and days >= _LEAST_PIECE_DAYS * pieces:
+            pieces *= 2
+        return cls(record, moments, trajectories, pieces)
+
+    def paths(self, process: Process, seed: int = 0) -> Levels:
+        """The levels, a row for a trajectory. A row may run a few steps past the record's end."""
+        return self._walked(process, seed, None).reshape(self.trajectories, -1)
+
+    def controlled(self, process: Process, seed: int) -> tuple[Levels, FloatTable]:
+        """The levels and the control variates, a row for each piece of each trajectory."""
+        controls = np.empty((self.trajectories * self.pieces, CONTROLS))
+        return self._walked(process, seed, controls), controls
+
+    def _walked(self, process: Process, seed: int, controls: FloatTable | None) -> Levels:
+        record, lanes = self.record, self.trajectories * self.pieces
+        length = -(-len(record) // self.pieces)
+        seconds = clocks(record.first, record.step_seconds, np.arange(lanes) % self.pieces * length)
+        seconds, paths = before_settling(process, seconds), np.empty((lanes, length), np.uint16)
+        for first in range(0, lanes, LANES):
+            checkpoint(first / lanes)
+            rows = slice(first, first + LANES)
+            moments, keys = drawn(self.moments, seed, range(lanes)[rows])
+            sums = None if controls is None else np.zeros((CONTROLS + 1, LANES), np.float32)
+            ensemble = settled(process, process.transplanted(moments, seconds[rows], keys, sums))
+            ensemble.walk(_IDENTITY, paths[rows])
+            if controls is not None and sums is not None:
+                controls[rows] = sums[:CONTROLS, : len(keys)].T
+        return paths
