@@ -191,6 +191,17 @@ def test_channels_keep_their_own_gaps_on_a_grid_that_spans_them_all():
     np.testing.assert_array_equal([channel.values for channel in dataset.channels], frame.T)
 
 
+@pytest.mark.parametrize("fault", ["", "\n", "2021-01-25 00:05:00" + ",1" * 12 + "\n"])
+def test_a_wide_file_reads_alike_with_or_without_a_faulty_line(fault):
+    columns = {f"ws_{h}m": wind(30, seed=h).to_numpy() for h in range(20, 120, 10)}
+    lines = table(columns).decode().replace(",", ", ").replace("\n", "\r\n").splitlines(True)
+    lines[9] = lines[9].rpartition(",")[0] + ",oops\r\n"
+    columns["ws_110m"] = np.where(np.arange(30) == 8, NAN, columns["ws_110m"])
+    dataset = read_dataset("".join([*lines[:20], fault, *lines[20:]]).encode())
+    np.testing.assert_array_equal([c.values for c in dataset.channels], list(columns.values()))
+    assert "'oops' on line 10" in " ".join(dataset.warnings)
+
+
 def test_the_summary_lists_each_channel_in_the_unit_of_its_mean():
     content = table({"ws_80m (km/h)": [18, 36, NAN], "ws_40m (km/h)": [9] * 3, "wd": [350, 20, 5]})
     found = [(c.height_m, c.unit, c.valid, c.mean) for c in read_site(content).summary.channels]

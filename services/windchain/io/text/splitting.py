@@ -14,6 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+from pyarrow import csv
 
 from windchain._core.arrays import BoolArray, IntArray
 from windchain._core.errors import LimitError
@@ -23,6 +24,7 @@ SPACES = " "
 
 LONGEST_LINE = 2**20
 _BLOCK = 2**20
+_MANY = 8
 _FEED, _RETURN, _QUOTE, _HASH, _SPACE, _TAB = b'\n\r"# \t'
 
 
@@ -86,7 +88,17 @@ def split_text(text: bytes, start: int, separator: str, wanted: Sequence[int], w
     columns: list[list[pa.Array]] = [[] for _ in wanted]
     lines, widths, overflowing = [], [], []
     line = text.count(b"\n", 0, start) + 1
+    padding = f"{separator} \t\r\n\"'"
     for block in _blocks(text, start):
+        if len(wanted) >= _MANY and (plain := _plain_block(block, separator, wanted, width)):
+            for chunks, cells in zip(columns, plain, strict=True):
+                chunks.append(_trimmed(cells, padding))
+            count = len(plain[0])
+            lines.append(line + np.arange(count))
+            widths.append(np.full(count, width, dtype=np.int32))
+            overflowing.append(np.zeros(count, dtype=bool))
+            line += count
+            continue
         codes = np.frombuffer(block, dtype=np.uint8)
         ends = _cell_ends(codes, separator, b'"' in block)
         last = np.flatnonzero(codes[ends] == _FEED)
@@ -96,7 +108,6 @@ def split_text(text: bytes, start: int, separator: str, wanted: Sequence[int], w
         turns[1:-1:2], turns[2::2], turns[-1] = ends, ends + 1, len(block)
         buffers, bounds = [None, pa.py_buffer(turns), pa.py_buffer(block)], turns[::2]
         cells = pa.Array.from_buffers(pa.string(), len(turns) - 1, buffers)
-        padding = f"{separator} \t\r\n\"'"
         kept = np.flatnonzero((last > first) | (ends[last] - bounds[first] > 1))
         kept = kept[codes[bounds[first[kept]]] != _HASH]
         lines.append(line + kept)
@@ -118,6 +129,34 @@ def split_text(text: bytes, start: int, separator: str, wanted: Sequence[int], w
         np.concatenate(widths),
         np.concatenate(overflowing),
     )
+
+
+def _plain_block(
+    block: bytes, separator: str, wanted: Sequence[int], width: int
+) -> list[pa.Array] | None:
+    """The columns of a block without any fault, quote or comment, which Arrow splits faster."""
+    if separator == SPACES or b'"' in block or b"#" in block:
+        return None
+    names = [str(at) for at in wanted]
+    try:
+        found = csv.read_csv(
+            pa.BufferReader(block),
+            csv.ReadOptions(
+                use_threads=False,
+                block_size=len(block) + 1,
+                column_names=list(map(str, range(width))),
+            ),
+            csv.ParseOptions(delimiter=separator),
+            csv.ConvertOptions(
+                check_utf8=False,
+                column_types=dict.fromkeys(names, pa.string()),
+                include_columns=names,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    whole = found.num_rows == block.count(b"\n") and found[0].num_chunks == 1
+    return [column.chunk(0) for column in found.columns] if whole else None
 
 
 def _trimmed(cells: pa.Array, padding: str) -> pa.Array:
