@@ -106,6 +106,7 @@ def test_the_pages_take_a_whole_mast_to_its_climate_and_its_assessment(server):
         page.get_by_label("Turbine", exact=True).select_option("senvion-mm82")
         page.get_by_label("Hub height").fill("120")
         press(page, "Start the assessment")
+        page.get_by_role("link", name="Open the report").wait_for()
         expect(page.get_by_text("from 80 m to 120 m by the shear measured")).to_be_visible()
 
 
