@@ -19,7 +19,7 @@ from windchain_shared.db import tables
 from windchain_shared.db.schema import migrate
 from windchain_shared.db.store import Store
 from windchain_shared.queue import tasks
-from windchain_shared.queue.jobs import list_jobs
+from windchain_shared.queue.selection import Selection, list_jobs
 from windchain_shared.settings import Settings
 
 SIZES = (1_000, 100_000)
@@ -29,10 +29,12 @@ OPERATIONS = {
     "claim a task": lambda store, _: tasks.claim(store, "worker"),
     "list the newest 50": lambda store, _: list_jobs(store).items,
     "list from the middle": lambda store, size: list_jobs(store, cursor=str(size // 2)).items,
-    "list a rare status": lambda store, _: list_jobs(store, status="failed").items,
-    "list a kind and status": lambda s, _: list_jobs(s, kind="fit", status="succeeded").items,
-    "list a common status": lambda store, _: list_jobs(store, status="succeeded").items,
-    "list a rare site": lambda store, _: list_jobs(store, site="rare").items,
+    "list a rare status": lambda store, _: list_jobs(store, Selection(status="failed")).items,
+    "list a kind and status": lambda s, _: (
+        list_jobs(s, Selection(kind="fit", status="succeeded")).items
+    ),
+    "list a common status": lambda store, _: list_jobs(store, Selection(status="succeeded")).items,
+    "list a rare site": lambda store, _: list_jobs(store, Selection(site="rare")).items,
 }
 
 
@@ -58,7 +60,7 @@ def fill(store, size):
         history = [{"job": n, "at": 0, "event": "accepted"} for n in numbers]
         connection.execute(insert(tables.events), history)
         for number in backlog:
-            tasks.enqueue(connection, number)
+            tasks.enqueue(connection, number, rank=1)
         if not store.is_sqlite:
             connection.execute(text("ANALYZE"))  # as autovacuum would have by now
 

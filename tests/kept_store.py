@@ -62,8 +62,11 @@ def _fill(store, api):
     work(store)
     assert {job["status"] for job in api.read("/v1/jobs")["items"]} == {"succeeded"}
 
+    api.get(f"/v1/jobs/{api.read('/v1/jobs')['items'][0]['id']}/report").raise_for_status()
     api.post(f"/v1/jobs/{api.submit(fit)}/cancel")
-    accept(store, fit, key="failing")
+    configure(store, webhook_hosts="127.0.0.1", webhook_secret=f"whsec_{'A' * 32}")
+    marks = {"labels": {"client": "kept"}, "priority": "high", "webhook": "http://127.0.0.1/unsent"}
+    accept(store, fit | marks, key="failing")
     tasks.fail(store, tasks.claim(store, "worker"), "It failed.", "model")
     api.submit(SPECS["sweep"].example)
     work(store, most=2)

@@ -17,6 +17,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from windchain._core.errors import WindchainError
 from windchain_api.problems import problem, refusal
+from windchain_api.root_path import route_path
 from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
 from windchain_shared.resources.keys import authenticate, keys_exist
@@ -47,7 +48,7 @@ def is_loopback(host: str) -> bool:
 
 
 class Guard:
-    """The middleware that every request passes. It sets `request.state.read_only`."""
+    """The middleware that every request passes. It sets `read_only` and `key_id` of its state."""
 
     def __init__(self, app: ASGIApp, store: Store, exposure: Exposure) -> None:
         self._app, self._store, self._own_key = app, store, exposure.own_key
@@ -62,8 +63,8 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        refused = None
-        if scope["path"] not in _HEALTH_PATHS and not scope["path"].startswith("/static/"):
+        refused, path = None, route_path(scope)
+        if path not in _HEALTH_PATHS and not path.startswith("/static/"):
             try:
                 refused = await to_thread.run_sync(self._refusal, Request(scope))
             except StoreUnavailableError as error:
@@ -72,10 +73,10 @@ class Guard:
 
     def _refusal(self, request: Request) -> Response | None:
         self._locked = self._locked or keys_exist(self._store)
-        request.state.read_only = False
+        request.state.read_only, request.state.key_id = False, None
         if not self._locked:
             return _foreign_host(request) or _foreign_page(request)
-        if request.scope["path"] in _SIGNING_PATHS:
+        if route_path(request.scope) in _SIGNING_PATHS:
             return _foreign_page(request)
         secret = _header_key(request)
         if secret is None:
@@ -93,7 +94,7 @@ class Guard:
         key = authenticate(self._store, secret)
         if key is None:
             return _unauthorized("This API key is unknown, or has been revoked.")
-        request.state.read_only = key.read_only
+        request.state.read_only, request.state.key_id = key.read_only, key.id
         if key.read_only and request.method not in _READING_METHODS:
             return _forbidden("This API key is read-only. Ask for one that may write.")
         return None

@@ -7,8 +7,11 @@ from fastapi import FastAPI
 
 import windchain
 from windchain_api.access import Exposure, Guard
+from windchain_api.drawing import Drawing
+from windchain_api.long_polls import LongPolls
 from windchain_api.openapi import describe
 from windchain_api.problems import answer_errors
+from windchain_api.root_path import UnderRoot
 from windchain_api.routes import health, jobs, models, outputs, schedules, sites, turbines
 from windchain_api.web import add_pages
 from windchain_shared.db.store import Store
@@ -28,6 +31,8 @@ def create_app(store: Store, exposure: Exposure) -> FastAPI:
     )
     app.state.store = store
     app.state.closing = threading.Event()
+    app.state.long_polls = LongPolls(store, app.state.closing)
+    app.state.drawing = Drawing(store, apart=exposure.own_key is None)
     # Reading a file takes several times its size in memory, so only a few are read at once.
     app.state.heavy = CapacityLimiter(_HEAVY_REQUESTS)
     for subject in (health, sites, turbines, jobs, outputs, models, schedules):
@@ -37,4 +42,6 @@ def create_app(store: Store, exposure: Exposure) -> FastAPI:
     app.add_middleware(Guard, store=store, exposure=exposure)
     if exposure.own_key is None:  # No browser can use the service of one command.
         add_pages(app)
+        if store.settings.root_path:
+            app.add_middleware(UnderRoot, root=store.settings.root_path)
     return app

@@ -141,7 +141,8 @@ class JsonRoute(APIRoute):
 
         async def checked(request: Request) -> Response:
             body = await limited(request, "max_json_bytes").body()
-            parse_json(body, request.app.state.store.settings)
+            if body:
+                parse_json(body, request.app.state.store.settings)
             headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
             request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
 

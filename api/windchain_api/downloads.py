@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+from windchain.io.text_cells import text_cell
 
 
 def as_csv(tables: Iterable[pa.Table]) -> Iterator[bytes]:
@@ -39,14 +39,9 @@ def as_parquet(tables: Iterator[pa.Table]) -> Iterator[bytes]:
     yield sink.take()
 
 
-def as_text_cell(name: str) -> str:
-    """A member's name that a spreadsheet will not run, even if it looks like a formula."""
-    return f"'{name}" if name.startswith(_FORMULA_SIGNS) else name
-
-
 def _header(names: list[str]) -> bytes:
     line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(map(as_text_cell, names))
+    csv.writer(line, lineterminator="\n").writerow(map(text_cell, names))
     return line.getvalue().encode()
 
 

@@ -1,4 +1,4 @@
-"""The service's state for Prometheus. It is read from the database, so every replica agrees."""
+"""The service's state for Prometheus. What is read from the database is every replica's."""
 
 from collections.abc import Iterator
 from itertools import accumulate
@@ -22,6 +22,7 @@ _GAUGES = {
     "running_tasks": "Tasks that a worker holds.",
     "oldest_wait_seconds": "How long the oldest queued task has waited.",
     "live_workers": "Worker processes that are alive.",
+    "pending_webhooks": "Webhooks that have not been delivered yet.",
 }
 
 
@@ -35,6 +36,9 @@ class StoreCollector(Collector):
         load, totals = read_load(self._store), read_totals(self._store)
         for name, meaning in _GAUGES.items():
             yield GaugeMetricFamily(f"windchain_{name}", meaning, getattr(load, name))
+        if self._store.settings.broker_url is not None:
+            meaning = "Whether this replica reaches the broker."
+            yield GaugeMetricFamily("windchain_broker_up", meaning, self._store.waker.reachable())
         yield CounterMetricFamily(
             "windchain_task_retries",
             "Tasks that were queued again because their worker was lost.",

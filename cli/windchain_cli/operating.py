@@ -22,6 +22,9 @@ def serve(
         int | None,
         typer.Option(min=0, max=256, help="The local pool's size.", show_default="cores, up to 4"),
     ] = None,
+    root_path: Annotated[
+        str | None, typer.Option(metavar="PATH", help="Where a proxy shows it, such as /wind.")
+    ] = None,
 ) -> None:
     """Run the HTTP API and the web pages; with no broker, local workers too.
 
@@ -29,7 +32,8 @@ def serve(
     """
     from windchain_cli.service import serve_forever
 
-    serve_forever(_settings(), host, port, workers)
+    given = {} if root_path is None else {"root_path": root_path}
+    serve_forever(_settings(**given), host, port, workers)
 
 
 def worker(
@@ -77,6 +81,10 @@ def backup(target: Annotated[Path, typer.Argument(help="A file that does not exi
 def create(
     name: Annotated[str, typer.Argument(help="Whose it is.")] = "default",
     read_only: Annotated[bool, typer.Option("--read-only", help="It may only read.")] = False,
+    max_queued_jobs: Annotated[
+        int | None,
+        typer.Option(min=1, max=10**9, metavar="N", help="Its most jobs that have not ended."),
+    ] = None,
 ) -> None:
     """Make a key and print it. Only its hash is stored, so it cannot be shown again.
 
@@ -85,7 +93,7 @@ def create(
     from windchain_shared.resources.keys import create_key
 
     with _store() as store:
-        key, secret = create_key(store, name, read_only)
+        key, secret = create_key(store, name, read_only, max_queued_jobs)
     typer.echo(f"Made key {key.id}. Keep it now; it cannot be shown again.", err=True)
     print(secret)
 
@@ -104,7 +112,8 @@ def list_all(context: typer.Context) -> None:
     with _store() as store:
         for key in list_keys(store):
             rights = "revoked" if key.revoked_at else "read-only" if key.read_only else "read-write"
-            print(f"{key.id}  {key.created_at:%Y-%m-%d}  {rights:10}  {key.name}")
+            limit = f"  (at most {key.max_queued_jobs:,} jobs)" if key.max_queued_jobs else ""
+            print(f"{key.id}  {key.created_at:%Y-%m-%d}  {rights:10}  {key.name}{limit}")
 
 
 @keys.command()
@@ -119,12 +128,12 @@ def revoke(key: Annotated[str, typer.Argument(help="Its id or name.")]) -> None:
         print(f"Revoked key {revoke_key(store, key).id}.")
 
 
-def _settings() -> "Settings":
+def _settings(**given: str) -> "Settings":
     from windchain_shared.logs import start_logging
     from windchain_shared.settings import Settings
 
-    settings = Settings.from_environment()
-    start_logging(settings.log_level)
+    settings = Settings.from_environment(**given)
+    start_logging(settings.log_level, settings.log_format)
     return settings
 
 

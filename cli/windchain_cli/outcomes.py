@@ -111,10 +111,12 @@ def write_files(job: Job, folder: Path, subject: str | None) -> None:
 
 def write_data(document: dict[str, Any], table: "pd.DataFrame", folder: Path) -> None:
     """result.json and table.csv."""
+    from windchain.io.text_cells import table_csv
+
     with saving(folder / "result.json") as file:
         file.write(json.dumps(document, indent=2).encode())
     with saving(folder / "table.csv") as file:
-        table.to_csv(file)
+        file.write(table_csv(table))
 
 
 def say_summary(result: "Result", subject: str | None) -> None:

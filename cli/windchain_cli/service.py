@@ -1,12 +1,14 @@
 """Wiring the service together: a store, its workers, the supervisor, and the app on a socket."""
 
 import logging
+import os
 import secrets
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -15,7 +17,7 @@ from windchain_shared.db.schema import prepare
 from windchain_shared.db.store import Store
 from windchain_shared.resources.keys import keys_exist
 from windchain_shared.settings import Settings
-from windchain_worker.cores import usable_cores
+from windchain_worker.cores import ONE_THREAD, usable_cores
 from windchain_worker.pool import LocalPool
 
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _MOST_DEFAULT_WORKERS = 4
+_OPEN_FILES = 65_536
 _WAIT_FOR_STORE_SECONDS = 60
 
 
@@ -43,13 +46,18 @@ def serve_forever(settings: Settings, host: str, port: int, workers: int | None)
             "tasks. Leave it out, and start `windchain worker`."
         )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _allow_many_connections()
+    # For the processes that draw: no file in the user's folder may stand in for a module.
+    os.environ.update(ONE_THREAD | {"PYTHONSAFEPATH": "1"} | dict(os.environ))
     try:
         with (
             _listening(host, port) as listener,
             _store(settings, workers, None, _WAIT_FOR_STORE_SECONDS) as store,
             _server(store, listener, own_key=None) as server,
         ):
-            log.info("Windchain is at %s", server.url)
+            log.info("Windchain is at %s%s", server.url, settings.root_path)
+            if settings.webhook_hosts and not settings.webhook_keys:
+                log.warning("Webhooks are refused until WINDCHAIN_WEBHOOK_SECRET is set.")
             if not server.exposure.loopback and not keys_exist(store):
                 log.warning("Requests need a key, and there is none. Run `windchain keys create`.")
             server.run([listener])
@@ -104,6 +112,17 @@ def _server(store: Store, listener: socket.socket, own_key: str | None) -> Itera
 
     with supervising(store, unattended=own_key is None):
         yield Server(store, listener, own_key)
+
+
+def _allow_many_connections() -> None:
+    """Each long poll is an open file, and the usual limit of 1,024 is only a soft one."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _OPEN_FILES)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
 
 
 def _listening(host: str, port: int) -> socket.socket:

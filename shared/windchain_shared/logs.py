@@ -1,5 +1,6 @@
 """Log lines: one line each, carrying the id of the job that they are about."""
 
+import json
 import logging
 import re
 import time
@@ -26,19 +27,37 @@ def about_job(job_id: str) -> Iterator[None]:
         _job_id.reset(token)
 
 
+def _stamp(record: logging.LogRecord) -> str:
+    second = time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(record.created))
+    return f"{second}.{int(record.msecs):03d}Z"
+
+
+class _JsonLines(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "time": _stamp(record),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "pid": record.process,
+            "job": _job_id.get(),
+            "message": record.getMessage(),
+            "exception": self.formatException(record.exc_info) if record.exc_info else None,
+        }
+        return json.dumps({name: value for name, value in line.items() if value is not None})
+
+
 class _Lines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        stamp = time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(record.created))
         job = f" job={job_id}" if (job_id := _job_id.get()) else ""
-        head = f"{stamp}.{int(record.msecs):03d}Z {record.levelname} pid={record.process}{job}"
+        head = f"{_stamp(record)} {record.levelname} pid={record.process}{job}"
         trace = self.formatException(record.exc_info).split("\n") if record.exc_info else []
         return "\n    ".join(map(escaped, [f"{head} {record.getMessage()}", *trace]))
 
 
-def start_logging(level: str) -> None:
+def start_logging(level: str, form: str = "text") -> None:
     """Log to standard error: Windchain and its web server at `level`, other libraries' warnings."""
     handler = logging.StreamHandler()
-    handler.setFormatter(_Lines())
+    handler.setFormatter(_JsonLines() if form == "json" else _Lines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
     for name in (

@@ -1,10 +1,13 @@
 """Settings, each read from the environment variable `WINDCHAIN_` plus its name in capitals."""
 
+import base64
+import re
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
+from urllib.parse import quote
 
 import platformdirs
-from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, field_validator
+from pydantic import Field, FilePath, PositiveFloat, PositiveInt, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from windchain._core.errors import InputError, LimitError
@@ -12,6 +15,9 @@ from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
 
 _PREFIX = "WINDCHAIN_"
 _MB = 2**20
+HOST_AND_PORT = r"(?P<host>[a-z0-9_.-]+|\[[0-9a-f:.]+\])(?::(?P<port>[0-9]{1,5}))?"
+# The shortest password that leaves a host, a database and options behind it.
+_PASSWORD = re.compile(r"[^:]+://[^:/]*:(.*?)@[^@/?]*(?:/[^@?]*(?:\?\w+=.*)?|\?[^@]*)?")
 
 
 class Settings(BaseSettings):
@@ -24,6 +30,10 @@ class Settings(BaseSettings):
     home: Path = Field(default_factory=lambda: platformdirs.user_data_path("windchain"))
     database_url: str | None = Field(default=None, repr=False)
     broker_url: str | None = Field(default=None, repr=False)
+    broker_ca_file: FilePath | None = None
+    root_path: str = ""
+    webhook_hosts: str = ""
+    webhook_secret: str = Field(default="", repr=False)
     lease_seconds: PositiveFloat = 30
     max_attempts: PositiveInt = 5
     deadline_seconds: PositiveFloat = 86_400
@@ -31,6 +41,7 @@ class Settings(BaseSettings):
     data_retention_days: PositiveFloat | None = None
     warm_up: bool = True
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["text", "json"] = "text"
 
     max_upload_bytes: PositiveInt = 256 * _MB
     max_unpacked_bytes: PositiveInt = DEFAULT_LIMITS.unpacked_bytes
@@ -47,12 +58,13 @@ class Settings(BaseSettings):
     max_json_bytes: PositiveInt = 2 * _MB
     max_json_depth: PositiveInt = 16
     max_queued_jobs: PositiveInt = 10_000
+    max_queued_jobs_per_key: PositiveInt | None = None
 
     @classmethod
-    def from_environment(cls) -> Self:
-        """The settings, or an `InputError` that names the variable at fault."""
+    def from_environment(cls, **given: Any) -> Self:
+        """The settings, but for those `given`; or an `InputError` that names the one at fault."""
         try:
-            return cls()
+            return cls(**given)
         except ValidationError as error:
             first = error.errors()[0]
             cause = first["msg"].removeprefix("Value error, ")
@@ -67,6 +79,11 @@ class Settings(BaseSettings):
     def unused_data_days(self) -> float:
         """How long a superseded version of a site's data is kept if nothing refers to it."""
         return self.data_retention_days or self.retention_days or 30
+
+    @property
+    def webhook_keys(self) -> list[bytes]:
+        """The keys that sign webhooks: more than one while a receiver changes over."""
+        return _signing_keys(self.webhook_secret)
 
     @property
     def read_limits(self) -> ReadLimits:
@@ -102,16 +119,38 @@ class Settings(BaseSettings):
         scheme, _, rest = url.partition("://")
         if scheme not in ("postgres", "postgresql", "postgresql+psycopg"):
             raise ValueError("it must begin with postgresql:// or sqlite:///")
-        return f"postgresql+psycopg://{rest}"
+        return _with_escaped_password(f"postgresql+psycopg://{rest}")
 
     @field_validator("broker_url")
     @classmethod
     def _is_redis(cls, url: str | None) -> str | None:
         if url is not None and not url.startswith(("redis://", "rediss://")):
             raise ValueError("it must begin with redis:// or rediss://")
-        return url
+        return url and _with_escaped_password(url)
 
-    @field_validator("log_level", mode="before")
+    @field_validator("root_path")
+    @classmethod
+    def _is_path(cls, path: str) -> str:
+        parts = [part for part in path.split("/") if part]
+        if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+            raise ValueError("it must be a path such as /wind, of letters, digits and - _ . ~")
+        return "".join(f"/{part}" for part in parts)
+
+    @field_validator("webhook_hosts")
+    @classmethod
+    def _are_hosts(cls, listed: str) -> str:
+        hosts = listed.lower().replace(",", " ").split()
+        if not all(re.fullmatch(HOST_AND_PORT, host) for host in hosts):
+            raise ValueError("it must list HOST or HOST:PORT, with commas, and no scheme or path")
+        return ",".join(hosts)
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _are_keys(cls, secrets: str) -> str:
+        _signing_keys(secrets)
+        return secrets
+
+    @field_validator("log_level", "log_format", mode="before")
     @classmethod
     def _any_case(cls, level: str) -> str:
         return level.lower()
@@ -120,3 +159,20 @@ class Settings(BaseSettings):
 def variable(setting: str) -> str:
     """The environment variable of a setting."""
     return _PREFIX + setting.upper()
+
+
+def _with_escaped_password(url: str) -> str:
+    """A parser would take what follows a raw @ or / for the host, and print it in an error."""
+    if (found := _PASSWORD.fullmatch(url)) is None:
+        return url
+    return url[: found.start(1)] + quote(found[1], safe="%") + url[found.end(1) :]
+
+
+def _signing_keys(secrets: str) -> list[bytes]:
+    keys = []
+    for secret in secrets.replace(",", " ").split():
+        found = re.fullmatch(r"whsec_([A-Za-z0-9+/]{8,})=*", secret)
+        if found is None or len(found[1]) % 4 == 1:
+            raise ValueError("it must be whsec_ followed by a key in base64")
+        keys.append(base64.b64decode(found[1] + "=="))
+    return keys

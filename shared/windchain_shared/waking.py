@@ -5,8 +5,10 @@ that is lost costs a moment, until the supervisor sends another, and one sent tw
 """
 
 import logging
+import os
 import threading
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 from windchain_shared.settings import Settings
 
@@ -15,6 +17,7 @@ log = logging.getLogger(__name__)
 QUEUE = "windchain"
 WAKE_TASK = "windchain.wake"
 _BOUNDED = {"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0}
+_PING_SECONDS = 0.6
 
 
 class Waker:
@@ -34,8 +37,8 @@ class Waker:
 class BrokerWaker(Waker):
     """Publishes to Celery from a thread, so that a dead or frozen Redis delays no request."""
 
-    def __init__(self, broker_url: str) -> None:
-        self._app = celery_app(broker_url, _BOUNDED)
+    def __init__(self, settings: Settings) -> None:
+        self._app = celery_app(settings, _BOUNDED)
         self._changed = threading.Condition()
         self._pending: dict[str, int] = {}
         self._closed = False
@@ -47,12 +50,21 @@ class BrokerWaker(Waker):
             self._changed.notify()
 
     def reachable(self) -> bool:
-        try:
-            with self._app.connection_for_write() as connection:
-                return bool(connection.default_channel.client.ping())
-        except Exception as error:
-            log.warning("The broker does not answer: %s", error)
-            return False
+        answered = threading.Event()
+
+        def ping() -> None:
+            try:
+                with self._app.connection_for_write() as connection:
+                    connection.default_channel.client.ping()
+                answered.set()
+            except Exception as error:
+                log.warning("The broker does not answer: %s", error)
+
+        # A load balancer may allow a readiness check a single second.
+        thread = threading.Thread(target=ping, name="ping", daemon=True)
+        thread.start()
+        thread.join(_PING_SECONDS)
+        return answered.is_set()
 
     def close(self) -> None:
         with self._changed:
@@ -80,14 +92,18 @@ class BrokerWaker(Waker):
 
 def waker_for(settings: Settings) -> Waker:
     """The waker of a process that has no local pool."""
-    return Waker() if settings.broker_url is None else BrokerWaker(settings.broker_url)
+    return Waker() if settings.broker_url is None else BrokerWaker(settings)
 
 
-def celery_app(broker_url: str, transport_options: dict[str, Any]) -> Any:
+def celery_app(settings: Settings, transport_options: dict[str, Any]) -> Any:
     """Celery as publisher and worker both use it: JSON only, and no result backend."""
+    # Celery lets another application's variables override whatever it is told.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        log.warning("%s is ignored: Windchain's settings begin with WINDCHAIN_.", name)
+        del os.environ[name]
     from celery import Celery
 
-    app = Celery("windchain", broker=broker_url, set_as_current=False)
+    app = Celery("windchain", broker=_verifying(settings), set_as_current=False, fixups=[])
     app.conf.update(
         accept_content=["json"],
         task_serializer="json",
@@ -97,3 +113,14 @@ def celery_app(broker_url: str, transport_options: dict[str, Any]) -> Any:
         broker_transport_options=transport_options,
     )
     return app
+
+
+def _verifying(settings: Settings) -> str:
+    """The broker's URL. Left to itself, Celery accepts any certificate."""
+    address, _, query = str(settings.broker_url).partition("?")
+    if not address.startswith("rediss://"):
+        return str(settings.broker_url)
+    options = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"}
+    if settings.broker_ca_file:
+        options["ssl_ca_certs"] = str(settings.broker_ca_file)
+    return f"{address}?{urlencode(options | dict(parse_qsl(query)))}"

@@ -6,7 +6,7 @@ import os
 from contextlib import suppress
 from functools import cache
 
-from celery import signals
+from celery import bootsteps, signals
 
 from windchain._core.errors import InputError
 from windchain_shared.db.schema import prepare
@@ -44,13 +44,13 @@ def run_celery_worker(settings: Settings, concurrency: int) -> int:
     probe.close()
     if settings.warm_up:
         warm_up()  # Once, for every child and every child's replacement.
-    family, dismissal = family_name(), mmap.mmap(-1, 1)
+    family, dismissal, listening = family_name(), mmap.mmap(-1, 1), mmap.mmap(-1, 1)
 
     @cache
     def this_process() -> Worker:
         store = Store(settings)
         _release_dead_siblings(store, family)
-        return Worker(store, family, lambda: dismissal[0] == 1)
+        return Worker(store, family, lambda: dismissal[0] == 1, lambda: listening[0] == 1)
 
     def wake(job_id: str) -> None:
         try:
@@ -62,7 +62,21 @@ def run_celery_worker(settings: Settings, concurrency: int) -> int:
     def dismiss(**_: object) -> None:
         dismissal[0] = 1
 
-    app = celery_app(settings.broker_url, _TRANSPORT)
+    class Listening(bootsteps.StartStopStep):  # type: ignore[misc]
+        """Celery starts this when it consumes from the broker, and stops it when it loses that."""
+
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+
+        def start(self, _: object) -> None:
+            listening[0] = 1
+
+        def stop(self, _: object) -> None:
+            listening[0] = 0
+
+        shutdown = stop
+
+    app = celery_app(settings, _TRANSPORT)
+    app.steps["consumer"].add(Listening)
     app.task(name=WAKE_TASK, shared=False)(wake)
     app.conf.update(
         # A busy process then holds no second message, which an idle one could have acted on.

@@ -45,7 +45,7 @@ def main(family: str) -> None:
 
     store = Store(Settings.from_environment())
     store.waker = PipeWaker()
-    start_logging(store.settings.log_level)
+    start_logging(store.settings.log_level, store.settings.log_format)
     if store.settings.warm_up:
         warm_up()
     worker = Worker(store, family, dismissed.is_set)

@@ -11,6 +11,7 @@ from windchain_worker.naming import host_prefix
 if __name__ == "__main__":
     try:
         store = Store(Settings.from_environment().model_copy(update={"broker_url": None}))
-        sys.exit(0 if list_workers(store, host_prefix()) else "No worker on this host is alive.")
+        if not list_workers(store, host_prefix()):
+            sys.exit("No worker on this host is alive, or none can reach the broker.")
     except WindchainError as error:
         sys.exit(str(error))

@@ -12,12 +12,14 @@ from windchain_shared.intake.schedule_runs import fire_due
 from windchain_shared.queue import recovery
 from windchain_shared.queue.workers import forget_silent
 from windchain_shared.resources.retention import drop_unused_versions
+from windchain_worker.webhook_sender import WebhookSender
 
 log = logging.getLogger(__name__)
 
 _TICK_SECONDS = 0.5
 _TIDY_SECONDS = 60
 _RECONNECT_SECONDS = 3
+_LAST_WEBHOOKS_SECONDS = 3
 
 
 @contextmanager
@@ -25,6 +27,8 @@ def supervising(store: Store, unattended: bool = True) -> Iterator[None]:
     """Supervise while the block runs. Only an `unattended` service fires schedules and tidies."""
     stop = threading.Event()
     loops = [_keep_moving, _keep_time] if unattended else [_keep_moving]
+    if store.settings.webhook_hosts:
+        loops.append(_send_webhooks)
     threads = [threading.Thread(target=loop, args=(store, stop), daemon=True) for loop in loops]
     for thread in threads:
         thread.start()
@@ -33,7 +37,7 @@ def supervising(store: Store, unattended: bool = True) -> Iterator[None]:
     finally:
         stop.set()
         for thread in threads:
-            thread.join(2)
+            thread.join(_LAST_WEBHOOKS_SECONDS)
 
 
 def _keep_moving(store: Store, stop: threading.Event) -> None:
@@ -60,6 +64,13 @@ def _keep_time(store: Store, stop: threading.Event) -> None:
             _done(recovery.apply_retention, store)
             _done(drop_unused_versions, store)
             _done(Store.keep_room, store)
+
+
+def _send_webhooks(store: Store, stop: threading.Event) -> None:
+    sender = WebhookSender(store)
+    while not stop.wait(_TICK_SECONDS / 2):
+        _done(lambda _: sender.send_due(), store)
+    sender.finish(_LAST_WEBHOOKS_SECONDS)
 
 
 def _done(duty: Callable[[Store], None], store: Store) -> bool:

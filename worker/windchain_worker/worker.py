@@ -10,9 +10,10 @@ from contextlib import suppress
 from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
 from windchain_shared.logs import about_job
+from windchain_shared.queue.priorities import Rotation
 from windchain_shared.queue.recovery import release_worker
 from windchain_shared.queue.tasks import Task, claim, renew
-from windchain_shared.queue.workers import announce
+from windchain_shared.queue.workers import announce, withdraw
 from windchain_worker.lease import Lease
 from windchain_worker.running import run_task
 
@@ -24,10 +25,20 @@ _GRACE_SECONDS = 1.2
 
 
 class Worker:
-    """Alive from when it is made. `dismissed` says when it is to hand its task back and go."""
+    """Alive from when it is made. `dismissed` says when it is to hand its task back and go.
 
-    def __init__(self, store: Store, family: str, dismissed: Callable[[], bool]) -> None:
-        self._store, self._dismissed = store, dismissed
+    While it is idle and not `listening` for the messages that wake it, it does not count as alive.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        family: str,
+        dismissed: Callable[[], bool],
+        listening: Callable[[], bool] = lambda: True,
+    ) -> None:
+        self._store, self._dismissed, self._listening = store, dismissed, listening
+        self._rotation = Rotation()
         self.name = f"{family}{os.getpid()}"
         self._lease: Lease | None = None
         self._announced = -float("inf")
@@ -57,7 +68,7 @@ class Worker:
     def _claim(self) -> Task | None:
         # If the database is away, the supervisor wakes the workers again when it is back.
         with self._claiming, suppress(StoreUnavailableError):
-            return None if self._dismissed() else claim(self._store, self.name)
+            return None if self._dismissed() else claim(self._store, self.name, self._rotation)
         return None
 
     def _keep_beating(self) -> None:
@@ -91,6 +102,10 @@ class Worker:
             time.sleep(0.02)
 
     def _announce(self) -> None:
-        if time.monotonic() - self._announced > self._store.settings.lease_seconds / 4:
+        if self._lease is None and not self._listening():
+            if self._announced > -float("inf"):
+                withdraw(self._store, self.name)
+                self._announced = -float("inf")
+        elif time.monotonic() - self._announced > self._store.settings.lease_seconds / 4:
             announce(self._store, self.name)
             self._announced = time.monotonic()

@@ -5,11 +5,10 @@ from typing import Literal
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from pydantic import Field
 
-from windchain._core.errors import WindchainError
 from windchain_api.bodies import TheStore
 from windchain_api.metrics import StoreCollector
-from windchain_api.problems import problem
 from windchain_shared.documents import Answer
 from windchain_shared.queue.workers import list_workers
 
@@ -23,9 +22,10 @@ class Alive(Answer):
 
 
 class Ready(Alive):
-    """The store and the broker answer. Jobs are accepted even with no worker alive."""
+    """The store takes writes. Jobs are accepted even with no worker alive, or no broker."""
 
     live_workers: int
+    broker: Literal["ok", "unreachable"] | None = Field(description="Null if there is none.")
 
 
 @router.get("/healthz")
@@ -34,15 +34,14 @@ async def alive() -> Alive:
     return Alive()
 
 
-@router.get("/readyz", response_model=Ready)
-def ready(store: TheStore) -> Ready | Response:
-    """Whether the store takes writes, and the broker can be reached."""
+@router.get("/readyz")
+def ready(store: TheStore) -> Ready:
+    """Whether the store takes writes, which is all that accepting a job needs."""
     store.check_writable()
-    workers = list_workers(store)
-    if not store.waker.reachable():
-        away = "The broker is not available. Jobs are accepted, and run when it is back."
-        return problem(503, [WindchainError(away)])
-    return Ready(live_workers=len(workers))
+    workers = len(list_workers(store))
+    if store.settings.broker_url is None:
+        return Ready(live_workers=workers, broker=None)
+    return Ready(live_workers=workers, broker="ok" if store.waker.reachable() else "unreachable")
 
 
 @router.get("/metrics", response_class=PlainTextResponse)

@@ -1,19 +1,22 @@
 """Submitting and following jobs."""
 
-import time
 from typing import Annotated, Any
 
-from anyio import sleep, to_thread
+from anyio import to_thread
 from fastapi import APIRouter, Body, Header, Query, Request, Response
 from pydantic import Field
 
+from windchain._core.errors import InputError
 from windchain_api.bodies import JsonRoute, TheStore
+from windchain_api.long_polls import LongPolls
 from windchain_api.queries import Options, Paging
-from windchain_shared.documents import Page
-from windchain_shared.intake import submission
-from windchain_shared.queue import events, jobs
+from windchain_api.root_path import public_path
+from windchain_shared.documents import Answer, Page
+from windchain_shared.intake import reruns, submission
+from windchain_shared.queue import events, jobs, selection
 from windchain_shared.queue.events import Event
-from windchain_shared.queue.jobs import Job, Status
+from windchain_shared.queue.jobs import Job
+from windchain_shared.queue.selection import Selection
 from windchain_shared.specs import SPECS, AnySpec
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], route_class=JsonRoute)
@@ -27,13 +30,26 @@ _KEY = Header(
 )
 
 
-class JobFilter(Paging):
+class JobFilter(Paging, Selection):
     """Which jobs to list."""
 
-    status: Status | None = None
-    kind: str | None = None
-    site: str | None = None
-    schedule_id: str | None = None
+
+class ManyJobs(Selection):
+    """Which jobs to cancel or delete."""
+
+    all: bool = Field(default=False, description="Needed in place of a filter, to mean every job.")
+
+    def checked(self) -> Selection:
+        """The filter, unless it looks like one that was forgotten."""
+        if self.is_everything and not self.all:
+            raise InputError("Give a filter such as `label` or `status`, or else `all`.", "all")
+        return self
+
+
+class JobCount(Answer):
+    """How many jobs a request changed."""
+
+    count: int
 
 
 class Patience(Options):
@@ -44,21 +60,34 @@ class Patience(Options):
 
 @router.post("", status_code=202)
 def submit_job(
+    request: Request,
     store: TheStore,
     response: Response,
     spec: Annotated[AnySpec, Body(openapi_examples=_EXAMPLES)],
     idempotency_key: Annotated[str | None, _KEY] = None,
 ) -> Job:
     """Accept a job. From here on it is never lost."""
-    job = submission.submit(store, spec, idempotency_key)
-    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    job = submission.submit(store, spec, idempotency_key, request.state.key_id)
+    response.headers["Location"] = public_path(f"/v1/jobs/{job.id}")
     return job
 
 
 @router.get("")
 def list_jobs(store: TheStore, options: Annotated[JobFilter, Query()]) -> Page[Job]:
     """Jobs, newest first."""
-    return jobs.list_jobs(store, **options.model_dump())
+    return selection.list_jobs(store, options, options.limit, options.cursor)
+
+
+@router.post("/cancel")
+def cancel_jobs(store: TheStore, options: Annotated[ManyJobs, Query()]) -> JobCount:
+    """Stop the matching jobs that have not ended."""
+    return JobCount(count=selection.cancel_jobs(store, options.checked()))
+
+
+@router.delete("")
+def delete_jobs(store: TheStore, options: Annotated[ManyJobs, Query()]) -> JobCount:
+    """Delete the matching jobs that have ended. Those that have not stay."""
+    return JobCount(count=selection.delete_jobs(store, options.checked()))
 
 
 @router.get("/{id}")
@@ -66,13 +95,29 @@ async def get_job(
     request: Request, store: TheStore, id: str, options: Annotated[Patience, Query()]
 ) -> Job:
     """A job. With `wait`, the answer comes when the job ends or the time is up."""
-    began, wait = time.monotonic(), min(options.wait, _LONGEST_WAIT_SECONDS)
-    while (waited := time.monotonic() - began) < wait and not request.app.state.closing.is_set():
-        if await to_thread.run_sync(jobs.has_ended, store, id) or await request.is_disconnected():
-            break
-        # Asking less often as time passes keeps both the delay and the cost a small share.
-        await sleep(min(max(waited**0.5 / 25, 0.008), 0.5, wait - waited))
-    return await to_thread.run_sync(jobs.get_job, store, id)
+    if not options.wait:
+        return await to_thread.run_sync(jobs.get_job, store, id)
+    polls: LongPolls = request.app.state.long_polls
+    return await polls.job(request, id, min(options.wait, _LONGEST_WAIT_SECONDS))
+
+
+@router.post("/{id}/rerun", status_code=202)
+def rerun_job(
+    request: Request,
+    store: TheStore,
+    response: Response,
+    id: str,
+    changes: Annotated[dict[str, Any] | None, Body(examples=[{"priority": "high"}])] = None,
+    idempotency_key: Annotated[str | None, _KEY] = None,
+) -> Job:
+    """A new job with the same request, labels and seed, on the sites' newest data.
+
+    The body holds the fields to change. Null asks for a field's default, and a dotted name such as
+    `model.memory` changes a part of one.
+    """
+    job = reruns.rerun(store, id, changes or {}, idempotency_key, request.state.key_id)
+    response.headers["Location"] = public_path(f"/v1/jobs/{job.id}")
+    return job
 
 
 @router.post("/{id}/cancel")

@@ -11,6 +11,7 @@ from windchain.measures.kernel_views import KernelEntries, KernelViews, kernel_e
 from windchain.models.semi_markov.user_kernel import from_kernel
 from windchain_api.bodies import JsonRoute, TheStore
 from windchain_api.queries import Options, Paging
+from windchain_api.root_path import public_path
 from windchain_shared.documents import Page, Request, either
 from windchain_shared.resources import models
 from windchain_shared.resources.models import StoredModel
@@ -61,7 +62,7 @@ def bring_model(store: TheStore, response: Response, kernel: BroughtKernel) -> S
     store.settings.check_limit("max_states", len(kernel.q), "The number of states", "q")
     model = from_kernel(kernel.q, speeds_ms=kernel.speeds_ms, step_seconds=kernel.step_seconds)
     stored = models.bring_model(store, model)
-    response.headers["Location"] = f"/v1/models/{stored.id}"
+    response.headers["Location"] = public_path(f"/v1/models/{stored.id}")
     return stored
 
 

@@ -2,10 +2,11 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Body, Query, Response
+from fastapi import APIRouter, Body, Query, Request, Response
 
 from windchain_api.bodies import JsonRoute, TheStore
 from windchain_api.queries import Paging
+from windchain_api.root_path import public_path
 from windchain_shared.documents import Page
 from windchain_shared.intake import schedule_runs, schedules
 from windchain_shared.intake.schedule_runs import Run
@@ -24,7 +25,7 @@ def create_schedule(
 ) -> Schedule:
     """Run a job on a cron expression. Each run takes the newest data."""
     schedule = schedules.create_schedule(store, new)
-    response.headers["Location"] = f"/v1/schedules/{schedule.id}"
+    response.headers["Location"] = public_path(f"/v1/schedules/{schedule.id}")
     return schedule
 
 
@@ -53,10 +54,10 @@ def delete_schedule(store: TheStore, id: str) -> None:
 
 
 @router.post("/{id}/run", status_code=202)
-def run_schedule(store: TheStore, response: Response, id: str) -> Job:
+def run_schedule(request: Request, store: TheStore, response: Response, id: str) -> Job:
     """Start a run now, unless the last one is still going."""
-    job = schedule_runs.run_now(store, id)
-    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    job = schedule_runs.run_now(store, id, request.state.key_id)
+    response.headers["Location"] = public_path(f"/v1/jobs/{job.id}")
     return job
 
 

@@ -41,6 +41,8 @@ class Field:
 
     def value(self, texts: list[str]) -> object:
         """The field's value. Text that fits no type is passed on, for validation to refuse."""
+        if self.name == "labels":
+            return _labels(texts)
         pieces = [piece.strip() for text in texts for piece in re.split("[,;]", text)]
         if self.name == "references":  # They are ticked, and a site's name may have a comma.
             return texts
@@ -90,6 +92,8 @@ def as_typed(request: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
         name = prefix + key
         if key == "layout" and value is not None:
             yield name, _layout_words(value)
+        elif isinstance(value, dict) and name == "labels":
+            yield name, "\n".join(f"{label}={text}" for label, text in value.items())
         elif isinstance(value, dict) and key in ("losses", "uncertainties", "speed_uncertainties"):
             yield name, ", ".join(f"{label}={share}" for label, share in value.items())
         elif isinstance(value, dict):
@@ -98,6 +102,13 @@ def as_typed(request: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield from as_typed({str(at): item for at, item in enumerate(value)}, f"{name}.")
         elif value is not None:
             yield name, _text(value)
+
+
+def _labels(texts: list[str]) -> dict[str, str]:
+    pairs = [line.partition("=") for text in texts for line in text.splitlines() if line.strip()]
+    if not all(equals for _, equals, _ in pairs):
+        raise InputError("Give each label as NAME=VALUE, on a line of its own.", "labels")
+    return {name.strip(): value.strip() for name, _, value in pairs}
 
 
 def _fields(schema: Schema, definitions: Schema, prefix: str) -> Iterator[Field]:
@@ -113,7 +124,7 @@ def _fields(schema: Schema, definitions: Schema, prefix: str) -> Iterator[Field]
         if any("patternProperties" in form for form in forms):
             types.add("shares")
         choices = [str(choice) for form in scalars for choice in form.get("enum", ())]
-        if scalars:
+        if scalars or name == "labels":
             yield Field(
                 name,
                 *field_words(name, described.get("description", "")),

@@ -22,6 +22,7 @@ from windchain_shared.intake import schedules, submission
 from windchain_shared.intake.schedules import NewSchedule
 from windchain_shared.resources import sites, turbines
 from windchain_shared.specs import SPECS, parse_spec
+from windchain_shared.specs.spec import Spec
 from windchain_shared.specs.study import StudyMember
 from windchain_shared.validation import validated
 
@@ -62,7 +63,8 @@ def start_job(request: Request, store: TheStore, sent: TheJobForm) -> Response:
             return see(link("schedules", _schedule(store, spec, form).id))
         # Sending one form twice gives one job; going back and changing it gives another.
         key = hashlib.sha256(json.dumps([text_of(form, "once"), spec]).encode()).hexdigest()
-        job = submission.submit(store, parse_spec(spec), key if text_of(form, "once") else None)
+        once = key if text_of(form, "once") else None
+        job = submission.submit(store, parse_spec(spec), once, request.state.key_id)
     except InputError as error:
         placed = _placed(error, form, _fields(kind))
         return page(request, "new_job", placed, **form_values(store, kind, form, placed.field))
@@ -78,7 +80,7 @@ def form_values(
     first = [name for name in _FIRST_OF.get(kind, _FIRST) if name in fields]
     others = [name for name in fields if name not in first]
     more: dict[str, list[Field]] = {heading: [] for heading in ("", *_HEADINGS.values())}
-    for name in sorted(others, key=lambda name: name in ("seed", "deadline_seconds")):
+    for name in sorted(others, key=lambda name: name == "seed" or name in Spec.model_fields):
         more[_HEADINGS.get(name.partition(".")[0], "")].append(fields[name])
     return {
         "kind": kind,

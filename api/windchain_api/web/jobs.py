@@ -1,22 +1,22 @@
 """The pages of jobs: the list, a job's progress, and its result."""
 
 import json
-from functools import lru_cache
-from typing import Any
 
 from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 
+from windchain.io.text_cells import table_csv
 from windchain_api.bodies import TheStore
-from windchain_api.downloads import as_text_cell
+from windchain_api.drawing import TheDrawing
+from windchain_api.job_reports import Shown, page_body
+from windchain_api.queries import Options
 from windchain_api.routes.jobs import JobFilter
 from windchain_api.web.fields import as_typed
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import link, page, see
-from windchain_shared.db.store import Store
 from windchain_shared.kinds import result_type
-from windchain_shared.queue import events, jobs
+from windchain_shared.queue import events, jobs, selection
 from windchain_shared.resources import outputs
 from windchain_shared.specs import SPECS
 from windchain_shared.validation import validated
@@ -31,22 +31,20 @@ _STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
 def jobs_page(request: Request, store: TheStore) -> Response:
     given = {name: text for name, text in request.query_params.items() if text}
     chosen = validated(TypeAdapter(JobFilter), given)
-    found = jobs.list_jobs(store, **chosen.model_dump())
+    found = selection.list_jobs(store, chosen, chosen.limit, chosen.cursor)
     older = found.next_cursor and link("jobs", **given | {"cursor": found.next_cursor})
     menus = {"kinds": in_menu_order(list(SPECS)), "statuses": _STATUSES}
     return page(request, "jobs", jobs=found.items, older=older, chosen=chosen, **menus)
 
 
 @router.get("/{id}")
-async def job_page(request: Request, store: TheStore, id: str) -> Response:
+async def job_page(request: Request, store: TheStore, drawing: TheDrawing, id: str) -> Response:
     job = await to_thread.run_sync(jobs.get_job, store, id)
     shown = None
     if job.status == "succeeded":
-        shown = await to_thread.run_sync(
-            _shown, store, id, job.kind, limiter=request.app.state.heavy
-        )
+        shown = Shown.model_validate_json(await drawing.of_job(page_body, id, Options()))
     history = await to_thread.run_sync(events.list_events, store, id)
-    sources = {"Job": job.id, "Model": shown and shown["model"], **job.provenance.in_words()}
+    sources = {"Job": job.id, "Model": shown and shown.model, **job.provenance.in_words()}
     return page(
         request,
         "job",
@@ -61,12 +59,9 @@ async def job_page(request: Request, store: TheStore, id: str) -> Response:
 @router.get("/{id}/table.csv")
 def result_table(store: TheStore, id: str) -> Response:
     kind = jobs.get_job(store, id).kind
-    frame = result_type(kind).from_dict(_document(store, id)).to_frame()
-    table = frame.rename(
-        lambda name: as_text_cell(name) if isinstance(name, str) else name
-    ).to_csv()
+    frame = result_type(kind).from_dict(json.loads(outputs.result_json(store, id))).to_frame()
     name = f'attachment; filename="{kind}-{id[:8]}.csv"'
-    return Response(table, media_type="text/csv", headers={"Content-Disposition": name})
+    return Response(table_csv(frame), media_type="text/csv", headers={"Content-Disposition": name})
 
 
 @router.post("/{id}/cancel")
@@ -78,23 +73,3 @@ def stop_job(store: TheStore, id: str) -> Response:
 def remove_job(store: TheStore, id: str) -> Response:
     jobs.delete_job(store, id)
     return see("/jobs")
-
-
-def _document(store: Store, job_id: str) -> Any:
-    return json.loads(outputs.result_json(store, job_id))
-
-
-@lru_cache(maxsize=8)
-def _shown(store: Store, job_id: str, kind: str) -> dict[str, Any]:
-    """A result never changes, and its figures take a second or two to draw."""
-    from windchain.reports.html import render_body  # matplotlib is slow to import
-    from windchain.reports.pages import page_of
-
-    document = _document(store, job_id)
-    result, model = result_type(kind).from_dict(document), document.get("model_id", "")
-    return {
-        "scope": page_of(result).scope,
-        "body": render_body(result),
-        "model": model,
-        "members": [member["name"] for member in document.get("members", ())],
-    }

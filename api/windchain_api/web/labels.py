@@ -75,6 +75,7 @@ _FIELDS = {
     "compare": ("Compare with the record", "Adds the error of synthetic records against it."),
     "bootstrap": ("Confidence bands", "95% bands, from refits of the model."),
     "deadline_seconds": ("Deadline (s)", None),
+    "labels": ("Labels", "To find the job by, one to a line: client=Acme."),
     "timezone": ("Time zone", None),
 }
 

@@ -44,8 +44,8 @@ def pause_schedule(store: TheStore, id: str, form: TheForm) -> Response:
 
 
 @router.post("/{id}/run")
-def start_run(store: TheStore, id: str) -> Response:
-    return see(link("jobs", schedule_runs.run_now(store, id).id))
+def start_run(request: Request, store: TheStore, id: str) -> Response:
+    return see(link("jobs", schedule_runs.run_now(store, id, request.state.key_id).id))
 
 
 @router.post("/{id}/delete")

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from anyio import to_thread
+from anyio import CapacityLimiter, from_thread, to_thread
 from fastapi import APIRouter, Request, Response
 from markupsafe import Markup
 from pydantic import TypeAdapter
@@ -10,13 +10,15 @@ from starlette.datastructures import FormData
 
 from windchain._core.errors import InputError
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_TURBINE
+from windchain.records.dataset import Dataset
 from windchain_api.bodies import TheStore
+from windchain_api.drawing import Drawing, TheDrawing
 from windchain_api.web.fields import as_typed, fields_of, request_of
 from windchain_api.web.job_forms import form_values
 from windchain_api.web.rendering import TheForm, link, page, see
 from windchain_shared.db.store import Store
 from windchain_shared.provenance import DataPin
-from windchain_shared.queue import jobs
+from windchain_shared.queue.selection import Selection, list_jobs
 from windchain_shared.resources import sites
 from windchain_shared.resources.memory import in_turn
 from windchain_shared.resources.sites import SiteDetails
@@ -25,6 +27,7 @@ from windchain_shared.validation import validated
 router = APIRouter(prefix="/sites")
 
 _RECENT = 8
+_CLIMATES = CapacityLimiter(1)  # Each holds a whole Dataset while it waits to be drawn.
 
 
 @router.get("")
@@ -38,9 +41,11 @@ def site_page(request: Request, store: TheStore, name: str) -> Response:
 
 
 @router.get("/{name}/climate")
-async def climate_page(request: Request, store: TheStore, name: str) -> Response:
+async def climate_page(
+    request: Request, store: TheStore, drawing: TheDrawing, name: str
+) -> Response:
     pin = await to_thread.run_sync(sites.pin_data, store, name)
-    scope, body = await to_thread.run_sync(_climate, store, pin, limiter=request.app.state.heavy)
+    scope, body = await to_thread.run_sync(_climate, store, drawing, pin, limiter=_CLIMATES)
     return page(request, "climate", name=name, scope=scope, body=body)
 
 
@@ -59,7 +64,7 @@ def change_site(request: Request, store: TheStore, name: str, form: TheForm) -> 
 @router.post("/{name}/delete")
 def remove_site(store: TheStore, name: str) -> Response:
     sites.delete_site(store, name)
-    return see("/sites")
+    return see(link("sites"))
 
 
 def _site_page(
@@ -78,7 +83,7 @@ def _site_page(
         error,
         site=site,
         chart=site.data and _chart(store, sites.pin_data(store, name)),
-        jobs=jobs.list_jobs(store, site=name, limit=_RECENT),
+        jobs=list_jobs(store, Selection(site=name), _RECENT),
         detail_fields=fields_of(SiteDetails).values(),
         details=form or FormData(list(as_typed(details))),
         **form_values(store, "assess", FormData(list(as_typed(usual)))),
@@ -86,12 +91,16 @@ def _site_page(
 
 
 @lru_cache(maxsize=8)
-def _climate(store: Store, pin: DataPin) -> tuple[str, Markup]:
+def _climate(store: Store, drawing: Drawing, pin: DataPin) -> tuple[str, Markup]:
+    return from_thread.run(drawing.run, _drawn_climate, sites.site_dataset(store, pin))
+
+
+def _drawn_climate(dataset: Dataset) -> tuple[str, Markup]:
     from windchain.assessment.wind_climate.site_climate import wind_climate
     from windchain.reports.html import render_body  # matplotlib is slow to import
     from windchain.reports.pages import page_of
 
-    climate = wind_climate(sites.site_dataset(store, pin))
+    climate = wind_climate(dataset)
     return page_of(climate).scope, render_body(climate)
 
 

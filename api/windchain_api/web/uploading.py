@@ -22,7 +22,7 @@ from windchain.records.matching import lone_speed
 from windchain_api.bodies import COMPANIONS, TheStore
 from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
 from windchain_shared.db.store import Store
-from windchain_shared.queue import jobs
+from windchain_shared.queue.selection import list_jobs
 from windchain_shared.resources import sites, uploads
 
 router = APIRouter()
@@ -51,7 +51,7 @@ def load_example(store: TheStore) -> Response:
         uploads.add_data(store, "ERA5", file, ReadOptions())
     for name in EXAMPLE_COLUMNS:
         sites.put_site(store, name, sites.SiteDetails(height_m=EXAMPLE_HEIGHT_M))
-    return see("/sites")
+    return see(link("sites"))
 
 
 def _upload(request: Request, store: Store, form: FormData) -> Response:
@@ -112,7 +112,7 @@ def _upload_page(
         groups=groups,
         asking=isinstance(error, ChoiceError) and bool(error.candidates),
         sites=sites.list_sites(store),
-        jobs=jobs.list_jobs(store, limit=_RECENT).items,
+        jobs=list_jobs(store, limit=_RECENT).items,
         **values,
     )
 

@@ -1,4 +1,4 @@
-"""Versions of data in shared chunks, what jobs refer to, and which release computed a job."""
+"""Data in shared chunks; jobs' versions, releases, labels, priorities, reports and webhooks."""
 
 import io
 import json
@@ -24,6 +24,8 @@ def upgrade() -> None:
     _share_chunks()
     _link_to_versions()
     _note_releases()
+    _describe_jobs()
+    _add_reports_and_webhooks()
     op.create_table(
         "probes",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
@@ -153,3 +155,45 @@ def _note_releases() -> None:
         "ALTER TABLE tasks ADD COLUMN release TEXT\n"
         "CONSTRAINT ck_tasks_release CHECK (status <> 'running' OR release IS NOT NULL)\n"
     )
+
+
+def _describe_jobs() -> None:
+    op.add_column("jobs", sa.Column("request", sa.JSON()))
+    for name in ("webhook", "key_id", "rerun_of"):
+        op.add_column("jobs", sa.Column(name, sa.Text()))
+    op.create_index(op.f("ix_jobs_key_id_number"), "jobs", ["key_id", "number"])
+    op.add_column("api_keys", sa.Column("max_queued_jobs", sa.Integer()))
+    op.add_column("tasks", sa.Column("rank", sa.Integer(), nullable=False, server_default="1"))
+    op.drop_index(op.f("ix_tasks_status_turn_part_id"), "tasks")
+    order = ["status", "rank", "turn", "part", "id"]
+    op.create_index(op.f("ix_tasks_status_rank_turn_part_id"), "tasks", order)
+    op.create_table(
+        "job_labels",
+        sa.Column("job", SERIAL, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        _owned_by("job_labels", "job", "jobs.number"),
+        sa.PrimaryKeyConstraint("job", "name", name=op.f("pk_job_labels")),
+    )
+    op.create_index(op.f("ix_job_labels_name_value_job"), "job_labels", ["name", "value", "job"])
+
+
+def _add_reports_and_webhooks() -> None:
+    op.create_table(
+        "reports",
+        sa.Column("job", SERIAL, nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.Double(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        _owned_by("reports", "job", "jobs.number"),
+        sa.PrimaryKeyConstraint("job", "digest", name=op.f("pk_reports")),
+    )
+    texts = ("id", "job_id", "url", "host", "body")
+    op.create_table(
+        "webhooks",
+        *(sa.Column(name, sa.Text(), nullable=False) for name in texts),
+        sa.Column("attempt", sa.Integer(), nullable=False),
+        sa.Column("due_at", sa.Double(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_webhooks")),
+    )
+    op.create_index(op.f("ix_webhooks_due_at"), "webhooks", ["due_at"])

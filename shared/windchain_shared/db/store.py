@@ -61,7 +61,8 @@ class Store:
         self.waker = waker_for(settings)
         self.url = _url(settings)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url, settings)
+        self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
+        self._begin = _beginning(self.is_sqlite, settings)
         self._disk = Disk(Path(self.url.database or "")) if self.is_sqlite else None
         self._was_full = False
 
@@ -142,8 +143,7 @@ class Store:
     def _transaction(self) -> Iterator[Connection]:
         actions: list[Callable[[], object]] = []
         with self.reading() as connection:
-            # SQLite cannot wait for the write lock once a transaction has read, so take it first.
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
+            connection.exec_driver_sql(self._begin)
             connection.info[_AFTER_COMMIT] = actions
             try:
                 yield connection
@@ -234,15 +234,20 @@ def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
             time.sleep(0.02)
 
 
-def _postgresql(url: URL, settings: Settings) -> Engine:
+def _postgresql(url: URL) -> Engine:
+    """Nothing is left in a session, since behind a pooler each transaction may get another."""
     defaults = {"connect_timeout": "3", "keepalives_idle": "10", "tcp_user_timeout": "20000"}
-    engine = _engine(url.update_query_dict(defaults | dict(url.query)), pool_pre_ping=True)
+    return _engine(
+        url.update_query_dict(defaults | dict(url.query)),
+        pool_pre_ping=True,
+        connect_args={"prepare_threshold": None},
+    )
+
+
+def _beginning(is_sqlite: bool, settings: Settings) -> str:
+    if is_sqlite:
+        # SQLite cannot wait for the write lock once a transaction has read, so take it first.
+        return "BEGIN IMMEDIATE"
+    # A process that freezes inside a transaction must not keep its locks for ever.
     patience_ms = round(max(settings.lease_seconds, 5) * 1000)
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _: object) -> None:
-        # A process that freezes inside a transaction must not keep its locks for ever.
-        connection.execute(f"SET idle_in_transaction_session_timeout = {patience_ms}")
-        connection.commit()
-
-    return engine
+    return f"BEGIN; SET LOCAL idle_in_transaction_session_timeout = {patience_ms}"

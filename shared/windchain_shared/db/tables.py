@@ -162,6 +162,11 @@ jobs = Table(
     Column("finished_at", Double, index=True),
     # The one release that may compute the job's parts. Another starts it again.
     Column("release", Text),
+    # As it was asked, where `spec` has the defaults filled in. Format 0001 did not keep it.
+    Column("request", JSON),
+    Column("webhook", Text),
+    Column("key_id", Text),
+    Column("rerun_of", Text),
     CheckConstraint(
         "status IN ('queued', 'running', 'succeeded', 'failed', 'cancelled')", "status"
     ),
@@ -171,6 +176,7 @@ jobs = Table(
     Index(None, "kind", "number"),
     Index(None, "kind", "status", "number"),
     Index(None, "schedule_id", "number"),
+    Index(None, "key_id", "number"),
     sqlite_autoincrement=True,
 )
 
@@ -181,6 +187,15 @@ job_sites = Table(
     _owner("job", "jobs.number", primary_key=True),
     Column("site", Text, primary_key=True),
     Index(None, "site", "job"),
+)
+
+job_labels = Table(
+    "job_labels",
+    metadata,
+    _owner("job", "jobs.number", primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+    Index(None, "name", "value", "job"),
 )
 
 job_versions = Table(
@@ -210,11 +225,13 @@ tasks = Table(
     Column("queued_at", Double, nullable=False),
     # Of the worker that claimed it. Those of format 0001 state none, and so can claim nothing.
     Column("release", Text),
+    # The job's priority, 0 being the highest.
+    Column("rank", Integer, nullable=False, server_default="1"),
     CheckConstraint("status <> 'running' OR release IS NOT NULL", "release"),
     UniqueConstraint("job", "stage", "part"),
     CheckConstraint("status IN ('queued', 'running', 'waiting')", "status"),
     CheckConstraint("(lease_until IS NOT NULL) = (status = 'running')", "lease"),
-    Index(None, "status", "turn", "part", "id"),
+    Index(None, "status", "rank", "turn", "part", "id"),
     # An id that came round again would let a stale worker through the fence.
     sqlite_autoincrement=True,
 )
@@ -242,6 +259,29 @@ trajectories = Table(
     Column("part", Integer, primary_key=True, autoincrement=False),
     Column("chunk", Integer, primary_key=True, autoincrement=False),
     Column("content", LargeBinary, nullable=False),
+)
+
+reports = Table(
+    "reports",
+    metadata,
+    _owner("job", "jobs.number", primary_key=True),
+    # Of the release and the options that it was drawn with.
+    Column("digest", Text, primary_key=True),
+    Column("created_at", Double, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+)
+
+# No foreign key to jobs: a message is delivered even if its job is deleted first.
+webhooks = Table(
+    "webhooks",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("job_id", Text, nullable=False),
+    Column("url", Text, nullable=False),
+    Column("host", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("attempt", Integer, nullable=False),
+    Column("due_at", Double, nullable=False, index=True),
 )
 
 events = Table(
@@ -300,4 +340,5 @@ api_keys = Table(
     Column("read_only", Boolean, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("revoked_at", Double),
+    Column("max_queued_jobs", Integer),
 )

@@ -55,7 +55,7 @@ def fire_due(store: Store, now: float | None = None) -> None:
             _fire(store, schedule, now)
 
 
-def run_now(store: Store, schedule_id: str) -> Job:
+def run_now(store: Store, schedule_id: str, key_id: str | None = None) -> Job:
     """Start a run by hand, even of a paused schedule. Its due times stay as they are."""
     with store.reading() as connection:
         schedule = schedule_row(connection, schedule_id)
@@ -64,7 +64,7 @@ def run_now(store: Store, schedule_id: str) -> Job:
         schedule_row(connection, schedule_id, lock=True)
         if going := _still_going(connection, schedule_id):
             raise ConflictError(f"{going} Wait for it, or cancel it.")
-        job = _start(store, connection, schedule_id, resolved, None)
+        job = _start(store, connection, schedule_id, resolved, None, key_id)
     announce_job(store, job)
     return job
 
@@ -107,7 +107,7 @@ def _fire(store: Store, schedule: RowMapping, now: float) -> None:
                 connection, log.warning, "Schedule %s started no job: %s", schedule_id, resolved
             )
             return _note(connection, schedule_id, due_at, "refused", detail=escaped(resolved))
-        job = _start(store, connection, schedule_id, resolved, due_at)
+        job = _start(store, connection, schedule_id, resolved, due_at, None)
     return announce_job(store, job)
 
 
@@ -132,7 +132,12 @@ def _still_going(connection: Connection, schedule_id: str) -> str | None:
 
 
 def _start(
-    store: Store, connection: Connection, schedule_id: str, resolved: Resolved, due_at: float | None
+    store: Store,
+    connection: Connection,
+    schedule_id: str,
+    resolved: Resolved,
+    due_at: float | None,
+    key_id: str | None,
 ) -> Job:
     previous = connection.scalar(
         select(jobs.c.id)
@@ -141,7 +146,8 @@ def _start(
         .order_by(jobs.c.number.desc())
         .limit(1)
     )
-    job = insert_job(store, connection, resolved, schedule_id=schedule_id, previous_job_id=previous)
+    links = {"schedule_id": schedule_id, "previous_job_id": previous}
+    job = insert_job(store, connection, resolved, key_id, **links)
     _note(connection, schedule_id, due_at, "started", job_id=job.id)
     return job
 

@@ -5,6 +5,7 @@ import json
 import logging
 import uuid
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import Connection, exc, func, insert, select, tuple_
 
@@ -12,12 +13,22 @@ from windchain import __version__
 from windchain._core.errors import InputError
 from windchain.models.streams import choose_seed
 from windchain_shared.db.store import NOW, Store
-from windchain_shared.db.tables import data_versions, job_sites, job_versions, jobs, sites
+from windchain_shared.db.tables import (
+    api_keys,
+    data_versions,
+    job_labels,
+    job_sites,
+    job_versions,
+    jobs,
+    sites,
+)
 from windchain_shared.errors import NotFoundError, QueueFullError
+from windchain_shared.intake.receivers import check_receiver
 from windchain_shared.logs import about_job
 from windchain_shared.provenance import Provenance
 from windchain_shared.queue.events import record_event
 from windchain_shared.queue.jobs import ACTIVE, Job, read_job
+from windchain_shared.queue.priorities import RANKS
 from windchain_shared.queue.tasks import enqueue
 from windchain_shared.specs.inputs import Inputs
 from windchain_shared.specs.spec import Spec
@@ -38,10 +49,17 @@ class Resolved:
 
     spec: Spec
     provenance: Provenance
+    request: dict[str, Any]
 
 
-def submit(store: Store, spec: Spec, idempotency_key: str | None = None) -> Job:
-    """Accept a job. With a key that has been seen, return the job that it made."""
+def submit(
+    store: Store,
+    spec: Spec,
+    idempotency_key: str | None = None,
+    key_id: str | None = None,
+    rerun_of: str | None = None,
+) -> Job:
+    """Accept a job from an API key. An idempotency key that has been seen gives the job it made."""
     request = json.dumps(spec.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
     digest = hashlib.sha256(request.encode()).hexdigest()
     if earlier := _made_with(store, idempotency_key, digest):
@@ -49,9 +67,8 @@ def submit(store: Store, spec: Spec, idempotency_key: str | None = None) -> Job:
     resolved = resolve(store, spec)
     try:
         with store.writing() as connection:
-            job = insert_job(
-                store, connection, resolved, idempotency_key=idempotency_key, request_digest=digest
-            )
+            links = {"idempotency_key": idempotency_key, "request_digest": digest}
+            job = insert_job(store, connection, resolved, key_id, rerun_of=rerun_of, **links)
     except (exc.IntegrityError, QueueFullError):
         if twin := _made_with(store, idempotency_key, digest):
             return twin
@@ -62,7 +79,9 @@ def submit(store: Store, spec: Spec, idempotency_key: str | None = None) -> Job:
 
 def resolve(store: Store, spec: Spec) -> Resolved:
     """Refuse what can be known to be wrong, fill in the defaults, and pin data, curves and seed."""
-    inputs = Inputs(store)
+    inputs, request = Inputs(store), spec.model_dump(mode="json", exclude_unset=True)
+    if spec.webhook is not None:
+        check_receiver(store.settings, spec.webhook)
     deadline = spec.deadline_seconds or store.settings.deadline_seconds
     store.settings.check_limit("deadline_seconds", deadline, "The deadline", "deadline_seconds")
     seed = None
@@ -75,11 +94,15 @@ def resolve(store: Store, spec: Spec) -> Resolved:
         # What a job names but does not exist is a fault of the request, not a missing resource.
         kind = InputError if isinstance(error, NotFoundError) else type(error)
         raise kind(str(error), spec.locate(error.field)) from error
-    return Resolved(spec, inputs.provenance(seed))
+    return Resolved(spec, inputs.provenance(seed), request)
 
 
 def insert_job(
-    store: Store, connection: Connection, resolved: Resolved, **links: str | None
+    store: Store,
+    connection: Connection,
+    resolved: Resolved,
+    key_id: str | None,
+    **links: str | None,
 ) -> Job:
     """Write a job and its main task. `links` are further columns. Announce it after the commit."""
     most = store.settings.max_queued_jobs
@@ -88,6 +111,8 @@ def insert_job(
             f"{most:,} jobs are queued or running, which is this service's limit. Try again "
             "later, cancel some, or have the operator raise WINDCHAIN_MAX_QUEUED_JOBS."
         )
+    if key_id is not None:
+        _check_share(store, connection, key_id)
     pins = {(pin.site, pin.version) for pin in resolved.provenance.data}
     names = sorted({site for site, _ in pins})
     # Holding the sites makes a deletion wait, and then see this job.
@@ -105,13 +130,19 @@ def insert_job(
         "provenance": resolved.provenance.model_dump(mode="json"),
         "deadline_seconds": resolved.spec.deadline_seconds,
         "release": __version__,
+        "request": resolved.request,
+        "webhook": resolved.spec.webhook,
+        "key_id": key_id,
     }
     number = connection.execute(_INSERT, values | links).scalar_one()
     if names:
         connection.execute(insert(job_sites), [{"job": number, "site": name} for name in names])
         used = [{"job": number, "site": site, "version": version} for site, version in pins]
         connection.execute(insert(job_versions), used)
-    enqueue(connection, number)
+    if labels := resolved.spec.labels:
+        rows = [{"job": number, "name": name, "value": value} for name, value in labels.items()]
+        connection.execute(insert(job_labels), rows)
+    enqueue(connection, number, RANKS[resolved.spec.priority])
     record_event(connection, number, "accepted")
     return read_job(connection, job_id)
 
@@ -121,6 +152,19 @@ def announce_job(store: Store, job: Job) -> None:
     store.waker.wake(job.id)
     with about_job(job.id):
         log.info("accepted: %s", job.kind)
+
+
+def _check_share(store: Store, connection: Connection, key_id: str) -> None:
+    own = select(api_keys.c.max_queued_jobs).where(api_keys.c.id == key_id)
+    most = connection.scalar(own) or store.settings.max_queued_jobs_per_key
+    if most is None:
+        return
+    connection.execute(own.with_for_update())  # The key's submissions are counted one at a time.
+    if connection.execute(_ACTIVE_JOBS.where(jobs.c.key_id == key_id)).scalar_one() >= most:
+        raise QueueFullError(
+            f"This API key has {most:,} jobs queued or running, which is its limit. Try again "
+            "later, cancel some, or ask the operator for a higher limit."
+        )
 
 
 def _made_with(store: Store, key: str | None, digest: str) -> Job | None:

@@ -21,6 +21,9 @@ EventName = Literal[
     "succeeded",
     "failed",
     "cancelled",
+    "webhook_delivered",
+    "webhook_failed",
+    "webhook_abandoned",
 ]
 
 _RECORD = insert(events).values(at=NOW).inline()

@@ -1,6 +1,7 @@
-"""Jobs as users see them: reading, listing, ending and deleting."""
+"""Jobs as users see them: reading, ending and deleting."""
 
 import logging
+from collections.abc import Sequence
 from typing import Any, Literal
 
 from pydantic import Field
@@ -13,18 +14,19 @@ from sqlalchemy import (
     exists,
     func,
     select,
-    tuple_,
     update,
 )
 
 from windchain_shared.db.store import NOW, Store, after_commit
-from windchain_shared.db.tables import job_sites, jobs, parts, tasks, trajectories
-from windchain_shared.documents import Answer, Page, Time, is_name
+from windchain_shared.db.tables import api_keys, jobs, parts, tasks, trajectories
+from windchain_shared.documents import Answer, Time, is_name
 from windchain_shared.errors import ConflictError, NotFoundError
 from windchain_shared.logs import about_job, escaped
 from windchain_shared.provenance import Provenance
 from windchain_shared.queue.events import record_event
+from windchain_shared.queue.priorities import Priority
 from windchain_shared.queue.totals import add_to_totals
+from windchain_shared.queue.webhooks import add_webhook
 from windchain_shared.queue.workers import LIVE_WORKERS
 
 log = logging.getLogger(__name__)
@@ -36,8 +38,10 @@ MAIN = "main"
 """The stage of the task that every job begins and ends with."""
 
 _NO_WORKER = (
-    "No worker is alive, or they are still starting. The job is kept, and runs as soon as one is."
+    "No worker is alive, or they are still starting or cannot reach the broker. The job is kept, "
+    "and runs as soon as one can take it."
 )
+_IDS_AT_ONCE = 5000
 
 
 class Job(Answer):
@@ -52,6 +56,12 @@ class Job(Answer):
     waiting: str | None = Field(description="Why the job is not moving, if that is a fault.")
     spec: dict[str, Any] = Field(description="The request, with its defaults and seed filled in.")
     provenance: Provenance
+    labels: dict[str, str]
+    priority: Priority
+    webhook: str | None
+    key_id: str | None = Field(description="The API key that submitted the job.")
+    submitted_by: str | None = Field(description="That key's name.")
+    rerun_of: str | None = Field(description="The job that this one runs again.")
     schedule_id: str | None
     has_trajectories: bool
     created_at: Time
@@ -70,20 +80,21 @@ def _task_progress(main: bool) -> Any:
     return case((jobs.c.status == "running", total), else_=0.0)
 
 
-_VIEW = select(
-    jobs,
+JOB_VIEW = select(
+    *(column for column in jobs.c if column is not jobs.c.request),
+    select(api_keys.c.name).filter_by(id=jobs.c.key_id).scalar_subquery().label("submitted_by"),
     _task_progress(main=True).label("main_progress"),
     _task_progress(main=False).label("part_progress"),
     exists().where(trajectories.c.job == jobs.c.number).label("kept"),
     LIVE_WORKERS.label("live_workers"),
 )
-_BY_ID = _VIEW.where(jobs.c.id == bindparam("id"))
-_STATUS = select(jobs.c.status).where(jobs.c.id == bindparam("id"))
+_BY_ID = JOB_VIEW.where(jobs.c.id == bindparam("id"))
+_STATUSES = select(jobs.c.id, jobs.c.status).where(jobs.c.id.in_(bindparam("ids", expanding=True)))
 _END = (
     update(jobs)
     .where(jobs.c.number == bindparam("job"), jobs.c.finished_at.is_(None))
     .values(finished_at=NOW)
-    .returning(jobs.c.id, jobs.c.kind, jobs.c.finished_at - jobs.c.started_at)
+    .returning(jobs.c.id, jobs.c.kind, jobs.c.finished_at - jobs.c.started_at, jobs.c.webhook)
 )
 _DROP_TASKS = delete(tasks).where(tasks.c.job == bindparam("job"))
 _DROP_PARTS = delete(parts).where(parts.c.job == bindparam("job"))
@@ -97,45 +108,17 @@ def get_job(store: Store, job_id: str) -> Job:
 
 def read_job(connection: Connection, job_id: str) -> Job:
     """The job of that id, as this connection sees it."""
-    return _job(_row(connection, job_id))
+    return as_job(_row(connection, job_id))
 
 
-def has_ended(store: Store, job_id: str) -> bool:
-    """Whether there is nothing more to wait for. Cheap enough to ask often."""
+def unfinished(store: Store, job_ids: Sequence[str]) -> set[str]:
+    """Those of the jobs for which there is still something to wait for."""
+    found: set[str] = set()
     with store.reading() as connection:
-        return connection.scalar(_STATUS, {"id": escaped(job_id)}) not in ACTIVE
-
-
-def list_jobs(
-    store: Store,
-    *,
-    status: Status | None = None,
-    kind: str | None = None,
-    site: str | None = None,
-    schedule_id: str | None = None,
-    limit: int = 50,
-    cursor: str | None = None,
-) -> Page[Job]:
-    """Jobs, newest first. A page costs the same however many jobs there are."""
-    filters = {
-        job_sites.c.site: site,
-        jobs.c.schedule_id: schedule_id,
-        jobs.c.kind: kind,
-        jobs.c.status: status,
-    }
-    given = {column: escaped(value) for column, value in filters.items() if value is not None}
-    query = _VIEW if site is None else _VIEW.join_from(jobs, job_sites)
-    number = jobs.c.number if site is None else job_sites.c.job
-    # Asked as a range of one index, since with equalities PostgreSQL may choose to scan by number.
-    index = list(given)[: 2 if site is None and schedule_id is None else 1]
-    key, values = tuple_(*index, number), [given.pop(column) for column in index]
-    query = query.where(key > (*values, 0), key < (*values, int(cursor or 2**62)))
-    query = query.where(*(column == value for column, value in given.items()))
-    query = query.order_by(*(column.desc() for column in (*index, number))).limit(limit + 1)
-    with store.reading() as connection:
-        rows = connection.execute(query).mappings().all()
-    following = str(rows[limit - 1]["number"]) if len(rows) > limit else None
-    return Page[Job](items=[_job(row) for row in rows[:limit]], next_cursor=following)
+        for begin in range(0, len(job_ids), _IDS_AT_ONCE):
+            rows = connection.execute(_STATUSES, {"ids": job_ids[begin : begin + _IDS_AT_ONCE]})
+            found.update(job_id for job_id, status in rows if status in ACTIVE)
+    return found
 
 
 def cancel_job(store: Store, job_id: str) -> Job:
@@ -171,12 +154,15 @@ def end_job(
     ended = connection.execute(_END, values).first()
     if ended is None:
         return
-    job_id, kind, seconds = ended
+    job_id, kind, seconds, webhook = ended
     connection.execute(_DROP_TASKS, {"job": job})
     connection.execute(_DROP_PARTS, {"job": job})
     if status != "succeeded":
         connection.execute(delete(trajectories).where(trajectories.c.job == job))
     record_event(connection, job, status, detail=error)
+    if webhook is not None:
+        told = read_job(connection, job_id).model_dump(mode="json", exclude={"spec", "provenance"})
+        add_webhook(connection, webhook, told)
     add_to_totals(connection, kind, status, seconds or 0)
     with about_job(job_id):
         after_commit(connection, log.info, "%s%s", status, f": {error}" if error else "")
@@ -189,12 +175,15 @@ def _row(connection: Connection, job_id: str) -> RowMapping:
     return found
 
 
-def _job(row: RowMapping) -> Job:
+def as_job(row: RowMapping) -> Job:
+    """A row of `JOB_VIEW` as a job."""
     succeeded = row["status"] == "succeeded"
     derived = {
         "progress": 1.0 if succeeded else min(round(_progress(row), 4), 0.99),
         "waiting": _NO_WORKER if row["status"] in ACTIVE and not row["live_workers"] else None,
         "has_trajectories": succeeded and bool(row["kept"]),
+        "labels": row["spec"].get("labels", {}),
+        "priority": row["spec"].get("priority", "normal"),
     }
     return Job.model_validate({**row, **derived})
 

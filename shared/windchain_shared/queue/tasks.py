@@ -19,6 +19,7 @@ from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import jobs, parts, results, tasks, trajectories
 from windchain_shared.queue.events import record_event
 from windchain_shared.queue.jobs import MAIN, end_job
+from windchain_shared.queue.priorities import RANKS, Rotation
 from windchain_shared.queue.workers import LIVE_WORKERS
 
 
@@ -52,6 +53,11 @@ class Task:
         return task_label(self.stage, self.part)
 
     @property
+    def rank(self) -> int:
+        """The job's priority, 0 being the highest."""
+        return RANKS[self.spec.get("priority", "normal")]
+
+    @property
     def fence(self) -> dict[str, int]:
         """The parameters of `_HELD`."""
         return {"task": self.id, "held_attempt": self.attempt}
@@ -70,7 +76,7 @@ _HELD = (
     & (tasks.c.status == "running")
 )
 _THE_JOB = jobs.c.number == bindparam("the_job")
-_FIRST_TURN = select(func.min(tasks.c.turn)).where(_QUEUED)
+_FIRST_TURN = select(func.min(tasks.c.turn)).where(_QUEUED, tasks.c.rank == bindparam("rank"))
 _ENQUEUE = insert(tasks).values(status="queued", attempt=0, losses=0, progress=0, queued_at=NOW)
 _TAKE = (
     update(tasks)
@@ -83,8 +89,8 @@ _TAKE = (
 _TAKE_NEXT = _TAKE.where(
     tasks.c.id
     == select(tasks.c.id)
-    .where(_QUEUED)
-    .order_by(tasks.c.turn, tasks.c.part, tasks.c.id)
+    .where(_QUEUED, tasks.c.rank >= bindparam("first_rank"))
+    .order_by(tasks.c.rank, tasks.c.turn, tasks.c.part, tasks.c.id)
     .limit(1)
     .with_for_update(skip_locked=True)
     .scalar_subquery()
@@ -114,21 +120,27 @@ _COUNT_DOWN = (
 )
 
 
-def enqueue(connection: Connection, job: int, stage: str = MAIN, count: int = 1) -> None:
+def enqueue(connection: Connection, job: int, rank: int, stage: str = MAIN, count: int = 1) -> None:
     """Queue the tasks of a stage.
 
-    Tasks are taken in order of turn. A stage gets successive turns, from just after the head of
-    the queue, so jobs take turns: a small one passes a big one's backlog, and none starves.
+    Tasks of one rank are taken in order of turn. A stage gets successive turns, from just after the
+    head of the queue, so jobs take turns: a small one passes a big one's backlog, and none starves.
     """
-    head = connection.scalar(_FIRST_TURN) or 0
-    rows = [{"job": job, "stage": stage, "part": n, "turn": head + 1 + n} for n in range(count)]
+    head = connection.scalar(_FIRST_TURN, {"rank": rank}) or 0
+    shared = {"job": job, "rank": rank, "stage": stage}
+    rows = [shared | {"part": n, "turn": head + 1 + n} for n in range(count)]
     connection.execute(_ENQUEUE.inline(), rows)
 
 
-def claim(store: Store, worker: str) -> Task | None:
-    """Take the next task, if there is one."""
+def claim(store: Store, worker: str, rotation: Rotation | None = None) -> Task | None:
+    """Take the next task, if there is one. Without a `rotation`, strictly by priority."""
+    rotation = rotation or Rotation()
     with store.writing() as connection:
-        return _take(store, connection, _TAKE_NEXT, {"worker": worker})
+        for rank in dict.fromkeys((rotation.first_rank(), 0)):
+            if task := _take(store, connection, _TAKE_NEXT, {"worker": worker, "first_rank": rank}):
+                break
+    rotation.note(None if task is None else task.rank)
+    return task
 
 
 def renew(store: Store, task: Task, progress: float) -> bool:
@@ -155,7 +167,7 @@ def fan_out(store: Store, task: Task, stage: str, count: int, span: tuple[float,
     with holding(store, task) as connection:
         connection.execute(update(tasks).where(_HELD), task.fence | waiting)
         connection.execute(update(jobs).where(_THE_JOB), {"the_job": task.job} | sizes)
-        enqueue(connection, task.job, stage, count)
+        enqueue(connection, task.job, task.rank, stage, count)
         record_event(connection, task.job, "fanned_out", stage, task.worker, f"{count} parts")
         live = connection.execute(select(LIVE_WORKERS)).scalar_one()
     store.waker.wake(task.job_id, min(count, live - 1))
@@ -184,7 +196,7 @@ def restart(store: Store, task: Task) -> Task | None:
             connection.execute(delete(table).where(table.c.job == task.job))
         renewed = update(jobs).values(release=__version__, started_at=NOW, **afresh)
         connection.execute(renewed.where(jobs.c.number == task.job))
-        enqueue(connection, task.job)
+        enqueue(connection, task.job, task.rank)
         detail = f"Another release had it. Release {__version__} runs it from the top."
         record_event(connection, task.job, "restarted", worker=task.worker, detail=detail)
         return _take(store, connection, _TAKE_MAIN, {"the_job": task.job, "worker": task.worker})

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, func, select, text
 
 from windchain_shared.db.store import NOW, Store
-from windchain_shared.db.tables import jobs, tasks, totals
+from windchain_shared.db.tables import jobs, tasks, totals, webhooks
 from windchain_shared.queue.workers import LIVE_WORKERS
 
 BUCKET_SECONDS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000, float("inf"))
@@ -43,6 +43,7 @@ class Load:
     running_tasks: int
     oldest_wait_seconds: float
     live_workers: int
+    pending_webhooks: int
 
 
 def add_to_totals(connection: Connection, kind: str, outcome: str, seconds: float = 0) -> None:
@@ -67,7 +68,8 @@ def read_load(store: Store) -> Load:
         for status in ("queued", "running")
     ]
     oldest = select(func.min(tasks.c.queued_at)).where(tasks.c.status == "queued").scalar_subquery()
+    pending = select(func.count()).select_from(webhooks).scalar_subquery()
     with store.reading() as connection:
-        query = select(*counts, func.coalesce(NOW - oldest, 0.0), LIVE_WORKERS)
+        query = select(*counts, func.coalesce(NOW - oldest, 0.0), LIVE_WORKERS, pending)
         figures: list[Any] = list(connection.execute(query).one())
     return Load(*figures)

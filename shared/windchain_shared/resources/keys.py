@@ -21,16 +21,21 @@ class Key(Answer):
     id: str
     name: str
     read_only: bool
+    max_queued_jobs: int | None
     created_at: Time
     revoked_at: Time | None
 
 
-def create_key(store: Store, name: str, read_only: bool = False) -> tuple[Key, str]:
+def create_key(
+    store: Store, name: str, read_only: bool = False, max_queued_jobs: int | None = None
+) -> tuple[Key, str]:
     """A new key, and its secret, which cannot be had again."""
     key_id = secrets.token_hex(4)
     secret = f"wc_{key_id}_{secrets.token_urlsafe(32)}"
     values = {"id": key_id, "name": checked_name(name, "name"), "read_only": read_only}
-    statement = insert(api_keys).values(digest=_digest(secret), created_at=NOW, **values)
+    statement = insert(api_keys).values(
+        digest=_digest(secret), created_at=NOW, max_queued_jobs=max_queued_jobs, **values
+    )
     with store.writing() as connection:
         row = connection.execute(statement.returning(api_keys)).mappings().one()
     return Key.model_validate(row), secret

@@ -1,12 +1,26 @@
 """What every job's request has."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from windchain._core.errors import InputError
 from windchain_shared.documents import Request
+from windchain_shared.logs import escaped
+from windchain_shared.queue.priorities import Priority
 from windchain_shared.specs.inputs import Inputs
+
+
+def _checked_labels(labels: dict[str, str]) -> dict[str, str]:
+    for name, value in labels.items():
+        printable = escaped(name + value) == name + value
+        if not (printable and 1 <= len(name) <= 100 and len(value) <= 200) or "=" in name:
+            raise InputError(
+                "Each of `labels` has a name of 1 to 100 printable characters without '=', and a "
+                f"value of up to 200; {name[:100]!r} will not do."
+            )
+    return labels
 
 
 class Spec(Request):
@@ -21,6 +35,15 @@ class Spec(Request):
     kind: str
     deadline_seconds: float | None = Field(
         default=None, gt=0, description="The job fails if it runs for longer. Queueing is free."
+    )
+    labels: Annotated[dict[str, str], AfterValidator(_checked_labels)] = Field(
+        default={}, max_length=20, description="Names and values of your own, to find the job by."
+    )
+    priority: Priority = Field(
+        default="normal", description="Higher goes first, but a lower one is never starved."
+    )
+    webhook: str | None = Field(
+        default=None, max_length=2000, description="A URL that gets a POST when the job ends."
     )
 
     @abstractmethod

@@ -17,7 +17,8 @@ from windchain_shared.intake import schedules
 from windchain_shared.intake.cron import due_times
 from windchain_shared.intake.schedule_runs import fire_due, list_runs, run_now
 from windchain_shared.intake.schedules import NewSchedule, ScheduleChange
-from windchain_shared.queue import jobs, recovery, tasks
+from windchain_shared.queue import recovery, tasks
+from windchain_shared.queue.selection import list_jobs
 from windchain_shared.resources import outputs, sites
 
 DAY = 86_400
@@ -42,7 +43,7 @@ def test_replicas_that_find_a_schedule_due_make_one_job(store):
     assert outcomes(store, schedule_id) == []
     at_once(6, lambda _: fire_due(store, due))
     assert outcomes(store, schedule_id) == ["started"]
-    assert [job.schedule_id for job in jobs.list_jobs(store).items] == [schedule_id]
+    assert [job.schedule_id for job in list_jobs(store).items] == [schedule_id]
 
 
 def test_downtime_is_made_up_by_one_run(store):

@@ -19,6 +19,7 @@ from tests.faults import (
     holder,
 )
 from tests.servers import signal_all, until
+from windchain_shared.settings import Settings
 from windchain_shared.waking import QUEUE, BrokerWaker
 
 
@@ -100,14 +101,14 @@ def test_a_job_accepted_while_redis_is_down_runs_when_it_restarts_empty(cluster,
     earlier = cluster.api.submit(MANY_TASKS)
     broker.kill()
     try:
-        assert cluster.api.get("/readyz").status_code == 503
+        assert cluster.api.read("/readyz")["broker"] == "unreachable"
         assert cluster.api.get("/healthz").status_code == 200
         later = cluster.api.submit(MANY_TASKS)
     finally:
         broker.start()
     for job in (earlier, later):
         assert_undisturbed(cluster.api, job, cluster.calm)
-    until(lambda: cluster.api.get("/readyz").is_success)
+    until(lambda: cluster.api.read("/readyz")["broker"] == "ok")
     assert cluster.api.run(TINY)["steps"] == list(range(6))
 
 
@@ -115,7 +116,7 @@ def test_a_frozen_redis_holds_up_no_request(cluster, broker):
     broker.process.send_signal(signal.SIGSTOP)
     try:
         job = cluster.api.submit(MANY_TASKS)
-        assert cluster.api.get("/readyz").status_code == 503
+        assert cluster.api.read("/readyz")["broker"] == "unreachable"
     finally:
         broker.process.send_signal(signal.SIGCONT)
     assert_undisturbed(cluster.api, job, cluster.calm)
@@ -138,7 +139,7 @@ def test_while_postgres_is_away_the_api_says_to_retry_and_no_work_is_lost(cluste
 
 
 def test_a_message_delivered_many_times_starts_no_task_twice(cluster, broker):
-    job, waker = cluster.api.submit(MANY_TASKS), BrokerWaker(broker.url)
+    job, waker = cluster.api.submit(MANY_TASKS), BrokerWaker(Settings(broker_url=broker.url))
     waker.wake(job, 20)
     assert_undisturbed(cluster.api, job, cluster.calm)
     until(lambda: broker.client.llen(QUEUE) == 0)

@@ -1,0 +1,114 @@
+"""The jobs that match a filter: listing, cancelling and deleting them."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field
+from sqlalchemy import ColumnElement, Select, delete, exists, select, tuple_
+
+from windchain_shared.db.store import Store
+from windchain_shared.db.tables import job_labels, job_sites, jobs
+from windchain_shared.documents import Page
+from windchain_shared.logs import escaped
+from windchain_shared.queue.jobs import ACTIVE, JOB_VIEW, Job, Status, as_job, end_job
+
+_AT_ONCE = 100
+
+
+class Selection(BaseModel):
+    """Which jobs. One has to match every field that is given."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    status: Status | None = None
+    kind: str | None = None
+    site: str | None = None
+    schedule_id: str | None = None
+    label: list[Annotated[str, Field(min_length=1)]] = Field(
+        default=[], max_length=20, description="`KEY=VALUE`, or `KEY` for any value. Repeatable."
+    )
+    key_id: str | None = Field(default=None, description="The API key that submitted them.")
+    before: datetime | None = Field(default=None, description="Submitted before; UTC by default.")
+
+    @property
+    def is_everything(self) -> bool:
+        """Whether nothing is filtered by."""
+        return not self.model_dump(include=set(Selection.model_fields), exclude_defaults=True)
+
+
+def list_jobs(
+    store: Store, chosen: Selection | None = None, limit: int = 50, cursor: str | None = None
+) -> Page[Job]:
+    """Jobs, newest first. A page costs the same however many jobs there are."""
+    query = _matching(JOB_VIEW, chosen or Selection(), int(cursor or 2**62)).limit(limit + 1)
+    with store.reading() as connection:
+        rows = connection.execute(query).mappings().all()
+    following = str(rows[limit - 1]["number"]) if len(rows) > limit else None
+    return Page[Job](items=[as_job(row) for row in rows[:limit]], next_cursor=following)
+
+
+def cancel_jobs(store: Store, chosen: Selection) -> int:
+    """Stop the matching jobs that have not ended. Returns how many."""
+    count = 0
+    for batch in _batches(store, chosen, jobs.c.status.in_(ACTIVE)):
+        with store.deleting() as connection:
+            # All are locked before any is counted in the totals, for which workers wait.
+            locked = connection.scalars(batch.with_for_update(key_share=True)).all()
+            for number in locked:
+                end_job(connection, number, "cancelled")
+        count += len(locked)
+    return count
+
+
+def delete_jobs(store: Store, chosen: Selection) -> int:
+    """Delete the matching jobs that have ended. Returns how many."""
+    count = 0
+    for batch in _batches(store, chosen, jobs.c.status.not_in(ACTIVE)):
+        with store.deleting() as connection:
+            locked = connection.scalars(batch.with_for_update()).all()
+            connection.execute(delete(jobs).where(jobs.c.number.in_(locked)))
+        count += len(locked)
+    return count
+
+
+def _batches(store: Store, chosen: Selection, fit: ColumnElement[bool]) -> Iterator[Select[int]]:
+    """Queries for a few of the jobs that match now. Each asks again whether they are `fit`."""
+    if chosen.status is not None:
+        fit &= jobs.c.status == chosen.status
+    fitting = select(jobs.c.number).where(fit)
+    with store.reading() as connection:
+        numbers = connection.scalars(_matching(fitting, chosen, 2**62)).all()
+    for begin in range(0, len(numbers), _AT_ONCE):
+        yield fitting.where(jobs.c.number.in_(numbers[begin : begin + _AT_ONCE])).order_by("number")
+
+
+def _matching(query: Select[*tuple[Any, ...]], chosen: Selection, below: int) -> Any:
+    labels = [escaped(label).partition("=") for label in chosen.label]
+    first = next((label for label in labels if label[1]), None)
+    filters = {
+        job_labels.c.name: first and first[0],
+        job_labels.c.value: first and first[2],
+        job_sites.c.site: chosen.site,
+        jobs.c.schedule_id: chosen.schedule_id,
+        jobs.c.key_id: chosen.key_id,
+        jobs.c.kind: chosen.kind,
+        jobs.c.status: chosen.status,
+    }
+    given = {column: escaped(value) for column, value in filters.items() if value is not None}
+    for table in {column.table for column in given} - {jobs}:
+        query = query.join_from(jobs, table)
+    # Asked as a range of one index, since with equalities PostgreSQL may choose to scan by number.
+    index = list(given)[: 2 if first or next(iter(given), None) is jobs.c.kind else 1]
+    number = index[0].table.c.get("job", jobs.c.number) if index else jobs.c.number
+    key, values = tuple_(*index, number), [given.pop(column) for column in index]
+    query = query.where(key > (*values, 0), key < (*values, below))
+    query = query.where(*(column == value for column, value in given.items()))
+    for name, equals, value in (label for label in labels if label is not first):
+        other = job_labels.alias()
+        has = exists().where(other.c.job == jobs.c.number, other.c.name == name)
+        query = query.where(has.where(other.c.value == value) if equals else has)
+    if before := chosen.before:
+        moment = before.replace(tzinfo=before.tzinfo or UTC)
+        query = query.where(jobs.c.created_at < moment.timestamp())
+    return query.order_by(*(column.desc() for column in (*index, number)))

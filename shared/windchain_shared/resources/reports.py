@@ -1,0 +1,41 @@
+"""What has been drawn of a job's result. It is kept with the job, by its options and release."""
+
+import gzip
+import hashlib
+from contextlib import suppress
+
+from sqlalchemy import delete, select
+
+from windchain import __version__
+from windchain_shared.db.store import NOW, Store
+from windchain_shared.db.tables import jobs, reports
+from windchain_shared.errors import StoreUnavailableError
+from windchain_shared.logs import escaped
+
+MOST_KEPT = 20
+"""For one job. Any reader may ask for any title, so there has to be a limit."""
+
+
+def read_report(store: Store, job_id: str, options: str) -> bytes | None:
+    """What this release drew with those options, if it is kept."""
+    query = select(reports.c.content).join(jobs).where(jobs.c.id == escaped(job_id))
+    with store.reading() as connection:
+        content = connection.scalar(query.where(reports.c.digest == _digest(options)))
+    return None if content is None else gzip.decompress(content)
+
+
+def keep_report(store: Store, job_id: str, options: str, content: bytes) -> None:
+    """Keep a report, unless its job has gone or the store takes no writes."""
+    values = {"digest": _digest(options), "content": gzip.compress(content, 3), "created_at": NOW}
+    held = select(jobs.c.number).where(jobs.c.id == job_id).with_for_update(key_share=True)
+    with suppress(StoreUnavailableError), store.writing() as connection:
+        if (job := connection.scalar(held)) is None:
+            return
+        connection.execute(store.upsert(reports).values(job=job, **values).on_conflict_do_nothing())
+        newest = select(reports.c.digest).filter_by(job=job).order_by(reports.c.created_at.desc())
+        older = reports.c.digest.not_in(newest.limit(MOST_KEPT))
+        connection.execute(delete(reports).filter_by(job=job).where(older))
+
+
+def _digest(options: str) -> str:
+    return hashlib.sha256(f"{__version__} {options}".encode()).hexdigest()
