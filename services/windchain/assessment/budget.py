@@ -142,7 +142,7 @@ class Uncertainty:
             UncertaintyLine(
                 name="Interannual variability",
                 group="interannual_variability",
-                basis="The years on record, blended with a prior",
+                basis="The record's or the references' years, blended with a prior",
                 energy=math.hypot(weather, year_to_year),
             ),
             UncertaintyLine(

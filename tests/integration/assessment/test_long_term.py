@@ -135,7 +135,7 @@ def test_a_schedule_takes_its_references_newest_data(server):
     made = client.request("POST", "/v1/schedules", {"cron": "@yearly", "job": job})
     client.upload("growing", as_csv(REFERENCE["2019":]))
     run = client.request("POST", f"/v1/schedules/{made['id']}/run")
-    assert client.job(run["job_id"]).wait().result().long_term.references[0].last.year == 2021
+    assert client.job(run["id"]).wait().result().long_term.references[0].last.year == 2021
 
 
 @pytest.mark.slow
