@@ -96,4 +96,5 @@ def _upload(client: Client, file: Path, reading: Reading) -> str:
         message = str(error)
         for option in ("column", "where", "timezone"):
             message = message.replace(f"`{option}`", f"`reference_{option}`")
-        raise InputError(f"Reference {file.name}: {message}", "references") from None
+        named = message if message.startswith(file.name) else f"{file.name}: {message}"
+        raise InputError(f"Reference {named}", "references") from None

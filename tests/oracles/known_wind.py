@@ -43,5 +43,6 @@ def yield_of(count, p50, parts, below, above):
     return SimpleNamespace(
         **vars(Yield.of(1.25 * p50, p50, parts, 500, 400)),
         count=count,
+        long_term=None,
         monthly=MonthlyEnergy(mean, mean - below, mean + above),
     )

@@ -21,7 +21,9 @@ from windchain.turbines.averaging import dispersion_ms
 from windchain.turbines.conversion import Conversion
 
 _LEAST_SECONDS = 2 * 86_400
-_SCALES = (0.6, 1.6)
+_SCALES = (0.8, 1.25)
+_CORRECTED_SCALES = (0.6, 1.6)
+"""A few months may be that far from the long term."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +114,13 @@ def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:
         energy = seasons.weights @ plant.gross_kw(seasons.speeds_ms * scale) * HOURS_PER_YEAR
         return float(energy / wanted_kwh - 1)
 
-    if abs(excess(1.0)) < 1e-3 or excess(_SCALES[0]) * excess(_SCALES[1]) > 0:
+    if abs(excess(1.0)) < 1e-3:
         return 1.0
-    return float(brentq(excess, *_SCALES, xtol=1e-4))
+    # The nearer range comes first, since at the end of the wider one storms may cost energy.
+    for least, most in (_SCALES, _CORRECTED_SCALES) if assessment.long_term else (_SCALES,):
+        if excess(least) * excess(most) <= 0:
+            return float(brentq(excess, least, most, xtol=1e-4))
+    return 1.0
 
 
 def _grid_warnings(members: Sequence[MemberAssessment], step_seconds: int) -> list[str]:

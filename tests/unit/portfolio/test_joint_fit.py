@@ -21,9 +21,15 @@ from windchain.turbines.conversion import Conversion
 def test_speeds_are_scaled_to_the_energy_unless_that_takes_more_than_a_quarter(whole_kw, scale):
     # At 8 m/s the turbine gives 500 kW, and 8 kW more for each percent of speed.
     record = Record.of(calendar("2021", "2022", lambda _: 8.0, "6h"))
-    assessment = SimpleNamespace(gross_energy_kwh=whole_kw * YEAR_HOURS)
+    assessment = SimpleNamespace(gross_energy_kwh=whole_kw * YEAR_HOURS, long_term=None)
     plant = Plant(Conversion(RAMP, losses={"wake": 0.2}), 3)
     assert _level(record, plant, assessment) == pytest.approx(scale, abs=1e-4)
+
+
+def test_a_member_that_was_corrected_to_the_long_term_may_be_scaled_further():
+    record = Record.of(calendar("2021-06", "2021-09", lambda _: 8.0, "6h"))
+    assessment = SimpleNamespace(gross_energy_kwh=820 * YEAR_HOURS, long_term=object())
+    assert _level(record, Plant(Conversion(RAMP), 1), assessment) == pytest.approx(1.4, abs=1e-4)
 
 
 def test_members_meet_on_the_coarsest_grid_where_one_may_be_too_short():
@@ -32,7 +38,9 @@ def test_members_meet_on_the_coarsest_grid_where_one_may_be_too_short():
     records = {"fine": fine, "coarse": coarse, "brief": fine[:180]}
     members = [Member(n, s, RAMP, height_m=80, hub_height_m=80) for n, s in records.items()]
     assessed = [
-        SimpleNamespace(name=name, data=summarize(Record.of(speeds)), gross_energy_kwh=4.4e6)
+        SimpleNamespace(
+            name=name, data=summarize(Record.of(speeds)), gross_energy_kwh=4.4e6, long_term=None
+        )
         for name, speeds in records.items()
     ]
     farm = fit_farm(members, [Outcome(one) for one in assessed])
