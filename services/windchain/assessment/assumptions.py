@@ -42,7 +42,8 @@ class Assumptions(Siting):
                 "its own name.",
                 "speed_uncertainties",
             )
-        fraction(self.speed_variation, "speed_variation")
+        variation = fraction(self.speed_variation, "speed_variation")
+        object.__setattr__(self, "speed_variation", variation)
         number_within(self.window_hours, "window_hours", 0.1, 720)
         number_within(self.window_limit_ms, "window_limit_ms", 0.5, 75)
 

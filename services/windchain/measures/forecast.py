@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions
+from windchain._core.shares import parse_share
 from windchain._core.warning_order import in_order
 from windchain.measures.batches import speed_batches, state_batches
 from windchain.measures.question import CurveResult, Method, Question
@@ -219,7 +220,9 @@ def forecast(
 def checked_quantiles(quantiles: Sequence[float]) -> FloatArray:
     """`quantiles` as a rising array."""
     with suppress(TypeError, ValueError):
-        shares = np.unique(np.asarray(quantiles, np.float64))
+        given = np.ravel(np.asarray(quantiles, object))
+        read = [parse_share(one, "quantiles") if isinstance(one, str) else one for one in given]
+        shares = np.unique(np.asarray(read, np.float64))
         if 1 <= len(shares) <= _MOST_QUANTILES and ((shares > 0) & (shares < 1)).all():
             return shares
     raise InputError(

@@ -35,6 +35,7 @@ class FarmOptions(Assumptions):
         if self.turbulence_intensity is not None:
             given = fraction(self.turbulence_intensity, "turbulence_intensity")
             number_within(given, "turbulence_intensity", *TURBULENCE_RANGE)
+            object.__setattr__(self, "turbulence_intensity", given)
         if self.rotor_diameter_m is not None:
             number_within(self.rotor_diameter_m, "rotor_diameter_m", 0.1, 1000)
         if self.hub_height_m is not None:

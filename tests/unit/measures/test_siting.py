@@ -7,6 +7,7 @@ import pytest
 
 import windchain
 from windchain import InputError
+from windchain.assessment.assumptions import Assumptions
 
 RAMP = windchain.PowerCurve([3, 12, 25], [0, 900, 900], hub_height_m=80)
 GALE = replace(RAMP, speeds_ms=[3, 8, 10], restart_ms=7)
@@ -101,6 +102,12 @@ def test_the_wait_after_a_storm_counts_in_every_measure(speeds, multiscale):
     coming = windchain.forecast(multiscale, **asked).mean_power_kw
     assert coming[0] == 0
     assert coming[1] == pytest.approx(6 * windchain.energy(multiscale, **asked).mean_kwh[2], abs=1)
+
+
+def test_a_share_may_be_a_percentage(multiscale):
+    result = windchain.forecast(multiscale, quantiles=["10%", 0.5], horizon=1, trajectories=10)
+    assert result.quantiles.tolist() == [0.1, 0.5]
+    assert Assumptions(speed_variation="4%").speed_variation == 0.04
 
 
 def test_siting_without_a_turbine_is_refused(multiscale):
