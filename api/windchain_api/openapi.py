@@ -55,6 +55,11 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
     for unused in ("HTTPValidationError", "ValidationError"):
         del schemas[unused]
     schemas |= extra["$defs"]
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            # Generators turn an object or a list, as a union's default, into its text: "{}".
+            if isinstance(field.get("default"), dict | list):
+                del field["default"]
     schemas["JobResult"] = {
         "oneOf": [{"$ref": reference} for reference in mapping.values()],
         "discriminator": {"propertyName": "job_kind", "mapping": mapping},

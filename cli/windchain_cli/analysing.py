@@ -13,6 +13,7 @@ from windchain.models.kinds import KINDS
 from windchain_cli import flags
 from windchain_cli.connecting import connected
 from windchain_cli.printing import say, say_json, warn
+from windchain_cli.wind_source import WindSource, takes_wind
 
 if TYPE_CHECKING:
     from windchain_client.uploads import Reading
@@ -22,12 +23,9 @@ _MOST_YEARS = 7000
 _MOST_VALUES_LEFT_STORED = 10_000_000
 
 
-def _assumption(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Assumptions")
-
-
+@takes_wind
 def assess(
-    file: flags.RecordFile,
+    wind: WindSource,
     turbine: Annotated[
         list[str],
         typer.Option(
@@ -35,40 +33,18 @@ def assess(
             help="One of `windchain turbines`, or a power curve's file. Repeat it to rank several.",
         ),
     ],
-    column: flags.Column = None,
-    direction: flags.Direction = None,
-    where: flags.Where = None,
-    unit: flags.Unit = None,
-    timezone: flags.Timezone = None,
-    dayfirst: flags.Dayfirst = None,
-    step: flags.Step = None,
-    data_model: flags.DataModel = None,
-    exclude: flags.Exclude = None,
-    height: Annotated[
-        float | None, _assumption("M", "Of the measurement. By default, what the file states.")
-    ] = None,
-    hub_height: Annotated[float | None, _assumption("M", "By default, the turbine's.")] = None,
-    shear: Annotated[
-        float | None, _assumption("EXPONENT", "By default the mast's own, or 1/7.")
-    ] = None,
-    roughness: Annotated[float | None, _assumption("M", "For the log law instead.")] = None,
-    air_density: Annotated[float | None, _assumption("KG/M3", "The site's mean.")] = None,
-    loss: Annotated[
-        list[str] | None, _assumption("[NAME=]SHARE", "Such as 8% or wakes=0.05. May be repeated.")
-    ] = None,
-    uncertainty: Annotated[
-        list[str] | None,
-        _assumption("[NAME=]SHARE", "A further standard deviation of the energy. May be repeated."),
-    ] = None,
-    speed_uncertainty: Annotated[
-        list[str] | None,
-        _assumption("[NAME=]SHARE", "The same, of the mean speed. Such as measurement=2%."),
-    ] = None,
-    speed_variation: Annotated[
-        str | None, _assumption("SHARE", "The prior for how a year's mean speed varies.")
-    ] = None,
-    window_hours: Annotated[float | None, _assumption("H", "Of a maintenance window.")] = None,
-    window_limit: Annotated[float | None, _assumption("M/S", "Its highest speed.")] = None,
+    height: flags.Height = None,
+    hub_height: flags.HubHeight = None,
+    shear: flags.Shear = None,
+    roughness: flags.Roughness = None,
+    air_density: flags.AirDensity = None,
+    sampling: flags.Sampling = None,
+    loss: flags.Loss = None,
+    uncertainty: flags.Uncertainty = None,
+    speed_uncertainty: flags.SpeedUncertainty = None,
+    speed_variation: flags.SpeedVariation = None,
+    window_hours: Annotated[float | None, flags.assumption("H", "Of a maintenance window.")] = None,
+    window_limit: Annotated[float | None, flags.assumption("M/S", "Its highest speed.")] = None,
     reference: flags.Reference = None,
     reference_column: flags.ReferenceColumn = None,
     reference_where: flags.ReferenceWhere = None,
@@ -86,14 +62,11 @@ def assess(
     Example: windchain assess mast.csv --turbine senvion-mm82 --hub-height 80 --loss 8%
     """
     from windchain._core.shares import parse_share, parse_shares
-    from windchain_cli.local_files import check_readable, site_of, turbine_of
+    from windchain_cli.local_files import turbine_of
     from windchain_cli.outcomes import hand_over, output_folder, run
     from windchain_cli.reference_files import from_flags, upload_references
 
-    reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
-    reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
-    reading |= {"data_model": data_model, "exclude": exclude}
-    check_readable(file)
+    wind.check()
     given = {
         "kind": "assess",
         "turbine": turbine_of(turbine if len(turbine) > 1 else turbine[0]),
@@ -102,6 +75,7 @@ def assess(
         "shear_exponent": shear,
         "roughness_m": roughness,
         "air_density_kg_m3": air_density,
+        "sampling": sampling,
         "losses": parse_shares(loss or [], "--loss"),
         "uncertainties": parse_shares(uncertainty or [], "--uncertainty"),
         "speed_variation": speed_variation and parse_share(speed_variation, "--speed-variation"),
@@ -115,17 +89,14 @@ def assess(
         "window_limit_ms": window_limit,
         "seed": seed,
     }
-    spec = {name: value for name, value in given.items() if value is not None}
-    for name, value in spec.items():
-        if isinstance(value, float) and not math.isfinite(value):
-            raise InputError(flags.in_flags(f"`{name}` must be a number, not {value}."))
-    title = title_of(file, reading)
+    spec = flags.stated(**given)
+    title = wind.title
     with (
         output_folder(out, None if as_json else f"{title}-assessment") as folder,
         flags.speaking_of_flags(),
         connected(working=True) as client,
     ):
-        spec["site"] = site_of(client, file, reading).name
+        spec["site"] = wind.stored(client).name
         upload_references(client, spec)
         job = run(client, spec, f"Assessing {title}")
         hand_over(job, folder, title, as_json, flags.in_flags)

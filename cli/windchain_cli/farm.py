@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from windchain.io.titles import title_of
 from windchain_cli import flags
 from windchain_cli.connecting import connected
+from windchain_cli.wind_source import WindSource, takes_wind
 
 if TYPE_CHECKING:
-    from windchain_client.uploads import Reading
+    pass
 
 
 def _of_wakes(metavar: str, text: str) -> Any:
@@ -21,8 +21,9 @@ def _of_years(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel="Synthetic years")
 
 
+@takes_wind
 def farm(
-    file: flags.RecordFile,
+    wind: WindSource,
     layout: Annotated[
         list[Path],
         typer.Option(
@@ -47,15 +48,6 @@ def farm(
     direction_offset: Annotated[
         float | None, _of_wakes("DEG", "Added to every measured direction.")
     ] = None,
-    column: flags.Column = None,
-    direction: flags.Direction = None,
-    where: flags.Where = None,
-    unit: flags.Unit = None,
-    timezone: flags.Timezone = None,
-    dayfirst: flags.Dayfirst = None,
-    step: flags.Step = None,
-    data_model: flags.DataModel = None,
-    exclude: flags.Exclude = None,
     height: flags.Height = None,
     hub_height: flags.HubHeight = None,
     shear: flags.Shear = None,
@@ -86,14 +78,11 @@ def farm(
     Example: windchain farm mast.csv --turbine senvion-mm82 --layout turbines.csv
     """
     from windchain._core.shares import parse_share, parse_shares
-    from windchain_cli.local_files import check_readable, layout_of, site_of, turbine_of
+    from windchain_cli.local_files import layout_of, turbine_of
     from windchain_cli.outcomes import hand_over, output_folder, run
     from windchain_cli.reference_files import from_flags, upload_references
 
-    reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
-    reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
-    reading |= {"data_model": data_model, "exclude": exclude}
-    check_readable(file)
+    wind.check()
     spec = flags.stated(
         kind="farm",
         turbine=turbine_of(turbine),
@@ -123,13 +112,13 @@ def farm(
         steps=int(steps) if steps and steps.isdecimal() else steps,
         seed=seed,
     )
-    title = title_of(file, reading)
+    title = wind.title
     with (
         output_folder(out, f"{title}-farm" if keep or not as_json else None) as folder,
         flags.speaking_of_flags(),
         connected(working=True) as client,
     ):
-        spec["site"] = site_of(client, file, reading).name
+        spec["site"] = wind.stored(client).name
         upload_references(client, spec)
         job = run(client, spec, f"Working out the farm at {title}")
         hand_over(job, folder, title, as_json, flags.in_flags)

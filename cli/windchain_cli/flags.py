@@ -25,6 +25,10 @@ _FLAG_OF = {
     "direction_offset_deg": "--direction-offset",
     "threshold_kw": "--threshold",
     "losses": "--loss",
+    "uncertainties": "--uncertainty",
+    "edges_ms": "--edges",
+    "labels": "--label",
+    "models": "--model",
     "start_time": "--start",
     "references": "--reference",
     "speed_uncertainties": "--speed-uncertainty",
@@ -136,10 +140,16 @@ def note_flags(command: Any) -> None:
     _RUNNING.set({flag: p.secondary_opts for p in command.params for flag in p.opts})
 
 
+def usual_flag(field: str) -> str:
+    """The flag that commands have for a request's field."""
+    return _FLAG_OF.get(field, f"--{field.replace('_', '-')}")
+
+
 def flag_of(field: str) -> str | None:
     """The running command's flag for a request's field, if it has one."""
-    flag, known = _FLAG_OF.get(field, f"--{field.replace('_', '-')}"), _RUNNING.get({})
-    return " or ".join([flag, *known[flag]]) if flag in known else None
+    known, leaf = _RUNNING.get({}), field.rpartition(".")[2]
+    flag = next((f for f in (f"--{leaf.replace('_', '-')}", usual_flag(leaf)) if f in known), None)
+    return flag and " or ".join([flag, *known[flag]])
 
 
 def in_flags(message: str) -> str:

@@ -2,7 +2,7 @@
 
 import io
 import sys
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -10,13 +10,13 @@ from windchain import __version__
 from windchain._core.errors import InputError, WindchainError
 from windchain_cli import analysing, demo, inspecting, jobs, operating, schedules, sites, turbines
 from windchain_cli.farm import farm
-from windchain_cli.flags import note_flags
+from windchain_cli.job_commands import WithJobCommands, list_job_commands
 from windchain_cli.papers import papers
 from windchain_cli.printing import remark
 
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
+    cls=WithJobCommands,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
@@ -31,6 +31,7 @@ for command in (
     demo.demo,
 ):
     app.command(rich_help_panel=_FROM_FILES)(command)
+list_job_commands(app)
 app.command(rich_help_panel=_STORED)(sites.upload)
 app.command(rich_help_panel=_STORED)(jobs.submit)
 app.add_typer(jobs.app, name="jobs", rich_help_panel=_STORED)
@@ -50,7 +51,6 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def windchain(
-    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the release.")
     ] = False,
@@ -61,8 +61,6 @@ def windchain(
 
     Example: windchain assess mast.csv --turbine senvion-mm82
     """
-    group: Any = context.command
-    note_flags(group.get_command(context, context.invoked_subcommand))
 
 
 def main() -> None:

@@ -1,89 +1,32 @@
-"""A request's schema as the fields of a form, and what was typed into them as that request.
+"""A request as the fields of a form."""
 
-So a new kind of job, or a new field of one, needs no form of its own.
-"""
-
-import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
 from starlette.datastructures import ImmutableMultiDict
 
-from windchain._core.errors import InputError
-from windchain._core.shares import parse_shares
 from windchain._core.wording import counted
 from windchain_api.web.labels import field_words
-
-Schema = dict[str, Any]
-Typed = ImmutableMultiDict[str, Any]
-
-_ANSWERS = {"yes": True, "no": False}
-_LONGEST_DEFAULT = 5
-
-
-@dataclass(frozen=True)
-class Field:
-    """One input. A dotted `name` is nested. `types` are JSON's, of its value or of its items."""
-
-    name: str
-    label: str
-    hint: str
-    types: frozenset[str]
-    choices: tuple[str, ...]
-    default: str
-    required: bool
-    listed: bool
-    single: bool
-
-    def value(self, texts: list[str]) -> object:
-        """The field's value. Text that fits no type is passed on, for validation to refuse."""
-        if self.name == "labels":
-            return _labels(texts)
-        pieces = [piece.strip() for text in texts for piece in re.split("[,;]", text)]
-        if self.name == "references":  # They are ticked, and a site's name may have a comma.
-            return texts
-        if "shares" in self.types:
-            return parse_shares([piece for piece in pieces if piece], self.name)
-        if self.single:
-            values = [self._scalar(text) for text in texts]
-            return values if len(values) > 1 else values[0]
-        return [self._scalar(piece) for piece in pieces if piece]
-
-    def _scalar(self, text: str) -> object:
-        if "boolean" in self.types and text in _ANSWERS:
-            return _ANSWERS[text]
-        for kind, convert in (("integer", int), ("number", float)):
-            if kind in self.types:
-                with suppress(ValueError):
-                    return convert(text)
-        return text
+from windchain_shared import typed_fields
+from windchain_shared.typed_fields import Field, as_text
 
 
 @cache
 def fields_of(request: type[BaseModel]) -> dict[str, Field]:
-    """Every field that can be typed, by name."""
-    schema = request.model_json_schema()
-    return {field.name: field for field in _fields(schema, schema.get("$defs", {}), "")}
+    """Every field that can be typed, by name, in the pages' words."""
+    fields = {}
+    for name, field in typed_fields.fields_of(request).items():
+        label, hint = field_words(name, field.hint)
+        fields[name] = replace(field, label=label, hint=hint)
+    return fields
 
 
-def request_of(fields: Iterable[Field], typed: Typed) -> dict[str, Any]:
-    """The JSON of the fields that were filled in."""
-    request: dict[str, Any] = {}
-    for field in fields:
-        if not (texts := [text.strip() for text in typed.getlist(field.name) if text.strip()]):
-            continue
-        *outer, name = field.name.split(".")
-        place = request
-        for key in outer:
-            place = place.setdefault(key, {})
-            if not isinstance(place, dict):
-                raise InputError(f"Give either {key} or {field.name}, not both.", key)
-        place[name] = field.value(texts)
-    return request
+def request_of(fields: Iterable[Field], typed: ImmutableMultiDict[str, Any]) -> dict[str, Any]:
+    """The JSON of the fields of a form that were filled in."""
+    return typed_fields.request_of(fields, typed.getlist)
 
 
 def as_typed(request: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -101,54 +44,7 @@ def as_typed(request: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
         elif isinstance(value, list) and any(isinstance(item, dict) for item in value):
             yield from as_typed({str(at): item for at, item in enumerate(value)}, f"{name}.")
         elif value is not None:
-            yield name, _text(value)
-
-
-def _labels(texts: list[str]) -> dict[str, str]:
-    pairs = [line.partition("=") for text in texts for line in text.splitlines() if line.strip()]
-    if not all(equals for _, equals, _ in pairs):
-        raise InputError("Give each label as NAME=VALUE, on a line of its own.", "labels")
-    return {name.strip(): value.strip() for name, _, value in pairs}
-
-
-def _fields(schema: Schema, definitions: Schema, prefix: str) -> Iterator[Field]:
-    for key, described in schema["properties"].items():
-        name, forms = prefix + key, list(_forms(described, definitions))
-        if name == "kind":
-            continue
-        lists = [form for form in forms if form.get("type") == "array"]
-        items = [item for form in lists for item in _forms(form.get("items", {}), definitions)]
-        plain = [form for form in forms if form.get("type") not in ("array", "object", "null")]
-        scalars = plain or [item for item in items if item.get("type") != "object"]
-        types = {str(form.get("type")) for form in scalars}
-        if any("patternProperties" in form for form in forms):
-            types.add("shares")
-        choices = [str(choice) for form in scalars for choice in form.get("enum", ())]
-        if scalars or name == "labels":
-            yield Field(
-                name,
-                *field_words(name, described.get("description", "")),
-                types=frozenset(types),
-                choices=tuple(_ANSWERS if "boolean" in types else choices),
-                default=_default(described.get("default")),
-                required=not prefix and key in schema.get("required", ()),
-                listed=bool(lists),
-                single=bool(plain),
-            )
-        for form in forms:
-            if "properties" in form and key not in ("turbine", "layout"):  # Those are uploaded.
-                yield from _fields(form, definitions, f"{name}.")
-
-
-def _forms(schema: Schema, definitions: Schema) -> Iterator[Schema]:
-    """The alternatives of a union, with references followed."""
-    if "$ref" in schema:
-        yield from _forms(definitions[schema["$ref"].rpartition("/")[2]], definitions)
-    elif "anyOf" in schema:
-        for member in schema["anyOf"]:
-            yield from _forms(member, definitions)
-    else:
-        yield schema
+            yield name, as_text(value)
 
 
 def _layout_words(layout: Any) -> str:
@@ -159,17 +55,3 @@ def _layout_words(layout: Any) -> str:
     if any("positions" in part for part in layout):
         return ", ".join(map(_layout_words, layout))
     return counted(len(layout), "turbine")
-
-
-def _default(value: object) -> str:
-    if isinstance(value, list) and len(value) > _LONGEST_DEFAULT:
-        return f"{_text(value[:3])} \N{HORIZONTAL ELLIPSIS} {_text(value[-1])}"
-    return "" if value is None or isinstance(value, dict) else _text(value)
-
-
-def _text(value: object) -> str:
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

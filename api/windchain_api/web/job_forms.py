@@ -11,7 +11,7 @@ from starlette.datastructures import FormData
 
 from windchain._core.errors import InputError
 from windchain_api.bodies import TheStore
-from windchain_api.web.fields import Field, fields_of, request_of
+from windchain_api.web.fields import fields_of, request_of
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.layout_forms import uploaded_layouts, with_layouts_read, without_files
 from windchain_api.web.rendering import TheJobForm, link, page, see, text_of
@@ -24,6 +24,7 @@ from windchain_shared.resources import sites, turbines
 from windchain_shared.specs import SPECS, parse_spec
 from windchain_shared.specs.spec import Spec
 from windchain_shared.specs.study import StudyMember
+from windchain_shared.typed_fields import Field
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/jobs/new")
