@@ -124,7 +124,7 @@ class ValidationPlan:
         self._seen, self._unseen = part(record, seen), part(record, unseen)
         self._fitted, self._scored = (self._seen, self._unseen) if self._held_out else (record,) * 2
         self._trajectories = trajectories
-        self.most_trajectories = trajectory_range(trajectories, self._scored)[1]
+        trajectory_range(trajectories, self._scored)  # refuses a bad count before any part runs
         self._contest = Contest(record, self._seen, unseen)
 
     @property
