@@ -32,12 +32,8 @@ class Outline:
         The zone of the stamps, if it is known.
     steps : int
         The length of the grid, gaps included.
-    valid : int
-        How many steps were measured.
     height_m : float or None
         The height of the speeds, in m.
-    has_directions : bool
-        Whether any step has a direction.
     highest_ms : ndarray
         The highest thousand speeds, rising, in m/s.
     measured_bits : ndarray
@@ -52,9 +48,7 @@ class Outline:
     step_seconds: int
     timezone: str | None
     steps: int
-    valid: int
     height_m: float | None
-    has_directions: bool
     highest_ms: FloatArray
     measured_bits: NDArray[np.uint8]
     excerpt: tuple[int, int]
@@ -64,7 +58,7 @@ class Outline:
     @classmethod
     def of(cls, record: Record) -> Self:
         """The outline of a record."""
-        values, directions = record.speeds_ms[record.valid], record.directions_deg
+        values = record.speeds_ms[record.valid]
         lower = max(len(values) - _HIGHEST, 0)
         values.partition(lower)
         return cls(
@@ -72,9 +66,7 @@ class Outline:
             step_seconds=record.step_seconds,
             timezone=record.timezone,
             steps=len(record),
-            valid=len(values),
             height_m=record.height_m,
-            has_directions=directions is not None and not np.isnan(directions).all(),
             highest_ms=np.sort(values[lower:]),
             measured_bits=np.packbits(record.valid),
             excerpt=_best_covered(record),
@@ -86,11 +78,6 @@ class Outline:
     def highest(self) -> Record:
         """The highest speeds as a record. It has the same default states as the whole."""
         return self._record(self.highest_ms)
-
-    @property
-    def last(self) -> datetime:
-        """The last stamp."""
-        return self.highest.stamp(self.steps - 1).to_pydatetime()
 
     def stamps_only(self) -> Record:
         """A record with the same stamps and gaps, and 0 for every speed. It is as large."""

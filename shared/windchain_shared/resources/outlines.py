@@ -56,7 +56,7 @@ def write_outline(
 @lru_cache(maxsize=64)
 def site_outline(store: Store, pin: DataPin) -> Outline:
     """The outline of a version's record as models get it."""
-    stored = archive.unpack(_Stored, _read(store, pin) or in_turn(lambda: _remade(store, pin)))
+    stored = _read(store, pin) or in_turn(lambda: _remade(store, pin))
     if (outline := stored.outline) is None:
         raise InputError(stored.refusal, "speeds")
     zone = outline.timezone and (pin.timezone or outline.timezone)
@@ -85,22 +85,24 @@ def _excerpt(store: Store, pin: DataPin) -> Record:
     return replace(screened(record), shear=outline.shear, air=outline.air)
 
 
-def _read(store: Store, pin: DataPin) -> bytes | None:
+def _read(store: Store, pin: DataPin) -> _Stored | None:
     query = select(outlines.c.content).filter_by(
         site=pin.site, digest=pin.digest, release=windchain.__version__
     )
     with store.reading() as connection:
         content: bytes | None = connection.scalar(query)
-    return content
+    with suppress(InputError):  # One that cannot be read is made again.
+        return archive.unpack(_Stored, content or b"")
+    return None
 
 
-def _remade(store: Store, pin: DataPin) -> bytes:
+def _remade(store: Store, pin: DataPin) -> _Stored:
     """The outline of a site that another release stored, which may have screened it otherwise."""
-    if content := _read(store, pin):
-        return content
+    if stored := _read(store, pin):
+        return stored
     content = pack_outline(measured_record(store, pin))
     newest = select(sites.c.name).filter_by(name=pin.site, data_version=pin.version)
     with store.writing() as connection:
         if connection.scalar(newest.with_for_update(read=True)):
             write_outline(store, connection, pin.site, pin.digest, content)
-    return content
+    return archive.unpack(_Stored, content)
