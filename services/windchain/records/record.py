@@ -108,11 +108,15 @@ class Record:
         """The record's stamps in its time zone; or `steps` stamps at its step, from `first`."""
         begin = self._in_zone(self.first if first is None else first)
         periods = len(self) if steps is None else steps
-        ticks = begin.to_datetime64() + np.arange(periods) * np.timedelta64(self.step_seconds, "s")
-        stamps = pd.DatetimeIndex(ticks, freq=f"{self.step_seconds}s")
-        if begin.tz is None:
-            return stamps
-        return stamps.tz_localize("UTC").tz_convert(begin.tz)
+        step = f"{self.step_seconds}s"
+        stamps = pd.date_range(begin.to_datetime64(), periods=periods, freq=step, unit="s")
+        return stamps if begin.tz is None else stamps.tz_localize("UTC").tz_convert(begin.tz)
+
+    def measured_stamps(self) -> pd.DatetimeIndex:
+        """The stamps of the measured steps, in the record's time zone."""
+        begin, step = self.stamp(0), np.timedelta64(self.step_seconds, "s")
+        stamps = pd.DatetimeIndex(begin.to_datetime64() + np.flatnonzero(self.valid) * step)
+        return stamps if begin.tz is None else stamps.tz_localize("UTC").tz_convert(begin.tz)
 
     def _in_zone(self, moment: datetime) -> pd.Timestamp:
         """A moment on the record's clock. One that a clock change skips or repeats is taken."""

@@ -87,7 +87,7 @@ def months_of(stamps: pd.DatetimeIndex) -> IntArray:
 
 def weigh_seasons(record: Record) -> Seasons:
     """Weigh the measured values of `record`."""
-    stamps = record.stamps()[record.valid]
+    stamps = record.measured_stamps()
     month, hour = months_of(stamps), np.asarray(stamps.hour, dtype=np.int64)
     dates = stamps.tz_localize(None).to_numpy().astype("datetime64[D]").astype(np.int64)
     day = dates - dates.min()

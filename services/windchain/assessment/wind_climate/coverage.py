@@ -59,9 +59,10 @@ class Coverage:
 
 def describe_coverage(mast: Mast) -> Coverage:
     """Of every channel that the mast uses."""
-    months = mast.stamps().tz_localize(None).to_numpy().astype("datetime64[M]")
-    month = (months - months[0]).astype(np.int64)
-    steps, channels = np.maximum(np.bincount(month), 1), []
+    clock = mast.stamps().tz_localize(None).to_numpy()
+    months = np.arange(clock[0].astype("datetime64[M]"), clock[-1].astype("datetime64[M]") + 1)
+    begins = np.searchsorted(clock, months[1:].astype(clock.dtype))
+    steps, channels = np.maximum(np.diff(begins, prepend=0, append=len(clock)), 1), []
     for channel in mast.cleaned.channels:
         kept = ~np.isnan(channel.kept)
         channels.append(
@@ -73,7 +74,7 @@ def describe_coverage(mast: Mast) -> Coverage:
                 left_out={cause: int(at.sum()) for cause, at in channel.excluded.items()},
                 shadowed=int(np.sum(mast.shadowed.get(channel.name, 0))),
                 coverage=float(kept.mean()),
-                monthly=np.bincount(month[kept], minlength=len(steps)) / steps,
+                monthly=np.array([month.sum() for month in np.split(kept, begins)]) / steps,
             )
         )
-    return Coverage(tuple(map(str, months[0] + np.arange(len(steps)))), tuple(channels))
+    return Coverage(tuple(map(str, months)), tuple(channels))

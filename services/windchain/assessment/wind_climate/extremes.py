@@ -66,7 +66,7 @@ def estimate_extreme(record: Record) -> ExtremeWind | None:
     years = valid.sum() * step / _YEAR_SECONDS
     if step > _COARSEST_STEP_SECONDS or years < _LEAST_YEARS:
         return None
-    days = np.bincount(months_of(record.stamps()[valid]), minlength=12) * step / 86_400
+    days = np.bincount(months_of(record.measured_stamps()), minlength=12) * step / 86_400
     if (days < _LEAST_OF_EACH_MONTH * MONTH_DAYS).any():
         return None
     speeds, length = np.nan_to_num(record.speeds_ms), _YEAR_SECONDS / step

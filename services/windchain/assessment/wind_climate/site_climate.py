@@ -153,7 +153,7 @@ def describe_site(
     `weights` has one for each measured value, and they add up to 1. They shape the distribution,
     the roses and the table; the shear, the turbulence and the extremes are the measured period's.
     """
-    speeds, stamps = record.speeds_ms[record.valid], record.stamps()[record.valid]
+    speeds, stamps = record.speeds_ms[record.valid], record.measured_stamps()
     cells = months_of(stamps) * 24 + np.asarray(stamps.hour)
     sectors: tuple[Sector, ...] = ()
     if record.directions_deg is not None:
