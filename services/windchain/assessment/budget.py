@@ -21,6 +21,7 @@ Group = Literal[
 ]
 
 USUAL_SENSITIVITY = 2.0
+EXTRAPOLATION = "Extrapolation to hub height"
 MISSING_SEASONS = "Missing seasons"
 _UNCORRECTED = "long-term correction against a reference record"
 _WAKES = "wakes, unless given as a loss"
@@ -38,7 +39,7 @@ _GROUP_OF_NAME: dict[str, Group] = {
 }
 _UNASSESSED: dict[Group, tuple[str, str]] = {
     "measurement": ("Measurement", "Not assessed: it depends on calibration and mounting"),
-    "extrapolation": ("Extrapolation to hub height", "Not assessed, or no change of height"),
+    "extrapolation": (EXTRAPOLATION, "Not assessed, or no change of height"),
     "power_curve": ("Power curve", "Not assessed: it depends on the warranty and the site"),
     "losses": ("Losses", "Not assessed: the losses are taken as exact"),
 }
@@ -161,6 +162,9 @@ class Uncertainty:
         ]
         given = [given_line(name, energy=size) for name, size in further.items()]
         every = [*(part for part in parts if part.energy), *lines, *given]
+        if any(line.given and line.group == "extrapolation" for line in every):
+            # The user's figure for the shear replaces the usual one.
+            every = [line for line in every if line.given or line.name != EXTRAPOLATION]
         return cls.adding([line.sized(sensitivity) for line in every], weather)
 
     @classmethod

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from windchain._core.arrays import FloatArray
 from windchain._core.fractions import named_fractions
 from windchain.assessment.assumptions import Assumptions
-from windchain.assessment.budget import UncertaintyLine, given_line
+from windchain.assessment.budget import EXTRAPOLATION, UncertaintyLine, given_line
 from windchain.assessment.long_term_energy import long_term_energy, with_energies
 from windchain.assessment.result import Yield
 from windchain.assessment.uncertainty import (
@@ -91,7 +91,7 @@ def conversion_lines(correction: Correction) -> list[UncertaintyLine]:
     """The errors of the way from the measured speeds to the power curve."""
     lines = [
         UncertaintyLine(
-            name="Extrapolation to hub height",
+            name=EXTRAPOLATION,
             group="extrapolation",
             basis="The error of the shear, over the rise from the measurement to the hub",
             speed=correction.speed_uncertainty,
