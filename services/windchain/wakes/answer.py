@@ -12,6 +12,7 @@ from windchain.assessment import cautions
 from windchain.assessment.budget import UncertaintyLine
 from windchain.assessment.changes import SITE_INPUTS, YIELD_FIGURES, changes_between
 from windchain.assessment.estimate import Estimate, conversion_lines, estimate_yield
+from windchain.assessment.wind_climate.site_climate import describe_site
 from windchain.records.long_term.correction import WeightedRecord
 from windchain.stats.ramps import RampTally, describe_ramps
 from windchain.stats.spells import describe_low_output
@@ -55,6 +56,9 @@ def conclude(
     step, main, long_term = site.record.step_seconds, case.main, estimate.long_term
     net_kw = np.full(len(site.record), np.nan)
     net_kw[site.record.valid] = energy.gross_kw(weighted.measured.speeds_ms) * main.kept_share
+    hub_ms = site.record.speeds_ms.copy()
+    hub_ms[site.record.valid] = main.hub_speeds(seasons.speeds_ms)
+    at_hub = replace(site.record, speeds_ms=hub_ms, height_m=main.correction.hub_height_m)
     warnings = [
         *cautions.coverage_warnings(
             seasons, step, estimate.energy.uncertainty, bool(weighted.used)
@@ -93,6 +97,9 @@ def conclude(
         ),
         mean_ms=seasons.mean(main.hub_speeds(seasons.speeds_ms)),
         correction=main.correction,
+        climate=describe_site(
+            site.mast, at_hub, seasons.weights, main.correction.air_density_kg_m3
+        ),
         data=site.data,
         simulated_years=len(tally.annual),
         seed=plan.seed,

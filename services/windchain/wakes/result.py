@@ -8,6 +8,7 @@ from windchain._core.arrays import FloatArray
 from windchain._core.kept import kept_beside
 from windchain.assessment.result import Changes, Yield
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Variation
+from windchain.assessment.wind_climate.site_climate import SiteClimate
 from windchain.records.long_term.result import LongTerm
 from windchain.records.summary import DataSummary
 from windchain.stats.ramps import Ramp
@@ -165,6 +166,8 @@ class FarmResult(Yield):
         The free wind at the commonest hub, in m/s.
     correction : Correction
         How the measured speeds were taken to that hub.
+    climate : SiteClimate or None
+        The free wind's climate at that hub, with any offset added to its directions.
     data : DataSummary
         The record.
     simulated_years, seed : int
@@ -197,6 +200,7 @@ class FarmResult(Yield):
     simulated_years: int
     seed: int
     changes: Changes | None = None
+    climate: SiteClimate | None = None
 
     @property
     def trajectories(self) -> pd.DataFrame:

@@ -11,8 +11,8 @@ from windchain._core.errors import InputError
 from windchain._core.wording import duration
 from windchain.assessment import cautions
 from windchain.assessment.assess import check_assessable, usable
-from windchain.assessment.wind_climate.site_climate import choice_warnings
-from windchain.assessment.wind_climate.turbulence import describe_turbulence
+from windchain.assessment.wind_climate.site_climate import MastFindings, choice_warnings
+from windchain.assessment.wind_climate.turbulence import Turbulence
 from windchain.models.direction import check_directions
 from windchain.records.angles import resolution_deg, spread_over_sectors
 from windchain.records.dataset import Dataset
@@ -62,6 +62,7 @@ class FarmSite:
 
     record: Record
     data: DataSummary
+    mast: MastFindings
     turbulence_intensity: float
     turbulence_source: TurbulenceSource
     cases: tuple[Case, ...]
@@ -136,7 +137,8 @@ def prepare_site(wind: Wind, fleets: Sequence[Fleet], options: FarmOptions) -> F
     )
     converted = [(fleet, fleet.conversions(options, record)) for fleet in fleets]
     cases = tuple(Case(*pair, model) for pair in converted for model in options.wake_models)
-    turbulence, source = _turbulence(dataset, cases[0].main, options.turbulence_intensity)
+    mast = MastFindings.of(dataset, cases[0].main.correction.hub_height_m)
+    turbulence, source = _turbulence(mast.turbulence, options.turbulence_intensity)
     warnings = [*_case_warnings(cases), *_direction_warnings(record, cases[0].main)]
     if source == "assumed" and any(
         case.wake_model in USING_TURBULENCE and len(case.fleet.layout) > 1 for case in cases
@@ -149,6 +151,7 @@ def prepare_site(wind: Wind, fleets: Sequence[Fleet], options: FarmOptions) -> F
     return FarmSite(
         record=record,
         data=data,
+        mast=mast,
         turbulence_intensity=turbulence,
         turbulence_source=source,
         cases=cases,
@@ -156,12 +159,10 @@ def prepare_site(wind: Wind, fleets: Sequence[Fleet], options: FarmOptions) -> F
     )
 
 
-def _turbulence(
-    wind: Dataset, main: Conversion, given: float | None
-) -> tuple[float, TurbulenceSource]:
+def _turbulence(found: Turbulence | None, given: float | None) -> tuple[float, TurbulenceSource]:
     if given is not None:
         return float(given), "given"
-    if found := describe_turbulence(wind.mast, main.correction.hub_height_m):
+    if found:
         low, high = _TELLING_SPEEDS_MS
         counts = found.counts * (found.speeds_ms >= low) * (found.speeds_ms <= high)
         # Rounded, so that a month more of the mast's data does not need another wake table.

@@ -52,6 +52,8 @@ class Sector:
         Its mean speed, in m/s.
     weibull : Weibull or None
         None if the sector has too few values.
+    speed_shares : tuple of float
+        The share of the sector's time from 0 to 1 m/s, from 1 to 2 m/s, and so on.
     """
 
     centre_deg: float
@@ -59,6 +61,12 @@ class Sector:
     energy_share: float
     mean_ms: float | None
     weibull: Weibull | None
+    speed_shares: tuple[float, ...] = ()
+
+
+def by_speed(speeds_ms: FloatArray, weights: FloatArray) -> FloatArray:
+    """The weights' sums from 0 to 1 m/s, from 1 to 2 m/s, and so on."""
+    return np.bincount((speeds_ms + 1e-4).astype(np.int64), weights).astype(np.float64)
 
 
 def fit_weibull(speeds_ms: FloatArray, weights: FloatArray) -> Weibull | None:
@@ -108,6 +116,7 @@ def describe_sectors(
                 energy_share=float(shares @ own**3 / energy),
                 mean_ms=float(shares @ own / shares.sum()) if shares.any() else None,
                 weibull=fit_weibull(own, shares),
+                speed_shares=tuple(by_speed(own, shares / (shares.sum() or 1)).round(7).tolist()),
             )
         )
     return tuple(described)

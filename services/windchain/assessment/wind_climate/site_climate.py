@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,13 @@ from windchain.assessment.wind_climate.coverage import Coverage, describe_covera
 from windchain.assessment.wind_climate.distribution import (
     Sector,
     Weibull,
+    by_speed,
     describe_sectors,
     fit_weibull,
 )
 from windchain.assessment.wind_climate.extremes import ExtremeWind, estimate_extreme
 from windchain.assessment.wind_climate.profile import WindProfile, describe_profile
+from windchain.assessment.wind_climate.tab_file import tab_text
 from windchain.assessment.wind_climate.turbulence import Turbulence, describe_turbulence
 from windchain.records.dataset import Dataset
 from windchain.records.quality import screened
@@ -88,6 +91,70 @@ class SiteClimate(Result):
         """The mean speed in m/s: a row for each hour of the day, and a column for each month."""
         return pd.DataFrame(self.month_hour_ms.T, pd.RangeIndex(24, name="hour"), list(MONTH_NAMES))
 
+    def to_tab(
+        self,
+        path: str | Path | None = None,
+        *,
+        subject: str | None = None,
+        latitude: float = 0.0,
+        longitude: float = 0.0,
+    ) -> str:
+        """The wind by sector and speed, as a WAsP observed wind climate (a `.tab` file).
+
+        It has twelve sectors, the first centred on north, and classes of 1 m/s.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write it to.
+        subject : str, optional
+            The site's name, for the first line.
+        latitude, longitude : float, default 0
+            The site's place, in degrees north and east, which a record does not know.
+
+        Returns
+        -------
+        str
+            The file's text.
+
+        Raises
+        ------
+        InputError
+            If the wind has no directions, or its height is unknown.
+
+        Examples
+        --------
+        >>> import dataclasses, windchain
+        >>> from windchain.example import EXAMPLE_SITE
+        >>> record = windchain.read_dataset(EXAMPLE_SITE, step="1h").to_record()
+        >>> climate = windchain.wind_climate(dataclasses.replace(record, height_m=80.0))
+        >>> climate.to_tab(latitude=48.45, longitude=5.59).splitlines()[1:3]
+        ['48.45000 5.59000 80.00', '12 1.00 0.00']
+        """
+        about = (
+            f"{subject or 'Wind climate'}, measured {self.first:%Y-%m-%d} to {self.last:%Y-%m-%d}"
+        )
+        text = tab_text(about, self.sectors, self.height_m, latitude, longitude)
+        if path is not None:
+            Path(path).write_bytes(text.encode())
+        return text
+
+
+@dataclass(frozen=True, eq=False)
+class MastFindings:
+    """The parts of a `SiteClimate` that need all of a mast's sensors."""
+
+    coverage: Coverage
+    profile: WindProfile | None
+    turbulence: Turbulence | None
+
+    @classmethod
+    def of(cls, dataset: Dataset, height_m: float | None) -> "MastFindings":
+        """For the wind at that height."""
+        mast = dataset.mast
+        profile, turbulence = describe_profile(mast, height_m), describe_turbulence(mast, height_m)
+        return cls(describe_coverage(mast), profile, turbulence)
+
 
 def wind_climate(speeds: Wind, *, hub_height_m: float | None = None) -> SiteClimate:
     """Describe a site's wind: distribution, roses, shear, turbulence, extremes and coverage.
@@ -142,17 +209,19 @@ def choice_warnings(dataset: Dataset) -> tuple[str, ...]:
 
 
 def describe_site(
-    dataset: Dataset,
+    mast: Dataset | MastFindings,
     record: Record,
     weights: FloatArray,
     air_density_kg_m3: float | None,
     warnings: tuple[str, ...] = (),
 ) -> SiteClimate:
-    """The climate of `record`, the screened wind of `dataset` at some height.
+    """The climate of `record`, the screened wind of `mast` at some height.
 
     `weights` has one for each measured value, and they add up to 1. They shape the distribution,
     the roses and the table; the shear, the turbulence and the extremes are the measured period's.
     """
+    if isinstance(mast, Dataset):
+        mast = MastFindings.of(mast, record.height_m)
     speeds, stamps = record.speeds_ms[record.valid], record.measured_stamps()
     cells = months_of(stamps) * 24 + np.asarray(stamps.hour)
     sectors: tuple[Sector, ...] = ()
@@ -167,13 +236,13 @@ def describe_site(
         mean_ms=float(weights @ speeds),
         air_density_kg_m3=air_density_kg_m3,
         power_density_w_m2=float(density / 2 * (weights @ speeds**3)),
-        time_shares=np.bincount((speeds + 1e-4).astype(np.int64), weights).astype(np.float64),
+        time_shares=by_speed(speeds, weights),
         weibull=fit_weibull(speeds, weights),
         sectors=sectors,
         month_hour_ms=group_means(cells, speeds, 12 * 24, weights).reshape(12, 24),
-        coverage=describe_coverage(dataset.mast),
-        profile=describe_profile(dataset.mast, record.height_m),
-        turbulence=describe_turbulence(dataset.mast, record.height_m),
+        coverage=mast.coverage,
+        profile=mast.profile,
+        turbulence=mast.turbulence,
         extreme=estimate_extreme(record),
         warnings=warnings,
     )
