@@ -98,7 +98,9 @@ def test_the_record_contradicts_the_papers_chain_and_not_the_default(r80711, mul
     ):
         assert result.warnings == ()
         for figure in result.headlines:
-            assert figure.standard_error < 0.6 * figure.measured_error, figure
+            # Only a seventh of the trajectories start down, and maintainability rests on those.
+            share = 1.0 if figure.name == "maintainability" else 0.5
+            assert figure.standard_error < share * figure.measured_error, figure
 
 
 def test_a_start_that_the_model_knows_more_of_is_not_judged_by_the_record(multiscale):
