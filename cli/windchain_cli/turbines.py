@@ -17,11 +17,13 @@ app = typer.Typer()
 _Name = Annotated[str, typer.Argument(metavar="NAME", help="The turbine's name.")]
 _COLUMNS = {
     "name": "Turbine",
+    "maker": "Maker",
+    "model": "Model",
     "rated_kw": ">Rated, kW",
     "cut_in_ms": ">Cut-in",
     "cut_out_ms": ">Cut-out",
-    "hub_height_m": ">Hub, m",
     "rotor_diameter_m": ">Rotor, m",
+    "hub_heights_m": "Hubs, m",
     "source": "Source",
 }
 
@@ -97,4 +99,7 @@ def _ask(client: "Client", method: str, name: str) -> Any:
 
 
 def _table(found: list[dict[str, Any]]) -> None:
-    say_table(list(_COLUMNS.values()), [[one[name] for name in _COLUMNS] for one in found])
+    rows = [
+        one | {"hub_heights_m": " ".join(f"{m:g}" for m in one["hub_heights_m"])} for one in found
+    ]
+    say_table(list(_COLUMNS.values()), [[one[name] for name in _COLUMNS] for one in rows])

@@ -28,6 +28,26 @@ OWN_TURBINES: dict[str, dict[str, Any]] = {
     "aircon-10s": {"nameplate_kw": 10.0},
     "senvion-mm82": {"nameplate_kw": 2050.0, "hub_height_m": 80.0, "rotor_diameter_m": 82.0},
 }
+_OWN_MODELS = {"aircon-10s": ("Aircon", "10S"), "senvion-mm82": ("Senvion", "MM82")}
+_MAKERS = {
+    "Bergey": "Bergey",
+    "Bestwind": "Bestwind",
+    "DOE_GE": "GE",
+    "DTU": "DTU",
+    "Entegrity": "Entegrity",
+    "EWT": "EWT",
+    "Fortis": "Fortis",
+    "Ghrepower": "Ghrepower",
+    "IEA": "IEA Wind",
+    "Jacobs": "Jacobs",
+    "Kestrel": "Kestrel",
+    "LEANWIND": "LEANWIND",
+    "NREL": "NREL",
+    "Pika": "Pika",
+    "Vestas": "Vestas",
+}
+"""By how a name of turbine-models begins; few of its files state a maker."""
+_LOWEST_CUT_IN_MS = 2.0
 _CUT_OUTS_MS = {"V90/2000": 25.0}
 """The makers' figures for windpowerlib's curves that end well short of them."""
 
@@ -39,6 +59,10 @@ class Entry:
     curve: PowerCurve
     source: str
     alias: str
+    maker: str
+    model: str
+    hub_heights_m: tuple[float, ...] = ()
+    """The towers that its source lists."""
 
 
 def turbine_names() -> list[str]:
@@ -82,7 +106,10 @@ def search_turbines(text: str = "") -> list[Entry]:
     return [
         entry
         for name, entry in _entries().items()
-        if all(word in f"{_key(name)} {_key(entry.alias)} {_key(entry.source)}" for word in words)
+        if all(
+            word in f"{_key(name)} {_key(entry.alias)} {_key(entry.source + entry.maker)}"
+            for word in words
+        )
     ]
 
 
@@ -97,8 +124,8 @@ def list_turbines(search: str = "") -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        By name: `rated_kw`, `rotor_diameter_m`, `hub_height_m`, `cut_in_ms`, `cut_out_ms` and
-        `source`.
+        By name: `rated_kw`, `rotor_diameter_m`, `hub_height_m`, `cut_in_ms`, `cut_out_ms`,
+        `source`, `maker`, `model`, and `hub_heights_m`, which lists its towers.
 
     Examples
     --------
@@ -107,10 +134,19 @@ def list_turbines(search: str = "") -> pd.DataFrame:
     """
     figures = ["rated_kw", "rotor_diameter_m", "hub_height_m", "cut_in_ms", "cut_out_ms"]
     rows = [
-        [entry.curve.name, *(getattr(entry.curve, figure) for figure in figures), entry.source]
+        [
+            entry.curve.name,
+            *(getattr(entry.curve, figure) for figure in figures),
+            entry.source,
+            entry.maker,
+            entry.model,
+            entry.hub_heights_m,
+        ]
         for entry in search_turbines(search)
     ]
-    return pd.DataFrame(rows, columns=["name", *figures, "source"]).set_index("name")
+    return pd.DataFrame(
+        rows, columns=["name", *figures, "source", "maker", "model", "hub_heights_m"]
+    ).set_index("name")
 
 
 def curve_from_fields(given: Mapping[str, Any]) -> PowerCurve:
@@ -143,7 +179,16 @@ def _own_curve(name: str) -> PowerCurve:
 
 @cache
 def _entries() -> dict[str, Entry]:
-    own = [Entry(_own_curve(name), _OWN_SOURCE, name) for name in OWN_TURBINES]
+    own = [
+        Entry(
+            _own_curve(name),
+            _OWN_SOURCE,
+            name,
+            *model,
+            _heights(OWN_TURBINES[name].get("hub_height_m")),
+        )
+        for name, model in _OWN_MODELS.items()
+    ]
     entries = {entry.curve.name: entry for entry in (*_windpowerlib(), *_turbine_models(), *own)}
     return dict(sorted(entries.items()))
 
@@ -164,6 +209,25 @@ def _figure(text: str | None) -> float | None:
     with suppress(TypeError, ValueError):
         return float(text or "") or None
     return None
+
+
+def _heights(listed: object) -> tuple[float, ...]:
+    """The hub heights in a cell such as `85; 98,3` or in a list."""
+    text = ";".join(listed) if isinstance(listed, list) else str(listed)
+    return tuple(float(n.replace(",", ".")) for n in re.findall("[0-9]+(?:[.,][0-9]+)?", text))
+
+
+def _cut_in(curve: PowerCurve, stated_ms: float | None) -> PowerCurve:
+    """A table in whole m/s would start the turbine at its last zero, up to a step too early.
+
+    The stated cut-in holds if it lies within that step. With none stated, no turbine is taken to
+    start under 2 m/s.
+    """
+    speeds, power = curve.speeds_ms, curve.power_kw
+    first, cut_in = int(np.argmax(power > 0)), stated_ms or _LOWEST_CUT_IN_MS
+    if not curve.cut_in_ms < cut_in <= speeds[first]:
+        return curve
+    return curve.with_points(np.append(cut_in, speeds[first:]), np.append(0.0, power[first:]))
 
 
 def _held(
@@ -198,7 +262,9 @@ def _windpowerlib() -> Iterator[Entry]:
             hub_height_m=_figure(fact["hub_height"]),
             rotor_diameter_m=_figure(fact["rotor_diameter"]),
         )
-        yield Entry(curve, "windpowerlib", alias)
+        yield Entry(
+            _cut_in(curve, None), "windpowerlib", alias, maker, alias, _heights(fact["hub_height"])
+        )
 
 
 def _turbine_models() -> Iterator[Entry]:
@@ -229,4 +295,12 @@ def _turbine_models() -> Iterator[Entry]:
             rotor_diameter_m=_figure(spec.get("rotor_diameter")),
             thrust_coefficient=None if np.isnan(thrust).all() else thrust,
         )
-        yield Entry(curve, "turbine-models", path.stem)
+        start = next((start for start in _MAKERS if path.stem.startswith(start)), "")
+        yield Entry(
+            _cut_in(curve, _figure(spec.get("cut_in_wind_speed"))),
+            "turbine-models",
+            path.stem,
+            _MAKERS.get(start) or spec.get("manufacturer") or "NREL" * ("NREL" in path.stem),
+            path.stem.removeprefix(start).replace("_", " ").strip(),
+            _heights(spec.get("hub_height")),
+        )

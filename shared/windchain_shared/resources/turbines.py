@@ -8,7 +8,7 @@ from sqlalchemy import delete, select
 
 from windchain._core.errors import InputError
 from windchain._core.plain import from_document, to_document, to_plain
-from windchain.turbines.catalogue import find_turbine, search_turbines, turbine_names
+from windchain.turbines.catalogue import Entry, find_turbine, search_turbines, turbine_names
 from windchain.turbines.curve import PowerCurve
 from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import turbines
@@ -28,6 +28,9 @@ class TurbineEntry(Answer):
     cut_out_ms: float
     hub_height_m: float | None
     rotor_diameter_m: float | None
+    maker: str = Field(description="Empty where it is not known.")
+    model: str
+    hub_heights_m: list[float] = Field(description="The towers that its source lists.")
 
 
 class TurbineCurve(TurbineEntry):
@@ -50,10 +53,9 @@ def find_curve(store: Store, name: str) -> PowerCurve:
 def get_turbine(store: Store, name: str) -> TurbineCurve:
     """The turbine of that name."""
     if own := _own_curve(store, name):
-        return _described(own, OWN_SOURCE)
+        return _described(_own(own))
     curve = _catalogued(store, name)
-    sources = {entry.curve.name: entry.source for entry in search_turbines()}
-    return _described(curve, sources[curve.name])
+    return _described(next(one for one in search_turbines() if one.curve.name == curve.name))
 
 
 def list_turbines(store: Store, search: str = "") -> list[TurbineEntry]:
@@ -62,11 +64,11 @@ def list_turbines(store: Store, search: str = "") -> list[TurbineEntry]:
         stored = connection.scalars(select(turbines.c.curve).order_by(turbines.c.name)).all()
     words = search.lower().split()
     found = [
-        _described(from_document(PowerCurve, curve), OWN_SOURCE)
+        _described(_own(from_document(PowerCurve, curve)))
         for curve in stored
         if all(word in f"{curve['name']} {OWN_SOURCE}".lower() for word in words)
     ]
-    found += [_described(entry.curve, entry.source) for entry in search_turbines(search)]
+    found += [_described(entry) for entry in search_turbines(search)]
     return [TurbineEntry.model_validate(turbine.model_dump()) for turbine in found]
 
 
@@ -79,7 +81,7 @@ def put_turbine(store: Store, name: str, curve: PowerCurve) -> TurbineCurve:
     statement = store.upsert(turbines).values(name=name, **values)
     with store.writing() as connection:
         connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
-    return _described(curve, OWN_SOURCE)
+    return _described(_own(curve))
 
 
 def delete_turbine(store: Store, name: str) -> None:
@@ -109,6 +111,12 @@ def _catalogued(store: Store, name: str) -> PowerCurve:
         raise NotFoundError(f"{error}{hint}", "turbine") from None
 
 
-def _described(curve: PowerCurve, source: str) -> TurbineCurve:
-    figures = {name: getattr(curve, name) for name in ("rated_kw", "cut_in_ms", "cut_out_ms")}
-    return TurbineCurve(source=source, **figures, **to_plain(curve))
+def _own(curve: PowerCurve) -> Entry:
+    towers = (curve.hub_height_m,) if curve.hub_height_m else ()
+    return Entry(curve, OWN_SOURCE, curve.name, "", curve.name, towers)
+
+
+def _described(entry: Entry) -> TurbineCurve:
+    figures = {name: getattr(entry.curve, name) for name in ("rated_kw", "cut_in_ms", "cut_out_ms")}
+    facts = {name: getattr(entry, name) for name in ("source", "maker", "model", "hub_heights_m")}
+    return TurbineCurve(**facts, **figures, **to_plain(entry.curve))

@@ -1,5 +1,7 @@
 """The OpenAPI document against the service that it describes."""
 
+import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -64,3 +66,42 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch(service, tmp_path):
     finished = subprocess.run([*command, url], cwd=tmp_path, capture_output=True, text=True)
     assert finished.returncode == 0, finished.stdout[-6000:]
     assert "Traceback" not in service.log
+
+
+GENERATED = """
+import json, sys
+from generated import Client, models
+import importlib, pkgutil, generated.api
+url, examples = json.load(sys.stdin)
+calls = [m.name for m in pkgutil.walk_packages(generated.api.__path__, "generated.api.")]
+def call(name, *arguments, **keywords):
+    (module,) = [found for found in calls if found.rpartition(".")[2] == name]
+    return importlib.import_module(module).sync(*arguments, client=Client(url), **keywords)
+for kind, example in examples.items():
+    spec = getattr(models, kind.title() + "Spec")
+    typed = spec.from_dict(example["value"])
+    # As a user writes it: whatever is not given has the generated class's default.
+    job = call("submit_job", body=spec(**{name: getattr(typed, name) for name in example["value"]}))
+    job = call("get_job", job.id, wait=110)
+    assert str(job.status) == "succeeded", job
+    assert type(call("get_result", job.id)).__name__ == kind.title() + "JobResult"
+"""
+
+
+def test_a_generated_client_runs_every_kind(service, tmp_path):
+    (tmp_path / "openapi.json").write_text(json.dumps(service.document))
+    (tmp_path / "config.yaml").write_text("post_hooks: []")
+    generate = [Path(sys.executable).with_name("openapi-python-client"), "generate"]
+    generate += ["--path=openapi.json", "--meta=none", "--output-path=generated"]
+    subprocess.run([*generate, "--config=config.yaml"], cwd=tmp_path, check=True)
+    body = service.document["paths"]["/v1/jobs"]["post"]["requestBody"]
+    given = [f"http://127.0.0.1:{service.port}", body["content"]["application/json"]["examples"]]
+    run = subprocess.run(
+        [sys.executable, "-c", GENERATED],
+        input=json.dumps(given),
+        cwd=tmp_path,
+        env=os.environ | {"no_proxy": "127.0.0.1"},
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stderr

@@ -133,3 +133,12 @@ def test_a_name_from_a_request_never_opens_a_file(tmp_path):
     assert as_curve(str(path)).peak_kw == 100
     with pytest.raises(InputError, match="no turbine"):
         find_turbine(str(path))
+
+
+def test_no_turbine_of_the_catalogue_starts_before_its_cut_in():
+    table = list_turbines()
+    assert table.cut_in_ms.min() == 2
+    # Its source's table has a zero at 3 m/s, and states a cut-in of 4.
+    assert find_turbine("2020atb-nrel-reference-15mw-240").power([3.9, 4]).tolist() == [0, 720]
+    shown = table.loc["enercon-e-82-2300", ["maker", "model", "cut_in_ms", "hub_heights_m"]]
+    assert shown.tolist() == ["Enercon", "E-82/2300", 2, (78, 84, 85, 98, 108, 138)]
