@@ -15,8 +15,9 @@ from windchain._core import archive
 from windchain.records.record import Record
 from windchain_migrations import upgrade
 from windchain_shared.db import schema, tables
-from windchain_shared.queue import jobs, recovery
+from windchain_shared.queue import recovery
 from windchain_shared.queue.events import list_events
+from windchain_shared.queue.selection import list_jobs
 from windchain_shared.resources import outputs, sites, versions
 
 _SERIALS = {"jobs": "number", "events": "number", "models": "number", "tasks": "id"}
@@ -81,7 +82,7 @@ def test_a_job_in_flight_begins_again_and_no_worker_of_that_release_gets_a_task(
     with pytest.raises(exc.IntegrityError), store.writing() as connection:
         connection.execute(text(claim))
 
-    (sweep,) = jobs.list_jobs(store, status="running").items
+    (sweep,) = (job for job in list_jobs(store).items if job.status == "running")
     recovery.enforce_deadlines(store)
     fresh = accept(store, sweep.spec)
     work(store)
