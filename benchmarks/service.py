@@ -16,7 +16,7 @@ import psycopg
 
 import windchain
 from tests.deployments import Deployment, example_csv
-from tests.servers import Postgres, Redis, family, until
+from tests.servers import Postgres, Redis, cpu_seconds, family, until
 from tests.stores import at_once
 from windchain._core.plans import run_plan
 from windchain.example import EXAMPLE_FILE
@@ -69,14 +69,6 @@ def large_job(cluster):
     until(lambda: cluster.api.metrics()["live_workers"] == 2, seconds=600, every=0.5)
     paired = [(max(at_once(2, lambda _: library(count // 2))), service()) for _ in range(REPEATS)]
     return [min(times) for runs in (alone, paired) for times in zip(*runs, strict=True)]
-
-
-def cpu_seconds(process):
-    total = 0.0
-    for member in family(process.pid):
-        with suppress(psutil.NoSuchProcess):
-            total += sum(member.cpu_times()[:4])
-    return total
 
 
 def server_costs(cluster, postgres, broker):

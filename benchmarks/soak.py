@@ -1,9 +1,11 @@
 """Mixed jobs on a cluster whose processes are killed at random, against the same jobs left alone.
 
-    python -m benchmarks.soak [--jobs 1000] [--seed 1]
+    python -m benchmarks.soak [--jobs 10000] [--seed 1] [--distinct 400]
 
-Everything runs on loopback, on servers of its own. It fails unless each job ends once, with the
-calm run's result, and no finished task is started again.
+Everything runs on loopback, on servers of its own, with PgBouncer in transaction mode. Each job is
+one of `distinct` requests, with its own label, a priority, and a webhook to a receiver that fails
+one attempt in ten. The run fails unless each job ends once, with the calm run's result, no finished
+task is started again, and one signed message tells of each job.
 """
 
 import argparse
@@ -14,16 +16,19 @@ import sys
 import tempfile
 import threading
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from itertools import cycle
 
 import httpx
 
 from tests.deployments import Deployment, example_csv
-from tests.servers import Postgres, Redis, family, signal_all
+from tests.receivers import SECRET, Receiver
+from tests.servers import PgBouncer, Postgres, Redis, cpu_seconds, family, signal_all, until
 
 LEASE_SECONDS = 3
+CALM_SECONDS = (1, 7)
 IN_FLIGHT = 12
 PATIENCE_SECONDS = 600
 SITES = ("R80711", "R80721")
@@ -35,19 +40,19 @@ def mixed_jobs(count, chance):
     members = [{"site": site, **turbine} for site in SITES]
     for seed in range(count):
         site = {"site": chance.choice(SITES)}
-        model = site | {"model": {"kind": chance.choice(CHAINS), "min_count": chance.randint(1, 9)}}
-        curves = model | {"horizon": chance.randint(5, 60), "trajectories": 500, "seed": seed}
-        memories = {"memories": chance.sample(range(30), 4), "trajectories": 2}
+        model = site | {"model": {"kind": chance.choice(CHAINS), "min_count": chance.randint(1, 3)}}
+        curves = model | {"horizon": chance.randint(5, 24), "trajectories": 100, "seed": seed}
+        memories = {"memories": chance.sample(range(8), 3), "trajectories": 1}
         weighted = [
             (15, {"kind": "fit", **model}),
-            (15, {"kind": "sweep", **site, **memories, "seed": seed}),
-            (17, {"kind": "simulate", **model, "steps": 2000, "keep": 2, "seed": seed}),
-            (1, {"kind": "simulate", **model, "trajectories": 4000, "keep": 1, "seed": seed}),
+            (8, {"kind": "sweep", **site, **memories, "seed": seed}),
+            (17, {"kind": "simulate", **model, "steps": 300, "trajectories": 2, "keep": 2, "seed": seed}),
+            (1, {"kind": "simulate", **model, "trajectories": 1000, "keep": 1, "seed": seed}),
             (20, {"kind": "reliability", **curves, **turbine, "start": "latest"}),
             (20, {"kind": "energy", **curves, **turbine}),
             (11, {"kind": "transitions", **curves}),
-            (0.3, {"kind": "assess", **site, **turbine, "seed": seed}),
-            (0.3, {"kind": "study", "members": members, "steps": "7d", "seed": seed}),
+            (0.25, {"kind": "assess", **site, **turbine, "seed": seed}),
+            (0.25, {"kind": "study", "members": members, "steps": "7d", "seed": seed}),
         ]
         weights, jobs = zip(*weighted, strict=True)
         yield chance.choices(jobs, weights)[0]
@@ -86,13 +91,14 @@ def follow(api, number, spec):
 class Storm:
     """Each fault mends what it broke, as a process manager would."""
 
-    def __init__(self, cluster, postgres, broker, chance):
-        self.cluster, self.postgres, self.broker, self.chance = cluster, postgres, broker, chance
+    def __init__(self, cluster, servers, chance):
+        self.cluster, self.chance = cluster, chance
+        self.postgres, self.pooler, self.broker = servers
         self.struck, self.over = Counter(), threading.Event()
 
     def rage(self):
         faults = [name for name in vars(Storm) if name.startswith(("kill", "freeze", "flush"))]
-        while not self.over.wait(self.chance.uniform(0.5, 2)):
+        while not self.over.wait(self.chance.uniform(*CALM_SECONDS)):
             fault = self.chance.choice(faults)
             getattr(self, fault)()
             self.struck[fault.replace("_", " ")] += 1
@@ -124,6 +130,9 @@ class Storm:
         self.cluster.kill(self.cluster.server)
         self.cluster.serve()
 
+    def freeze_api(self):
+        self._freeze(family(self.cluster.server.pid))
+
     def kill_redis(self):
         self._restart(self.broker)
 
@@ -136,10 +145,18 @@ class Storm:
     def kill_postgres(self):
         self._restart(self.postgres)
 
+    def freeze_postgres(self):
+        self._freeze(family(self.postgres.process.pid))
 
-def run(specs, postgres, broker, chance=None):
+    def kill_pgbouncer(self):
+        self._restart(self.pooler)
+
+
+def run(specs, servers, receiver, chance=None):
     """Each job's digest and history, the number of jobs stored, and the faults that struck."""
-    settings = {"database_url": postgres.new_database(), "broker_url": broker.url}
+    _, pooler, broker = servers
+    settings = {"database_url": pooler.new_database(), "broker_url": broker.url}
+    settings |= {"webhook_hosts": receiver.host, "webhook_secret": SECRET}
     folder = tempfile.mkdtemp(prefix="windchain-soak-")
     print(f"The {'stormy' if chance else 'calm'} run logs to {folder}/log", file=sys.stderr)
     with Deployment(folder, lease_seconds=LEASE_SECONDS, **settings) as cluster:
@@ -148,8 +165,8 @@ def run(specs, postgres, broker, chance=None):
         cluster.add_worker()
         cluster.serve()
         for site in SITES:
-            cluster.api.upload(site, example_csv(rows=10_000, column=site))
-        storm = Storm(cluster, postgres, broker, chance)
+            cluster.api.upload(site, example_csv(rows=5000, column=site))
+        storm = Storm(cluster, servers, chance)
         with ThreadPoolExecutor(IN_FLIGHT + 1) as pool:
             raging = pool.submit(storm.rage if chance else storm.over.wait)
             try:
@@ -157,6 +174,7 @@ def run(specs, postgres, broker, chance=None):
             finally:
                 storm.over.set()
             raging.result()
+        until(lambda: cluster.api.metrics().get("pending_webhooks") == 0, PATIENCE_SECONDS, 1)
         stored, page = 0, {}
         while page is not None:
             listed = insist(cluster.api, "GET", "/v1/jobs", params=page | {"limit": 1000}).json()
@@ -178,22 +196,41 @@ def is_doubled(events):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--jobs", type=int, default=1000)
+    parser.add_argument("--jobs", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--distinct", type=int, default=400)
     options = parser.parse_args()
     chance = random.Random(options.seed)
-    specs = list(mixed_jobs(options.jobs, chance))
-    with closing(Postgres()) as postgres, closing(Redis()) as broker:
-        calm, _, _ = run(specs, postgres, broker)
-        stormy, stored, struck = run(specs, postgres, broker, chance)
+    distinct = list(mixed_jobs(min(options.distinct, options.jobs), chance))
+    with (
+        closing(Postgres()) as postgres,
+        closing(PgBouncer(postgres, sessions=10)) as pooler,
+        closing(Redis()) as broker,
+        Receiver(lambda _: 500 if chance.random() < 0.1 else 204) as receiver,
+    ):
+        specs = [
+            spec
+            | {"labels": {"number": str(number)}, "webhook": receiver.url}
+            | {"priority": chance.choice(("low", "normal", "high"))}
+            for number, spec in zip(range(options.jobs), cycle(distinct))
+        ]
+        calm, _, _ = run(distinct, (postgres, pooler, broker), receiver)
+        stormy, stored, struck = run(specs, (postgres, pooler, broker), receiver, chance)
+    told = defaultdict(set)
+    for message in receiver.accepted:
+        told[message.payload["data"]["labels"]["number"]].add(message.id)
     faults = {
         "lost or failed": sum(digest is None for digest, _ in stormy),
         "doubled": stored - len(specs) + sum(is_doubled(events) for _, events in stormy),
-        "unlike the calm run": sum(a[0] != b[0] for a, b in zip(calm, stormy, strict=True)),
+        "unlike the calm run": sum(a[0] != b[0] for a, b in zip(cycle(calm), stormy)),
+        "without their webhook": len(specs) - len(told),
+        "with two different webhooks": sum(len(ids) > 1 for ids in told.values()),
     }
     retried = sum(event["event"] == "task_lost" for _, events in stormy for event in events)
     print(f"{len(specs):,} jobs: {dict(Counter(spec['kind'] for spec in specs))}")
     print(f"{struck.total()} faults: {dict(struck)}; {retried} tasks were lost and run again")
+    again = len(receiver.accepted) - len(told)
+    print(f"{len(receiver.seen):,} attempts at webhooks; {again} repeated an accepted message's id")
     print(", ".join(f"{count} {fault}" for fault, count in faults.items()))
     sys.exit(any(faults.values()))
 

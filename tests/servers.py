@@ -1,4 +1,4 @@
-"""A real PostgreSQL and a real Redis, on free loopback ports, that a test may kill."""
+"""A real PostgreSQL, PgBouncer and Redis, on free loopback ports, that a test may kill."""
 
 import os
 import shutil
@@ -56,6 +56,22 @@ def is_alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+def listens(process, port):
+    assert process.poll() is None, f"{process.args[0]} did not start."
+    with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+        return True
+    return False
+
+
+def cpu_seconds(process):
+    """What a process and its descendants have spent."""
+    total = 0.0
+    for member in family(process.pid):
+        with suppress(psutil.NoSuchProcess):
+            total += sum(member.cpu_times()[:4])
+    return total
 
 
 def program(name):
@@ -122,26 +138,83 @@ class Postgres:
         shutil.rmtree(self._folder)
 
 
-class Redis:
-    """A server that keeps nothing on disk, so that it restarts empty."""
+class PgBouncer:
+    """A pooler in transaction mode, before every database of a PostgreSQL.
 
-    def __init__(self):
-        self._binary = program("redis-server")
+    It hands its few sessions round in turn, so whatever relies on keeping one soon fails.
+    """
+
+    def __init__(self, postgres, sessions=4):
+        binary, self.port, self._postgres = program("pgbouncer"), free_port(), postgres
+        self._folder = Path(tempfile.mkdtemp(prefix="windchain-pgbouncer-"))
+        self._folder.chmod(0o755)
+        settings = {
+            "listen_addr": "127.0.0.1",
+            "listen_port": self.port,
+            "unix_socket_dir": "",
+            "auth_type": "any",
+            "pool_mode": "transaction",
+            "default_pool_size": sessions,
+            "max_client_conn": 500,
+            "server_round_robin": 1,
+            "server_login_retry": 1,
+            "query_wait_timeout": 20,
+        }
+        lines = ["[databases]", f"* = host=127.0.0.1 port={postgres.port} user=windchain"]
+        lines += ["[pgbouncer]", *(f"{name} = {value}" for name, value in settings.items())]
+        (file := self._folder / "pgbouncer.ini").write_text("\n".join(lines))
+        self._command = [binary, "--quiet", file]
+        self.start()
+
+    def start(self):
+        user = {"user": "nobody"} if os.geteuid() == 0 else {}
+        self.process = subprocess.Popen(self._command, cwd="/", **user)
+        until(lambda: listens(self.process, self.port))
+
+    def new_database(self):
+        """The URL of an empty database, by way of the pooler."""
+        return self._postgres.new_database().replace(f":{self._postgres.port}/", f":{self.port}/")
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def close(self):
+        self.kill()
+        shutil.rmtree(self._folder)
+
+
+def certificate(folder, name):
+    """The files of a self-signed certificate for a host name, and of its key."""
+    files = folder / f"{name}.pem", folder / f"{name}.key"
+    command = [program("openssl"), "req", "-x509", "-nodes", "-days", "2", "-subj", f"/CN={name}"]
+    command += ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1"]
+    command += ["-addext", f"subjectAltName=DNS:{name}", "-out", files[0], "-keyout", files[1]]
+    subprocess.run(command, check=True, capture_output=True)
+    return files
+
+
+class Redis:
+    """A server that keeps nothing on disk, so that it restarts empty.
+
+    With `tls`, the files of a certificate for localhost and of its key, it speaks nothing else.
+    """
+
+    def __init__(self, tls=None, password=""):
         self.port = free_port()
+        self._command = [program("redis-server"), "--bind", "127.0.0.1", "--save", ""]
+        self._command += ["--requirepass", password, "--port", "0" if tls else str(self.port)]
         self.url = f"redis://127.0.0.1:{self.port}/0"
+        if tls:
+            self._command += ["--tls-port", str(self.port), "--tls-auth-clients", "no"]
+            self._command += ["--tls-cert-file", tls[0], "--tls-key-file", tls[1]]
+            self.url = f"rediss://localhost:{self.port}/0"
         self.client = redis.Redis(port=self.port, host="127.0.0.1", socket_timeout=5, retry=None)
         self.start()
 
     def start(self):
-        command = [self._binary, "--port", str(self.port), "--bind", "127.0.0.1", "--save", ""]
-        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd="/")
-        until(self._answers)
-
-    def _answers(self):
-        assert self.process.poll() is None, "Redis did not start."
-        with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
-            return True
-        return False
+        self.process = subprocess.Popen(self._command, stdout=subprocess.DEVNULL, cwd="/")
+        until(lambda: listens(self.process, self.port))
 
     def kill(self):
         self.process.kill()
