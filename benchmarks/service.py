@@ -9,9 +9,8 @@ import os
 import statistics
 import tempfile
 import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 
-import psutil
 import psycopg
 
 import windchain

@@ -25,7 +25,7 @@ import httpx
 
 from tests.deployments import Deployment, example_csv
 from tests.receivers import SECRET, Receiver
-from tests.servers import PgBouncer, Postgres, Redis, cpu_seconds, family, signal_all, until
+from tests.servers import PgBouncer, Postgres, Redis, family, signal_all, until
 
 LEASE_SECONDS = 3
 CALM_SECONDS = (1, 7)
@@ -46,7 +46,17 @@ def mixed_jobs(count, chance):
         weighted = [
             (15, {"kind": "fit", **model}),
             (8, {"kind": "sweep", **site, **memories, "seed": seed}),
-            (17, {"kind": "simulate", **model, "steps": 300, "trajectories": 2, "keep": 2, "seed": seed}),
+            (
+                17,
+                {
+                    "kind": "simulate",
+                    **model,
+                    "steps": 300,
+                    "trajectories": 2,
+                    "keep": 2,
+                    "seed": seed,
+                },
+            ),
             (1, {"kind": "simulate", **model, "trajectories": 1000, "keep": 1, "seed": seed}),
             (20, {"kind": "reliability", **curves, **turbine, "start": "latest"}),
             (20, {"kind": "energy", **curves, **turbine}),

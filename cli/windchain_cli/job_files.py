@@ -36,6 +36,8 @@ class _Loader(PlainLoader):
                 texts = [wanted for _, wanted in value.value]
             if key.value == "references":
                 texts = value.value if isinstance(value, yaml.SequenceNode) else [value]
+            if key.value == "labels" and isinstance(value, yaml.MappingNode):
+                texts = [text for pair in value.value for text in pair]
             for text in texts:
                 if isinstance(text, yaml.ScalarNode) and not text.tag.endswith(":null"):
                     text.tag = "tag:yaml.org,2002:str"
@@ -65,6 +67,17 @@ def read_job(path: Path) -> dict[str, Any]:
             )
         spec["members"] = [_with_defaults(member, defaults) for member in spec["members"]]
     return spec
+
+
+def read_value(field: str, text: str) -> Any:
+    """A field's value as a job's file would have it."""
+    if field.startswith("labels.") and text != "null":
+        return text
+    name = field.rpartition(".")[2]
+    try:
+        return yaml.load(f"{json.dumps(name)}: {text}", _Loader)[name]
+    except (yaml.YAMLError, ValueError, RecursionError):
+        raise InputError(f"The value of {field}, {text!r}, is not JSON or YAML.") from None
 
 
 def parts_of(spec: dict[str, Any]) -> list[dict[str, Any]]:

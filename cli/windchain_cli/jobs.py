@@ -1,24 +1,47 @@
 """`windchain submit` and `windchain jobs`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from windchain._core.errors import InputError
+from windchain._core.wording import counted
 from windchain_cli import flags
 from windchain_cli.connecting import connected, is_remote
+from windchain_cli.job_marks import Label, Priority, Webhook, marked, pairs_of
 from windchain_cli.printing import local_time, remark, say, say_json, say_table
+
+if TYPE_CHECKING:
+    from windchain_client import Job
 
 app = typer.Typer()
 
 JobFile = Annotated[Path, typer.Argument(metavar="JOB.yaml", help="A job, in YAML or JSON.")]
 _Id = Annotated[str, typer.Argument(metavar="ID", help="As `windchain jobs` lists it.")]
+_AnyId = Annotated[str | None, typer.Argument(metavar="[ID]", help="Or else give a filter.")]
+_Wait = Annotated[bool, typer.Option("--wait", help="Wait, and print the result.")]
+_Status = Annotated[
+    str | None, typer.Option(help="queued, running, succeeded, failed or cancelled.")
+]
+_Kind = Annotated[str | None, typer.Option(help="Such as assess.")]
+_Site = Annotated[str | None, typer.Option(help="Only the jobs that use this site.")]
+_Labels = Annotated[
+    list[str] | None, typer.Option(metavar="KEY[=VALUE]", help="Only with this label. Repeatable.")
+]
+_Key = Annotated[str | None, typer.Option(metavar="ID", help="Only those of this API key.")]
+_Before = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Only if submitted before, in UTC.")
+]
+_All = Annotated[bool, typer.Option("--all", help="Every job, in place of a filter.")]
 
 
 def submit(
     file: JobFile,
-    wait: Annotated[bool, typer.Option("--wait", help="Wait, and print the result.")] = False,
+    wait: _Wait = False,
+    label: Label = None,
+    priority: Priority = None,
+    webhook: Webhook = None,
     out: flags.OutFolder = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -29,9 +52,8 @@ def submit(
     from windchain_cli.job_files import load_files, read_job, upload_files
     from windchain_cli.outcomes import hand_over, output_folder, run
 
-    if out and not wait:
-        raise InputError("--out needs --wait. Later on, `windchain jobs result ID --out DIR` does.")
-    spec = read_job(file)
+    _check_out(out, wait)
+    spec = marked(read_job(file), label, priority, webhook)
     load_files(spec, file)
     with output_folder(out) as folder, connected(working=wait) as client:
         title = upload_files(client, spec)
@@ -39,6 +61,15 @@ def submit(
             hand_over(run(client, spec, str(spec.get("kind"))), folder, title, as_json)
             return
         job = client.submit(spec)
+    _say_queued(job, as_json)
+
+
+def _check_out(out: Path | None, wait: bool) -> None:
+    if out and not wait:
+        raise InputError("--out needs --wait. Later on, `windchain jobs result ID --out DIR` does.")
+
+
+def _say_queued(job: "Job", as_json: bool) -> None:
     if as_json:
         say_json(job.document)
     else:
@@ -62,22 +93,23 @@ def subject_of(spec: dict[str, Any]) -> str | None:
 @app.callback(invoke_without_command=True)
 def jobs(
     context: typer.Context,
-    status: Annotated[
-        str | None, typer.Option(help="queued, running, succeeded, failed or cancelled.")
-    ] = None,
-    kind: Annotated[str | None, typer.Option(help="Such as assess.")] = None,
-    site: Annotated[str | None, typer.Option(help="Only the jobs that use this site.")] = None,
+    status: _Status = None,
+    kind: _Kind = None,
+    site: _Site = None,
+    label: _Labels = None,
+    key_id: _Key = None,
+    before: _Before = None,
     limit: Annotated[int, typer.Option(min=1, metavar="N", help="How many at most.")] = 20,
     as_json: flags.Json = False,
 ) -> None:
-    """List the newest jobs; fetch, cancel or delete one.
+    """List the newest jobs; fetch one or run it again; cancel or delete some.
 
     Example: windchain jobs --status failed
     """
     if context.invoked_subcommand:
         return None
     with connected() as client:
-        found = client.jobs(status=status, kind=kind, site=site, limit=limit)  # type: ignore[arg-type]
+        found = client.jobs(limit=limit, **_filter(status, kind, site, label, key_id, before))
     if as_json:
         return say_json([job.document for job in found])
     if not found:
@@ -89,10 +121,13 @@ def jobs(
             f"running {job.progress:.0%}" if job.status == "running" else job.status,
             local_time(job.document["created_at"]),
             subject_of(job.spec),
+            _in_one_line(job.labels),
         )
         for job in found
     ]
-    return say_table(("Job", "Kind", "Status", "Submitted", "Site"), rows)
+    header = ("Job", "Kind", "Status", "Submitted", "Site", "Labels")
+    shown = len(header) - (not any(job.labels for job in found))
+    return say_table(header[:shown], [row[:shown] for row in rows])
 
 
 @app.command()
@@ -108,8 +143,26 @@ def show(id: _Id, as_json: flags.Json = False) -> None:
     rows: list[tuple[str, str | None]] = [("status", job.status), ("error", job.error)]
     rows += [("progress", f"{job.progress:.0%}"), ("waiting", job.document["waiting"])]
     rows += [(n, local_time(job.document[f"{n}_at"])) for n in ("created", "started", "finished")]
-    rows += [(name, str(value)) for name, value in job.spec.items()]
+    rows += [
+        (name.replace("_", " "), job.document.get(name)) for name in ("submitted_by", "rerun_of")
+    ]
+    asked = job.spec | {"labels": _in_one_line(job.labels)}
+    rows += [(name, str(value)) for name, value in asked.items()]
     return say_table(None, [row for row in rows if row[1]])
+
+
+@app.command()
+def events(id: _Id, as_json: flags.Json = False) -> None:
+    """Show a job's history: its tasks, its end, and each attempt at its webhook.
+
+    Example: windchain jobs events ID
+    """
+    with connected() as client:
+        found = client.request("GET", f"/v1/jobs/{client.job(id).id}/events")["items"]
+    if as_json:
+        return say_json(found)
+    rows = [(local_time(one["at"]), one["event"], one["task"], one["detail"]) for one in found]
+    return say_table(("Time", "Event", "Task", "Detail"), rows)
 
 
 @app.command()
@@ -126,22 +179,106 @@ def result(id: _Id, out: flags.OutFolder = None, as_json: flags.Json = False) ->
 
 
 @app.command()
-def cancel(id: _Id) -> None:
-    """Stop a job.
+def rerun(
+    id: _Id,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="FIELD=VALUE", help="As in a job's file. Repeatable."),
+    ] = None,
+    wait: _Wait = False,
+    label: Label = None,
+    priority: Priority = None,
+    webhook: Webhook = None,
+    out: flags.OutFolder = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Run a job again on the newest data, with its labels and seed, and perhaps with changes.
 
-    Example: windchain jobs cancel ID
+    Example: windchain jobs rerun ID --set hub_height_m=100 --set model.kind=indexed --wait
     """
-    with connected() as client:
-        status = client.job(id).cancel().status
-    say(f"Job {id} is cancelled." if status == "cancelled" else f"Job {id} has already {status}.")
+    from windchain_cli.job_files import read_value
+    from windchain_cli.local_files import turbine_of
+    from windchain_cli.outcomes import follow, hand_over, output_folder
+
+    _check_out(out, wait)
+    body = {name: read_value(name, text) for name, text in pairs_of(changes or [], "--set").items()}
+    if body.get("turbine") is not None:
+        body["turbine"] = turbine_of(body["turbine"], Path())
+    body |= {f"labels.{key}": value for key, value in pairs_of(label or [], "--label").items()}
+    with output_folder(out) as folder, connected(working=wait) as client:
+        job = client.job(id).rerun(marked(body, None, priority, webhook))
+        if wait:
+            return hand_over(follow(job, job.kind), folder, None, as_json)
+    return _say_queued(job, as_json)
 
 
 @app.command()
-def delete(id: _Id) -> None:
-    """Delete a job that has ended, with its result and trajectories.
+def cancel(
+    id: _AnyId = None,
+    status: _Status = None,
+    kind: _Kind = None,
+    site: _Site = None,
+    label: _Labels = None,
+    key_id: _Key = None,
+    before: _Before = None,
+    every: _All = False,
+) -> None:
+    """Stop a job, or every job that matches.
 
-    Example: windchain jobs delete ID
+    Example: windchain jobs cancel --label client=acme
     """
+    matching = _many(id, _filter(status, kind, site, label, key_id, before), every)
     with connected() as client:
+        if id is None:
+            return say(f"Cancelled {counted(client.cancel_jobs(all=every, **matching), 'job')}.")
+        now = client.job(id).cancel().status
+    return say(f"Job {id} is cancelled." if now == "cancelled" else f"Job {id} has already {now}.")
+
+
+@app.command()
+def delete(
+    id: _AnyId = None,
+    status: _Status = None,
+    kind: _Kind = None,
+    site: _Site = None,
+    label: _Labels = None,
+    key_id: _Key = None,
+    before: _Before = None,
+    every: _All = False,
+) -> None:
+    """Delete a job that has ended, or every such job that matches, with its result.
+
+    Example: windchain jobs delete --status failed --before 2026-01-01
+    """
+    matching = _many(id, _filter(status, kind, site, label, key_id, before), every)
+    with connected() as client:
+        if id is None:
+            return say(f"Deleted {counted(client.delete_jobs(all=every, **matching), 'job')}.")
         client.job(id).delete()
-    say(f"Deleted job {id}.")
+    return say(f"Deleted job {id}.")
+
+
+def _filter(
+    status: str | None,
+    kind: str | None,
+    site: str | None,
+    label: list[str] | None,
+    key_id: str | None,
+    before: str | None,
+) -> dict[str, Any]:
+    pairs = (text.partition("=") for text in label or ())
+    labels = {key: value if equals else None for key, equals, value in pairs}
+    if len(labels) < len(label or ()):
+        raise InputError("A job has one value for each label. Give each --label key once.")
+    given = {"status": status, "kind": kind, "site": site, "key_id": key_id, "before": before}
+    return {name: v for name, v in (given | {"labels": labels or None}).items() if v is not None}
+
+
+def _many(id: str | None, matching: dict[str, Any], every: bool) -> dict[str, Any]:
+    if (id is not None) == bool(matching or every):
+        raise InputError("Give either a job's ID, or a filter such as --label or --all.")
+    return matching
+
+
+def _in_one_line(labels: dict[str, str]) -> str:
+    return " ".join(f"{key}={value}" for key, value in labels.items())

@@ -7,6 +7,7 @@ import typer
 from windchain._core.errors import InputError
 from windchain_cli import flags
 from windchain_cli.connecting import connected, is_remote
+from windchain_cli.job_marks import Label, Priority, Webhook, marked
 from windchain_cli.jobs import JobFile, remark_if_unattended, subject_of
 from windchain_cli.printing import local_time, remark, say, say_json, say_table
 
@@ -47,9 +48,12 @@ def schedules(context: typer.Context, as_json: flags.Json = False) -> None:
 @app.command()
 def add(
     file: JobFile,
-    cron: Annotated[str, typer.Option(help="Minute, hour, day, month and weekday; or @daily.")],
+    cron: Annotated[str, typer.Option(help="Such as 'daily at 06:00', or a cron expression.")],
     timezone: Annotated[str, typer.Option(metavar="ZONE", help="Of those times.")] = "UTC",
     name: Annotated[str | None, typer.Option(help="Other commands take it for the id.")] = None,
+    label: Label = None,
+    priority: Priority = None,
+    webhook: Webhook = None,
     as_json: flags.Json = False,
 ) -> None:
     """Run a job on a schedule, each time with its sites' newest data. Prints the schedule's id.
@@ -59,7 +63,7 @@ def add(
     from windchain_cli.job_files import load_files, parts_of, read_job
     from windchain_cli.reference_files import names_files
 
-    spec = read_job(file)
+    spec = marked(read_job(file), label, priority, webhook)
     load_files(spec, file)
     if any("file" in part or names_files(part.get("references")) for part in parts_of(spec)):
         raise InputError(

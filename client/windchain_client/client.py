@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from windchain_client.connection import Connection, segment
-from windchain_client.job import Job, Status
+from windchain_client.filters import Filter, filter_query
+from windchain_client.job import Job
 from windchain_client.uploads import (
     File,
     Reading,
@@ -105,17 +106,24 @@ class Client:
         """The job of that id."""
         return Job(self._connection, self.request("GET", f"/v1/jobs/{segment(id)}"))
 
-    def jobs(
-        self,
-        *,
-        status: Status | None = None,
-        kind: str | None = None,
-        site: str | None = None,
-        limit: int = 50,
-    ) -> list[Job]:
-        """The newest `limit` jobs that match."""
+    def jobs(self, *, limit: int = 50, **matching: Unpack[Filter]) -> list[Job]:
+        """The newest jobs that match.
+
+        Parameters
+        ----------
+        limit : int, default 50
+            How many at most.
+        **matching
+            Any of `status`, `kind`, `site`, `schedule_id`; `labels`, a mapping in which None
+            stands for any value; `key_id`, the API key that submitted them; and `before`, a time
+            that they were submitted before, in UTC unless it says otherwise.
+
+        Returns
+        -------
+        list of Job
+        """
         found: list[Job] = []
-        query: dict[str, object] = {"status": status, "kind": kind, "site": site}
+        query = filter_query(matching)
         while len(found) < limit:
             page = self.request("GET", "/v1/jobs", limit=min(limit - len(found), _PAGE), **query)
             found += [Job(self._connection, document) for document in page["items"]]
@@ -123,6 +131,42 @@ class Client:
                 break
             query["cursor"] = page["next_cursor"]
         return found
+
+    def cancel_jobs(self, *, all: bool = False, **matching: Unpack[Filter]) -> int:
+        """Stop the matching jobs that have not ended.
+
+        Parameters
+        ----------
+        all : bool, default False
+            Needed in place of a filter, to mean every job.
+        **matching
+            As for `jobs`.
+
+        Returns
+        -------
+        int
+            How many were stopped.
+        """
+        query = filter_query(matching) | {"all": all}
+        return int(self._connection.json("POST", "/v1/jobs/cancel", query=query)["count"])
+
+    def delete_jobs(self, *, all: bool = False, **matching: Unpack[Filter]) -> int:
+        """Delete the matching jobs that have ended, with their results.
+
+        Parameters
+        ----------
+        all : bool, default False
+            Needed in place of a filter, to mean every job.
+        **matching
+            As for `jobs`.
+
+        Returns
+        -------
+        int
+            How many were deleted.
+        """
+        query = filter_query(matching) | {"all": all}
+        return int(self._connection.json("DELETE", "/v1/jobs", query=query)["count"])
 
     def request(self, method: str, path: str, body: object = None, /, **query: object) -> Any:
         """The JSON of any other route: `request("PUT", "/v1/sites/mast", {"height_m": 80})`.

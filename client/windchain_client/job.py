@@ -3,7 +3,8 @@
 import io
 import os
 import time
-from collections.abc import Callable
+import uuid
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -60,6 +61,26 @@ class Job:
     def cancel(self) -> Self:
         """Stop the job. One that has ended stays as it is."""
         return self._take(self._connection.json("POST", f"{self._path}/cancel"))
+
+    def rerun(self, changes: Mapping[str, object] | None = None, /, **fields: object) -> "Job":
+        """Submit this job's request again, with its labels and seed, on the newest data.
+
+        Parameters
+        ----------
+        changes : mapping, optional
+            Fields to replace. None asks for a field's default, and a dotted name such as
+            ``"model.memory"`` or ``"labels.round"`` changes a part of one.
+        **fields
+            The same, as keywords: ``job.rerun(hub_height_m=100)``.
+
+        Returns
+        -------
+        Job
+            The new job. This one stays as it is.
+        """
+        body, headers = {**(changes or {}), **fields}, {"Idempotency-Key": uuid.uuid4().hex}
+        document = self._connection.json("POST", f"{self._path}/rerun", body, headers=headers)
+        return Job(self._connection, document)
 
     def delete(self) -> None:
         """Delete a job that has ended, with its result and trajectories."""
@@ -150,4 +171,6 @@ class Job:
         self.progress: float = document["progress"]
         self.error: str | None = document["error"]
         self.spec: dict[str, Any] = document["spec"]
+        self.labels: dict[str, str] = document.get("labels", {})
+        self.priority: str = document.get("priority", "normal")
         return self

@@ -15,10 +15,12 @@ from windchain_api.web.fields import fields_of, request_of
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.layout_forms import uploaded_layouts, with_layouts_read, without_files
 from windchain_api.web.rendering import TheJobForm, link, page, see, text_of
+from windchain_api.web.rerun_forms import filled_form, with_changes
 from windchain_api.web.turbines import makers_first
 from windchain_shared.db.store import Store
 from windchain_shared.errors import NotFoundError
 from windchain_shared.intake import schedules, submission
+from windchain_shared.intake.reruns import request_of_job
 from windchain_shared.intake.schedules import NewSchedule
 from windchain_shared.resources import sites, turbines
 from windchain_shared.specs import SPECS, parse_spec
@@ -47,7 +49,13 @@ _OF_ONE_MEMBER = ("name", "site", "count", "height_m", "layout")
 
 
 @router.get("")
-def new_job_page(request: Request, store: TheStore, kind: str = "assess") -> Response:
+def new_job_page(
+    request: Request, store: TheStore, kind: str = "assess", rerun: str = ""
+) -> Response:
+    if rerun:
+        asked, _ = request_of_job(store, rerun)
+        filled = filled_form(asked, rerun)
+        return page(request, "new_job", **form_values(store, asked["kind"], filled))
     # From the long run, the chance of each state would be the same at every step.
     suggested = [("start", "latest")] if kind == "transitions" else []
     typed = FormData([*request.query_params.multi_items(), *suggested])
@@ -59,13 +67,16 @@ def start_job(request: Request, store: TheStore, sent: TheJobForm) -> Response:
     kind, form = text_of(sent, "kind"), without_files(sent)
     try:
         form = with_layouts_read(sent)
-        spec = _spec(kind, form)
+        spec, earlier = _spec(kind, form), text_of(form, "rerun") or None
+        if earlier:
+            asked, _ = request_of_job(store, earlier)
+            spec = with_changes(asked, _spec(asked["kind"], filled_form(asked, earlier)), spec)
         if text_of(form, "repeat"):
             return see(link("schedules", _schedule(store, spec, form).id))
         # Sending one form twice gives one job; going back and changing it gives another.
         key = hashlib.sha256(json.dumps([text_of(form, "once"), spec]).encode()).hexdigest()
         once = key if text_of(form, "once") else None
-        job = submission.submit(store, parse_spec(spec), once, request.state.key_id)
+        job = submission.submit(store, parse_spec(spec), once, request.state.key_id, earlier)
     except InputError as error:
         placed = _placed(error, form, _fields(kind))
         return page(request, "new_job", placed, **form_values(store, kind, form, placed.field))

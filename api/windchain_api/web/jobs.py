@@ -11,12 +11,13 @@ from windchain_api.bodies import TheStore
 from windchain_api.drawing import TheDrawing
 from windchain_api.job_reports import Shown, page_body
 from windchain_api.queries import Options
-from windchain_api.routes.jobs import JobFilter
+from windchain_api.routes.jobs import JobFilter, ManyJobs
 from windchain_api.web.fields import as_typed
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import link, page, see
 from windchain_shared.kinds import result_type
 from windchain_shared.queue import events, jobs, selection
+from windchain_shared.queue.selection import Selection
 from windchain_shared.resources import outputs
 from windchain_shared.specs import SPECS
 from windchain_shared.validation import validated
@@ -29,12 +30,31 @@ _STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
 
 @router.get("")
 def jobs_page(request: Request, store: TheStore) -> Response:
-    given = {name: text for name, text in request.query_params.items() if text}
+    given = _given(request)
     chosen = validated(TypeAdapter(JobFilter), given)
     found = selection.list_jobs(store, chosen, chosen.limit, chosen.cursor)
-    older = found.next_cursor and link("jobs", **given | {"cursor": found.next_cursor})
-    menus = {"kinds": in_menu_order(list(SPECS)), "statuses": _STATUSES}
-    return page(request, "jobs", jobs=found.items, older=older, chosen=chosen, **menus)
+    return page(
+        request,
+        "jobs",
+        jobs=found.items,
+        older=found.next_cursor and link("jobs", **given | {"cursor": found.next_cursor}),
+        chosen=chosen,
+        filters={name: given[name] for name in given if name in Selection.model_fields},
+        kinds=in_menu_order(list(SPECS)),
+        statuses=_STATUSES,
+    )
+
+
+@router.post("/cancel")
+def stop_jobs(request: Request, store: TheStore) -> Response:
+    selection.cancel_jobs(store, validated(TypeAdapter(ManyJobs), _given(request)).checked())
+    return see(link("jobs", **_given(request)))
+
+
+@router.post("/delete")
+def remove_jobs(request: Request, store: TheStore) -> Response:
+    selection.delete_jobs(store, validated(TypeAdapter(ManyJobs), _given(request)).checked())
+    return see(link("jobs", **_given(request)))
 
 
 @router.get("/{id}")
@@ -72,4 +92,10 @@ def stop_job(store: TheStore, id: str) -> Response:
 @router.post("/{id}/delete")
 def remove_job(store: TheStore, id: str) -> Response:
     jobs.delete_job(store, id)
-    return see("/jobs")
+    return see(link("jobs"))
+
+
+def _given(request: Request) -> dict[str, object]:
+    query = request.query_params
+    given: dict[str, object] = {name: text for name, text in query.items() if text}
+    return given | {"label": [label for label in query.getlist("label") if label]}

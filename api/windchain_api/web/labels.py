@@ -1,10 +1,7 @@
 """The pages' words for kinds of job and their fields. What is not here gets its own name."""
 
 from collections.abc import Mapping
-from datetime import datetime
 from typing import Any
-
-from cronsim import CronSim
 
 _KINDS = {
     "assess": "Site assessment",
@@ -95,13 +92,6 @@ def field_words(name: str, description: str) -> tuple[str, str]:
     label, hint = _FIELDS.get(name, (None, None))
     plain = name.removeprefix("model.").replace("_", " ").replace(".", ": ").capitalize()
     return label or plain, description if hint is None else hint
-
-
-def cron_words(cron: str) -> str:
-    """`At 06:00 on Monday`, or `Daily`."""
-    if cron.strip().startswith("@"):
-        return cron.strip(" @").capitalize()
-    return CronSim(cron, datetime.now()).explain()
 
 
 def subject_of(spec: Mapping[str, Any]) -> str:

@@ -7,6 +7,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from windchain_api.problems import MEDIA_TYPE
+from windchain_api.root_path import route_path
 from windchain_api.web.rendering import link, page, see
 
 
@@ -34,7 +35,7 @@ class RefusalPages:
 
 
 def _by_person(request: Request) -> bool:
-    if request.url.path.startswith("/v1/"):
+    if route_path(request.scope).startswith("/v1/"):
         return request.headers.get("sec-fetch-dest") == "document"
     return "text/html" in request.headers.get("accept", "")
 
@@ -44,7 +45,7 @@ def _page(request: Request, body: bytes) -> Response:
     if problem["status"] == 401:
         wanted = request.scope["raw_path"].decode("latin-1")
         wanted += f"?{request.url.query}" if request.url.query else ""
-        return see(link("sign-in", next=request.method == "GET" and wanted != "/" and wanted))
+        return see(link("sign-in", next=request.method == "GET" and wanted != link() and wanted))
     if problem["detail"].startswith("There is no route"):
         problem["detail"] = "There is no page at this address."
     response = page(request, "refusal", problem=problem)

@@ -23,7 +23,9 @@ from windchain.reports.markup import prose
 from windchain_api.access import KEY_COOKIE
 from windchain_api.bodies import COMPANIONS, limited
 from windchain_api.problems import status_of
-from windchain_api.web.labels import cron_words, kind_title, subject_of
+from windchain_api.root_path import public_path, route_path
+from windchain_api.web.labels import kind_title, subject_of
+from windchain_shared.intake import timing_phrases
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; connect-src 'self'; "
@@ -39,7 +41,7 @@ def page(
 ) -> Response:
     """A page. With an `error`, it is a form that is shown again to be corrected."""
     visitor = {
-        "path": request.url.path,
+        "path": route_path(request.scope),
         "signed_in": KEY_COOKIE in request.cookies,
         "may_write": not getattr(request.state, "read_only", False),
     }
@@ -55,7 +57,8 @@ def see(path: str) -> Response:
 def link(*parts: str, **query: object) -> str:
     """The path of those parts, whatever characters they hold."""
     given = urlencode({name: value for name, value in query.items() if value}, doseq=True)
-    return "/" + "/".join(quote(part, safe="") for part in parts) + (f"?{given}" if given else "")
+    path = public_path("/" + "/".join(quote(part, safe="") for part in parts))
+    return f"{path}?{given}" if given else path
 
 
 def text_of(form: FormData, name: str) -> str:
@@ -84,16 +87,21 @@ TheJobForm = Annotated[FormData, Depends(_with_layouts)]
 TheFormWithFile = Annotated[FormData, Depends(_with_file)]
 
 
-def _moment(time: datetime, zone: str = "UTC") -> str:
+def moment(time: datetime, zone: str = "UTC") -> str:
+    """A time as the pages write it."""
     local = pd.Timestamp(time).tz_convert(zone)
     return f"{local:%a} {quantities.date(local)}, {local:%H:%M %Z}"
 
 
-@cache
 def _static(name: str) -> str:
     """A static file's path, which changes with its content so that no stale copy is used."""
+    return link("static", name, v=_digest(name))
+
+
+@cache
+def _digest(name: str) -> str:
     content = files("windchain_api.web").joinpath("static", name).read_bytes()
-    return link("static", name, v=hashlib.sha256(content).hexdigest()[:8])
+    return hashlib.sha256(content).hexdigest()[:8]
 
 
 @cache
@@ -108,13 +116,14 @@ def _templates() -> Environment:
     # Read here, because `reports.html.STYLE` would import matplotlib for every page.
     style = Markup(files("windchain.reports").joinpath("templates/report.css").read_text("utf-8"))
     environment.globals.update(link=link, static=_static, version=__version__, report_style=style)
+    environment.globals["timings"] = timing_phrases.EXAMPLES
     environment.filters.update(
         counted=counted,
         duration=duration,
         fixed=quantities.fixed,
-        in_words=cron_words,
+        in_words=timing_phrases.in_words,
         kind_title=kind_title,
-        moment=_moment,
+        moment=moment,
         percent=quantities.percent,
         plain=lambda value: quantities.UNKNOWN if value is None else f"{value:,g}",
         prose=prose,

@@ -1,24 +1,42 @@
 """The pages of schedules. `job_forms` makes new ones."""
 
+from datetime import UTC, datetime
+
 from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
 from pydantic import TypeAdapter
 from starlette.datastructures import FormData
 
 from windchain._core.errors import InputError
 from windchain_api.bodies import TheStore
 from windchain_api.web.fields import as_typed
-from windchain_api.web.rendering import TheForm, link, page, see, text_of
+from windchain_api.web.rendering import TheForm, link, moment, page, see, text_of
 from windchain_shared.db.store import Store
 from windchain_shared.intake import schedule_runs, schedules
-from windchain_shared.intake.schedules import ScheduleChange
+from windchain_shared.intake.cron import due_times
+from windchain_shared.intake.schedules import ScheduleChange, Timing
+from windchain_shared.intake.timing_phrases import as_phrase
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/schedules")
+
+_TIMES_SHOWN = 3
 
 
 @router.get("")
 def schedules_page(request: Request, store: TheStore) -> Response:
     return page(request, "schedules", schedules=schedules.list_schedules(store))
+
+
+@router.get("/next-times")
+def next_times(cron: str = "", timezone: str = "") -> Response:
+    """What a form shows below its times while they are typed."""
+    try:
+        timing = validated(TypeAdapter(Timing), {"cron": cron, "timezone": timezone or "UTC"})
+        times = due_times(timing.cron, timing.timezone, datetime.now(UTC), _TIMES_SHOWN)
+    except InputError as error:
+        return PlainTextResponse(str(error).replace("`cron` ", "").replace("`", ""))
+    return PlainTextResponse(f"Next: {'; '.join(moment(t, timing.timezone) for t in times)}.")
 
 
 @router.get("/{id}")
@@ -51,7 +69,7 @@ def start_run(request: Request, store: TheStore, id: str) -> Response:
 @router.post("/{id}/delete")
 def remove_schedule(store: TheStore, id: str) -> Response:
     schedules.delete_schedule(store, id)
-    return see("/schedules")
+    return see(link("schedules"))
 
 
 def _schedule_page(
@@ -62,7 +80,8 @@ def _schedule_page(
     error: InputError | None = None,
 ) -> Response:
     schedule = schedules.get_schedule(store, id)
-    timing = {"cron": schedule.cron, "timezone": schedule.timezone, "schedule_name": schedule.name}
+    when = as_phrase(schedule.cron) or schedule.cron
+    timing = {"cron": when, "timezone": schedule.timezone, "schedule_name": schedule.name}
     return page(
         request,
         "schedule",

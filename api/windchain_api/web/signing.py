@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from windchain._core.errors import InputError
 from windchain_api.access import KEY_COOKIE
 from windchain_api.bodies import TheStore
-from windchain_api.web.rendering import TheForm, page, see, text_of
+from windchain_api.web.rendering import TheForm, link, page, see, text_of
 from windchain_shared.resources.keys import authenticate
 
 router = APIRouter()
@@ -17,7 +17,7 @@ _KEPT_SECONDS = 30 * 86_400
 
 
 @router.get("/sign-in")
-def sign_in_page(request: Request, next: str = "/") -> Response:
+def sign_in_page(request: Request, next: str = "") -> Response:
     return page(request, "sign_in", next=next, signed_in=False)
 
 
@@ -27,16 +27,18 @@ def sign_in(request: Request, store: TheStore, form: TheForm) -> Response:
     if authenticate(store, secret) is None:
         error = InputError("This key is unknown, or has been revoked.", "key")
         return page(request, "sign_in", error, next=wanted, signed_in=False)
-    response = see(wanted if _OWN_PATH.fullmatch(wanted) else "/")
+    response = see(wanted if _OWN_PATH.fullmatch(wanted) else link())
     # Behind a proxy that ends TLS, only the browser's own account of the page tells the scheme.
     secure = request.headers.get("origin", str(request.url)).startswith("https:")
-    response.set_cookie(KEY_COOKIE, secret, _KEPT_SECONDS, secure=secure, httponly=True)
+    response.set_cookie(
+        KEY_COOKIE, secret, _KEPT_SECONDS, path=link(), secure=secure, httponly=True
+    )
     return response
 
 
 @router.post("/sign-out")
 def sign_out() -> Response:
-    response = see("/")
-    response.delete_cookie(KEY_COOKIE)
+    response = see(link())
+    response.delete_cookie(KEY_COOKIE, link())
     response.headers["Clear-Site-Data"] = '"cache"'
     return response

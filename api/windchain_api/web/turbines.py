@@ -39,7 +39,7 @@ def turbine_page(request: Request, store: TheStore, name: str) -> Response:
 @router.post("/{name}/delete")
 def remove_turbine(store: TheStore, name: str) -> Response:
     turbines.delete_turbine(store, name)
-    return see("/turbines")
+    return see(link("turbines"))
 
 
 def makers_first(known: list[TurbineEntry]) -> list[TurbineEntry]:

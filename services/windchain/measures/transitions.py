@@ -95,12 +95,7 @@ def transitions(
     question = Question.of(model, start, start_time, horizon, method, trajectories, seed)
     if final_age is not None:
         final_age = whole_number(final_age, "final_age")
-    if len(question.steps) * model.n_states**2 > _MOST_CELLS:
-        raise LimitError(
-            f"With {model.n_states} states the answer would hold over {_MOST_CELLS:,} numbers. "
-            "Choose a shorter horizon, or fewer states.",
-            "horizon",
-        )
+    check_size(len(question.steps), model.n_states)
     if question.chain is None:
         table, warnings = _sampled(question, final_age), question.sampler.warnings
     else:
@@ -122,6 +117,16 @@ def transitions(
         pair_errors=errors[1] if sampled and known else None,
         warnings=model.warnings + warnings,
     )
+
+
+def check_size(steps: int, n_states: int) -> None:
+    """Refuse an answer at so many steps that would be too large."""
+    if steps * n_states**2 > _MOST_CELLS:
+        raise LimitError(
+            f"With {n_states} states the answer would hold over {_MOST_CELLS:,} numbers. "
+            "Choose a shorter `horizon`, or fewer states.",
+            "horizon",
+        )
 
 
 def state_probabilities(

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim, CronSimError
 
 from windchain._core.errors import InputError
+from windchain_shared.intake.timing_phrases import as_cron
 
 _ALIASES = {
     "@hourly": "0 * * * *",
@@ -14,6 +15,19 @@ _ALIASES = {
     "@monthly": "0 0 1 * *",
     "@yearly": "0 0 1 1 *",
 }
+
+
+def checked_cron(text: str) -> str:
+    """A new schedule's expression, which may be given as a phrase."""
+    cron = as_cron(text)
+    if len(cron.split()) != 5 and cron.strip().lower() not in _ALIASES:
+        raise InputError(
+            f"`cron` {text!r} cannot be read. Give a time such as 'daily at 06:00', 'Mondays at "
+            "06:00' or 'every 6 hours'; or five fields, with no seconds: minute, hour, day of "
+            "month, month and day of week.",
+            "cron",
+        )
+    return cron
 
 
 def due_times(cron: str, timezone: str, after: datetime, count: int = 1) -> list[datetime]:

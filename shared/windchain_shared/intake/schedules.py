@@ -4,7 +4,7 @@ import uuid
 from datetime import UTC, datetime
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 from sqlalchemy import Connection, RowMapping, delete, insert, select, update
 
 from windchain._core.errors import InputError
@@ -12,7 +12,7 @@ from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import schedules
 from windchain_shared.documents import Answer, Name, Request, Time, Timezone, is_name
 from windchain_shared.errors import NotFoundError
-from windchain_shared.intake.cron import due_times
+from windchain_shared.intake.cron import checked_cron, due_times
 from windchain_shared.intake.submission import resolve
 from windchain_shared.specs import AnySpec
 from windchain_shared.specs.spec import Spec
@@ -22,17 +22,24 @@ _Cron = Annotated[
     str,
     Field(
         max_length=200,
-        description="Minute, hour, day of month, month, day of week; or @daily and the like.",
+        description="Minute, hour, day of month, month, day of week; @daily and the like; or a "
+        "phrase such as `daily at 06:00`.",
         examples=["0 6 * * mon"],
     ),
+    AfterValidator(checked_cron),
 ]
 
 
-class NewSchedule(Request):
-    """A job to run again and again. Each run takes its sites' newest data."""
+class Timing(Request):
+    """When to run."""
 
     cron: _Cron
     timezone: Timezone = "UTC"
+
+
+class NewSchedule(Timing):
+    """A job to run again and again. Each run takes its sites' newest data."""
+
     job: AnySpec
     name: Name | None = None
     paused: bool = False

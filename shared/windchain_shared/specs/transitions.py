@@ -4,6 +4,8 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
+from windchain.measures.question import listed_steps
+from windchain.measures.transitions import check_size
 from windchain_shared.specs.curves import CurveSpec
 from windchain_shared.specs.inputs import Inputs
 
@@ -24,4 +26,6 @@ class TransitionsSpec(CurveSpec):
     )
 
     def resolve(self, inputs: Inputs) -> Self:
-        return self.resolve_curves(inputs)[0]
+        spec, model = self.resolve_curves(inputs)
+        check_size(len(listed_steps(int(spec.horizon or 0))), model.n_states)
+        return spec

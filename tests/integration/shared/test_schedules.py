@@ -4,6 +4,7 @@ import json
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
+import psycopg
 import pytest
 from sqlalchemy import update
 
@@ -149,7 +150,10 @@ def test_two_replicas_on_celery_make_one_job_for_each_due_time(tmp_path, postgre
         other.wait_until_alive()
         api.upload("mast", example_csv(rows=1500))
         api.run(FIT)
-        made = api.answer("POST", "/v1/schedules", 201, json={"cron": "* * * * * *", "job": FIT})
+        made = api.answer("POST", "/v1/schedules", 201, json={"cron": "@daily", "job": FIT})
+        # Seconds are refused now, but a schedule that was stored with them goes on.
+        with psycopg.connect(both.settings["database_url"]) as database:
+            database.execute("UPDATE schedules SET cron = '* * * * * *', next_run_at = 0")
         path = f"/v1/schedules/{made['id']}"
         until(lambda: len(other.read("/v1/jobs", schedule_id=made["id"])["items"]) >= 3)
         assert other.answer("PATCH", path, json={"paused": True})["next_run_at"] is None

@@ -23,7 +23,7 @@ function readOnDrop(form) {
     busy.textContent = `${saving ? "Saving" : "Reading"} ${file.files[0].name}…`;
     reading.inert = true;
     try {
-      const answer = await fetch("/", { method: "POST", body, signal, headers: { Accept: "text/html" } });
+      const answer = await fetch(form.getAttribute("action"), { method: "POST", body, signal, headers: { Accept: "text/html" } });
       if (answer.redirected) return location.assign(answer.url);
       const page = new DOMParser().parseFromString(await answer.text(), "text/html");
       const part = page.getElementById("reading");
@@ -95,6 +95,24 @@ async function follow(card) {
   location.reload();
 }
 
+function previewTimes(output) {
+  let latest;
+  async function show() {
+    latest?.abort();
+    const { signal } = (latest = new AbortController());
+    const query = new URLSearchParams({ cron: byId("cron").value, timezone: byId("timezone").value });
+    try {
+      const answer = await fetch(`${output.dataset.source}?${query}`, { signal });
+      output.textContent = answer.ok ? await answer.text() : "";
+    } catch {
+      if (!signal.aborted) output.textContent = "";
+    }
+  }
+  for (const id of ["cron", "timezone"]) byId(id).addEventListener("input", show);
+  show();
+}
+
+if (byId("next-times")) previewTimes(byId("next-times"));
 if (byId("upload")) readOnDrop(byId("upload"));
 if (byId("running")) follow(byId("running"));
 byId("error")?.focus();
