@@ -67,8 +67,8 @@ def test_a_farm_that_cannot_be_right_is_refused_before_it_is_queued(server, give
 @pytest.mark.slow
 def test_the_job_gives_what_the_library_gives_and_its_table_is_made_once(server):
     api, options = server.api, {"years": 40, "keep": 2, "steps": "10d", "seed": 1}
-    grid = [(500.0 * (n % 6), 600.0 * (n // 6)) for n in range(45)]
-    layout = typed_layout(grid, [SMALL, LARGE, SMALL] * 15)
+    grid = [(500.0 * (n % 9), 600.0 * (n // 9)) for n in range(99)]
+    layout = typed_layout(grid, [SMALL, LARGE, SMALL] * 33)
     with closing(Client(server.url)) as client:
         job = client.submit({"kind": "farm", "site": "site", "layout": layout, **options}).id
     local = windchain.farm(windchain.read_dataset(WIND), layout=layout, **options)

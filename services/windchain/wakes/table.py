@@ -84,8 +84,7 @@ class TablePlan:
     @property
     def parts(self) -> int:
         """How many sectors the compass is cut into."""
-        calls = len(self._directions_deg) * len(self._speeds_ms) / self._cells_in_a_call
-        return min(int(np.ceil(calls / _CALLS_IN_A_PART)), len(self._directions_deg))
+        return -(-len(self._directions_deg) // (self._directions_in_a_call * _CALLS_IN_A_PART))
 
     def run_part(self, number: int) -> WakeTable:
         """Ask PyWake about one sector."""
@@ -103,20 +102,19 @@ class TablePlan:
             dict(zip(problem.hub_heights_m.tolist(), problem.speedups.tolist(), strict=True)),
         )
         waked = np.empty((len(directions), len(speeds), len(problem.types)))
-        rows, columns = max(self._cells_in_a_call // len(speeds), 1), self._cells_in_a_call
+        rows = self._directions_in_a_call
         for row in range(0, len(directions), rows):
-            for column in range(0, len(speeds), columns):
-                checkpoint((row + column / len(speeds)) / len(directions))
-                with np.errstate(all="ignore"):
-                    effective, *_ = model(
-                        *problem.places_m.T,
-                        h=problem.hub_heights_m,
-                        type=types.ravel(),
-                        wd=directions[row : row + rows],
-                        ws=speeds[column : column + columns],
-                        return_simulationResult=False,
-                    )
-                waked[row : row + rows, column : column + columns] = np.moveaxis(effective, 0, 2)
+            checkpoint(row / len(directions))
+            with np.errstate(all="ignore"):
+                effective, *_ = model(
+                    *problem.places_m.T,
+                    h=problem.hub_heights_m,
+                    type=types.ravel(),
+                    wd=directions[row : row + rows],
+                    ws=speeds,
+                    return_simulationResult=False,
+                )
+            waked[row : row + rows] = np.moveaxis(effective, 0, 2)
         # In a tight row, wakes that add linearly can take more than all the wind.
         kept = np.nan_to_num(waked / np.outer(speeds, problem.speedups)).clip(0, 1)
         return WakeTable(speeds, (1 - kept).astype(np.float32))
@@ -127,8 +125,8 @@ class TablePlan:
         return WakeTable(sectors[0].speeds_ms, np.concatenate([one.deficits for one in sectors]))
 
     @property
-    def _cells_in_a_call(self) -> int:
-        return _PAIRS_IN_A_CALL // len(self.problem.types) ** 2
+    def _directions_in_a_call(self) -> int:
+        return max(_PAIRS_IN_A_CALL // (len(self.problem.types) ** 2 * len(self._speeds_ms)), 1)
 
     @property
     def _directions_deg(self) -> FloatArray:
