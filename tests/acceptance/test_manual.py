@@ -14,6 +14,7 @@ from tests.manual import ROOT, blocks_of, furnish
 from windchain.example import EXAMPLE_FILE
 
 HOW_TO = (
+    "docs/farms.md",
     "README.md",
     "docs/http.md",
     "docs/your-data.md",

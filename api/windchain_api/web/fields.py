@@ -51,7 +51,7 @@ def _layout_words(layout: Any) -> str:
     if isinstance(layout, str):
         return f"a text of {counted(len(layout.splitlines()), 'line')}"
     if isinstance(layout, dict):
-        return f"{layout['name']} ({_layout_words(layout['positions'])})"
+        return f"{layout.get('name', 'layout')} ({_layout_words(layout['positions'])})"
     if any("positions" in part for part in layout):
         return ", ".join(map(_layout_words, layout))
     return counted(len(layout), "turbine")

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 from starlette.datastructures import FormData
 
 from windchain._core.errors import InputError
+from windchain.example import EXAMPLE_LAYOUT, EXAMPLE_SITE_NAME, EXAMPLE_TURBINE
 from windchain_api.bodies import TheStore
 from windchain_api.web.fields import fields_of, request_of
 from windchain_api.web.labels import in_menu_order
@@ -58,6 +59,8 @@ def new_job_page(
         return page(request, "new_job", **form_values(store, asked["kind"], filled))
     # From the long run, the chance of each state would be the same at every step.
     suggested = [("start", "latest")] if kind == "transitions" else []
+    if kind == "farm" and request.query_params.get("site") == EXAMPLE_SITE_NAME:
+        suggested = [("layout", EXAMPLE_LAYOUT.read_text()), ("turbine", EXAMPLE_TURBINE)]
     typed = FormData([*request.query_params.multi_items(), *suggested])
     return page(request, "new_job", **form_values(store, kind, typed))
 

@@ -13,7 +13,14 @@ from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from windchain._core.errors import InputError
-from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_HEIGHT_M, EXAMPLE_REFERENCE
+from windchain.example import (
+    EXAMPLE_COLUMNS,
+    EXAMPLE_FILE,
+    EXAMPLE_HEIGHT_M,
+    EXAMPLE_REFERENCE,
+    EXAMPLE_SITE,
+    EXAMPLE_SITE_NAME,
+)
 from windchain.io.columns.groups import conditions
 from windchain.io.options import ChoiceError, ReadOptions
 from windchain.io.reading import read_site
@@ -49,7 +56,9 @@ def load_example(store: TheStore) -> Response:
         uploads.add_sites(store, file, ReadOptions())
     with EXAMPLE_REFERENCE.open("rb") as file:
         uploads.add_data(store, "ERA5", file, ReadOptions())
-    for name in EXAMPLE_COLUMNS:
+    with EXAMPLE_SITE.open("rb") as file:
+        uploads.add_data(store, EXAMPLE_SITE_NAME, file, ReadOptions())
+    for name in (*EXAMPLE_COLUMNS, EXAMPLE_SITE_NAME):
         sites.put_site(store, name, sites.SiteDetails(height_m=EXAMPLE_HEIGHT_M))
     return see(link("sites"))
 
