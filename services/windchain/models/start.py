@@ -65,7 +65,13 @@ class Start:
         return cls(**given)
 
     def check(self, n_states: int) -> None:
-        """Refuse states that a model of `n_states` states does not have."""
+        """Refuse states that a model of `n_states` states does not have.
+
+        Parameters
+        ----------
+        n_states : int
+            The model's number of states.
+        """
         whole_number(self.state, "start.state", 0, n_states - 1)
         if self.previous is not None:
             whole_number(self.previous, "start.previous", 0, n_states - 1)

@@ -42,12 +42,20 @@ class Member(FarmOptions):
         A name from `list_turbines`, a curve or a file of one.
     count : int, default 1
         How many turbines there are, if there is no layout.
-    layout : optional
-        It makes the member a farm. It is that of `farm`, as are `wake_model`,
-        `turbulence_intensity`, `rotor_diameter_m` and `direction_offset_deg`.
-    **assumptions
-        Any keyword of `assess` but `previous` and `seed`, such as `losses`, `references` or
-        `diagnostics`. Each of the `references` may be a function too.
+    layout : str, Path, Layout, DataFrame or list of dict, optional
+        As in `farm`. It makes the member a farm.
+    wake_model, turbulence_intensity, rotor_diameter_m, direction_offset_deg : optional
+        As in `farm`: a name, a fraction, and figures in m and in degrees.
+    height_m, hub_height_m, shear_exponent, roughness_m, air_density_kg_m3, sampling : optional
+        What takes the speeds to the hub, as in `assess`. Lengths are in m, the density in kg/m³.
+    losses, uncertainties, speed_uncertainties, speed_variation : optional
+        Fractions, as in `assess`.
+    references, long_term_method : optional
+        As in `assess`. Each reference may be a function too.
+    window_hours, window_limit_ms : float, default 8 and 10
+        A maintenance window is so many hours under this speed, in m/s.
+    diagnostics : bool, default True
+        False leaves out the scorecards, the sweep and the curves, as in `assess`.
 
     Examples
     --------

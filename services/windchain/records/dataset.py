@@ -136,7 +136,13 @@ class Dataset:
         raise KeyError(name)
 
     def measuring(self, quantity: Quantity) -> list[Channel]:
-        """The channels of one quantity."""
+        """The channels of one quantity.
+
+        Parameters
+        ----------
+        quantity : str
+            "speed", "speed_sd", "speed_max", "direction", "temperature", "pressure" or "humidity".
+        """
         return [channel for channel in self.channels if channel.quantity == quantity]
 
     @cached_property
@@ -185,7 +191,17 @@ class Dataset:
         height_m: float | None,
         directions_deg: FloatArray | None = None,
     ) -> Record:
-        """Speeds on this grid as a record, which runs from their first value to their last."""
+        """Speeds on this grid as a record, which runs from their first value to their last.
+
+        Parameters
+        ----------
+        speeds_ms : ndarray
+            A speed for each stamp, in m/s, with NaN in gaps.
+        height_m : float or None
+            Their height, in m.
+        directions_deg : ndarray, optional
+            A direction for each stamp, in degrees from north.
+        """
         measured = np.flatnonzero(~np.isnan(speeds_ms))
         if not len(measured):
             raise InputError("No wind speed is left: every value is missing or excluded.", "speeds")

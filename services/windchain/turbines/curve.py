@@ -122,18 +122,38 @@ class PowerCurve:
         return float(self.power_kw.max())
 
     def power(self, speeds_ms: ArrayLike) -> FloatArray:
-        """Power in kW at each speed; NaN stays NaN."""
+        """Power in kW at each speed; NaN stays NaN.
+
+        Parameters
+        ----------
+        speeds_ms : array_like
+            Wind speeds at the hub, in m/s.
+        """
         speeds = np.asarray(speeds_ms, dtype=np.float64)
         power = np.interp(speeds, self.speeds_ms, self.power_kw, left=0.0)
         return np.where(speeds > self.cut_out_ms, 0.0, power)
 
     def running(self, speeds_ms: ArrayLike) -> BoolArray:
-        """Whether each speed is from the cut-in up to, but not at, the cut-out."""
+        """Whether each speed is from the cut-in up to, but not at, the cut-out.
+
+        Parameters
+        ----------
+        speeds_ms : array_like
+            Wind speeds at the hub, in m/s.
+        """
         speeds = np.asarray(speeds_ms)
         return (speeds >= self.cut_in_ms) & (speeds < self.cut_out_ms)
 
     def with_points(self, speeds_ms: FloatArray, power_kw: FloatArray, **fields: Any) -> Self:
-        """The same turbine with other points, at which its thrust is interpolated."""
+        """The same turbine with other points, at which its thrust is interpolated.
+
+        Parameters
+        ----------
+        speeds_ms, power_kw : ndarray
+            The new points, in m/s and in kW.
+        **fields
+            Any other fields to change.
+        """
         thrust = self.thrust_coefficient
         if thrust is not None:
             thrust = np.interp(speeds_ms, self.speeds_ms, thrust)
@@ -142,7 +162,15 @@ class PowerCurve:
         )
 
     def cut_at(self, cut_out_ms: float | None, restart_ms: float | None = None) -> Self:
-        """The curve with the cut-out and the restart speed that its file states beside it."""
+        """The curve with the cut-out and the restart speed that its file states beside it.
+
+        Parameters
+        ----------
+        cut_out_ms : float or None
+            In m/s. It is ignored unless it lies between the curve's cut-in and cut-out.
+        restart_ms : float, optional
+            The speed to which a storm must fall, in m/s. It is ignored likewise.
+        """
         curve = self
         if cut_out_ms and self.cut_in_ms < cut_out_ms < self.cut_out_ms:
             speeds = np.append(self.speeds_ms[self.speeds_ms < cut_out_ms], cut_out_ms)

@@ -131,7 +131,9 @@ class FarmResult(Yield):
     gross_energy_kwh : float
         In kWh a year, without wakes or other losses.
     capacity_factor : float
-        The P50 over a year at `rated_kw`, the whole farm's rating in kW.
+        The P50 over a year at `rated_kw`.
+    rated_kw : float
+        The whole farm's rating, in kW.
     uncertainty : Uncertainty
         The budget behind the P-values.
     wake_loss : float
@@ -141,7 +143,9 @@ class FarmResult(Yield):
     layout, wake_model : str
         Their names.
     turbulence_intensity : float
-        The free wind's, as a fraction. `turbulence_source` says where it came from.
+        The free wind's, as a fraction.
+    turbulence_source : {"given", "measured", "assumed"}
+        Where that came from.
     direction_offset_deg : float
         What was added to the measured directions, in degrees.
     turbines : tuple of TurbineEnergy
