@@ -18,6 +18,8 @@ ENV PATH=/opt/windchain/bin:$PATH \
     WINDCHAIN_HOME=/home/windchain/store
 # Compiles every kernel into the image. On another kind of CPU a worker compiles again as it starts.
 RUN mkdir store && python -m windchain_worker.warming
+# The embedded store. Name the volume, as in `-v windchain:/home/windchain/store`, to find it again.
+VOLUME /home/windchain/store
 EXPOSE 8000
 ENTRYPOINT ["windchain"]
 CMD ["serve", "--host", "0.0.0.0"]

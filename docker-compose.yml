@@ -1,7 +1,8 @@
 # docs/operating.md has the steps. In short:
 #   echo "POSTGRES_PASSWORD=$(openssl rand -hex 24)" > .env
-#   docker compose up --detach --wait --scale worker=4
+#   docker compose up --build --detach --wait --scale worker=4
 #   docker compose exec api windchain keys create analysts
+# To upgrade: `docker compose down`, fetch the new release, and the same `up --build`.
 name: windchain
 
 x-windchain: &windchain

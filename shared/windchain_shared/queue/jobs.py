@@ -38,8 +38,7 @@ MAIN = "main"
 """The stage of the task that every job begins and ends with."""
 
 _NO_WORKER = (
-    "No worker is alive, or they are still starting or cannot reach the broker. The job is kept, "
-    "and runs as soon as one can take it."
+    "No worker is alive, or they are still starting. The job is kept, and runs as soon as one is."
 )
 _IDS_AT_ONCE = 5000
 

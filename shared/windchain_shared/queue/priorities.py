@@ -9,7 +9,7 @@ _MOST_PASSES = {RANKS["low"]: 24, RANKS["normal"]: 8}
 
 
 class Rotation:
-    """How many tasks in a row one worker has taken from above each of the lower priorities."""
+    """How often one worker has passed each of the lower priorities over, since its last turn."""
 
     def __init__(self) -> None:
         self._passes = dict.fromkeys(_MOST_PASSES, 0)
@@ -23,5 +23,7 @@ class Rotation:
         """Count a task of that rank, or that the queue was empty."""
         offered = self.first_rank()
         for lower in self._passes:
-            passed = rank is not None and rank < lower and lower != offered
-            self._passes[lower] = self._passes[lower] + 1 if passed else 0
+            if rank is None or lower in (rank, offered):
+                self._passes[lower] = 0
+            elif rank < lower:
+                self._passes[lower] += 1

@@ -112,7 +112,7 @@ def test_a_worker_counts_as_alive_only_while_it_can_use_redis(
         job = api.submit(MANY_TASKS | {"trajectories": 2, "webhook": receiver.url})
         until(lambda: "certificate verify failed" in cluster.log)
         assert not healthy()
-        assert "broker" in api.read(f"/v1/jobs/{job}")["waiting"]
+        assert "No worker" in api.read(f"/v1/jobs/{job}")["waiting"]
         cluster.kill(distrustful)
 
         cluster.add_worker()
