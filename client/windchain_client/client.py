@@ -28,10 +28,17 @@ _PAGE = 500
 
 
 class Client:
-    """Talks to the service at `url`: by default WINDCHAIN_URL, else http://127.0.0.1:8000.
+    """The sites, turbines and jobs of a Windchain service.
 
-    `api_key` defaults to WINDCHAIN_API_KEY. A call outlasts a restart, a full queue or a lost
-    answer for `retry_seconds`, and trying again never makes a second job.
+    Parameters
+    ----------
+    url : str, optional
+        By default WINDCHAIN_URL, else http://127.0.0.1:8000.
+    api_key : str, optional
+        By default WINDCHAIN_API_KEY.
+    retry_seconds : float, default 60
+        For so long a call outlasts a restart, a full queue or a lost answer. Trying again never
+        makes a second job.
     """
 
     def __init__(
@@ -63,10 +70,22 @@ class Client:
         replace: bool = False,
         **reading: Unpack[Reading],
     ) -> Upload:
-        """Add a file (its path or bytes), a Series of m/s or a Dataset to a site, made if new.
+        """Add data to a site, which is made if it is new.
 
-        `reading` takes the options of `windchain.read_dataset`. Data that contradicts the site's is
-        refused, unless `replace` is given.
+        Parameters
+        ----------
+        site : str
+            The site's name.
+        data : str, Path, bytes, Series or Dataset
+            A file, by its path or its content; speeds in m/s; or every channel of a mast.
+        replace : bool, default False
+            Let the data overrule the site's. Otherwise a contradiction is refused.
+        **reading
+            The options of `windchain.read_dataset`.
+
+        Returns
+        -------
+        Upload
         """
         if not isinstance(data, str | os.PathLike | bytes):
             from windchain.records.dataset import Dataset  # pandas is slow to import
@@ -80,7 +99,21 @@ class Client:
     def upload_sites(
         self, file: File, *, prefix: str = "", replace: bool = False, **reading: Unpack[Reading]
     ) -> list[Upload]:
-        """Add each turbine of a wide or long file to the site that is named after it."""
+        """Add each turbine of a wide or long file to the site that is named after it.
+
+        Parameters
+        ----------
+        file : str, Path or bytes
+            Its path, or its content.
+        prefix : str, optional
+            Goes before each site's name.
+        replace, **reading
+            As for `upload`.
+
+        Returns
+        -------
+        list of Upload
+        """
         query = as_query(reading) | {"prefix": prefix, "replace": replace}
         return [Upload._of(one) for one in self._send("/v1/sites", file, query, reading)["items"]]
 
@@ -90,20 +123,56 @@ class Client:
             return self._connection.json("POST", path, query=query, file=content, companions=beside)
 
     def upload_turbine(self, name: str, file: File) -> dict[str, Any]:
-        """Store the power curve in a file under a name that jobs can use, and give it back."""
+        """Store a power curve under a name that jobs can use.
+
+        Parameters
+        ----------
+        name : str
+            What a job gives as its `turbine`.
+        file : str, Path or bytes
+            Any file that `windchain.read_curve` reads.
+
+        Returns
+        -------
+        dict
+            The turbine as it was stored.
+        """
         with opened(file) as content:
             path = f"/v1/turbines/{segment(name)}"
             turbine: dict[str, Any] = self._connection.json("PUT", path, file=content)
         return turbine
 
     def submit(self, spec: Mapping[str, object], *, idempotency_key: str | None = None) -> Job:
-        """Start a job. The same `idempotency_key` gives the same job, even in another program."""
+        """Start a job.
+
+        Parameters
+        ----------
+        spec : mapping
+            The job's `kind` and its fields.
+        idempotency_key : str, optional
+            The same key gives the same job, even in another program.
+
+        Returns
+        -------
+        Job
+            At once; its outputs wait for it.
+        """
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
         document = self._connection.json("POST", "/v1/jobs", spec, headers=headers)
         return Job(self._connection, document)
 
     def job(self, id: str) -> Job:
-        """The job of that id."""
+        """A job that was submitted earlier.
+
+        Parameters
+        ----------
+        id : str
+            Its `Job.id`.
+
+        Returns
+        -------
+        Job
+        """
         return Job(self._connection, self.request("GET", f"/v1/jobs/{segment(id)}"))
 
     def jobs(self, *, limit: int = 50, **matching: Unpack[Filter]) -> list[Job]:
@@ -171,7 +240,16 @@ class Client:
     def request(self, method: str, path: str, body: object = None, /, **query: object) -> Any:
         """The JSON of any other route: `request("PUT", "/v1/sites/mast", {"height_m": 80})`.
 
-        A POST that may have arrived is not repeated.
+        Parameters
+        ----------
+        method : str
+            Of HTTP. A POST that may have arrived is not repeated.
+        path : str
+            From the service's root.
+        body : object, optional
+            Sent as JSON.
+        **query
+            The query's parameters.
         """
         repeatable = method.upper() != "POST"
         return self._connection.json(method, path, body, query=query, repeatable=repeatable)

@@ -36,9 +36,28 @@ def file_format(path: str | os.PathLike[str]) -> str:
 
 
 class Job:
-    """A job as it was last seen; `refresh` and `wait` look again. `document` is all its JSON.
+    """A job as it was last seen; `refresh` and `wait` look again. A `Client` gives them.
 
     Each method that gives an output first waits for the job, and raises `JobError` if it fails.
+
+    Attributes
+    ----------
+    id, kind : str
+        Which job it is, and of what kind.
+    status : {"queued", "running", "succeeded", "failed", "cancelled"}
+        How it stands.
+    progress : float
+        From 0 to 1.
+    error : str or None
+        Why it failed.
+    spec : dict
+        The request, with its defaults filled in.
+    labels : dict of str to str
+        Those that it was given.
+    priority : {"low", "normal", "high"}
+        Its place in the queue.
+    document : dict
+        All its JSON.
     """
 
     def __init__(self, connection: Connection, document: dict[str, Any]) -> None:
@@ -89,10 +108,15 @@ class Job:
     def wait(
         self, timeout: float | None = None, progress: bool | Callable[[Self], object] = True
     ) -> Self:
-        """Wait until the job has succeeded. After `timeout` seconds raise `TimeoutError`.
+        """Wait until the job has succeeded.
 
-        `progress` shows a bar in a terminal or a notebook; a function is called with the job
-        instead, about twice a second. Giving up leaves the job running.
+        Parameters
+        ----------
+        timeout : float, optional
+            After so many seconds, raise `TimeoutError`. The job goes on.
+        progress : bool or callable, default True
+            Show a bar in a terminal or a notebook. A function is called with the job instead,
+            about twice a second.
         """
         give_up = time.monotonic() + (float("inf") if timeout is None else timeout)
         poll = _WATCHED_POLL_SECONDS if progress else _QUIET_POLL_SECONDS

@@ -186,8 +186,8 @@ def energy(
 
     References
     ----------
-    .. [1] D'Amico, Petroni and Prattico, on the moments of a second-order semi-Markov reward
-       process applied to wind energy, equations 7 and 17.
+    .. [1] D'Amico, Petroni and Prattico, "Performability analysis of the second order semi-Markov
+       chains: an application to wind energy production", equations 7 and 17. arXiv:1207.2277
 
     Examples
     --------

@@ -96,6 +96,7 @@ def fit(
     .. [1] D'Amico, Petroni and Prattico, "First and second order semi-Markov chains for wind speed
        modeling". arXiv:1206.2452
     .. [2] The same authors, "Wind speed modeled as an indexed semi-Markov process".
+       arXiv:1202.3535
 
     Examples
     --------

@@ -201,6 +201,7 @@ def sweep(
     References
     ----------
     .. [1] D'Amico, Petroni and Prattico, "Wind speed modeled as an indexed semi-Markov process".
+       arXiv:1202.3535
 
     Examples
     --------
