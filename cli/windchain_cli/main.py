@@ -9,6 +9,7 @@ import typer
 from windchain import __version__
 from windchain._core.errors import InputError, WindchainError
 from windchain_cli import analysing, demo, inspecting, jobs, operating, schedules, sites, turbines
+from windchain_cli.example import example
 from windchain_cli.farm import farm
 from windchain_cli.job_commands import WithJobCommands, list_job_commands
 from windchain_cli.papers import papers
@@ -28,6 +29,7 @@ for command in (
     analysing.study,
     inspecting.inspect,
     papers,
+    example,
     demo.demo,
 ):
     app.command(rich_help_panel=_FROM_FILES)(command)

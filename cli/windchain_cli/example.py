@@ -1,0 +1,53 @@
+"""`windchain example`: a real farm's files to try, also for those who have no checkout."""
+
+import gzip
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windchain._core.errors import InputError
+from windchain.example import EXAMPLE_HEIGHT_M, EXAMPLE_LAYOUT, EXAMPLE_REFERENCE, EXAMPLE_SITE
+from windchain_cli.printing import say_table
+
+_MAST_PREAMBLE = f"""\
+# La Haute Borne: the mean of four nacelles' wind, in place of a mast's.
+# Derived from ENGIE's open data, updated 9 October 2019, Etalab Open Licence 2.0.
+# Anemometer height: {EXAMPLE_HEIGHT_M:g} m
+"""
+_REFERENCE_PREAMBLE = """\
+# ERA5 at La Haute Borne, CC BY 4.0.
+# Contains modified Copernicus Climate Change Service information 2020.
+"""
+
+
+def example(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write them.")] = Path(),
+) -> None:
+    """Write a real farm's files to try: its measured wind, a long reference, and its layout.
+
+    Example: windchain example
+    """
+    from windchain_client.saving import saving
+
+    files = {
+        folder / "mast.csv": (
+            _MAST_PREAMBLE.encode() + gzip.decompress(EXAMPLE_SITE.read_bytes()),
+            "La Haute Borne's speed and direction, every ten minutes of 2014 and 2015",
+        ),
+        folder / "era5.csv": (
+            _REFERENCE_PREAMBLE.encode() + gzip.decompress(EXAMPLE_REFERENCE.read_bytes()),
+            "ERA5 at the same place, hourly from 2000 to 2019",
+        ),
+        folder / "layout.csv": (EXAMPLE_LAYOUT.read_bytes(), "where its four turbines stand"),
+    }
+    for path, (content, _) in files.items():
+        if path.exists() and not (path.is_file() and path.read_bytes() == content):
+            raise InputError(
+                f"{path} exists, and is not the example's. Name a new folder: "
+                "windchain example haute-borne"
+            )
+    for path, (content, _) in files.items():
+        with saving(path) as file:
+            file.write(content)
+    say_table(None, [(str(path), about) for path, (_, about) in files.items()])
