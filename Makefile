@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install servers demo test test-slow lint bench
+.PHONY: install servers demo test test-slow lint docs bench
 
 install: .venv/compiled
 
@@ -41,3 +41,6 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/deptry services shared worker api client cli migrations
+
+docs: .venv/installed
+	$(BIN)/mkdocs build --strict

@@ -16,7 +16,9 @@ from windchain.example import EXAMPLE_FILE
 HOW_TO = (
     "docs/farms.md",
     "README.md",
+    "docs/commands.md",
     "docs/http.md",
+    "docs/turbines.md",
     "docs/your-data.md",
     "docs/assessments.md",
     "docs/masts.md",

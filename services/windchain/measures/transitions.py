@@ -28,9 +28,9 @@ class TransitionsResult(CurveResult):
     final_age : int or None
         If given, each chance is also of having entered j just so many steps ago.
     state_probabilities : ndarray
-        [t][j]: to be in state j.
+        `[t][j]`: to be in state j.
     pair_probabilities : ndarray or None
-        [t][h][j]: to be in j, come from h. None if the start leaves that unknown.
+        `[t][h][j]`: to be in j, come from h. None if the start leaves that unknown.
     state_errors, pair_errors : ndarray or None
         Their standard errors, if they are from Monte Carlo.
     """

@@ -79,7 +79,7 @@ def fit(
     index_classes : int, default 5
         How many equally frequent classes the index is cut into.
     index_function : array_like, optional
-        What the index averages, as f[state] or f[state][age]. By default, the speed.
+        What the index averages, as `f[state]` or `f[state][age]`. By default, the speed.
     screen : bool, default True
         Leave out spikes, impossible values and a stuck sensor, as `read_series` does, and warn.
     height_m : float, optional
