@@ -4,6 +4,7 @@ The README is the home page, and the API reference lists whatever the packages e
 """
 
 import dataclasses
+import inspect
 import re
 from pathlib import Path
 from typing import get_args
@@ -73,18 +74,22 @@ def _library():
 
 def _results():
     results = [Result, *map(result_type, KINDS)]
-    parts = sorted(_held_by(results, set()) - set(results), key=lambda part: part.__name__)
     exported = [getattr(windchain, name) for name in windchain.__all__]
-
-    def entries(classes):
-        names = (f"{one.__module__}.{one.__name__}" for one in classes)
-        return "".join(_entry(name, 3, show_root_full_path=False) for name in names)
+    returned = [one.__annotations__["return"] for one in filter(inspect.isfunction, exported)]
+    held = _held_by([*results, *returned], set()) - {*results, *exported}
 
     return (
         "# Results\n\nA result's fields are also its job's JSON.\n\n"
-        f"## What functions and jobs give\n\n{entries(results)}"
-        f"## Their parts\n\n{entries(part for part in parts if part not in exported)}"
+        f"## What functions and jobs give\n\n{''.join(map(_class, results))}"
+        f"## Their parts\n\n{''.join(map(_class, sorted(held, key=lambda c: c.__name__)))}"
     )
+
+
+def _class(one):
+    """A class that describes its fields in prose, not in a list, shows them with their types."""
+    in_prose = "Attributes\n" not in one.__doc__
+    options = {"merge_init_into_class": in_prose, "show_signature_annotations": in_prose}
+    return _entry(f"{one.__module__}.{one.__name__}", 3, show_root_full_path=False, **options)
 
 
 def _held_by(annotations, found):

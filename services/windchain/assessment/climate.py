@@ -22,7 +22,21 @@ _MOST_VALUES = 7_000_000
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WindClimate:
-    """The wind at hub height: shares of time by 1 m/s class, and means by local hour and month."""
+    """The wind at hub height: shares of time by 1 m/s class, and means by local hour and month.
+
+    Attributes
+    ----------
+    mean_ms : float
+        In m/s.
+    speeds_ms : ndarray
+        The middle of each class, in m/s.
+    measured_share, simulated_share, energy_share : ndarray
+        Each class's fraction of the measured time, of the simulated time, and of the energy.
+    measured_hourly_ms, simulated_hourly_ms : ndarray
+        For hours 0 to 23, in m/s.
+    measured_monthly_ms, simulated_monthly_ms : ndarray
+        For January to December, in m/s.
+    """
 
     mean_ms: float
     speeds_ms: FloatArray

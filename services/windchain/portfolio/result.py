@@ -19,6 +19,17 @@ class MemberAssessment(Assessment):
 
     A farm's energies, rating and uncertainty are the whole farm's, and `farm` has the rest of its
     answer. The other fields are then of its commonest turbine, standing alone.
+
+    Attributes
+    ----------
+    name : str
+        The member's.
+    count : int
+        Its turbines; 1 for a farm.
+    wake_loss : float or None
+        The fraction of a farm's gross energy that wakes take.
+    farm : FarmResult or None
+        Only for a member with a layout.
     """
 
     name: str

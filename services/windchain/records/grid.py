@@ -33,7 +33,21 @@ _LONGEST_STEP = 7 * DAY
 
 @dataclass(kw_only=True)
 class Dropped:
-    """How many of a file's rows gave no value, by cause."""
+    """How many of a file's rows gave no value, by cause.
+
+    Attributes
+    ----------
+    missing, unreadable : int
+        The speed was blank or marked as missing; the row or its cell could not be read.
+    impossible : int
+        The speed was negative, or over 100 m/s.
+    equal_duplicates, conflicting_duplicates : int
+        The stamp repeated an earlier one, with the same value or with another.
+    off_grid : int
+        The stamp was too far from the regular step.
+    excluded : int
+        The file flagged the value, or an exclusion list named it.
+    """
 
     missing: int = 0
     unreadable: int = 0

@@ -78,7 +78,47 @@ class ChannelSummary:
 
 @dataclass(frozen=True, kw_only=True)
 class DataSummary:
-    """What was read, and how. `valid`, `mean_ms` and `max_ms` include flagged values."""
+    """What was read, and how. `valid`, `mean_ms` and `max_ms` include flagged values.
+
+    Attributes
+    ----------
+    column : str or None
+        The header of the speed that the figures are of.
+    unit : str
+        The file's. Every figure here is in m/s.
+    step_seconds : int
+        The time between values, in s.
+    first, last : datetime
+        The first and the last stamp with a value.
+    valid : int
+        How many values there are.
+    coverage : float
+        Their share of the steps from `first` to `last`.
+    mean_ms, max_ms : float
+        In m/s.
+    format : str or None
+        The kind of file, if it was recognised.
+    where : str or None
+        The rows or the grid point that were taken.
+    height_m : float or None
+        Of the speed, in m.
+    timezone : str or None
+        The site's.
+    months : tuple of Month
+        The coverage and the mean of each.
+    gap_count : int
+        The stretches without values.
+    longest_gaps : tuple of Gap
+        The longest of them.
+    flagged : Flagged
+        Values that stay in the record, but are left out of fitting.
+    dropped : Dropped
+        Rows that gave no value.
+    assumptions, warnings : tuple of str
+        What the file left unsaid, and what is doubtful.
+    channels : tuple of ChannelSummary
+        Every channel that was read.
+    """
 
     column: str | None = None
     unit: str = "m/s"

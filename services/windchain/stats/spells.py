@@ -35,7 +35,19 @@ class Spells:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LowOutput:
-    """How often the total's net power is under `threshold_kw`, and for how long."""
+    """How often the total's net power is under `threshold_kw`, and for how long.
+
+    Attributes
+    ----------
+    threshold_kw : float
+        In kW.
+    chance, measured_chance : float
+        The fraction of the time under it, in the synthetic years and in the record.
+    hours_per_year : float
+        The first of those, in h a year.
+    spells : Spells
+        The unbroken stretches under it.
+    """
 
     threshold_kw: float
     chance: float

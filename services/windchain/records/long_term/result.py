@@ -18,6 +18,7 @@ class Regression:
     Attributes
     ----------
     slope : float
+        In m/s at the site for each m/s of the reference.
     offset_ms : float
         In m/s.
     r_squared : float
@@ -42,6 +43,7 @@ class ReferenceCheck:
     Attributes
     ----------
     name : str
+        As it was given.
     first, last : datetime
         Its period, which is what "long-term" means.
     step_seconds : int
