@@ -172,10 +172,16 @@ PARTS: dict[str, Callable[[], bool]] = {
     "guards": guards,
 }
 
-if __name__ == "__main__":
-    chosen = sys.argv[1:] or list(PARTS)
-    if unknown := set(chosen) - set(PARTS):
-        sys.exit(f"There is no part {', '.join(unknown)}. Choose among {', '.join(PARTS)}.")
+
+def run_parts(parts: dict[str, Callable[[], bool]]) -> None:
+    """Those that the command line names, or all. The exit status is 1 if one misses a target."""
+    chosen = sys.argv[1:] or list(parts)
+    if unknown := set(chosen) - set(parts):
+        sys.exit(f"There is no part {', '.join(unknown)}. Choose among {', '.join(parts)}.")
     windchain.fit(records()["R80711"][:1_000])  # so that no fit's time includes compiling
-    outcomes = [PARTS[part]() for part in chosen]
+    outcomes = [parts[part]() for part in chosen]
     sys.exit(0 if all(outcomes) else 1)
+
+
+if __name__ == "__main__":
+    run_parts(PARTS)

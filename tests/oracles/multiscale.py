@@ -40,17 +40,19 @@ def walk(process, history, second, quantiles):
     turning, path = [complex(*history[10:12]), complex(*history[12:14])], []
     for quantile in quantiles:
         second += process.step_seconds
-        mean, log_scale, size, slope, *gains = cycles_at(process.cycles, second)
+        cycles = cycles_at(process.cycles, second)
+        mean, log_scale, inner_mean, inner_log_scale, size, slope, *gains = cycles
         level, logs = clip(score, -2, 2), [log2(size) for size in sizes]
         size += slope * level + dot(process.size_weights, [*logs, e[0], e[1], e[2], e[4], e[6]])
         size = clip(size, limits.least_size, limits.most_size)
         gusty = clip((size - limits.usual_size) * limits.per_size_spread, -2, 2)
         steady = clip(logs[3] - logs[1] - limits.usual_steadiness, -1.5, 1.5)
 
-        fast, middle, long = trends = e[0] - e[1], e[1] - e[2], e[2] - e[4]
+        trends = e[0] - e[1], e[1] - e[2], e[2] - e[4], clip(e[6], -0.8, 0.8)
+        fast, middle, long, weather = trends
         gated = [fast * steady, fast * level, fast * gusty, middle * steady, middle * gusty]
         gated += [long * level, long * gusty, gusty * clip(e[4] - e[6], -0.8, 0.8)]
-        gated += [gusty * clip(e[6], -0.8, 0.8), gusty, 1]
+        gated += [gusty * weather, gusty, 1]
         index = dot(memory.weights, e + [part for z in turning for part in (z.real, z.imag)])
         index += dot(process.gate_weights, gated) + dot(gains, trends)
         index += limits.score_pull * (
@@ -61,8 +63,8 @@ def walk(process, history, second, quantiles):
 
         table = process.innovations[int(clip(2.5 * score + 8, 0, 15)), int(clip(gusty + 1.5, 0, 2))]
         drawn = float(table[quantile])
-        score = clip(mean + math.exp(log_scale) * (index + exp2(size) * drawn), -4.8, 4.799)
-        anomaly, floor = (score - mean) / math.exp(log_scale), process.usual_change / 10
+        anomaly, floor = clip(index + exp2(size) * drawn, -12, 12), process.usual_change / 10
+        score = inner_mean + math.exp(inner_log_scale) * anomaly
         change = abs(anomaly - e[0]) + floor
         e = [old + rate * (anomaly - old) for old, rate in zip(e, memory.rates, strict=True)]
         turning = [
@@ -70,7 +72,7 @@ def walk(process, history, second, quantiles):
         ]
         news = zip([change] * 3 + [abs(e[1] - e[2]) + 0.3 * floor], [2.5, 10, 80, 8], strict=True)
         sizes = [old + (new - old) / span for old, (new, span) in zip(sizes, news, strict=True)]
-        path.append(score)
+        path.append(clip(mean + math.exp(log_scale) * anomaly, -4.8, 4.8))
     return path
 
 

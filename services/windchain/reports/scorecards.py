@@ -1,5 +1,6 @@
 """Models side by side: in the report of a validation, and in that of an assessment."""
 
+import math
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
@@ -15,6 +16,7 @@ from windchain.stats.targets import TARGETS
 from windchain.validation.result import ForecastScores, ValidationResult
 from windchain.validation.scorecard import Score, Scorecard
 
+_MOST_COMPARED = 3
 _HEADINGS = {
     "acf": "ACF error",
     "acf_7_days": "To 7 days",
@@ -24,6 +26,12 @@ _HEADINGS = {
     "monthly_spread": "Monthly spread",
     "lull_length": "Lull length",
     "daily_profile": "Daily profile",
+}
+_CONDITIONS = {
+    "gusty": "After the gustiest quarter of moments",
+    "smooth": "After the smoothest quarter",
+    "december_to_february": "From December to February",
+    "june_to_august": "From June to August",
 }
 
 
@@ -50,6 +58,28 @@ def scorecard_table(cards: Sequence[Scorecard]) -> Table:
     return Table("Scorecard", header, [*rows, ["Target", *limits]], note, totals=1)
 
 
+def _statistics_table(cards: Sequence[Scorecard]) -> Table:
+    """A row for each summary statistic, and a column for the record and the best models."""
+    rows = []
+    for name, first in cards[0].statistics.items():
+        decimals = min(max(1 - math.floor(math.log10(first.error or 1)), 0), 3)
+        cells = [first.label, fixed(first.measured, decimals), fixed(first.error, decimals)]
+        for card in cards:
+            score = card.statistics.get(name)
+            text = fixed(score.simulated if score else None, decimals)
+            cells.append(Flagged(text) if score and not score.met else text)
+        rows.append(cells)
+    counts = [f"{sum(s.met for s in c.statistics.values())} of {len(c.statistics)}" for c in cards]
+    header = ["Statistic", "Measured", "Error", *(kind_name(card.name) for card in cards)]
+    note = (
+        "The error is the record's own standard error, by a jackknife over groups of weeks. A "
+        "figure in red italics is more than three errors off. Power is a share of the rated. "
+        "Gustiness is a step's change of speed over what is usual at that speed, less 1."
+    )
+    rows.append(["Within three errors", "", "", *counts])
+    return Table("The best models beside the record", header, rows, note, totals=1)
+
+
 def models_acf_chart(cards: Sequence[Scorecard], step_seconds: int) -> Chart:
     """Each model's autocorrelation, and the record's."""
     curves = {kind_name(card.name): card.simulated.acf for card in cards[: len(SERIES)]}
@@ -61,6 +91,7 @@ def validation_page(result: ValidationResult) -> Page:
     """The best model, then all of them, best first."""
     ranked = sorted(result.scorecards, key=lambda card: card.penalty)
     best, cards = ranked[0], [*ranked, *filter(None, [result.baseline])]
+    compared = [*ranked[:_MOST_COMPARED], *filter(None, [result.baseline])]
     shown = sum(score.met is not None for score in best.scores.values())
 
     def draw(axes: Axes) -> None:
@@ -85,8 +116,15 @@ def validation_page(result: ValidationResult) -> Page:
         ],
         sections=[
             Section("Synthetic wind", blocks),
+            Section(
+                "Storms, gusts and spells",
+                [_statistics_table(compared)] if best.statistics else [],
+            ),
             direction_section(result.directions),
-            Section("Forecasts", [_forecasts_table(result.forecasts)] if result.forecasts else []),
+            Section(
+                "Forecasts",
+                _forecast_tables(result.forecasts, best.name) if result.forecasts else [],
+            ),
         ],
         provenance={
             "Fitted on": span(result.fit_period),
@@ -96,7 +134,7 @@ def validation_page(result: ValidationResult) -> Page:
     )
 
 
-def _forecasts_table(forecasts: ForecastScores) -> Table:
+def _forecast_tables(forecasts: ForecastScores, best: str) -> list[Table]:
     leads = [hours(lead) for lead in forecasts.scores[0].lead_hours]
     rows = [
         [
@@ -114,4 +152,14 @@ def _forecasts_table(forecasts: ForecastScores) -> Table:
         f"Fitted on {span(forecasts.fit_period)} and scored on {span(forecasts.score_period)}. "
         "The error is the CRPS in m/s, so lower is better; 80% of outcomes should be in the band."
     )
-    return Table("On a period that the fit has not seen", header, rows, note)
+    tables = [Table("On a period that the fit has not seen", header, rows, note)]
+    for score in forecasts.scores:
+        if score.name == best and score.coverage_80_when:
+            rows = [
+                [_CONDITIONS[name], *(percent(share, 0) for share in shares)]
+                for name, shares in score.coverage_80_when.items()
+            ]
+            header = ["Forecasts made", *(f"In band, {lead}" for lead in leads)]
+            note = "Each share rests on a few hundred forecasts, so chance moves it by 3 points."
+            tables.append(Table(f"When the band of {kind_name(best)} holds", header, rows, note))
+    return tables

@@ -59,11 +59,11 @@ class Periods:
         months = days[self.day_starts].astype("datetime64[D]").astype("datetime64[M]")
         self._first_days = _starts(months.astype(np.int64))
         self.month_starts = self.day_starts[self._first_days]
-        self._day_counts = np.add.reduceat(record.valid.astype(np.int64), self.day_starts)
-        self._month_counts = np.add.reduceat(self._day_counts, self._first_days)
+        self.day_counts = np.add.reduceat(record.valid.astype(np.int64), self.day_starts)
+        self._month_counts = np.add.reduceat(self.day_counts, self._first_days)
         least = _LEAST_COVERAGE * 86_400 / record.step_seconds
         self.whole_days, self.whole_months = (
-            self._day_counts >= least,
+            self.day_counts >= least,
             self._month_counts >= 30 * least,
         )
 
@@ -71,7 +71,7 @@ class Periods:
         """The standard deviation of the days' means and of the months', for each row of sums."""
         month_sums = np.add.reduceat(day_sums, self._first_days, axis=1)
         return (
-            _spreads(day_sums, self._day_counts, self.whole_days),
+            _spreads(day_sums, self.day_counts, self.whole_days),
             _spreads(month_sums, self._month_counts, self.whole_months),
         )
 

@@ -68,8 +68,7 @@ class WeatherMeter:
 
     def __init__(self, record: Record) -> None:
         self._valid, self._step_seconds = record.valid, record.step_seconds
-        months = record.stamps().month.to_numpy()
-        self._winter, self._summer = np.isin(months, (12, 1, 2)), np.isin(months, (6, 7, 8))
+        self._winter, self._summer = winter_and_summer(record)
         self._noon, self._night = day_and_night(record)
 
     def statistics(self, speeds_ms: FloatArray, power: FloatArray) -> FloatArray:
@@ -125,25 +124,16 @@ class WeatherMeter:
         }
 
     def _gusts(self, speeds: FloatArray) -> dict[str, Estimator]:
-        sizes = np.abs(np.diff(speeds, append=np.nan))
-        paired = ~np.isnan(sizes)
-        if not paired.any():
-            return {}
-        tenths = np.digitize(speeds, np.quantile(speeds[paired], np.arange(1, 10) / 10))
-        usual = np.bincount(tenths[paired], sizes[paired], 10)
-        usual /= np.bincount(tenths[paired], minlength=10)
-        gustiness = sizes / usual[tenths] - 1
-        paired, lag = ~np.isnan(gustiness), max(self._steps(1), 3)
-        products = gustiness * np.append(gustiness[lag:], np.full(lag, np.nan))[: len(speeds)]
-        lagged, squares = ~np.isnan(products), gustiness**2
+        gusts, lag = gustiness(speeds), max(self._steps(1), 3)
+        paired = ~np.isnan(gusts)
+        products = gusts * np.append(gusts[lag:], np.full(lag, np.nan))[: len(speeds)]
+        lagged, squares = ~np.isnan(products), gusts**2
         noon, night = self._noon & paired, self._night & paired
         return {
             "gust_clustering": lambda kept: (
                 _mean(products, kept & lagged) / _mean(squares, kept & paired)
             ),
-            "gusts_by_day": lambda kept: (
-                _mean(gustiness, kept & noon) - _mean(gustiness, kept & night)
-            ),
+            "gusts_by_day": lambda kept: _mean(gusts, kept & noon) - _mean(gusts, kept & night),
         }
 
     def _ramps(self, speeds: FloatArray, power: FloatArray) -> dict[str, Estimator]:
@@ -191,6 +181,31 @@ class WeatherMeter:
         whole = np.flatnonzero(valid.mean(axis=1) >= _LEAST_COVERAGE)
         blocks = values[: count * size].reshape(count, size)[whole]
         return _Values(reduce(blocks, axis=1), whole * size + valid[whole].argmax(axis=1))
+
+
+def winter_and_summer(record: Record) -> tuple[BoolArray, BoolArray]:
+    """Which steps are in December to February, and which in June to August."""
+    months = record.stamps().month.to_numpy()
+    return np.isin(months, (12, 1, 2)), np.isin(months, (6, 7, 8))
+
+
+def usual_steps(speeds_ms: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The speeds that part the tenths, and the mean absolute change from each tenth."""
+    sizes = np.abs(np.diff(speeds_ms))
+    paired = ~np.isnan(sizes)
+    if not sizes[paired].any():
+        return np.zeros(9), np.ones(10)
+    speeds_ms, sizes = speeds_ms[:-1][paired], sizes[paired]
+    tenths_ms = np.quantile(speeds_ms, np.arange(1, 10) / 10, method="higher")
+    tenths = np.digitize(speeds_ms, tenths_ms)
+    totals, counts = np.bincount(tenths, sizes, 10), np.bincount(tenths, minlength=10)
+    return tenths_ms, np.where(totals > 0, totals / np.maximum(counts, 1), sizes.mean())
+
+
+def gustiness(speeds_ms: FloatArray) -> FloatArray:
+    """Of the step from each speed to the next; NaN where either is missing."""
+    tenths_ms, usual = usual_steps(speeds_ms)
+    return np.abs(np.diff(speeds_ms, append=np.nan)) / usual[np.digitize(speeds_ms, tenths_ms)] - 1
 
 
 def _mean(values: FloatArray | BoolArray, where: BoolArray) -> np.float64:

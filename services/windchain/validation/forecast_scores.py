@@ -6,15 +6,17 @@ ensemble makes the score fair: it does not depend on the ensemble's size.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain._core.progress import checkpoint
 from windchain.models.model import Model
 from windchain.models.multiscale.starts import even_sample
 from windchain.records.record import Record
+from windchain.stats.weather_statistics import gustiness, winter_and_summer
 
 LEAD_HOURS = (1, 6, 24)
 LEAST_ORIGINS = 20
@@ -22,16 +24,32 @@ _MOST_ORIGINS = 1_000
 _MEMBERS = 64
 _REFERENCE_MEMBERS = 500
 _BLOCKS = 20
+_LEAST_IN_CONDITION = 100
 _HISTORY_DAYS = {"multiscale": 120}
 _USUAL_HISTORY_STEPS = 3_000
 
 
 @dataclass(frozen=True, eq=False)
 class ForecastScore:
-    """One way of forecasting, with an entry for each lead. Each `noise` is a standard error.
+    """One way of forecasting. Each array has an entry for each lead.
 
-    `skill` is 1 less the ratio of the CRPS to that of persistence, so above 0 is better.
-    `coverage_80` is the share of outcomes from the 10% to the 90% quantile, both included.
+    Attributes
+    ----------
+    name : str
+        The model, or "persistence" or "climatology".
+    lead_hours : ndarray
+        How far ahead, in hours.
+    crps_ms, crps_noise_ms : ndarray
+        The continuous ranked probability score and its standard error, in m/s.
+    skill, skill_noise : ndarray
+        1 less the ratio of the CRPS to that of persistence, so above 0 is better; and its error.
+    coverage_80, coverage_noise : ndarray
+        The share of outcomes from the 10% to the 90% quantile, both included; and its error.
+    origins : int
+        How many forecasts were made.
+    coverage_80_when : dict of str to ndarray
+        That share after the "gusty" and the "smooth" quarter of the moments, and in
+        "december_to_february" and "june_to_august", where each has 100 forecasts.
     """
 
     name: str
@@ -43,6 +61,7 @@ class ForecastScore:
     coverage_80: FloatArray
     coverage_noise: FloatArray
     origins: int
+    coverage_80_when: dict[str, FloatArray] = field(default_factory=dict)
 
 
 class Contest:
@@ -51,13 +70,15 @@ class Contest:
     A forecast knows the record up to its moment. What it has learnt, it has learnt from `seen`.
     """
 
-    def __init__(self, record: Record, seen: Record, unseen: range) -> None:
+    def __init__(
+        self, record: Record, seen: Record, unseen: range, origins: int = _MOST_ORIGINS
+    ) -> None:
         self._record, self._seen = record, seen
         steps = np.round(np.array(LEAD_HOURS) * 3_600 / record.step_seconds).astype(np.int64)
         self._leads = np.unique(np.maximum(steps, 1))
         moments = np.arange(unseen.start, unseen.stop - self._leads[-1])
         moments = moments[record.valid[moments[:, None] + np.append(0, self._leads)].all(axis=1)]
-        self._moments = np.unique(even_sample(moments, _MOST_ORIGINS))
+        self._moments = np.unique(even_sample(moments, origins))
 
     @property
     def possible(self) -> bool:
@@ -117,7 +138,25 @@ class Contest:
             coverage_80=covered.mean(axis=0),
             coverage_noise=_noise(covered),
             origins=len(self._moments),
+            coverage_80_when={name: covered[at].mean(axis=0) for name, at in self._when.items()},
         )
+
+    @cached_property
+    def _when(self) -> dict[str, BoolArray]:
+        """Which moments are in each condition. Gustiness is that of the last hour, or 3 steps."""
+        record = self._record
+        earlier = np.arange(1, max(round(3_600 / record.step_seconds), 3) + 1)
+        steps = np.maximum(self._moments[:, None] - earlier, 0)
+        recent = np.nan_to_num(gustiness(record.speeds_ms)[steps]).mean(axis=1)
+        smooth, gusty = np.quantile(recent, [0.25, 0.75])
+        winter, summer = winter_and_summer(record)
+        conditions = {
+            "gusty": recent >= gusty,
+            "smooth": recent <= smooth,
+            "december_to_february": winter[self._moments],
+            "june_to_august": summer[self._moments],
+        }
+        return {name: at for name, at in conditions.items() if at.sum() >= _LEAST_IN_CONDITION}
 
     def _judged(self, ensembles: Iterator[FloatTable], sampled: bool) -> list[FloatTable]:
         """For each moment and lead, the CRPS, and whether the 80% band held the outcome."""

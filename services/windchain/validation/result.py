@@ -60,3 +60,22 @@ class ValidationResult(Result):
             for card in cards
         ]
         return pd.DataFrame(rows, pd.Index([card.name for card in cards], name="model"))
+
+    def statistics_frame(self) -> pd.DataFrame:
+        """The summary statistics of storms, gusts, ramps and spells.
+
+        Returns
+        -------
+        DataFrame
+            A row for each statistic. The columns are the record's value, its standard error, and
+            the value of each model and of the baseline.
+        """
+        cards = (*self.scorecards, *filter(None, [self.baseline]))
+        known = {name: score for card in cards for name, score in card.statistics.items()}
+        columns = {
+            "measured": {name: score.measured for name, score in known.items()},
+            "error": {name: score.error for name, score in known.items()},
+        }
+        for card in cards:
+            columns[card.name] = {name: score.simulated for name, score in card.statistics.items()}
+        return pd.DataFrame(columns).rename_axis("statistic")

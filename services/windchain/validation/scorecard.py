@@ -1,6 +1,6 @@
 """The scorecard: how far synthetic wind is from a record, over the record's calendar and gaps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from windchain.stats.summary_statistics import Singles, StatisticsMeter, standar
 from windchain.stats.targets import TARGETS, Target
 from windchain.turbines.conversion import Conversion
 from windchain.validation.replay import longest_replay
+from windchain.validation.statistic_scores import StatisticScore
 
 MOST_TRAJECTORIES = 100_000
 _DEFAULT_STEPS = 24_000_000
@@ -53,10 +54,30 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class Scorecard:
-    """`penalty` ranks models: the mean of log(1 + miss / limit), so no one figure decides.
+    """How near one model's wind is to a record.
 
-    `longest_replay` is the most successive values that some trajectories share with the record,
-    a constant run counting as one. It is null where speeds are so coarse that chance repeats them.
+    Attributes
+    ----------
+    name, kind : str
+        The model's name in the validation, and its kind.
+    trajectories : int
+        How many were simulated for `scores`.
+    scores : dict of str to Score
+        The figures that have targets.
+    targets_met : int
+        How many of those are met.
+    penalty : float
+        What ranks models: the mean of log(1 + miss / limit), so that no one figure decides.
+    longest_replay : int or None
+        The most successive values that some trajectories share with the record, a constant run
+        counting as one. None where speeds are so coarse that chance repeats them.
+    simulated, measured : Curves
+        The autocorrelation, and the daily profile in m/s.
+    warnings : tuple of str
+        The model's own.
+    statistics : dict of str to StatisticScore
+        Storms, gusts, ramps and spells beside the record's, as far as it can show them. Only a
+        validation fills it.
     """
 
     name: str
@@ -69,6 +90,7 @@ class Scorecard:
     simulated: Curves
     measured: Curves
     warnings: tuple[str, ...] = ()
+    statistics: dict[str, StatisticScore] = field(default_factory=dict)
 
 
 def trajectory_range(trajectories: int | None, record: Record) -> tuple[int, int]:

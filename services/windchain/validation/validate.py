@@ -24,6 +24,7 @@ from windchain.validation.periods import Period, part, split
 from windchain.validation.replay import REPLAY_LIMIT
 from windchain.validation.result import ForecastScores, ValidationResult
 from windchain.validation.scorecard import Scorecard, check_step, in_doubt, score, trajectory_range
+from windchain.validation.statistic_scores import RecordStatistics
 
 Entrant: TypeAlias = str | Mapping[str, Any] | Model
 
@@ -52,15 +53,43 @@ def validate(
 ) -> ValidationResult:
     """Score models against wind speeds in m/s, beside a Gaussian baseline.
 
-    models: kinds, mappings of `fit`'s options, or fitted models. By default, all six kinds.
-    turbine: what turns speed into power. By default, a cubic from 3 to 11 m/s, flat to 25.
-    fit_period, score_period: fit on one and score on the other; fitted models are fitted anew.
-        Each is like "2014", "2014-01/2015-06" or "2015-07/"; one left out is the rest of the
-        record. With neither, the scorecard is of the whole record.
-    forecasts: also score forecasts, beside persistence and climatology. Without periods, that
-        takes a second fit, on the first three quarters of the record.
-    height_m, hub_height_m, shear_exponent, roughness_m, air_density_kg_m3: what takes the speeds
-        to the turbine, as in `reliability`.
+    Parameters
+    ----------
+    speeds : Series, Record or Dataset
+        Measured speeds in m/s.
+    models : str, mapping or Model, or a sequence of them, optional
+        Kinds, mappings of `fit`'s options, or fitted models. By default, all six kinds.
+    turbine : str or PowerCurve, optional
+        What turns speed into power. By default, a cubic from 3 to 11 m/s, flat to 25.
+    trajectories : int, optional
+        How many to simulate with each model. By default, enough to decide each target.
+    seed : int, optional
+        By default one is drawn, and the result states it.
+    fit_period, score_period : str, optional
+        Fit on one and score on the other; fitted models are fitted anew. Each is like "2014",
+        "2014-01/2015-06" or "2015-07/"; one left out is the rest of the record. With neither, the
+        scorecard is of the whole record.
+    forecasts : bool, default True
+        Also score forecasts, beside persistence and climatology. Without periods, that takes a
+        second fit, on the first three quarters of the record.
+    baseline : bool, default True
+        Also score a seasonal Gaussian autoregression.
+    height_m, hub_height_m, shear_exponent, roughness_m, air_density_kg_m3 : float, optional
+        What takes the speeds to the turbine, as in `reliability`.
+
+    Returns
+    -------
+    ValidationResult
+        A scorecard for each model, with its summary statistics beside the record's.
+
+    Examples
+    --------
+    >>> import windchain
+    >>> from windchain.example import EXAMPLE_FILE
+    >>> speeds = windchain.read_series(EXAMPLE_FILE, "R80711")["2014-04":"2014-06"]
+    >>> models = ["markov", "multiscale"]
+    >>> windchain.validate(speeds, models, trajectories=16, seed=1, forecasts=False).best
+    'multiscale'
     """
     siting = Siting(
         height_m=height_m,
@@ -126,6 +155,7 @@ class ValidationPlan:
         self._trajectories = trajectories
         trajectory_range(trajectories, self._scored)  # refuses a bad count before any part runs
         self._contest = Contest(record, self._seen, unseen)
+        self._statistics = RecordStatistics(self._scored, self._turbine)
 
     @property
     def parts(self) -> int:
@@ -156,7 +186,8 @@ class ValidationPlan:
 
     def _speeds_verdict(self, number: int, model: Model) -> Verdict:
         name = self._names[number]
-        with stage(0.0, 0.6 if self._forecasts else 1.0):
+        scored = 0.6 if self._forecasts else 1.0
+        with stage(0.0, 0.8 * scored):
             card = score(
                 model,
                 self._scored,
@@ -164,8 +195,10 @@ class ValidationPlan:
                 trajectories=self._trajectories,
                 seed=self._seed,
             )
+        with stage(0.8 * scored, scored):
+            statistics = self._statistics.scores(model, self._seed, self._trajectories)
         own = tuple(warning for warning in card.warnings if warning not in self._record.warnings)
-        card = replace(card, name=name, warnings=own)
+        card = replace(card, name=name, warnings=own, statistics=statistics)
         if not (self._forecasts and self._contest.possible):
             return Verdict(card)
         try:
@@ -230,6 +263,11 @@ class ValidationPlan:
             )
         if unshown := [name for name, score in best.scores.items() if score.met is None]:
             yield f"The scored record cannot show {', '.join(unshown)}; they are left out."
+        if not self._held_out and (off := [n for n, s in best.statistics.items() if not s.met]):
+            yield (
+                f"{best.name} is more than three standard errors from the record in "
+                f"{', '.join(off)}. Where one of those matters, take the record's own figure."
+            )
         if close := in_doubt(best.scores):
             yield (
                 f"With {best.trajectories} trajectories, noise may decide whether {best.name} "

@@ -1,16 +1,29 @@
 """The mean and the scale of the scores by season and hour: first estimates, and corrections."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import fft
 
 from windchain._core.arrays import BoolArray, FloatArray, FloatCube
-from windchain.models.harmonics import DAY_SECONDS, CalendarFit, clocks
-from windchain.models.multiscale.cycles import LOG_SCALE, MEAN, SHAPE, Cycles
-from windchain.models.multiscale.scores import LEVEL_SCORES
-from windchain.models.multiscale.simulated_moments import SimulatedMoments, most_variation_ms
+from windchain._core.jit import compiled
+from windchain.models.harmonics import CYCLE_DAYS, DAY_SECONDS, CalendarFit, clocks, waves
+from windchain.models.multiscale.cycles import (
+    INNER_LOG_SCALE,
+    INNER_MEAN,
+    LOG_SCALE,
+    MEAN,
+    SHAPE,
+    Cycles,
+)
+from windchain.models.multiscale.ensemble import LEVELS, Levels, Singles
+from windchain.models.multiscale.ranking import level_counts, matched
+from windchain.models.multiscale.scores import LEVEL_SCORES, LEVEL_WIDTH
+from windchain.models.multiscale.simulated_moments import most_variation_ms
 from windchain.records.record import Record
 
 _YEARS_FOR_TWO_WAVES = 4
+_LINEAR_ENOUGH = 8.0
 _DAY_MS, _SEASON_MS, _SPREAD = 0.03, 0.08, 0.04
 """Misses of these root mean squares cost 1 each; the last is a share of the variance."""
 
@@ -38,40 +51,78 @@ class Calendars:
         """How many waves of the year and of the day the record can show."""
         return self._fit.shape
 
+    @property
+    def season(self) -> FloatArray:
+        """The cosine and sine of the year's wave that peaks where speeds vary most; or zeros."""
+        wave = np.append(
+            self._fit.fit(self._squares, self._fit.terms_to(1, 0)).terms_ms[1:3, 0], [0, 0]
+        )
+        return np.asarray(wave[:2] / (np.hypot(*wave[:2]) + 1e-12))
+
+    @property
+    def calm_season(self) -> BoolArray:
+        """Which steps are in the third of the year when speeds vary least."""
+        days = waves(np.arange(CYCLE_DAYS) * 4 / CYCLE_DAYS, 3)[:, 1:] @ self.season
+        return np.asarray(days < -0.5)[self.seconds // DAY_SECONDS]
+
     def cycles(self, scores: FloatArray) -> Cycles:
         """The mean and scale of the record's scores."""
         mean = self._fit.fit(scores, self._mean_terms)
         sizes = np.abs(scores - mean.means_ms[self._places])
         scale = self._fit.fit(sizes / (np.nanmean(sizes) + 1e-9) - 1, self._scale_terms).terms_ms
-        return Cycles.blank(self._fit.slots).plus(MEAN, mean.terms_ms).plus(LOG_SCALE, scale)
+        cycles = Cycles.blank(self._fit.slots).plus(MEAN, mean.terms_ms).plus(LOG_SCALE, scale)
+        return cycles.plus(INNER_MEAN, mean.terms_ms).plus(INNER_LOG_SCALE, scale)
 
     def day_waves(self, values: FloatArray) -> FloatArray:
         """The first two daily waves of a series, after its mean."""
         return self._fit.fit(values, self._fit.terms_to(0, 2)).terms_ms[0, :5]
 
-    def correction(self, simulated: SimulatedMoments) -> tuple[FloatCube, float]:
-        """What a simulation's cycles lack for its speeds to have the record's; and what that costs.
+    def corrected(self, cycles: Cycles, paths: Levels, rounds: int = 4) -> FloatCube:
+        """What `cycles` lack for the speeds of their `paths` to have the record's mean and spread.
+
+        The dynamics do not see these terms, so `paths` are changed to what they would then be.
+        """
+        before = cycles
+        for _ in range(rounds):
+            gains, cost = self._lacking(paths)
+            (mean, scale), cycles = (
+                cycles.at(self.seconds)[:2],
+                replace(cycles, terms=cycles.terms + gains),
+            )
+            new_mean, new_scale = cycles.at(self.seconds)[:2]
+            factors = new_scale / scale
+            shifts = (new_mean - factors * mean) / LEVEL_WIDTH + (1 - factors) * (LEVELS - 1) / 2
+            _rescale(paths, factors, shifts)
+            if cost < _LINEAR_ENOUGH:
+                break
+        return cycles.terms - before.terms
+
+    def _lacking(self, paths: Levels) -> tuple[FloatCube, float]:
+        """One Newton step, and the sum of the squared misses over their tolerances.
 
         The overall mean and scale are ranking's to put right.
         """
-        lacking = self._fit.fit(self._record.speeds_ms - simulated.mean_ms, self._mean_terms)
+        speeds = matched(level_counts(paths, self._record.valid), self._record.sorted_ms)
+        mean_ms, mean_square = _step_moments(paths, speeds.astype(np.float32), len(self._record))
+        # The dynamics make waves of their own, which must not stay where the record has none.
+        terms = self._mean_terms | self._fit.terms_to(3, 0) | self._fit.terms_to(1, 2)
+        lacking = self._fit.fit(self._mean_ms - mean_ms, terms)
         shifts = lacking.means_ms[self._places] / np.sqrt(self._variance)
         centre = self._mean_ms
-        squares = simulated.mean_square - 2 * centre * simulated.mean_ms + centre**2
+        squares = mean_square - 2 * centre * mean_ms + centre**2
         excess = (self._squares - squares) / self._variance
         # A higher mean score brings a wider spread of speed with it.
-        speeds = simulated.level_speeds_ms
         low, middle, high = np.interp([-1, 0, 1], LEVEL_SCORES, speeds)
         widening = 2 * (high - 2 * middle + low) / max((high - low) / 2, 1e-3)
-        mean = self._fit.fit(shifts, self._mean_terms).terms_ms
+        mean = self._fit.fit(shifts, terms).terms_ms
         spread = self._fit.fit(excess, self._scale_terms).terms_ms
         scale = (spread - np.clip(widening, -1, 1) * mean * (spread != 0)) / 2
-        terms = np.zeros(SHAPE)
-        terms[[MEAN, LOG_SCALE], : mean.shape[0], : mean.shape[1]] = 0.85 * mean, 0.8 * scale
-        terms[:, 0, 0] = spread[0, 0] = 0.0
+        gains = np.zeros(SHAPE)
+        gains[[MEAN, LOG_SCALE], : mean.shape[0], : mean.shape[1]] = mean, scale
+        gains[:, 0, 0] = spread[0, 0] = 0.0
         day, season = lacking.terms_ms[0, 1:] / _DAY_MS, lacking.terms_ms[1:] / _SEASON_MS
         cost = sum(float(np.sum(miss**2)) for miss in (day, season, spread / _SPREAD)) / 2
-        return np.clip(terms, -0.3, 0.3), cost
+        return np.clip(gains, -0.3, 0.3), cost
 
     def _smoothed(self, values: FloatArray, kept: BoolArray) -> FloatArray:
         return self._fit.fit(values, kept).means_ms[self._places]
@@ -94,3 +145,27 @@ class Calendars:
         slow = min(slow, most_variation_ms(record) ** 2 * count)
         daily = [around(wave - 0.1, wave + 0.1) for wave in range(1, self.waves[1] // 2 + 1)]
         return np.maximum([slow, *daily], 1e-12)
+
+
+@compiled
+def _step_moments(paths: Levels, level_speeds: Singles, steps: int) -> tuple[Singles, Singles]:
+    """The mean speed and the mean square of the paths, at each step."""
+    means, squares = np.zeros(steps, np.float32), np.zeros(steps, np.float32)
+    share = np.float32(1 / len(paths))
+    for row in range(len(paths)):
+        for step in range(steps):
+            speed = level_speeds[paths[row, step]]
+            means[step] += share * speed
+            squares[step] += share * speed * speed
+    return means, squares
+
+
+@compiled
+def _rescale(paths: Levels, factors: Singles, shifts: Singles) -> None:
+    for row in range(len(paths)):
+        path = paths[row]
+        for step in range(len(factors)):
+            level = np.int32(
+                np.float32(path[step]) * factors[step] + shifts[step] + np.float32(0.5)
+            )
+            path[step] = min(max(level, 0), LEVELS - 1)

@@ -10,11 +10,13 @@ from windchain._core.arrays import FloatCube, FloatTable, IntArray
 from windchain._core.jit import inline
 from windchain.models.harmonics import CYCLE_DAYS, CYCLE_SECONDS, DAY_SECONDS, waves
 
-MEAN, LOG_SCALE, LOG_SIZE, SIZE_SLOPE, GAINS = range(5)
-"""The coefficients: the score's mean and scale, the innovation's size and how that rises with the
-score, and from `GAINS` on what is added to the weights of the three fastest differences."""
-SHAPE = (GAINS + 3, 9, 17)
-COLUMNS = SHAPE[0] + 1
+MEAN, LOG_SCALE, INNER_MEAN, INNER_LOG_SCALE, LOG_SIZE, SIZE_SLOPE, GAINS = range(7)
+"""The coefficients. A score is its mean plus its scale times the anomaly. The dynamics see the
+*inner* score, whose mean and scale stay as first estimated, so that calibration can correct the
+others without feedback. Then come the innovation's size, how that rises with the inner score, and
+from `GAINS` on what is added to the weights of the four `process.differences`."""
+SHAPE = (GAINS + 4, 9, 17)
+COLUMNS = SHAPE[0]
 
 _DAYS = 365
 _MOST_SLOTS = 288
@@ -41,20 +43,21 @@ class Cycles:
 
     @cached_property
     def table(self) -> NDArray[np.float32]:
-        """A row for each slot of a year: the mean, the scale, its reciprocal, and the others."""
+        """A row for each slot of a year: the coefficients, with scales for their logarithms."""
         year, day = self._waves(SHAPE[1], SHAPE[2])
-        terms = self.terms[[MEAN, LOG_SCALE, *range(LOG_SCALE, SHAPE[0])]]
-        by_slot = np.einsum("cyd,sd->ysc", terms, day).reshape(SHAPE[1], -1)
+        by_slot = (self.terms @ day.T).transpose(1, 2, 0).reshape(SHAPE[1], -1)
         table = (year.astype(np.float32) @ by_slot.astype(np.float32)).reshape(-1, COLUMNS)
-        table[:, 1] = np.exp(np.clip(table[:, 1], -3, 3))
-        table[:, 2] = 1 / table[:, 1]
+        for column in (LOG_SCALE, INNER_LOG_SCALE):
+            table[:, column] = np.exp(np.clip(table[:, column], -3, 3))
         return table
 
     def at(self, seconds: IntArray) -> NDArray[np.float32]:
         """The columns of `table` (here rows) at each clock."""
         return self.table.take(self._places(seconds), axis=0).T
 
-    def waves_at(self, seconds: IntArray, year_waves: int, day_waves: int) -> list[FloatTable]:
+    def waves_at(
+        self, seconds: IntArray, year_waves: int, day_waves: int
+    ) -> list[NDArray[np.float32]]:
         """The first waves of the year, and those of the day: a row for each, at each clock."""
         days, slots = np.divmod(self._places(seconds), self.slots)
         year, day = self._waves(year_waves, day_waves)
@@ -66,8 +69,8 @@ class Cycles:
 
     def _places(self, seconds: IntArray) -> IntArray:
         days, within = np.divmod(seconds % CYCLE_SECONDS, DAY_SECONDS)
-        places: IntArray = days * (4 * _DAYS) // CYCLE_DAYS % _DAYS * self.slots
-        return places + within * self.slots // DAY_SECONDS
+        first = days * (4 * _DAYS) // CYCLE_DAYS % _DAYS * self.slots
+        return np.asarray(first + within * self.slots // DAY_SECONDS)
 
 
 @inline

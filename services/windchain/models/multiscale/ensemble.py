@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.jit import compiled
 
-LANES = 64
+LANES = 128
 """The most trajectories in an ensemble."""
 LEVELS = 4_096
 """A step is reported as one of this many levels, each of which stands for a measured speed."""

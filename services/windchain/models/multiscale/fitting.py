@@ -24,8 +24,9 @@ from windchain.records.record import Record
 from windchain.stats.summary_statistics import day_and_night
 from windchain.stats.targets import TARGETS
 
-_PROBE_STEPS, _TRIAL_STEPS = 600_000, 5_000_000
-_MOST_PROBE_TRAJECTORIES, _MOST_TRIAL_TRAJECTORIES = 64, 256
+_PROBE_STEPS, _TRIAL_STEPS = (450_000, 1_000_000), 3_500_000
+_MOST_PROBE_TRAJECTORIES, _MOST_TRIAL_TRAJECTORIES = 32, 128
+_PROBE_PIECE_DAYS, _TRIAL_PIECE_DAYS = 80, 350
 _BAD_MISFIT = 1_500.0
 
 
@@ -58,24 +59,26 @@ def _beginning(record: Record, calendars: Calendars) -> tuple[Calibration, Trial
     seconds, cycles = calendars.seconds, calendars.cycles(scores)
     regression = Regression(scores, seconds, record.step_seconds, cycles, calendars.waves, speeds)
     with stage(0.1, 0.2):
-        comparison = Comparison(record, scores)
+        comparison = Comparison(record, scores, calendars.calm_season)
     columns = even_sample(np.arange(len(regression.steps)))
     history, steps = regression.history[:, columns], regression.steps[columns]
     moments = Moments(history.T.astype(np.float64), record.speeds_ms[steps], seconds[steps])
     # Fine steps get more of them, as it is years that settle a spread.
-    fine = np.clip(DAY_SECONDS / record.step_seconds / 144, 1 / 2, 4)
+    fine = np.clip(DAY_SECONDS / record.step_seconds / 144, 1, 4)
     probes, trials = (
-        Simulation.of(record, moments, min(fine * steps, most * len(record)))
-        for steps, most in (
-            (_PROBE_STEPS, _MOST_PROBE_TRAJECTORIES),
-            (_TRIAL_STEPS, _MOST_TRIAL_TRAJECTORIES),
+        Simulation.of(record, moments, min(fine * steps, most * len(record)), days)
+        for steps, most, days in (
+            (np.clip(3 * len(record), *_PROBE_STEPS), _MOST_PROBE_TRAJECTORIES, _PROBE_PIECE_DAYS),
+            (_TRIAL_STEPS, _MOST_TRIAL_TRAJECTORIES, _TRIAL_PIECE_DAYS),
         )
     )
     noon, night = day_and_night(record)
     daylight, found = calendars.day_waves(1.0 * noon - night), []
     for number, gated in enumerate((True, False)):
         with stage(0.2 + 0.4 * number, 0.4 + 0.4 * number):
-            parameters = Parameters(regression.fitted(gated), history, len(record), daylight)
+            parameters = Parameters(
+                regression.fitted(gated), history, len(record), daylight, calendars.season
+            )
         calibration = Calibration(parameters, comparison, calendars, probes, trials)
         with stage(0.4 + 0.4 * number, 0.6 + 0.4 * number):
             found.append((calibration, calibration.first()))

@@ -12,7 +12,9 @@ LULL, LOW, RUNNING = 1, 2, 4
 
 SUMS = (
     *("count", "pairs", "step_squares", "gustiness", "gust_squares", "gust_products"),
-    *("gusts_by_day", "light_gusts", "strong_gusts", "hour_squares", "hour_ramps", "hour_rises"),
+    *("gusts_by_day", "light_gusts", "strong_gusts", "calm_storms"),
+    *("step_skew", "two_step_squares"),
+    *("hour_squares", "hour_ramps", "hour_rises"),
     *("changes", "change_squares", "change_cubes", "change_fourths", "change_ramps"),
     *("lull", "lull_squares", "long_lulls", "long_lows", "running", "running_squares"),
 )
@@ -45,6 +47,7 @@ def block_sums(
     series: Singles,
     valid: Singles,
     daylight: Singles,
+    calm_season: Singles,
     lags: tuple[int, int, int],
     limits: Singles,
     block: int,
@@ -54,10 +57,11 @@ def block_sums(
 
     The rows of `series` are speed, power and the reciprocal of the usual step at that speed. They
     and `valid` run on past the last block. `lags` are those of clustering, of an hour and of four;
-    `limits` are a light and a strong speed, and the ramps' two thresholds.
+    `limits` are a light, a strong and a stormy speed, and the ramps' two thresholds.
     """
     apart, hour, hours = lags
-    light, strong, hour_limit, hours_limit = limits[0], limits[1], limits[2], limits[3]
+    light, strong, stormy = limits[0], limits[1], limits[2]
+    hour_limit, hours_limit = limits[3], limits[4]
     gusts = np.empty(block + apart, _F)
     for row in range(len(sums)):
         at, out = row * block, sums[row]
@@ -65,8 +69,8 @@ def block_sums(
         for step in range(len(gusts)):
             size = abs(speeds[step + 1] - speeds[step])
             gusts[step] = (size * per_step[step] - _F(1)) * known[step] * known[step + 1]
-        a = b = c = d = e = f = g = h = i = _F(0)
-        later, day = gusts[apart:], daylight[at:]
+        a = b = c = d = e = f = g = h = i = j = k = m = _F(0)
+        later, day, calm = gusts[apart:], daylight[at:], calm_season[at:]
         for step in range(block):
             paired, gust = known[step] * known[step + 1], gusts[step]
             change = speeds[step + 1] - speeds[step]
@@ -74,7 +78,11 @@ def block_sums(
             e, f, g = e + gust * gust, f + gust * later[step], g + gust * day[step]
             h += gust if speeds[step] <= light else _F(0)
             i += gust if speeds[step] >= strong else _F(0)
-        for column, total in enumerate((a, b, c, d, e, f, g, h, i)):
+            j += calm[step] * _F(speeds[step] > stormy)
+            k += paired * (gust + _F(1)) * change * per_step[step]
+            change = speeds[step + 2] - speeds[step]
+            m += known[step] * known[step + 2] * change * change
+        for column, total in enumerate((a, b, c, d, e, f, g, h, i, j, k, m)):
             out[column] += total
 
         a = b = c = _F(0)
@@ -97,7 +105,7 @@ def block_sums(
             d, e, f, g = d + paired, e + square, f + square * change, g + square * square
             h += paired * (abs(ramp) - hours_limit) if abs(ramp) > hours_limit else _F(0)
         for column, total in enumerate((a, b, c, d, e, f, g, h)):
-            out[9 + column] += total
+            out[12 + column] += total
 
 
 @compiled
@@ -114,7 +122,7 @@ def spell_sums(spells: NDArray[np.uint8], half_day: float, block: int, sums: Flo
     lull = low = running = row = 0
     before = np.uint8(0)
     for number in range(count):
-        step = np.int64(ends[number])
+        step = int(np.int64(ends[number]))
         while step > (row + 1) * block:
             row += 1
         ended, began = before & ~spells[step], spells[step] & ~before
@@ -132,15 +140,12 @@ def spell_sums(spells: NDArray[np.uint8], half_day: float, block: int, sums: Flo
 
 
 @compiled_sums
-def centre(speeds: Singles, valid: Singles, centred: Singles, powers: Singles) -> float:
-    """The mean. Fills `centred`, 0 in gaps, and adds the speeds and their squares to `powers`."""
+def centre(speeds: Singles, valid: Singles, centred: Singles) -> float:
+    """The mean. Fills `centred` with the speeds less that, and 0 in gaps."""
     total = count = 0.0
-    firsts, seconds = powers[0], powers[1]
     for step in range(len(valid)):
         total += speeds[step] * valid[step]
         count += valid[step]
-        firsts[step] += speeds[step]
-        seconds[step] += speeds[step] * speeds[step]
     mean = _F(total / count)
     for step in range(len(valid)):
         centred[step] = (speeds[step] - mean) * valid[step]

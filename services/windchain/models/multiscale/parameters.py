@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from windchain._core.arrays import FloatArray, FloatCube
-from windchain.models.multiscale.cycles import LOG_SIZE, SHAPE, SIZE_SLOPE, Cycles
+from windchain.models.multiscale.cycles import GAINS, LOG_SIZE, SHAPE, SIZE_SLOPE, Cycles
 from windchain.models.multiscale.ensemble import Singles
 from windchain.models.multiscale.memory import AVERAGES, PLAIN, Memory
 from windchain.models.multiscale.process import GATE_TERMS, SIZE_TERMS, Process, size_terms
 from windchain.models.multiscale.stepping import CLASSES_PER_SCORE, SCORE_CLASSES
 
-_BANDS = 7
+_BANDS = 9
 _SPECTRUM = 0.3
 """A unit's change in the logarithm of the spectrum."""
 
@@ -32,11 +32,17 @@ class _Direction:
 
 
 class Parameters:
-    """Of one process. `history` is a sample of its record's, and `daylight` the day's waves that
-    tell noon from night."""
+    """Of one process. `history` is a sample of its record's, `daylight` the day's waves that tell
+    noon from night, and `season` the year's wave.
+    """
 
     def __init__(
-        self, process: Process, history: Singles, length: int, daylight: FloatArray
+        self,
+        process: Process,
+        history: Singles,
+        length: int,
+        daylight: FloatArray,
+        season: FloatArray,
     ) -> None:
         self._process = process
         self._directions = [
@@ -44,6 +50,7 @@ class Parameters:
             *_size_directions(process, history, daylight),
             *_gate_directions(process),
             *_innovation_directions(process),
+            *(_season_directions(process, season) if season.any() else ()),
         ]
 
     def __len__(self) -> int:
@@ -71,7 +78,7 @@ class Parameters:
     def allowed(self, setting: FloatArray) -> bool:
         """Whether the memory at this setting forgets, and does not undo one month with the next."""
         memory, step_seconds = self.memory(setting), self._process.step_seconds
-        return memory.fades(step_seconds) and memory.excess_dip(step_seconds) < 0.7
+        return memory.fades(step_seconds) and memory.excess_dip(step_seconds) < 1.0
 
     def _added(self, part: str, setting: FloatArray) -> FloatArray:
         pairs = zip(setting, self._directions, strict=True)
@@ -89,7 +96,15 @@ def _spectrum_directions(memory: Memory, length: int) -> list[_Direction]:
     design = np.column_stack([slopes / scales, np.full(len(slopes), len(slopes) ** -0.5)])
     solved = np.linalg.solve(design.T @ design + 1e-6 * np.eye(PLAIN + 1), design.T @ bands)
     weights = _SPECTRUM * solved[:PLAIN].T / scales
-    return [_Direction(weights=np.pad(row, (0, AVERAGES - PLAIN))) for row in weights]
+    rows = np.pad(weights, ((0, 0), (0, AVERAGES - PLAIN)))
+    if memory.turns.any():
+        # And one for how long a strong daily cycle lasts.
+        daily = np.arctan2(memory.turns[:1, 1], memory.turns[:1, 0])
+        slopes = np.where(
+            np.arange(AVERAGES) // 2 == PLAIN // 2, memory.log_spectrum_slopes(daily), 0
+        )
+        rows = np.vstack([rows, _SPECTRUM * slopes / np.sum(slopes**2)])
+    return [_Direction(weights=row) for row in rows]
 
 
 def _size_directions(process: Process, history: Singles, daylight: FloatArray) -> list[_Direction]:
@@ -118,7 +133,7 @@ def _size_directions(process: Process, history: Singles, daylight: FloatArray) -
 
 def _gate_directions(process: Process) -> list[_Direction]:
     """How far large moves carry on, how the wind's level changes that, and a drift."""
-    forgetting = float(np.clip(1 - process.memory.weights[:PLAIN].sum(), 1e-5, 0.3))
+    forgetting = _forgetting(process)
     hours = min(float(process.memory.rates[4]), 0.05)
     changes = ({4: 0.04}, {5: hours / 2}, {7: hours / 3, 8: forgetting / 5}, {10: forgetting / 12})
     directions = []
@@ -127,6 +142,19 @@ def _gate_directions(process: Process) -> list[_Direction]:
         weights[list(change)] = list(change.values())
         directions.append(_Direction(gate_weights=weights))
     return directions
+
+
+def _season_directions(process: Process, season: FloatArray) -> list[_Direction]:
+    """How long weather lasts, and how stormy it can get, in one season against the other."""
+    lasting, stormy = np.zeros((2, *SHAPE))
+    lasting[GAINS + 3, 1:3, 0] = season * _forgetting(process) / 5
+    stormy[SIZE_SLOPE, 1:3, 0] = season * 0.04
+    return [_Direction(terms=lasting), _Direction(terms=stormy)]
+
+
+def _forgetting(process: Process) -> float:
+    """The share of a lasting anomaly that is lost in a step."""
+    return float(np.clip(1 - process.memory.weights[:PLAIN].sum(), 1e-5, 0.3))
 
 
 def _innovation_directions(process: Process) -> list[_Direction]:

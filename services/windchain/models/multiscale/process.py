@@ -10,8 +10,24 @@ from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clocks
 from windchain.models.multiscale import stepping
-from windchain.models.multiscale.cycles import SHAPE, Cycles
-from windchain.models.multiscale.ensemble import LANES, LEVELS, Ensemble, Moments, Singles, Words
+from windchain.models.multiscale.cycles import (
+    GAINS,
+    INNER_LOG_SCALE,
+    INNER_MEAN,
+    LOG_SIZE,
+    SHAPE,
+    SIZE_SLOPE,
+    Cycles,
+)
+from windchain.models.multiscale.ensemble import (
+    LANES,
+    LEVELS,
+    Ensemble,
+    Levels,
+    Moments,
+    Singles,
+    Words,
+)
 from windchain.models.multiscale.memory import AVERAGES, PLAIN, TURNING, Memory
 from windchain.models.multiscale.scores import HIGHEST_SCORE, LEVEL_WIDTH, imputed_scores
 from windchain.models.multiscale.stepping import (
@@ -96,14 +112,16 @@ class Process:
         anomalies = self.anomalies(scores, seconds)
         paired = ~np.isnan(np.diff(anomalies, prepend=np.nan))
         bridged = _bridged(anomalies, _BRIDGE_DAYS * DAY_SECONDS / self.step_seconds)
-        usual = np.float32(self.usual_change)
-        averages = stepping.follow(bridged, paired, moments, *self._numbers[:2], usual, self._floor)
-        return np.vstack([averages, scores[moments].astype(np.float32)])
+        usual, (rates, turns) = np.float32(self.usual_change), self._numbers[:2]
+        averages = stepping.follow(bridged, paired, moments, rates, turns, usual, self._floor)
+        return np.vstack(
+            [averages, self._inner_scores(averages[0], seconds[moments])], dtype=np.float32
+        )
 
     def anomalies(self, scores: FloatArray, seconds: IntArray) -> Singles:
         """Scores less the calendar's mean, over its scale."""
-        mean, _, per_scale = self.cycles.at(seconds)[:3]
-        anomalies: Singles = (scores.astype(np.float32) - mean) * per_scale
+        mean, scale = self.cycles.at(seconds)[:2]
+        anomalies: Singles = (scores.astype(np.float32) - mean) / scale
         return anomalies
 
     def continued(self, moments: Moments, seconds: IntArray, keys: Words) -> Ensemble:
@@ -115,8 +133,9 @@ class Process:
             for side in ("left", "right")
         )
         low, high = np.minimum(low, limits.highest_score), np.maximum(high, limits.lowest_score)
-        history[:, SCORE] = history[:, SCORE].clip(low, high)
-        shifts = self.anomalies(history[:, SCORE], seconds) - history[:, 0]
+        mean, scale = self.cycles.at(moments.seconds)[:2]
+        scores = np.clip(mean + scale * history[:, 0], low, high)
+        shifts = self.anomalies(scores, seconds) - history[:, 0]
         history[:, np.union1d(0, self.memory.recent(self.step_seconds))] += shifts[:, None]
         return self._ensemble(history, seconds, keys, np.empty(0, np.float32))
 
@@ -128,10 +147,8 @@ class Process:
         Their control variates are added to `controls`, which has `stepping.CONTROLS` + 1 rows of
         `LANES`.
         """
-        history, (mean, scale) = moments.history.copy(), self.cycles.at(seconds)[:2]
-        history[:, SCORE] = mean + scale * history[:, 0]
         sums = np.empty(0, np.float32) if controls is None else controls.ravel()
-        return self._ensemble(history, seconds, keys, sums)
+        return self._ensemble(moments.history, seconds, keys, sums)
 
     def next_speeds(self, moments: Moments) -> FloatTable:
         """A row of equally likely next speeds for each moment."""
@@ -147,14 +164,14 @@ class Process:
     def log_sizes(self, history: Singles, cycles: Singles) -> Singles:
         """The logarithm of the next innovation's size; `cycles` are those of the next step."""
         sizes = self.size_weights.astype(np.float32) @ size_terms(history)
-        sizes += cycles[3] + cycles[4] * level(history)
+        sizes += cycles[LOG_SIZE] + cycles[SIZE_SLOPE] * level(history)
         return np.asarray(np.clip(sizes, self.limits.least_size, self.limits.most_size), np.float32)
 
     def index(self, history: Singles, cycles: Singles, log_sizes: Singles) -> Singles:
         """The prediction of the next anomaly, to which the innovation is added."""
         index = self.memory.weights.astype(np.float32) @ history[:AVERAGES]
         index += self.gate_weights.astype(np.float32) @ self.gate_terms(history, log_sizes)
-        index += (cycles[5:] * differences(history)).sum(axis=0)
+        index += (cycles[GAINS:] * differences(history)).sum(axis=0)
         limits, score, slow = self.limits, history[SCORE], history[PLAIN - 1]
         index += limits.score_pull * (score.clip(limits.lowest_score, limits.highest_score) - score)
         bound = limits.slowest_average
@@ -163,7 +180,7 @@ class Process:
 
     def gate_terms(self, history: Singles, log_sizes: Singles) -> Singles:
         """Products by which the memory's weights change with the state of the wind; and 1."""
-        fast, middle, long = differences(history)
+        fast, middle, long, weather = differences(history)
         gusty, high = self._gustiness(log_sizes), level(history)
         steady = (steadiness(history) - self.limits.usual_steadiness).clip(
             -STEADY_LIMIT, STEADY_LIMIT
@@ -174,7 +191,7 @@ class Process:
                 *(middle * gate for gate in (steady, gusty)),
                 *(long * gate for gate in (high, gusty)),
                 gusty * (history[HOURS] - history[DAY]).clip(-DAY_LIMIT, DAY_LIMIT),
-                gusty * history[DAY].clip(-DAY_LIMIT, DAY_LIMIT),
+                gusty * weather,
                 gusty,
                 np.ones_like(gusty),
             ]
@@ -189,6 +206,10 @@ class Process:
             np.clip(columns, 0, SIZE_CLASSES - 1).astype(np.int64),
         )
 
+    def _inner_scores(self, anomalies: FloatArray | Singles, seconds: IntArray) -> FloatArray:
+        cycles = self.cycles.at(seconds)
+        return np.asarray(cycles[INNER_MEAN] + cycles[INNER_LOG_SCALE] * anomalies, np.float64)
+
     def _gustiness(self, log_sizes: Singles) -> Singles:
         spreads = (log_sizes - self.limits.usual_size) * self.limits.per_size_spread
         return np.asarray(np.clip(spreads, -GATE_LIMIT, GATE_LIMIT), np.float32)
@@ -197,15 +218,14 @@ class Process:
         self, history: FloatTable, seconds: IntArray, keys: Words, controls: Singles
     ) -> Ensemble:
         state = np.ones((stepping.ROWS, LANES), np.float32)
-        state[: stepping.REMEMBERED] = history[0, :, None]
-        state[: stepping.REMEMBERED, : len(keys)] = history.T
+        state[:SCORE, : len(keys)] = history.T[:SCORE]
+        state[SCORE, : len(keys)] = self._inner_scores(history[:, 0], seconds)
         moving = (state.ravel(), seconds % CYCLE_SECONDS, keys.copy(), controls)
         return Ensemble(len(keys), partial(self._advance, moving))
 
-    def _advance(self, moving: tuple[Any, ...], levels: Any) -> None:
-        stepping.advance(
-            levels, *moving, self.step_seconds, *self._tables, *self._numbers, self._floor
-        )
+    def _advance(self, moving: tuple[Any, ...], levels: Levels) -> None:
+        fixed: tuple[Any, ...] = (self.step_seconds, *self._tables, *self._numbers, self._floor)
+        stepping.advance(levels, *moving, *fixed)
 
     @property
     def _floor(self) -> np.float32:
@@ -233,12 +253,13 @@ def size_terms(history: Singles) -> Singles:
 
 
 def differences(history: Singles) -> Singles:
-    """Between successive ones of the fastest averages: the trends of the last few steps."""
-    return history[:3] - history[[1, 2, HOURS]]
+    """Between the fastest averages, which are the last steps' trends; and the day's from zero."""
+    weather = history[DAY].clip(-DAY_LIMIT, DAY_LIMIT)
+    return np.vstack([history[:3] - history[[1, 2, HOURS]], weather])
 
 
 def level(history: Singles) -> Singles:
-    """The score, kept within the range where the record is plentiful."""
+    """The inner score, kept within the range where the record is plentiful."""
     return np.asarray(np.clip(history[SCORE], -GATE_LIMIT, GATE_LIMIT), np.float32)
 
 
@@ -253,7 +274,7 @@ def _bridged(anomalies: Singles, fading_steps: float) -> Singles:
     gaps = np.isnan(anomalies)
     missing, measured = np.flatnonzero(gaps), np.flatnonzero(~gaps)
     after = np.searchsorted(measured, missing)
-    nearest = np.minimum(missing - measured[after - 1], measured[after] - missing)
+    nearest = np.abs(missing - measured.take([after - 1, after], mode="clip")).min(axis=0)
     bridged = anomalies.copy()
     line = np.interp(missing, measured, anomalies[measured])
     bridged[missing] = line * np.exp(-nearest / fading_steps)

@@ -91,27 +91,28 @@ class Regression:
             np.full(AVERAGES, _WEIGHT),
             np.r_[np.full(7, _GATE), np.full(3, _SLOW_GATE)] * (1 if gated else 1e-6),
             _WEIGHT,
-            np.full(3 * len(cyclic), _GATE if gated else 1e-7),
+            np.repeat([_GATE, _GATE, _GATE, _SLOW_GATE], len(cyclic)) * (1 if gated else 1e-6),
         ]
-        weights = stepping.exp2(-log_sizes / 2)
+        weights = stepping.exp2(log_sizes * np.float32(-0.5))
         weights /= np.sqrt(np.mean((weights * self._changes) ** 2)) + 1e-9
         gram = _gram(np.vstack([terms, self._changes]) * weights)
         memory, solved = self._memory(gram[:-1, :-1] + np.diag(priors**-2), gram[:-1, -1], basis)
-        residuals = self._changes - solved.astype(np.float32) @ terms
+        residuals: Singles = self._changes - solved.astype(np.float32) @ terms
         checkpoint(0.7)
 
         process, log_sizes = sizes.fitted(residuals, rounds=2)
         cycles, days = process.cycles, len(self._day[1:3])
-        for number, gains in enumerate(np.split(solved[AVERAGES + GATE_TERMS :], 3)):
+        for number, gains in enumerate(np.split(solved[AVERAGES + GATE_TERMS :], 4)):
             cycles = cycles.plus(GAINS + number, np.append(0, gains[:days])[None, :])
             cycles = cycles.plus(GAINS + number, np.append(0, gains[days:])[:, None])
         contexts = process.contexts(self.history, log_sizes)
+        residuals /= stepping.exp2(log_sizes)
         return replace(
             process,
             cycles=cycles,
             memory=memory,
             gate_weights=solved[AVERAGES : AVERAGES + GATE_TERMS],
-            innovations=_quantile_table(residuals / stepping.exp2(log_sizes), *contexts, gated),
+            innovations=_quantile_table(residuals, *contexts, gated),
         )
 
     def _memory(
@@ -135,7 +136,7 @@ class _SizeRegression:
     """Each call of `fitted` goes on from the coefficients of the last."""
 
     def __init__(
-        self, blank: Process, history: Singles, year: FloatTable, day: FloatTable, changes: Singles
+        self, blank: Process, history: Singles, year: Singles, day: Singles, changes: Singles
     ) -> None:
         self._blank, self._history, self._shape = blank, history, (len(year), len(day))
         own = size_terms(history)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain._core.arrays import BoolArray, FloatArray, FloatTable
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain._core.progress import checkpoint
 from windchain.models.harmonics import DAY_SECONDS
 from windchain.models.multiscale import moment_sums
@@ -24,6 +24,7 @@ from windchain.stats.summary_statistics import (
     day_and_night,
     standard_power,
 )
+from windchain.stats.weather_statistics import usual_steps
 
 # A moment is matched to its sampling error in the record, or to these if they are nearer: the
 # scorecard asks for more than a record can tell. Those of `_SIGNED` are not shares.
@@ -33,13 +34,23 @@ _MOST_TOLERANCES = {
     "running_length": 0.022,
     "daily_spread": 0.016,
     "monthly_spread": 0.03,
-    "monthly_peak": 0.03,
 }
-_SIGNED = ("clustering", "gusts_by_day", "light_gusts", "strong_gusts", "skewness", "rises")
+# The sampling errors of a year, for moments of longer periods than the jackknife's weeks.
+_YEAR_ERRORS = {"monthly_peak": 0.03, "storage": 0.25, "swing": 0.07, "calm_swing": 0.13}
+_SIGNED = (
+    "clustering",
+    "gusts_by_day",
+    "light_gusts",
+    "strong_gusts",
+    "skewness",
+    "rises",
+    "step_skew",
+)
 _LOOSE = {"light_gusts": 0.02, "strong_gusts": 0.02, "mean_step": 0.01}
 _LEAST_TOLERANCE = 0.004
-_NEAR_ACF, _FAR_ACF, _YEARS = 0.005, 0.008, 0.13
-_SCORE_TOLERANCES = (0.03, 0.03, 0.1)
+_NEAR_ACF, _FAR_ACF, _YEARS = 0.004, 0.006, 0.13
+_SCORE_TOLERANCES = (0.05, 0.06, 0.15)
+_TELLING_ACF_YEARS = 0.4
 _BLOCK = 2_048
 
 _TELLING_YEARS = 3.0
@@ -66,15 +77,12 @@ class SimulatedMoments:
     errors: FloatArray
     """All the misses over their tolerances, so that their squares add up."""
     level_speeds_ms: FloatArray
-    mean_ms: FloatArray
-    """At each step, as is the next."""
-    mean_square: FloatArray
 
 
 class Comparison:
     """Measures a record, and then simulations of its calendar in the same way."""
 
-    def __init__(self, record: Record, scores: FloatArray) -> None:
+    def __init__(self, record: Record, scores: FloatArray, calm_season: BoolArray) -> None:
         self._record, length = record, len(record)
         self._hour = hour = max(round(3_600 / record.step_seconds), 1)
         self._lags = (max(hour, 3), max(hour, 2), 4 * hour)
@@ -86,7 +94,7 @@ class Comparison:
             noon / max(noon.mean(), 1e-9) - night / max(night.mean(), 1e-9)
         )
         self._daylight *= noon.any() and night.any()
-        self._periods = Periods(record)
+        self._periods, self._calm = Periods(record), self._padded(calm_season & record.valid)
         near = np.ceil(papers_lags(record.step_seconds) * np.linspace(0, 1, 11) ** 1.2)
         self._near = np.unique(near[near < length / 3].astype(np.int64))
         # A week's lags are read off one value in two hours.
@@ -98,34 +106,35 @@ class Comparison:
         checkpoint(0.5)
 
         speeds = np.nan_to_num(record.speeds_ms)
-        self._tenths_ms, self._per_step = _usual_steps(record)
+        self._tenths_ms, self._usual_steps_ms = usual_steps(record.speeds_ms)
         series = np.array([self._padded(row) for row in self._labels(speeds)])
         ramps = (_ramp(series[1, :length], record.valid, lag) for lag in self._lags[1:])
         thresholds = (
             share * np.quantile(r, 0.997) for share, r in zip((0.8, 0.6), ramps, strict=True)
         )
-        self._limits = np.array([*self._tenths_ms[[1, -2]], *thresholds], np.float32)
+        stormy = record.sorted_ms[int(0.99 * len(record.sorted_ms))]
+        self._limits = np.array([*self._tenths_ms[[1, -2]], stormy, *thresholds], np.float32)
         spells = np.append(_spells(speeds) * record.valid, np.uint8(0))
         weeks = self._sums(series, spells, self._week)
-        others = self._others(series, np.zeros((2, length), np.float32))
+        others = self._others(series)
         self._measured = self._moments(weeks.sum(axis=0, keepdims=True), [others])
         self._tolerances = self._sampling_errors(weeks)
 
     def compared(self, paths: Levels) -> SimulatedMoments:
         """Give the levels the record's distribution, and measure each row of `paths`."""
         record, length = self._record, len(self._record)
-        counts = np.sum([level_counts(path, record.valid) for path in paths], axis=0)
+        counts = level_counts(paths, record.valid)
         level_speeds = matched(counts, record.sorted_ms)
         labels = np.zeros((LEVELS, 4), np.float32)
         labels[:, :3] = self._labels(level_speeds).T
         level_spells, valid = _spells(level_speeds), record.valid.view(np.uint8)
         series, spells = np.zeros((3, self._room), np.float32), np.zeros(length + 1, np.uint8)
-        powers, sums, others = np.zeros((2, length), np.float32), [], []
+        sums, others = [], []
         for number, path in enumerate(paths):
             checkpoint(number / len(paths))
             moment_sums.label(path, labels, level_spells, valid, series, spells)
             sums.append(self._sums(series, spells, min(_BLOCK, length)).sum(axis=0))
-            others.append(self._others(series, powers))
+            others.append(self._others(series))
         simulated, misses = self._moments(np.array(sums), others), {}
         with np.errstate(invalid="ignore", divide="ignore"):
             for name, measured in self._measured.items():
@@ -138,8 +147,7 @@ class Comparison:
         misses["scores"] = _score_moments(LEVEL_SCORES, counts) - self._scores
         misses = {name: np.where(np.isfinite(miss), miss, 0.0) for name, miss in misses.items()}
         errors = np.concatenate([miss / self._tolerances[name] for name, miss in misses.items()])
-        mean, square = powers.astype(np.float64) / len(paths)
-        return SimulatedMoments(misses, errors, level_speeds, mean, square)
+        return SimulatedMoments(misses, errors, level_speeds)
 
     def _sampling_errors(self, weeks: FloatTable) -> dict[str, FloatArray | float]:
         def figures(kept: BoolArray) -> FloatArray:
@@ -154,10 +162,12 @@ class Comparison:
             least = _LOOSE.get(name, _LEAST_TOLERANCE)
             tolerances[name] = min(max(share, least), _MOST_TOLERANCES.get(name, np.inf))
         years = len(self._record.sorted_ms) * self._record.step_seconds / (365 * DAY_SECONDS)
+        # The autocorrelation of a few weeks is mostly chance, and not worth the other moments.
+        chance = max(_TELLING_ACF_YEARS / years, 1.0)
         return tolerances | {
-            "monthly_peak": _MOST_TOLERANCES["monthly_peak"] / max(years, 0.1) ** 0.5,
-            "acf": _NEAR_ACF * len(self._near) ** 0.5,
-            "acf_7_days": _FAR_ACF * len(self._far) ** 0.5,
+            **{name: error / max(years, 0.1) ** 0.5 for name, error in _YEAR_ERRORS.items()},
+            "acf": _NEAR_ACF * chance**0.25 * len(self._near) ** 0.5,
+            "acf_7_days": _FAR_ACF * chance**0.5 * len(self._far) ** 0.5,
             "years": _YEARS,
             "scores": np.array(_SCORE_TOLERANCES),
         }
@@ -165,16 +175,16 @@ class Comparison:
     def _sums(self, series: Singles, spells: NDArray[np.uint8], block: int) -> FloatTable:
         sums = np.zeros((-(-len(self._record) // block), len(SUMS)))
         moment_sums.block_sums(
-            series, self._valid, self._daylight, self._lags, self._limits, block, sums
+            series, self._valid, self._daylight, self._calm, self._lags, self._limits, block, sums
         )
         moment_sums.spell_sums(spells, DAY_SECONDS / 2 / self._record.step_seconds, block, sums)
         return sums
 
-    def _others(self, series: Singles, powers: Singles) -> tuple[FloatArray, ...]:
+    def _others(self, series: Singles) -> tuple[FloatArray, ...]:
         """Of one series: lagged products, the days' sums of power, the months' peaks, the mean."""
         valid = self._valid[: len(self._record)]
         centred = np.empty(len(valid), np.float32)
-        mean = moment_sums.centre(series[0], valid, centred, powers)
+        mean = moment_sums.centre(series[0], valid, centred)
         days = np.add.reduceat(series[1, : len(valid)] * valid, self._periods.day_starts)
         peaks = np.maximum.reduceat(centred, self._periods.month_starts) + mean
         return self._products(centred), days, peaks, np.array(mean)
@@ -188,17 +198,38 @@ class Comparison:
         with np.errstate(invalid="ignore", divide="ignore"):
             near, far = np.split(products / self._pairs, [len(self._near)], axis=1)
             daily, monthly = self._periods.spreads(days)
-            moments = _ratios(sums) | {
-                "daily_spread": daily,
-                "monthly_spread": monthly,
-                "monthly_peak": peaks[:, months].sum(axis=1) / months.sum(),
-                "acf": near[:, 1:] / near[:, :1],
-                "acf_7_days": far[:, 1:] / far[:, :1],
-            }
+            moments = (
+                _ratios(sums)
+                | self._slow_moments(days)
+                | {
+                    "daily_spread": daily,
+                    "monthly_spread": monthly,
+                    "monthly_peak": peaks[:, months].sum(axis=1) / months.sum(),
+                    "acf": near[:, 1:] / near[:, :1],
+                    "acf_7_days": far[:, 1:] / far[:, :1],
+                }
+            )
             table = np.column_stack(list(moments.values()))
             means = np.nansum(table, axis=0) / np.sum(~np.isnan(table), axis=0)
         ends = np.cumsum([rows[0].size for rows in moments.values()])
         return dict(zip(moments, np.split(means, ends[:-1]), strict=True))
+
+    def _slow_moments(self, day_sums: FloatTable) -> dict[str, FloatArray]:
+        """The shortfall of a store, and how the mean power of three days differs from the last."""
+        counts = self._periods.day_counts
+        means = day_sums.sum(axis=1, keepdims=True) / counts.sum()
+        balance = np.cumsum(counts / 2 - day_sums / means, axis=1)
+        shortfall = balance - np.minimum(np.minimum.accumulate(balance, axis=1), 0)
+        totals, counted = np.cumsum(day_sums, axis=1), np.cumsum(counts)
+        seen = counted[3:] - counted[:-3]
+        triples = (totals[:, 3:] - totals[:, :-3]) / np.maximum(seen, 1)
+        squares, whole = (triples[:, 3:] - triples[:, :-3]) ** 2, seen > 1.5 * counts.max()
+        whole, calm = whole[3:] & whole[:-3], self._calm[self._periods.day_starts][3:-3] > 0
+        return {
+            "storage": shortfall.mean(axis=1),
+            "swing": np.sqrt(squares @ whole / whole.sum()),
+            "calm_swing": np.sqrt(squares @ (whole & calm) / (whole & calm).sum()),
+        }
 
     def _products(self, values: Singles) -> FloatArray:
         sparse = np.ascontiguousarray(values[:: self._stride])
@@ -207,7 +238,7 @@ class Comparison:
         )
 
     def _labels(self, speeds_ms: FloatArray) -> FloatTable:
-        per_step = self._per_step[np.digitize(speeds_ms, self._tenths_ms)]
+        per_step = 1 / self._usual_steps_ms[np.digitize(speeds_ms, self._tenths_ms)]
         return np.array([speeds_ms, standard_power(speeds_ms), per_step])
 
     def _padded(self, values: FloatArray | BoolArray) -> Singles:
@@ -227,6 +258,9 @@ def _ratios(sums: FloatTable) -> dict[str, FloatArray]:
             "gusts_by_day": of["gusts_by_day"] / of["pairs"],
             "light_gusts": 5 * of["light_gusts"] / of["pairs"],
             "strong_gusts": 5 * of["strong_gusts"] / of["pairs"],
+            "calm_storms": of["calm_storms"] / of["count"],
+            "step_skew": of["step_skew"] / of["pairs"],
+            "two_steps": np.sqrt(of["two_step_squares"] / of["step_squares"]),
             "hour_change": np.sqrt(of["hour_squares"] / of["count"]),
             "hour_ramps": of["hour_ramps"] / of["count"],
             "rises": of["hour_rises"] / of["hour_ramps"],
@@ -241,23 +275,13 @@ def _ratios(sums: FloatTable) -> dict[str, FloatArray]:
         }
 
 
-def _score_moments(scores: FloatArray, weights: FloatArray) -> FloatArray:
+def _score_moments(scores: FloatArray, weights: FloatArray | IntArray) -> FloatArray:
     """The mean, the logarithm of the standard deviation, and the skewness."""
     mean = np.average(scores, weights=weights)
     squares = (scores - mean) ** 2
     variance = np.average(squares, weights=weights) + 1e-9
     third = np.average(squares * (scores - mean), weights=weights)
     return np.array([mean, np.log(variance) / 2, third / variance**1.5])
-
-
-def _usual_steps(record: Record) -> tuple[FloatArray, FloatArray]:
-    """The speeds that part the tenths, and the reciprocal of the mean step in each tenth."""
-    sizes = np.abs(np.diff(record.speeds_ms))
-    paired = ~np.isnan(sizes)
-    tenths_ms = record.sorted_ms[np.arange(1, 10) * len(record.sorted_ms) // 10]
-    tenths = np.digitize(record.speeds_ms[:-1][paired], tenths_ms)
-    totals = np.bincount(tenths, sizes[paired], 10) + sizes[paired].mean() + 1e-9
-    return tenths_ms, (np.bincount(tenths, minlength=10) + 1) / totals
 
 
 def _ramp(power: Singles, valid: BoolArray, lag: int) -> Singles:

@@ -13,8 +13,7 @@ from windchain.models.multiscale.starts import before_settling, drawn, settled
 from windchain.models.multiscale.stepping import CONTROLS
 from windchain.records.record import Record
 
-_LEAST_PIECE_DAYS = 150
-_LEAST_LANES = 16
+_FULL_LANES = 64
 _IDENTITY = np.arange(LEVELS, dtype=np.uint16)
 
 
@@ -28,14 +27,11 @@ class Simulation:
     pieces: int
 
     @classmethod
-    def of(cls, record: Record, moments: Moments, steps: float) -> "Simulation":
-        """Of about so many steps. Pieces keep the sampler's lanes full on a long record."""
-        wanted = max(steps / len(record), 1)
-        trajectories, pieces = 2 ** round(np.log2(wanted)), 1
+    def of(cls, record: Record, moments: Moments, steps: float, piece_days: float) -> "Simulation":
+        """Of about so many steps. Pieces of at least `piece_days` keep the sampler's lanes full."""
+        trajectories, pieces = 2 ** round(np.log2(max(steps / len(record), 1))), 1
         days = len(record) * record.step_seconds / DAY_SECONDS
-        while trajectories * pieces < (LANES // 2 if days >= 4 * _LEAST_PIECE_DAYS * pieces else 0):
-            pieces *= 2
-        while trajectories * pieces < _LEAST_LANES and days >= _LEAST_PIECE_DAYS * pieces:
+        while trajectories * pieces < _FULL_LANES and days >= 2 * pieces * piece_days:
             pieces *= 2
         return cls(record, moments, trajectories, pieces)
 

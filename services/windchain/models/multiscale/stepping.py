@@ -1,10 +1,10 @@
 """The kernels that step a `Process`, and that follow a record in the same arithmetic.
 
-What makes them fast: 64 trajectories lie side by side in one flat array, at offsets that the
+What makes them fast: 128 trajectories lie side by side in one flat array, at offsets that the
 compiler knows, so all but one load of a step is vector arithmetic. Logarithms and powers of two are
 read off a float's bits, which makes them linear between whole powers; the fit uses the same ones.
 One random word serves four steps, and trajectories that share a clock share the calendar's values.
-No sum is reordered, so a trajectory is the same in any lane and on any processor.
+No sum is reordered, so a trajectory is the same in any lane.
 `tests/oracles/multiscale.py` says the same in plain Python.
 """
 
@@ -19,7 +19,7 @@ from windchain.models.harmonics import CYCLE_SECONDS
 from windchain.models.multiscale.cycles import COLUMNS, place
 from windchain.models.multiscale.ensemble import LANES, LEVELS, Levels, Singles, Words
 from windchain.models.multiscale.memory import AVERAGES, PLAIN, TURNING
-from windchain.models.multiscale.scores import HIGHEST_SCORE, LEVEL_WIDTH
+from windchain.models.multiscale.scores import LEVEL_WIDTH
 from windchain.models.streams import GAMMA, mix
 
 VOLATILITY_STEPS = (2.5, 10.0, 80.0, 8.0)
@@ -29,14 +29,14 @@ CLASSES_PER_SCORE = 2.5
 GATE_LIMIT, STEADY_LIMIT, DAY_LIMIT = 2.0, 1.5, 0.8
 HOURS, DAY = 4, 6
 """The averages that, at ten-minute steps, fade in some hours and in a day or so."""
-CONTROLS = 4
+CONTROLS = 7
 
 # The rows of a state. The first `REMEMBERED` are its history, and the rest are worked in.
 VOLATILITY = AVERAGES
 SCORE = VOLATILITY + len(VOLATILITY_STEPS)
 REMEMBERED = SCORE + 1
 _INDEX, _SIZE, _STEADY, _GUSTY, _DRAWN, _MEAN = range(REMEMBERED, REMEMBERED + 6)
-_SCALE, _PER_SCALE, _LOG_SIZE, _SIZE_SLOPE, _GAIN = range(_MEAN + 1, _MEAN + 6)
+_SCALE, _INNER_MEAN, _INNER_SCALE, _LOG_SIZE, _SIZE_SLOPE, _GAIN = range(_MEAN + 1, _MEAN + 7)
 ROWS = _MEAN + COLUMNS
 
 Numbers = tuple[np.float32, ...]
@@ -191,11 +191,12 @@ def _gated_index(state: Singles, lane: int, gates: Numbers) -> None:
     fast = _fma(gates[0], steady, _fma(gates[1], level, _fma(gates[2], gusty, state[at])))
     middle = _fma(gates[3], steady, _fma(gates[4], gusty, state[at + LANES]))
     long = _fma(gates[5], level, _fma(gates[6], gusty, state[at + 2 * LANES]))
-    slow = _fma(gates[8], _within(day, -DAY_LIMIT, DAY_LIMIT), gates[9])
+    weather = _within(day, -DAY_LIMIT, DAY_LIMIT)
+    slow = _fma(gates[8], weather, gates[9])
     slow = _fma(gates[7], _within(hours - day, -DAY_LIMIT, DAY_LIMIT), slow)
     index = _fma(fast, now - first, state[_INDEX * LANES + lane] + gates[10])
     index = _fma(long, second - hours, _fma(middle, first - second, index))
-    state[_INDEX * LANES + lane] = _fma(slow, gusty, index)
+    state[_INDEX * LANES + lane] = _fma(slow, gusty, _fma(state[at + 3 * LANES], weather, index))
 
 
 @inline
@@ -244,7 +245,7 @@ def advance(
         if one_clock:
             for column in range(COLUMNS):
                 shared = state[(_MEAN + column) * LANES]
-                for lane in range(LANES):
+                for lane in range(lanes):
                     state[(_MEAN + column) * LANES + lane] = shared
         if step % 4 == 0:
             for lane in range(members):
@@ -264,23 +265,21 @@ def advance(
         for lane in range(lanes):
             state[_DRAWN * LANES + lane] = innovations[places[lane]]
         if len(controls):
-            _add_controls(_pointer(controls), state, _pointer(places), _pointer(context_means))
+            _add_controls(
+                _pointer(controls), state, _pointer(places), _pointer(context_means), lanes
+            )
 
         for lane in range(lanes):
-            at = _INDEX * LANES + lane
-            anomaly = _fma(state[_SIZE * LANES + lane], state[_DRAWN * LANES + lane], state[at])
-            mean = state[_MEAN * LANES + lane]
-            score = _fma(state[_SCALE * LANES + lane], anomaly, mean)
-            score = _within(score, -HIGHEST_SCORE, HIGHEST_SCORE - LEVEL_WIDTH / 2)
-            state[SCORE * LANES + lane] = score
-            state[at] = (score - mean) * state[_PER_SCALE * LANES + lane]
-        for lane in range(lanes):
-            anomaly, before = state[_INDEX * LANES + lane], state[lane]
+            size, drawn = state[_SIZE * LANES + lane], state[_DRAWN * LANES + lane]
+            anomaly = _within(_fma(size, drawn, state[_INDEX * LANES + lane]), -12, 12)
+            mean, scale = state[_INNER_MEAN * LANES + lane], state[_INNER_SCALE * LANES + lane]
+            state[SCORE * LANES + lane], before = _fma(scale, anomaly, mean), state[lane]
             _take_in(state, lane, anomaly, rates, turns)
             _take_in_size(state, lane, anomaly - before, floor)
         for lane in range(members):
-            level = state[SCORE * LANES + lane] * _F(1 / LEVEL_WIDTH) + _F(LEVELS / 2)
-            levels[step, lane] = np.int32(level)
+            score = _fma(state[_SCALE * LANES + lane], state[lane], state[_MEAN * LANES + lane])
+            level = _fma(score, _F(1 / LEVEL_WIDTH), _F(LEVELS / 2))
+            levels[step, lane] = np.int32(_within(level, 0, LEVELS - 1))
 
     if one_clock:
         for lane in range(members):
@@ -289,15 +288,23 @@ def advance(
 
 @inline
 def _add_controls(
-    controls: Singles, state: Singles, places: NDArray[np.uint32], context_means: Singles
+    controls: Singles,
+    state: Singles,
+    places: NDArray[np.uint32],
+    context_means: Singles,
+    lanes: int,
 ) -> None:
-    """Each innovation less its mean, times things known before it: sums whose mean is zero."""
-    for lane in range(LANES):
+    """Sums whose mean is zero: a draw, or how extreme it is, times what was known before it."""
+    for lane in range(lanes):
         controls[CONTROLS * LANES + lane] = context_means[places[lane] >> np.uint32(10)]
-    for lane in range(LANES):
+    for lane in range(lanes):
         drawn = state[_DRAWN * LANES + lane] - controls[CONTROLS * LANES + lane]
         shock = drawn * state[_SIZE * LANES + lane] * state[_SCALE * LANES + lane]
         controls[lane] += shock
         controls[LANES + lane] += shock * state[DAY * LANES + lane]
         controls[2 * LANES + lane] += shock * state[2 * LANES + lane]
         controls[3 * LANES + lane] += shock * state[_MEAN * LANES + lane]
+        controls[4 * LANES + lane] += shock * state[_GUSTY * LANES + lane]
+        extreme = abs(_F(np.int32(places[lane] & np.uint32(1_023))) - _F(511.5)) / _F(256) - _F(1)
+        controls[5 * LANES + lane] += extreme
+        controls[6 * LANES + lane] += extreme * state[DAY * LANES + lane]

@@ -17,6 +17,7 @@ from windchain.models.multiscale.scores import LEVEL_SCORES, LEVEL_WIDTH
 from windchain.models.storage import pack_model, unpack_model
 from windchain.records.record import Record
 from windchain.validation.scorecard import score
+from windchain.validation.statistic_scores import RecordStatistics
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 YEAR = 52_596
@@ -77,6 +78,24 @@ def test_whole_metres_with_gaps_give_whole_metres_and_meet_every_target(r80711):
     assert misses(fitted, 128) == {}
 
 
+def test_gusts_cluster_and_come_by_day_and_winters_vary_more_as_measured(model):
+    scores = RecordStatistics(model.record).scores(model, seed=1)
+    assert [name for name, figure in scores.items() if not figure.met] == []
+    assert scores["gust_clustering"].simulated == pytest.approx(0.12, abs=0.015)
+    assert scores["gusts_by_day"].simulated == pytest.approx(0.41, abs=0.04)
+    assert scores["winter_spread"].simulated == pytest.approx(1.3, abs=0.1)
+    assert scores["running_hours"].simulated == pytest.approx(35, rel=0.1)
+
+
+def test_the_band_is_wider_after_gusts_than_after_smooth_wind(model):
+    def next_hours_spread(gust_ms):
+        stamps = pd.date_range("2016-03-01", periods=300, freq="10min", tz="UTC")
+        gusts = np.append(np.random.default_rng(1).normal(size=len(stamps) - 1), 0)
+        return model.simulate(7, 500, 8, start=pd.Series(7 + gust_ms * gusts, stamps))[:, -1].std()
+
+    assert next_hours_spread(0.8) > 1.4 * next_hours_spread(0.1)
+
+
 def test_no_trajectory_repeats_24_successive_measured_values(model, r80711):
     def windows(speeds):
         all_of_them = sliding_window_view(np.round(np.nan_to_num(speeds, nan=-1) * 100), 24)
@@ -115,7 +134,7 @@ def test_the_tuned_sampler_takes_the_steps_of_the_plain_one(model, clocks_apart)
     tuned = np.empty((5, 24))
     process.transplanted(moments, seconds, keys).walk(LEVEL_SCORES, tuned)
     for history, second, key, path in zip(moments.history, seconds, keys, tuned, strict=True):
-        mean, log_scale, *_ = multiscale.cycles_at(process.cycles, second)
+        mean, log_scale = multiscale.cycles_at(process.cycles, second)[2:4]
         history = [*history[:-1], mean + np.exp(log_scale) * history[0]]
         plain = multiscale.walk(process, history, second, multiscale.quantiles(int(key), 24))
         assert path == pytest.approx(plain, abs=LEVEL_WIDTH)

@@ -1,0 +1,196 @@
+"""Does synthetic wind have the record's storms, gusts and spells? `python -m benchmarks.truth`
+
+Prints the tables of docs/multiscale.md that hold `multiscale` against each record's own standard
+errors. Name parts to run only those: jobs, stops, statistics, classifier, bands. A missed target is
+in bold, and makes the exit status 1. Records other than La Haute Borne come from
+WINDCHAIN_REFERENCE_DATA.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.metrics import roc_auc_score
+
+import windchain
+from benchmarks.scorecard import SEED, header, marked, records, row, run_parts
+from windchain._core.arrays import FloatArray, FloatTable, IntArray
+from windchain.example import EXAMPLE_TURBINE
+from windchain.measures.headlines import FAR_OFF, Headline
+from windchain.models.model import Model
+from windchain.records.record import Record
+from windchain.stats.weather_statistics import LABELS
+from windchain.validation.forecast_scores import Contest
+from windchain.validation.periods import part, split
+from windchain.validation.statistic_scores import RecordStatistics
+
+FOUR = ("R80711", "NREL", "DWD 05705", "KNMI Schiphol")
+MOST_AUC, MOST_MTTF_MISS, LEAST_SHARE, BAND = 0.75, 0.1, 0.9, (0.74, 0.86)
+FOLDS, ORIGINS = 5, 4_000
+
+
+def known(names: tuple[str, ...] = FOUR) -> list[str]:
+    return [name for name in names if name in records()]
+
+
+@cache
+def fitted(name: str) -> tuple[Model, Record]:
+    model = windchain.fit(records()[name])
+    assert model.record is not None
+    return model, model.record
+
+
+def headline(name: str, job: str, figure: str, horizon: str) -> Headline:
+    asked = {"turbine": EXAMPLE_TURBINE, "horizon": horizon, "seed": SEED, "shear_exponent": 0.0}
+    result = getattr(windchain, job)(fitted(name)[0], **asked)
+    return next(found for found in result.headlines if found.name == figure)
+
+
+def jobs() -> bool:
+    figures = {
+        "R(24 h), %": ("reliability", "reliability", "24h"),
+        "R(72 h), %": ("reliability", "reliability", "72h"),
+        "MTTF, h": ("reliability", "mttf_steps", "24h"),
+        "Day's spread, MWh": ("energy", "std_kwh", "24h"),
+        "Week's spread, MWh": ("energy", "std_kwh", "168h"),
+        "Month's spread, MWh": ("energy", "std_kwh", "720h"),
+    }
+    header("Record ± error / model", *known())
+    passed = True
+    for title, asked in figures.items():
+        cells = []
+        for name in known():
+            found, hours = headline(name, *asked), fitted(name)[1].step_seconds / 3_600
+            unit = {"reliability": 100, "mttf_steps": hours, "std_kwh": 1e-3}[asked[1]]
+            if found.measured is None or not found.measured_error:
+                cells.append(f"not shown / {unit * found.value:.1f}")
+                continue
+            measured, error = unit * found.measured, unit * found.measured_error
+            met = abs(unit * found.value - measured) <= FAR_OFF * error
+            cells.append(
+                f"{measured:.1f} ± {error:.1f} / " + marked(f"{unit * found.value:.1f}", met)
+            )
+            passed &= met
+        row(title, *cells)
+    return passed
+
+
+def stops() -> bool:
+    header("Station", "Measured MTTF, h", "Model", "Ratio")
+    passed = True
+    for name in (name for name in records() if name.startswith("KNMI")):
+        found = headline(name, "reliability", "mttf_steps", "24h")
+        assert found.measured is not None
+        ratio = found.value / found.measured
+        met = abs(ratio - 1) <= MOST_MTTF_MISS
+        row(name, f"{found.measured:.1f}", f"{found.value:.1f}", marked(f"{ratio:.3f}", met))
+        passed &= met
+    return passed
+
+
+def statistics() -> bool:
+    header("Record ± error / model", *known())
+    columns = [RecordStatistics(fitted(name)[1]).scores(fitted(name)[0], SEED) for name in known()]
+    for key in LABELS:
+        scores = (column.get(key) for column in columns)
+        cells = (
+            f"{s.measured:.3g} ± {s.error:.2g} / " + marked(f"{s.simulated:.3g}", s.met)
+            if s
+            else ""
+            for s in scores
+        )
+        row(f"`{key}`", *cells)
+    met = [[score.met for score in column.values()] for column in columns]
+    passed = [bool(np.mean(column) >= LEAST_SHARE) for column in met]
+    row("Within three errors", *map(marked, (f"{sum(m)} of {len(m)}" for m in met), passed))
+    return all(passed)
+
+
+def day_features(speeds: FloatArray, record: Record) -> tuple[FloatTable, IntArray]:
+    """21 features of each wholly measured day, and the day's fortnight."""
+    steps = 86_400 // record.step_seconds
+    first = int(np.argmax(record.stamps().normalize() != record.stamp(0).normalize()))
+    days = np.where(record.valid, speeds.astype(np.float32), np.nan)[first:].astype(float)
+    days = days[: len(days) // steps * steps].reshape(-1, steps)
+    whole = np.flatnonzero(~np.isnan(days).any(axis=1))
+    days, hour = days[whole], steps // 24
+    changes, hours = np.diff(days), days.reshape(len(days), 24, hour).mean(axis=2)
+    sizes = np.abs(changes)
+
+    def scores(table: FloatTable) -> FloatTable:
+        centred = table - table.mean(axis=1, keepdims=True)
+        return np.asarray(centred / (table.std(axis=1, keepdims=True) + 1e-6))
+
+    def correlation(table: FloatTable, lag: int) -> FloatArray:
+        return np.asarray((scores(table)[:, lag:] * scores(table)[:, :-lag]).mean(axis=1))
+
+    noon, night = (
+        sizes[:, 10 * hour : 16 * hour],
+        np.c_[sizes[:, : 4 * hour], sizes[:, 22 * hour :]],
+    )
+    features = [
+        *(figure(days, axis=1) for figure in (np.mean, np.std, np.min, np.max)),
+        *((scores(t) ** k).mean(axis=1) for t, k in ((days, 3), (changes, 3), (changes, 4))),
+        changes.std(axis=1),
+        sizes.max(axis=1),
+        sizes.mean(axis=1) / (days.mean(axis=1) + 1e-3),
+        (changes == 0).mean(axis=1),
+        *(correlation(days, lag) for lag in (1, 6)),
+        *(correlation(changes, lag) for lag in (1, 2)),
+        *(correlation(sizes, lag) for lag in (1, 3, 6)),
+        np.diff(hours).std(axis=1),
+        hours[:, 10:16].mean(axis=1) - hours[:, :4].mean(axis=1),
+        (noon.mean(axis=1) + 1e-3) / (night.mean(axis=1) + 1e-3),
+    ]
+    return np.round(np.transpose(features), 4), whole // 14
+
+
+def auc(first: FloatArray, second: FloatArray, record: Record) -> float:
+    """How well gradient boosting tells two series' days apart, on fortnights it has not seen."""
+    (ours, fortnights), (theirs, _) = day_features(first, record), day_features(second, record)
+    features, folds = np.vstack([ours, theirs]), np.tile(fortnights % FOLDS, 2)
+    truth, guesses = np.repeat([1, 0], len(ours)), np.zeros(len(folds))
+    for fold in range(FOLDS):
+        trained = HistGradientBoostingClassifier(early_stopping=False, random_state=SEED)
+        trained.fit(features[folds != fold], truth[folds != fold])
+        guesses[folds == fold] = trained.decision_function(features[folds == fold])
+    return float(roc_auc_score(truth, guesses))
+
+
+def classifier() -> bool:
+    header("Record", "AUC, record against model", "Model against model")
+    passed = True
+    for name in known():
+        model, record = fitted(name)
+        one, other = model.simulate(trajectories=2, seed=SEED).astype(float)
+        found = auc(record.speeds_ms, one, record)
+        row(name, marked(f"{found:.2f}", found <= MOST_AUC), f"{auc(other, one, record):.2f}")
+        passed &= found <= MOST_AUC
+    return passed
+
+
+def bands() -> bool:
+    """Fitted on the first half, which is a year at least, and scored on the second."""
+    conditions = ("gusty", "smooth", "december_to_february", "june_to_august")
+    header("Record", "Lead", "All", "After gusty", "After smooth", "Winter", "Summer")
+    passed = True
+    for name in known(("R80711", "NREL", "KNMI Schiphol")):
+        record = Record.of(records()[name])
+        seen, unseen = split(record, None, f"{record.stamp(len(record) // 2):%Y-%m-%d}/")
+        contest = Contest(record, part(record, seen), unseen, ORIGINS)
+        found = contest.of_model(name, windchain.fit(part(record, seen)), SEED)
+        table = np.transpose([found.coverage_80, *map(found.coverage_80_when.get, conditions)])
+        for lead, shares in zip(found.lead_hours, table, strict=True):
+            met = (shares >= BAND[0]) & (shares <= BAND[1])
+            row(name, f"{lead:g} h", *map(marked, (f"{share:.1%}" for share in shares), met))
+            passed &= bool(met.all())
+    return passed
+
+
+PARTS: dict[str, Callable[[], bool]] = {
+    run.__name__: run for run in (jobs, stops, statistics, classifier, bands)
+}
+
+if __name__ == "__main__":
+    run_parts(PARTS)
