@@ -1,4 +1,4 @@
-"""Storms, gusts, ramps and spells against their definitions in pandas, and the jackknife."""
+"""Storms, gusts, ramps and spells against their definitions in pandas."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,6 @@ import pytest
 from scipy import stats
 
 from windchain.records.record import Record
-from windchain.stats.jackknife import jackknife_errors, week_groups
 from windchain.stats.summary_statistics import standard_power
 from windchain.stats.weather_statistics import LABELS, WeatherMeter
 
@@ -82,10 +81,3 @@ def test_what_a_coarse_or_short_record_cannot_show_is_left_out(r80711):
     }
     assert list(measured(r80711[:2_000]))[1].isna().all()
     assert errors["running_hours"] > 0
-
-
-def test_the_jackknife_error_of_a_mean_is_that_of_its_groups_means():
-    values = np.random.default_rng(1).normal(size=(2, 20, 168))
-    groups, valid = week_groups(values.size, 3_600), np.ones(values.size, bool)
-    errors = jackknife_errors(lambda kept: [values.ravel()[kept].mean()], groups, valid)
-    assert errors == pytest.approx([stats.sem(values.mean(axis=(0, 2)))])

@@ -46,7 +46,8 @@ def test_each_figure_and_its_noise_follow_their_definition(hours, chain, turbine
         pd.Series(p, hours.index, float).where(hours.notna()) for p in chain.simulate(None, 4, 3)
     ]
     measured, *simulated = (scorecard.figures(series, 168, power) for series in (hours, *paths))
-    scores = score(chain, chain.record, turbine=Conversion(curve), trajectories=4, seed=3).scores
+    conversion = curve and Conversion(curve)
+    scores = score(chain, chain.record, turbine=conversion, trajectories=4, seed=3).scores
 
     for name in ("energy", "step_change", "daily_spread", "monthly_spread", "lull_length"):
         ratios = [figures[name] / measured[name] for figures in simulated]

@@ -169,7 +169,7 @@ def test_each_kind_of_start_holds_at_step_0(model, r80711):
 def test_the_memory_of_a_start_matters_beyond_its_speed(model):
     def next_hours(earlier):
         stamps = pd.date_range("2016-03-01", periods=300, freq="10min", tz="UTC")
-        history = pd.Series(earlier, stamps).where(stamps < stamps[-1], 6.0)
+        history = Record.of(pd.Series(earlier, stamps).where(stamps < stamps[-1], 6.0))
         return model.simulate(37, 500, 8, start=history)[:, -1].mean()
 
     assert next_hours(10.0) > next_hours(3.0) + 1
@@ -258,7 +258,7 @@ def test_a_start_in_a_state_never_seen_is_in_that_state_at_step_0(brief):
     curves = windchain.reliability(model, **asked)
     assert (curves.availability.tolist(), curves.reliability) == ([0, 1, 1], None)
     assert "never shows state 3" in " ".join(curves.warnings)
-    assert windchain.energy(model, **asked).mean_kwh[1] == 0
+    assert windchain.energy(model, **asked, sampling="spot").mean_kwh[1] == 0
 
 
 def test_a_lone_peak_that_ends_the_record_traps_no_trajectory(r80711):
