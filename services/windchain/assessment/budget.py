@@ -168,24 +168,26 @@ class Uncertainty:
         return cls.adding([line.sized(sensitivity) for line in every], weather)
 
     @classmethod
-    def adding(cls, lines: Sequence[UncertaintyLine], weather: float) -> Self:
-        """The totals of sized lines. `weather` is part of their interannual variability."""
+    def adding(
+        cls,
+        lines: Sequence[UncertaintyLine],
+        weather: float,
+        budgets: Sequence[Sequence[UncertaintyLine]] = (),
+    ) -> Self:
+        """The totals of sized lines. `weather` is part of their interannual variability.
+
+        If they are the sum of several `budgets`, what any of those leaves out is left out.
+        """
 
         def size(*groups: Group) -> float:
             chosen = [one for one in lines if one.group in groups and one not in missing]
             return math.hypot(*(line.energy for line in chosen))
 
         missing = [line for line in lines if line.name == MISSING_SEASONS and not line.given]
-        # Only the user can know the sensors and the curve, whatever else is in those groups.
-        covered = {
-            line.group
-            for line in lines
-            if line.given or line.group not in ("measurement", "power_curve")
-        }
         blanks = [
             UncertaintyLine(name=name, group=group, basis=basis)
             for group, (name, basis) in _UNASSESSED.items()
-            if group not in covered
+            if group not in _covered(lines)
         ]
         return cls(
             weather=weather,
@@ -196,7 +198,7 @@ class Uncertainty:
             total=math.hypot(*(line.energy for line in lines)),
             total_10_years=math.hypot(*(line.energy_10_years for line in lines)),
             total_20_years=math.hypot(*(line.energy_20_years for line in lines)),
-            left_out=_left_out(covered, any("wake" in line.name.lower() for line in lines)),
+            left_out=_left_out(budgets or [lines]),
             lines=tuple(sorted([*blanks, *lines], key=lambda x: get_args(Group).index(x.group))),
         )
 
@@ -220,7 +222,18 @@ def given_line(name: str, *, speed: float = 0.0, energy: float = 0.0) -> Uncerta
     )
 
 
-def _left_out(covered: set[Group], has_wakes: bool) -> tuple[str, ...]:
+def _covered(lines: Sequence[UncertaintyLine]) -> set[Group]:
+    """Only the user can know the sensors and the curve, whatever else is in those groups."""
+    return {
+        line.group
+        for line in lines
+        if line.given or (line.energy and line.group not in ("measurement", "power_curve"))
+    }
+
+
+def _left_out(budgets: Sequence[Sequence[UncertaintyLine]]) -> tuple[str, ...]:
+    covered = set.intersection(*map(_covered, budgets))
+    has_wakes = all(any("wake" in line.name.lower() for line in lines) for lines in budgets)
     errors = [
         words
         for group, words in (

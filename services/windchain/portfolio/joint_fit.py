@@ -1,7 +1,7 @@
 """A study's second stage: the assessed members on one grid, and the model of them all."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
@@ -18,7 +18,6 @@ from windchain.portfolio.result import Failure, MemberAssessment
 from windchain.records.record import Record
 from windchain.records.seasons import HOURS_PER_YEAR, weigh_seasons
 from windchain.turbines.averaging import dispersion_ms
-from windchain.turbines.conversion import Conversion
 
 _LEAST_SECONDS = 2 * 86_400
 _SCALES = (0.8, 1.25)
@@ -50,7 +49,8 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
     # The coarsest member comes first, and sets the grid.
     grid: tuple[int, int] | None = None
     tracks: dict[str, Track] = {}
-    conversions: dict[str, Conversion] = {}
+    plant_of: dict[str, Plant] = {}
+    curves = {m.name: o.curve for m, o in zip(members, outcomes, strict=True)}
     for member, _ in sorted(assessed, key=lambda pair: -_step(pair[1])):
         checkpoint(0.2 * len(tracks) / len(assessed))
         record = usable(member._record())
@@ -58,10 +58,10 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
         grid = grid or (track.step_seconds, track.first_second % track.step_seconds)
         track = track.holding(conversion.hub_speeds(track.values)).averaged(*grid)
         if track.pairs >= max(LEAST_PAIRS, _LEAST_SECONDS / track.step_seconds):
-            conversion = conversion.at_hub
+            plant = Plant(conversion.at_hub, member.count, curves[member.name])
             if track.step_seconds > record.step_seconds:
-                conversion = replace(conversion, dispersion_ms=dispersion_ms(track.to_record(None)))
-            tracks[member.name], conversions[member.name] = track, conversion
+                plant = plant.averaged(dispersion_ms(track.to_record(None)))
+            tracks[member.name], plant_of[member.name] = track, plant
         else:
             error = (
                 f"At the study's step of {duration(grid[0])} its record is too short to simulate: "
@@ -74,10 +74,7 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
 
     kept = [pair for pair in assessed if pair[0].name in tracks]
     ordered = [tracks[member.name] for member, _ in kept]
-    curves = {m.name: o.curve for m, o in zip(members, outcomes, strict=True)}
-    plants = [
-        Plant(conversions[member.name], member.count, curves[member.name]) for member, _ in kept
-    ]
+    plants = [plant_of[member.name] for member, _ in kept]
     zones = {assessment.data.timezone for _, assessment in kept}
 
     def level(place: int, record: Record) -> float:

@@ -11,6 +11,7 @@ from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.progress import checkpoint
 from windchain.models.multisite.joint import Trajectory
 from windchain.portfolio.joint_fit import Farm
+from windchain.portfolio.overlap import with_power
 from windchain.stats.covariances import BLOCK_CELLS, Comoments
 from windchain.stats.spells import SpellTally
 
@@ -122,8 +123,7 @@ class JointPlan:
     def _tally(self, year: Trajectory) -> Tally:
         size, step = self.farm.model.size, self.farm.model.step_seconds
         speeds, powers, pieces = Comoments.empty(size), Comoments.empty(size), []
-        for piece in year.pieces(self._piece_steps):
-            power = np.array([p.power(v) for p, v in zip(self.farm.plants, piece, strict=True)])
+        for piece, power in with_power(self.farm.plants, year.pieces(self._piece_steps)):
             speeds.add(piece.T)
             powers.add(power.T)
             pieces.append(np.zeros((max(self._circles) + 1, power.shape[1])))

@@ -153,7 +153,8 @@ class MembersPlan:
             farm, plan = work_out(site, [table], member, self.seed)
         with stage(0.7, 0.95):
             alone = self._alone(replace(member, diagnostics=False))
-        whole = [*(one.name for one in fields(Yield)), "monthly", "variation", "long_term"]
+        whole = [one.name for one in fields(Yield)]
+        whole += ["monthly", "variation", "long_term", "climate"]
         figures = {name: getattr(farm, name) for name in whole}
         with stage(0.95, 1):
             curve = FarmCurve.of(site, plan.powers[0])

@@ -1,7 +1,7 @@
 """What the members' records show of their dependence, and where they show too little."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.progress import checkpoint, stage
 from windchain.models.alignment import Track, blocks, comoments
 from windchain.stats.covariances import Comoments
+from windchain.turbines.averaging import further_dispersion_ms
 from windchain.turbines.conversion import Conversion
 from windchain.wakes.farm_curve import FarmCurve
 
@@ -48,6 +49,29 @@ class Plant:
         """Net power in kW."""
         return self.gross_kw(speeds_ms) * self.conversion.kept_share * self.count
 
+    def averaged(self, dispersion_ms: float) -> "Plant":
+        """For means over longer steps than its record's, with that dispersion within them."""
+        further = further_dispersion_ms(dispersion_ms, self.conversion.dispersion_ms)
+        conversion = replace(self.conversion, dispersion_ms=dispersion_ms)
+        return Plant(conversion, self.count, self.curve and self.curve.averaged(further))
+
+    def after(self, history_ms: FloatArray) -> "Plant":
+        """For the speeds that follow these, which may end in the wait after a storm."""
+        if self.curve:
+            return replace(self, curve=self.curve.after(history_ms))
+        if self.conversion.turbine.restart_ms is None:
+            return self
+        return replace(self, conversion=self.conversion.after(history_ms))
+
+
+def with_power(
+    plants: Sequence[Plant], pieces: Iterable[NDArray[np.float32]]
+) -> Iterator[tuple[NDArray[np.float32], FloatTable]]:
+    """Successive pieces of speeds, a row for each plant, each with its net power in kW."""
+    for piece in pieces:
+        yield piece, np.array([p.power(v) for p, v in zip(plants, piece, strict=True)])
+        plants = [p.after(v) for p, v in zip(plants, piece, strict=True)]
+
 
 @dataclass(frozen=True, eq=False)
 class Measured:
@@ -66,11 +90,10 @@ def measure_overlap(tracks: Sequence[Track], plants: Sequence[Plant]) -> Measure
     """Compare speeds on one grid, each pair over the time that it shares."""
     speeds, powers, totals = Comoments.empty(len(tracks)), Comoments.empty(len(tracks)), []
     with stage(0, 0.7):
-        for block in blocks(tracks):
-            power = np.column_stack([p.power(v) for p, v in zip(plants, block.T, strict=True)])
-            speeds.add(block)
-            powers.add(power)
-            totals.append(power.sum(axis=1))
+        for piece, power in with_power(plants, (block.T for block in blocks(tracks))):
+            speeds.add(piece.T)
+            powers.add(power.T)
+            totals.append(power.sum(axis=0))
     days: list[Track] = []
     for track, plant in zip(tracks, plants, strict=True):
         checkpoint(0.7 + 0.3 * len(days) / len(tracks))

@@ -25,8 +25,9 @@ def add_up(members: Sequence[MemberAssessment], correlation: FloatTable, peak_kw
     p50 = float(energies.sum())
 
     weather = energies / p50 * [member.uncertainty.weather for member in members]
-    lines = _lines([m.uncertainty.budget for m in members], energies / p50, correlation)
-    uncertainty = Uncertainty.adding(lines, math.sqrt(weather @ correlation @ weather))
+    budgets = [member.uncertainty.budget for member in members]
+    lines = _lines(budgets, energies / p50, correlation)
+    uncertainty = Uncertainty.adding(lines, math.sqrt(weather @ correlation @ weather), budgets)
     gross = sum(m.count * m.gross_energy_kwh for m in members)
     together = Yield.of(
         gross, p50, uncertainty, sum(m.count * m.rated_kw for m in members), peak_kw

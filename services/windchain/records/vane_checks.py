@@ -95,7 +95,8 @@ def against_reference(record: Record, reference: Record, name: str) -> tuple[str
     site, other = (_averaged(one, step) for one in (record, reference))
     found = compare_vanes(site, other.reindex(site.index))
     way_out = "Check the vane's north. A farm turns the directions by `direction_offset_deg`"
-    way_out += f"; {-found.before_deg:+.0f} would match the reference." if found else ""
+    # A farm's record is turned by its offset already.
+    way_out += f"; adding {-found.before_deg:+.0f} to it would match them." if found else ""
     named = f"the reference {clipped(name)}"
     return vane_warning(found, "The site's vane", named, way_out, REFERENCE_OFFSET_DEG)
 

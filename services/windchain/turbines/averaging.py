@@ -53,6 +53,12 @@ def dispersion_ms(record: Record) -> float:
     return float((variance / np.mean(record.sorted_ms**_GROWTH)) ** (1 / (2 - _GROWTH)))
 
 
+def further_dispersion_ms(whole_ms: float, part_ms: float) -> float:
+    """What is left of the dispersion `whole_ms` for a curve that is averaged over `part_ms`."""
+    power = 2 - _GROWTH
+    return float(max(whole_ms**power - part_ms**power, 0) ** (1 / power))
+
+
 def residual_uncertainty(step_seconds: int) -> float:
     """The standard deviation of the energy's relative error, once it is corrected."""
     return _at_step(step_seconds, _RESIDUALS)
@@ -60,21 +66,27 @@ def residual_uncertainty(step_seconds: int) -> float:
 
 def averaged_curve(curve: PowerCurve, dispersion: float) -> tuple[FloatArray, FloatArray]:
     """Mean speeds in m/s, and the mean power in kW of a step that has each."""
-    from scipy.special import gammainc
-
     knots = curve.speeds_ms[curve.speeds_ms <= curve.cut_out_ms]
     if len(knots) > _MOST_KNOTS:
         knots = np.linspace(curve.cut_in_ms, curve.cut_out_ms, _MOST_KNOTS)
-    power = curve.power(knots)
+    return averaged_points(knots, curve.power(knots), dispersion)
+
+
+def averaged_points(
+    knots: FloatArray, power: FloatArray, dispersion: float
+) -> tuple[FloatArray, FloatArray]:
+    """The same for the lines between these speeds and powers, with no power outside them."""
+    from scipy.special import gammainc
+
     slopes = np.diff(power) / np.diff(knots)
-    means = np.arange(0, 2 * curve.cut_out_ms, _TABLE_STEP_MS)
+    means = np.arange(0, 2 * knots[-1], _TABLE_STEP_MS)
     shapes = (means[1:, None] / dispersion) ** (2 - _GROWTH)
     scaled = knots * shapes / means[1:, None]
     # Between two knots the curve is a line, so it needs the law's mass and first moment there.
     mass = np.diff(gammainc(shapes, scaled))
     moment = np.diff(gammainc(shapes + 1, scaled)) * means[1:, None]
     averaged = mass @ (power[:-1] - slopes * knots[:-1]) + moment @ slopes
-    return means, np.clip(np.append(curve.power(0.0), averaged), 0, curve.peak_kw)
+    return means, np.clip(np.append(power[0] * (knots[0] == 0), averaged), 0, power.max())
 
 
 def _at_step(step_seconds: int, values: tuple[float, ...]) -> float:

@@ -1,6 +1,6 @@
 """A study's sums and warnings, when the joint years are given and not simulated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -42,8 +42,8 @@ class SameYears:
         return np.array_split(self.speeds, 2, axis=1)
 
 
-def studied(measured, simulated, threshold_kw=500, warnings=((), (), ())):
-    names, plants = tuple("abc"[: len(measured)]), (PLANT,) * len(measured)
+def studied(measured, simulated, threshold_kw=500, warnings=((), (), ()), plant=PLANT):
+    names, plants = tuple("abc"[: len(measured)]), (plant,) * len(measured)
     shown = measure_overlap([Track.of(Record.of(speeds)) for speeds in measured], plants)
     farm = Farm(names, plants, SameYears(np.array(simulated)), shown, (), ())
     plan, parts = JointPlan.of(farm, threshold_kw, 1), Uncertainty.of(0.06, 0, 0.08, 0, {})
@@ -114,3 +114,14 @@ def test_the_ten_most_widely_shared_warnings_of_the_members_are_repeated():
     assert "above the 2,000 kW" in result.warnings[0]
     assert result.warnings[1:-1] == ("All members: Both.", *(f"a: {text}" for text in own[:9]))
     assert "2 more warnings" in result.warnings[-1]
+
+
+def test_a_storms_wait_goes_on_from_one_piece_of_a_year_into_the_next(monkeypatch):
+    monkeypatch.setattr("windchain.models.alignment.BLOCK_CELLS", 365)
+    speeds = A.copy()
+    speeds.iloc[363:371] = [21, 18, 18, 18, 18, 18, 18, 14]
+    plant = Plant(Conversion(replace(RAMP, restart_ms=15)), 1)
+    result = studied([speeds], [speeds], 1e-3, plant=plant)
+    assert result.output.mean_kw == pytest.approx((ramp_kw(speeds).sum() - 6000) / 730)
+    spells = result.low_output.spells
+    assert spells.longest_hours == spells.measured_longest_hours == 7 * 12

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from tests.oracles.known_wind import yield_of
-from windchain.assessment.budget import Uncertainty
+from windchain.assessment.budget import Uncertainty, UncertaintyLine
 from windchain.portfolio.totals import add_up
 
 Z90 = stats.norm.ppf(0.9)
@@ -53,3 +53,13 @@ def test_each_side_of_the_monthly_bands_adds_like_a_standard_deviation(r):
     assert monthly.mean_kwh == pytest.approx(4e6 / 12)
     assert monthly.mean_kwh - monthly.p90_kwh == pytest.approx(added(3e3, 4e3, r))
     assert monthly.p10_kwh - monthly.mean_kwh == pytest.approx(added(6e3, 8e3, r))
+
+
+def test_the_total_leaves_out_whatever_one_member_does():
+    drift = UncertaintyLine(name="Drift", group="reference", basis="", speed=0.015)
+    known = Uncertainty.of(0.03, 0.04, 0, 0, {"measurement": 0.02, "shear": 0.01}, [drift])
+    full, bare = yield_of(1, 1e6, known, 1, 1), MEMBERS[1]
+    assert add_up([full, full], np.eye(2), 2000).uncertainty.left_out == known.left_out
+    left_out = add_up([full, bare], np.eye(2), 2000).uncertainty.left_out
+    assert left_out == bare.uncertainty.left_out
+    assert "long-term correction" in left_out[0]

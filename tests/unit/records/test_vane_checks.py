@@ -22,7 +22,7 @@ def turned(by):
 def test_an_offset_from_a_reference_is_told_with_the_turn_that_mends_it():
     (warning,) = against_reference(turned(-20), SITE, "ERA5")
     assert "reads -20° from the reference ERA5" in warning
-    assert "+20 would match" in warning
+    assert "adding +20 to it would match" in warning
 
 
 @pytest.mark.parametrize("by", [4, 7 * np.sin(2 * np.pi * DAYS / 365), 50 * NOISE])
