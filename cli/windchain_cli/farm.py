@@ -1,16 +1,13 @@
 """`windchain farm`: from a record and a layout to the farm's net energy."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from windchain_cli import flags
 from windchain_cli.connecting import connected
 from windchain_cli.wind_source import WindSource, takes_wind
-
-if TYPE_CHECKING:
-    pass
 
 
 def _of_wakes(metavar: str, text: str) -> Any:
