@@ -24,7 +24,7 @@ def spell_hours(within):
 
 def test_each_statistic_follows_its_definition(r80711):
     speeds = (
-        r80711["2014-01":"2014-09"].resample("h").mean().tz_convert("America/Denver") ** 1.3 / 1.7
+        r80711["2014-01":"2014-09"].resample("h").mean().tz_convert("America/Denver") ** 1.4 / 1.7
     )
     speeds.iloc[50::301] = speeds.iloc[2_000:2_600] = np.nan
     power = ((speeds**3 - 27) / (11**3 - 27)).clip(0, 1).mask(speeds > 25, 0)
