@@ -65,7 +65,8 @@ def sleeping_worker(workers, seconds):
 
 
 def measure(store, database, processes, options, parts):
-    enough = round(options.most * (options.seconds + 2))
+    warming = 4 * options.workers  # A process compiles each statement when it first needs it.
+    enough = round(options.most * (options.seconds + 1)) + warming
     parts = parts or enough
     count = enough // parts
     resolved = resolve(store, parse_spec(FIT | {"labels": {"parts": str(parts)}}))
@@ -73,8 +74,9 @@ def measure(store, database, processes, options, parts):
         for _ in range(count):
             insert_job(store, connection, resolved, None)
     database.execute("ANALYZE")
+    earlier = database.execute(FINISHED).fetchone()[0]
     store.waker.wake("", options.workers)
-    time.sleep(2)
+    until(lambda: database.execute(FINISHED).fetchone()[0] > earlier + warming, 600, 0.2)
 
     def spent():
         cpu = {name: cpu_seconds(process) for name, process in processes.items()}
@@ -99,7 +101,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--sleep", type=float, default=0.05)
     parser.add_argument("--parts", type=int, nargs="+", default=[1, 64, 0], help="0: one job")
-    parser.add_argument("--most", type=int, default=600, help="tasks a second to queue work for")
+    parser.add_argument("--most", type=int, default=900, help="tasks a second to queue work for")
     parser.add_argument("--direct", action="store_true")
     parser.add_argument("--be-worker", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Concatenate, ParamSpec, TypeVar
 
 from windchain_shared.db.store import Store
@@ -26,6 +26,7 @@ class Lease:
     task: Task
     progress: float = 0.0
     lost_at: float | None = None
+    taken_at: float = field(default_factory=time.monotonic)
 
     def lose(self) -> None:
         """Make the computation stop at its next checkpoint."""

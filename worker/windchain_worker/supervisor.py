@@ -45,7 +45,7 @@ def _keep_moving(store: Store, stop: threading.Event) -> None:
     grace = min(store.settings.lease_seconds, _RECONNECT_SECONDS)
     away_at = -float("inf")
     while not stop.wait(_TICK_SECONDS):
-        duties = [recovery.enforce_deadlines, recovery.wake_idle]
+        duties = [recovery.enforce_deadlines, recovery.resume_waiting, recovery.wake_idle]
         if time.monotonic() > away_at + grace:
             duties.insert(0, recovery.requeue_expired)
         if not all(_done(duty, store) for duty in duties):

@@ -86,7 +86,9 @@ class Worker:
         if self._dismissed():
             self.leave()
         else:
-            if lease and not renew(self._store, lease.task, lease.progress):
+            # A task that has only just been claimed needs no write, and short ones then never do.
+            aged = lease and time.monotonic() > lease.taken_at + _BEAT_SECONDS / 2
+            if lease and aged and not renew(self._store, lease.task, lease.progress):
                 lease.lose()
             self._announce()
         if lease and lease.lost_at:

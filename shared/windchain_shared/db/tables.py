@@ -152,8 +152,9 @@ jobs = Table(
     Column("error", Text),
     Column("error_field", Text),
     Column("deadline_seconds", Double, nullable=False),
-    # The current fan-out: its size, what is left of it, and the span of progress that it covers.
+    # The current fan-out: its size, and the span of progress that it covers.
     Column("parts", Integer, nullable=False),
+    # Only format 0001 counted down here. What is left is now counted in `tasks`.
     Column("parts_left", Integer, nullable=False),
     Column("progress_from", Double, nullable=False),
     Column("progress_to", Double, nullable=False),

@@ -84,6 +84,10 @@ JOB_VIEW = select(
     select(api_keys.c.name).filter_by(id=jobs.c.key_id).scalar_subquery().label("submitted_by"),
     _task_progress(main=True).label("main_progress"),
     _task_progress(main=False).label("part_progress"),
+    select(func.count())
+    .where(tasks.c.job == jobs.c.number, tasks.c.stage != MAIN)
+    .scalar_subquery()
+    .label("unfinished_parts"),
     exists().where(trajectories.c.job == jobs.c.number).label("kept"),
     LIVE_WORKERS.label("live_workers"),
 )
@@ -188,6 +192,8 @@ def as_job(row: RowMapping) -> Job:
 
 
 def _progress(row: RowMapping) -> float:
-    share = (row["parts"] - row["parts_left"] + row["part_progress"]) / max(row["parts"], 1)
+    if row["finished_at"] is not None:
+        return float(row["progress_from"])
+    share = (row["parts"] - row["unfinished_parts"] + row["part_progress"]) / max(row["parts"], 1)
     fanned = row["progress_from"] + (row["progress_to"] - row["progress_from"]) * share
     return float(max(fanned, row["main_progress"]))

@@ -10,7 +10,7 @@ from windchain_shared.db.tables import jobs, schedule_runs, schedules, tasks, wo
 from windchain_shared.logs import about_job
 from windchain_shared.queue.events import record_event
 from windchain_shared.queue.jobs import end_job
-from windchain_shared.queue.tasks import task_label
+from windchain_shared.queue.tasks import READY_MAINS, STILL_WAITING, task_label
 from windchain_shared.queue.totals import RETRIED, add_to_totals
 from windchain_shared.queue.workers import LIVE_WORKERS, withdraw
 
@@ -24,6 +24,14 @@ def requeue_expired(store: Store) -> None:
     """Take back the tasks whose workers have gone silent."""
     reason = "its worker was killed, ran out of memory or stopped answering"
     _requeue(store, tasks.c.lease_until < NOW, reason, wait=False)
+
+
+def resume_waiting(store: Store) -> None:
+    """Queue each main task whose last part was finished by a worker that got no further."""
+    resume = update(tasks).where(STILL_WAITING).values(status="queued", queued_at=NOW)
+    with store.reading() as connection:
+        for task_id, attempt in connection.execute(READY_MAINS).all():
+            connection.execute(resume, {"task": task_id, "held_attempt": attempt})
 
 
 def release_worker(store: Store, worker: str, death: str | None = None) -> None:

@@ -5,18 +5,20 @@ before it ends the job. Claiming a task raises its attempt number, and every lat
 that number, so a worker that has lost its lease can change nothing.
 
 Whoever needs both locks takes the job's before the task's. Claiming cannot, so it never waits.
+Finishing a part takes only the task's, so whoever clears a job deletes its tasks before its parts.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, exc, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, exc, exists, func, insert, select, update
 
 from windchain import __version__
 from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import jobs, parts, results, tasks, trajectories
+from windchain_shared.errors import StoreUnavailableError
 from windchain_shared.queue.events import record_event
 from windchain_shared.queue.jobs import MAIN, end_job
 from windchain_shared.queue.priorities import RANKS, Rotation
@@ -96,6 +98,19 @@ _TAKE_NEXT = _TAKE.where(
     .scalar_subquery()
 )
 _TAKE_MAIN = _TAKE.where(tasks.c.job == bindparam("the_job"), tasks.c.stage == MAIN)
+_OTHER = tasks.alias()
+READY_MAINS = select(tasks.c.id, tasks.c.attempt).where(
+    tasks.c.status == "waiting",
+    ~exists().where(_OTHER.c.job == tasks.c.job, _OTHER.c.id != tasks.c.id),
+)
+"""The main tasks that wait for parts of which none is left."""
+_READY_MAIN = READY_MAINS.where(tasks.c.job == bindparam("the_job"), tasks.c.stage == MAIN)
+STILL_WAITING = (
+    (tasks.c.id == bindparam("task"))
+    & (tasks.c.attempt == bindparam("held_attempt"))
+    & (tasks.c.status == "waiting")
+)
+_TAKE_WAITING = _TAKE.where(STILL_WAITING)
 _ASKED = select(
     *jobs.c["status", "id", "kind", "spec", "provenance", "previous_job_id", "release"]
 ).where(_THE_JOB)
@@ -112,12 +127,6 @@ _START_JOB = (
 _RENEW = update(tasks).where(_HELD).values(lease_until=NOW + bindparam("lease"))
 _LOCK_TASK = select(tasks.c.id).where(_HELD).with_for_update()
 _DROP_TASK = delete(tasks).where(_HELD)
-_COUNT_DOWN = (
-    update(jobs)
-    .where(_THE_JOB)
-    .values(parts_left=jobs.c.parts_left - 1)
-    .returning(jobs.c.parts_left)
-)
 
 
 def enqueue(connection: Connection, job: int, rank: int, stage: str = MAIN, count: int = 1) -> None:
@@ -163,7 +172,7 @@ def holding(store: Store, task: Task) -> Iterator[Connection]:
 def fan_out(store: Store, task: Task, stage: str, count: int, span: tuple[float, float]) -> None:
     """Queue `count` parts, and let the main task wait for them. They cover `span` of progress."""
     waiting = {"status": "waiting", "worker": None, "lease_until": None, "losses": 0}
-    sizes = {"parts": count, "parts_left": count, "progress_from": span[0], "progress_to": span[1]}
+    sizes = {"parts": count, "progress_from": span[0], "progress_to": span[1]}
     with holding(store, task) as connection:
         connection.execute(update(tasks).where(_HELD), task.fence | waiting)
         connection.execute(update(jobs).where(_THE_JOB), {"the_job": task.job} | sizes)
@@ -176,13 +185,21 @@ def fan_out(store: Store, task: Task, stage: str, count: int, span: tuple[float,
 def finish_part(store: Store, task: Task, content: bytes) -> Task | None:
     """Store a part. Whoever finishes the last one is handed the main task, to go on at once."""
     part = {"job": task.job, "stage": task.stage, "part": task.part, "content": content}
-    with holding(store, task) as connection:
+    # No lock on the job, or all its workers would commit in single file.
+    with store.writing() as connection:
+        if connection.execute(_DROP_TASK, task.fence).rowcount == 0:
+            raise LeaseLost
         connection.execute(insert(parts), part)
-        connection.execute(_DROP_TASK, task.fence)
         record_event(connection, task.job, "task_finished", task.label, task.worker)
-        if connection.scalar(_COUNT_DOWN, {"the_job": task.job}):
-            return None
-        return _take(store, connection, _TAKE_MAIN, {"the_job": task.job, "worker": task.worker})
+    # Asked after the commit, so the last to commit sees all. If it dies, the supervisor does.
+    with suppress(StoreUnavailableError):
+        with store.reading() as connection:
+            main = connection.execute(_READY_MAIN, {"the_job": task.job}).first()
+        if main is not None:
+            values = {"task": main.id, "held_attempt": main.attempt, "worker": task.worker}
+            with store.writing() as connection:
+                return _take(store, connection, _TAKE_WAITING, values)
+    return None
 
 
 def restart(store: Store, task: Task) -> Task | None:
@@ -192,7 +209,7 @@ def restart(store: Store, task: Task) -> Task | None:
     """
     afresh = dict.fromkeys(("parts", "parts_left", "progress_from", "progress_to"), 0)
     with holding(store, task) as connection:
-        for table in (parts, trajectories, tasks):
+        for table in (tasks, parts, trajectories):
             connection.execute(delete(table).where(table.c.job == task.job))
         renewed = update(jobs).values(release=__version__, started_at=NOW, **afresh)
         connection.execute(renewed.where(jobs.c.number == task.job))

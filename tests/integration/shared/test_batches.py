@@ -1,5 +1,6 @@
 """Labels, priorities, each key's share, reruns and filters, on SQLite and on PostgreSQL."""
 
+import sys
 from datetime import UTC, datetime
 
 import pytest
@@ -11,7 +12,7 @@ from windchain_shared.db import tables
 from windchain_shared.errors import QueueFullError
 from windchain_shared.intake.reruns import rerun
 from windchain_shared.intake.submission import submit
-from windchain_shared.queue import tasks
+from windchain_shared.queue import recovery, tasks
 from windchain_shared.queue.jobs import cancel_job, get_job
 from windchain_shared.queue.priorities import Rotation
 from windchain_shared.queue.selection import Selection, cancel_jobs, delete_jobs, list_jobs
@@ -72,6 +73,28 @@ def test_a_backlog_of_high_priority_starves_neither_of_the_others(store):
     order = [names[tasks.claim(store, "worker", rotation).job_id] for _ in range(50)]
     assert order[:9] == ["high"] * 8 + ["normal"]
     assert (order.count("normal"), order.count("low")) == (5, 2)
+
+
+def test_of_parts_that_finish_at_once_exactly_one_hands_over_the_main_task(store):
+    accept(store)
+    tasks.fan_out(store, tasks.claim(store, "worker"), "stage", 6, (0, 1))
+    held = [tasks.claim(store, "worker") for _ in range(6)]
+    following = at_once(6, lambda n: tasks.finish_part(store, held[n], b""))
+    assert [task.label for task in following if task] == ["main"]
+
+
+def test_a_job_goes_on_if_its_last_parts_worker_dies_just_after_the_commit(store, monkeypatch):
+    job = accept(store)
+    tasks.fan_out(store, tasks.claim(store, "worker"), "stage", 1, (0, 1))
+    last = tasks.claim(store, "worker")
+    recovery.resume_waiting(store)
+    assert tasks.claim(store, "other") is None
+    with monkeypatch.context() as dying, pytest.raises(SystemExit):  # noqa: PT012
+        dying.setattr(tasks, "_take", lambda *_: sys.exit())
+        tasks.finish_part(store, last, b"")
+    recovery.resume_waiting(store)
+    work(store)
+    assert get_job(store, job).status == "succeeded"
 
 
 def test_a_key_cannot_pass_its_share_even_at_once_and_holds_up_no_other(store):
