@@ -34,6 +34,8 @@ test-slow: install servers
 bench: install servers
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.library
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.service
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.busy_server
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.queue_rate
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -60,6 +60,7 @@ nav:
   - The service:
       - commands.md
       - http.md
+      - batches.md
       - operating.md
       - performance.md
   - Reference:

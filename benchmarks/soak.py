@@ -1,6 +1,6 @@
 """Mixed jobs on a cluster whose processes are killed at random, against the same jobs left alone.
 
-    python -m benchmarks.soak [--jobs 10000] [--seed 1] [--distinct 400]
+    python -m benchmarks.soak [--jobs 10000] [--seed 1] [--distinct 400] [--faults 100]
 
 Everything runs on loopback, on servers of its own, with PgBouncer in transaction mode. Each job is
 one of `distinct` requests, with its own label, a priority, and a webhook to a receiver that fails
@@ -28,7 +28,6 @@ from tests.receivers import SECRET, Receiver
 from tests.servers import PgBouncer, Postgres, Redis, family, signal_all, until
 
 LEASE_SECONDS = 3
-CALM_SECONDS = (1, 7)
 IN_FLIGHT = 12
 PATIENCE_SECONDS = 600
 SITES = ("R80711", "R80721")
@@ -99,17 +98,26 @@ def follow(api, number, spec):
 
 
 class Storm:
-    """Each fault mends what it broke, as a process manager would."""
+    """Each fault mends what it broke, as a process manager would.
 
-    def __init__(self, cluster, servers, chance):
+    They are spaced by the jobs that end, so that a slow machine gets as many as a fast one.
+    """
+
+    def __init__(self, cluster, servers, chance, spacing):
+        self.ended, self._spacing = [], spacing
         self.cluster, self.chance = cluster, chance
         self.postgres, self.pooler, self.broker = servers
         self.struck, self.over = Counter(), threading.Event()
 
     def rage(self):
         faults = [name for name in vars(Storm) if name.startswith(("kill", "freeze", "flush"))]
-        while not self.over.wait(self.chance.uniform(*CALM_SECONDS)):
-            fault = self.chance.choice(faults)
+        order = self.chance.sample(faults, len(faults))
+        for number, fault in enumerate(cycle(order)):
+            due = (number + self.chance.random()) * self._spacing
+            while len(self.ended) < due and not self.over.wait(0.05):
+                pass
+            if self.over.is_set():
+                return
             getattr(self, fault)()
             self.struck[fault.replace("_", " ")] += 1
 
@@ -162,7 +170,7 @@ class Storm:
         self._restart(self.pooler)
 
 
-def run(specs, servers, receiver, chance=None):
+def run(specs, servers, receiver, chance=None, faults=1):
     """Each job's digest and history, the number of jobs stored, and the faults that struck."""
     _, pooler, broker = servers
     settings = {"database_url": pooler.new_database(), "broker_url": broker.url}
@@ -176,11 +184,16 @@ def run(specs, servers, receiver, chance=None):
         cluster.serve()
         for site in SITES:
             cluster.api.upload(site, example_csv(rows=5000, column=site))
-        storm = Storm(cluster, servers, chance)
+        storm = Storm(cluster, servers, chance, len(specs) / faults)
+
+        def see_through(job):
+            storm.ended.append(end := follow(cluster.api, *job))
+            return end
+
         with ThreadPoolExecutor(IN_FLIGHT + 1) as pool:
             raging = pool.submit(storm.rage if chance else storm.over.wait)
             try:
-                ends = list(pool.map(lambda job: follow(cluster.api, *job), enumerate(specs)))
+                ends = list(pool.map(see_through, enumerate(specs)))
             finally:
                 storm.over.set()
             raging.result()
@@ -209,6 +222,7 @@ def main():
     parser.add_argument("--jobs", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--distinct", type=int, default=400)
+    parser.add_argument("--faults", type=int, default=100)
     options = parser.parse_args()
     chance = random.Random(options.seed)
     distinct = list(mixed_jobs(min(options.distinct, options.jobs), chance))
@@ -225,7 +239,9 @@ def main():
             for number, spec in zip(range(options.jobs), cycle(distinct))
         ]
         calm, _, _ = run(distinct, (postgres, pooler, broker), receiver)
-        stormy, stored, struck = run(specs, (postgres, pooler, broker), receiver, chance)
+        stormy, stored, struck = run(
+            specs, (postgres, pooler, broker), receiver, chance, options.faults
+        )
     told = defaultdict(set)
     for message in receiver.accepted:
         told[message.payload["data"]["labels"]["number"]].add(message.id)

@@ -1,10 +1,15 @@
 """The flags that any job takes: its labels, its priority and its webhook."""
 
+import inspect
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
 from windchain._core.errors import InputError
+from windchain_cli.wind_source import with_parameters
 
 _PANEL = "The job"
 
@@ -20,6 +25,33 @@ Webhook = Annotated[
     str | None,
     typer.Option(metavar="URL", help="Gets a POST when it ends.", rich_help_panel=_PANEL),
 ]
+
+
+_FLAGS = {"label": Label, "priority": Priority, "webhook": Webhook}
+_given: ContextVar[dict[str, Any]] = ContextVar("marks")
+
+
+def takes_marks(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command these flags. They go to the job that it starts with `outcomes.run`."""
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        token = _given.set({name: given.pop(name) for name in _FLAGS})
+        try:
+            command(**given)
+        finally:
+            _given.reset(token)
+
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=flag, default=None)
+        for name, flag in _FLAGS.items()
+    ]
+    return with_parameters(run, [*inspect.signature(command).parameters.values(), *added])
+
+
+def with_given_marks(spec: dict[str, Any]) -> dict[str, Any]:
+    """`spec` with the flags of the running command, if that `takes_marks`."""
+    return marked(spec, **_given.get(dict.fromkeys(_FLAGS)))
 
 
 def marked(

@@ -12,6 +12,7 @@ from windchain_cli import analysing, demo, inspecting, jobs, operating, schedule
 from windchain_cli.example import example
 from windchain_cli.farm import farm
 from windchain_cli.job_commands import WithJobCommands, list_job_commands
+from windchain_cli.job_marks import takes_marks
 from windchain_cli.papers import papers
 from windchain_cli.printing import remark
 
@@ -23,10 +24,10 @@ app = typer.Typer(
 )
 _FROM_FILES, _STORED = "From a file to an answer", "Stored sites and jobs"
 for command in (
-    analysing.assess,
-    analysing.simulate,
-    farm,
-    analysing.study,
+    takes_marks(analysing.assess),
+    takes_marks(analysing.simulate),
+    takes_marks(farm),
+    takes_marks(analysing.study),
     inspecting.inspect,
     papers,
     example,

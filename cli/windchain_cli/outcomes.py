@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from windchain._core.errors import InputError, WindchainError
+from windchain_cli.job_marks import with_given_marks
 from windchain_cli.printing import printable, remark, say, say_json, say_paragraph, say_table, warn
 from windchain_client import Client, Job
 from windchain_client.bars import progress_bar
@@ -26,7 +27,7 @@ _MOST_TABLES, _MOST_ROWS = 2, 16
 
 def run(client: Client, spec: dict[str, Any], label: str) -> Job:
     """Submit a job and follow it. Ctrl-C cancels it, or it would run at the next start."""
-    key = uuid.uuid4().hex
+    spec, key = with_given_marks(spec), uuid.uuid4().hex
     try:
         return follow(client.submit(spec, idempotency_key=key), label)
     except KeyboardInterrupt:

@@ -131,8 +131,10 @@ def test_the_command_line_labels_reruns_and_deletes(service, tmp_path):
     assert (again["id"] in listed, first in listed) == (True, False)
     service.client.job(again["id"]).wait()
     assert "succeeded" in windchain("jobs", "events", first)
+    options = ("--model", "markov", "--years", 1, "--out", "x.csv", "--label", "by=cli")
+    windchain("simulate", "--site", "mast", *options)
     windchain("jobs", "delete", status=2)
-    assert windchain("jobs", "delete", "--label", "by=cli") == "Deleted 2 jobs.\n"
+    assert windchain("jobs", "delete", "--label", "by=cli") == "Deleted 3 jobs.\n"
 
 
 @pytest.mark.slow
