@@ -1,13 +1,16 @@
 """What is drawn of a job's result. `Drawing.of_job` calls these, in another process."""
 
 import json
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from windchain._core.cover import LONGEST_TEXT, Cover
 from windchain._core.errors import InputError
 from windchain._core.results import Result
 from windchain._core.wording import listed
 from windchain.portfolio.result import Study
+from windchain.reports.climates import climate_of
 from windchain.reports.quantities import date
 from windchain_api.queries import Options
 from windchain_shared.errors import NotFoundError
@@ -15,11 +18,32 @@ from windchain_shared.kinds import result_type
 from windchain_shared.queue.jobs import Job
 
 
-class Heading(Options):
-    """What a report is about."""
+class About(Options):
+    """What a report or a file is about."""
 
     subject: str | None = Field(default=None, max_length=200, description="By default, the site.")
     member: str | None = Field(default=None, description="Of a study: this member's assessment.")
+
+
+class Heading(About):
+    """What heads a report or a workbook."""
+
+    title: str | None = Field(
+        default=None, max_length=LONGEST_TEXT, description="By default, the subject."
+    )
+    client: str | None = Field(default=None, max_length=LONGEST_TEXT, description="Whom it is for.")
+    author: str | None = Field(default=None, max_length=LONGEST_TEXT, description="Who wrote it.")
+
+    def cover(self, job: Job) -> Cover:
+        """Of that job's report."""
+        return Cover(self.title, self.client, self.author, _subject(job, self))
+
+
+class Place(About):
+    """Where a wind climate is, which a record does not know."""
+
+    latitude: float = Field(default=0, ge=-90, le=90, description="In degrees north.")
+    longitude: float = Field(default=0, ge=-180, le=180, description="In degrees east.")
 
 
 class Shown(BaseModel):
@@ -31,6 +55,7 @@ class Shown(BaseModel):
     body: str
     model: str
     members: list[str]
+    has_tab: bool = False
 
 
 def html_report(job: Job, result_json: bytes, options: Heading) -> bytes:
@@ -42,11 +67,23 @@ def html_report(job: Job, result_json: bytes, options: Heading) -> bytes:
     facts |= job.provenance.in_words()
     if "model_id" in document:
         facts["Model"] = document["model_id"]
-    result = result_type(job.kind).from_dict(document)
-    if options.member is not None:
-        result = _member(result, options.member)
-    subject = options.subject or options.member or job.spec.get("site") or job.spec.get("name")
-    return render_report(result, subject=subject, provenance=facts).encode()
+    return render_report(_chosen(job, document, options), options.cover(job), facts).encode()
+
+
+def workbook(job: Job, result_json: bytes, options: Heading) -> bytes:
+    """The tables, as an xlsx file."""
+    return _chosen(job, json.loads(result_json), options).to_xlsx(**vars(options.cover(job)))
+
+
+def tab_file(job: Job, result_json: bytes, options: Place) -> bytes:
+    """The wind climate, as WAsP takes it."""
+    result = _chosen(job, json.loads(result_json), options)
+    if isinstance(result, Study):
+        raise InputError("Each member has a wind climate of its own. Name a `member`.", "member")
+    if (climate := climate_of(result)) is None:
+        raise NotFoundError("The job has no wind climate. A new assessment or farm has one.")
+    subject, latitude, longitude = _subject(job, options), options.latitude, options.longitude
+    return climate.to_tab(subject=subject, latitude=latitude, longitude=longitude).encode()
 
 
 def page_body(job: Job, result_json: bytes, options: Options) -> bytes:
@@ -61,11 +98,19 @@ def page_body(job: Job, result_json: bytes, options: Options) -> bytes:
         body=render_body(result),
         model=document.get("model_id", ""),
         members=[member["name"] for member in document.get("members", ())],
+        has_tab=(climate := climate_of(result)) is not None and climate.fits_tab,
     )
     return shown.model_dump_json().encode()
 
 
-def _member(result: Result, name: str) -> Result:
+def _subject(job: Job, options: About) -> str | None:
+    return options.subject or options.member or job.spec.get("site") or job.spec.get("name")
+
+
+def _chosen(job: Job, document: dict[str, Any], options: About) -> Result:
+    result, name = result_type(job.kind).from_dict(document), options.member
+    if name is None:
+        return result
     if not isinstance(result, Study):
         raise InputError("Only a study has members. Leave `member` out.", "member")
     members = {member.name: member for member in result.members}

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from windchain._core.cover import Cover
 from windchain._core.errors import InputError
 from windchain.io.titles import title_of
 from windchain.models.kinds import KINDS
 from windchain_cli import flags
 from windchain_cli.connecting import connected
+from windchain_cli.cover_flags import takes_cover
 from windchain_cli.printing import say, say_json, warn
 from windchain_cli.wind_source import WindSource, takes_wind
 
@@ -24,6 +26,7 @@ _MOST_VALUES_LEFT_STORED = 10_000_000
 
 
 @takes_wind
+@takes_cover
 def assess(
     wind: WindSource,
     turbine: Annotated[
@@ -56,6 +59,8 @@ def assess(
     seed: flags.Seed = None,
     out: flags.OutFolder = None,
     as_json: flags.Json = False,
+    *,
+    cover: Cover,
 ) -> None:
     """What a turbine will yield at a site, how sure that is, and when it will stand still.
 
@@ -99,7 +104,7 @@ def assess(
         spec["site"] = wind.stored(client).name
         upload_references(client, spec)
         job = run(client, spec, f"Assessing {title}")
-        hand_over(job, folder, title, as_json, flags.in_flags)
+        hand_over(job, folder, title, cover, as_json, flags.in_flags)
 
 
 def simulate(
@@ -180,6 +185,7 @@ def simulate(
         say(f"The speeds were multiplied by {factor:.3f}, to have the long-term energy.")
 
 
+@takes_cover
 def study(
     file: Annotated[
         Path, typer.Argument(metavar="STUDY.yaml", help="Its paths are taken from its own folder.")
@@ -187,6 +193,8 @@ def study(
     seed: flags.Seed = None,
     out: flags.OutFolder = None,
     as_json: flags.Json = False,
+    *,
+    cover: Cover,
 ) -> None:
     """Assess a farm or portfolio: each member, and their total from a joint simulation.
 
@@ -208,7 +216,7 @@ def study(
         connected(working=True) as client,
     ):
         upload_files(client, spec)
-        hand_over(run(client, spec, f"Studying {spec['name']}"), folder, None, as_json)
+        hand_over(run(client, spec, f"Studying {spec['name']}"), folder, None, cover, as_json)
 
 
 def calendar_years(data: dict[str, Any], start: str | None, years: int) -> tuple[datetime, int]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from windchain._core.cover import Cover
 from windchain.example import (
     EXAMPLE_COLUMNS,
     EXAMPLE_FILE,
@@ -58,7 +59,7 @@ def demo(
             study, jobs = _submitted(client)
             _follow({f"study of the {len(EXAMPLE_COLUMNS)} turbines": [study]})
             with progress_bar("Writing the report"):
-                write_files(study, out, None)
+                write_files(study, out, Cover())
             _follow({f"{kind} of each turbine": group for kind, group in jobs.items()})
             results = {kind: [job.to_dict() for job in group] for kind, group in jobs.items()}
             farm = study.result()

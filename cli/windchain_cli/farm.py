@@ -5,8 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
+from windchain._core.cover import Cover
 from windchain_cli import flags
 from windchain_cli.connecting import connected
+from windchain_cli.cover_flags import takes_cover
 from windchain_cli.wind_source import WindSource, takes_wind
 
 
@@ -19,6 +21,7 @@ def _of_years(metavar: str, text: str) -> Any:
 
 
 @takes_wind
+@takes_cover
 def farm(
     wind: WindSource,
     layout: Annotated[
@@ -69,6 +72,8 @@ def farm(
     seed: flags.Seed = None,
     out: flags.OutFolder = None,
     as_json: flags.Json = False,
+    *,
+    cover: Cover,
 ) -> None:
     """A wind farm's wake loss and net energy, from its layout and a record with directions.
 
@@ -118,4 +123,4 @@ def farm(
         spec["site"] = wind.stored(client).name
         upload_references(client, spec)
         job = run(client, spec, f"Working out the farm at {title}")
-        hand_over(job, folder, title, as_json, flags.in_flags)
+        hand_over(job, folder, title, cover, as_json, flags.in_flags)

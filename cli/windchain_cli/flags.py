@@ -122,7 +122,7 @@ Seed = Annotated[
 ]
 OutFolder = Annotated[
     Path | None,
-    typer.Option(metavar="DIR", help="The folder for report.html, result.json and table.csv."),
+    typer.Option(metavar="DIR", help="The folder for report.html, result.json and the tables."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 

@@ -2,15 +2,18 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from windchain._core.cover import Cover
 from windchain._core.errors import InputError, LimitError
 from windchain.io.titles import title_of
 from windchain_cli import flags
 from windchain_cli.climate_lines import climate_lines
+from windchain_cli.cover_flags import takes_cover
 from windchain_cli.printing import remark, say, say_json, warn
 
 if TYPE_CHECKING:
@@ -27,6 +30,7 @@ _GAPS_SHOWN = 3
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
 
+@takes_cover
 def inspect(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A wind record or a power curve; - for stdin.")
@@ -46,6 +50,8 @@ def inspect(
     ] = None,
     out: flags.OutFolder = None,
     as_json: flags.Json = False,
+    *,
+    cover: Cover,
 ) -> None:
     """Show what is read from a file, and how, with its wind climate. Nothing is stored.
 
@@ -76,7 +82,8 @@ def inspect(
             document = to_plain(found) | {n: getattr(found, n) for n in _CURVE_FIGURES}
             lines, warnings = list(_curve_lines(found)), found.warnings
         else:
-            climate, doubts = _climate(found.dataset, hub_height, out, title_of(file))
+            named = replace(cover, subject=title_of(file))
+            climate, doubts = _climate(found.dataset, hub_height, out, named)
             document = to_plain(found.summary) | {"climate": to_plain(climate)}
             lines = list(_record_lines(found.summary, climate))
             warnings = (*found.summary.warnings, *doubts)
@@ -91,7 +98,7 @@ def inspect(
 
 
 def _climate(
-    dataset: "Dataset", hub_height_m: float | None, out: Path | None, title: str
+    dataset: "Dataset", hub_height_m: float | None, out: Path | None, cover: Cover
 ) -> "tuple[SiteClimate | None, tuple[str, ...]]":
     """The wind climate, written to any `out`, and the warnings that the summary lacks."""
     from windchain.assessment.wind_climate.site_climate import wind_climate
@@ -107,8 +114,8 @@ def _climate(
         from windchain_client.saving import saving
 
         with output_folder(out), saving(out / "report.html") as report:
-            write_data(climate.to_dict(), climate.to_frame(), out)
-            report.write(climate.to_html(subject=title).encode())
+            write_data(climate.to_dict(), climate, out, cover)
+            report.write(climate.to_html(**vars(cover)).encode())
     return climate, dataset.mast.warnings if hub_height_m is None else climate.warnings
 
 

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from windchain._core.cover import Cover
 from windchain_cli import flags
 from windchain_cli.connecting import connected
+from windchain_cli.cover_flags import takes_cover
 from windchain_cli.wind_source import WindSource, takes_wind, with_parameters
 from windchain_shared.kinds import KINDS
 
@@ -69,9 +71,9 @@ def _command(kind: str) -> Callable[..., None]:
     # --model takes a kind by itself.
     fields = {n.replace(".", "__"): f for n, f in typed.items() if n not in ("site", "model.kind")}
 
-    def command(wind: WindSource, out: Any, as_json: bool, **given: Any) -> None:
+    def command(wind: WindSource, out: Any, cover: Cover, as_json: bool, **given: Any) -> None:
         texts = {fields[name].name: _texts(value) for name, value in given.items()}
-        _run(kind, wind, _request(typed, texts), out, as_json)
+        _run(kind, wind, _request(typed, texts), out, cover, as_json)
 
     leaves = Counter(name.rpartition(".")[2] for name in typed)
     options = {name: _option(field, leaves, "start" in typed) for name, field in fields.items()}
@@ -87,7 +89,7 @@ def _command(kind: str) -> Callable[..., None]:
     ]
     example = f"windchain {kind} mast.csv" + " --turbine senvion-mm82" * ("turbine" in typed)
     command.__doc__ = f"{inspect.getdoc(SPECS[kind])}\n\nExample: {example}"
-    return takes_wind(with_parameters(command, parameters))
+    return takes_wind(takes_cover(with_parameters(command, parameters)))
 
 
 def _option(field: "Field", leaves: Counter[str], has_start: bool) -> Any:
@@ -125,7 +127,9 @@ def _request(fields: "dict[str, Field]", texts: dict[str, list[str]]) -> dict[st
     return request_of(fields.values(), lambda name: texts.get(name, []))
 
 
-def _run(kind: str, wind: WindSource, request: dict[str, Any], out: Any, as_json: bool) -> None:
+def _run(
+    kind: str, wind: WindSource, request: dict[str, Any], out: Any, cover: Cover, as_json: bool
+) -> None:
     from windchain.models.kinds import KINDS as MODEL_KINDS
     from windchain_cli.local_files import turbine_of
     from windchain_cli.outcomes import hand_over, output_folder, run
@@ -143,4 +147,4 @@ def _run(kind: str, wind: WindSource, request: dict[str, Any], out: Any, as_json
     ):
         spec |= {"site": wind.stored(client).name} if wind.given else {}
         job = run(client, spec, f"Running {kind}")
-        hand_over(job, folder, title, as_json, flags.in_flags)
+        hand_over(job, folder, title, cover, as_json, flags.in_flags)

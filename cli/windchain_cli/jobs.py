@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from windchain._core.cover import Cover
 from windchain._core.errors import InputError
 from windchain._core.wording import counted
 from windchain_cli import flags
 from windchain_cli.connecting import connected, is_remote
+from windchain_cli.cover_flags import takes_cover
 from windchain_cli.job_marks import Label, Priority, Webhook, marked, pairs_of
 from windchain_cli.printing import local_time, remark, say, say_json, say_table
 
@@ -36,6 +38,7 @@ _Before = Annotated[
 _All = Annotated[bool, typer.Option("--all", help="Every job, in place of a filter.")]
 
 
+@takes_cover
 def submit(
     file: JobFile,
     wait: _Wait = False,
@@ -44,6 +47,8 @@ def submit(
     webhook: Webhook = None,
     out: flags.OutFolder = None,
     as_json: flags.Json = False,
+    *,
+    cover: Cover,
 ) -> None:
     """Submit any job, and print its id; or with --wait, its result.
 
@@ -58,7 +63,7 @@ def submit(
     with output_folder(out) as folder, connected(working=wait) as client:
         title = upload_files(client, spec)
         if wait:
-            hand_over(run(client, spec, str(spec.get("kind"))), folder, title, as_json)
+            hand_over(run(client, spec, str(spec.get("kind"))), folder, title, cover, as_json)
             return
         job = client.submit(spec)
     _say_queued(job, as_json)
@@ -166,7 +171,14 @@ def events(id: _Id, as_json: flags.Json = False) -> None:
 
 
 @app.command()
-def result(id: _Id, out: flags.OutFolder = None, as_json: flags.Json = False) -> None:
+@takes_cover
+def result(
+    id: _Id,
+    out: flags.OutFolder = None,
+    as_json: flags.Json = False,
+    *,
+    cover: Cover,
+) -> None:
     """Wait for a job, and print its result. Ctrl-C leaves the job as it is.
 
     Example: windchain jobs result ID --out results
@@ -175,10 +187,11 @@ def result(id: _Id, out: flags.OutFolder = None, as_json: flags.Json = False) ->
 
     with output_folder(out) as folder, connected(working=True) as client:
         job = client.job(id)
-        hand_over(follow(job, job.kind), folder, None, as_json)
+        hand_over(follow(job, job.kind), folder, None, cover, as_json)
 
 
 @app.command()
+@takes_cover
 def rerun(
     id: _Id,
     changes: Annotated[
@@ -191,6 +204,8 @@ def rerun(
     webhook: Webhook = None,
     out: flags.OutFolder = None,
     as_json: flags.Json = False,
+    *,
+    cover: Cover,
 ) -> None:
     """Run a job again on the newest data, with its labels and seed, and perhaps with changes.
 
@@ -208,7 +223,7 @@ def rerun(
     with output_folder(out) as folder, connected(working=wait) as client:
         job = client.job(id).rerun(marked(body, None, priority, webhook))
         if wait:
-            return hand_over(follow(job, job.kind), folder, None, as_json)
+            return hand_over(follow(job, job.kind), folder, None, cover, as_json)
     return _say_queued(job, as_json)
 
 

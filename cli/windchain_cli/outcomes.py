@@ -5,10 +5,12 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count, islice
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from windchain._core.cover import Cover
 from windchain._core.errors import InputError, WindchainError
 from windchain_cli.job_marks import with_given_marks
 from windchain_cli.printing import printable, remark, say, say_json, say_paragraph, say_table, warn
@@ -17,12 +19,9 @@ from windchain_client.bars import progress_bar
 from windchain_client.saving import check_writable, saving
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from windchain._core.results import Result
 
 _WORKERS_START_SECONDS = 15
-_MOST_TABLES, _MOST_ROWS = 2, 16
 
 
 def run(client: Client, spec: dict[str, Any], label: str) -> Job:
@@ -83,6 +82,7 @@ def hand_over(
     job: Job,
     folder: Path | None,
     subject: str | None,
+    cover: Cover,
     as_json: bool,
     wording: Callable[[str], str] = str,
 ) -> None:
@@ -90,7 +90,9 @@ def hand_over(
     document = job.to_dict()
     if folder:
         with progress_bar("Writing the report"):
-            write_files(job, folder, subject)
+            write_files(job, folder, replace(cover, subject=subject))
+    elif cover != Cover():
+        remark("No report is written without --out, so its title, client and author are unused.")
     warn(map(wording, document["warnings"]))
     if as_json:
         say_json(document)
@@ -102,27 +104,33 @@ def hand_over(
         (remark if as_json else say)(f"Report: {folder / 'report.html'}")
 
 
-def write_files(job: Job, folder: Path, subject: str | None) -> None:
-    """report.html, result.json, table.csv, and trajectories.csv if the job kept any."""
-    write_data(job.to_dict(), job.to_frame(), folder)
-    job.report(folder / "report.html", subject=subject)
+def write_files(job: Job, folder: Path, cover: Cover) -> None:
+    """report.html, the files of `write_data`, and trajectories.csv if the job kept any."""
+    subject = cover.subject or job.spec.get("site") or job.spec.get("name")
+    write_data(job.to_dict(), job.result(), folder, replace(cover, subject=subject))
+    job.report(folder / "report.html", **vars(cover))
     if job.document["has_trajectories"]:
         job.save_trajectories(folder / "trajectories.csv")
 
 
-def write_data(document: dict[str, Any], table: "pd.DataFrame", folder: Path) -> None:
-    """result.json and table.csv."""
+def write_data(document: dict[str, Any], result: "Result", folder: Path, cover: Cover) -> None:
+    """result.json, table.csv, tables.xlsx, and wind-climate.tab if there is such a climate."""
     from windchain.io.text_cells import table_csv
+    from windchain.reports.climates import climate_of
 
     with saving(folder / "result.json") as file:
         file.write(json.dumps(document, indent=2).encode())
     with saving(folder / "table.csv") as file:
-        file.write(table_csv(table))
+        file.write(table_csv(result.to_frame()))
+    with saving(folder / "tables.xlsx") as file:
+        file.write(result.to_xlsx(**vars(cover)))
+    if (climate := climate_of(result)) and climate.fits_tab:
+        with saving(folder / "wind-climate.tab") as file:
+            file.write(climate.to_tab(subject=cover.subject).encode())
 
 
 def say_summary(result: "Result", subject: str | None) -> None:
     """The top of a result's report: its heading, its answer and its first tables."""
-    from windchain.reports.page import Table
     from windchain.reports.pages import page_of
 
     page = page_of(result)
@@ -136,8 +144,7 @@ def say_summary(result: "Result", subject: str | None) -> None:
     if page.answer:
         say_paragraph(page.answer)
         say()
-    tables = (b for section in page.sections for b in section.shown if isinstance(b, Table))
-    for table in islice((t for t in tables if len(t.rows) <= _MOST_ROWS), _MOST_TABLES):
+    for table in page.main_tables():
         say(table.title)
         header = [name if at in table.prose else f">{name}" for at, name in enumerate(table.header)]
         say_table(header, table.rows, indent="  ")

@@ -44,7 +44,6 @@ def papers(
     from windchain.models.streams import choose_seed
     from windchain.records.record import Record
     from windchain.reports.figures import figures
-    from windchain.reports.html import render_report
     from windchain.validation.papers import repeat_papers
     from windchain_cli.outcomes import output_folder
     from windchain_client.bars import progress_bar
@@ -59,7 +58,7 @@ def papers(
         )
         with progress_bar("Repeating the papers") as bar, watching(bar):
             result = repeat_papers(Record.of(speeds), curve, records, choose_seed(seed))
-        page = render_report(result, subject=title_of(file, {"column": column, "where": where}))
+        page = result.to_html(subject=title_of(file, {"column": column, "where": where}))
         (folder / "papers.html").write_text(page, "utf-8")
         for chart in figures(result):
             name = "-".join(re.findall(r"\w+", chart.title.lower().replace("'", "")))

@@ -157,14 +157,86 @@ class Job:
         return self.result().to_frame()
 
     def report(
-        self, path: str | os.PathLike[str] | None = None, *, subject: str | None = None
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        subject: str | None = None,
+        title: str | None = None,
+        client: str | None = None,
+        author: str | None = None,
+        member: str | None = None,
     ) -> str:
-        """The HTML report, headed by `subject` or the site. It is also written to any `path`."""
-        page = self._fetched("report", subject=subject).getvalue()
-        if path is not None:
-            with saving(path) as file:
-                file.write(page)
-        return page.decode()
+        """The report, as one HTML page.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A file to write it to.
+        subject : str, optional
+            The site's name, in place of the stored one.
+        title, client, author : str, optional
+            The report's title, whom it is for and who wrote it.
+        member : str, optional
+            Of a study: the member whose own report is wanted.
+
+        Returns
+        -------
+        str
+            The HTML.
+        """
+        cover = {"subject": subject, "title": title, "client": client, "author": author}
+        return self._saved("report", path, member=member, **cover).decode()
+
+    def to_xlsx(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        subject: str | None = None,
+        title: str | None = None,
+        client: str | None = None,
+        author: str | None = None,
+        member: str | None = None,
+    ) -> bytes:
+        """The result's tables, as one Excel workbook.
+
+        Parameters
+        ----------
+        path, subject, title, client, author, member : optional
+            As in `report`.
+
+        Returns
+        -------
+        bytes
+            The file's content.
+        """
+        cover = {"subject": subject, "title": title, "client": client, "author": author}
+        return self._saved("workbook", path, member=member, **cover)
+
+    def to_tab(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        subject: str | None = None,
+        member: str | None = None,
+        latitude: float | None = None,
+        longitude: float | None = None,
+    ) -> str:
+        """The wind at the hub of an assessment or a farm, as a WAsP `.tab` file.
+
+        Parameters
+        ----------
+        path, subject, member : optional
+            As in `report`.
+        latitude, longitude : float, optional
+            The site's place, in degrees north and east. By default, 0.
+
+        Returns
+        -------
+        str
+            The file's text.
+        """
+        place = {"latitude": latitude, "longitude": longitude}
+        return self._saved("wind-climate", path, subject=subject, member=member, **place).decode()
 
     def trajectories(self) -> "pd.DataFrame":
         """The trajectories that a simulation or a study kept, in m/s, indexed by their stamps."""
@@ -179,6 +251,13 @@ class Job:
         self.wait()
         with saving(path) as file:
             self._connection.download(f"{self._path}/trajectories", query, file)
+
+    def _saved(self, output: str, path: str | os.PathLike[str] | None, **query: object) -> bytes:
+        content = self._fetched(output, **query).getvalue()
+        if path is not None:
+            with saving(path) as file:
+                file.write(content)
+        return content
 
     def _fetched(self, output: str, **query: object) -> io.BytesIO:
         self.wait()

@@ -92,16 +92,16 @@ def __dir__() -> list[str]:
     return sorted(__all__)
 
 
-def _main_figure(result: Any) -> Any:
-    from windchain.reports.figures import main_figure
-
-    return main_figure(result)
-
-
-def _report(result: Any, **options: Any) -> str:
-    from windchain.reports.html import render_report
-
-    return render_report(result, **options)
+def _renderer(module: str, name: str) -> Any:
+    """A function of the reports, which are imported only when it is called."""
+    return lambda *given: getattr(import_module(f"windchain.reports.{module}"), name)(*given)
 
 
-_RENDERERS.update({"figure": _main_figure, "html": _report})
+_RENDERERS.update(
+    {
+        "figure": _renderer("figures", "main_figure"),
+        "html": _renderer("html", "render_report"),
+        "brief": _renderer("html", "render_brief"),
+        "workbook": _renderer("workbook", "render_workbook"),
+    }
+)

@@ -67,7 +67,7 @@ def test_inspect_prints_the_climate_and_writes_its_report(tmp_path):
     )
     climate = json.loads((tmp_path / "result.json").read_text())
     assert climate["mean_ms"] == pytest.approx(WIND.truth(120).mean(), rel=0.005)
-    assert (tmp_path / "report.html").read_text().count("<svg") == 7
+    assert (tmp_path / "report.html").read_text().count("<figure") == 7
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ from fastapi.responses import HTMLResponse, StreamingResponse
 from windchain_api import downloads
 from windchain_api.bodies import TheStore
 from windchain_api.drawing import TheDrawing
-from windchain_api.job_reports import Heading, html_report
+from windchain_api.job_reports import Heading, Place, html_report, tab_file, workbook
 from windchain_api.openapi import RESULT_SCHEMA
 from windchain_api.queries import Options
 from windchain_shared.resources import outputs
@@ -20,6 +20,7 @@ _FORMATS = {
     "parquet": ("application/vnd.apache.parquet", downloads.as_parquet),
 }
 _FILES: dict[str, Any] = {media_type: {} for media_type, _ in _FORMATS.values()}
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
 
 
@@ -46,6 +47,28 @@ async def get_report(
     """The result as one HTML page, which opens offline."""
     page = await drawing.of_job(html_report, id, options)
     return HTMLResponse(page, headers={"Content-Security-Policy": _NO_SCRIPTS})
+
+
+@router.get("/workbook", response_class=Response, responses={200: {"content": {_XLSX: {}}}})
+async def get_workbook(
+    drawing: TheDrawing, id: str, options: Annotated[Heading, Query()]
+) -> Response:
+    """The result's tables as one Excel workbook."""
+    content = await drawing.of_job(workbook, id, options)
+    name = f'attachment; filename="tables-{id[:8]}.xlsx"'
+    return Response(content, media_type=_XLSX, headers={"Content-Disposition": name})
+
+
+@router.get(
+    "/wind-climate", response_class=Response, responses={200: {"content": {"text/plain": {}}}}
+)
+async def get_wind_climate(
+    drawing: TheDrawing, id: str, options: Annotated[Place, Query()]
+) -> Response:
+    """The wind at the hub of an assessment or a farm, as a WAsP `.tab` file."""
+    content = await drawing.of_job(tab_file, id, options)
+    name = f'attachment; filename="wind-climate-{id[:8]}.tab"'
+    return Response(content, media_type="text/plain", headers={"Content-Disposition": name})
 
 
 @router.get("/trajectories", response_class=Response, responses={200: {"content": _FILES}})

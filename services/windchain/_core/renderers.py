@@ -7,6 +7,6 @@ runs before any other module, hands the functions down instead.
 from collections.abc import Callable
 from typing import Any, Literal
 
-Form = Literal["figure", "html"]
+Form = Literal["figure", "html", "brief", "workbook"]
 
 RENDERERS: dict[Form, Callable[..., Any]] = {}

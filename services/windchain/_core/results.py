@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
+from windchain._core.cover import Cover
 from windchain._core.plain import from_document, to_plain
 from windchain._core.renderers import RENDERERS
 
@@ -22,37 +23,142 @@ _JOB_FIELDS = ("job_kind", "model_id", "provenance")
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(ABC):
-    """Subclasses are declared with the same `dataclass` arguments."""
+    """What every job answers with. It can be a table, a figure, a report, a workbook or JSON.
+
+    Subclasses are declared with the same `dataclass` arguments.
+
+    Attributes
+    ----------
+    warnings : tuple of str
+        What was assumed or is doubtful, the weightiest first.
+
+    Examples
+    --------
+    >>> import windchain
+    >>> hours = pd.date_range("2023-01-01", periods=8760, freq="h")
+    >>> speeds = pd.Series(8 * np.random.default_rng(1).weibull(2, 8760), hours)
+    >>> result = windchain.wind_climate(speeds)
+    >>> result.from_dict(result.to_dict()).to_frame().shape
+    (24, 12)
+    >>> "Hill Farm Ltd" in result.to_html(title="Wind at the hill", client="Hill Farm Ltd")
+    True
+    """
 
     warnings: tuple[str, ...] = ()
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
-        """The result's main table."""
+        """The result's main table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each column's name ends in its unit.
+        """
 
     def plot(self) -> "Figure":
-        """The result's main figure."""
+        """The figure of the report that says most.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Its `savefig` writes it to a file.
+        """
         figure: Figure = RENDERERS["figure"](self)
         return figure
 
-    def to_html(self, path: str | Path | None = None, *, subject: str | None = None) -> str:
-        """The result's report, headed by `subject`: one page that opens offline.
+    def to_html(
+        self,
+        path: str | Path | None = None,
+        *,
+        subject: str | None = None,
+        title: str | None = None,
+        client: str | None = None,
+        author: str | None = None,
+    ) -> str:
+        """The result's report: one page that opens offline, and prints to PDF from a browser.
 
-        It is also written to `path`, if that is given.
+        That of an assessment, a farm or a study is written for a client. It says what `warnings`
+        found, and leaves out their advice on what to give or check.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write it to.
+        subject : str, optional
+            The site's name. It heads the report, unless there is a `title`.
+        title, client, author : str, optional
+            The report's title, whom it is for and who wrote it; 200 characters each at most.
+
+        Returns
+        -------
+        str
+            The HTML.
         """
-        html: str = RENDERERS["html"](self, subject=subject)
+        html: str = RENDERERS["html"](self, Cover(title, client, author, subject))
         if path is not None:
             Path(path).write_text(html, "utf-8")
         return html
 
+    def to_xlsx(
+        self,
+        path: str | Path | None = None,
+        *,
+        subject: str | None = None,
+        title: str | None = None,
+        client: str | None = None,
+        author: str | None = None,
+    ) -> bytes:
+        """The result's tables as one Excel workbook, with a sheet for each.
+
+        Numbers keep every digit, energies are in kWh, and no text becomes a formula.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A file to write it to.
+        subject, title, client, author : str, optional
+            As in `to_html`. They are on the sheet "About", with the assumptions.
+
+        Returns
+        -------
+        bytes
+            The file's content.
+        """
+        content: bytes = RENDERERS["workbook"](self, Cover(title, client, author, subject))
+        if path is not None:
+            Path(path).write_bytes(content)
+        return content
+
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON values; NaN and infinity are None."""
+        """The result as JSON values, the same as its job gives.
+
+        Returns
+        -------
+        dict
+            NaN and infinity are None.
+        """
         return dict(to_plain(self))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """The result that `to_dict`, or the job of the same name, gave as `data`."""
+        """A result from its JSON.
+
+        Parameters
+        ----------
+        data : mapping
+            What `to_dict` gave, or the job of the same name, in this release or an earlier one.
+
+        Returns
+        -------
+        Result
+            Of the class that this is called on.
+        """
         return from_document(cls, data, beside=_JOB_FIELDS)
+
+    def _repr_html_(self) -> str:
+        html: str = RENDERERS["brief"](self)
+        return html
 
     def __repr__(self) -> str:
         names = [field.name for field in dataclasses.fields(self) if field.name != "warnings"]

@@ -48,6 +48,11 @@ def in_order(warnings: Iterable[str]) -> tuple[str, ...]:
     return weightiest_first(told)
 
 
+def decides(warning: str) -> bool:
+    """Whether it can overturn the whole answer."""
+    return any(phrase in warning for some in _WEIGHTIEST_FIRST for phrase in some)
+
+
 def weightiest_first(warnings: Iterable[str]) -> tuple[str, ...]:
     """As they were, but that those which can overturn the whole answer come first."""
 

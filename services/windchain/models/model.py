@@ -16,6 +16,8 @@ from numpy.typing import ArrayLike, NDArray
 from windchain._core.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
 from windchain._core.durations import to_steps
 from windchain._core.errors import InputError, whole_number
+from windchain._core.notebook import html_table
+from windchain._core.wording import duration
 from windchain.models.direction import DirectionModel, fit_directions
 from windchain.models.levels import Levels
 from windchain.models.long_term import correct_model, scaled_sampler
@@ -226,6 +228,20 @@ class Model(ABC):
         fitted = "" if self.record is None else f", fitted on {self.record.valid.sum():,} values"
         step = "" if self.step_seconds is None else f", {self.step_seconds}-second steps"
         return f"<{self.kind} model: {self.n_states} states{step}{fitted}>"
+
+    def _repr_html_(self) -> str:
+        edges, record = self.edges_ms, self.record
+        rows = {
+            "States": self.n_states,
+            "Their edges (m/s)": None if edges is None else ", ".join(f"{e:.3g}" for e in edges),
+            "Step": self.step_seconds and duration(self.step_seconds),
+        }
+        if record is not None:
+            period = f"{record.stamp(0):%Y-%m-%d} to {record.last:%Y-%m-%d}"
+            rows["Fitted on"] = f"{record.valid.sum():,} values, {period}"
+            rows["Height (m)"] = record.height_m and f"{record.height_m:g}"
+        known = [row for row in rows.items() if row[1] is not None]
+        return html_table(f"Wind model: {self.kind}", [], known, self.warnings)
 
     def _announced_sampler(self, start: StartLike, start_time: datetime | str | None) -> Sampler:
         origin = self._origin(start)

@@ -9,7 +9,9 @@ import numpy as np
 
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
+from windchain._core.notebook import html_table
 from windchain._core.ranges import number_within
+from windchain._core.wording import duration
 from windchain.records.record import Record
 
 if TYPE_CHECKING:
@@ -134,6 +136,26 @@ class Dataset:
             if channel.name == name:
                 return channel
         raise KeyError(name)
+
+    def _repr_html_(self) -> str:
+        from windchain.records.summary import summarize_channels  # which imports this module
+
+        rows = [
+            (
+                one.name,
+                one.quantity,
+                one.height_m and f"{one.height_m:g}",
+                f"{one.valid / max(len(self), 1):.1%}",
+                None if one.mean is None else f"{one.mean:.4g} {one.unit}",
+            )
+            for one in summarize_channels(self)
+        ]
+        caption = (
+            f"Dataset: {len(self):,} steps of {duration(self.step_seconds)} from "
+            f"{self.first:%Y-%m-%d %H:%M} ({self.timezone or 'no time zone'})"
+        )
+        header = ("Channel", "Quantity", "Height (m)", "Coverage", "Mean")
+        return html_table(caption, header, rows, self.warnings)
 
     def measuring(self, quantity: Quantity) -> list[Channel]:
         """The channels of one quantity.

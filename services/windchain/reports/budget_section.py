@@ -1,18 +1,24 @@
 """The report's section on uncertainty: the budget, line by line, and what it leaves out."""
 
+from matplotlib.axes import Axes
+
 from windchain.assessment.budget import UncertaintyLine
 from windchain.assessment.result import Yield
 from windchain.assessment.uncertainty import Variation
-from windchain.reports.page import Points, Section, Table
+from windchain.reports.drawing import BLUE, PALE_BLUE, in_percent, label, legend
+from windchain.reports.page import Blocks, Chart, Points, Table
 from windchain.reports.quantities import UNKNOWN, fixed, number, percent
+from windchain.reports.yield_sections import exceedance_chart
+
+_MOST_DRAWN = 8
 
 
-def uncertainty_section(result: Yield, basis: str) -> Section:
-    """Each line for each period, and what no line covers. `basis` says what they rest on."""
+def uncertainty_blocks(result: Yield, basis: str) -> Blocks:
+    """Each line for each period, and the curve that follows. `basis` says what they rest on."""
     parts = result.uncertainty
     totals = (parts.total, parts.total_10_years, parts.total_20_years)
     table = Table(
-        "The uncertainty budget",
+        "Sources of uncertainty",
         ["Source", "Basis", "Speed", "Energy, one year", "10 years", "20 years"],
         [*map(_row, parts.budget), ["Total", "", "", *map(percent, totals)]],
         "Standard deviations, as shares of the mean speed and of the P50. They are independent, so "
@@ -20,8 +26,34 @@ def uncertainty_section(result: Yield, basis: str) -> Section:
         prose=(0, 1),
         totals=1,
     )
-    left_out = Points("Not included", [_capital(item) for item in parts.left_out])
-    return Section("How sure it is", [basis, table, left_out])
+    return [basis, table, exceedance_chart(result), _sources_chart(result)]
+
+
+def left_out_points(result: Yield) -> Points:
+    """What neither the P50 nor the budget covers."""
+    return Points("Not included", [_capital(item) for item in result.uncertainty.left_out])
+
+
+def _sources_chart(result: Yield) -> Chart:
+    lines = sorted(
+        (one for one in result.uncertainty.budget if one.energy), key=lambda x: -x.energy
+    )
+    lines = lines[:_MOST_DRAWN]
+
+    def draw(axes: Axes) -> None:
+        rows = range(len(lines))
+        axes.barh(rows, [one.energy for one in lines], 0.66, color=PALE_BLUE, label="One year")
+        axes.barh(rows, [one.energy_20_years for one in lines], 0.3, color=BLUE, label="20 years")
+        axes.set_yticks(rows, [label(_name(one)) for one in lines], fontsize=8)
+        axes.set(xlabel="Share of the P50", ylim=(max(len(lines), 4) - 0.4, -0.6))
+        axes.grid(False, axis="y")
+        axes.grid(True, axis="x")
+        axes.locator_params("x", nbins=4, steps=[1, 2, 5, 10])
+        in_percent(axes.xaxis)
+        legend(axes)
+
+    caption = "Squares add up, so narrowing the largest does most for the P90."
+    return Chart("The largest sources", caption, draw)
 
 
 def variation_text(variation: Variation) -> str:
@@ -48,8 +80,11 @@ def variation_text(variation: Variation) -> str:
 
 def _row(line: UncertaintyLine) -> list[str]:
     sizes = (line.speed, line.energy, line.energy_10_years, line.energy_20_years)
-    name = line.name if line.group == "user" else _capital(line.name.replace("_", " "))
-    return [name, line.basis, *(percent(size) if size else UNKNOWN for size in sizes)]
+    return [_name(line), line.basis, *(percent(size) if size else UNKNOWN for size in sizes)]
+
+
+def _name(line: UncertaintyLine) -> str:
+    return line.name if line.group == "user" else _capital(line.name.replace("_", " "))
 
 
 def _capital(text: str) -> str:

@@ -1,21 +1,16 @@
 """The figures of a site's wind climate."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
 
-from windchain._core.arrays import FloatArray
 from windchain._core.wording import duration
-from windchain.assessment.wind_climate.coverage import Coverage
 from windchain.assessment.wind_climate.distribution import Sector
 from windchain.assessment.wind_climate.extremes import RETURN_YEARS, ExtremeWind
 from windchain.assessment.wind_climate.profile import WindProfile
 from windchain.assessment.wind_climate.site_climate import SiteClimate
 from windchain.assessment.wind_climate.turbulence import CATEGORIES, Turbulence, normal_turbulence
-from windchain.records.seasons import MONTH_NAMES
 from windchain.reports.drawing import (
     BLUE,
     GREY,
@@ -24,15 +19,11 @@ from windchain.reports.drawing import (
     PALE_BLUE,
     in_percent,
     in_plain_numbers,
-    label,
     legend,
 )
 from windchain.reports.page import Chart
 from windchain.reports.quantities import fixed
 from windchain.reports.roses import double_rose
-
-_SHADES = 10
-_MOST_CHANNELS = 30
 
 
 def weibull_chart(climate: SiteClimate) -> Chart:
@@ -64,64 +55,6 @@ def rose_chart(sectors: Sequence[Sector]) -> Chart | None:
     }
     caption = "Each sector's share of the time, and of the wind's energy, by where it comes from."
     return double_rose("Wind rose", caption, shares)
-
-
-def month_hour_chart(climate: SiteClimate) -> Chart | None:
-    """The table of months by hours, shaded."""
-    table = climate.month_hour_ms
-    if climate.step_seconds >= 86_400:
-        return None
-
-    def draw(axes: Axes) -> None:
-        least, most = np.nanmin(table), np.nanmax(table)
-        _shade(axes, (table - least) / max(most - least, 1e-9), ("#f4f8fb", "#5fa3d4"))
-        for month, hour in np.argwhere(~np.isnan(table)):
-            axes.text(
-                hour, month, f"{table[month, hour]:.1f}", fontsize=7.5, ha="center", va="center"
-            )
-        axes.set_xticks(range(24), [f"{hour:02}" for hour in range(24)])
-        axes.set_yticks(range(12), MONTH_NAMES)
-        axes.set_xlabel("Hour of the day")
-
-    caption = "Mean speed in m/s, on the clock of the data. An empty cell was not measured."
-    return Chart("Wind speed by month and hour", caption, draw, wide=True, height_inches=3.2)
-
-
-def channel_coverage_chart(coverage: Coverage) -> Chart:
-    """What is left of each sensor in each month. Deviations and maxima follow their speed."""
-    channels = [one for one in coverage.channels if not one.quantity.startswith("speed_")]
-    channels, months = channels[:_MOST_CHANNELS], coverage.months
-
-    def draw(axes: Axes) -> None:
-        shares = np.array([one.monthly for one in channels])
-        _shade(axes, shares, (ORANGE, "#f6e3cf", PALE_BLUE))
-        if len(months) <= 30:
-            for row, month in np.argwhere(shares < 0.995):
-                share = f"{math.floor(100 * shares[row, month])}"
-                axes.text(month, row, share, fontsize=7.5, ha="center", va="center")
-        stride = next((n for n in (1, 2, 3, 6) if len(months) <= 12 * n), 0)
-        stride = stride or 12 * math.ceil(len(months) / 144)
-        axes.set_xticks(range(0, len(months), stride), months[::stride], fontsize=8)
-        axes.set_yticks(range(len(channels)), [label(one.name) for one in channels])
-
-    caption = (
-        "The percentage of each month that is left after cleaning: blue is whole, orange empty."
-    )
-    height = 0.7 + 0.2 * len(channels)
-    return Chart("Coverage by sensor and month", caption, draw, wide=True, height_inches=height)
-
-
-def _shade(axes: Axes, shares: FloatArray, colours: Sequence[str]) -> None:
-    """Cells in a few shades. Each row's runs are one shape, which keeps a long record small."""
-    palette = LinearSegmentedColormap.from_list("", colours)
-    for row, shades in enumerate(np.nan_to_num(np.rint(shares * _SHADES), nan=-1)):
-        starts = np.flatnonzero(np.diff(shades, prepend=-2))
-        runs = np.column_stack((starts - 0.5, np.diff(starts, append=len(shades))))
-        shown = shades[starts] >= 0
-        faces = palette(shades[starts][shown] / _SHADES)
-        axes.broken_barh(runs[shown].tolist(), (row - 0.47, 0.94), facecolors=faces, linewidth=0)
-    axes.set(xlim=(-0.5, shares.shape[1] - 0.5), ylim=(len(shares) - 0.5, -0.5))
-    axes.grid(False)
 
 
 def profile_chart(profile: WindProfile, height_m: float | None) -> Chart:

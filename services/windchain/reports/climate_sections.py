@@ -4,12 +4,14 @@ from windchain._core.wording import counted, duration
 from windchain.assessment.wind_climate.coverage import Coverage
 from windchain.assessment.wind_climate.site_climate import SiteClimate
 from windchain.assessment.wind_climate.turbulence import SITE_SPECIFIC, Turbulence
+from windchain.records.summary import DataSummary
 from windchain.reports import climate_charts
-from windchain.reports.page import Block, Fact, Page, Section, Table
+from windchain.reports.page import Block, Blocks, Fact, Heading, Page, Section, Table
 from windchain.reports.quantities import UNKNOWN, fixed, number, percent, span
+from windchain.reports.shades import coverage_shades, month_hour_shades
 from windchain.turbines.height import Correction
 
-_DENSITY = "kg/m\N{SUPERSCRIPT THREE}"
+DENSITY = "kg/m\N{SUPERSCRIPT THREE}"
 _POWER_DENSITY = "W/m\N{SUPERSCRIPT TWO}"
 _POINTS = ("N", "NNE", "ENE", "E", "ESE", "SSE", "S", "SSW", "WSW", "W", "WNW", "NNW")
 
@@ -28,23 +30,21 @@ def climate_page(climate: SiteClimate) -> Page:
         title="Wind climate",
         scope=f"Wind{_at(climate.height_m)}, measured {span(climate)}",
         facts=facts,
-        sections=site_sections(climate),
+        sections=[
+            Section("Wind climate", climate_blocks(climate)),
+            Section("Measurements", measurement_blocks(climate)),
+        ],
     )
 
 
-def site_sections(
+def climate_blocks(
     climate: SiteClimate, correction: Correction | None = None, period: str = ""
-) -> list[Section]:
-    """Every section on the wind. An assessment gives its `correction`, and its `period`."""
-    return [
-        climate_section(climate, period),
-        shear_section(climate, correction),
-        conditions_section(climate),
-        measurements_section(climate),
-    ]
+) -> Blocks:
+    """All on the wind. An assessment gives its `correction`, and its `period`."""
+    return [*_distribution(climate, period), *_shear(climate, correction), *_conditions(climate)]
 
 
-def measurements_section(climate: SiteClimate) -> Section:
+def measurement_blocks(climate: SiteClimate) -> Blocks:
     """The sensors, what cleaning took from each, and their coverage."""
     coverage = climate.coverage
     text = (
@@ -56,8 +56,16 @@ def measurements_section(climate: SiteClimate) -> Section:
             " Anemometers at one height were averaged, except where one stood in the mast's "
             "shadow: there the other was taken alone."
         )
-    chart = climate_charts.channel_coverage_chart(coverage)
-    return Section("The measurements", [text, _cleaning_table(coverage), chart])
+    return [text, _cleaning_table(coverage), coverage_shades(coverage)]
+
+
+def record_blocks(data: DataSummary) -> Blocks:
+    """The same of one series of speeds."""
+    return [
+        f"The wind was measured{_at(data.height_m)} from {span(data)}, every "
+        f"{duration(data.step_seconds)}. Of its {counted(data.valid, 'value')}, "
+        f"{sum(vars(data.flagged).values()):,} were left out as doubtful."
+    ]
 
 
 def _cleaning_table(coverage: Coverage) -> Table:
@@ -77,37 +85,38 @@ def _cleaning_table(coverage: Coverage) -> Table:
         for one in channels
     ]
     header = ["Sensor", "Measures", "Height", "Values", *(c[:1].upper() + c[1:] for c in causes)]
-    note = "Values left out, each under its first cause. " if causes else "None was left out. "
+    note = "Values left out, each under its first cause. " if causes else "No value was left out. "
     note += "Coverage is of the whole period, after cleaning."
     header += ["Coverage", *["In the shadow"] * shadow]
-    return Table("Values recorded and left out", header, rows, note, prose=(0, 1))
+    return Table("Channels, coverage and exclusions", header, rows, note, prose=(0, 1))
 
 
-def climate_section(climate: SiteClimate, period: str = "") -> Section:
+def _distribution(climate: SiteClimate, period: str) -> Blocks:
     """The distribution, the roses and the table. `period` says what time they stand for."""
-    air = f"standard air of 1.225 {_DENSITY}"
+    air = f"standard air of 1.225 {DENSITY}"
     if climate.air_density_kg_m3:
-        air = f"air of {fixed(climate.air_density_kg_m3, 3)} {_DENSITY}"
+        air = f"air of {fixed(climate.air_density_kg_m3, 3)} {DENSITY}"
     text = (
         f"The mean wind speed{_at(climate.height_m)} is {fixed(climate.mean_ms, 2)} m/s, and the "
         f"wind carries {fixed(climate.power_density_w_m2)} {_POWER_DENSITY} in {air}. {period}"
     ).strip()
+    if weibull := climate.weibull:
+        text += (
+            f" Its Weibull law has A = {fixed(weibull.a_ms, 2)} m/s and k = {fixed(weibull.k, 2)}."
+        )
     if climate.sectors:
         main = max(climate.sectors, key=lambda sector: sector.energy_share)
         text += (
             f" The sector around {main.centre_deg:g}° brings most energy: "
             f"{percent(main.energy_share, 0)} of it, in {percent(main.time_share, 0)} of the time."
         )
-    return Section(
-        "The wind climate",
-        [
-            text,
-            climate_charts.weibull_chart(climate),
-            climate_charts.rose_chart(climate.sectors),
-            _sector_table(climate),
-            climate_charts.month_hour_chart(climate),
-        ],
-    )
+    return [
+        text,
+        climate_charts.weibull_chart(climate),
+        climate_charts.rose_chart(climate.sectors),
+        _sector_table(climate),
+        month_hour_shades(climate),
+    ]
 
 
 def _sector_table(climate: SiteClimate) -> Table | None:
@@ -146,7 +155,7 @@ def _sector_table(climate: SiteClimate) -> Table | None:
     return Table("The wind by direction", header, rows, note, totals=1)
 
 
-def shear_section(climate: SiteClimate, correction: Correction | None = None) -> Section:
+def _shear(climate: SiteClimate, correction: Correction | None) -> Blocks:
     """The measured shear and, for an assessment, how the wind was taken to the hub."""
     blocks: list[Block | None] = [extrapolation_text(correction)] if correction else []
     if profile := climate.profile:
@@ -160,20 +169,25 @@ def shear_section(climate: SiteClimate, correction: Correction | None = None) ->
             climate_charts.profile_chart(profile, climate.height_m),
             climate_charts.hourly_shear_chart(profile),
         ]
-    return Section("From the measurement to the hub" if correction else "Wind shear", blocks)
+    return [Heading("Shear and air density" if correction else "Shear"), *blocks] if blocks else []
+
+
+def shear_law(correction: Correction) -> str:
+    """What took the speeds to the hub; empty if nothing did."""
+    if correction.method == "none":
+        return ""
+    if correction.method == "log_law":
+        return f"the log law with a roughness of {correction.roughness_m} m"
+    if correction.shear_source == "measured":
+        return "the shear measured at each time step"
+    assumed = ", which is assumed, not measured" * (correction.shear_source == "assumed")
+    return f"the power law with an exponent of {number(correction.shear_exponent)}{assumed}"
 
 
 def extrapolation_text(correction: Correction) -> str:
     """How the measured speeds became those that the power curve is given."""
     text = "The speeds are used at the height where they were measured."
-    if correction.method != "none":
-        law = f"the power law with an exponent of {number(correction.shear_exponent)}"
-        if correction.method == "log_law":
-            law = f"the log law with a roughness of {correction.roughness_m} m"
-        elif correction.shear_source == "measured":
-            law = "the shear measured at each time step"
-        elif correction.shear_source == "assumed":
-            law += ", which is assumed, not measured"
+    if law := shear_law(correction):
         text = (
             f"The speeds were extrapolated from {correction.height_m:g} m to "
             f"{correction.hub_height_m:g} m by {law} "
@@ -186,13 +200,13 @@ def extrapolation_text(correction: Correction) -> str:
     if correction.air_density_kg_m3:
         source = ", from the measured temperature and pressure" * correction.air_density_measured
         text += (
-            f" For an air density of {correction.air_density_kg_m3:.4g} {_DENSITY}{source}, the "
+            f" For an air density of {correction.air_density_kg_m3:.4g} {DENSITY}{source}, the "
             f"power curve is read at {percent(correction.density_factor)} of the speed."
         )
     return text
 
 
-def conditions_section(climate: SiteClimate) -> Section:
+def _conditions(climate: SiteClimate) -> Blocks:
     """Turbulence and the 50-year wind, which decide what class of turbine the site needs."""
     turbulence, extreme = climate.turbulence, climate.extreme
     storms = (
@@ -213,15 +227,13 @@ def conditions_section(climate: SiteClimate) -> Section:
             f"This rests on {basis}. The band covers chance alone, and not kinds of storm that the "
             "record lacks, such as tropical cyclones."
         )
-    return Section(
-        "Turbulence and extreme wind",
-        [
-            _turbulence_text(turbulence),
-            storms,
-            climate_charts.turbulence_chart(turbulence) if turbulence else None,
-            climate_charts.extreme_chart(extreme, climate.step_seconds) if extreme else None,
-        ],
-    )
+    return [
+        Heading("Turbulence and extreme wind"),
+        _turbulence_text(turbulence),
+        storms,
+        climate_charts.turbulence_chart(turbulence) if turbulence else None,
+        climate_charts.extreme_chart(extreme, climate.step_seconds) if extreme else None,
+    ]
 
 
 def _turbulence_text(turbulence: Turbulence | None) -> str:

@@ -53,7 +53,7 @@ def map_chart(result: FarmResult) -> Chart:
         in_percent(bar.ax.yaxis)
 
     caption = "Each turbine's colour is the share of its energy that wakes take. North is up."
-    return Chart("Layout and wake loss", caption, draw, wide=True, height_inches=4.4)
+    return Chart("Layout and wake loss", caption, draw, wide=True, height_inches=3.8, main=True)
 
 
 def efficiency_chart(result: FarmResult) -> Chart:

@@ -2,17 +2,17 @@
 
 from collections import Counter
 
-from windchain._core.wording import counted, duration, listed
-from windchain.reports import farm_charts
-from windchain.reports.assessment_page import P_VALUES_METHOD
-from windchain.reports.budget_section import uncertainty_section
-from windchain.reports.long_term_section import long_term_section, period_sentence
-from windchain.reports.page import Fact, Page, Section, Table
+from windchain._core.wording import counted, listed
+from windchain.reports import farm_charts, parts
+from windchain.reports.budget_section import left_out_points, uncertainty_blocks, variation_text
+from windchain.reports.long_term_section import long_term_blocks, period_sentence
+from windchain.reports.loss_section import losses_text, waterfall_chart, waterfall_table
+from windchain.reports.losses import gross_to_net
+from windchain.reports.page import Blocks, Fact, Heading, Page, Table
 from windchain.reports.quantities import UNKNOWN, Unit, fixed, hours, percent, span
 from windchain.reports.site_charts import monthly_chart
 from windchain.reports.yield_sections import (
-    changes_section,
-    exceedance_chart,
+    changes_blocks,
     height_caveat,
     low_output_text,
     p_values_table,
@@ -39,13 +39,14 @@ _LIMITS = (
 
 
 def farm_page(result: FarmResult) -> Page:
-    """The answer; then the wakes, the energy, its uncertainty, its variability and the method."""
+    """Of a layout in one site's wind."""
+    steps = gross_to_net(result)
     p50, p90, capacity, _ = yield_facts(result)
     count, energy = counted(len(result.turbines), "turbine"), result.annual_energy_kwh
     return Page(
         title="Wind farm",
         scope=f"{count} \N{MIDDLE DOT} {rating(result.rated_kw)} \N{MIDDLE DOT} "
-        f"{span(result.data)}",
+        f"wind measured {span(result.data)}",
         facts=[
             p50,
             p90,
@@ -53,36 +54,41 @@ def farm_page(result: FarmResult) -> Page:
             capacity,
         ],
         answer=_answer(result),
-        sections=[
-            changes_section(result.changes, energy.p50),
-            Section("Comparison", [_comparison_table(result)]),
-            Section(
-                "Wakes",
-                [
-                    farm_charts.map_chart(result),
-                    farm_charts.efficiency_chart(result),
-                    farm_charts.rose_chart(result),
-                    _losses_table(result),
-                ],
-            ),
-            Section(
-                "Annual energy",
-                [exceedance_chart(result), monthly_chart(result.monthly), p_values_table(result)],
-            ),
-            long_term_section(result.long_term),
-            uncertainty_section(result, _BASIS),
-            _variability(result),
-            Section("By sector and by turbine", [_sectors_table(result), _turbines_table(result)]),
-            Section(
-                "Method",
-                [
-                    _assumed_table(result),
-                    _METHOD.format(model=result.wake_model),
-                    P_VALUES_METHOD,
-                    _LIMITS,
-                ],
-            ),
-        ],
+        sections=parts.in_order(
+            summary=[
+                p_values_table(result),
+                _comparison_table(result),
+                *changes_blocks(result.changes, energy.p50),
+            ],
+            measurements=parts.site_measurements(result),
+            climate=parts.site_climate(result)
+            or [f"The free wind at the hub has a mean of {fixed(result.mean_ms, 2)} m/s."],
+            long_term=long_term_blocks(result.long_term),
+            gross_to_net=[
+                losses_text(steps),
+                waterfall_table(steps),
+                waterfall_chart(steps),
+                monthly_chart(result.monthly),
+                Heading("Wakes"),
+                farm_charts.map_chart(result),
+                farm_charts.efficiency_chart(result),
+                farm_charts.rose_chart(result),
+                _sectors_table(result),
+                _turbines_table(result),
+            ],
+            uncertainty=uncertainty_blocks(result, f"{variation_text(result.variation)} {_BASIS}"),
+            operation=_variability(result),
+            assumptions=[
+                parts.assumptions_table(result, _farm_rows(result)),
+                _LIMITS,
+                left_out_points(result),
+            ],
+            appendix=[
+                Heading("Method"),
+                _METHOD.format(model=result.wake_model),
+                parts.P_VALUES_METHOD,
+            ],
+        ),
         provenance={
             "Simulation": f"{counted(result.simulated_years, 'year')}",
             "Seed": str(result.seed),
@@ -133,21 +139,12 @@ def _comparison_table(result: FarmResult) -> Table | None:
     ]
     header = ["Layout", "Wake model", "Turbines", "Wake loss", "P50", "P90", "Against the first"]
     note = "The rest of this report is of the first row."
-    return Table(f"Net energy in {unit.name} a year", header, rows, note, prose=(0, 1))
+    return Table(
+        f"Cases compared: net AEP in {unit.name}", header, rows, note, prose=(0, 1), main=True
+    )
 
 
-def _losses_table(result: FarmResult) -> Table:
-    left = result.gross_energy_kwh
-    unit = Unit.energy(result.annual_energy_kwh.p50)
-    rows = [["Gross", "", unit.bare(left)]]
-    for name, loss in (("Wakes", result.wake_loss), *result.losses.items()):
-        rows.append([name, percent(loss), unit.bare(-left * loss)])
-        left *= 1 - loss
-    rows.append(["Net, P50", percent(1 - left / result.gross_energy_kwh), unit.bare(left)])
-    return Table("From gross to net", ["", "Loss", f"{unit.name} a year"], rows, totals=1)
-
-
-def _variability(result: FarmResult) -> Section:
+def _variability(result: FarmResult) -> Blocks:
     low, unit = result.low_output, Unit.power(result.rated_kw)
     caption = f"Unbroken spells with the farm's output under {rating(low.threshold_kw)}."
     rows = [
@@ -167,7 +164,7 @@ def _variability(result: FarmResult) -> Section:
     )
     ramps = Table(f"Ramps of net power, in {unit.name}", header, rows, note)
     chart = spells_chart(low.spells, "Low spells", caption)
-    return Section("Low output and ramps", [low_output_text(low), chart, ramps])
+    return [low_output_text(low), chart, ramps]
 
 
 def _sectors_table(result: FarmResult) -> Table:
@@ -205,27 +202,14 @@ def _turbines_table(result: FarmResult) -> Table:
     return Table("Each turbine", [*header, f"Net ({unit.name})"], rows, prose=(0, 1), totals=1)
 
 
-def _assumed_table(result: FarmResult) -> Table:
-    made, data = result.correction, result.data
+def _farm_rows(result: FarmResult) -> list[list[str]]:
     turbulence = f"{percent(result.turbulence_intensity)}, {result.turbulence_source}"
-    measured_at = f" at {made.height_m:g} m" if made.height_m else ""
-    hub = f" at {made.hub_height_m:g} m" if made.hub_height_m else ""
     rows = [
         ["Layout", result.layout],
         ["Turbines", turbine_types(result)],
         ["Wake model", result.wake_model],
-        ["Turbulence", turbulence if result.wake_model in USING_TURBULENCE else "not used"],
-        [
-            "Record",
-            f"every {duration(data.step_seconds)}{measured_at}, {percent(data.coverage)} complete",
-        ],
-        [
-            "Free wind",
-            f"{fixed(result.mean_ms, 2)} m/s{hub} ({percent(made.height_factor - 1, 1, '+')} for "
-            "the height)",
-        ],
-        ["Added to the directions", f"{fixed(result.direction_offset_deg, 1, '+')}\N{DEGREE SIGN}"],
+        ["Turbulence", turbulence if result.wake_model in USING_TURBULENCE else "Not used"],
     ]
-    if made.air_density_kg_m3:
-        rows.append(["Air density", f"{made.air_density_kg_m3:.3f} kg/m\N{SUPERSCRIPT THREE}"])
-    return Table("What was used", ["", ""], rows, prose=(0, 1))
+    if offset := result.direction_offset_deg:
+        rows.append(["Added to the directions", f"{fixed(offset, 1, '+')}\N{DEGREE SIGN}"])
+    return rows

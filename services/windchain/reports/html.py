@@ -1,14 +1,17 @@
 """A result as HTML: one file with no script, which fetches nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib.resources import files
+from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from windchain import __version__
+from windchain._core.cover import Cover
 from windchain._core.results import Result
+from windchain.reports.client_wording import for_client, for_summary
 from windchain.reports.markup import prose
 from windchain.reports.pages import page_of
 
@@ -17,22 +20,41 @@ STYLE = Markup(files(__package__).joinpath("templates/report.css").read_text("ut
 
 
 def render_report(
-    result: Result, *, subject: str | None = None, provenance: Mapping[str, object] | None = None
+    result: Result, cover: Cover | None = None, provenance: Mapping[str, object] | None = None
 ) -> str:
-    """The whole page. `subject` names the site; `provenance` adds labelled facts at the end."""
-    page = page_of(result)
-    facts = {**page.provenance, "Windchain": __version__, **(provenance or {})}
-    template = _templates().get_template("report.html")
-    return template.render(
-        page=page, warnings=result.warnings, subject=subject, provenance=facts, style=STYLE
+    """The whole page. `provenance` adds labelled facts at the end.
+
+    A report in numbered parts is for a client, and leaves out the advice in the warnings.
+    """
+    page, told = page_of(result), result.warnings
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            page=page,
+            warnings=for_summary(told) if page.numbered else told,
+            findings=for_client(told),
+            for_client=page.numbered,
+            cover=cover or Cover(),
+            provenance={**page.provenance, "Windchain": __version__, **(provenance or {})},
+            style=STYLE,
+        )
     )
 
 
 def render_body(result: Result) -> Markup:
-    """The answer, the warnings and the sections, to place in another page."""
+    """The answer, every warning with its advice, and the sections, to place in another page."""
     template = _templates().get_template("body.html")
-    content = template.render(page=page_of(result), warnings=result.warnings)
+    content = template.render(
+        page=page_of(result), warnings=result.warnings, findings=(), for_client=False
+    )
     return Markup('<div class="wc-report">{}</div>').format(Markup(content))
+
+
+def render_brief(result: Result) -> str:
+    """The answer, the warnings and the main tables, for a notebook. It draws nothing."""
+    template = _templates().get_template("brief.html")
+    return template.render(page=page_of(result), warnings=result.warnings, style=STYLE)
 
 
 @cache
@@ -46,4 +68,12 @@ def _templates() -> Environment:
     )
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["prose"] = prose
+    environment.filters["runs"] = _runs
     return environment
+
+
+def _runs(cells: Sequence[tuple[str, str]]) -> Iterator[tuple[str, str, int]]:
+    """Empty cells of one colour as one, with their number, which keeps a long record small."""
+    for (text, colour), run in groupby(cells):
+        count = len(list(run))
+        yield from [(text, colour, 1)] * count if text else [(text, colour, count)]

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from windchain._core.wording import duration, listed
 from windchain.records.long_term.result import LongTerm, ReferenceCheck
 from windchain.reports.drawing import BLUE, GREY, INK, PALE_BLUE, SERIES, in_percent, label, legend
-from windchain.reports.page import Block, Chart, Flagged, Section, Table
+from windchain.reports.page import Blocks, Chart, Flagged, Table
 from windchain.reports.quantities import UNKNOWN, Unit, fixed, percent
 
 METHOD_NAMES = {
@@ -18,7 +18,6 @@ METHOD_NAMES = {
     "variance_ratio": "Variance ratio",
     "least_squares": "Least squares",
 }
-_TITLE = "Long-term correction"
 _UNCORRECTED = (
     "The figures stand for the measured period alone, which may have been windier or calmer than "
     "the long term."
@@ -47,14 +46,14 @@ def period_sentence(long_terms: Sequence[LongTerm | None]) -> str:
     return f"That is a long-term figure, by {by} ({first} to {last})."
 
 
-def long_term_section(long_term: LongTerm | None) -> Section:
+def long_term_blocks(long_term: LongTerm | None) -> Blocks:
     """What was corrected against what, and by how much."""
     if long_term is None:
-        return Section(_TITLE, [f"No reference was given. {_UNCORRECTED}"])
+        return [f"No reference was given. {_UNCORRECTED}"]
     if long_term.method == "none":
         text = f"No reference follows the site's weather, so none was used. {_UNCORRECTED}"
-        return Section(_TITLE, [text, references_table(long_term)])
-    blocks: list[Block | None] = [
+        return [text, references_table(long_term)]
+    return [
         f"{_change(long_term)} {_HOW[long_term.method]}",
         methods_table(long_term),
         *long_term_charts(long_term),
@@ -62,7 +61,6 @@ def long_term_section(long_term: LongTerm | None) -> Section:
         _lines_table(long_term),
         _steps_table(long_term),
     ]
-    return Section(_TITLE, blocks)
 
 
 def long_term_charts(long_term: LongTerm) -> tuple[Chart, Chart]:
@@ -214,16 +212,16 @@ def _years_chart(long_term: LongTerm, used: Sequence[ReferenceCheck]) -> Chart:
     return Chart("The reference's years", caption, draw)
 
 
-def members_section(members: Sequence[tuple[str, LongTerm | None]]) -> Section:
+def members_blocks(members: Sequence[tuple[str, LongTerm | None]]) -> Blocks:
     """For a study: each member's correction, and the charts of the first that has one."""
     corrected = [(name, one) for name, one in members if one and one.method != "none"]
     if not corrected:
-        return Section(_TITLE, [f"No member has a reference that follows it. {_UNCORRECTED}"])
+        return [f"No member has a reference that follows it. {_UNCORRECTED}"]
     rows = []
     for name, one in members:
         used = [reference for reference in one.references if reference.used] if one else []
         if one is None or not used:
-            rows.append([name, Flagged("None"), *[UNKNOWN] * 5])
+            rows.append([name, Flagged("No reference"), *[UNKNOWN] * 5])
             continue
         measured, *answers = one.methods
         rows.append(
@@ -238,13 +236,10 @@ def members_section(members: Sequence[tuple[str, LongTerm | None]]) -> Section:
     header = ["Member", "References", "Method used", "Correlation", *[*METHOD_NAMES.values()][1:]]
     note = "The last three columns are each method's change to the energy of the measured period."
     name, first = corrected[0]
-    return Section(
-        _TITLE,
-        [
-            Table("The members' corrections", header, rows, note, prose=(0, 1, 2)),
-            f"The charts and the checks below are those of {name}.",
-            *long_term_charts(first),
-            references_table(first),
-            _steps_table(first),
-        ],
-    )
+    return [
+        Table("The members' corrections", header, rows, note, prose=(0, 1, 2)),
+        f"The charts and the checks below are those of {name}.",
+        *long_term_charts(first),
+        references_table(first),
+        _steps_table(first),
+    ]

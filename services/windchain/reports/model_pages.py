@@ -18,7 +18,7 @@ from windchain.reports.drawing import (
     label,
     legend,
 )
-from windchain.reports.long_term_section import long_term_section
+from windchain.reports.long_term_section import long_term_blocks
 from windchain.reports.page import Chart, Fact, Page, Section, Table
 from windchain.reports.quantities import fixed, number, percent
 from windchain.reports.states import kind_name, state_names
@@ -134,7 +134,11 @@ def simulation_page(result: SimulationResult) -> Page:
         facts=facts,
         sections=[
             Section("Result", charts),
-            *([long_term_section(result.long_term)] if result.long_term else []),
+            *(
+                [Section("Long-term correction", long_term_blocks(result.long_term))]
+                if result.long_term
+                else []
+            ),
         ],
         provenance={"Seed": str(result.seed)},
     )

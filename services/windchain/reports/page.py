@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TypeAlias
 
 from markupsafe import Markup
@@ -9,6 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from windchain.reports import drawing
+
+_MOST_MAIN_TABLES, _MOST_MAIN_ROWS = 3, 16
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,10 @@ class Flagged(str):
 
 @dataclass(frozen=True)
 class Table:
-    """Columns in `prose` hold words and the others numbers. The last `totals` rows are sums."""
+    """Columns in `prose` hold words and the others numbers. The last `totals` rows are sums.
+
+    A `main` table is also shown in a terminal and in a notebook.
+    """
 
     title: str
     header: Sequence[str]
@@ -35,25 +41,40 @@ class Table:
     note: str = ""
     prose: Sequence[int] = (0,)
     totals: int = 0
+    main: bool = False
 
 
 @dataclass(frozen=True)
 class Chart:
-    """A figure that is drawn only when it is asked for."""
+    """A figure that is drawn only when it is asked for. A `main` one says most of its report."""
 
     title: str
     caption: str
     draw: Callable[[Axes], None]
     wide: bool = False
     height_inches: float = 2.9
+    main: bool = False
 
     def figure(self) -> Figure:
         """The chart by itself, with its title."""
         return drawing.titled_figure(self.draw, self.title, self.height_inches)
 
-    def svg(self) -> Markup:
-        """The chart as an `<svg>` element to place in a page."""
-        return drawing.inline_svg(self.draw, self.title, self.wide, self.height_inches)
+    def svg(self, narrow: bool = False) -> Markup:
+        """The chart as an `<svg>` element to place in a page; if `narrow`, in a phone's."""
+        return drawing.inline_svg(
+            self.draw, self.title, self.wide and not narrow, self.height_inches
+        )
+
+
+@dataclass(frozen=True)
+class Shades:
+    """Named rows, with a text and a colour in each cell. Every `stride`th column is named."""
+
+    title: str
+    caption: str
+    columns: Sequence[str]
+    rows: Sequence[tuple[str, Sequence[tuple[str, str]]]]
+    stride: int = 1
 
 
 @dataclass(frozen=True)
@@ -64,7 +85,19 @@ class Points:
     items: Sequence[str]
 
 
-Block: TypeAlias = str | Table | Chart | Points
+@dataclass(frozen=True)
+class Heading:
+    """A heading within a section."""
+
+    title: str
+
+
+class Findings:
+    """The place where a client's report says the result's warnings."""
+
+
+Block: TypeAlias = str | Table | Chart | Shades | Points | Heading | Findings
+Blocks: TypeAlias = Sequence[Block | None]
 
 
 @dataclass(frozen=True)
@@ -72,7 +105,8 @@ class Section:
     """Blocks under a heading. A block that is None does not apply to this result."""
 
     title: str
-    blocks: Sequence[Block | None]
+    blocks: Blocks
+    number: str = ""
 
     @property
     def shown(self) -> list[Block]:
@@ -91,7 +125,19 @@ class Page:
     sections: Sequence[Section]
     provenance: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def numbered(self) -> bool:
+        """Whether it has the parts of an energy yield assessment. The answer opens the first."""
+        return any(section.number for section in self.sections)
+
     def charts(self) -> Iterator[Chart]:
         """Every chart; the first says most."""
-        for section in self.sections:
-            yield from (block for block in section.blocks if isinstance(block, Chart))
+        charts = [b for section in self.sections for b in section.blocks if isinstance(b, Chart)]
+        return iter(sorted(charts, key=lambda chart: not chart.main))
+
+    def main_tables(self) -> list[Table]:
+        """The few short tables that say most: those marked, or else the first."""
+        tables = [b for section in self.sections for b in section.blocks if isinstance(b, Table)]
+        marked = [table for table in tables if table.main]
+        short = (table for table in marked or tables if len(table.rows) <= _MOST_MAIN_ROWS)
+        return list(islice(short, _MOST_MAIN_TABLES - (not marked)))

@@ -19,6 +19,10 @@ from windchain.reports.drawing import (
 from windchain.reports.page import Chart
 from windchain.reports.quantities import Unit, fixed
 
+ASSUMED_INDEPENDENT = (
+    "It assumes that members whose records overlap too little are independent, unless others "
+    "link them."
+)
 _MOST_NAMED = 20
 _MOST_NUMBERED = 10
 
@@ -44,12 +48,15 @@ def output_chart(result: Study) -> Chart:
         legend(axes)
 
     caption = "The share of the time that all members together give less than each level."
+    if result.bounds:
+        caption += f" {ASSUMED_INDEPENDENT}"
     return Chart("Total output", caption, draw)
 
 
 def correlation_chart(result: Study) -> Chart:
     """The simulated correlations, as a grid."""
-    names, table = [label(member.name) for member in result.members], result.correlation
+    names = [label(member.name) for member in result.members]
+    table = np.where(np.isnan(result.dependence.measured_correlation), np.nan, result.correlation)
 
     def draw(axes: Axes) -> None:
         size = len(names)
@@ -84,7 +91,9 @@ def correlation_chart(result: Study) -> Chart:
             colour, points = "white" if value > 0.6 else INK, 9 if size <= 6 else 7
             axes.text(column + 1, row + 1, text, ha="center", va="center", c=colour, size=points)
 
-    caption = "Of the members' simulated speeds: 1 if they move as one, 0 if they are unrelated."
+    caption = "Of the members' speeds as simulated: 1 if they move as one, 0 if they are unrelated."
+    if result.bounds:
+        caption += " A pair whose records overlap too little is left blank: its value is unknown."
     return Chart("Correlation", caption, draw)
 
 

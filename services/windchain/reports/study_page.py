@@ -1,47 +1,58 @@
 """The report of a farm or portfolio study."""
 
+from collections.abc import Callable
+
 from windchain._core.wording import counted, duration, listed
 from windchain.portfolio.result import MemberAssessment, Study, Total
-from windchain.reports import study_charts
-from windchain.reports.assessment_page import P50_METHOD, P_VALUES_METHOD, assessment_page
-from windchain.reports.budget_section import uncertainty_section
+from windchain.reports import parts
+from windchain.reports.assessment_page import assessment_page
+from windchain.reports.budget_section import left_out_points, uncertainty_blocks
+from windchain.reports.climates import climate_of
 from windchain.reports.farm_page import farm_page, turbine_types
-from windchain.reports.long_term_section import members_section, period_sentence
-from windchain.reports.page import Page, Section, Table
-from windchain.reports.quantities import Unit, fixed, hours, number, percent
+from windchain.reports.long_term_section import members_blocks, period_sentence
+from windchain.reports.loss_section import losses_text, waterfall_chart, waterfall_table
+from windchain.reports.losses import gross_to_net, named_losses
+from windchain.reports.page import Heading, Page, Section, Table
+from windchain.reports.quantities import UNKNOWN, Unit, fixed, hours, number, percent
 from windchain.reports.site_charts import monthly_chart
+from windchain.reports.study_dependence import (
+    dependence_diagnostics,
+    dependence_text,
+    low_output_blocks,
+    mix_blocks,
+)
 from windchain.reports.yield_sections import (
-    changes_section,
-    exceedance_chart,
+    changes_blocks,
     height_caveat,
-    low_output_text,
     p_values_table,
     rating,
-    spells_chart,
     yield_facts,
 )
 
 _BASIS = (
-    "Each member's parts are added with the correlation of the members' years, so a still year at "
-    "one is a still year at its neighbours too. A line that members share is not averaged "
+    "Each member's parts are added with the correlation that their years are taken to have. "
+    "A line that members share is not averaged "
     "away: that of a common reference, of the shear, or an input of the same name."
 )
 _JOINT_METHOD = (
     "The members are simulated together. The multiscale model, an indexed chain that remembers the "
     "wind from minutes to weeks and knows the day and the season, makes their mean speed. That is "
-    "shared out among them by patterns that were measured at a like mean speed, season and hour. "
-    "Losses are spread evenly over time, so outages add nothing to the time of low output."
+    "shared out among them by patterns that were measured at a like mean speed, season and hour."
 )
+_LIMITS = (
+    "Losses are spread evenly over time, so outages add nothing to the time of low output. "
+    "Members cast no wakes on each other, unless that is given as a loss."
+)
+_OWN_REPORTS = "Each member's own report has its sensors, its wind climate and its figures in full."
 _FARM_METHOD = (
     "A member with a layout has the wakes of its own report. The joint years have no directions, "
-    "so there a farm gives, at each speed, its mean power over the directions of that speed. "
-    "Members cast no wakes on each other."
+    "so there a farm gives, at each speed, its mean power over the directions of that speed."
 )
 
 
 def study_page(result: Study) -> Page:
-    """The total; then its members, its uncertainty, low output, dependence and the method."""
-    total, members = result.total, result.members
+    """Of all the members together."""
+    total, members, steps = result.total, result.members, gross_to_net(result)
     turbines = counted(sum(member.turbine_count for member in members), "turbine")
     return Page(
         title="Wind farm study",
@@ -49,25 +60,34 @@ def study_page(result: Study) -> Page:
         f"{rating(total.rated_kw)}",
         facts=yield_facts(total),
         answer=_answer(result),
-        sections=[
-            changes_section(result.changes, total.annual_energy_kwh.p50),
-            _energy(total),
-            Section("Members", [_members_table(result), _mix(result), _records_table(result)]),
-            Section("What was assumed", [_heights_table(result), _losses_table(result)]),
-            members_section([(member.name, member.long_term) for member in members]),
-            uncertainty_section(total, _BASIS),
-            _low_output(result),
-            _dependence(result),
-            Section(
-                "Method",
-                [
-                    P50_METHOD,
-                    P_VALUES_METHOD,
-                    _JOINT_METHOD,
-                    _FARM_METHOD if any(m.farm for m in members) else None,
-                ],
-            ),
-        ],
+        sections=parts.in_order(
+            summary=[
+                p_values_table(total),
+                _members_table(result),
+                *changes_blocks(result.changes, total.annual_energy_kwh.p50),
+            ],
+            measurements=[_OWN_REPORTS, _records_table(result)],
+            climate=[_climate_table(result), _heights_table(result)],
+            long_term=members_blocks([(member.name, member.long_term) for member in members]),
+            gross_to_net=[
+                losses_text(steps),
+                waterfall_table(steps),
+                waterfall_chart(steps),
+                monthly_chart(total.monthly),
+                _losses_table(result),
+            ],
+            uncertainty=[*uncertainty_blocks(total, _BASIS), *mix_blocks(result)],
+            operation=[*low_output_blocks(result), _standstill_table(result)],
+            assumptions=[dependence_text(result), _LIMITS, left_out_points(total)],
+            appendix=[
+                Heading("Method"),
+                parts.P50_METHOD,
+                parts.P_VALUES_METHOD,
+                _JOINT_METHOD,
+                _FARM_METHOD if any(member.farm for member in members) else None,
+                *dependence_diagnostics(result),
+            ],
+        ),
         provenance={
             "Joint simulation": f"{result.simulated_years} years in steps of "
             f"{duration(result.step_seconds)}",
@@ -83,13 +103,11 @@ def member_page(member: MemberAssessment) -> Page:
 
 def total_page(total: Total) -> Page:
     """Of a study's total by itself."""
-    sections = [_energy(total), uncertainty_section(total, _BASIS)]
+    sections = [
+        Section("Annual energy", [p_values_table(total), monthly_chart(total.monthly)]),
+        Section("Uncertainty budget", [*uncertainty_blocks(total, _BASIS), left_out_points(total)]),
+    ]
     return Page(title="Wind farm total", facts=yield_facts(total), sections=sections)
-
-
-def _energy(total: Total) -> Section:
-    charts = exceedance_chart(total), monthly_chart(total.monthly)
-    return Section("Annual energy", [*charts, p_values_table(total)])
 
 
 def _answer(result: Study) -> str:
@@ -101,13 +119,20 @@ def _answer(result: Study) -> str:
     caveat = ""
     if unmoved:
         whom = "all members" if 1 < len(unmoved) == len(result.members) else listed(unmoved)
-        caveat = f"For {whom} a height is unknown, so the wind was not extrapolated to hub height. "
+        caveat = f"For {whom} a height is unknown or assumed. "
+    spread = f"A single year has an 80% chance of lying between {unit.bare(energy.p90)} and "
+    share = f"Their output is under {rating(low.threshold_kw)} for {percent(low.chance, 0)}"
+    if bounds := result.bounds:
+        spread = f"If members whose records overlap too little move as one, a{spread[1:]}"
+        least, most = sorted(vars(bounds.low_output_chance).values())
+        share = (
+            f"Their output is under {rating(low.threshold_kw)} for between {percent(least, 0)} "
+            f"and {percent(most, 0)}"
+        )
     return (
         f"{who} can be expected to yield {unit(energy.p50)} a year. "
         f"{period_sentence([member.long_term for member in result.members])} "
-        f"{caveat}A single year has an "
-        f"80% chance of lying between {unit.bare(energy.p90)} and {unit(energy.p10)}. Their output "
-        f"is under {rating(low.threshold_kw)} for {percent(low.chance, 0)} of the time."
+        f"{caveat}{spread}{unit(energy.p10)}. {share} of the time."
     )
 
 
@@ -131,39 +156,73 @@ def _members_table(result: Study) -> Table:
     sums = unit.bare(energy.p50), unit.bare(energy.p90), percent(total.capacity_factor)
     rows.append(["Together", "", percent(1 - energy.p50 / total.gross_energy_kwh), *sums])
     header = ["Member", "Turbines", "Losses", f"P50 ({unit.name})", f"P90 ({unit.name})"]
-    return Table("Energy in one year", [*header, "Capacity factor"], rows, prose=(0, 1), totals=1)
-
-
-def _mix(result: Study) -> str | None:
-    if len(result.members) < 2:
-        return None
-    total = result.total
-    unit, gain = Unit.energy(total.annual_energy_kwh.p50), total.diversification_gain_kwh
-    share = gain / total.sum_of_p90_kwh if total.sum_of_p90_kwh else None
-    why = "a poor year is not equally poor for all"
-    if gain < 0.01 * total.sum_of_p90_kwh:
-        why = "their good and poor years come together"
-    return (
-        f"The members' P90s add up to {unit(total.sum_of_p90_kwh)}. The mix gains {unit(gain)} "
-        f"({percent(share)}) over that: {why}."
+    return Table(
+        "Members, in one year",
+        [*header, "Capacity factor"],
+        rows,
+        prose=(0, 1),
+        totals=1,
+        main=True,
     )
 
 
+def _by_member(result: Study, cells: Callable[[MemberAssessment], list[str]]) -> list[list[str]]:
+    return [[f"{place}. {one.name}", *cells(one)] for place, one in enumerate(result.members, 1)]
+
+
 def _records_table(result: Study) -> Table:
-    rows = [
-        [
-            f"{place}. {member.name}",
-            f"{member.data.first:%b %Y} to {member.data.last:%b %Y}",
-            duration(member.data.step_seconds),
-            percent(member.data.coverage),
-            fixed(member.wind.mean_ms, 2),
+    def cells(member: MemberAssessment) -> list[str]:
+        data = member.data
+        left_out = sum(vars(data.flagged).values())
+        if member.climate:
+            speeds = [one for one in member.climate.coverage.channels if one.quantity == "speed"]
+            left_out = sum(sum(one.left_out.values()) for one in speeds)
+        return [
+            f"{data.first:%b %Y} to {data.last:%b %Y}",
+            duration(data.step_seconds),
+            str(len(data.channels) or 1),
+            percent(data.coverage),
+            fixed(left_out),
+        ]
+
+    header = ["Member", "Record", "Step", "Channels", "Coverage", "Speeds left out"]
+    return Table("Channels, coverage and exclusions", header, _by_member(result, cells))
+
+
+def _climate_table(result: Study) -> Table:
+    def cells(member: MemberAssessment) -> list[str]:
+        if (climate := climate_of(member)) is None:
+            return [fixed(member.wind.mean_ms, 2), *[UNKNOWN] * 5]
+        weibull, turbulence = climate.weibull, climate.turbulence
+        main = max(climate.sectors, key=lambda sector: sector.energy_share, default=None)
+        return [
+            fixed(climate.mean_ms, 2),
+            fixed(weibull.a_ms if weibull else None, 2),
+            fixed(weibull.k if weibull else None, 2),
+            f"{main.centre_deg:g}°" if main else UNKNOWN,
+            percent(turbulence.mean_at_15_ms if turbulence else None),
+            fixed(climate.extreme.speed_ms if climate.extreme else None, 1),
+        ]
+
+    header = ["Member", "Mean (m/s)", "Weibull A (m/s)", "Weibull k", "Most energy from"]
+    header += ["Turbulence at 15 m/s", "50-year wind (m/s)"]
+    note = "A dash stands for what the member's data cannot give."
+    return Table("The wind at each hub", header, _by_member(result, cells), note)
+
+
+def _standstill_table(result: Study) -> Table:
+    def cells(member: MemberAssessment) -> list[str]:
+        windows = member.maintenance
+        return [
             percent(member.below_cut_in + member.above_cut_out),
             hours(member.lulls.longest_hours),
+            f"{windows.hours:g} h under {windows.limit_ms:g} m/s",
+            f"{percent(windows.chance.min(), 0)} to {percent(windows.chance.max(), 0)}",
         ]
-        for place, member in enumerate(result.members, 1)
-    ]
-    header = ["Member", "Record", "Step", "Coverage", "Hub wind (m/s)", "Standing still"]
-    return Table("Wind", [*header, "A year's longest lull"], rows)
+
+    header = ["Member", "Standing still", "A year's longest calm", "Maintenance window"]
+    header += ["Its chance, by month"]
+    return Table("Calms and maintenance windows", header, _by_member(result, cells))
 
 
 def _heights_table(result: Study) -> Table:
@@ -190,11 +249,6 @@ def _heights_table(result: Study) -> Table:
     return Table("From the record to the hub", header, rows)
 
 
-def _losses(member: MemberAssessment) -> list[tuple[str, float]]:
-    wakes = [("wakes", member.farm.wake_loss)] if member.farm else []
-    return [*wakes, *member.losses.items()]
-
-
 def _losses_table(result: Study) -> Table | None:
     if not any(member.losses or member.farm for member in result.members):
         return None
@@ -203,7 +257,7 @@ def _losses_table(result: Study) -> Table | None:
     rows = [
         [
             f"{place}. {member.name}",
-            ", ".join(f"{name} {percent(loss)}" for name, loss in _losses(member)) or "none",
+            ", ".join(f"{name} {percent(loss)}" for name, loss in named_losses(member)) or "none",
             unit.bare(member.count * member.gross_energy_kwh),
             unit.bare(member.count * member.annual_energy_kwh.p50),
         ]
@@ -212,55 +266,5 @@ def _losses_table(result: Study) -> Table | None:
     sums = unit.bare(total.gross_energy_kwh), unit.bare(total.annual_energy_kwh.p50)
     header = ["Member", "Losses", f"Gross ({unit.name})", f"Net, P50 ({unit.name})"]
     return Table(
-        "From gross to net", header, [*rows, ["Together", "", *sums]], prose=(0, 1), totals=1
-    )
-
-
-def _low_output(result: Study) -> Section:
-    low, spells = result.low_output, result.low_output.spells
-    caption = f"Unbroken spells with the total under {rating(low.threshold_kw)}."
-    charts = study_charts.output_chart(result), spells_chart(spells, "Low spells", caption)
-    return Section("When output is low", [low_output_text(low), *charts])
-
-
-def _dependence(result: Study) -> Section:
-    title, output, low = "How the members move together", result.output, result.low_output
-    if len(result.members) < 2:
-        return Section(title, [])
-    unit = Unit.power(result.total.rated_kw)
-    rows = [
-        [f"{name} ({unit.name})", unit.bare(simulated), unit.bare(measured)]
-        for name, simulated, measured in (
-            ("Spread per step", output.step_spread_kw, output.measured_step_spread_kw),
-            ("Spread of daily means", output.daily_spread_kw, output.measured_daily_spread_kw),
-        )
-    ]
-    rows.append(["Time under the threshold", percent(low.chance), percent(low.measured_chance)])
-    note = (
-        "A spread is a standard deviation. Independent members would have a spread per step of "
-        f"{unit(output.independent_step_spread_kw)}."
-    )
-    check = Table("Total output against the records", ["", "Simulated", "Measured"], rows, note)
-    charts = study_charts.correlation_chart(result), study_charts.agreement_chart(result)
-    return Section(title, [_bounds_table(result), *charts, check])
-
-
-def _bounds_table(result: Study) -> Table | None:
-    if (bounds := result.bounds) is None:
-        return None
-    energy = Unit.energy(result.total.annual_energy_kwh.p50)
-    power = Unit.power(result.total.rated_kw)
-    rows = [
-        [name, show(bound.independent), show(bound.together)]
-        for name, bound, show in (
-            ("P90, one year", bounds.p90_kwh, energy),
-            ("Spread of output per step", bounds.step_spread_kw, power),
-            ("Time under the threshold", bounds.low_output_chance, percent),
-        )
-    ]
-    return Table(
-        "Bounds, where the records overlap too little",
-        ["", "If independent", "If they move as one"],
-        rows,
-        f"Too little overlap: {listed([' and '.join(pair) for pair in bounds.pairs])}.",
+        "Losses by member", header, [*rows, ["Together", "", *sums]], prose=(0, 1), totals=1
     )

@@ -7,6 +7,7 @@ from windchain._core.wording import counted
 from windchain.assessment.result import Changes, Yield
 from windchain.assessment.uncertainty import exceeded
 from windchain.records.seasons import HOURS_PER_YEAR
+from windchain.reports.client_wording import for_client
 from windchain.reports.drawing import (
     BLUE,
     GREEN,
@@ -17,7 +18,7 @@ from windchain.reports.drawing import (
     in_plain_numbers,
     legend,
 )
-from windchain.reports.page import Chart, Fact, Points, Section, Table
+from windchain.reports.page import Blocks, Chart, Fact, Heading, Points, Table
 from windchain.reports.quantities import Unit, date, fixed, hours, percent
 from windchain.stats.spells import LowOutput, Spells
 from windchain.turbines.height import Correction
@@ -39,15 +40,23 @@ def yield_facts(result: Yield) -> list[Fact]:
     """The headline figures."""
     energy, rated = result.annual_energy_kwh, result.rated_kw
     unit = Unit.energy(energy.p50)
-    basis = (
-        "after losses" if energy.p50 < result.gross_energy_kwh * (1 - 1e-9) else "with no losses"
-    )
+    net = _has_losses(result)
+    basis = "after losses" if net else "with no losses"
     return [
-        Fact("Annual energy, P50", unit.bare(energy.p50), unit.name, f"expected, {basis}"),
+        Fact(
+            "Net AEP, P50" if net else "Gross AEP, P50",
+            unit.bare(energy.p50),
+            unit.name,
+            f"expected, {basis}",
+        ),
         Fact("P90, one year", unit.bare(energy.p90), unit.name, "a 90% chance of more"),
         Fact("Capacity factor", percent(result.capacity_factor), "", f"of {rating(rated)} rated"),
         Fact("Uncertainty", percent(result.uncertainty.total), "", "of one year's energy, 1 s.d."),
     ]
+
+
+def _has_losses(result: Yield) -> bool:
+    return result.annual_energy_kwh.p50 < result.gross_energy_kwh * (1 - 1e-9)
 
 
 def height_caveat(correction: Correction) -> str:
@@ -82,7 +91,9 @@ def p_values_table(result: Yield) -> Table:
         )
     ]
     header = ["Period", "P50", "P75", "P90", "P99", "Uncertainty"]
-    return Table(f"Energy in {unit.name} a year", header, rows)
+    title = f"{'Net' if _has_losses(result) else 'Gross'} annual energy production (AEP)"
+    note = "P90 is the energy that has a 90% chance of being exceeded, and likewise the others."
+    return Table(f"{title}, in {unit.name}", header, rows, note, main=True)
 
 
 def exceedance_chart(result: Yield) -> Chart:
@@ -113,21 +124,20 @@ def exceedance_chart(result: Yield) -> Chart:
                 ha="left" if side > 0 else "right",
                 va="bottom" if side > 0 else "top",
             )
-        axes.set(xlabel=f"Annual energy ({unit.name})", ylabel="Chance of more", ylim=(0, 1.02))
+        axes.set(xlabel=f"AEP ({unit.name})", ylabel="Probability of exceedance", ylim=(0, 1.02))
         axes.locator_params("x", nbins=5)
         in_percent(axes.yaxis)
         in_plain_numbers(axes.xaxis)
         legend(axes)
 
     caption = "Good and bad years even out; an error in the mean does not."
-    return Chart("Exceedance curve", caption, draw)
+    return Chart("Exceedance curve", caption, draw, main=True)
 
 
-def changes_section(changes: Changes | None, p50_kwh: float) -> Section:
+def changes_blocks(changes: Changes | None, p50_kwh: float) -> Blocks:
     """Empty without a previous run."""
-    title = "Since the previous run"
     if changes is None:
-        return Section(title, [])
+        return []
     unit, rows = Unit.energy(p50_kwh), []
     for change in changes.figures:
         quantity, values = change.quantity.removeprefix("total."), (change.previous, change.current)
@@ -147,15 +157,14 @@ def changes_section(changes: Changes | None, p50_kwh: float) -> Section:
         data = f"The previous run had data to {date(changes.previous_last)}. {data}"
     if changes.inputs:
         data += f" These inputs changed too: {', '.join(changes.inputs)}."
-    return Section(
-        title,
-        [
-            data,
-            Table("What changed", ["", "Previous", "Now", "Relative change"], rows),
-            Points("New warnings", changes.new_warnings) if changes.new_warnings else None,
-            Points("Warnings gone", changes.cleared_warnings) if changes.cleared_warnings else None,
-        ],
-    )
+    new, gone = for_client(changes.new_warnings), for_client(changes.cleared_warnings)
+    return [
+        Heading("Since the previous run"),
+        data,
+        Table("What changed", ["", "Previous", "Now", "Relative change"], rows, main=True),
+        Points("New warnings", new) if new else None,
+        Points("Warnings gone", gone) if gone else None,
+    ]
 
 
 def low_output_text(low: LowOutput) -> str:

@@ -91,6 +91,11 @@ class SiteClimate(Result):
         """The mean speed in m/s: a row for each hour of the day, and a column for each month."""
         return pd.DataFrame(self.month_hour_ms.T, pd.RangeIndex(24, name="hour"), list(MONTH_NAMES))
 
+    @property
+    def fits_tab(self) -> bool:
+        """Whether it has what `to_tab` needs: directions, and a known height."""
+        return self.height_m is not None and any(one.speed_shares for one in self.sectors)
+
     def to_tab(
         self,
         path: str | Path | None = None,

@@ -1,0 +1,85 @@
+"""The waterfall from gross to net energy, and its table."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from windchain._core.wording import listed
+from windchain.reports.drawing import BLUE, GREY, ORANGE, PALE_BLUE, in_plain_numbers
+from windchain.reports.losses import OTHER, GrossToNet, Loss
+from windchain.reports.page import Chart, Table
+from windchain.reports.quantities import UNKNOWN, Unit, percent
+
+
+def losses_text(steps: GrossToNet) -> str:
+    """The total, and the categories that it lacks."""
+    unit = Unit.energy(steps.net_kwh)
+    if not any(loss.parts for loss in steps.losses):
+        return (
+            f"The gross AEP is {unit(steps.gross_kwh)}. No loss has been taken off it, so a "
+            "meter would show less than any figure in this report."
+        )
+    text = (
+        f"The gross AEP is {unit(steps.gross_kwh)}. Losses take "
+        f"{percent(1 - steps.net_kwh / steps.gross_kwh)} of it, which leaves {unit(steps.net_kwh)}."
+    )
+    if lacking := [loss.category.lower() for loss in steps.losses if not loss.parts]:
+        verb = (
+            "Nothing is itemised" if steps.losses[-1].category == OTHER else "Nothing is taken off"
+        )
+        text += f" {verb} in these categories: {listed(lacking)}."
+    return text
+
+
+def waterfall_chart(steps: GrossToNet) -> Chart | None:
+    """Gross, each category's bite, and net; nothing without losses."""
+    if not any(loss.parts for loss in steps.losses):
+        return None
+    unit = Unit.energy(steps.net_kwh)
+    gross, net = steps.gross_kwh / unit.size, steps.net_kwh / unit.size
+    lost = np.array([loss.energy_kwh for loss in steps.losses]) / unit.size
+    after, span = gross - np.cumsum(lost), max(abs(gross - net), 0.01 * gross)
+    start = max(net - 0.6 * span, 0)
+
+    def draw(axes: Axes) -> None:
+        rows = range(len(lost) + 2)
+        lefts, widths = np.array([0, *after, 0]), np.array([gross, *lost, net])
+        axes.barh(rows, widths, 0.66, lefts, color=[PALE_BLUE, *[ORANGE] * len(lost), BLUE])
+        axes.vlines([gross, *after], rows[:-1], rows[1:], GREY, linewidth=0.6, zorder=0.9)
+        shares = [percent(-one.share) if one.parts else "none given" for one in steps.losses]
+        texts = [unit.bare(steps.gross_kwh), *shares, unit.bare(steps.net_kwh)]
+        for row, end, text in zip(rows, lefts + widths, texts, strict=True):
+            axes.text(end + 0.03 * span, row, text, va="center", fontsize=8)
+        axes.set_yticks(rows, ["Gross", *(one.category for one in steps.losses), "Net, P50"])
+        axes.set(xlabel=f"AEP ({unit.name})", xlim=(start, gross + 0.5 * span))
+        axes.set_ylim(len(rows) - 0.4, -0.6)
+        axes.grid(False)
+        axes.locator_params("x", nbins=4)
+        in_plain_numbers(axes.xaxis)
+
+    return Chart("From gross to net", "The axis does not begin at zero." * bool(start), draw)
+
+
+def waterfall_table(steps: GrossToNet) -> Table:
+    """Every standard category, with the losses that were sorted into it."""
+    unit, left = Unit.energy(steps.net_kwh), steps.gross_kwh
+    rows = [["Gross AEP", "", "", "", unit.bare(left)]]
+    for loss in steps.losses:
+        left -= loss.energy_kwh
+        sizes = [percent(loss.share), unit.bare(-loss.energy_kwh)] if loss.parts else [UNKNOWN] * 2
+        rows.append([loss.category, _parts(loss), *sizes, unit.bare(left)])
+    lost = steps.gross_kwh - left
+    rows.append(
+        ["Net AEP, P50", "", percent(lost / steps.gross_kwh), unit.bare(-lost), rows[-1][-1]]
+    )
+    header = ["Category", "Made of", "Loss", f"Lost ({unit.name})", f"Left ({unit.name})"]
+    note = (
+        "Each loss takes its share of what those above it leave. All are inputs, unless they are "
+        "said to be modelled."
+    )
+    return Table("Losses by category", header, rows, note, prose=(0, 1), totals=1, main=True)
+
+
+def _parts(loss: Loss) -> str:
+    several = len(loss.parts) > 1
+    names = [f"{name.replace('_', ' ')}{f' {percent(x)}' * several}" for name, x in loss.parts]
+    return listed(names) or "none given"
