@@ -43,7 +43,7 @@ class FarmCurve:
         top_ms = 1.5 * max(one.cut_out_ms for one in case.conversions) * case.main.hub_factor
         hub_ms = np.arange(0, top_ms, _STEP_MS)
         ranks, reach = (np.arange(_DIRECTIONS) + 0.5) / _DIRECTIONS, _DIRECTIONS * _NEIGHBOURS // 2
-        means = []
+        means: list[float] = []
         for speed in hub_ms / case.main.hub_factor:
             checkpoint(len(means) / len(hub_ms))
             # Rounded speeds have many equals, all of which count.

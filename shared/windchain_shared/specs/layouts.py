@@ -52,7 +52,7 @@ class NamedLayout(Request):
         return Layout(
             tuple(Position(**vars(position)) for position in self.positions),
             self.name,
-            self.turbine and self.turbine.to_curve(),
+            self.turbine.to_curve() if self.turbine else None,
             {name: points.to_curve() for name, points in self.turbine_types.items()},
             tuple(self.warnings),
         )
