@@ -23,8 +23,6 @@ _GROUP = 256
 _LONGEST_WAIT = 2**22
 _WAITING_STEPS = 2**29
 _SETTLING_TRAJECTORIES = 64
-_STARTS_A_YEAR = 80
-"""A year is simulated in place of so many trajectories that would each give one wait."""
 
 
 @dataclass(frozen=True)
@@ -92,45 +90,13 @@ def sampled_wait(question: Question, operation: Operation, up: bool) -> Wait:
     return Wait(float(total / count), float(np.sqrt(max(variance, 0.0) / count)))
 
 
-def long_run_waits(question: Question, operation: Operation) -> dict[bool, Wait]:
-    """The mean time to a change from any moment that is up, and from any that is down.
-
-    Every moment of a simulated year is a start, which is far cheaper than a trajectory for each.
-    It holds for the long run of a model that moves between speeds, and where every wait ends
-    within a further quarter of a year. A side for which it does not is left out.
-    """
-    model = question.model
-    if not model.moves_between_speeds or question.origin != "stationary" or question.start_time:
-        return {}
-    year = _year_steps(model)
-    count = min(question.trajectories // _STARTS_A_YEAR, _WAITING_STEPS // year)
-    numbers, ended = range(max(count, _SETTLING_TRAJECTORIES)), np.ones(2, bool)
-    totals, moments = np.zeros((2, len(numbers), 2))
-    batches = operation.batches(question.sampler, question.seed, numbers, year + year // 4)
-    for row, on in enumerate(chain.from_iterable(batches)):
-        ends = np.append(np.flatnonzero(on[1:] != on[:-1]) + 1, len(on))
-        begins = np.append(0, ends[:-1])
-        inside = np.maximum(np.minimum(ends, year) - begins, 0)
-        side = on[begins].astype(np.int64)
-        ended[side[-1]] &= inside[-1] == 0
-        moments[row] = np.bincount(side, inside, 2)
-        totals[row] = np.bincount(side, inside * (ends - begins - (inside - 1) / 2), 2)
-    seen = moments.sum(axis=0)
-    mean = totals.sum(axis=0) / np.maximum(seen, 1)
-    error = (
-        (totals - mean * moments).std(axis=0, ddof=1) * len(numbers) ** 0.5 / np.maximum(seen, 1)
-    )
-    sides = np.flatnonzero(ended & (seen > 0))
-    return {bool(side): Wait(float(mean[side]), float(error[side])) for side in sides}
-
-
 def sampled_limit(question: Question, operation: Operation) -> tuple[FloatArray, FloatArray]:
     """The share of time in each state, then of time up; and their standard errors.
 
     They are taken over the trajectories' second year, so that every season counts once.
     """
     model, numbers = question.model, range(_SETTLING_TRAJECTORIES)
-    year = _year_steps(model)
+    year = year_steps(model)
     arguments = (question.sampler, question.seed, numbers, 2 * year)
     paths = chain.from_iterable(state_batches(*arguments))
     counts = [np.bincount(states[year:], minlength=model.n_states) for states in paths]
@@ -151,7 +117,7 @@ def first_changes(on: NDArray[np.bool_]) -> IntArray:
     return changes
 
 
-def _year_steps(model: Model) -> int:
+def year_steps(model: Model) -> int:
     return int(np.clip(365 * 86_400 // (model.step_seconds or 600), 5000, 600_000))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.progress import stages
 from windchain.measures import empirical, first_passage, recursion
+from windchain.measures.long_run_waits import long_run_waits
 from windchain.measures.question import Question
 from windchain.measures.reliability_result import CURVES, ReliabilityErrors
 from windchain.measures.step_chain import StepChain
@@ -77,15 +78,21 @@ def sampled_fields(
     parts = stages(question.horizon / 1000, 1, 1, 1, 1)
     with parts[0]:
         table, cases = _sampled_curves(question, operation)
-    fields = _applying(table)
-    errors = _applying(np.sqrt(empirical.shares(table * (1 - table), cases)))
+    noise = np.sqrt(empirical.shares(table * (1 - table), cases))
     with parts[1]:
-        waits = first_passage.long_run_waits(question, operation)
+        waits = long_run_waits(question, operation)
+    if running := waits.get(True):
+        (table[1], noise[1]), (table[3], noise[3]) = running.lasting, running.ending
+    if stopped := waits.get(False):
+        table[2], noise[2] = 1 - stopped.lasting[0], stopped.lasting[1]
+    fields, errors = _applying(table), _applying(noise)
     for side, name in ((1, "mttf_steps"), (2, "mttr_steps")):
         wait, up = None, side == 1
         with parts[1 + side]:
-            if cases[side, 0]:
-                wait = waits.get(up) or first_passage.sampled_wait(question, operation, up)
+            if up in waits:
+                wait = waits[up].mean
+            elif cases[side, 0]:
+                wait = first_passage.sampled_wait(question, operation, up)
         fields[name], errors[name] = (wait.mean, wait.error) if wait else (None, None)
     with parts[4]:
         limits = first_passage.sampled_limit(question, operation)

@@ -6,6 +6,7 @@ import pytest
 
 import windchain
 from windchain.measures import first_passage
+from windchain.measures.long_run_waits import long_run_waits
 from windchain.measures.question import Question, default_trajectories
 from windchain.measures.up_states import Operation
 from windchain.turbines.conversion import Conversion
@@ -98,9 +99,7 @@ def test_the_record_contradicts_the_papers_chain_and_not_the_default(r80711, mul
     ):
         assert result.warnings == ()
         for figure in result.headlines:
-            # Only a seventh of the trajectories start down, and maintainability rests on those.
-            share = 1.0 if figure.name == "maintainability" else 0.5
-            assert figure.standard_error < share * figure.measured_error, figure
+            assert figure.standard_error < 0.5 * figure.measured_error, figure
 
 
 def test_a_start_that_the_model_knows_more_of_is_not_judged_by_the_record(multiscale):
@@ -113,7 +112,7 @@ def test_a_start_that_the_model_knows_more_of_is_not_judged_by_the_record(multis
 def test_waits_from_every_moment_of_long_runs_are_those_from_single_starts(multiscale):
     question = Question.of(multiscale, "stationary", None, 1, None, 3000, 1)
     operation = Operation.of(multiscale, Conversion(RAMP), None)
-    waits = first_passage.long_run_waits(question, operation)
+    waits = {up: one.mean for up, one in long_run_waits(question, operation).items()}
     for up in (True, False):
         single = first_passage.sampled_wait(question, operation, up)
         assert abs(waits[up].mean - single.mean) < 3 * np.hypot(waits[up].error, single.error)

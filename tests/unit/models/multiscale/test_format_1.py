@@ -55,6 +55,14 @@ def test_so_are_those_with_a_clock_each(model):
     assert zlib.crc32(paths) == RELEASED["own clocks"]
 
 
+def test_so_are_its_curves_and_waits(model):
+    found = windchain.reliability(
+        model, up_states=range(3, model.n_states), trajectories=200, seed=5
+    )
+    figures = found.mttf_steps, found.mttr_steps, found.reliability[-1]
+    assert figures == pytest.approx((117.10326086956522, 4.75, 0.7880434782608695))
+
+
 def test_so_is_its_kernel(model):
     assert zlib.crc32(kernel_entries(model).probability) == RELEASED["kernel"]
 
