@@ -43,7 +43,7 @@ class StoredModel(Answer):
 
 def model_id(pin: DataPin, kind: str, edges_ms: list[float], options: dict[str, Any]) -> str:
     """The id of the model that this release fits from these."""
-    data = [pin.site, pin.version, pin.digest, pin.timezone]
+    data = [pin.site, pin.version, pin.digest, pin.timezone, pin.height_m]
     recipe = json.dumps([windchain.__version__, data, kind, edges_ms, options], sort_keys=True)
     return hashlib.sha256(recipe.encode()).hexdigest()[:ID_LENGTH]
 

@@ -59,8 +59,13 @@ class Inputs:
         return outlines.from_stamps(self._store, self.site(site), derive)
 
     def height_m(self, site: str) -> float | None:
-        """The height that a site has now, without pinning its data: a stored model has its own."""
-        return (self._sites.get(site) or pin_data(self._store, site)).height_m
+        """The height that a site has now, without pinning its data.
+
+        A stored model of earlier data keeps its own, since later data may be of another height.
+        """
+        now = self._sites.get(site) or pin_data(self._store, site)
+        earlier = (p for p in self._model_data if p.site == site and p.version != now.version)
+        return next(earlier, now).height_m or now.height_m
 
     def turbine(self, turbine: str | CurvePoints) -> PowerCurve:
         """The curve that a `Turbine` field stands for."""

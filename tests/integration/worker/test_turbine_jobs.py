@@ -1,5 +1,7 @@
 """Every job that takes a turbine, on one site: the same wind at the hub, and a true default."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from tests.commands import serving
@@ -78,3 +80,21 @@ def test_bad_siting_is_refused_at_once(client, fields, field):
     with pytest.raises(RefusedError) as refused:
         client.submit({"kind": "forecast"} | ASKED | fields)
     assert refused.value.field == field
+
+
+def test_a_stored_model_is_moved_to_the_hub_from_the_height_of_its_own_data(client):
+    def asked(height_m, model):
+        client.request("PUT", "/v1/sites/moved", {"height_m": height_m})
+        job = client.submit({"kind": "energy"} | ASKED | {"site": "moved", "model": model})
+        return job.wait().to_dict()["correction"]["height_factor"]
+
+    hours = pd.date_range("2021", periods=3000, freq="h")
+    speeds = pd.Series(7 * np.random.default_rng(1).weibull(2, 3000), hours)
+    client.upload("moved", speeds[:2000])
+    markov = {"kind": "markov", "edges_ms": [3, 6, 9]}
+    assert asked(40, markov) == pytest.approx(2 ** (1 / 7))
+    (first,) = client.request("GET", "/v1/models", site="moved")["items"]
+    assert asked(None, markov) == 1
+    assert asked(20, first["id"]) == pytest.approx(4 ** (1 / 7))  # a corrected height
+    client.upload("moved", speeds[2000:])
+    assert asked(80, first["id"]) == pytest.approx(2 ** (1 / 7))
