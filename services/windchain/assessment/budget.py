@@ -223,12 +223,9 @@ def given_line(name: str, *, speed: float = 0.0, energy: float = 0.0) -> Uncerta
 
 
 def _covered(lines: Sequence[UncertaintyLine]) -> set[Group]:
-    """Only the user can know the sensors and the curve, whatever else is in those groups."""
-    return {
-        line.group
-        for line in lines
-        if line.given or (line.energy and line.group not in ("measurement", "power_curve"))
-    }
+    """Only the user can know the sensors, the curve and the losses, whatever else is in a group."""
+    own = ("measurement", "power_curve", "losses")
+    return {line.group for line in lines if line.given or (line.energy and line.group not in own)}
 
 
 def _left_out(budgets: Sequence[Sequence[UncertaintyLine]]) -> tuple[str, ...]:

@@ -131,3 +131,10 @@ def test_a_result_that_was_stored_without_lines_gets_those_of_its_parts():
 def test_one_name_cannot_be_given_in_speed_and_in_energy():
     with pytest.raises(InputError, match="both have measurement"):
         Assumptions(uncertainties={"measurement": 0.04}, speed_uncertainties={"measurement": 0.02})
+
+
+def test_the_error_of_a_wake_model_does_not_stand_for_that_of_the_other_losses():
+    wakes = UncertaintyLine(name="Wake model", group="losses", basis="", energy=0.02)
+    lines = Uncertainty.of(0.03, 0.04, 0, 0, {}, [wakes]).lines
+    found = {line.name: line.energy for line in lines if line.group == "losses"}
+    assert found == {"Losses": 0, "Wake model": 0.02}
