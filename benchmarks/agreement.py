@@ -13,7 +13,7 @@ import pandas as pd
 
 import windchain
 from benchmarks.reference_series import KNMI_TO_HUB, knmi, la_haute_borne, series_file
-from windchain.assessment.assess import usable
+from windchain.assessment.usable import usable
 from windchain.example import EXAMPLE_TURBINE
 from windchain.measures.headlines import FAR_OFF, Headline
 from windchain.records.record import Record

@@ -6,7 +6,7 @@ the spread that weather makes, long lulls, and waits for calm.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions
 from windchain._core.progress import stage
 from windchain._core.warning_order import in_order
-from windchain._core.wording import duration
 from windchain.assessment import cautions
 from windchain.assessment.assumptions import (
     WINDOW_HOURS,
@@ -24,43 +23,32 @@ from windchain.assessment.assumptions import (
 from windchain.assessment.changes import assessment_since
 from windchain.assessment.climate import describe_climate, simulate_years
 from windchain.assessment.diagnostics import diagnose
-from windchain.assessment.estimate import Estimate, conversion_lines, estimate_yield
 from windchain.assessment.maintenance_windows import find_windows
-from windchain.assessment.result import Assessment, CurveTable, Ranked, Yield
+from windchain.assessment.ranking import estimate_for, rank, ranked
+from windchain.assessment.result import Assessment, CurveTable
 from windchain.assessment.uncertainty import (
     PRIOR_SPEED_VARIATION,
 )
+from windchain.assessment.usable import usable
 from windchain.assessment.wind_climate.site_climate import (
     choice_warnings,
     describe_site,
 )
 from windchain.io.curves.argument import TurbineLike, as_curve
-from windchain.models.alignment import Track
 from windchain.models.multiscale import fit_multiscale
 from windchain.models.states import choose_edges
 from windchain.models.streams import choose_seed
-from windchain.models.sufficiency import LEAST_PAIRS
-from windchain.records.angles import direction_of, unit_vectors
 from windchain.records.dataset import Dataset
 from windchain.records.folding import folded
-from windchain.records.long_term.correction import WeightedRecord
 from windchain.records.long_term.references import References
 from windchain.records.long_term.result import MethodChoice
-from windchain.records.quality import screened
 from windchain.records.record import Record, Wind
-from windchain.records.seasons import (
-    HOURS_PER_YEAR,
-    Seasons,
-    weigh_seasons,
-)
 from windchain.records.summary import summarize, summarize_channels
 from windchain.stats.spells import SpellTally, describe_spells
 from windchain.turbines.averaging import Sampling
-from windchain.turbines.conversion import Conversion
 from windchain.turbines.curve import PowerCurve
 
 MOST_TURBINES = 50
-COARSEST_STEP_SECONDS = 86_400
 
 
 def assess(
@@ -174,59 +162,6 @@ def as_curves(turbine: TurbineLike | Sequence[TurbineLike]) -> list[PowerCurve]:
     return [as_curve(one) for one in turbine]
 
 
-def check_assessable(
-    record: Record, curves: Sequence[PowerCurve], assumptions: Assumptions
-) -> None:
-    """Refuse, without simulating, what `assess_record` would refuse."""
-    clean = usable(record)
-    _ranked(clean, weigh_seasons(clean), curves, assumptions)
-
-
-def _check_step(step_seconds: int) -> None:
-    if step_seconds > COARSEST_STEP_SECONDS:
-        raise InputError(
-            f"Values {duration(step_seconds)} apart say too little of a turbine's output. "
-            "Give hourly or ten-minute means.",
-            "speeds",
-        )
-
-
-def assessed_step(step_seconds: int) -> int:
-    """The step that a record is assessed at: its own, or ten minutes if that is under a minute."""
-    return step_seconds if step_seconds >= 60 else 600
-
-
-def usable(record: Record) -> Record:
-    """The record without its doubtful values, at a step that a year can be simulated at."""
-    _check_step(record.step_seconds)
-    record, step = screened(record), assessed_step(record.step_seconds)
-    track, fine = Track.of(record), step != record.step_seconds
-    if fine:
-        track = track.averaged(step)
-    if track.pairs < LEAST_PAIRS:
-        raise InputError(
-            f"The record is too short to assess: that needs {LEAST_PAIRS} pairs of successive "
-            f"values {duration(track.step_seconds)} apart, and it has {track.pairs}. Give a longer "
-            "record, at best a year or more.",
-            "speeds",
-        )
-    if not fine:
-        return record
-    averaged = track.to_record(record.timezone)
-    if record.directions_deg is not None:
-        vectors, whole = unit_vectors(record.directions_deg), Track.of(record)
-        north, east = (whole.holding(v).averaged(step).values for v in (vectors.real, vectors.imag))
-        directions = direction_of(north + 1j * east)[np.isfinite(track.values).argmax() :]
-        averaged = replace(averaged, directions_deg=directions[: len(averaged)])
-    return replace(averaged, height_m=record.height_m, shear=record.shear, air=record.air)
-
-
-@dataclass(frozen=True, eq=False)
-class _Candidate:
-    conversion: Conversion
-    gross_kwh: float
-
-
 def assess_record(
     wind: Wind, curves: Sequence[PowerCurve], assumptions: Assumptions, seed: int
 ) -> Assessment:
@@ -237,7 +172,7 @@ def assess_record(
     clean = usable(assumptions.record(wind, curves) if measured.shear else measured)
     weighted = assumptions.weigh(clean)
     unmoved = weighted.seasons
-    candidates = _ranked(clean, unmoved, curves, assumptions)
+    candidates = ranked(clean, unmoved, curves, assumptions)
     best, others = candidates[0].conversion, [one.conversion for one in candidates[1:]]
     curve, scaled, density = best.curve, best.at_curve, best.correction.density_factor
     record = folded(replace(clean, speeds_ms=best.curve_speeds(clean.speeds_ms)))
@@ -251,18 +186,18 @@ def assess_record(
         years, factor = years.scaled_to(scaled, seasons.mean(scaled.steady_kw(seasons.speeds_ms)))
     with stage(0.3, 0.35):
         weather, monthly_weather = years.weather(scaled)
-    estimate = _estimate(best, weather, weighted, assumptions)
-    ranking = [_rank(1, best, estimate.energy)]
+    estimate = estimate_for(best, weather, weighted, assumptions)
+    ranking = [rank(1, best, estimate.energy)]
     for place, other in enumerate(candidates[1:], 2):
         with stage(*(0.35 + 0.05 * done / len(candidates) for done in (place - 1, place))):
             spread, _ = years.weather(
                 other.conversion.at_curve, other.conversion.factor / best.factor
             )
         ranking.append(
-            _rank(
+            rank(
                 place,
                 other.conversion,
-                _estimate(other.conversion, spread, weighted, assumptions).energy,
+                estimate_for(other.conversion, spread, weighted, assumptions).energy,
             )
         )
     with stage(0.4, 1):
@@ -323,51 +258,4 @@ def assess_record(
         simulated_years=len(years.speeds_ms),
         seed=seed,
         long_term=estimate.long_term and replace(estimate.long_term, speed_factor=factor),
-    )
-
-
-def _ranked(
-    record: Record, seasons: Seasons, curves: Sequence[PowerCurve], assumptions: Assumptions
-) -> list[_Candidate]:
-    candidates = []
-    for turbine in curves:
-        conversion = assumptions.conversion(turbine, record)
-        power = seasons.mean(conversion.gross_kw(seasons.speeds_ms))
-        candidates.append(_Candidate(conversion, power * HOURS_PER_YEAR))
-    candidates.sort(key=lambda candidate: -candidate.gross_kwh)
-    best = candidates[0].conversion
-    if candidates[0].gross_kwh == 0:
-        raise InputError(
-            f"{best.curve.name} would never produce here: it needs {best.curve.cut_in_ms:g} to "
-            f"{best.curve.cut_out_ms:g} m/s, and the speeds at its hub are "
-            f"{seasons.speeds_ms.min() * best.factor:.3g} to "
-            f"{seasons.speeds_ms.max() * best.factor:.3g} m/s. Check the column and its unit.",
-            "turbine",
-        )
-    return candidates
-
-
-def _estimate(
-    conversion: Conversion, weather: float, weighted: WeightedRecord, assumptions: Assumptions
-) -> Estimate:
-    return estimate_yield(
-        weighted,
-        conversion,
-        assumptions,
-        kept_share=conversion.kept_share,
-        rated_kw=conversion.turbine.rated_kw,
-        peak_kw=conversion.peak_kw,
-        weather=weather,
-        lines=conversion_lines(conversion.correction),
-    )
-
-
-def _rank(place: int, conversion: Conversion, estimate: Yield) -> Ranked:
-    return Ranked(
-        rank=place,
-        turbine=conversion.curve.name,
-        rated_kw=estimate.rated_kw,
-        hub_height_m=conversion.correction.hub_height_m,
-        annual_energy_kwh=estimate.annual_energy_kwh,
-        capacity_factor=estimate.capacity_factor,
     )

@@ -69,9 +69,11 @@ class Years:
         The speeds are scaled by `factor` first.
         """
         energy = np.empty((len(self.speeds_ms), 13))
+        starts = np.flatnonzero(np.diff(self.month, prepend=-1))
         for row, speeds in enumerate(self.speeds_ms):
             checkpoint(row / len(energy))
-            energy[row, 1:] = np.bincount(self.month, conversion.gross_kw(speeds * factor), 12)
+            sums = np.add.reduceat(conversion.gross_kw(speeds * factor), starts)
+            energy[row, 1:] = np.bincount(self.month[starts], sums, 12)
         energy[:, 0] = energy[:, 1:].sum(axis=1)
         spread = energy.std(axis=0, ddof=1) / np.maximum(energy.mean(axis=0), 1e-12)
         return float(spread[0]), spread[1:]

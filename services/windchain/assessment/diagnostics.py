@@ -1,10 +1,12 @@
 """What an assessment's models are worth at its site, and the curves of its turbine."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
+import pandas as pd
 
+from windchain._core.arrays import SpeedPaths, StatePaths
 from windchain._core.progress import stage
 from windchain.measures.energy import EnergyResult, energy
 from windchain.measures.headlines import WORDS, Headline
@@ -12,7 +14,9 @@ from windchain.measures.reliability import reliability
 from windchain.measures.reliability_result import ReliabilityResult
 from windchain.models.fitting import fit
 from windchain.models.kinds import CHAIN_KINDS
-from windchain.models.model import Model
+from windchain.models.model import Sampler
+from windchain.models.multiscale import MultiscaleModel
+from windchain.models.start import Origin
 from windchain.records.record import Record
 from windchain.stats.autocorrelation import papers_lags
 from windchain.stats.targets import TARGETS
@@ -22,6 +26,7 @@ from windchain.validation.sweep import SweepResult, sweep
 
 # Simulated steps. The papers' models miss by so much that a few trajectories show it.
 _SWEEP_STEPS, _RIVAL_STEPS, _OWN_STEPS = 400_000, 1_200_000, 6_500_000
+_MOST_KEPT_STEPS = 500
 _RELIED_ON = {
     "acf": "the wind's persistence",
     "daily_spread": "the spread of daily energy",
@@ -41,7 +46,9 @@ class Diagnostics:
     warnings: tuple[str, ...]
 
 
-def diagnose(multiscale: Model, record: Record, conversion: Conversion, seed: int) -> Diagnostics:
+def diagnose(
+    multiscale: MultiscaleModel, record: Record, conversion: Conversion, seed: int
+) -> Diagnostics:
     """Score the assessment's own model beside the papers' five, `indexed` at its best memory.
 
     The model and the record hold the speeds that `conversion.curve_speeds` gave.
@@ -69,10 +76,13 @@ def diagnose(multiscale: Model, record: Record, conversion: Conversion, seed: in
         cards.append(
             replace(card, simulated=_to(card.simulated, lags), measured=_to(card.measured, lags))
         )
+    shared = _SharedTrajectories(
+        **{f.name: getattr(multiscale, f.name) for f in fields(multiscale)}
+    )
     with stage(0.86, 0.96):
-        up = reliability(multiscale, turbine=gross, seed=seed)
+        up = reliability(shared, turbine=gross, seed=seed)
     with stage(0.96, 1):
-        produced = energy(multiscale, turbine=gross, seed=seed)
+        produced = energy(shared, turbine=gross, seed=seed)
     return Diagnostics(
         tuple(cards),
         swept,
@@ -80,6 +90,41 @@ def diagnose(multiscale: Model, record: Record, conversion: Conversion, seed: in
         replace(produced, correction=conversion.correction),
         _record_warnings(cards[-1], (*up.headlines, *produced.headlines)),
     )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class _SharedTrajectories(MultiscaleModel):
+    """Keeps its short trajectories from the long run, which both sets of curves ask for.
+
+    Nine tenths of their cost is the steps before they begin.
+    """
+
+    _kept: dict[tuple[int, int, int], SpeedPaths] = field(default_factory=dict)
+
+    def _sampler(self, origin: Origin, start_time: pd.Timestamp | None) -> Sampler:
+        sampler = super()._sampler(origin, start_time)
+        return (
+            _Keeping(sampler, self._kept) if origin == "stationary" and not start_time else sampler
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Keeping:
+    sampler: Sampler
+    kept: dict[tuple[int, int, int], SpeedPaths]
+    warnings: tuple[str, ...] = ()
+
+    def states(self, out: StatePaths, seed: int, first: int) -> None:
+        self.sampler.states(out, seed, first)
+
+    def speeds(self, out: SpeedPaths, seed: int, first: int) -> None:
+        key, steps = (seed, first, len(out)), out.shape[1]
+        if key in self.kept and self.kept[key].shape[1] >= steps:
+            out[:] = self.kept[key][:, :steps]
+            return
+        self.sampler.speeds(out, seed, first)
+        if steps <= _MOST_KEPT_STEPS:
+            self.kept[key] = out.copy()
 
 
 def _to(curves: Curves, lag: int) -> Curves:

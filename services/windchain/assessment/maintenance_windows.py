@@ -47,14 +47,17 @@ def find_windows(
     openings = np.flatnonzero(opens & ~np.roll(opens, 1))
     known = len(openings) >= _LEAST_WINDOWS or opens.mean() > 0.5
     openings = np.append(openings, openings[:1] + len(opens))
-    new_years = np.arange(0, len(calm), len(years.month))[:, None]
+    by_year = opens.reshape(years.speeds_ms.shape)
     for number in range(12):
-        moments = new_years + np.flatnonzero(years.month == number)
-        waiting = moments[~opens[moments]]
-        chance[number] = 1 - len(waiting) / moments.size
+        own = np.flatnonzero(years.month == number)
+        year, place = np.nonzero(~by_year[:, own])
+        waiting, moments = year * by_year.shape[1] + own[place], len(by_year) * len(own)
+        chance[number] = 1 - len(waiting) / moments
         if known:
-            waits = np.zeros(moments.size)
-            waits[: len(waiting)] = openings[np.searchsorted(openings, waiting)] - waiting
+            # Both are sorted, and the openings are far fewer.
+            before = np.diff(np.searchsorted(waiting, openings), prepend=0)
+            waits = np.zeros(moments)
+            waits[: len(waiting)] = np.repeat(openings, before) - waiting
             waits *= record.step_seconds / 3600
             mean_wait[number], long_wait[number] = waits.mean(), np.quantile(waits, 0.9)
 
@@ -75,7 +78,8 @@ def find_windows(
 
 def _all_ahead(holds: BoolArray, steps: int) -> BoolArray:
     """Whether `holds` is true at each step and the `steps - 1` after it, where those exist."""
-    held = np.zeros(len(holds) + 1, np.int32)
-    np.cumsum(holds, out=held[1:])
-    throughout: BoolArray = held[steps:] - held[: max(len(held) - steps, 0)] == steps
+    throughout, span = holds, 1
+    while span < steps:
+        shift = min(span, steps - span)
+        throughout, span = throughout[:-shift] & throughout[shift:], span + shift
     return throughout

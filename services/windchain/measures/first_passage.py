@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.jit import compiled
 from windchain._core.progress import stage
-from windchain.measures.batches import state_batches
+from windchain.measures.batches import speed_batches, state_batches
 from windchain.measures.question import Question
 from windchain.measures.up_states import Operation
 from windchain.models.model import Model
@@ -98,11 +98,26 @@ def sampled_limit(question: Question, operation: Operation) -> tuple[FloatArray,
     model, numbers = question.model, range(_SETTLING_TRAJECTORIES)
     year = year_steps(model)
     arguments = (question.sampler, question.seed, numbers, 2 * year)
-    paths = chain.from_iterable(state_batches(*arguments))
-    counts = [np.bincount(states[year:], minlength=model.n_states) for states in paths]
-    up = [on[year:].sum() for on in chain.from_iterable(operation.batches(*arguments))]
+    if operation.started is None:
+        paths = chain.from_iterable(state_batches(*arguments))
+        counts = [np.bincount(states[year:], minlength=model.n_states) for states in paths]
+        up = [count[operation.up].sum() for count in counts]
+    else:
+        (conversion, lead), counts, up = operation.started, [], []
+        assert model.edges_ms is not None
+        edges = _singles_from(model.edges_ms)
+        for speeds in chain.from_iterable(speed_batches(*arguments[:3], lead + 2 * year)):
+            reaching = [np.count_nonzero(speeds[year : 2 * year] >= edge) for edge in edges]
+            counts.append(-np.diff([year, *reaching, 0]))
+            up.append(np.count_nonzero(conversion.running(speeds)[lead + year :]))
     shares = np.column_stack([counts, up]) / year
     return shares.mean(axis=0), shares.std(axis=0, ddof=1) / np.sqrt(len(shares))
+
+
+def _singles_from(edges_ms: FloatArray) -> NDArray[np.float32]:
+    """The least float32 that is not under each edge."""
+    singles = edges_ms.astype(np.float32)
+    return np.where(singles < edges_ms, np.nextafter(singles, np.float32(np.inf)), singles)
 
 
 @compiled

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windchain._core.arrays import FloatArray, IntArray
-from windchain.models.fitting import chain_contexts
+from windchain.models.semi_markov.estimation import chain_contexts
 from windchain.models.semi_markov.indexed import IndexedModel
 from windchain.models.semi_markov.indexed_estimation import indexed_contexts, measured_levels
 from windchain.models.semi_markov.kernel import Kernel

@@ -19,16 +19,10 @@ from windchain.models.semi_markov.absorbing_classes import (
 )
 from windchain.models.semi_markov.balancing import balanced
 from windchain.models.semi_markov.chain import CONTEXT_DEPTH, ChainModel, with_long_run_warnings
-from windchain.models.semi_markov.estimation import Sample
+from windchain.models.semi_markov.estimation import Sample, chain_contexts
 from windchain.models.semi_markov.index import IndexFunction, IndexHistory
 from windchain.models.semi_markov.indexed import IndexedModel
-from windchain.models.semi_markov.indexed_estimation import (
-    equal_classes,
-    indexed_contexts,
-    indexed_kernel,
-    measured_levels,
-)
-from windchain.models.semi_markov.kernel import Contexts
+from windchain.models.semi_markov.indexed_estimation import estimate_indexed
 from windchain.models.semi_markov.kernel_model import KernelModel
 from windchain.models.sojourns import UNKNOWN, Sojourns, find_sojourns
 from windchain.models.states import choose_edges, to_states
@@ -177,18 +171,12 @@ def _fit_chain(
     if index_function is None:
         index_function = Levels.measured(record, edges).mean()
     function = IndexFunction.of(index_function, n_states)
-    levels = measured_levels(sojourns, IndexHistory.of(states, function, memory))
-    class_edges = equal_classes(levels, index_classes, memory)
-    sample = Sample(mended, indexed_contexts(sojourns, levels, class_edges), 1, n_states)
-    kernel = indexed_kernel(sample, min_count, function, class_edges)
+    sample, history = replace(sample, sojourns=mended), IndexHistory.of(states, function, memory)
     return IndexedModel(
-        kernel=kernel,
-        backoff_share=sample.backoff_share(kernel),
+        **estimate_indexed(sample, history, function, index_classes, min_count),
         warnings=warnings + assumed,
-        memory=memory,
         index_classes=index_classes,
         index_function=function,
-        class_edges=class_edges,
         **shared,
     )
 
@@ -224,11 +212,6 @@ def refit(model: Model, record: Record) -> Model:
         options |= {"memory": model.memory, "index_classes": model.index_classes}
         options["index_function"] = model.index_function.table
     return fit(replace(record, warnings=()), model.kind, edges_ms=model.edges_ms, **options)
-
-
-def chain_contexts(sojourns: Sojourns) -> Contexts:
-    """The state, previous state and previous duration of each sojourn."""
-    return Contexts.of(sojourns.state, sojourns.previous, sojourns.previous_duration)
 
 
 def _state_warnings(sojourns: Sojourns, edges_ms: FloatArray) -> tuple[str, ...]:

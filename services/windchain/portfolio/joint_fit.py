@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from windchain._core.errors import InputError
 from windchain._core.progress import checkpoint, stage
 from windchain._core.wording import duration, listed
-from windchain.assessment.assess import assessed_step, usable
+from windchain.assessment.usable import assessed_step, usable
 from windchain.models.alignment import Track
 from windchain.models.multisite.joint import JointModel, fit_joint
 from windchain.models.sufficiency import LEAST_PAIRS

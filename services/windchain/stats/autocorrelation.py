@@ -5,10 +5,11 @@ measured, so a gap neither joins distant values nor counts as a calm.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from windchain._core.arrays import FloatArray
+from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.jit import compiled_sums
 
 _MOST_DIRECT_LAGS = 256
@@ -43,11 +44,25 @@ def acf_error(simulated: FloatArray, measured: FloatArray) -> float:
 
 def lag_sums(values: FloatArray, lags: int) -> FloatArray:
     """The sum of `values[t] * values[t + lag]`, for each lag from 0 to `lags`."""
-    if lags > _MOST_DIRECT_LAGS:
-        length = fft.next_fast_len(len(values) + lags, real=True)
-        power = np.abs(fft.rfft(values, length)) ** 2
-        return np.array(fft.irfft(power, length)[: lags + 1], dtype=np.float64)
-    return _direct_lag_sums(values, lags)
+    if lags <= _MOST_DIRECT_LAGS:
+        return _direct_lag_sums(values, lags)
+    # Short transforms stay in the cache. Each block runs `lags` into the next, and the pairs that
+    # lie wholly in such an overlap, being counted twice, are taken off again.
+    length = 1 << (8 * lags).bit_length()
+    stride = length - 2 * lags
+    if len(values) <= 2 * stride:
+        return _summed_over_rows(np.asarray(values, np.float64)[None], lags)
+    padded = np.zeros(-(-len(values) // stride) * stride + lags)
+    padded[: len(values)] = values
+    blocks = sliding_window_view(padded, stride + lags)[::stride]
+    return _summed_over_rows(blocks, lags) - _summed_over_rows(blocks[:-1, stride:], lags)
+
+
+def _summed_over_rows(rows: FloatTable, lags: int) -> FloatArray:
+    length = fft.next_fast_len(rows.shape[1] + lags, real=True)
+    parts = np.asarray(fft.rfft(rows, length)).view(np.float64)
+    squares = np.einsum("ij,ij->j", parts, parts)
+    return np.array(fft.irfft(squares[::2] + squares[1::2], length)[: lags + 1], dtype=np.float64)
 
 
 @compiled_sums

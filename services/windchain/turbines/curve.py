@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
 from windchain._core.ranges import number_within
+from windchain.turbines.interpolation import curve_at
 
 FASTEST_MS = 100.0
 _LARGEST_KW = 100_000.0
@@ -130,8 +131,9 @@ class PowerCurve:
             Wind speeds at the hub, in m/s.
         """
         speeds = np.asarray(speeds_ms, dtype=np.float64)
-        power = np.interp(speeds, self.speeds_ms, self.power_kw, left=0.0)
-        return np.where(speeds > self.cut_out_ms, 0.0, power)
+        power = curve_at(speeds, self.speeds_ms, self.power_kw)
+        power[speeds > self.cut_out_ms] = 0.0
+        return power
 
     def running(self, speeds_ms: ArrayLike) -> BoolArray:
         """Whether each speed is from the cut-in up to, but not at, the cut-out.

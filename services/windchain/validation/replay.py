@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windchain._core.arrays import SpeedPaths
+from windchain._core.arrays import BoolArray, SpeedPaths
 from windchain.records.record import Record
 
 REPLAY_LIMIT = 24
@@ -27,14 +27,28 @@ def longest_replay(paths: SpeedPaths, record: Record) -> int | None:
     # Windows are known by their hashes. Only those that both sides have are made longer.
     here, there = np.arange(len(measured) - REPLAY_LIMIT), np.arange(len(simulated) - REPLAY_LIMIT)
     ours, theirs = np.zeros(len(here), np.uint64), np.zeros(len(there), np.uint64)
+    candidates = []
     for length in range(REPLAY_LIMIT):
-        ours = (ours + measured[here + length]) * _MULTIPLIER
-        theirs = (theirs + simulated[there + length]) * _MULTIPLIER
-        copied, original = pd.Index(theirs).isin(ours), pd.Index(ours).isin(theirs)
-        if not copied.any():
-            return length
-        there, theirs, here, ours = there[copied], theirs[copied], here[original], ours[original]
-    return REPLAY_LIMIT
+        ours = (ours + measured[length:][here]) * _MULTIPLIER
+        theirs = (theirs + simulated[length:][there]) * _MULTIPLIER
+        copied = np.flatnonzero(_perhaps_among(theirs, ours))
+        if len(copied) == 0:
+            break
+        there, theirs = there[copied], theirs[copied]
+        original = np.flatnonzero(_perhaps_among(ours, theirs))
+        here, ours = here[original], ours[original]
+        candidates.append((ours, theirs))
+    while candidates and not pd.Index(candidates[-1][0]).isin(candidates[-1][1]).any():
+        candidates.pop()
+    return len(candidates)
+
+
+def _perhaps_among(hashes: NDArray[np.uint64], others: NDArray[np.uint64]) -> BoolArray:
+    """True for every hash that is among `others`, and for a few more: only the top bits count."""
+    bits = min(len(others).bit_length() + 4, 22)
+    marked, shift = np.zeros(1 << bits, np.bool_), np.uint64(64 - bits)
+    marked[(others >> shift).view(np.int64)] = True
+    return marked[(hashes >> shift).view(np.int64)]
 
 
 def _codes(speeds_ms: NDArray[np.floating], padding: float) -> NDArray[np.uint64]:

@@ -20,6 +20,7 @@ from windchain.measures.batches import speed_batches
 from windchain.models.fitting import check_options, fit
 from windchain.models.kinds import MAX_MEMORY, WithinState
 from windchain.models.model import Model
+from windchain.models.semi_markov.indexed import IndexedModel
 from windchain.models.streams import choose_seed
 from windchain.records.quality import screened_wind
 from windchain.records.record import Record, Wind
@@ -106,6 +107,7 @@ class SweepPlan:
         count = DEFAULT_TRAJECTORIES if trajectories is None else trajectories
         self.trajectories, self.seed = whole_number(count, "trajectories", 1), choose_seed(seed)
         self._lags = min(papers_lags(record.step_seconds), len(record) // 2)
+        self._fitted: IndexedModel | None = None
 
     @property
     def parts(self) -> int:
@@ -114,7 +116,12 @@ class SweepPlan:
 
     def model(self, memory: int) -> Model:
         """The model that is tried for `memory`."""
-        return fit(self.record, "indexed", memory=memory, **self._options)
+        if self._fitted is not None:
+            return self._fitted._with_memory(memory)
+        model = fit(self.record, "indexed", memory=memory, **self._options)
+        assert isinstance(model, IndexedModel)
+        self._fitted = model
+        return model
 
     def run_part(self, number: int) -> SweepPart:
         """Fit one memory, and simulate records as long as the real one."""

@@ -10,7 +10,8 @@ from windchain._core.arrays import FloatArray
 from windchain._core.errors import InputError
 from windchain._core.wording import duration
 from windchain.assessment import cautions
-from windchain.assessment.assess import check_assessable, usable
+from windchain.assessment.ranking import check_assessable
+from windchain.assessment.usable import usable
 from windchain.assessment.wind_climate.site_climate import MastFindings, choice_warnings
 from windchain.assessment.wind_climate.turbulence import Turbulence
 from windchain.models.direction import check_directions

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from windchain._core.kept import DEFAULT_STEPS, kept_steps
-from windchain.assessment.assess import assessed_step
+from windchain.assessment.usable import assessed_step
 from windchain.stats.spells import MOST_THRESHOLD_KW
 from windchain.wakes.years import DEFAULT_YEARS, KEPT_COLUMNS, YEARS_RANGE
 from windchain_shared.specs.fields import Length, Seed

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from windchain._core.errors import InputError
 from windchain._core.kept import DEFAULT_STEPS, kept_steps
-from windchain.assessment.assess import COARSEST_STEP_SECONDS, assessed_step
+from windchain.assessment.usable import COARSEST_STEP_SECONDS, assessed_step
 from windchain.portfolio.members import MOST_COUNT, check_names, check_one_farm
 from windchain.stats.spells import MOST_THRESHOLD_KW
 from windchain.wakes.options import FarmOptions

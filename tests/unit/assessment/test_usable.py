@@ -4,7 +4,7 @@ import pytest
 
 import windchain
 from tests.oracles.known_wind import even_draws
-from windchain.assessment.assess import usable
+from windchain.assessment.usable import usable
 from windchain.records.record import Record
 
 

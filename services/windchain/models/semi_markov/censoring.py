@@ -32,15 +32,20 @@ class ObservedLaws:
     leftover: FloatArray
 
 
-def observe_laws(row: IntArray, rows: int, duration: IntArray, following: IntArray) -> ObservedLaws:
-    """Estimate `rows` laws from sojourns whose beginning was seen."""
+def observe_laws(
+    row: IntArray, rows: int, duration: IntArray, following: IntArray, count: IntArray
+) -> ObservedLaws:
+    """Estimate `rows` laws from sojourns whose beginning was seen, each `count` times."""
     whole = following != UNKNOWN
     exposure = np.where(whole, duration, duration - 1)
-    exposed = np.sort((row << 32) | exposure)
-    keys, moved = np.unique(((row << 40) | (duration << 8) | following)[whole], return_counts=True)
+    exposed, group = np.unique((row << 32) | exposure, return_inverse=True)
+    fewer = np.append(0, np.cumsum(np.bincount(group, count)))
+    keys, entry = np.unique(((row << 40) | (duration << 8) | following)[whole], False, True)
+    moved = np.bincount(entry, count[whole])
     times, time_of_entry = np.unique(((keys >> 40) << 32) | ((keys >> 8) & 0xFFFFFFFF), False, True)
     time_row = times >> 32
-    at_risk = np.searchsorted(exposed, (time_row + 1) << 32) - np.searchsorted(exposed, times)
+    at_risk = fewer[np.searchsorted(exposed, (time_row + 1) << 32)]
+    at_risk -= fewer[np.searchsorted(exposed, times)]
     staying = 1 - np.bincount(time_of_entry, moved, len(times)) / at_risk
     after = np.asarray(pd.Series(staying).groupby(time_row).cumprod(), dtype=np.float64)
     before = np.where(np.diff(time_row, prepend=-1) != 0, 1.0, np.roll(after, 1))
@@ -50,4 +55,5 @@ def observe_laws(row: IntArray, rows: int, duration: IntArray, following: IntArr
     np.maximum.at(reach, row, exposure)
     probability = moved * (before / at_risk)[time_of_entry]
     laws = Laws(keys >> 40, (keys >> 8) & 0xFFFFFFFF, keys & 255, probability)
-    return ObservedLaws(laws, np.bincount(row[whole], minlength=rows), reach, leftover)
+    seen_whole = np.bincount(row[whole], count[whole], rows).astype(np.int64)
+    return ObservedLaws(laws, seen_whole, reach, leftover)

@@ -1,10 +1,12 @@
 """A kernel from a record's sojourns, with back-off for rare contexts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from windchain._core.arrays import FloatTable, IntArray
+from windchain._core.arrays import BoolArray, FloatTable, IntArray
 from windchain.models.semi_markov.censoring import ObservedLaws, observe_laws
 from windchain.models.semi_markov.kernel import Contexts, Kernel, Laws
 from windchain.models.semi_markov.long_sojourns import geometric_tail, within_sight
@@ -20,7 +22,8 @@ def step_matrix(sojourns: Sojourns, n_states: int) -> FloatTable:
     """
     moves = np.zeros((n_states, n_states))
     whole = sojourns.following != UNKNOWN
-    np.add.at(moves, (sojourns.state[whole], sojourns.following[whole]), 1)
+    cells = sojourns.state[whole] * n_states + sojourns.following[whole]
+    moves += np.bincount(cells, minlength=moves.size).reshape(moves.shape)
     left = np.flatnonzero(moves.any(axis=1))
     if len(left) == 0:
         raise no_change_of_state()
@@ -35,6 +38,11 @@ def step_matrix(sojourns: Sojourns, n_states: int) -> FloatTable:
     return matrix
 
 
+def chain_contexts(sojourns: Sojourns) -> Contexts:
+    """The state, previous state and previous duration of each sojourn."""
+    return Contexts.of(sojourns.state, sojourns.previous, sojourns.previous_duration)
+
+
 def markov_kernel(sojourns: Sojourns, n_states: int) -> Kernel:
     """The kernel in which every step is a transition."""
     matrix = step_matrix(sojourns, n_states)
@@ -46,6 +54,27 @@ def markov_kernel(sojourns: Sojourns, n_states: int) -> Kernel:
 
 
 @dataclass(frozen=True, eq=False)
+class _Cases:
+    """Sojourns that are alike to the estimator, once each: `count` of them, of `steps` in all."""
+
+    contexts: Contexts
+    example: IntArray
+    count: IntArray
+    steps: IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class _Endings:
+    """What sojourns show whatever their contexts. Those that show the same have one `code`."""
+
+    shown: Sojourns
+    begun: BoolArray
+    whole: BoolArray
+    code: IntArray
+    matrix: FloatTable
+
+
+@dataclass(frozen=True, eq=False)
 class Sample:
     """A record's sojourns, with the context of each and the depth that the model asks for."""
 
@@ -54,46 +83,70 @@ class Sample:
     depth: int
     n_states: int
 
+    def in_contexts(self, contexts: Contexts, depth: int) -> "Sample":
+        """The same sojourns in other contexts, sharing the work that does not depend on those."""
+        sample = replace(self, contexts=contexts, depth=depth)
+        vars(sample)["_endings"] = self._endings
+        return sample
+
     def kernel(self, min_count: int, barred: IntArray) -> Kernel:
         """Every state's row, and a row for each longer context seen whole `min_count` times.
 
         The contexts whose keys are in `barred` get none.
         """
-        sojourns, begun = self.sojourns, self.sojourns.previous != UNKNOWN
-        whole = sojourns.following != UNKNOWN
-        levels = [begun & (self.contexts.depth >= depth) for depth in range(self.depth + 1)]
-        keys = np.concatenate([self.contexts.cut(d).keys[at] for d, at in enumerate(levels)])
+        cases, endings = self._cases, self._endings
+        begun, whole = endings.begun[cases.example], endings.whole[cases.example]
+        levels = [begun & (cases.contexts.depth >= depth) for depth in range(self.depth + 1)]
+        keys = np.concatenate([cases.contexts.cut(d).keys[at] for d, at in enumerate(levels)])
         which = np.concatenate([np.flatnonzero(at) for at in levels])
-        seen, count = np.unique(keys[whole[which]], return_counts=True)
+        seen, group = np.unique(keys, return_inverse=True)
+        count = np.bincount(group, (cases.count * whole)[which], len(seen))
         frequent = np.setdiff1d(seen[count >= min_count], barred)
         kept = np.union1d(Contexts.of(np.arange(self.n_states)).keys, frequent)
         row = np.minimum(np.searchsorted(kept, keys), len(kept) - 1)
         row, which = row[kept[row] == keys], which[kept[row] == keys]
 
-        contexts = Contexts.from_keys(kept)
-        shown = within_sight(sojourns)
-        observed = observe_laws(row, len(kept), shown.duration[which], shown.following[which])
-        known = self.contexts.depth >= min(self.depth, self.contexts.depth.max())
-        visits = np.bincount(
-            contexts.find(self.contexts)[known], sojourns.duration[known], len(kept)
+        contexts, shown, example = Contexts.from_keys(kept), endings.shown, cases.example[which]
+        observed = observe_laws(
+            row, len(kept), shown.duration[example], shown.following[example], cases.count[which]
         )
+        known = cases.contexts.depth >= min(self.depth, cases.contexts.depth.max())
+        visits = np.bincount(contexts.find(cases.contexts)[known], cases.steps[known], len(kept))
         laws = self._with_tails(contexts, observed)
         return Kernel(contexts, laws, observed.count, visits.astype(np.int64))
 
     def backoff_share(self, kernel: Kernel) -> float:
         """The share of sojourns with a known context that are answered by a shorter one."""
-        known = self.contexts[self.contexts.depth >= self.depth]
-        if len(known) == 0:
+        cases = self._cases
+        known = cases.contexts.depth >= self.depth
+        if not known.any():
             return 1.0
-        return float(np.mean(kernel.contexts.depth[kernel.contexts.find(known)] < self.depth))
+        shorter = kernel.contexts.depth[kernel.contexts.find(cases.contexts[known])] < self.depth
+        return float(np.average(shorter, weights=cases.count[known]))
+
+    @cached_property
+    def _endings(self) -> _Endings:
+        sojourns, shown = self.sojourns, within_sight(self.sojourns)
+        begun, whole = sojourns.previous != UNKNOWN, sojourns.following != UNKNOWN
+        code = shown.duration << 11 | (shown.following + 1) << 2 | begun << 1 | whole
+        matrix = step_matrix(sojourns, self.n_states)
+        return _Endings(shown, begun, whole, pd.factorize(code)[0], matrix)
+
+    @cached_property
+    def _cases(self) -> _Cases:
+        context, code = pd.factorize(self.contexts.keys)[0], self._endings.code
+        case, distinct = pd.factorize(context * (code.max() + 1) + code)
+        example = np.empty(len(distinct), np.int64)
+        example[case] = np.arange(len(case))
+        steps = np.bincount(case, self.sojourns.duration).astype(np.int64)
+        return _Cases(self.contexts[example], example, np.bincount(case), steps)
 
     def _with_tails(self, contexts: Contexts, observed: ObservedLaws) -> Laws:
         """Let what outlasts a row's data go on as in the next shorter context.
 
         A state's own row has none shorter, and gets a geometric tail.
         """
-        matrix = step_matrix(self.sojourns, self.n_states)
-        laws, depths = observed.laws, contexts.depth
+        matrix, laws, depths = self._endings.matrix, observed.laws, contexts.depth
         for depth in range(self.depth + 1):
             rows = np.flatnonzero((observed.leftover > 0) & (depths == depth))
             parents = contexts.find(contexts[rows].cut(max(depth - 1, 0)))

@@ -1,6 +1,6 @@
 """The indexed semi-Markov chain, whose context is the state and the class of a running index."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,11 +9,13 @@ import pandas as pd
 from windchain._core.arrays import IntArray, IntTable, StatePaths
 from windchain._core.errors import LimitError
 from windchain.models.model import Sampler
+from windchain.models.semi_markov.absorbing_classes import sojourns_without_absorbing_classes
+from windchain.models.semi_markov.estimation import Sample, chain_contexts
 from windchain.models.semi_markov.index import DURATION_BITS, LEVELS, IndexFunction, IndexHistory
+from windchain.models.semi_markov.indexed_estimation import estimate_indexed
 from windchain.models.semi_markov.indexed_sampler import GuideTable
 from windchain.models.semi_markov.kernel import Contexts
 from windchain.models.semi_markov.kernel_model import WALK, KernelModel, KernelSampler
-from windchain.models.sojourns import UNKNOWN
 from windchain.models.start import Origin, Start, nearest_moments
 from windchain.models.states import to_states
 from windchain.models.streams import stream_keys
@@ -53,6 +55,22 @@ class IndexedModel(KernelModel):
             window_steps = (self.memory + 1) * self._sojourns.duration.mean()
             run_in = min(int(_RUN_IN_WINDOWS * window_steps), _MAX_RUN_IN)
         return _IndexedSampler(self, origin, history, moments, run_in, warnings)
+
+    def _with_memory(self, memory: int) -> "IndexedModel":
+        """What `fit` gives for another memory, sharing the work that does not depend on it."""
+        history = replace(self._history, memory=memory)
+        fitted = estimate_indexed(
+            self._sample, history, self.index_function, self.index_classes, self.min_count
+        )
+        model = replace(self, **fitted)
+        shared = ("_record_states", "_sojourns", "_levels", "_sample")
+        vars(model).update({name: getattr(self, name) for name in shared}, _history=history)
+        return model
+
+    @cached_property
+    def _sample(self) -> Sample:
+        sample = Sample(self._sojourns, chain_contexts(self._sojourns), 0, self.n_states)
+        return replace(sample, sojourns=sojourns_without_absorbing_classes(sample)[0])
 
     def _classes(self, levels: IntArray) -> IntArray:
         return np.searchsorted(self.class_edges, levels, side="right")
@@ -100,7 +118,7 @@ class _IndexedSampler(KernelSampler):
         if isinstance(origin, Start):
             state, ages = np.full_like(state, origin.state), np.minimum(ages, origin.age)
         rows = model._row_of[state, model._classes(history.level(numbers))]
-        plain = kernel.contexts.find(Contexts.of(state, UNKNOWN))
+        plain = kernel.contexts.find(Contexts.of(np.arange(model.n_states)))[state]
         rows = np.where(ages < kernel.longest[rows], rows, plain)
         too_old = ages >= kernel.longest[rows]
         if isinstance(origin, Record) and too_old[0]:

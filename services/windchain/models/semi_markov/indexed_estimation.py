@@ -1,5 +1,7 @@
 """The kernel of the indexed chain, from a record."""
 
+from typing import Any
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -10,6 +12,26 @@ from windchain.models.semi_markov.kernel import Contexts, Kernel
 from windchain.models.sojourns import UNKNOWN, Sojourns
 from windchain.models.sufficiency import too_few_sojourns
 from windchain.stats.markov_graphs import closed_classes
+
+
+def estimate_indexed(
+    sample: Sample,
+    history: IndexHistory,
+    function: IndexFunction,
+    index_classes: int,
+    min_count: int,
+) -> dict[str, Any]:
+    """The fields of an indexed model that depend on the history's memory."""
+    levels = measured_levels(sample.sojourns, history)
+    class_edges = equal_classes(levels, index_classes, history.memory)
+    sample = sample.in_contexts(indexed_contexts(sample.sojourns, levels, class_edges), 1)
+    kernel = indexed_kernel(sample, min_count, function, class_edges)
+    return {
+        "kernel": kernel,
+        "backoff_share": sample.backoff_share(kernel),
+        "memory": history.memory,
+        "class_edges": class_edges,
+    }
 
 
 def measured_levels(sojourns: Sojourns, history: IndexHistory) -> IntArray:

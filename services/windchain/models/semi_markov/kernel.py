@@ -60,7 +60,7 @@ class Contexts:
         head = (self.state << 50) | ((self.previous + 1) << 41) | ((self.index_class + 1) << 32)
         return head | (self.previous_duration + 1)
 
-    @property
+    @cached_property
     def depth(self) -> IntArray:
         """How many things beside the state each context holds."""
         columns = np.stack([self.previous, self.previous_duration, self.index_class])

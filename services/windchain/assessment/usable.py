@@ -1,0 +1,54 @@
+"""The part of a record that can be assessed, at a step that a year can be simulated at."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from windchain._core.errors import InputError
+from windchain._core.wording import duration
+from windchain.models.alignment import Track
+from windchain.models.sufficiency import LEAST_PAIRS
+from windchain.records.angles import direction_of, unit_vectors
+from windchain.records.quality import screened
+from windchain.records.record import Record
+
+COARSEST_STEP_SECONDS = 86_400
+
+
+def _check_step(step_seconds: int) -> None:
+    if step_seconds > COARSEST_STEP_SECONDS:
+        raise InputError(
+            f"Values {duration(step_seconds)} apart say too little of a turbine's output. "
+            "Give hourly or ten-minute means.",
+            "speeds",
+        )
+
+
+def assessed_step(step_seconds: int) -> int:
+    """The step that a record is assessed at: its own, or ten minutes if that is under a minute."""
+    return step_seconds if step_seconds >= 60 else 600
+
+
+def usable(record: Record) -> Record:
+    """The record without its doubtful values, at a step that a year can be simulated at."""
+    _check_step(record.step_seconds)
+    record, step = screened(record), assessed_step(record.step_seconds)
+    track, fine = Track.of(record), step != record.step_seconds
+    if fine:
+        track = track.averaged(step)
+    if track.pairs < LEAST_PAIRS:
+        raise InputError(
+            f"The record is too short to assess: that needs {LEAST_PAIRS} pairs of successive "
+            f"values {duration(track.step_seconds)} apart, and it has {track.pairs}. Give a longer "
+            "record, at best a year or more.",
+            "speeds",
+        )
+    if not fine:
+        return record
+    averaged = track.to_record(record.timezone)
+    if record.directions_deg is not None:
+        vectors, whole = unit_vectors(record.directions_deg), Track.of(record)
+        north, east = (whole.holding(v).averaged(step).values for v in (vectors.real, vectors.imag))
+        directions = direction_of(north + 1j * east)[np.isfinite(track.values).argmax() :]
+        averaged = replace(averaged, directions_deg=directions[: len(averaged)])
+    return replace(averaged, height_m=record.height_m, shear=record.shear, air=record.air)
