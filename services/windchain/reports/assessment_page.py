@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from windchain._core.wording import counted, duration
 from windchain.assessment.result import Assessment
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_NAMES
 from windchain.reports import parts, site_charts
@@ -70,7 +69,7 @@ def assessment_page(result: Assessment) -> Page:
             operation=_standstill(result),
             assumptions=[
                 parts.assumptions_table(result, [["Turbine", turbine]]),
-                left_out_points(result),
+                left_out_points(result, steps),
             ],
             appendix=[
                 Heading("Method"),
@@ -81,8 +80,7 @@ def assessment_page(result: Assessment) -> Page:
             ],
         ),
         provenance={
-            "Record": f"{counted(data.valid, 'value')}, {duration(data.step_seconds)} apart, "
-            f"{span(data)} ({data.timezone or 'no time zone'})",
+            "Record": parts.record_text(data),
             "Seed": str(result.seed),
         },
     )
@@ -121,7 +119,7 @@ def _ranking_table(result: Assessment) -> Table | None:
         for one, place in zip(result.ranking, capacity_factor_ranks(result.ranking), strict=True)
     ]
     header = ["By P50", "Rated", "Hub height", f"P50 ({unit.name})", f"P90 ({unit.name})"]
-    header += ["Capacity factor", "Rank by that"]
+    header += ["Capacity factor", "Rank by capacity factor"]
     note = (
         "A ranking by P50 favours the large, and one by capacity factor those that use their "
         "rating best. The rest of this report is about the first."

@@ -1,11 +1,14 @@
 """The report's section on uncertainty: the budget, line by line, and what it leaves out."""
 
+from textwrap import fill
+
 from matplotlib.axes import Axes
 
 from windchain.assessment.budget import UncertaintyLine
 from windchain.assessment.result import Yield
 from windchain.assessment.uncertainty import Variation
 from windchain.reports.drawing import BLUE, PALE_BLUE, in_percent, label, legend
+from windchain.reports.losses import WAKES, GrossToNet
 from windchain.reports.page import Blocks, Chart, Points, Table
 from windchain.reports.quantities import UNKNOWN, fixed, number, percent
 from windchain.reports.yield_sections import exceedance_chart
@@ -29,9 +32,13 @@ def uncertainty_blocks(result: Yield, basis: str) -> Blocks:
     return [basis, table, exceedance_chart(result), _sources_chart(result)]
 
 
-def left_out_points(result: Yield) -> Points:
+def left_out_points(result: Yield, steps: GrossToNet | None = None) -> Points:
     """What neither the P50 nor the budget covers."""
-    return Points("Not included", [_capital(item) for item in result.uncertainty.left_out])
+    given = steps is not None and any(one.parts for one in steps.losses if one.category == WAKES)
+    items = (
+        item for item in result.uncertainty.left_out if not (given and item.startswith("wakes"))
+    )
+    return Points("Not included", [*map(_capital, items)])
 
 
 def _sources_chart(result: Yield) -> Chart:
@@ -44,7 +51,7 @@ def _sources_chart(result: Yield) -> Chart:
         rows = range(len(lines))
         axes.barh(rows, [one.energy for one in lines], 0.66, color=PALE_BLUE, label="One year")
         axes.barh(rows, [one.energy_20_years for one in lines], 0.3, color=BLUE, label="20 years")
-        axes.set_yticks(rows, [label(_name(one)) for one in lines], fontsize=8)
+        axes.set_yticks(rows, [fill(label(_name(one), 40), 22) for one in lines], fontsize=8)
         axes.set(xlabel="Share of the P50", ylim=(max(len(lines), 4) - 0.4, -0.6))
         axes.grid(False, axis="y")
         axes.grid(True, axis="x")

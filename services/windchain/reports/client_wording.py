@@ -19,7 +19,12 @@ _COMMAND = re.compile(
     re.IGNORECASE,
 )
 _CLOSING_COMMAND = re.compile(r"[:;] (give|set|choose|check|use) .*")
-_IN_SUMMARY = ("does not cover a whole year", "overlap too little", "only a rough guide")
+_IN_SUMMARY = (
+    "does not cover a whole year",
+    "overlap too little",
+    "only a rough guide",
+    "hub heights that were assumed",
+)
 
 
 def for_client(warnings: Iterable[str]) -> list[str]:

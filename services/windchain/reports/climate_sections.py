@@ -70,7 +70,6 @@ def record_blocks(data: DataSummary) -> Blocks:
 
 def _cleaning_table(coverage: Coverage) -> Table:
     channels = [one for one in coverage.channels if not one.quantity.startswith("speed_")]
-    causes = list(dict.fromkeys(cause for one in channels for cause in one.left_out))
     shadow = any(one.shadowed for one in channels)
     rows = [
         [
@@ -78,17 +77,24 @@ def _cleaning_table(coverage: Coverage) -> Table:
             one.quantity.capitalize(),
             f"{one.height_m:g} m" if one.height_m else UNKNOWN,
             fixed(one.recorded),
-            *(fixed(one.left_out.get(cause)) for cause in causes),
             percent(one.coverage),
             *[fixed(one.shadowed or None)] * shadow,
+            "; ".join(
+                f"{count:,}\N{NO-BREAK SPACE}{cause}"
+                for cause, count in one.left_out.items()
+                if count
+            )
+            or "none",
         ]
         for one in channels
     ]
-    header = ["Sensor", "Measures", "Height", "Values", *(c[:1].upper() + c[1:] for c in causes)]
-    note = "Values left out, each under its first cause. " if causes else "No value was left out. "
-    note += "Coverage is of the whole period, after cleaning."
-    header += ["Coverage", *["In the shadow"] * shadow]
-    return Table("Channels, coverage and exclusions", header, rows, note, prose=(0, 1))
+    header = ["Sensor", "Measures", "Height", "Values", "Coverage", *["In the shadow"] * shadow]
+    note = (
+        "A value that was left out counts under its first cause. Coverage is of the whole period, "
+        "after cleaning."
+    )
+    title, words = "Channels, coverage and exclusions", (0, 1, len(header))
+    return Table(title, [*header, "Left out"], rows, note, prose=words)
 
 
 def _distribution(climate: SiteClimate, period: str) -> Blocks:

@@ -18,6 +18,7 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from windchain._core.wording import clipped
 from windchain.records.seasons import MONTH_NAMES
+from windchain.reports.margins import fit_margins
 
 INK, GREY, BLUE, ORANGE, GREEN = "#1c2733", "#8793a0", "#1b6ca8", "#d9730d", "#2a9070"
 PALE_BLUE = "#c3dbee"
@@ -27,6 +28,7 @@ MEASURED: dict[str, Any] = {"color": INK, "marker": "o", "markersize": 3.2, "lin
 
 _FONTS = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 _LONGEST_LABEL = 24
+_LETTERS_PER_INCH = 15
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.color": INK,
@@ -35,12 +37,16 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.spines.left": False,
+    "axes.titley": 1.0,  # Or matplotlib measures the ticks to place a title that is not there.
     "axes.grid": True,
     "axes.grid.axis": "y",
     "axes.axisbelow": True,
     "axes.xmargin": 0.01,
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": cycler(color=SERIES),
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "savefig.bbox": None,
     "grid.color": "#e4e9ee",
     "xtick.color": "#aab4be",
     "xtick.labelcolor": "#4d5b69",
@@ -59,7 +65,8 @@ _DRAWING = threading.Lock()
 def titled_figure(draw: Callable[[Axes], None], title: str, height_inches: float) -> Figure:
     """A figure for a notebook or a file."""
     with _styled():
-        figure = _drawn(draw, 7.0, height_inches + 1.1)
+        figure = Figure((7.0, height_inches + 1.1), layout="constrained")
+        draw(figure.subplots())
         figure.suptitle(title.replace("$", r"\$"), x=0.01, ha="left", fontweight="bold")
         figure.draw_without_rendering()
     return figure
@@ -71,7 +78,12 @@ def inline_svg(
     """An `<svg>` element that names nothing outside itself, and styles nothing outside itself."""
     text = io.StringIO()
     with _styled():
-        _drawn(draw, 9.2 if wide else 4.5, height_inches).savefig(text, format="svg")
+        figure = Figure((9.2 if wide else 4.5, height_inches), dpi=72, layout="constrained")
+        draw(axes := figure.subplots())
+        if figure.axes == [axes]:
+            figure.set_layout_engine(None)
+            fit_margins(figure, axes)
+        figure.savefig(text, format="svg", dpi=100)
     found = re.search(r'<svg[^>]*viewBox="([^"]*)"[^>]*>(.*)</svg>', text.getvalue(), re.DOTALL)
     assert found is not None
     body = re.sub(r"<(metadata|style)\b.*?</\1>", "", found[2], flags=re.DOTALL)
@@ -82,16 +94,20 @@ def inline_svg(
     )
 
 
-def label(text: str) -> str:
+def label(text: str, longest: int = _LONGEST_LABEL) -> str:
     """A user's text as a label: short, on one line, and never read as a formula."""
     shown = clipped(text)
-    if len(shown) > _LONGEST_LABEL:
-        shown = f"{shown[: _LONGEST_LABEL - 7]}\N{HORIZONTAL ELLIPSIS}{shown[-6:]}"
+    if len(shown) > longest:
+        shown = f"{shown[: longest - 7]}\N{HORIZONTAL ELLIPSIS}{shown[-6:]}"
     return shown.replace("$", r"\$")
 
 
 def legend(axes: Axes, columns: int = 4) -> None:
-    """A legend above the plot, where it hides nothing."""
+    """A legend above the plot, where it hides nothing, in as many `columns` as fit."""
+    lengths = sorted(map(len, axes.get_legend_handles_labels()[1]), reverse=True)
+    room = (axes.figure.bbox.width / axes.figure.dpi - 0.8) * _LETTERS_PER_INCH
+    while columns > 1 and sum(length + 5 for length in lengths[:columns]) > room:
+        columns -= 1
     axes.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
@@ -131,12 +147,6 @@ def _styled() -> Iterator[None]:
         # The reader's browser sets the text, in fonts that matplotlib may lack.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
-
-
-def _drawn(draw: Callable[[Axes], None], width_inches: float, height_inches: float) -> Figure:
-    figure = Figure((width_inches, height_inches), layout="constrained")
-    draw(figure.subplots())
-    return figure
 
 
 def _lean(tag: str) -> str:

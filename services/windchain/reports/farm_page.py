@@ -31,11 +31,7 @@ _METHOD = (
     "by its share of a year. Synthetic years of speed and direction give the spread that weather "
     "makes, the spells of low output and the ramps."
 )
-_LIMITS = (
-    "The free wind is taken to be the same over the whole farm, but for hub heights: terrain, "
-    "blockage and neighbouring farms are not modelled. Speeds from a nacelle, or from a mast among "
-    "turbines, are waked already, so with those the wakes count partly twice."
-)
+_LIMITS = "The wakes of neighbouring farms are not modelled."
 
 
 def farm_page(result: FarmResult) -> Page:
@@ -63,7 +59,7 @@ def farm_page(result: FarmResult) -> Page:
             measurements=parts.site_measurements(result),
             climate=parts.site_climate(result)
             or [f"The free wind at the hub has a mean of {fixed(result.mean_ms, 2)} m/s."],
-            long_term=long_term_blocks(result.long_term),
+            long_term=long_term_blocks(result.long_term, "Energy after wakes"),
             gross_to_net=[
                 losses_text(steps),
                 waterfall_table(steps),
@@ -90,7 +86,8 @@ def farm_page(result: FarmResult) -> Page:
             ],
         ),
         provenance={
-            "Simulation": f"{counted(result.simulated_years, 'year')}",
+            "Record": parts.record_text(result.data),
+            "Simulation": counted(result.simulated_years, "year"),
             "Seed": str(result.seed),
         },
     )
@@ -210,6 +207,8 @@ def _farm_rows(result: FarmResult) -> list[list[str]]:
         ["Wake model", result.wake_model],
         ["Turbulence", turbulence if result.wake_model in USING_TURBULENCE else "Not used"],
     ]
+    if len(hubs := sorted({one.hub_height_m for one in result.turbines if one.hub_height_m})) > 1:
+        rows.append(["Hubs", f"From {hubs[0]:g} to {hubs[-1]:g} m; the commonest is given below"])
     if offset := result.direction_offset_deg:
         rows.append(["Added to the directions", f"{fixed(offset, 1, '+')}\N{DEGREE SIGN}"])
     return rows

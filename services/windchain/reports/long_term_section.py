@@ -46,8 +46,8 @@ def period_sentence(long_terms: Sequence[LongTerm | None]) -> str:
     return f"That is a long-term figure, by {by} ({first} to {last})."
 
 
-def long_term_blocks(long_term: LongTerm | None) -> Blocks:
-    """What was corrected against what, and by how much."""
+def long_term_blocks(long_term: LongTerm | None, energy: str = "Gross energy") -> Blocks:
+    """What was corrected against what, and by how much. `energy` names what the methods give."""
     if long_term is None:
         return [f"No reference was given. {_UNCORRECTED}"]
     if long_term.method == "none":
@@ -55,7 +55,7 @@ def long_term_blocks(long_term: LongTerm | None) -> Blocks:
         return [text, references_table(long_term)]
     return [
         f"{_change(long_term)} {_HOW[long_term.method]}",
-        methods_table(long_term),
+        _methods_table(long_term, energy),
         *long_term_charts(long_term),
         references_table(long_term),
         _lines_table(long_term),
@@ -69,7 +69,7 @@ def long_term_charts(long_term: LongTerm) -> tuple[Chart, Chart]:
     return _scatter_chart(max(used, key=lambda one: one.correlation)), _years_chart(long_term, used)
 
 
-def methods_table(long_term: LongTerm) -> Table:
+def _methods_table(long_term: LongTerm, energy_name: str) -> Table:
     """Each method's answer, side by side."""
     measured = long_term.methods[0]
     unit, rows = Unit.energy(measured.gross_energy_kwh or 1), []
@@ -79,7 +79,7 @@ def methods_table(long_term: LongTerm) -> Table:
         if measured.gross_energy_kwh:
             energy = answer.gross_energy_kwh
             rows[-1] += [unit.bare(energy), _against(energy, measured.gross_energy_kwh)]
-    header = ["Method", "Mean speed (m/s)", "Change", f"Gross energy ({unit.name})", "Change"]
+    header = ["Method", "Mean speed (m/s)", "Change", f"{energy_name} ({unit.name})", "Change"]
     note = (
         "Speeds are at the height of the record. Least squares narrows the distribution of speeds, "
         "and so tends to give too little energy."

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from windchain._core.wording import listed
 from windchain.reports.drawing import BLUE, GREY, ORANGE, PALE_BLUE, in_plain_numbers
-from windchain.reports.losses import OTHER, GrossToNet, Loss
+from windchain.reports.losses import GrossToNet, Loss
 from windchain.reports.page import Chart, Table
 from windchain.reports.quantities import UNKNOWN, Unit, percent
 
@@ -23,10 +23,7 @@ def losses_text(steps: GrossToNet) -> str:
         f"{percent(1 - steps.net_kwh / steps.gross_kwh)} of it, which leaves {unit(steps.net_kwh)}."
     )
     if lacking := [loss.category.lower() for loss in steps.losses if not loss.parts]:
-        verb = (
-            "Nothing is itemised" if steps.losses[-1].category == OTHER else "Nothing is taken off"
-        )
-        text += f" {verb} in these categories: {listed(lacking)}."
+        text += f" No loss was given under these headings: {listed(lacking)}."
     return text
 
 

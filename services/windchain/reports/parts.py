@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from windchain._core.wording import counted, duration
 from windchain.assessment.result import Assessment
 from windchain.assessment.uncertainty import PRIOR_YEARS
+from windchain.records.summary import DataSummary
 from windchain.reports import site_charts
 from windchain.reports.climate_sections import (
     DENSITY,
@@ -14,7 +16,7 @@ from windchain.reports.climate_sections import (
 )
 from windchain.reports.long_term_section import METHOD_NAMES, period_sentence
 from windchain.reports.page import Blocks, Findings, Section, Table
-from windchain.reports.quantities import percent
+from windchain.reports.quantities import percent, span
 from windchain.wakes.result import FarmResult
 
 P50_METHOD = (
@@ -72,6 +74,14 @@ def site_climate(result: Assessment | FarmResult) -> Blocks:
     if result.climate is None:
         return []
     return climate_blocks(result.climate, result.correction, period_sentence([result.long_term]))
+
+
+def record_text(data: DataSummary) -> str:
+    """The record, for the provenance."""
+    return (
+        f"{counted(data.valid, 'value')}, {duration(data.step_seconds)} apart, {span(data)} "
+        f"({data.timezone or 'no time zone'})"
+    )
 
 
 def assumptions_table(result: Assessment | FarmResult, plant: Sequence[Sequence[str]]) -> Table:

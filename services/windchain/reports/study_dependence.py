@@ -35,7 +35,9 @@ def mix_blocks(result: Study) -> Blocks:
         return []
     total, bounds = result.total, result.bounds
     unit, gain = Unit.energy(total.annual_energy_kwh.p50), total.diversification_gain_kwh
-    share = gain / total.sum_of_p90_kwh if total.sum_of_p90_kwh else None
+    against = "practically the same"
+    if gain > 0.001 * total.sum_of_p90_kwh > 0:
+        against = f"{unit(gain)} ({percent(gain / total.sum_of_p90_kwh)}) more"
     basis = "If their years are as alike as their measured weeks"
     if bounds:
         basis = (
@@ -44,7 +46,7 @@ def mix_blocks(result: Study) -> Blocks:
         )
     text = (
         f"The members' P90s add up to {unit(total.sum_of_p90_kwh)}. {basis}, the total's P90 is "
-        f"{unit(gain)} ({percent(share)}) more than that sum."
+        f"{against}."
     )
     return [Heading("Dependence between the members"), text, *_bound_tables(result)]
 

@@ -230,7 +230,7 @@ def _heights_table(result: Study) -> Table:
     for place, member in enumerate(result.members, 1):
         made = member.correction
         law = {
-            "none": "not moved",
+            "none": "not used",
             "power_law": f"exponent {number(made.shear_exponent)}",
             "log_law": f"roughness {made.roughness_m} m",
         }[made.method]
@@ -242,7 +242,7 @@ def _heights_table(result: Study) -> Table:
                 *heights,
                 law,
                 percent(made.height_factor - 1, 1, "+"),
-                f"{density:g} kg/m\N{SUPERSCRIPT THREE}" if density else "the curve's",
+                f"{density:.3f} kg/m\N{SUPERSCRIPT THREE}" if density else "the curve's",
             ]
         )
     header = ["Member", "Measured at", "Hub", "Shear", "Change of speed", "Air density"]
