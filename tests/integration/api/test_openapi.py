@@ -9,7 +9,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from tests.deployments import Deployment, example_csv
+from tests.deployments import Deployment, example_csv, example_site_csv
 from windchain.example import EXAMPLE_COLUMNS
 from windchain_shared.specs import SPECS
 
@@ -24,6 +24,7 @@ def service(tmp_path_factory):
         service.serve("--workers", 1)
         for column in EXAMPLE_COLUMNS:
             service.api.upload(column, example_csv(rows=14_000, column=column))
+        service.api.upload("la-haute-borne", example_site_csv(rows=14_000, every=6))
         service.document = service.api.read("/openapi.json")
         yield service
 
@@ -82,6 +83,7 @@ for kind, example in examples.items():
     typed = spec.from_dict(example["value"])
     # As a user writes it: whatever is not given has the generated class's default.
     job = call("submit_job", body=spec(**{name: getattr(typed, name) for name in example["value"]}))
+    assert isinstance(job, models.Job), job
     job = call("get_job", job.id, wait=110)
     assert str(job.status) == "succeeded", job
     assert type(call("get_result", job.id)).__name__ == kind.title() + "JobResult"
