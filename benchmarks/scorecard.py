@@ -9,6 +9,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -18,12 +19,16 @@ import pandas as pd
 import windchain
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE
 from windchain.io.reading import read_records
+from windchain.measures.batches import speed_batches
+from windchain.models.model import Model
+from windchain.records.record import Record
+from windchain.stats.summary_statistics import standard_power
 from windchain.stats.targets import TARGETS
 from windchain.validation.replay import REPLAY_LIMIT, longest_replay
 from windchain.validation.scorecard import Scorecard, score
 
 SEED = 1
-ENERGY_NOISE = 0.0025
+ENERGY_NOISE, SCORED_STEPS = 0.003, 8e6
 KNOT_MS = 0.514444
 FIGURES = ("ACF", "ACF, 7 days", "Energy", "Step change", "Daily", "Monthly", "Lulls", "Profile")
 
@@ -86,16 +91,30 @@ def cells(card: Scorecard) -> Iterator[str]:
         yield "" if figure.met is None else marked(text, figure.met)
 
 
+def energy_ratio(model: Model, record: Record, most_steps: float) -> tuple[float, float]:
+    """Mean power over the record's, and its error, from as many trajectories as settle it."""
+    sampler, ratios = model._sampler("stationary", record.stamp(0)), []
+    # Successive steps are so alike that a sample of them will do.
+    steps, measured = np.flatnonzero(record.valid)[::7], standard_power(record.sorted_ms).mean()
+    for batch in speed_batches(sampler, SEED, range(int(most_steps / len(record))), len(record)):
+        ratios += list(standard_power(batch[:, steps].astype(float)).mean(axis=1) / measured)
+        noise = float(np.std(ratios) / len(ratios) ** 0.5)
+        if len(ratios) >= 64 and noise < ENERGY_NOISE:
+            break
+    return float(np.mean(ratios)), noise
+
+
 def multiscale_row(name: str, speeds: "pd.Series[float]", most_steps: float) -> bool:
-    """Score with as many trajectories as bring the energy's noise down to `ENERGY_NOISE`."""
     began = time.process_time()
     model = windchain.fit(speeds)
     seconds = time.process_time() - began
     assert model.record is not None
-    spread = score(model, model.record, trajectories=32, seed=SEED + 1).scores["energy"].spread
-    trajectories = int(np.clip((spread / ENERGY_NOISE) ** 2, 64, most_steps / len(speeds)))
-    card = score(model, model.record, trajectories=min(trajectories, 20_000), seed=SEED)
-    row(name, *cells(card), f"{card.trajectories:,}", f"{seconds:.1f}")
+    trajectories = int(np.clip(SCORED_STEPS / len(speeds), 32, 256))
+    card = score(model, model.record, trajectories=trajectories, seed=SEED)
+    value, noise = energy_ratio(model, model.record, most_steps)
+    met = abs(value - 1) <= TARGETS["energy"].limit
+    card.scores["energy"] = replace(card.scores["energy"], value=value, noise=noise, met=met)
+    row(name, *cells(card), f"{seconds:.1f}")
     return all(figure.met is not False for figure in card.scores.values())
 
 
@@ -110,13 +129,13 @@ def models() -> bool:
 
 
 def targets() -> bool:
-    header("Record", *FIGURES, "Trajectories", "Fit, s")
+    header("Record", *FIGURES, "Fit, s")
     rows = [multiscale_row(name, speeds, 3e8) for name, speeds in records().items()]
     return all(rows)
 
 
 def others() -> bool:
-    header("R80711 as", *FIGURES, "Trajectories", "Fit, s")
+    header("R80711 as", *FIGURES, "Fit, s")
     for name, speeds in other_records():
         multiscale_row(name, speeds, 8e7)
     return True

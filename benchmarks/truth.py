@@ -27,7 +27,7 @@ from windchain.validation.statistic_scores import RecordStatistics
 
 FOUR = ("R80711", "NREL", "DWD 05705", "KNMI Schiphol")
 MOST_AUC, MOST_MTTF_MISS, LEAST_SHARE, BAND = 0.75, 0.1, 0.9, (0.74, 0.86)
-FOLDS, ORIGINS = 5, 4_000
+FOLDS, ORIGINS = 5, 3_000
 
 
 def known(names: tuple[str, ...] = FOUR) -> list[str]:
@@ -42,8 +42,8 @@ def fitted(name: str) -> tuple[Model, Record]:
 
 
 def headline(name: str, job: str, figure: str, horizon: str) -> Headline:
-    asked = {"turbine": EXAMPLE_TURBINE, "horizon": horizon, "seed": SEED, "shear_exponent": 0.0}
-    result = getattr(windchain, job)(fitted(name)[0], **asked)
+    asked = {"turbine": EXAMPLE_TURBINE, "horizon": horizon, "seed": SEED}
+    result = getattr(windchain, job)(fitted(name)[0], shear_exponent=0.0, **asked)
     return next(found for found in result.headlines if found.name == figure)
 
 

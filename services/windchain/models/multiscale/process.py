@@ -10,6 +10,7 @@ from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clocks
 from windchain.models.multiscale import stepping
+from windchain.models.multiscale.arithmetic import exp2, log2
 from windchain.models.multiscale.cycles import (
     GAINS,
     INNER_LOG_SCALE,
@@ -20,7 +21,6 @@ from windchain.models.multiscale.cycles import (
     Cycles,
 )
 from windchain.models.multiscale.ensemble import (
-    LANES,
     LEVELS,
     Ensemble,
     Levels,
@@ -145,7 +145,7 @@ class Process:
         """Trajectories that have the moments' anomalies, at the clocks `seconds`.
 
         Their control variates are added to `controls`, which has `stepping.CONTROLS` + 1 rows of
-        `LANES`.
+        `stepping.WIDTH`.
         """
         sums = np.empty(0, np.float32) if controls is None else controls.ravel()
         return self._ensemble(moments.history, seconds, keys, sums)
@@ -156,7 +156,7 @@ class Process:
         cycles = self.cycles.at(seconds)
         log_sizes = self.log_sizes(history, cycles)
         innovations = self.innovations[self.contexts(history, log_sizes)][:, 2::4].T
-        anomalies = self.index(history, cycles, log_sizes) + stepping.exp2(log_sizes) * innovations
+        anomalies = self.index(history, cycles, log_sizes) + exp2(log_sizes) * innovations
         levels = (cycles[0] + cycles[1] * anomalies + HIGHEST_SCORE) / LEVEL_WIDTH
         speeds: FloatTable = self.speeds_ms[np.clip(levels, 0, LEVELS - 1).astype(np.int64)].T
         return speeds
@@ -217,7 +217,10 @@ class Process:
     def _ensemble(
         self, history: FloatTable, seconds: IntArray, keys: Words, controls: Singles
     ) -> Ensemble:
-        state = np.ones((stepping.ROWS, LANES), np.float32)
+        # Aligned, as a vector that straddles two cache lines is slow to store.
+        size = stepping.ROWS * stepping.WIDTH
+        room = np.ones(size + 16, np.float32)
+        state = room[-room.ctypes.data % 64 // 4 :][:size].reshape(stepping.ROWS, -1)
         state[:SCORE, : len(keys)] = history.T[:SCORE]
         state[SCORE, : len(keys)] = self._inner_scores(history[:, 0], seconds)
         moving = (state.ravel(), seconds % CYCLE_SECONDS, keys.copy(), controls)
@@ -248,7 +251,7 @@ class Process:
 
 def size_terms(history: Singles) -> Singles:
     """What an innovation's size depends on: the last steps' sizes, and the anomaly's averages."""
-    sizes = stepping.log2(np.ascontiguousarray(history[VOLATILITY:SCORE]))
+    sizes = log2(np.ascontiguousarray(history[VOLATILITY:SCORE]))
     return np.vstack([sizes, history[[0, 1, 2, HOURS, DAY]]])
 
 
@@ -265,7 +268,7 @@ def level(history: Singles) -> Singles:
 
 def steadiness(history: Singles) -> Singles:
     """How large recent trends were beside recent steps: high in fronts, and low in turbulence."""
-    steps, trend = stepping.log2(history[[VOLATILITY + 1, VOLATILITY + 3]].copy())
+    steps, trend = log2(history[[VOLATILITY + 1, VOLATILITY + 3]].copy())
     return np.asarray(trend - steps)
 
 

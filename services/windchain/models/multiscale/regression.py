@@ -11,7 +11,7 @@ import numpy as np
 
 from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain._core.progress import checkpoint
-from windchain.models.multiscale import stepping
+from windchain.models.multiscale.arithmetic import exp2
 from windchain.models.multiscale.cycles import GAINS, LOG_SIZE, SIZE_SLOPE, Cycles
 from windchain.models.multiscale.ensemble import Singles
 from windchain.models.multiscale.memory import AVERAGES, PLAIN, Memory
@@ -93,7 +93,7 @@ class Regression:
             _WEIGHT,
             np.repeat([_GATE, _GATE, _GATE, _SLOW_GATE], len(cyclic)) * (1 if gated else 1e-6),
         ]
-        weights = stepping.exp2(log_sizes * np.float32(-0.5))
+        weights = exp2(log_sizes * np.float32(-0.5))
         weights /= np.sqrt(np.mean((weights * self._changes) ** 2)) + 1e-9
         gram = _gram(np.vstack([terms, self._changes]) * weights)
         memory, solved = self._memory(gram[:-1, :-1] + np.diag(priors**-2), gram[:-1, -1], basis)
@@ -106,7 +106,7 @@ class Regression:
             cycles = cycles.plus(GAINS + number, np.append(0, gains[:days])[None, :])
             cycles = cycles.plus(GAINS + number, np.append(0, gains[days:])[:, None])
         contexts = process.contexts(self.history, log_sizes)
-        residuals /= stepping.exp2(log_sizes)
+        residuals /= exp2(log_sizes)
         return replace(
             process,
             cycles=cycles,
@@ -155,7 +155,7 @@ class _SizeRegression:
         """The process with its sizes, and their logarithms at each row."""
         absolute = np.abs(residuals) + np.float32(1e-3 * self._blank.usual_change)
         for _ in range(rounds):
-            ratios = absolute / stepping.exp2(np.clip(self._log_sizes(), -30, 5))
+            ratios = absolute / exp2(np.clip(self._log_sizes(), -30, 5))
             slope = self._terms @ (np.minimum(ratios, _LARGEST_RATIO) - 1) / np.log(2)
             self._solved += np.linalg.solve(
                 self._curvature, slope - self._precisions * self._solved

@@ -10,10 +10,10 @@ from windchain.models.harmonics import DAY_SECONDS, clocks
 from windchain.models.multiscale.ensemble import LANES, LEVELS, Levels, Moments
 from windchain.models.multiscale.process import Process
 from windchain.models.multiscale.starts import before_settling, drawn, settled
-from windchain.models.multiscale.stepping import CONTROLS
+from windchain.models.multiscale.stepping import CONTROLS, WIDTH
 from windchain.records.record import Record
 
-_FULL_LANES = 64
+_FULL_LANES = 32
 _IDENTITY = np.arange(LEVELS, dtype=np.uint16)
 
 
@@ -53,7 +53,7 @@ class Simulation:
             checkpoint(first / lanes)
             rows = slice(first, first + LANES)
             moments, keys = drawn(self.moments, seed, range(lanes)[rows])
-            sums = None if controls is None else np.zeros((CONTROLS + 1, LANES), np.float32)
+            sums = None if controls is None else np.zeros((CONTROLS + 1, WIDTH), np.float32)
             ensemble = settled(process, process.transplanted(moments, seconds[rows], keys, sums))
             ensemble.walk(_IDENTITY, paths[rows])
             if controls is not None and sums is not None:

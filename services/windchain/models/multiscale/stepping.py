@@ -1,21 +1,19 @@
 """The kernels that step a `Process`, and that follow a record in the same arithmetic.
 
 What makes them fast: 128 trajectories lie side by side in one flat array, at offsets that the
-compiler knows, so all but one load of a step is vector arithmetic. Logarithms and powers of two are
-read off a float's bits, which makes them linear between whole powers; the fit uses the same ones.
-One random word serves four steps, and trajectories that share a clock share the calendar's values.
-No sum is reordered, so a trajectory is the same in any lane.
-`tests/oracles/multiscale.py` says the same in plain Python.
+compiler knows, so all but one load of a step is vector arithmetic. A step is several short loops,
+whose turns the processor can overlap. One random word serves four steps, and trajectories that
+share a clock share the calendar's values. No sum is reordered, so a trajectory is the same in any
+lane. `tests/oracles/multiscale.py` says the same in plain Python.
 """
-
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windchain._core.arrays import BoolArray, IntArray
-from windchain._core.jit import compiled, inline, intrinsic
+from windchain._core.jit import compiled, inline
 from windchain.models.harmonics import CYCLE_SECONDS
+from windchain.models.multiscale.arithmetic import clip, fma, lane_log2, pointer
 from windchain.models.multiscale.cycles import COLUMNS, place
 from windchain.models.multiscale.ensemble import LANES, LEVELS, Levels, Singles, Words
 from windchain.models.multiscale.memory import AVERAGES, PLAIN, TURNING
@@ -30,6 +28,8 @@ GATE_LIMIT, STEADY_LIMIT, DAY_LIMIT = 2.0, 1.5, 0.8
 HOURS, DAY = 4, 6
 """The averages that, at ten-minute steps, fade in some hours and in a day or so."""
 CONTROLS = 7
+WIDTH = LANES + 8
+"""Of a row of the state. At a power of two, the processor would take rows for each other."""
 
 # The rows of a state. The first `REMEMBERED` are its history, and the rest are worked in.
 VOLATILITY = AVERAGES
@@ -44,79 +44,29 @@ _F = np.float32
 _VOLATILITY_RATES = tuple(_F(1 / steps) for steps in VOLATILITY_STEPS)
 
 
-def log2(values: Singles) -> Singles:
-    """The logarithm that the kernels use."""
-    return values.view(np.int32).astype(_F) * _F(2.0**-23) - _F(127)
-
-
-def exp2(values: Singles) -> Singles:
-    """The inverse of `log2`."""
-    return ((values + _F(127)) * _F(2.0**23)).astype(np.int32).view(_F)
-
-
-@intrinsic
-def _pointer(_: Any, array: Any) -> Any:
-    """An array's data. Counting references to the array would keep loops from being vectorised."""
-    from numba import types
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return context.make_array(signature.args[0])(context, builder, values[0]).data
-
-    return types.CPointer(array.dtype)(array), build
-
-
-@intrinsic
-def _fma(_: Any, factor: Any, other: Any, addend: Any) -> Any:
-    """`factor * other + addend` in single precision: one instruction, where there is one."""
-    from numba import types
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        from llvmlite import ir
-
-        single = ir.FloatType()
-        kind = ir.FunctionType(single, [single] * 3)
-        return builder.call(
-            builder.module.declare_intrinsic("llvm.fmuladd", [single], kind), values
-        )
-
-    return types.float32(types.float32, types.float32, types.float32), build
-
-
-@inline
-def _log2(value: np.float32) -> np.float32:
-    return _F(_fma(_F(_F(value).view(np.int32)), _F(2.0**-23), _F(-127)))
-
-
-@inline
-def _within(value: np.float32, low: float | np.float32, high: float | np.float32) -> np.float32:
-    """Written so that even NaN lands within."""
-    value = value if value > _F(low) else _F(low)
-    return value if value < _F(high) else _F(high)
-
-
 @inline
 def _take_in(
     state: Singles, lane: int, anomaly: np.float32, rates: Numbers, turns: Numbers
 ) -> None:
     state[lane] = anomaly
     for k in range(1, PLAIN):
-        at = k * LANES + lane
-        state[at] = _fma(rates[k], anomaly - state[at], state[at])
+        at = k * WIDTH + lane
+        state[at] = fma(rates[k], anomaly - state[at], state[at])
     for turn in range(TURNING):
-        at = (PLAIN + 2 * turn) * LANES + lane
+        at = (PLAIN + 2 * turn) * WIDTH + lane
         cosine, sine, rate = turns[3 * turn], turns[3 * turn + 1], turns[3 * turn + 2]
-        real, imaginary = state[at], state[at + LANES]
-        state[at] = _fma(cosine, real, _fma(-sine, imaginary, rate * anomaly))
-        state[at + LANES] = _fma(sine, real, cosine * imaginary)
+        real, imaginary = state[at], state[at + WIDTH]
+        state[at] = fma(cosine, real, fma(-sine, imaginary, rate * anomaly))
+        state[at + WIDTH] = fma(sine, real, cosine * imaginary)
 
 
 @inline
 def _take_in_size(state: Singles, lane: int, change: np.float32, floor: np.float32) -> None:
-    trend = abs(state[LANES + lane] - state[2 * LANES + lane]) + _F(0.3) * floor
+    trend = abs(state[WIDTH + lane] - state[2 * WIDTH + lane]) + _F(0.3) * floor
     for k in range(4):
-        at = (VOLATILITY + k) * LANES + lane
+        at = (VOLATILITY + k) * WIDTH + lane
         size = abs(change) + floor if k < 3 else trend
-        state[at] = _fma(_VOLATILITY_RATES[k], size - state[at], state[at])
+        state[at] = fma(_VOLATILITY_RATES[k], size - state[at], state[at])
 
 
 @compiled
@@ -133,9 +83,9 @@ def follow(
 
     A step's size counts only where it is `paired`: measured, as the one before it was.
     """
-    state, kept = np.zeros(SCORE * LANES, _F), np.empty((SCORE, len(moments)), _F)
+    state, kept = np.zeros(SCORE * WIDTH, _F), np.empty((SCORE, len(moments)), _F)
     for k in range(4):
-        state[(VOLATILITY + k) * LANES] = usual_change * _F(1 if k < 3 else 0.5) + floor
+        state[(VOLATILITY + k) * WIDTH] = usual_change * _F(1 if k < 3 else 0.5) + floor
     column = 0
     for step in range(len(anomalies)):
         change = anomalies[step] - state[0]
@@ -144,7 +94,7 @@ def follow(
             _take_in_size(state, 0, change, floor)
         while column < len(moments) and moments[column] == step:
             for k in range(SCORE):
-                kept[k, column] = state[k * LANES]
+                kept[k, column] = state[k * WIDTH]
             column += 1
     return kept
 
@@ -153,58 +103,60 @@ def follow(
 def _size(state: Singles, lane: int, sizes: Numbers, limits: Numbers) -> None:
     """`Process.log_sizes`, and what it is a gate by."""
     least, most, centre, per_spread, usual_steadiness = limits[:5]
-    at = VOLATILITY * LANES + lane
-    steps, trend = _log2(state[at + LANES]), _log2(state[at + 3 * LANES])
-    size = _fma(sizes[0], _log2(state[at]), _fma(sizes[1], steps, state[_LOG_SIZE * LANES + lane]))
-    size = _fma(sizes[2], _log2(state[at + 2 * LANES]), _fma(sizes[3], trend, size))
-    level = _within(state[SCORE * LANES + lane], -GATE_LIMIT, GATE_LIMIT)
-    other = _fma(sizes[4], state[lane], sizes[5] * state[LANES + lane])
-    other = _fma(sizes[6], state[2 * LANES + lane], other)
-    other = _fma(sizes[7], state[HOURS * LANES + lane], other)
-    size += _fma(sizes[8], state[DAY * LANES + lane], other)
-    size = _within(_fma(state[_SIZE_SLOPE * LANES + lane], level, size), least, most)
-    state[_SIZE * LANES + lane] = np.int32(_fma(size, _F(2.0**23), _F(127 * 2.0**23))).view(_F)
-    state[_GUSTY * LANES + lane] = _within((size - centre) * per_spread, -GATE_LIMIT, GATE_LIMIT)
+    at = VOLATILITY * WIDTH + lane
+    steps, trend = lane_log2(state[at + WIDTH]), lane_log2(state[at + 3 * WIDTH])
+    size = fma(
+        sizes[0], lane_log2(state[at]), fma(sizes[1], steps, state[_LOG_SIZE * WIDTH + lane])
+    )
+    size = fma(sizes[2], lane_log2(state[at + 2 * WIDTH]), fma(sizes[3], trend, size))
+    level = clip(state[SCORE * WIDTH + lane], -GATE_LIMIT, GATE_LIMIT)
+    other = fma(sizes[4], state[lane], sizes[5] * state[WIDTH + lane])
+    other = fma(sizes[6], state[2 * WIDTH + lane], other)
+    other = fma(sizes[7], state[HOURS * WIDTH + lane], other)
+    size += fma(sizes[8], state[DAY * WIDTH + lane], other)
+    size = clip(fma(state[_SIZE_SLOPE * WIDTH + lane], level, size), least, most)
+    state[_SIZE * WIDTH + lane] = np.int32(fma(size, _F(2.0**23), _F(127 * 2.0**23))).view(_F)
+    state[_GUSTY * WIDTH + lane] = clip((size - centre) * per_spread, -GATE_LIMIT, GATE_LIMIT)
     steady = trend - steps - usual_steadiness
-    state[_STEADY * LANES + lane] = _within(steady, -STEADY_LIMIT, STEADY_LIMIT)
+    state[_STEADY * WIDTH + lane] = clip(steady, -STEADY_LIMIT, STEADY_LIMIT)
 
 
 @inline
 def _linear_index(state: Singles, lane: int, weights: Numbers, limits: Numbers) -> None:
     lowest, highest, score_pull, slow_limit, slow_pull = limits[5:]
-    score, slow = state[SCORE * LANES + lane], state[(PLAIN - 1) * LANES + lane]
-    even = score_pull * (_within(score, lowest, highest) - score)
-    odd = slow_pull * (_within(slow, -slow_limit, slow_limit) - slow)
+    score, slow = state[SCORE * WIDTH + lane], state[(PLAIN - 1) * WIDTH + lane]
+    even = score_pull * (clip(score, lowest, highest) - score)
+    odd = slow_pull * (clip(slow, -slow_limit, slow_limit) - slow)
     for k in range(0, AVERAGES, 2):
-        even = _fma(weights[k], state[k * LANES + lane], even)
-        odd = _fma(weights[k + 1], state[(k + 1) * LANES + lane], odd)
-    state[_INDEX * LANES + lane] = even + odd
+        even = fma(weights[k], state[k * WIDTH + lane], even)
+        odd = fma(weights[k + 1], state[(k + 1) * WIDTH + lane], odd)
+    state[_INDEX * WIDTH + lane] = even + odd
 
 
 @inline
 def _gated_index(state: Singles, lane: int, gates: Numbers) -> None:
     """With `_linear_index`, `Process.index`."""
-    now, first, second = state[lane], state[LANES + lane], state[2 * LANES + lane]
-    hours, day = state[HOURS * LANES + lane], state[DAY * LANES + lane]
-    steady, gusty = state[_STEADY * LANES + lane], state[_GUSTY * LANES + lane]
-    level, at = _within(state[SCORE * LANES + lane], -GATE_LIMIT, GATE_LIMIT), _GAIN * LANES + lane
-    fast = _fma(gates[0], steady, _fma(gates[1], level, _fma(gates[2], gusty, state[at])))
-    middle = _fma(gates[3], steady, _fma(gates[4], gusty, state[at + LANES]))
-    long = _fma(gates[5], level, _fma(gates[6], gusty, state[at + 2 * LANES]))
-    weather = _within(day, -DAY_LIMIT, DAY_LIMIT)
-    slow = _fma(gates[8], weather, gates[9])
-    slow = _fma(gates[7], _within(hours - day, -DAY_LIMIT, DAY_LIMIT), slow)
-    index = _fma(fast, now - first, state[_INDEX * LANES + lane] + gates[10])
-    index = _fma(long, second - hours, _fma(middle, first - second, index))
-    state[_INDEX * LANES + lane] = _fma(slow, gusty, _fma(state[at + 3 * LANES], weather, index))
+    now, first, second = state[lane], state[WIDTH + lane], state[2 * WIDTH + lane]
+    hours, day = state[HOURS * WIDTH + lane], state[DAY * WIDTH + lane]
+    steady, gusty = state[_STEADY * WIDTH + lane], state[_GUSTY * WIDTH + lane]
+    level, at = clip(state[SCORE * WIDTH + lane], -GATE_LIMIT, GATE_LIMIT), _GAIN * WIDTH + lane
+    fast = fma(gates[0], steady, fma(gates[1], level, fma(gates[2], gusty, state[at])))
+    middle = fma(gates[3], steady, fma(gates[4], gusty, state[at + WIDTH]))
+    long = fma(gates[5], level, fma(gates[6], gusty, state[at + 2 * WIDTH]))
+    weather = clip(day, -DAY_LIMIT, DAY_LIMIT)
+    slow = fma(gates[8], weather, gates[9])
+    slow = fma(gates[7], clip(hours - day, -DAY_LIMIT, DAY_LIMIT), slow)
+    index = fma(fast, now - first, state[_INDEX * WIDTH + lane] + gates[10])
+    index = fma(long, second - hours, fma(middle, first - second, index))
+    state[_INDEX * WIDTH + lane] = fma(slow, gusty, fma(state[at + 3 * WIDTH], weather, index))
 
 
 @inline
 def _context(state: Singles, lane: int) -> np.int32:
     """`Process.contexts`, as one number."""
-    row = _fma(state[SCORE * LANES + lane], _F(CLASSES_PER_SCORE), _F(SCORE_CLASSES / 2))
-    column = np.int32(_within(state[_GUSTY * LANES + lane] + _F(1.5), 0, SIZE_CLASSES - 1))
-    return np.int32(np.int32(_within(row, 0, SCORE_CLASSES - 1)) * SIZE_CLASSES + column)
+    row = fma(state[SCORE * WIDTH + lane], _F(CLASSES_PER_SCORE), _F(SCORE_CLASSES / 2))
+    column = np.int32(clip(state[_GUSTY * WIDTH + lane] + _F(1.5), 0, SIZE_CLASSES - 1))
+    return np.int32(np.int32(clip(row, 0, SCORE_CLASSES - 1)) * SIZE_CLASSES + column)
 
 
 @compiled
@@ -228,9 +180,9 @@ def advance(
 ) -> None:
     """Fill `levels`, a row for a step. Unless `controls` is empty, add the martingales to it."""
     members, slots = len(seconds), len(cycles) // (365 * COLUMNS)
-    state, lanes = _pointer(rows), min((members + 7) // 8 * 8, LANES)
-    draws: NDArray[np.uint32] = np.zeros(4 * LANES, np.uint32)
-    places: NDArray[np.uint32] = np.zeros(LANES, np.uint32)
+    state, lanes = pointer(rows), min((members + 7) // 8 * 8, LANES)
+    draws: NDArray[np.uint32] = np.zeros(4 * WIDTH, np.uint32)
+    places: NDArray[np.uint32] = np.zeros(WIDTH, np.uint32)
     one_clock = True
     for lane in range(members):
         one_clock &= seconds[lane] == seconds[0]
@@ -241,45 +193,43 @@ def advance(
             seconds[lane] = second
             at = place(second, np.uint64(slots)) * np.uint64(COLUMNS)
             for column in range(COLUMNS):
-                state[(_MEAN + column) * LANES + lane] = cycles[at + np.uint64(column)]
+                state[(_MEAN + column) * WIDTH + lane] = cycles[at + np.uint64(column)]
         if one_clock:
             for column in range(COLUMNS):
-                shared = state[(_MEAN + column) * LANES]
+                shared = state[(_MEAN + column) * WIDTH]
                 for lane in range(lanes):
-                    state[(_MEAN + column) * LANES + lane] = shared
+                    state[(_MEAN + column) * WIDTH + lane] = shared
         if step % 4 == 0:
             for lane in range(members):
                 counters[lane] += GAMMA
                 bits = mix(counters[lane])
                 for part in range(4):
-                    draws[part * LANES + lane] = bits >> np.uint64(16 * part) & np.uint64(1_023)
+                    draws[part * WIDTH + lane] = bits >> np.uint64(16 * part) & np.uint64(1_023)
 
         for lane in range(lanes):
             _size(state, lane, sizes, limits)
         for lane in range(lanes):
             _linear_index(state, lane, weights, limits)
         for lane in range(lanes):
-            places[lane] = _context(state, lane) * QUANTILES + draws[(step & 3) * LANES + lane]
+            places[lane] = _context(state, lane) * QUANTILES + draws[(step & 3) * WIDTH + lane]
         for lane in range(lanes):
             _gated_index(state, lane, gates)
         for lane in range(lanes):
-            state[_DRAWN * LANES + lane] = innovations[places[lane]]
+            state[_DRAWN * WIDTH + lane] = innovations[places[lane]]
         if len(controls):
-            _add_controls(
-                _pointer(controls), state, _pointer(places), _pointer(context_means), lanes
-            )
+            _add_controls(pointer(controls), state, pointer(places), pointer(context_means), lanes)
 
         for lane in range(lanes):
-            size, drawn = state[_SIZE * LANES + lane], state[_DRAWN * LANES + lane]
-            anomaly = _within(_fma(size, drawn, state[_INDEX * LANES + lane]), -12, 12)
-            mean, scale = state[_INNER_MEAN * LANES + lane], state[_INNER_SCALE * LANES + lane]
-            state[SCORE * LANES + lane], before = _fma(scale, anomaly, mean), state[lane]
+            size, drawn = state[_SIZE * WIDTH + lane], state[_DRAWN * WIDTH + lane]
+            anomaly = clip(fma(size, drawn, state[_INDEX * WIDTH + lane]), -12, 12)
+            mean, scale = state[_INNER_MEAN * WIDTH + lane], state[_INNER_SCALE * WIDTH + lane]
+            state[SCORE * WIDTH + lane], before = fma(scale, anomaly, mean), state[lane]
             _take_in(state, lane, anomaly, rates, turns)
             _take_in_size(state, lane, anomaly - before, floor)
         for lane in range(members):
-            score = _fma(state[_SCALE * LANES + lane], state[lane], state[_MEAN * LANES + lane])
-            level = _fma(score, _F(1 / LEVEL_WIDTH), _F(LEVELS / 2))
-            levels[step, lane] = np.int32(_within(level, 0, LEVELS - 1))
+            score = fma(state[_SCALE * WIDTH + lane], state[lane], state[_MEAN * WIDTH + lane])
+            level = fma(score, _F(1 / LEVEL_WIDTH), _F(LEVELS / 2))
+            levels[step, lane] = np.int32(clip(level, 0, LEVELS - 1))
 
     if one_clock:
         for lane in range(members):
@@ -296,15 +246,15 @@ def _add_controls(
 ) -> None:
     """Sums whose mean is zero: a draw, or how extreme it is, times what was known before it."""
     for lane in range(lanes):
-        controls[CONTROLS * LANES + lane] = context_means[places[lane] >> np.uint32(10)]
+        controls[CONTROLS * WIDTH + lane] = context_means[places[lane] >> np.uint32(10)]
     for lane in range(lanes):
-        drawn = state[_DRAWN * LANES + lane] - controls[CONTROLS * LANES + lane]
-        shock = drawn * state[_SIZE * LANES + lane] * state[_SCALE * LANES + lane]
+        drawn = state[_DRAWN * WIDTH + lane] - controls[CONTROLS * WIDTH + lane]
+        shock = drawn * state[_SIZE * WIDTH + lane] * state[_SCALE * WIDTH + lane]
         controls[lane] += shock
-        controls[LANES + lane] += shock * state[DAY * LANES + lane]
-        controls[2 * LANES + lane] += shock * state[2 * LANES + lane]
-        controls[3 * LANES + lane] += shock * state[_MEAN * LANES + lane]
-        controls[4 * LANES + lane] += shock * state[_GUSTY * LANES + lane]
+        controls[WIDTH + lane] += shock * state[DAY * WIDTH + lane]
+        controls[2 * WIDTH + lane] += shock * state[2 * WIDTH + lane]
+        controls[3 * WIDTH + lane] += shock * state[_MEAN * WIDTH + lane]
+        controls[4 * WIDTH + lane] += shock * state[_GUSTY * WIDTH + lane]
         extreme = abs(_F(np.int32(places[lane] & np.uint32(1_023))) - _F(511.5)) / _F(256) - _F(1)
-        controls[5 * LANES + lane] += extreme
-        controls[6 * LANES + lane] += extreme * state[DAY * LANES + lane]
+        controls[5 * WIDTH + lane] += extreme
+        controls[6 * WIDTH + lane] += extreme * state[DAY * WIDTH + lane]
