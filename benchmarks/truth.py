@@ -23,7 +23,7 @@ from windchain.records.record import Record
 from windchain.stats.weather_statistics import LABELS
 from windchain.validation.forecast_scores import Contest
 from windchain.validation.periods import part, split
-from windchain.validation.statistic_scores import RecordStatistics
+from windchain.validation.statistic_scores import RecordStatistics, StatisticScore
 
 FOUR = ("R80711", "NREL", "DWD 05705", "KNMI Schiphol")
 MOST_AUC, MOST_MTTF_MISS, LEAST_SHARE, BAND = 0.75, 0.1, 0.9, (0.74, 0.86)
@@ -89,19 +89,25 @@ def stops() -> bool:
     return passed
 
 
+def within(score: StatisticScore) -> bool:
+    """By the record's error alone, where it has one: the simulation's noise excuses nothing."""
+    miss = abs(score.simulated - score.measured)
+    return miss <= FAR_OFF * score.error if score.error > 1e-6 else score.met
+
+
 def statistics() -> bool:
     header("Record ± error / model", *known())
     columns = [RecordStatistics(fitted(name)[1]).scores(fitted(name)[0], SEED) for name in known()]
     for key in LABELS:
         scores = (column.get(key) for column in columns)
         cells = (
-            f"{s.measured:.3g} ± {s.error:.2g} / " + marked(f"{s.simulated:.3g}", s.met)
+            f"{s.measured:.3g} ± {s.error:.2g} / " + marked(f"{s.simulated:.3g}", within(s))
             if s
             else ""
             for s in scores
         )
         row(f"`{key}`", *cells)
-    met = [[score.met for score in column.values()] for column in columns]
+    met = [[within(score) for score in column.values()] for column in columns]
     passed = [bool(np.mean(column) >= LEAST_SHARE) for column in met]
     row("Within three errors", *map(marked, (f"{sum(m)} of {len(m)}" for m in met), passed))
     return all(passed)

@@ -1,12 +1,14 @@
 """The multiscale model: an indexed chain whose index weighs many time scales and the calendar.
 
-With x the speed, m the calendar's mean, and e_k fading averages of the anomaly x - m,
+Speeds are ranked into normal scores. With a the score less the calendar's mean, over its scale,
+and e_k fading averages of a,
 
-    index(t) = m(t + 1) + sum over k of weight_k * e_k(t)
+    index(t) = sum over k of weight_k(t) * e_k(t)
+    a(t + 1) = index(t) + size(t) * innovation
 
-predicts x(t + 1). The chain's context is (bin of x(t), class of index(t)), and the next speed is
-the index plus an innovation drawn from those that followed that context in the record. The weights
-start from least squares; the model then simulates its own record, and is corrected until the two
+The size remembers the last steps' sizes, and knows the speed, the hour and the season; the weights
+change with it. The innovation is drawn from those that the record shows at a like score and size.
+All start from regressions; the model then simulates its own record, and is corrected until the two
 agree.
 """
 
