@@ -55,6 +55,7 @@ nav:
   - Synthetic wind:
       - models.md
       - multiscale.md
+      - series.md
       - directions.md
       - papers.md
   - The service:

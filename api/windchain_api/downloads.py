@@ -1,55 +1,27 @@
-"""Kept trajectories as a file, made a chunk at a time."""
+"""A job's kept trajectories as a file, made a chunk at a time."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator
-from itertools import chain
+import json
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.csv
-import pyarrow.parquet as pq
-
-from windchain.io.text_cells import text_cell
-
-
-def as_csv(tables: Iterable[pa.Table]) -> Iterator[bytes]:
-    """CSV with ISO 8601 stamps, in UTC if the record has a time zone."""
-    options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
-    for number, table in enumerate(tables):
-        if number == 0:
-            yield _header(table.column_names)
-        stamps = table.column(0)
-        if pa.types.is_timestamp(stamps.type):
-            zone = "naive" if stamps.type.tz is None else "UTC"
-            text = np.datetime_as_string(stamps.to_numpy(), "s", zone)  # type: ignore[call-overload]
-            table = table.set_column(0, "timestamp", pa.array(text))
-        rows = io.BytesIO()
-        pyarrow.csv.write_csv(table, rows, options)
-        yield rows.getvalue()
+from windchain.io.series.files import SeriesFile, series_file
+from windchain.io.series.formats import Format
+from windchain.io.series.header import SeriesHeader
+from windchain.io.series.sam import SamYear
+from windchain_shared.db.store import Store
+from windchain_shared.kinds import result_type
+from windchain_shared.queue.jobs import get_job
+from windchain_shared.resources import outputs
 
 
-def as_parquet(tables: Iterator[pa.Table]) -> Iterator[bytes]:
-    """Parquet, with a row group for each chunk."""
-    first, sink = next(tables), _Drain()
-    with pq.ParquetWriter(sink, first.schema, compression="zstd") as writer:
-        for table in chain([first], tables):
-            writer.write_table(table)
-            yield sink.take()
-    yield sink.take()
+def trajectories_file(store: Store, job_id: str, form: Format, chosen: SamYear) -> SeriesFile:
+    """The file, of a job that has succeeded and has kept some."""
+    tables = outputs.read_trajectories(store, job_id)
+    return series_file(form, _header(store, job_id), tables, chosen)
 
 
-def _header(names: list[str]) -> bytes:
-    line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(map(text_cell, names))
-    return line.getvalue().encode()
-
-
-class _Drain(io.BytesIO):
-    """A file that gives up what has been written. pyarrow counts the offsets itself."""
-
-    def take(self) -> bytes:
-        written = self.getvalue()
-        self.seek(0)
-        self.truncate()
-        return written
+def _header(store: Store, job_id: str) -> SeriesHeader:
+    job = get_job(store, job_id)
+    result: Any = result_type(job.kind).from_dict(json.loads(outputs.result_json(store, job_id)))
+    header: SeriesHeader = result._series_header(job.spec["keep"], job.spec["steps"])
+    return replace(header, subject=job.spec.get("site") or job.spec.get("name") or "")

@@ -47,8 +47,8 @@ def demo(
 
     Example: windchain demo
     """
+    from windchain._core.bars import progress_bar
     from windchain_cli.outcomes import output_folder, say_summary, write_files
-    from windchain_client.bars import progress_bar
     from windchain_shared.settings import Settings
 
     began = time.monotonic()
@@ -84,7 +84,7 @@ def _submitted(client: "Client") -> tuple["Job", dict[str, list["Job"]]]:
 
 
 def _follow(groups: dict[str, list["Job"]]) -> None:
-    from windchain_client.bars import progress_bar
+    from windchain._core.bars import progress_bar
 
     for label, group in groups.items():
         with progress_bar(f"  {label}") as bar:

@@ -28,7 +28,7 @@ def example(
 
     Example: windchain example
     """
-    from windchain_client.saving import saving
+    from windchain._core.saving import saving
 
     files = {
         folder / "mast.csv": (

@@ -9,6 +9,8 @@ from windchain._core.cover import Cover
 from windchain_cli import flags
 from windchain_cli.connecting import connected
 from windchain_cli.cover_flags import takes_cover
+from windchain_cli.printing import warn
+from windchain_cli.series_files import SeriesFile, check_series_file, save_series
 from windchain_cli.wind_source import WindSource, takes_wind
 
 
@@ -69,6 +71,7 @@ def farm(
     years: Annotated[int | None, _of_years("N", "How many to sum up. By default, 128.")] = None,
     keep: Annotated[int | None, _of_years("N", "Series to write to trajectories.csv.")] = None,
     steps: Annotated[str | None, _of_years("LENGTH", "Of each series. By default, 1y.")] = None,
+    series: SeriesFile = None,
     seed: flags.Seed = None,
     out: flags.OutFolder = None,
     as_json: flags.Json = False,
@@ -85,6 +88,7 @@ def farm(
     from windchain_cli.reference_files import from_flags, upload_references
 
     wind.check()
+    check_series_file("--series", series, wind.file)
     spec = flags.stated(
         kind="farm",
         turbine=turbine_of(turbine),
@@ -110,7 +114,7 @@ def farm(
         long_term_method=long_term_method,
         threshold_kw=threshold,
         years=years,
-        keep=keep,
+        keep=(keep or 1) if series else keep,
         steps=int(steps) if steps and steps.isdecimal() else steps,
         seed=seed,
     )
@@ -123,4 +127,6 @@ def farm(
         spec["site"] = wind.stored(client).name
         upload_references(client, spec)
         job = run(client, spec, f"Working out the farm at {title}")
+        if series:
+            warn(save_series(job, series))
         hand_over(job, folder, title, cover, as_json, flags.in_flags)

@@ -110,8 +110,8 @@ def _climate(
             raise
         return None, (f"There is no wind climate. {error}",)
     if out:
+        from windchain._core.saving import saving
         from windchain_cli.outcomes import output_folder, write_data
-        from windchain_client.saving import saving
 
         with output_folder(out), saving(out / "report.html") as report:
             write_data(climate.to_dict(), climate, out, cover)

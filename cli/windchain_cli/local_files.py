@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, cast
 
 from windchain import __version__
+from windchain._core.bars import progress_bar
 from windchain._core.errors import InputError
 from windchain.io.titles import title_of
 from windchain_cli.printing import printable, warn
 from windchain_client import Client, RefusedError
-from windchain_client.bars import progress_bar
 from windchain_client.connection import segment
 from windchain_client.uploads import Reading, companions, opened
 

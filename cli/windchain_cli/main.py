@@ -15,6 +15,7 @@ from windchain_cli.job_commands import WithJobCommands, list_job_commands
 from windchain_cli.job_marks import takes_marks
 from windchain_cli.papers import papers
 from windchain_cli.printing import remark
+from windchain_cli.simulate import simulate
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -25,7 +26,7 @@ app = typer.Typer(
 _FROM_FILES, _STORED = "From a file to an answer", "Stored sites and jobs"
 for command in (
     takes_marks(analysing.assess),
-    takes_marks(analysing.simulate),
+    takes_marks(simulate),
     takes_marks(farm),
     takes_marks(analysing.study),
     inspecting.inspect,

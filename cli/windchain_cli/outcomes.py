@@ -10,13 +10,13 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from windchain._core.bars import progress_bar
 from windchain._core.cover import Cover
 from windchain._core.errors import InputError, WindchainError
+from windchain._core.saving import check_writable, saving
 from windchain_cli.job_marks import with_given_marks
 from windchain_cli.printing import printable, remark, say, say_json, say_paragraph, say_table, warn
 from windchain_client import Client, Job
-from windchain_client.bars import progress_bar
-from windchain_client.saving import check_writable, saving
 
 if TYPE_CHECKING:
     from windchain._core.results import Result
@@ -110,7 +110,7 @@ def write_files(job: Job, folder: Path, cover: Cover) -> None:
     write_data(job.to_dict(), job.result(), folder, replace(cover, subject=subject))
     job.report(folder / "report.html", **vars(cover))
     if job.document["has_trajectories"]:
-        job.save_trajectories(folder / "trajectories.csv")
+        job.save_trajectories(folder / "trajectories.csv", progress=False)
 
 
 def write_data(document: dict[str, Any], result: "Result", folder: Path, cover: Cover) -> None:

@@ -37,6 +37,7 @@ def papers(
 
     Example: windchain papers mast.csv --column 80m --turbine senvion-mm82
     """
+    from windchain._core.bars import progress_bar
     from windchain._core.progress import watching
     from windchain.io.curves.argument import as_curve
     from windchain.io.reading import read_series
@@ -46,7 +47,6 @@ def papers(
     from windchain.reports.figures import figures
     from windchain.validation.papers import repeat_papers
     from windchain_cli.outcomes import output_folder
-    from windchain_client.bars import progress_bar
 
     if file is None:
         file, column = EXAMPLE_FILE, column or EXAMPLE_COLUMNS[0]

@@ -42,8 +42,8 @@ def upload(
 
     Example: windchain upload north-mast mast.csv --exclude cleaning.csv
     """
+    from windchain._core.bars import progress_bar
     from windchain_cli.local_files import check_readable
-    from windchain_client.bars import progress_bar
 
     reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
     reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}
@@ -96,7 +96,7 @@ def import_all(
 
     Example: windchain sites import farm.csv --prefix north-
     """
-    from windchain_client.bars import progress_bar
+    from windchain._core.bars import progress_bar
 
     reading: Reading = {"column": column, "direction": direction, "where": where, "unit": unit}
     reading |= {"timezone": timezone, "dayfirst": dayfirst, "step": step}

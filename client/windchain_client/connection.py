@@ -13,6 +13,7 @@ import httpx
 
 from windchain import __version__
 from windchain._core.errors import InputError
+from windchain.io.series.formats import SIZE_HEADER
 from windchain_client.errors import RefusedError, UnavailableError
 
 _TIMEOUT = httpx.Timeout(300, connect=5)
@@ -89,8 +90,14 @@ class Connection:
         except ValueError:
             raise self._stranger(response) from None
 
-    def download(self, path: str, query: Mapping[str, object], sink: IO[bytes]) -> None:
-        """Write an answer to `sink`, starting afresh if it breaks off."""
+    def download(
+        self,
+        path: str,
+        query: Mapping[str, object],
+        sink: IO[bytes],
+        progress: Callable[[float], None] | None = None,
+    ) -> httpx.Headers:
+        """Write an answer to `sink`, starting afresh if it breaks off. Its headers are returned."""
 
         def attempt() -> httpx.Response:
             with self._http.stream("GET", path, params=_given(query)) as response:
@@ -99,11 +106,14 @@ class Connection:
                     return response
                 sink.seek(0)
                 sink.truncate()
+                expected = int(response.headers.get(SIZE_HEADER, 0))
                 for chunk in response.iter_bytes():
                     sink.write(chunk)
+                    if progress and expected:
+                        progress(min(sink.tell() / expected, 1))
             return response
 
-        self._persist(attempt, True)
+        return self._persist(attempt, True).headers
 
     def _persist(self, attempt: Callable[[], httpx.Response], repeatable: bool) -> httpx.Response:
         failing_since = None

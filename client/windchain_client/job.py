@@ -1,23 +1,26 @@
 """A job on a service."""
 
 import io
+import json
 import os
 import time
 import uuid
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
-from pathlib import Path
+from contextlib import ExitStack, nullcontext
 from typing import TYPE_CHECKING, Any, Literal, Self
+from warnings import warn
 
-from windchain._core.errors import InputError, WindchainError
-from windchain_client.bars import progress_bar
+from windchain._core.bars import progress_bar
+from windchain._core.errors import WindchainError
+from windchain._core.saving import saving
+from windchain.io.series.formats import WARNINGS_HEADER, file_format
 from windchain_client.connection import Connection
 from windchain_client.errors import JobError
-from windchain_client.saving import saving
 from windchain_shared.kinds import KINDS, result_type
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
     from windchain._core.results import Result
 
@@ -25,14 +28,6 @@ Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
 _WATCHED_POLL_SECONDS = 0.5
 _QUIET_POLL_SECONDS = 20.0
-
-
-def file_format(path: str | os.PathLike[str]) -> str:
-    """The format of a trajectories file, by its name."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".csv", ".parquet"):
-        raise InputError(f"The name {path} must end in .csv or .parquet.", "path")
-    return suffix[1:]
 
 
 class Job:
@@ -239,18 +234,62 @@ class Job:
         return self._saved("wind-climate", path, subject=subject, member=member, **place).decode()
 
     def trajectories(self) -> "pd.DataFrame":
-        """The trajectories that a simulation or a study kept, in m/s, indexed by their stamps."""
+        """The series that a simulation, a farm or a study kept, indexed by their stamps."""
         import pandas as pd
 
         table = pd.read_parquet(self._fetched("trajectories", format="parquet"))
         return table.set_index(table.columns[0])
 
-    def save_trajectories(self, path: str | os.PathLike[str]) -> None:
-        """Write the kept trajectories to a .csv or .parquet file, without holding them."""
-        query = {"format": file_format(path)}
-        self.wait()
-        with saving(path) as file:
-            self._connection.download(f"{self._path}/trajectories", query, file)
+    def to_xarray(self) -> "xr.Dataset":
+        """The kept series, as their NetCDF file has them.
+
+        Returns
+        -------
+        xarray.Dataset
+            `wind_speed` in m/s, and any `wind_from_direction` in degrees and net `power` in kW,
+            over `time` and `trajectory`.
+        """
+        import xarray as xr
+
+        in_seconds = xr.coders.CFDatetimeCoder(time_unit="s")  # Nanoseconds end in 2262.
+        content = self._fetched("trajectories", format="nc")
+        return xr.load_dataset(content, engine="h5netcdf", decode_times=in_seconds)
+
+    def save_trajectories(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        trajectory: int | None = None,
+        year: int | None = None,
+        member: str | None = None,
+        progress: bool = True,
+    ) -> None:
+        """Write the kept series to a file, without holding them.
+
+        Parameters
+        ----------
+        path : str or Path
+            Ends in .csv, .parquet, .nc (CF NetCDF) or .srw (SAM).
+        trajectory, year : int, optional
+            For SAM, whose file holds one year: which, counted from 0. By default, the first.
+        member : str, optional
+            For SAM, of a study: whose wind. By default, the first's.
+        progress : bool, default True
+            Whether a terminal or a notebook shows a bar.
+
+        Warns
+        -----
+        UserWarning
+            Of what SAM's file leaves out, or has standard values for.
+        """
+        query: dict[str, object] = {"format": file_format(path), "trajectory": trajectory}
+        query |= {"year": year, "member": member}
+        self.wait(progress=progress)
+        shown = progress_bar("Writing the series") if progress else nullcontext()
+        with shown as bar, saving(path) as file:
+            headers = self._connection.download(f"{self._path}/trajectories", query, file, bar)
+        for warning in json.loads(headers.get(WARNINGS_HEADER, "[]")):
+            warn(warning, stacklevel=2)
 
     def _saved(self, output: str, path: str | os.PathLike[str] | None, **query: object) -> bytes:
         content = self._fetched(output, **query).getvalue()

@@ -24,7 +24,9 @@ if TYPE_CHECKING:
     from windchain.measures.forecast import forecast as forecast
     from windchain.measures.kernel_views import kernel_views as kernel_views
     from windchain.measures.reliability import reliability as reliability
-    from windchain.measures.simulation import simulation_statistics as simulation_statistics
+    from windchain.measures.synthetic_series import Simulation as Simulation
+    from windchain.measures.synthetic_series import simulate as simulate
+    from windchain.measures.synthetic_series import simulation_statistics as simulation_statistics
     from windchain.measures.transitions import transitions as transitions
     from windchain.models.fitting import fit as fit
     from windchain.models.model import Model as Model
@@ -46,7 +48,9 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 _HOMES = {
-    "simulation_statistics": "measures.simulation",
+    "simulate": "measures.synthetic_series",
+    "Simulation": "measures.synthetic_series",
+    "simulation_statistics": "measures.synthetic_series",
     "sweep": "validation.sweep",
     "kernel_views": "measures.kernel_views",
     "describe": "measures.description",

@@ -14,11 +14,11 @@ from functools import lru_cache, partial
 from typing import Any, TypeVar, get_type_hints
 
 import pandas as pd
-import pyarrow as pa
 
 from windchain._core import archive, progress
 from windchain._core.plans import Plan, run_plan
 from windchain._core.results import Result
+from windchain.io.series.files import as_table
 from windchain.models.fitting import fit
 from windchain.models.model import Model
 from windchain.models.start import StartLike
@@ -170,9 +170,7 @@ class Work:
 
         The file is in order of the task's part, then of `chunk`. One stage only may keep rows.
         """
-        table = pa.Table.from_pandas(rows, preserve_index=False, nthreads=1)
-        table = table.replace_schema_metadata(None)
-        self._lease.patiently(outputs.write_trajectories, self._task, chunk, table)
+        self._lease.patiently(outputs.write_trajectories, self._task, chunk, as_table(rows))
 
     def _read(self, stage: str, part: int) -> bytes | None:
         return self._lease.patiently(outputs.read_part, self._task, stage, part)

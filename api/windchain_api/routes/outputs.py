@@ -1,10 +1,14 @@
 """What a job has made."""
 
-from typing import Annotated, Any, Literal
+import json
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
+from pydantic import Field
 
+from windchain.io.series.formats import MEDIA_TYPES, SIZE_HEADER, WARNINGS_HEADER, Format
+from windchain.io.series.sam import SamYear
 from windchain_api import downloads
 from windchain_api.bodies import TheStore
 from windchain_api.drawing import TheDrawing
@@ -15,11 +19,7 @@ from windchain_shared.resources import outputs
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["jobs"])
 
-_FORMATS = {
-    "csv": ("text/csv", downloads.as_csv),
-    "parquet": ("application/vnd.apache.parquet", downloads.as_parquet),
-}
-_FILES: dict[str, Any] = {media_type: {} for media_type, _ in _FORMATS.values()}
+_FILES: dict[str, Any] = {media_type: {} for media_type in MEDIA_TYPES.values()}
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
 
@@ -27,7 +27,10 @@ _NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; fon
 class Download(Options):
     """The form of a download."""
 
-    format: Literal["csv", "parquet"] = "csv"
+    format: Format = Field(default="csv", description="nc is CF NetCDF; srw, one year for SAM.")
+    trajectory: int | None = Field(default=None, ge=0, description="For srw: which, from 0.")
+    year: int | None = Field(default=None, ge=0, description="For srw: which of its years, from 0.")
+    member: str | None = Field(default=None, description="For srw, of a study: whose wind.")
 
 
 @router.get(
@@ -73,8 +76,16 @@ async def get_wind_climate(
 
 @router.get("/trajectories", response_class=Response, responses={200: {"content": _FILES}})
 def get_trajectories(store: TheStore, id: str, options: Annotated[Download, Query()]) -> Response:
-    """The trajectories that a simulation or a study kept."""
-    media_type, write = _FORMATS[options.format]
-    content = write(outputs.read_trajectories(store, id))
-    name = f'attachment; filename="trajectories-{id[:8]}.{options.format}"'
-    return StreamingResponse(content, media_type=media_type, headers={"Content-Disposition": name})
+    """The series that a simulation, a farm or a study kept.
+
+    The header `Windchain-Expected-Bytes` tells about how long the file is. `Windchain-Warnings`, a
+    JSON list, tells what SAM's file leaves out or has standard values for.
+    """
+    chosen = SamYear(**options.model_dump(exclude={"format"}))
+    file = downloads.trajectories_file(store, id, options.format, chosen)
+    headers = {
+        "Content-Disposition": f'attachment; filename="trajectories-{id[:8]}.{options.format}"',
+        SIZE_HEADER: str(file.expected_bytes),
+        WARNINGS_HEADER: json.dumps(file.warnings),
+    }
+    return StreamingResponse(file.pieces, media_type=MEDIA_TYPES[options.format], headers=headers)

@@ -26,13 +26,13 @@ def kept_steps(steps: int | str, step_seconds: int) -> int:
     return length
 
 
-def check_kept_values(values: int) -> None:
+def check_kept_values(values: int, count: str = "keep") -> None:
     """Refuse more than memory can be expected to hold."""
     if values > _MOST_VALUES:
         raise LimitError(
-            f"`keep` and `steps` ask for {values:,} values, and {_MOST_VALUES:,} can be kept. "
+            f"`{count}` and `steps` ask for {values:,} values, and {_MOST_VALUES:,} can be kept. "
             "Keep fewer or shorter trajectories.",
-            "keep",
+            count,
         )
 
 

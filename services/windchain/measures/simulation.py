@@ -1,7 +1,7 @@
 """A simulation's statistics, gathered as its trajectories are made, beside the record's."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -12,17 +12,23 @@ import pandas as pd
 from windchain._core.arrays import FloatArray, FloatTable, IntArray, SpeedPaths
 from windchain._core.errors import whole_number
 from windchain._core.jit import compiled_sums
-from windchain._core.plans import run_plan
 from windchain._core.results import Result
+from windchain._core.warning_order import in_order
+from windchain.io.series.header import Place, SeriesHeader
 from windchain.measures.batches import batch_rows, speed_batches
 from windchain.measures.question import checked_model
-from windchain.models.long_term import correct_model, scaled_sampler
+from windchain.measures.simulated_power import Target, net_power
+from windchain.models.direction.fitting import check_directions
+from windchain.models.long_term import scaled_sampler
 from windchain.models.model import Model, Sampler
 from windchain.models.start import StartLike
 from windchain.models.streams import choose_seed
-from windchain.records.long_term.references import References
-from windchain.records.long_term.result import LongTerm, MethodChoice
+from windchain.records.long_term.result import LongTerm
+from windchain.records.mast.air import Air
+from windchain.records.record import Record
 from windchain.stats.autocorrelation import acf_error, autocorrelation, lag_sums, papers_lags
+from windchain.turbines.conversion import Conversion
+from windchain.turbines.height import Correction
 
 DEFAULT_TRAJECTORIES = 100
 _PART_STEPS = 2**25
@@ -34,6 +40,8 @@ _COPIES = 4
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SimulationResult(Result):
     """Over all the trajectories together. Each `measured_` field is the record's own.
+
+    Speeds are at the height of the measurement, but for `hub_mean_ms`.
 
     Attributes
     ----------
@@ -59,6 +67,29 @@ class SimulationResult(Result):
         The root mean square difference of the two autocorrelations.
     long_term : LongTerm or None
         With references: the correction, and the factor that the speeds were multiplied by.
+    height_m : float or None
+        The height of the measurement, in m.
+    air : Air or None
+        The site's mean temperature, pressure and air density, if they were measured.
+    directions : bool
+        Whether the series have the wind's direction.
+    turbine : str or None
+        The turbine's name. Without one, this and all that follow are None or empty.
+    correction : Correction or None
+        How the speeds were taken to its hub and its power curve.
+    losses : dict of str to float
+        Each a fraction of the energy that the others leave.
+    hub_mean_ms : float or None
+        The mean speed at the hub, in m/s.
+    mean_power_kw, mean_power_error_kw : float or None
+        The mean net power in kW, and its standard error, which is None for one trajectory.
+    capacity_factor : float or None
+        That mean over the rated power.
+    assessed_power_kw : float or None
+        The mean net power of `assess`, in kW: the record's, with its seasons weighted evenly, and
+        corrected by any references.
+    warnings : tuple of str
+        What was assumed or is doubtful, the weightiest first.
     """
 
     model_kind: str
@@ -80,12 +111,42 @@ class SimulationResult(Result):
     measured_histogram: FloatArray | None = None
     acf_rmse: float | None = None
     long_term: LongTerm | None = None
+    height_m: float | None = None
+    air: Air | None = None
+    directions: bool = False
+    turbine: str | None = None
+    correction: Correction | None = None
+    losses: dict[str, float] = field(default_factory=dict)
+    hub_mean_ms: float | None = None
+    mean_power_kw: float | None = None
+    mean_power_error_kw: float | None = None
+    capacity_factor: float | None = None
+    assessed_power_kw: float | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """The autocorrelation by lag, simulated and measured."""
         columns = {"acf": self.acf, "measured_acf": self.measured_acf}
         shown = {name: column for name, column in columns.items() if column is not None}
         return pd.DataFrame(shown, pd.Index(self.lags, name="lag"))
+
+    def _series_header(self, keep: int, steps: object = None) -> SeriesHeader:
+        """The header of the first `keep` trajectories, which have the result's own `steps`."""
+        done, air = self.correction or Correction(), self.air
+        height_m = done.hub_height_m or self.height_m
+        measured = air.density_at(height_m) if air else None
+        place = Place(
+            height_m=height_m,
+            air_density_kg_m3=done.air_density_kg_m3 or measured,
+            temperature_c=air.temperature_c if air else None,
+            step_factor=done.step_factor,
+        )
+        return SeriesHeader(
+            steps=self.steps,
+            trajectories=keep,
+            step_seconds=self.step_seconds,
+            seed=self.seed,
+            places=(place,),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,10 +161,12 @@ class SimulationPart:
     totals: FloatArray
     """The sum of each trajectory's total, and of its square."""
     counts: IntArray
+    powers: FloatArray = field(default_factory=lambda: np.zeros(2))
+    """The sum of each trajectory's mean net power, and of its square."""
 
 
 class SimulationPlan:
-    """Splits a simulation by trajectory. The arguments are those of `Model.simulate`."""
+    """Splits a simulation by trajectory. The arguments are those of `simulate`."""
 
     def __init__(
         self,
@@ -113,18 +176,26 @@ class SimulationPlan:
         seed: int | None = None,
         start: StartLike = "stationary",
         start_time: datetime | str | None = None,
-        long_term: LongTerm | None = None,
+        target: Target | None = None,
+        conversion: Conversion | None = None,
+        directions: bool = False,
+        height_m: float | None = None,
     ) -> None:
-        self.long_term = long_term
+        self.target, self.directions, self._height_m = target or Target(), directions, height_m
         self.model, self.steps = model, checked_model(model)._steps(steps)
         count = DEFAULT_TRAJECTORIES if trajectories is None else trajectories
         self.trajectories, self.seed = whole_number(count, "trajectories", 1), choose_seed(seed)
-        self._origin = model._origin(start)
-        self.start_time = model._calendar_start(self._origin, start_time)
+        self.origin = model._origin(start)
+        self.start_time = model._calendar_start(self.origin, start_time)
+        if conversion and isinstance(self.origin, Record):
+            conversion = conversion.after(self.origin.speeds_ms)
+        self.conversion = conversion
+        if directions:
+            check_directions(model._measured("A direction", "directions"))
         levels = model._levels
         self._centre = float(levels.speeds_ms.mean())
         top = levels.speeds_ms.max() if levels.bounds_ms is None else levels.bounds_ms[-1]
-        top *= (long_term and long_term.speed_factor) or 1.0
+        top *= self.speed_factor
         self._bins = int(top * _BINS_PER_MS) + 1
         self._lags = min(papers_lags(model.step_seconds), self.steps - 1)
         rows = batch_rows(self.steps)
@@ -136,10 +207,20 @@ class SimulationPlan:
         """How many parts there are."""
         return -(-self.trajectories // self._part_rows)
 
+    @property
+    def speed_factor(self) -> float:
+        """What the model's speeds are multiplied by, to have the long-term energy."""
+        return (self.target.long_term and self.target.long_term.speed_factor) or 1.0
+
+    @cached_property
+    def unscaled_sampler(self) -> Sampler:
+        """Makes the trajectories before that."""
+        return self.model._sampler(self.origin, self.start_time)
+
     @cached_property
     def sampler(self) -> Sampler:
         """Makes this simulation's trajectories."""
-        return scaled_sampler(self.model._sampler(self._origin, self.start_time), self.long_term)
+        return scaled_sampler(self.unscaled_sampler, self.target.long_term)
 
     def run_part(self, number: int) -> SimulationPart:
         """The sums of one part's trajectories."""
@@ -152,6 +233,9 @@ class SimulationPlan:
                 speeds = batch[begin : begin + len(laid)]
                 _gather(speeds, self._centre, laid, part.ends, part.totals, part.counts)
                 part.products[:] += lag_sums(laid[: len(speeds)].ravel(), lags)
+            if self.conversion:
+                means = net_power(self.conversion, batch).mean(axis=1, dtype=np.float64)
+                part.powers[:] += means.sum(), means @ means
         return part
 
     def merge(self, parts: Iterable[SimulationPart]) -> SimulationResult:
@@ -166,6 +250,10 @@ class SimulationPlan:
         variance = float(covariance[0]) if covariance[0] > 1e-12 else 0.0
         between = max(total.totals[1] / (count * self.steps**2) - offset**2, 0.0)
         acf, edges = covariance / (variance or np.nan), np.arange(self._bins + 1) / _BINS_PER_MS
+        record, long_term = self.model.record, self.target.long_term
+        power, doubts = self._power(total.powers, float(self._centre + offset))
+        # A mast knows the height of its own record, whatever is given.
+        given_m = None if record and record.shear else self._height_m
         return SimulationResult(
             model_kind=self.model.kind,
             steps=self.steps,
@@ -181,13 +269,40 @@ class SimulationPlan:
             histogram_edges_ms=edges,
             histogram=total.counts / float(total.counts.sum()),
             **self._measured(acf, edges),
-            long_term=self.long_term,
-            warnings=(
-                *self.model.warnings,
-                *self.sampler.warnings,
-                *(self.long_term.warnings if self.long_term else ()),
+            long_term=long_term,
+            height_m=given_m or (record.height_m if record else None),
+            air=record.air if record else None,
+            directions=self.directions,
+            **power,
+            warnings=in_order(
+                (
+                    *doubts,
+                    *self.model.warnings,
+                    *self.sampler.warnings,
+                    *(long_term.warnings if long_term else ()),
+                )
             ),
         )
+
+    def _power(self, sums: FloatArray, mean_ms: float) -> tuple[dict[str, Any], tuple[str, ...]]:
+        """The result's fields of the turbine, and their warnings."""
+        conversion, count = self.conversion, self.trajectories
+        if conversion is None:
+            return {}, ()
+        mean_kw = float(sums[0] / count)
+        between = max(sums[1] / count - mean_kw**2, 0.0)
+        error_kw = float(np.sqrt(between / (count - 1))) if count > 1 else None
+        seconds = self.steps * (self.model.step_seconds or 0)
+        return {
+            "turbine": conversion.turbine.name,
+            "correction": conversion.correction,
+            "losses": conversion.losses,
+            "hub_mean_ms": mean_ms * conversion.hub_factor,
+            "mean_power_kw": mean_kw,
+            "mean_power_error_kw": error_kw,
+            "capacity_factor": mean_kw / conversion.turbine.rated_kw,
+            "assessed_power_kw": self.target.power_kw,
+        }, (*self.target.warnings(mean_kw, error_kw, count, seconds), *conversion.warnings)
 
     def _empty_part(self) -> SimulationPart:
         sums = np.zeros(self._lags + 1)
@@ -206,48 +321,6 @@ class SimulationPlan:
             "measured_histogram": np.histogram(speeds, edges)[0] / len(speeds),
             "acf_rmse": acf_error(acf, measured_acf),
         }
-
-
-def simulation_statistics(
-    model: Model,
-    steps: int | str | None = None,
-    trajectories: int | None = None,
-    seed: int | None = None,
-    *,
-    start: StartLike = "stationary",
-    start_time: datetime | str | None = None,
-    references: References = None,
-    long_term_method: MethodChoice = "auto",
-) -> SimulationResult:
-    """The mean, autocorrelation and histogram of what `Model.simulate` gives, beside the record's.
-
-    No trajectory is kept, so memory does not grow with their number.
-
-    Parameters
-    ----------
-    model : Model
-        What `fit` or `from_kernel` returns.
-    steps : int or str, optional
-        A number, or a duration such as "1y". By default, the record's span.
-    trajectories : int, default 100
-        How many to make.
-    seed, start, start_time, references, long_term_method : optional
-        As in `Model.simulate`.
-
-    Returns
-    -------
-    SimulationResult
-
-    Examples
-    --------
-    >>> import windchain
-    >>> model = windchain.from_kernel([[[0, 0], [0, 1]], [[0, 1], [0, 0]]], speeds_ms=[4, 12])
-    >>> result = windchain.simulation_statistics(model, steps=100)
-    >>> result.mean_ms, result.std_ms
-    (8.0, 4.0)
-    """
-    long_term = correct_model(checked_model(model), references, long_term_method)
-    return run_plan(SimulationPlan(model, steps, trajectories, seed, start, start_time, long_term))
 
 
 @compiled_sums

@@ -10,7 +10,7 @@ import numpy as np
 from windchain._core.arrays import FloatArray, SpeedPaths, StatePaths
 from windchain._core.progress import checkpoint
 from windchain.records.long_term.comparison import generic_power
-from windchain.records.long_term.correction import speed_factor, weigh_record
+from windchain.records.long_term.correction import WeightedRecord, speed_factor, weigh_record
 from windchain.records.long_term.references import References, named_references
 from windchain.records.long_term.result import LongTerm, MethodChoice
 
@@ -50,25 +50,30 @@ def scaled_sampler(sampler: "Sampler", long_term: LongTerm | None) -> "Sampler":
 
 
 def correct_model(
+    model: "Model", references: References, method: MethodChoice = "auto"
+) -> LongTerm | None:
+    """The correction of the model's record, with the `speed_factor` for its simulations."""
+    if not named_references(references):
+        return None
+    record = model._measured("A long-term correction", "references")
+    return correct_weighted(model, weigh_record(record, references, method))
+
+
+def correct_weighted(
     model: "Model",
-    references: References,
-    method: MethodChoice = "auto",
+    weighted: WeightedRecord,
     steady_kw: Callable[[FloatArray], FloatArray] | None = None,
 ) -> LongTerm | None:
-    """The correction of the model's record, with the `speed_factor` for its simulations.
+    """`correct_model`, for the model's record already weighted.
 
     The energy is that of `steady_kw`, or else of a generic turbine that suits the site. The factor
     is found on simulated years, so it also makes up for any bias of the model's own.
     """
-    if not named_references(references):
-        return None
-    record = model._measured("A long-term correction", "references")
-    weighted = weigh_record(record, references, method)
     if not weighted.used or weighted.long_term is None:
         return weighted.long_term
     seasons = weighted.seasons
     power = steady_kw or partial(generic_power, mean=seasons.mean(seasons.speeds_ms))
-    sample = _sample_of_years(model, record.step_seconds)
+    sample = _sample_of_years(model, model._measured("A long-term correction").step_seconds)
     factor = speed_factor(sample, power, seasons.mean(power(seasons.speeds_ms)))
     return replace(weighted.long_term, speed_factor=factor)
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.progress import checkpoint
+from windchain.io.series.header import POWER, power_column
 from windchain.models.multisite.joint import Trajectory
 from windchain.portfolio.joint_fit import Farm
 from windchain.portfolio.overlap import with_power
@@ -94,13 +95,18 @@ class JointPlan:
             )
         return total
 
-    def kept(self, number: int, steps: int) -> Iterator[pd.DataFrame]:
-        """The rows of one trajectory's file, a few megabytes at a time: speeds at hub height."""
+    def kept(self, number: int, steps: int, power: bool = False) -> Iterator[pd.DataFrame]:
+        """The rows of one trajectory's file, a few megabytes at a time: hub speeds, any power."""
         model = self.farm.model
         (trajectory,) = model.trajectories(range(number, number + 1), steps, self.seed)
         begin = 0
         for speeds in trajectory.pieces(self._piece_steps):
             frame = pd.DataFrame(speeds.T, columns=list(self.farm.names))
+            if power:
+                each = np.array([p.power(v) for p, v in zip(self.farm.plants, speeds, strict=True)])
+                names = [*map(power_column, self.farm.names), POWER]
+                values = np.vstack((each, each.sum(axis=0)), dtype=np.float32)
+                frame = pd.concat([frame, pd.DataFrame(values.T, columns=names)], axis=1)
             frame.insert(0, "trajectory", number)
             frame.insert(0, "timestamp", model.stamps(begin, len(frame)))
             begin += len(frame)

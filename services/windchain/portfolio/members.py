@@ -13,6 +13,7 @@ from windchain.assessment.assess import assess_record
 from windchain.assessment.result import Yield
 from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.io.layouts.argument import LayoutLike
+from windchain.io.series.header import POWER, power_column
 from windchain.portfolio.result import Failure, MemberAssessment
 from windchain.records.record import Record, Wind
 from windchain.turbines.curve import PowerCurve
@@ -184,6 +185,19 @@ def check_name(name: object, field: str) -> None:
         raise InputError(
             f"A member cannot be named {name!r}: the file of trajectories has such a column.", field
         )
+
+
+def kept_columns(names: Sequence[str], power: bool) -> int:
+    """How many values a kept step has. Names that two columns would share are refused."""
+    if not power:
+        return len(names)
+    if shared := {POWER, *map(power_column, names)}.intersection(names):
+        raise InputError(
+            f"With `power`, the file of trajectories has a column {min(shared)!r} of its own. Give "
+            "the member of that name another.",
+            "power",
+        )
+    return 2 * len(names) + 1
 
 
 def check_names(names: Sequence[str]) -> None:

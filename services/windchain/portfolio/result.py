@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from windchain._core.arrays import FloatArray, FloatTable
-from windchain._core.kept import kept_beside
+from windchain._core.kept import kept_beside, kept_steps
 from windchain._core.results import Result
 from windchain.assessment.result import Assessment, Changes, Yield
 from windchain.assessment.uncertainty import MonthlyEnergy
+from windchain.io.series.exports import KeptSeriesExports
+from windchain.io.series.header import Place, SeriesHeader
 from windchain.stats.spells import LowOutput
 from windchain.wakes.result import FarmResult
 
@@ -115,7 +117,7 @@ class Bounds:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Study(Result):
+class Study(Result, KeptSeriesExports):
     """What a farm or portfolio yields, member by member and together.
 
     Attributes
@@ -164,8 +166,22 @@ class Study(Result):
 
     @property
     def trajectories(self) -> pd.DataFrame:
-        """The joint speeds that `study` kept: `timestamp`, `trajectory`, and a column a member."""
+        """The joint series that `study` kept.
+
+        The columns are `timestamp`, `trajectory`, and each member's speed at its hub, in m/s, under
+        its name. With `power` there follow each one's net `NAME_power_kw` and the total `power_kw`.
+        """
         return kept_beside(self, "study")
+
+    def _series_header(self, keep: int, steps: int | str) -> SeriesHeader:
+        return SeriesHeader(
+            steps=kept_steps(steps, self.step_seconds),
+            trajectories=keep,
+            step_seconds=self.step_seconds,
+            seed=self.seed,
+            places=tuple(Place.at_hub(m.correction, m.data, m.name) for m in self.members),
+            of_study=True,
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each member with all its turbines, and one for the total."""

@@ -16,7 +16,7 @@ from windchain.portfolio.answer import conclude
 from windchain.portfolio.changes import study_since
 from windchain.portfolio.joint_fit import fit_farm
 from windchain.portfolio.joint_years import JointPlan
-from windchain.portfolio.members import Member, MembersPlan, as_members
+from windchain.portfolio.members import Member, MembersPlan, as_members, kept_columns
 from windchain.portfolio.result import Study
 from windchain.stats.spells import MOST_THRESHOLD_KW
 
@@ -27,6 +27,7 @@ def study(
     threshold_kw: float | None = None,
     keep: int = 0,
     steps: int | str = DEFAULT_STEPS,
+    power: bool = False,
     previous: Study | None = None,
     seed: int | None = None,
 ) -> Study:
@@ -45,6 +46,8 @@ def study(
         How many joint trajectories to keep in the result's `trajectories`.
     steps : int or str, default "1y"
         The length of each: a number of steps, or a duration.
+    power : bool, default False
+        Whether they have each member's net power and the total, in kW, beside the speeds.
     previous : Study, optional
         With it, the result tells what changed.
     seed : int, optional
@@ -72,6 +75,7 @@ def study(
     """
     checked, seed = as_members(members), choose_seed(seed)
     whole_number(keep, "keep")
+    columns = kept_columns([member.name for member in checked], power)
     to_steps(steps, 1, "steps")
     if threshold_kw is not None:
         number_within(threshold_kw, "threshold_kw", 0, MOST_THRESHOLD_KW)
@@ -83,7 +87,7 @@ def study(
         outcomes = run_plan(MembersPlan(checked, seed))
     with stage(0.7, 0.8):
         farm = fit_farm(checked, outcomes)
-    check_kept_values(keep * kept_steps(steps, farm.model.step_seconds) * len(farm.names))
+    check_kept_values(keep * kept_steps(steps, farm.model.step_seconds) * columns)
     plan = JointPlan.of(farm, threshold_kw, seed)
     with stage(0.8, 0.95):
         result = conclude(plan, run_plan(plan), outcomes)
@@ -91,14 +95,14 @@ def study(
         result = study_since(result, previous)
     if keep:
         with stage(0.95, 1):
-            keep_beside(result, kept_rows(plan, keep, steps))
+            keep_beside(result, kept_rows(plan, keep, steps, power))
     return result
 
 
-def kept_rows(plan: JointPlan, keep: int, steps: int | str) -> Iterator[pd.DataFrame]:
+def kept_rows(plan: JointPlan, keep: int, steps: int | str, power: bool) -> Iterator[pd.DataFrame]:
     """The rows of a study's file of trajectories, a few megabytes at a time."""
     length = kept_steps(steps, plan.farm.model.step_seconds)
     for number in range(keep):
-        for rows in plan.kept(number, length):
+        for rows in plan.kept(number, length, power):
             checkpoint(number / keep)
             yield rows

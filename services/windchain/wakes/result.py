@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from windchain._core.arrays import FloatArray
-from windchain._core.kept import kept_beside
+from windchain._core.kept import kept_beside, kept_steps
 from windchain.assessment.result import Changes, Yield
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Variation
+from windchain.assessment.usable import assessed_step
 from windchain.assessment.wind_climate.site_climate import SiteClimate
+from windchain.io.series.exports import KeptSeriesExports
+from windchain.io.series.header import Place, SeriesHeader
 from windchain.records.long_term.result import LongTerm
 from windchain.records.summary import DataSummary
 from windchain.stats.ramps import Ramp
@@ -121,7 +124,7 @@ class Compared:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class FarmResult(Yield):
+class FarmResult(Yield, KeptSeriesExports):
     """What a wind farm yields. Of several layouts or wake models, it is the first in `comparison`.
 
     Attributes
@@ -214,6 +217,16 @@ class FarmResult(Yield):
         hub, `direction_deg`, and the farm's net `power_kw`.
         """
         return kept_beside(self, "farm")
+
+    def _series_header(self, keep: int, steps: int | str) -> SeriesHeader:
+        step = assessed_step(self.data.step_seconds)
+        return SeriesHeader(
+            steps=kept_steps(steps, step),
+            trajectories=keep,
+            step_seconds=step,
+            seed=self.seed,
+            places=(Place.at_hub(self.correction, self.data),),
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each turbine."""

@@ -5,11 +5,16 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from windchain._core.errors import InputError
+from windchain.measures.series_rows import series_columns
 from windchain.measures.simulation import DEFAULT_TRAJECTORIES
-from windchain_shared.specs.fields import Count, Length, Moment, Seed, StartField
+from windchain.measures.synthetic_series import check_height_alone
+from windchain.models.direction.fitting import check_directions
+from windchain.turbines.conversion import Siting
+from windchain_shared.specs.fields import Count, Length, Moment, Seed, StartField, Turbine
 from windchain_shared.specs.inputs import Inputs
 from windchain_shared.specs.modelled import ModelSpec
 from windchain_shared.specs.references import ReferenceFields
+from windchain_shared.specs.siting import EnergySitingFields
 
 _DEFAULT_KEEP = 10
 _DEFAULT_KEPT_SAMPLES = 2_500_000
@@ -17,8 +22,8 @@ _MOST_KEPT = 10_000
 _LONGEST_KEPT_YEARS = 7000  # Stamps are written with four-digit years.
 
 
-class SimulateSpec(ReferenceFields, ModelSpec):
-    """Make synthetic wind, compare its statistics with the record's, and keep some to download."""
+class SimulateSpec(EnergySitingFields, ReferenceFields, ModelSpec):
+    """Make series of synthetic wind and power to download: as CSV, Parquet, NetCDF or for SAM."""
 
     example: ClassVar[dict[str, Any]] = {
         "kind": "simulate",
@@ -29,6 +34,12 @@ class SimulateSpec(ReferenceFields, ModelSpec):
     }
 
     kind: Literal["simulate"]
+    turbine: Turbine | None = Field(
+        default=None, description="With it, the series have its net power and its hub's speeds."
+    )
+    directions: bool = Field(
+        default=False, description="Whether the series have directions. The site needs a vane."
+    )
     steps: Length | None = Field(default=None, description="By default, the record's span.")
     trajectories: Count | None = Field(
         default=None, description=f"By default {DEFAULT_TRAJECTORIES}, or `keep` if that is more."
@@ -53,6 +64,9 @@ class SimulateSpec(ReferenceFields, ModelSpec):
                     "A user kernel has no record to correct. Leave `references` out.", "references"
                 )
             self.pin_references(inputs, spec.site)
+        if self.directions:
+            _check_vane(inputs, spec.site)
+        spec = spec._with_heights(inputs)
         length = self.steps or model.record_steps
         if length is None:
             raise InputError(
@@ -62,9 +76,11 @@ class SimulateSpec(ReferenceFields, ModelSpec):
         trajectories = self.trajectories or max(DEFAULT_TRAJECTORIES, self.keep or 0)
         inputs.samples(steps, trajectories)
         usual = min(_DEFAULT_KEEP, max(_DEFAULT_KEPT_SAMPLES // steps, 1))
-        affordable = inputs.settings.max_kept_samples // steps
+        columns = series_columns(self.turbine is not None, self.directions)
+        affordable = inputs.settings.max_kept_samples // (steps * columns)
         keep = min(trajectories, min(usual, affordable) if self.keep is None else self.keep)
-        inputs.settings.check_limit("max_kept_samples", steps * keep, "Steps times keep", "keep")
+        what = "Steps times keep" + (f" times {columns} columns" if columns > 1 else "")
+        inputs.settings.check_limit("max_kept_samples", steps * keep * columns, what, "keep")
         if keep and steps * (model.step_seconds or 0) > _LONGEST_KEPT_YEARS * 365 * 86_400:
             raise InputError(
                 f"A kept trajectory can span {_LONGEST_KEPT_YEARS:,} years at most. Ask for more "
@@ -72,3 +88,21 @@ class SimulateSpec(ReferenceFields, ModelSpec):
                 "steps",
             )
         return spec.changed(steps=steps, trajectories=trajectories, keep=keep)
+
+    def _with_heights(self, inputs: Inputs) -> Self:
+        """Without a turbine, `height_m` alone has a use: the files state it."""
+        if self.turbine is not None:
+            return self.sited(inputs, self.site, [self.turbine])
+        check_height_alone(Siting(**self.siting))
+        if self.height_m is None and self.site is not None:
+            return self.changed(height_m=inputs.height_m(self.site))
+        return self
+
+
+def _check_vane(inputs: Inputs, site: str | None) -> None:
+    if site is None:
+        raise InputError("A user kernel has no directions. Leave `directions` out.", "directions")
+    try:
+        inputs.check(site, check_directions)
+    except InputError as error:
+        raise InputError(str(error), "directions") from error

@@ -7,7 +7,7 @@ from pydantic import Field
 from windchain._core.errors import InputError
 from windchain._core.kept import DEFAULT_STEPS, kept_steps
 from windchain.assessment.usable import COARSEST_STEP_SECONDS, assessed_step
-from windchain.portfolio.members import MOST_COUNT, check_names, check_one_farm
+from windchain.portfolio.members import MOST_COUNT, check_names, check_one_farm, kept_columns
 from windchain.stats.spells import MOST_THRESHOLD_KW
 from windchain.wakes.options import FarmOptions
 from windchain_shared.documents import Name
@@ -62,6 +62,9 @@ class StudySpec(Spec):
         default=DEFAULT_STEPS,
         description="Of each kept trajectory, at the longest of the members' steps.",
     )
+    power: bool = Field(
+        default=False, description="Whether they have each member's net power, and the total."
+    )
     seed: Seed | None = None
 
     def resolve(self, inputs: Inputs) -> Self:
@@ -77,6 +80,7 @@ class StudySpec(Spec):
         step = max(assessed_step(inputs.site(member.site).step_seconds) for member in members)
         steps = kept_steps(self.steps, min(step, COARSEST_STEP_SECONDS))
         limit("max_steps", steps, "steps", "steps")
-        what = "Steps times keep times members"
-        limit("max_kept_samples", steps * self.keep * len(members), what, "keep")
+        what = f"Steps times keep times {'columns' if self.power else 'members'}"
+        columns = kept_columns([str(member.name) for member in members], self.power)
+        limit("max_kept_samples", steps * self.keep * columns, what, "keep")
         return self.changed(members=members)

@@ -7,7 +7,7 @@ import sys
 import pandas as pd
 import pyarrow as pa
 
-from windchain_api.downloads import as_csv
+from windchain.io.series.tables import as_csv
 
 
 def test_a_members_name_is_no_formula_and_breaks_no_column():

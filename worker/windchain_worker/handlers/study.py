@@ -43,7 +43,7 @@ def run(spec: StudySpec, work: Work) -> Study:
     plan = JointPlan.of(farm, spec.threshold_kw, spec.seed)
     result = conclude(plan, work.fan_out("years", plan, (0.86, 0.96)), outcomes)
     with stage(0.96, 1):
-        for chunk, rows in enumerate(kept_rows(plan, spec.keep, spec.steps)):
+        for chunk, rows in enumerate(kept_rows(plan, spec.keep, spec.steps, spec.power)):
             work.keep(chunk, rows)
     previous = work.previous(Study)
     return result if previous is None else study_since(result, previous)

@@ -19,7 +19,7 @@ def saving(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     draft = target.with_name(f".windchain-{secrets.token_hex(4)}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as file:
+        with draft.open("w+b") as file:
             yield file
         draft.replace(target)
     except OSError as error:

@@ -1,0 +1,1 @@
+"""Synthetic series as files that other tools read."""

@@ -1,0 +1,77 @@
+"""What a series' file says beside its rows, and the names of the rows' columns.
+
+Rows come in one of three layouts, each of which begins with `timestamp` (or `step`, if there is no
+calendar):
+
+- wide, in order of time: `trajectory_0`, `trajectory_1` and so on, which are speeds;
+- long, by trajectory and then time: perhaps `trajectory`, then `speed_ms`, and perhaps
+  `direction_deg` and `power_kw`;
+- a study's, in that order too: `trajectory`, each member's speed under its name, and perhaps each
+  one's power and the total `power_kw`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from windchain.records.summary import DataSummary
+from windchain.turbines.height import Correction
+
+SPEED, DIRECTION, POWER = "speed_ms", "direction_deg", "power_kw"
+
+
+def wide_column(trajectory: int) -> str:
+    """The column of one trajectory's speeds, in the wide layout."""
+    return f"trajectory_{trajectory}"
+
+
+def power_column(member: str) -> str:
+    """The column of a member's net power, in a study's layout."""
+    return f"{member}_{POWER}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Place:
+    """Where a series' wind blows: at a site, or at a member of a study. None is unknown.
+
+    `step_factor` is what the variation within a step adds to the energy, as in `Correction`.
+    """
+
+    name: str = ""
+    height_m: float | None = None
+    air_density_kg_m3: float | None = None
+    temperature_c: float | None = None
+    step_factor: float = 1.0
+
+    @classmethod
+    def at_hub(cls, correction: Correction, data: DataSummary, name: str = "") -> Self:
+        """The hub that `correction` takes the record of `data` to."""
+        temperatures = (one.mean for one in data.channels if one.quantity == "temperature")
+        return cls(
+            name=name,
+            height_m=correction.hub_height_m or correction.height_m,
+            air_density_kg_m3=correction.air_density_kg_m3,
+            temperature_c=next(temperatures, None),
+            step_factor=correction.step_factor,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeriesHeader:
+    """So many `trajectories` of so many `steps`, at one place or at each of a study's members."""
+
+    steps: int
+    trajectories: int
+    step_seconds: int | None
+    seed: int
+    places: tuple[Place, ...]
+    of_study: bool = False
+    subject: str = ""
+
+    def is_wide(self, columns: Sequence[str]) -> bool:
+        """Whether rows with these columns have one for each trajectory."""
+        return not self.of_study and SPEED not in columns
+
+    def rows(self, columns: Sequence[str]) -> int:
+        """How many rows there are in all, if they have these columns."""
+        return self.steps * (1 if self.is_wide(columns) else self.trajectories)

@@ -1,0 +1,195 @@
+"""One year of a series as a wind resource file (.srw) of NREL's System Advisor Model.
+
+The file has no stamps. SAM takes its rows for 365 days from 1 January, and finds their step by
+counting them, so it would read two hourly years as one of half hours. It works out the air's
+density as p / (R T), and the power from a curve of its own.
+"""
+
+import io
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from windchain import __version__
+from windchain._core.arrays import IntArray
+from windchain._core.errors import InputError, whole_number
+from windchain._core.wording import duration, listed
+from windchain.io.series.blocks import Block, Values
+from windchain.io.series.header import Place, SeriesHeader
+from windchain.io.text_cells import text_cell
+
+_HOUR, _DAY = 3600, 86_400
+_YEAR = 365 * _DAY
+_GAS_CONSTANT, _ATMOSPHERE_PA, _ZERO_CELSIUS_K = 287.058, 101_325, 273.15
+_TEMPERATURE_C, _DIRECTION_DEG, _HEIGHT_M = 15.0, 270.0, 80.0
+_NOTABLE_ENERGY = 0.002
+
+
+@dataclass(frozen=True, kw_only=True)
+class SamYear:
+    """Which year of which trajectory, both counted from 0, and of which member. None: the first."""
+
+    trajectory: int | None = None
+    year: int | None = None
+    member: str | None = None
+
+    def refuse_if_given(self) -> None:
+        """Refuse a choice, for a format that holds everything."""
+        for name, value in vars(self).items():
+            if value is not None:
+                raise InputError(
+                    f"`{name}` chooses what goes into SAM's .srw file. The other formats hold the "
+                    "whole series: leave it out.",
+                    name,
+                )
+
+
+def as_srw(
+    header: SeriesHeader, blocks: Iterable[Block], chosen: SamYear
+) -> tuple[bytes, tuple[str, ...]]:
+    """The file, and the warnings of what was left out or given a standard value."""
+    step = header.step_seconds
+    if step is None or header.steps * step < _YEAR:
+        raise _no_year("has no time step" if step is None else "is shorter")
+    years = header.steps * step // _YEAR
+    year = whole_number(chosen.year or 0, "year", 0, years - 1)
+    trajectory = whole_number(chosen.trajectory or 0, "trajectory", 0, header.trajectories - 1)
+    member = _member(header, chosen.member)
+    # SAM needs a whole number of steps in an hour.
+    sam_step = step if _HOUR % step == 0 else _HOUR if step > _HOUR else 600
+    columns: dict[str, Values] = {}
+    for block in blocks:
+        if block.first is None:
+            raise _no_year("has no calendar, for want of a `start_time`")
+        if not columns:
+            calendar_year, wanted = _year_steps(block.first, year, header.steps, step, sam_step)
+            columns = {n: np.empty(len(wanted), np.float32) for n in block.values if "wind" in n}
+        if block.trajectories.start <= trajectory < block.trajectories.stop:
+            inside = (block.steps.start <= wanted) & (wanted < block.steps.stop)
+            at = wanted[inside] - block.steps.start, trajectory - block.trajectories.start
+            for name, column in columns.items():
+                part = block.values[name][at]
+                column[inside] = part[:, member] if header.of_study else part
+            if block.steps.stop > wanted.max():
+                break
+    place, directions = header.places[member], columns.get("wind_from_direction")
+    warnings = (
+        *_left_out(header, chosen, years),
+        *_standard_values(place, directions is not None),
+        *_step_warnings(place, step, sam_step),
+    )
+    about = f"Synthetic wind of Windchain {__version__}: seed {header.seed}; trajectory "
+    about += f"{trajectory}; year {year}. {' '.join(warnings)}"
+    lines = (
+        f"windchain,{_cell(place.name or header.subject or 'n/a')},n/a,n/a,{calendar_year},0,0,0,"
+        f"{sam_step / _HOUR:.6g},{_YEAR // sam_step}",
+        _cell(about),
+        "Temperature,Pressure,Speed,Direction",
+        "C,atm,m/s,Degrees",
+        ",".join([f"{place.height_m or _HEIGHT_M:g}"] * 4),
+        "",
+    )
+    return "\n".join(lines).encode() + _rows(place, columns["wind_speed"], directions), warnings
+
+
+def _no_year(cause: str) -> InputError:
+    return InputError(
+        f"SAM's .srw file holds a year of 365 days, and this series {cause}. Simulate a year or "
+        "more, or choose another format.",
+        "format",
+    )
+
+
+def _member(header: SeriesHeader, name: str | None) -> int:
+    names = [place.name for place in header.places] if header.of_study else []
+    if name is not None and name not in names:
+        known = f"Choose one of {listed(names)}." if names else "Only a study has members."
+        raise InputError(f"There is no `member` {name!r}. {known}", "member")
+    return 0 if name is None else names.index(name)
+
+
+def _year_steps(
+    first: pd.Timestamp, year: int, steps: int, step: int, sam_step: int
+) -> tuple[int, IntArray]:
+    """The date's year at which a year of the series begins, and its step for each of SAM's rows.
+
+    The clock is local standard time. A year that begins in March ends with its January and
+    February, which come first in the file. 29 February is skipped if the series has a day to spare.
+    """
+    summer = max(first.dst() or timedelta(), timedelta())
+    start = (first.tz_localize(None) - summer).as_unit("s")
+    anniversary = int((start + pd.DateOffset(years=year) - start).total_seconds())
+    begin = min(anniversary, steps * step - _YEAR)
+    seconds = np.arange(begin, min(begin + _YEAR + _DAY, steps * step), sam_step)
+    clock = pd.DatetimeIndex(start.to_datetime64() + seconds.astype("timedelta64[s]"))
+    common, rows = np.flatnonzero((clock.month != 2) | (clock.day != 29)), _YEAR // sam_step
+    kept = common[:rows] if len(common) >= rows else np.arange(rows)
+    opening = clock[kept[0]]
+    day = opening.dayofyear - 1 - (opening.is_leap_year and opening.month > 2)
+    into_year = day * _DAY + int((opening - opening.normalize()).total_seconds())
+    return opening.year, np.roll(seconds[kept] // step, into_year // sam_step)
+
+
+def _rows(place: Place, speeds: Values, directions: Values | None) -> bytes:
+    celsius, atmospheres = _TEMPERATURE_C, 1.0
+    if place.air_density_kg_m3 is not None:
+        celsius = celsius if place.temperature_c is None else place.temperature_c
+        pascals = place.air_density_kg_m3 * _GAS_CONSTANT * (celsius + _ZERO_CELSIUS_K)
+        atmospheres = pascals / _ATMOSPHERE_PA
+    if directions is None:
+        directions = np.full_like(speeds, _DIRECTION_DEG)
+    text = io.BytesIO()
+    rows = np.column_stack((speeds, directions.astype(np.float64).round(1) % 360))
+    np.savetxt(text, rows, f"{celsius:.2f},{atmospheres:.5f},%.3f,%.1f")
+    return text.getvalue()
+
+
+def _left_out(header: SeriesHeader, chosen: SamYear, years: int) -> list[str]:
+    counts = (
+        (years, "years", chosen.year),
+        (header.trajectories, "trajectories", chosen.trajectory),
+        (len(header.places), "members", chosen.member),
+    )
+    firsts = [f"the first of {n:,} {what}" for n, what, given in counts if n > 1 and given is None]
+    if not firsts:
+        return []
+    return [f"SAM's file holds one year at one place, so this one has only {', '.join(firsts)}."]
+
+
+def _standard_values(place: Place, has_directions: bool) -> list[str]:
+    given = []
+    if place.air_density_kg_m3 is None:
+        given.append(f"{_TEMPERATURE_C:g} degrees C at 1 atm (air of 1.225 kg/m3)")
+    elif place.temperature_c is None:
+        given.append(f"{_TEMPERATURE_C:g} degrees C, at the pressure that gives the air's density")
+    if not has_directions:
+        given.append(f"a direction of {_DIRECTION_DEG:g} degrees (so SAM's wakes mean nothing)")
+    if place.height_m is None:
+        given.append(f"a height of {_HEIGHT_M:g} m")
+    if not given:
+        return []
+    return [f"SAM needs what this series lacks, and was given standard values: {'; '.join(given)}."]
+
+
+def _step_warnings(place: Place, step: int, sam_step: int) -> list[str]:
+    warnings = []
+    if sam_step != step:
+        warnings.append(
+            f"SAM takes no steps of {duration(step)}, so each value is held, in rows "
+            f"{duration(sam_step)} apart."
+        )
+    if abs(place.step_factor - 1) > _NOTABLE_ENERGY:
+        warnings.append(
+            "SAM does not allow for the wind's variation within a step, so its energy will differ "
+            f"from Windchain's by about {1 / place.step_factor - 1:+.1%}."
+        )
+    return warnings
+
+
+def _cell(text: str) -> str:
+    """SAM splits its lines at every comma, and knows no quotes."""
+    return str(text_cell(re.sub(r'[\s"]+', " ", text.replace(",", ";")).strip()))

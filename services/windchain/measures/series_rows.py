@@ -1,0 +1,93 @@
+"""A simulation's trajectories as the rows of its file, made again from their seeds."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import SpeedPaths
+from windchain._core.progress import checkpoint, stage
+from windchain.io.series.exports import row_ranges
+from windchain.io.series.header import DIRECTION, POWER, SPEED, wide_column
+from windchain.measures.batches import speed_batches
+from windchain.measures.simulated_power import net_power
+from windchain.measures.simulation import SimulationPlan
+from windchain.records.record import Record
+
+_WIDE_VALUES = 2**21
+
+
+def series_rows(plan: SimulationPlan, count: int) -> Iterator[pd.DataFrame]:
+    """The first `count` trajectories, a few megabytes at a time.
+
+    Speeds alone have a column for each trajectory. With directions or power the table is long.
+    """
+    return (_long_rows if plan.directions or plan.conversion else _wide_rows)(plan, count)
+
+
+def series_columns(turbine: bool, directions: bool) -> int:
+    """How many values a step of a trajectory has."""
+    return 1 + turbine + directions
+
+
+def _wide_rows(plan: SimulationPlan, count: int) -> Iterator[pd.DataFrame]:
+    speeds, done = np.empty((count, plan.steps), np.float32), 0
+    for batch in speed_batches(plan.sampler, plan.seed, range(count), plan.steps):
+        speeds[done : done + len(batch)] = batch
+        done += len(batch)
+    rows, names = max(_WIDE_VALUES // count, 1), [wide_column(number) for number in range(count)]
+    for begin in range(0, plan.steps, rows):
+        frame = pd.DataFrame(speeds[:, begin : begin + rows].T, columns=names, copy=False)
+        stamps = _stamps(plan, range(begin, begin + len(frame)))
+        frame.insert(0, stamps.name, stamps)
+        yield frame
+
+
+def _long_rows(plan: SimulationPlan, count: int) -> Iterator[pd.DataFrame]:
+    columns: dict[str, SpeedPaths] = {}
+    for numbers, steps in row_ranges(count, plan.steps):
+        checkpoint(numbers.start / count)
+        if steps.start == 0:
+            with stage(numbers.start / count, numbers.stop / count):
+                columns = _trajectories(plan, numbers)
+        stamps = _stamps(plan, steps)
+        yield pd.DataFrame(
+            {
+                stamps.name: stamps[np.tile(np.arange(len(steps)), len(numbers))],
+                **({"trajectory": np.repeat(numbers, len(steps))} if count > 1 else {}),
+                **{name: v[:, steps.start : steps.stop].ravel() for name, v in columns.items()},
+            },
+            copy=False,
+        )
+
+
+def _trajectories(plan: SimulationPlan, numbers: range) -> dict[str, SpeedPaths]:
+    speeds = np.empty((len(numbers), plan.steps), np.float32)
+    plan.unscaled_sampler.speeds(speeds, plan.seed, numbers.start)
+    columns = {SPEED: speeds}
+    if plan.directions:  # They were calibrated on the model's own speeds, before any factor.
+        columns[DIRECTION] = plan.model._directions.directions(
+            speeds, plan.start_time, plan.seed, numbers.start, _last_direction(plan)
+        )
+    speeds *= np.float32(plan.speed_factor)
+    if plan.conversion:
+        columns[POWER] = net_power(plan.conversion, speeds)
+        columns[SPEED] = plan.conversion.hub_speeds(speeds).astype(np.float32, copy=False)
+    return columns
+
+
+def _last_direction(plan: SimulationPlan) -> float:
+    if isinstance(plan.origin, Record) and plan.origin.directions_deg is not None:
+        return float(plan.origin.directions_deg[-1])
+    return math.nan
+
+
+def _stamps(plan: SimulationPlan, steps: range) -> pd.Index:
+    """A user kernel has no calendar unless it is given a step and a start_time."""
+    if plan.start_time is None or plan.model.step_seconds is None:
+        return pd.RangeIndex(steps.start, steps.stop, name="step")
+    first, step = plan.start_time.as_unit("s"), np.timedelta64(plan.model.step_seconds, "s")
+    ticks = first.to_datetime64() + np.arange(steps.start, steps.stop) * step
+    stamps = pd.DatetimeIndex(ticks, name="timestamp")
+    return stamps if first.tz is None else stamps.tz_localize("UTC").tz_convert(first.tz)

@@ -1,0 +1,242 @@
+"""Synthetic wind in Python: time-stamped series of speed, direction and power, or statistics."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+
+import pandas as pd
+
+from windchain._core.errors import InputError
+from windchain._core.fractions import Fractions
+from windchain._core.kept import check_kept_values
+from windchain._core.plans import run_plan
+from windchain._core.ranges import number_within
+from windchain.io.curves.argument import TurbineLike, as_curve
+from windchain.io.series.exports import SeriesExports
+from windchain.io.series.header import SeriesHeader
+from windchain.measures.question import checked_model
+from windchain.measures.series_rows import series_columns, series_rows
+from windchain.measures.simulated_power import Target
+from windchain.measures.simulation import DEFAULT_TRAJECTORIES, SimulationPlan, SimulationResult
+from windchain.models.fitting import fit
+from windchain.models.model import Model
+from windchain.models.start import StartLike
+from windchain.records.long_term.references import References
+from windchain.records.long_term.result import MethodChoice
+from windchain.records.record import Wind
+from windchain.turbines.averaging import Sampling
+from windchain.turbines.conversion import Siting
+from windchain.turbines.height import Correction
+
+
+class Simulation(SeriesExports):
+    """Synthetic series, as `simulate` returns them.
+
+    They are made again from the seed for each table or file, so the object itself is small.
+
+    Attributes
+    ----------
+    statistics : SimulationResult
+        Their mean speed and power, autocorrelation and histogram, beside the record's.
+    correction : Correction or None
+        How the speeds were taken to the turbine, if there is one.
+    seed : int
+        The seed that gives the same series again.
+    warnings : tuple of str
+        What was assumed or is doubtful, the weightiest first.
+    """
+
+    def __init__(self, plan: SimulationPlan) -> None:
+        self._plan = plan
+        self.statistics: SimulationResult = run_plan(plan)
+        self.correction: Correction | None = self.statistics.correction
+        self.seed: int = plan.seed
+        self.warnings: tuple[str, ...] = self.statistics.warnings
+
+    def to_frame(self) -> pd.DataFrame:
+        """The series as one table, with the columns of their CSV file.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by `timestamp`. With a turbine or directions: `trajectory` if there are
+            several, `speed_ms` (at the hub, if there is a turbine), then `direction_deg` and the
+            net `power_kw` as they apply. Otherwise the speeds in m/s, as `trajectory_0` and so on.
+        """
+        plan = self._plan
+        columns = series_columns(plan.conversion is not None, plan.directions)
+        check_kept_values(plan.steps * plan.trajectories * columns, "trajectories")
+        table = pd.concat(self._series()[1], ignore_index=True)
+        return table.set_index(table.columns[0])
+
+    def __repr__(self) -> str:
+        return repr(self.statistics).replace("SimulationResult", "Simulation", 1)
+
+    def _series(self) -> tuple[SeriesHeader, Iterator[pd.DataFrame]]:
+        count = self._plan.trajectories
+        return self.statistics._series_header(count), series_rows(self._plan, count)
+
+
+def simulate(
+    model: "Model | Wind",
+    steps: int | str | None = None,
+    trajectories: int = 1,
+    seed: int | None = None,
+    *,
+    turbine: TurbineLike | None = None,
+    directions: bool = False,
+    height_m: float | None = None,
+    hub_height_m: float | None = None,
+    shear_exponent: float | None = None,
+    roughness_m: float | None = None,
+    air_density_kg_m3: float | None = None,
+    sampling: Sampling | None = None,
+    losses: Fractions = None,
+    start: StartLike = "stationary",
+    start_time: datetime | str | None = None,
+    references: References = None,
+    long_term_method: MethodChoice = "auto",
+) -> Simulation:
+    """Time-stamped synthetic wind, with its direction and a turbine's net power if they are wanted.
+
+    The speeds are those of `Model.simulate` for the same seed, taken to the hub of any turbine.
+
+    Parameters
+    ----------
+    model : Model, Series or Dataset
+        What `fit` or `from_kernel` returns; or a site's wind, to which `multiscale` is fitted.
+    steps : int or str, optional
+        A number, or a duration such as "1y", which is 365 days. By default, the record's span.
+    trajectories : int, default 1
+        How many independent series to make.
+    seed : int, optional
+        Drawn and recorded if it is left out.
+    turbine : str, Path or PowerCurve, optional
+        With it, the series have its net power, and the speeds at its hub.
+    directions : bool, default False
+        Whether they have the wind's direction. The record needs a vane.
+    height_m, hub_height_m, shear_exponent, roughness_m, air_density_kg_m3, sampling : optional
+        As in `assess`. Without a turbine, `height_m` only states the height in the files.
+    losses : float or dict of str to float, optional
+        Fractions of the energy, which are taken off every step alike.
+    start, start_time, references, long_term_method : optional
+        As in `Model.simulate`. The long-term energy is that of the turbine, if there is one.
+
+    Returns
+    -------
+    Simulation
+        With `to_frame`, `to_xarray` and `save_trajectories`.
+
+    Examples
+    --------
+    >>> import windchain
+    >>> q = [[[0, 0], [0, 1]], [[0, 1], [0, 0]]]
+    >>> model = windchain.from_kernel(q, speeds_ms=[2, 15], step_seconds=3600)
+    >>> series = windchain.simulate(
+    ...     model, "2h", turbine="senvion-mm82", start=windchain.Start(0), start_time="2030-01-01"
+    ... )
+    >>> series.to_frame()["power_kw"].round(-2).tolist()
+    [0.0, 2000.0]
+    """
+    siting = Siting(
+        height_m=height_m,
+        hub_height_m=hub_height_m,
+        shear_exponent=shear_exponent,
+        roughness_m=roughness_m,
+        air_density_kg_m3=air_density_kg_m3,
+        sampling=sampling,
+        losses=losses,
+    )
+    if not isinstance(directions, bool):
+        raise InputError(
+            "`directions` must be True or False. A vane is chosen in read_dataset.", "directions"
+        )
+    curve = None if turbine is None else as_curve(turbine)
+    if curve is None:
+        check_height_alone(siting)
+    fitted = model if isinstance(model, Model) else fit(model, "multiscale")
+    conversion = None if curve is None else siting.conversion(curve, fitted.record)
+    target = Target.of(fitted, conversion, references, long_term_method)
+    asked = steps, trajectories, seed, start, start_time
+    return Simulation(SimulationPlan(fitted, *asked, target, conversion, directions, height_m))
+
+
+def simulation_statistics(
+    model: Model,
+    steps: int | str | None = None,
+    trajectories: int | None = None,
+    seed: int | None = None,
+    *,
+    turbine: TurbineLike | None = None,
+    height_m: float | None = None,
+    hub_height_m: float | None = None,
+    shear_exponent: float | None = None,
+    roughness_m: float | None = None,
+    air_density_kg_m3: float | None = None,
+    sampling: Sampling | None = None,
+    losses: Fractions = None,
+    start: StartLike = "stationary",
+    start_time: datetime | str | None = None,
+    references: References = None,
+    long_term_method: MethodChoice = "auto",
+) -> SimulationResult:
+    """The mean, autocorrelation and histogram of what `Model.simulate` gives, beside the record's.
+
+    No trajectory is kept, so memory does not grow with their number. `simulate` gives the series.
+
+    Parameters
+    ----------
+    model : Model
+        What `fit` or `from_kernel` returns.
+    steps : int or str, optional
+        A number, or a duration such as "1y". By default, the record's span.
+    trajectories : int, default 100
+        How many to make.
+    seed : int, optional
+        Drawn and recorded if it is left out.
+    turbine : str, Path or PowerCurve, optional
+        With it, the result has the mean net power in kW, beside that of an assessment.
+    height_m, hub_height_m, shear_exponent, roughness_m, air_density_kg_m3, sampling : optional
+        As in `assess`.
+    losses : float or dict of str to float, optional
+        Fractions of the energy.
+    start, start_time, references, long_term_method : optional
+        As in `Model.simulate`.
+
+    Returns
+    -------
+    SimulationResult
+
+    Examples
+    --------
+    >>> import windchain
+    >>> model = windchain.from_kernel([[[0, 0], [0, 1]], [[0, 1], [0, 0]]], speeds_ms=[4, 12])
+    >>> result = windchain.simulation_statistics(model, steps=100)
+    >>> result.mean_ms, result.std_ms
+    (8.0, 4.0)
+    """
+    return simulate(
+        checked_model(model),
+        steps,
+        DEFAULT_TRAJECTORIES if trajectories is None else trajectories,
+        seed,
+        turbine=turbine,
+        height_m=height_m,
+        hub_height_m=hub_height_m,
+        shear_exponent=shear_exponent,
+        roughness_m=roughness_m,
+        air_density_kg_m3=air_density_kg_m3,
+        sampling=sampling,
+        losses=losses,
+        start=start,
+        start_time=start_time,
+        references=references,
+        long_term_method=long_term_method,
+    ).statistics
+
+
+def check_height_alone(siting: Siting) -> None:
+    """Refuse what means nothing without a turbine: all but the height that the files state."""
+    replace(siting, height_m=None).refuse_without_turbine()
+    if siting.height_m is not None:
+        number_within(siting.height_m, "height_m", 0.5, 1000.0)
