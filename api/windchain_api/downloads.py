@@ -10,18 +10,18 @@ from windchain.io.series.header import SeriesHeader
 from windchain.io.series.sam import SamYear
 from windchain_shared.db.store import Store
 from windchain_shared.kinds import result_type
-from windchain_shared.queue.jobs import get_job
+from windchain_shared.queue.jobs import Job, get_job
 from windchain_shared.resources import outputs
 
 
 def trajectories_file(store: Store, job_id: str, form: Format, chosen: SamYear) -> SeriesFile:
     """The file, of a job that has succeeded and has kept some."""
     tables = outputs.read_trajectories(store, job_id)
-    return series_file(form, _header(store, job_id), tables, chosen)
+    return series_file(form, series_header(store, get_job(store, job_id)), tables, chosen)
 
 
-def _header(store: Store, job_id: str) -> SeriesHeader:
-    job = get_job(store, job_id)
-    result: Any = result_type(job.kind).from_dict(json.loads(outputs.result_json(store, job_id)))
+def series_header(store: Store, job: Job) -> SeriesHeader:
+    """What the series of such a job are. It comes from the result, so every release's has one."""
+    result: Any = result_type(job.kind).from_dict(json.loads(outputs.result_json(store, job.id)))
     header: SeriesHeader = result._series_header(job.spec["keep"], job.spec["steps"])
     return replace(header, subject=job.spec.get("site") or job.spec.get("name") or "")

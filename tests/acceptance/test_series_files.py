@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import runpy
 from contextlib import closing
 
@@ -159,7 +160,9 @@ def test_the_pages_make_a_series_of_power_and_say_how_to_get_it(server):
         press(page, "Start the job")
         series = page.get_by_role("region", name="Synthetic series")
         series.wait_for(timeout=120_000)
-        assert "10 series, with the columns" in series.inner_text()
+        assert re.search(
+            r"10 series of 8,760 steps of 1 h.* direction.* power", series.inner_text()
+        )
         assert "Mean net power" in page.inner_text("main")
         for name, opening in (("NetCDF", b"\x89HDF"), ("SAM", b"windchain,site,")):
             with page.expect_download() as download:

@@ -15,6 +15,7 @@ from windchain_api.routes.jobs import JobFilter, ManyJobs
 from windchain_api.web.fields import as_typed
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import link, page, see
+from windchain_api.web.series_offer import series_offer
 from windchain_shared.kinds import result_type
 from windchain_shared.queue import events, jobs, selection
 from windchain_shared.queue.selection import Selection
@@ -70,6 +71,7 @@ async def job_page(request: Request, store: TheStore, drawing: TheDrawing, id: s
         "job",
         job=job,
         shown=shown,
+        series=await to_thread.run_sync(series_offer, store, job),
         asked=[pair for pair in as_typed(job.spec) if pair[0] != "seed"],
         sources={label: text for label, text in sources.items() if text},
         events=history[-_EVENTS_SHOWN:],

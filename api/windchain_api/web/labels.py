@@ -53,6 +53,8 @@ _FIELDS = {
     "horizon": ("Horizon", f"{_LENGTH} By default, a day."),
     "steps": ("Length of a trajectory", _LENGTH),
     "keep": ("Trajectories to download", ""),
+    "directions": ("With directions", "The site needs a vane."),
+    "power": ("Power in the series", "Each member's net power and the total, beside the speeds."),
     "seed": ("Seed", "The same seed gives the same answer again."),
     "start": ("Start", "The long run (stationary), or the end of the record (latest)."),
     "start.state": ("Start state", "In place of the start above. States count from 0."),

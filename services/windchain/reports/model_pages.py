@@ -9,6 +9,7 @@ from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.wording import counted, duration
 from windchain.measures.description import FitResult
 from windchain.measures.simulation import SimulationResult
+from windchain.reports.curve_pages import siting_text
 from windchain.reports.drawing import (
     BLUE,
     MEASURED,
@@ -122,6 +123,13 @@ def simulation_page(result: SimulationResult) -> Page:
     ]
     if result.acf_rmse is not None:
         facts.append(Fact("Autocorrelation error", fixed(result.acf_rmse, 3), "", "RMSE"))
+    if result.mean_power_kw is not None:
+        assessed = result.assessed_power_kw
+        note = "" if assessed is None else f"assessed: {number(assessed, 4)}"
+        facts[:0] = [
+            Fact("Mean net power", number(result.mean_power_kw, 4), "kW", note),
+            Fact("Capacity factor", percent(result.capacity_factor), "", str(result.turbine)),
+        ]
     count = f"{result.trajectories:,} trajector{'y' if result.trajectories == 1 else 'ies'}"
     charts = [
         acf_chart(result.lags, {"Simulated": result.acf}, result.measured_acf, result.step_seconds),
@@ -132,6 +140,7 @@ def simulation_page(result: SimulationResult) -> Page:
         scope=f"{kind_name(result.model_kind)} model \N{MIDDLE DOT} {count} of "
         f"{counted(result.steps, 'step')}",
         facts=facts,
+        answer=_hub_text(result),
         sections=[
             Section("Result", charts),
             *(
@@ -142,6 +151,16 @@ def simulation_page(result: SimulationResult) -> Page:
         ],
         provenance={"Seed": str(result.seed)},
     )
+
+
+def _hub_text(result: SimulationResult) -> str:
+    if result.correction is None:
+        return ""
+    return (
+        f"The series' mean speed at the hub is {fixed(result.hub_mean_ms, 2)} m/s; the other "
+        "speeds here are at the height of the measurement. "
+        + siting_text(result.correction, result.losses)
+    ).strip()
 
 
 def fit_page(result: FitResult) -> Page:

@@ -168,7 +168,8 @@ def test_sam_finds_our_energy(model, tmp_path, density):
     sam, table = sam_outputs(tmp_path / "x.srw", CURVE, 100), series.to_frame()
     assert sam["annual_energy"] == pytest.approx(table["power_kw"].sum(), rel=0.01)
     np.testing.assert_allclose(sam["wind_speed"], table["speed_ms"], atol=0.001)
-    assert np.abs((sam["wind_direction"] - table["direction_deg"] + 180) % 360 - 180).max() < 0.06
+    turned = np.array(sam["wind_direction"]) - table["direction_deg"]
+    assert np.abs((turned + 180) % 360 - 180).max() < 0.06
 
 
 def test_sam_runs_ten_minute_steps_of_a_mast_in_its_measured_air(tmp_path):

@@ -48,12 +48,17 @@ class SamYear:
                 )
 
 
+def fills_a_year(header: SeriesHeader) -> bool:
+    """Whether the series is long enough for SAM."""
+    return header.steps * (header.step_seconds or 0) >= _YEAR
+
+
 def as_srw(
     header: SeriesHeader, blocks: Iterable[Block], chosen: SamYear
 ) -> tuple[bytes, tuple[str, ...]]:
     """The file, and the warnings of what was left out or given a standard value."""
     step = header.step_seconds
-    if step is None or header.steps * step < _YEAR:
+    if step is None or not fills_a_year(header):
         raise _no_year("has no time step" if step is None else "is shorter")
     years = header.steps * step // _YEAR
     year = whole_number(chosen.year or 0, "year", 0, years - 1)
@@ -129,7 +134,7 @@ def _year_steps(
     common, rows = np.flatnonzero((clock.month != 2) | (clock.day != 29)), _YEAR // sam_step
     kept = common[:rows] if len(common) >= rows else np.arange(rows)
     opening = clock[kept[0]]
-    day = opening.dayofyear - 1 - (opening.is_leap_year and opening.month > 2)
+    day = opening.day_of_year - 1 - (opening.is_leap_year and opening.month > 2)
     into_year = day * _DAY + int((opening - opening.normalize()).total_seconds())
     return opening.year, np.roll(seconds[kept] // step, into_year // sam_step)
 

@@ -1,0 +1,43 @@
+"""What a job's page says of the series that can be downloaded."""
+
+from dataclasses import dataclass
+
+from windchain._core.wording import counted, duration
+from windchain.io.series.sam import fills_a_year
+from windchain_api.downloads import series_header
+from windchain_shared.db.store import Store
+from windchain_shared.queue.jobs import Job
+
+
+@dataclass(frozen=True)
+class SeriesOffer:
+    """The series in words, what else could have been asked for, and whether SAM can take them."""
+
+    text: str
+    advice: str
+    for_sam: bool
+
+
+def series_offer(store: Store, job: Job) -> SeriesOffer | None:
+    """None if the job kept no series."""
+    if job.status != "succeeded" or not job.has_trajectories:
+        return None
+    header, spec, advice = series_header(store, job), job.spec, ""
+    height_m = header.places[0].height_m
+    held = ["the wind speed" + (f" at {height_m:g} m" if height_m else "") + " (m/s)"]
+    if header.of_study:
+        held = ["each member's wind speed at its hub (m/s)"]
+    if job.kind == "farm" or spec.get("directions"):
+        held.append("its direction (°)")
+    if job.kind == "farm" or spec.get("turbine") or spec.get("power"):
+        held.append("the net power (kW)")
+    elif header.of_study:
+        advice = "For net power too, run the study with power in its series."
+    else:
+        advice = "For net power too, run the job with a turbine."
+    length = counted(header.steps, "step")
+    if header.step_seconds:
+        length += f" of {duration(header.step_seconds)}"
+    columns = " and ".join(filter(None, (", ".join(held[:-1]), held[-1])))
+    text = f"{header.trajectories:,} series of {length}, with {columns}."
+    return SeriesOffer(text, advice, fills_a_year(header))
