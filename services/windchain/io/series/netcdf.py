@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windchain import __version__
 from windchain.io.series.blocks import Block
 from windchain.io.series.header import SeriesHeader
 
@@ -82,7 +81,7 @@ def _description(header: SeriesHeader) -> dict[str, str]:
     return {
         "Conventions": "CF-1.9",
         "title": f"Synthetic wind at {header.subject}" if header.subject else "Synthetic wind",
-        "source": f"Windchain {__version__}, seed {header.seed}",
+        "source": f"Windchain, seed {header.seed}",
     }
 
 

@@ -14,7 +14,6 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from windchain import __version__
 from windchain._core.arrays import IntArray
 from windchain._core.errors import InputError, whole_number
 from windchain._core.wording import duration, listed
@@ -87,7 +86,7 @@ def as_srw(
         *_standard_values(place, directions is not None),
         *_step_warnings(place, step, sam_step),
     )
-    about = f"Synthetic wind of Windchain {__version__}: seed {header.seed}; trajectory "
+    about = f"Synthetic wind of Windchain: seed {header.seed}; trajectory "
     about += f"{trajectory}; year {year}. {' '.join(warnings)}"
     lines = (
         f"windchain,{_cell(place.name or header.subject or 'n/a')},n/a,n/a,{calendar_year},0,0,0,"
