@@ -93,7 +93,9 @@ def layout_of(layout: object, folder: Path = Path()) -> object:
         return layout
     from windchain.io.layouts.argument import as_layouts
 
-    return [one.to_dict() for one in as_layouts([folder / Path(f).expanduser() for f in files])]
+    return [
+        one.to_dict() for one in as_layouts([folder / Path(str(f)).expanduser() for f in files])
+    ]
 
 
 def _existing(client: Client, name: str) -> dict[str, Any] | None:
