@@ -6,6 +6,7 @@ that is lost costs a moment, until the supervisor sends another, and one sent tw
 
 import logging
 import os
+import re
 import threading
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
@@ -97,8 +98,8 @@ def waker_for(settings: Settings) -> Waker:
 
 def celery_app(settings: Settings, transport_options: dict[str, Any]) -> Any:
     """Celery as publisher and worker both use it: JSON only, and no result backend."""
-    # Celery lets another application's variables override whatever it is told.
-    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+    # Another application's variables would override ours. Celery sets CELERY_LOG_* itself.
+    for name in [name for name in os.environ if re.match("CELERY_(?!LOG_)", name)]:
         log.warning("%s is ignored: Windchain's settings begin with WINDCHAIN_.", name)
         del os.environ[name]
     from celery import Celery
