@@ -8,6 +8,7 @@ import pandas as pd
 from windchain._core.arrays import FloatArray
 from windchain._core.wording import clipped
 from windchain.records.angles import direction_of, turn, unit_vectors
+from windchain.records.long_term.periods import Periods
 from windchain.records.record import Record
 
 OFFSET_DEG = 10.0
@@ -91,24 +92,22 @@ def against_reference(record: Record, reference: Record, name: str) -> tuple[str
     """Warnings from the site's directions beside a reference's, if both have some."""
     if record.directions_deg is None or reference.directions_deg is None:
         return ()
-    step = f"{max(record.step_seconds, reference.step_seconds, 3600)}s"
-    site, other = (_averaged(one, step) for one in (record, reference))
+    seconds = max(record.step_seconds, reference.step_seconds, 3600)
+    site, other = (_averaged(one, seconds, record.timezone) for one in (record, reference))
     found = compare_vanes(site, other.reindex(site.index))
     way_out = "Check the vane's north. A farm turns the directions by `direction_offset_deg`"
     # A farm's record is turned by its offset already.
     way_out += f"; adding {-found.before_deg:+.0f} to it would match them." if found else ""
-    named = f"the reference {clipped(name)}"
+    named = f"that of {clipped(name)}"
     return vane_warning(found, "The site's vane", named, way_out, REFERENCE_OFFSET_DEG)
 
 
-def _averaged(record: Record, step: str) -> "pd.Series[float]":
-    """The directions of a steady wind, averaged as vectors, on the UTC clock."""
+def _averaged(record: Record, seconds: int, timezone: str | None) -> "pd.Series[float]":
+    """The directions of a steady wind, averaged as vectors. Days are those of `timezone`."""
     assert record.directions_deg is not None
-    stamps, steady = record.stamps(), min(_STEADY_MS, float(np.median(record.sorted_ms)))
-    radians = np.radians(np.where(record.speeds_ms >= steady, record.directions_deg, np.nan))
-    parts = pd.DataFrame(
-        {"north": np.cos(radians), "east": np.sin(radians)},
-        stamps if stamps.tz is None else stamps.tz_convert(None),
-    )
-    means = parts.resample(step, origin="epoch").mean()
-    return pd.Series(np.degrees(np.arctan2(means["east"], means["north"])), means.index)
+    steady = record.speeds_ms >= min(_STEADY_MS, float(np.median(record.sorted_ms)))
+    vectors = unit_vectors(np.where(steady, record.directions_deg, np.nan)[record.valid])
+    periods, vectors = Periods.of(record, seconds, timezone), np.nan_to_num(vectors, nan=0)
+    north, east = (periods.means(part, least_coverage=0) for part in (vectors.real, vectors.imag))
+    means = north.values + 1j * east.values
+    return pd.Series(np.where(means == 0, np.nan, direction_of(means)), north.dates)

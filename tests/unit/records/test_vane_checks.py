@@ -8,6 +8,7 @@ import pytest
 
 from tests.oracles.valley import valley
 from windchain.records.dataset import Channel, Dataset
+from windchain.records.record import Record
 from windchain.records.vane_checks import against_reference, compare_vanes
 
 SITE = valley(days=365, step_seconds=3600)
@@ -21,7 +22,7 @@ def turned(by):
 
 def test_an_offset_from_a_reference_is_told_with_the_turn_that_mends_it():
     (warning,) = against_reference(turned(-20), SITE, "ERA5")
-    assert "reads -20° from the reference ERA5" in warning
+    assert "reads -20° from that of ERA5" in warning
     assert "adding +20 to it would match" in warning
 
 
@@ -46,3 +47,12 @@ def test_la_haute_bornes_remounted_vane_is_found(reference_data):
     assert (found.before_deg, found.after_deg) == pytest.approx((-11, 10), abs=1.5)
     assert f"{found.jump:%Y-%m}" == "2015-06"
     assert compare_vanes(vanes["R80721"], vanes["R80711"]).jump is None
+
+
+def test_daily_directions_are_compared_on_their_own_days_in_any_zone():
+    days = np.random.default_rng(2).uniform(0, 360, 100)
+    first = pd.Timestamp("2021-01-01", tz="Asia/Tokyo").to_pydatetime()
+    site = Record(np.full(100, 8.0), first, 86_400, "Asia/Tokyo", directions_deg=(days + 30) % 360)
+    hourly = Record(np.full(2400, 8.0), first, 3600, "UTC", directions_deg=days.repeat(24))
+    (warning,) = against_reference(site, hourly, "reference 1")
+    assert warning.startswith("The site's vane reads +30° from that of reference 1.")
