@@ -94,9 +94,9 @@ def test_a_report_is_drawn_once_and_not_by_the_process_that_answers(service):
     assert (
         service.http.answer("GET", f"/v1/jobs/{job.id}/report?member=x", 422)["field"] == "member"
     )
-    kept = select(func.count()).select_from(tables.reports.join(tables.jobs)).filter_by(id=job.id)
+    kept = select(func.count()).select_from(tables.reports.join(tables.jobs))
     with service.store.reading() as connection:
-        assert connection.scalar(kept) == 2
+        assert connection.scalar(kept.where(tables.jobs.c.id == job.id)) == 2
 
 
 def test_many_long_polls_are_all_answered_when_their_job_ends(service):
