@@ -33,10 +33,30 @@ class ForecastScores:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ValidationResult(Result):
-    """A scorecard for each model. `best` names the one with the least `penalty`.
+    """A scorecard for each model.
 
-    `baseline` is the scorecard of a seasonal Gaussian autoregression, which is no kind of model
-    and cannot be `best`. The two periods are the same unless one was asked for.
+    Attributes
+    ----------
+    best : str
+        The name of the model with the least `penalty`.
+    scorecards : tuple of Scorecard
+        One for each model, in the order given.
+    baseline : Scorecard or None
+        That of a seasonal Gaussian autoregression, which is no kind of model and cannot be `best`.
+    forecasts : ForecastScores or None
+        The scores of forecasts, on a period that the fit has not seen.
+    fit_period, score_period : Period
+        The same, unless one was asked for.
+    step_seconds : int
+        The record's step, in seconds.
+    turbine : str or None
+        What turned speed into power; None for the standard cubic.
+    seed : int
+        The seed of the simulations.
+    directions : DirectionScorecard or None
+        The scores of synthetic directions, if the record has a vane.
+    correction : Correction or None
+        How the speeds were taken to the turbine.
     """
 
     best: str
