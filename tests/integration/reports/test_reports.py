@@ -1,5 +1,6 @@
 """Every kind of result as a page, in a real browser."""
 
+import io
 import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +8,7 @@ from dataclasses import replace
 
 import matplotlib as mpl
 import numpy as np
+import openpyxl
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
@@ -15,12 +17,31 @@ from tests.conftest import unavailable
 from windchain._core.plans import run_plan
 from windchain.measures.description import describe
 from windchain.measures.simulation import SimulationPlan
+from windchain.portfolio.result import Bound, Bounds
+from windchain.records.dataset import Dataset
+from windchain.records.record import Record
 from windchain.reports.figures import figures
 from windchain.reports.html import render_body, render_report
 from windchain.reports.quantities import Unit, hours, number, percent
 from windchain.turbines.catalogue import find_turbine
 
 pytestmark = pytest.mark.slow
+PARTS = [
+    "1 Summary",
+    "2 Measurements",
+    "3 Wind climate",
+    "4 Long-term correction",
+    "5 Gross to net energy",
+    "6 Uncertainty budget",
+    "7 Operation",
+    "8 Assumptions and limits",
+    "Appendix",
+]
+CUT_OFF = """() => [...document.querySelectorAll("figure svg text")].filter(text => {
+    const own = text.getBoundingClientRect(), box = text.closest("svg").getBoundingClientRect();
+    return own.width && (own.left < box.left - 1 || own.top < box.top - 1 ||
+        own.right > Math.min(box.right, innerWidth) + 1 || own.bottom > box.bottom + 1);
+}).map(text => text.textContent)"""
 HOSTILE = '</svg><img src=x> $\\oops{$ "風" {{7*7}}'
 CURVE = replace(find_turbine("senvion-mm82"), name=HOSTILE)
 
@@ -58,12 +79,12 @@ def page():
             lambda study: study.members[0],
             [
                 "Exceedance curve",
-                "Coverage",
+                "Coverage by sensor and month",
+                "From gross to net",
                 "Distribution of speed",
                 "Daily profile",
                 "Seasonal profile",
-                "Autocorrelation by model",
-                "Error against memory",
+                "Autocorrelation",
                 "Reliability against measured",
             ],
         ),
@@ -72,26 +93,121 @@ def page():
 )
 def test_a_report_opens_offline_keeps_text_as_text_and_prints(study, page, tmp_path, part, titles):
     result, path, fetched = part(study), tmp_path / "report.html", []
-    html = result.to_html(path, subject=HOSTILE)
+    html = result.to_html(path, subject="Hill", title=HOSTILE, client=HOSTILE, author=HOSTILE)
     page.on("request", lambda request: fetched.append(request.url))
     page.goto(path.as_uri())
     assert [url for url in fetched if not url.startswith("data:")] == [path.as_uri()]
     assert not re.search(r"https?:|\bnan\b|\bNone\b", re.sub(r"base64,[^\"]*", "", html))
     assert page.inner_text("h1") == HOSTILE
+    assert page.locator(".cover dd").all_inner_texts() == [HOSTILE, HOSTILE, "Hill"]
     assert page.locator("img, script, i").count() == 0
 
     text = page.inner_text("main")
     p50 = getattr(result, "total", result).annual_energy_kwh.p50
-    order = [f"{p50 / 1000:,.0f}", result.warnings[0], "Exceedance curve", "Method", "Provenance"]
-    places = [text.index(words) for words in order]
-    assert places == sorted(places)
-    assert "Long-term correction" in text
-    assert set(titles) <= set(page.locator("figure:has(svg path) h3").all_inner_texts())
+    assert f"{p50 / 1000:,.0f}" in page.inner_text("#part-1 .facts")
+    assert page.locator("h2").all_inner_texts() == PARTS
+    assert set(titles) <= set(page.locator("figure:has(svg path, td) h3").all_inner_texts())
+    assert "Give `references`" in " ".join(result.warnings)
+    assert "stands for the measured period alone" in page.inner_text("#part-8")
+    assert page.locator("code").count() == 0
+    assert not re.search(r"`|Give |[Ss]econd order|Markov", text)
 
     for width in (1200, 380):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert 3 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 7
+        assert page.evaluate(CUT_OFF) == []
+    assert 5 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 11
+
+
+def tables_of(page, html):
+    """Each table's rows of text, by its title."""
+    page.set_content(html)
+    return page.evaluate("""() => Object.fromEntries([...document.querySelectorAll(".table")].map(
+        one => [one.firstElementChild.textContent,
+            [...one.querySelectorAll("tbody tr")].map(r => [...r.cells].map(c => c.textContent))]
+    ))""")
+
+
+def test_the_operator_gets_the_advice_and_the_client_the_warning_that_decides_first(study, page):
+    decides = "The hub height is unknown, so 80 m was assumed, which is usual for its rotor."
+    member = study.members[0]
+    member = replace(member, warnings=(*member.warnings, f"{decides} Give `hub_height_m`."))
+    page.set_content(member.to_html())
+    assert page.locator("#part-1 .warnings li").all_inner_texts() == [decides]
+    page.set_content(render_body(member))
+    assert "hub_height_m" in page.locator("#part-1 .warnings code").all_inner_texts()
+
+
+def test_a_ranking_gives_each_hub_and_the_order_by_capacity_factor(study, page):
+    member = study.members[0]
+    large = replace(member.ranking[0], hub_height_m=120.0, capacity_factor=0.2)
+    small = replace(large, rank=2, turbine="small", hub_height_m=30.0, capacity_factor=0.3)
+    tables = tables_of(page, replace(member, ranking=(large, small))._repr_html_())
+    rows = tables["Turbines compared"]
+    assert [(row[2], *row[-2:]) for row in rows] == [
+        ("120 m", "20.0%", "2"),
+        ("30 m", "30.0%", "1"),
+    ]
+
+
+def test_an_unknown_dependence_is_said_to_be_assumed_with_a_table_for_each_bound(study, page):
+    bounds = Bounds(
+        pairs=(("A", "B"),),
+        p90_kwh=Bound(independent=5e6, together=4e6),
+        step_spread_kw=Bound(independent=500, together=700),
+        low_output_chance=Bound(independent=0.3, together=0.45),
+    )
+    tables = tables_of(page, replace(study, bounds=bounds).to_html())
+    for title, figures_of_bound in (
+        ("If they move as one", ["4,000 MWh", "700 kW", "45.0%"]),
+        ("If they are independent", ["5,000 MWh", "500 kW", "30.0%"]),
+    ):
+        assert [" ".join(row[1].split()) for row in tables[title]] == figures_of_bound
+    assert "between 30% and 45% of the time" in page.inner_text(".answer")
+    assert "On the cautious assumption that they move as one" in page.inner_text("#part-6")
+    assert "These figures assume" in page.inner_text("#part-7")
+
+
+def test_a_workbook_has_the_numbers_in_full_and_keeps_text_as_text(study):
+    names = ["=1+1", "{=A1}", "https://example.org", "007", "<r><t>x</t></r> "]
+    member = study.members[0]
+    ranking = tuple(replace(member.ranking[0], turbine=name.strip()) for name in names)
+    content = replace(member, ranking=ranking).to_xlsx(client="=2+2")
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    assert [row[1] for row in book["Turbines"].values][1:] == names
+    assert dict(book["About"].values)["Prepared for"] == "=2+2"
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert not [cell.value for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    assert book["Net AEP"]["D4"].value == pytest.approx(member.annual_energy_20_years_kwh.p90)
+    energies = {row[0]: row[3] for row in book["Gross to net"].values}
+    assert energies["Other"] == pytest.approx(-0.1 * member.gross_energy_kwh)
+    assert energies["Net, P50"] == pytest.approx(member.annual_energy_kwh.p50)
+
+
+def test_a_studys_losses_are_weighted_by_its_members_energy(study):
+    book = openpyxl.load_workbook(io.BytesIO(study.to_xlsx()))
+    first, second = (member.gross_energy_kwh for member in study.members)
+    rows = {row[0]: row[2:] for row in book["Gross to net"].values}
+    assert rows["Other"][0] == pytest.approx(0.1 * first / (first + second))
+    assert rows["Net, P50"][1] == pytest.approx(study.total.annual_energy_kwh.p50)
+
+
+def test_a_notebook_shows_results_models_and_datasets_with_text_as_text(study, winds, page):
+    speeds = winds["R80711"]
+    dataset = Dataset.of(Record.of(speeds), HOSTILE)
+    for thing, words in (
+        (study, [HOSTILE, f"{study.total.annual_energy_kwh.p50 / 1000:,.0f}"]),
+        (dataset, [HOSTILE, f"{speeds.mean():.3f} m/s", "2,920 steps of 3 h"]),
+        (windchain.fit(speeds, "markov"), ["markov", "2014-01-01 to 2014-12-31"]),
+    ):
+        page.set_content(thing._repr_html_())
+        assert page.locator("img, svg, script").count() == 0
+        assert [one for one in words if one not in page.inner_text("body")] == []
+
+
+def test_a_title_that_is_too_long_is_refused(study):
+    with pytest.raises(windchain.InputError, match="`title` must be text of 200"):
+        study.to_html(title="x" * 201)
 
 
 def test_a_name_in_a_figure_is_not_read_as_a_formula(study, page):
@@ -108,7 +224,7 @@ def ask_everything(model):
     yield windchain.forecast(model, start=windchain.Start(1), horizon=3)
 
 
-def test_every_kind_of_result_has_a_page_of_its_own_and_a_figure(winds):
+def test_every_kind_of_result_has_a_page_of_its_own_and_a_figure(winds, page):
     speeds = winds["R80711"]
     model = windchain.fit(speeds, "markov")
     results = [
@@ -125,6 +241,10 @@ def test_every_kind_of_result_has_a_page_of_its_own_and_a_figure(winds):
         assert "<img" not in html
         assert type(result).__name__ not in html
         assert not re.search(r"\bnan\b|\bNone\b", html)
+        assert openpyxl.load_workbook(io.BytesIO(result.to_xlsx()))["Table"].max_row > 1
+        page.set_content(html)
+        page.set_viewport_size({"width": 380, "height": 800})
+        assert page.evaluate(CUT_OFF) == []
         assert result.plot().axes[0].get_xlabel()
 
 

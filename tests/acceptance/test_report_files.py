@@ -1,0 +1,90 @@
+"""One farm's report, workbook and .tab file: from the command, the client and the job's page."""
+
+import io
+import json
+
+import numpy as np
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from tests.browsing import chromium, press, tab
+from tests.commands import run_command, serving
+from tests.deployments import example_site_csv
+from windchain import InputError
+from windchain.example import EXAMPLE_LAYOUT, EXAMPLE_TURBINE
+from windchain_client import Client
+
+pytestmark = pytest.mark.slow
+TITLE = "=Hill <b>& dale"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with serving(tmp_path_factory) as deployment:
+        yield deployment
+
+
+@pytest.fixture(scope="module")
+def out(server, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("farm")
+    (folder / "mast.csv").write_bytes(example_site_csv(rows=6000, every=6))
+    words = ["farm", "mast.csv", "--turbine", EXAMPLE_TURBINE, "--layout", EXAMPLE_LAYOUT]
+    words += ["--years", 2, "--height", 80, "--direction-offset", 30, "--out", "out"]
+    cover = ["--title", TITLE, "--client", "Dale Ltd", "--author", "Resource team"]
+    done = run_command(*words, *cover, cwd=folder, url=server.url)
+    assert done.returncode == 0, done.stderr
+    assert "Give the site's --turbulence-intensity" in " ".join(done.stderr.split())
+    return folder / "out"
+
+
+@pytest.fixture
+def job(server, out):
+    with Client(server.url) as client:
+        yield client.jobs(kind="farm")[0]
+
+
+def test_the_command_writes_a_titled_report_a_workbook_and_a_wind_climate(out):
+    result, report = json.loads((out / "result.json").read_text()), (out / "report.html").read_text()
+    assert "<h1>=Hill &lt;b&gt;&amp; dale</h1>" in report
+    assert "<dt>Prepared for</dt><dd>Dale Ltd</dd>" in report
+    assert "A turbulence intensity of 0.12 was assumed" in report
+    assert "turbulence_intensity" not in report
+
+    book = openpyxl.load_workbook(out / "tables.xlsx")
+    net_kwh = sum(row[-1] for row in list(book["Turbines"].values)[1:])
+    assert net_kwh == pytest.approx(result["annual_energy_kwh"]["p50"])
+    assert dict(book["About"].values)["Title"] == TITLE
+
+    lines = (out / "wind-climate.tab").read_text().splitlines()
+    rose, table = np.array(lines[3].split(), float) / 100, np.loadtxt(lines[4:])
+    assert rose == pytest.approx([one["frequency"] for one in result["sectors"]], abs=0.01)
+    mean_ms = (table[:, 0] - 0.5) @ table[:, 1:] @ rose / 1000
+    assert mean_ms == pytest.approx(result["mean_ms"], abs=0.06)
+
+
+def test_the_client_fetches_the_same_files(job, out, tmp_path):
+    assert job.to_tab(subject="mast").encode() == (out / "wind-climate.tab").read_bytes()
+    assert job.to_tab(latitude=48.5, longitude=-5).splitlines()[1] == "48.50000 -5.00000 80.00"
+    job.to_xlsx(tmp_path / "a.xlsx", author="Us")
+    assert dict(openpyxl.load_workbook(tmp_path / "a.xlsx")["About"].values)["Prepared by"] == "Us"
+    with pytest.raises(InputError, match="title"):
+        job.report(title="x" * 201)
+
+
+def test_the_jobs_page_has_the_advice_the_files_and_a_form_for_the_cover(server, job):
+    with chromium() as browser, tab(browser, server.url) as page:
+        page.goto(f"/jobs/{job.id}")
+        expect(page.locator(".warnings")).to_contain_text("Give the site's turbulence_intensity")
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Wind climate for WAsP").click()
+        assert download.value.suggested_filename.endswith(".tab")
+        page.get_by_text("Give the report a title").click()
+        page.get_by_label("Title", exact=True).fill(TITLE)
+        with page.expect_download() as download:
+            press(page, "Download its tables")
+        book = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
+        assert dict(book["About"].values)["Title"] == TITLE
+        press(page, "Open it")
+        expect(page.locator("h1")).to_have_text(TITLE)
+        assert page.locator("h2").count() == 9
