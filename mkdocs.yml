@@ -52,6 +52,7 @@ nav:
       - assessments.md
       - long-term.md
       - farms.md
+      - reports.md
   - Synthetic wind:
       - models.md
       - multiscale.md

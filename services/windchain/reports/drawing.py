@@ -80,9 +80,7 @@ def inline_svg(
     with _styled():
         figure = Figure((9.2 if wide else 4.5, height_inches), dpi=72, layout="constrained")
         draw(axes := figure.subplots())
-        if figure.axes == [axes]:
-            figure.set_layout_engine(None)
-            fit_margins(figure, axes)
+        fit_margins(figure, axes)
         figure.savefig(text, format="svg", dpi=100)
     found = re.search(r'<svg[^>]*viewBox="([^"]*)"[^>]*>(.*)</svg>', text.getvalue(), re.DOTALL)
     assert found is not None

@@ -15,12 +15,21 @@ _EDGE, _TICKS, _TITLE, _OVERHANG = 3.0, 17.0, 15.0, 17.0
 
 
 def fit_margins(figure: Figure, axes: Axes) -> None:
-    """Leave room round `axes` for its labels and for a legend above it. A dot is a point here."""
+    """Leave room round `axes` for its labels and for a legend above it. A dot is a point here.
+
+    A figure with a colour bar, or with a legend elsewhere, keeps the layout that it has.
+    """
     width, height = figure.bbox.size
     ruler = RendererSVG(width, height, io.StringIO())
+    if figure.axes != [axes]:
+        return
     top = 2 * _EDGE + 2
     if legend := axes.get_legend():
-        top += legend.get_window_extent(ruler).height
+        box = legend.get_window_extent(ruler)
+        if box.y0 < axes.bbox.y1:
+            return
+        top += box.height
+    figure.set_layout_engine(None)
     left = bottom = right = _EDGE
     if axes.axison:
         # Dates may have their year or month under their ticks.
