@@ -23,6 +23,7 @@ HOW_TO = (
     "docs/assessments.md",
     "docs/masts.md",
     "docs/long-term.md",
+    "docs/reports.md",
 )
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
 

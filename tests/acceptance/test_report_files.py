@@ -45,7 +45,10 @@ def job(server, out):
 
 
 def test_the_command_writes_a_titled_report_a_workbook_and_a_wind_climate(out):
-    result, report = json.loads((out / "result.json").read_text()), (out / "report.html").read_text()
+    result, report = (
+        json.loads((out / "result.json").read_text()),
+        (out / "report.html").read_text(),
+    )
     assert "<h1>=Hill &lt;b&gt;&amp; dale</h1>" in report
     assert "<dt>Prepared for</dt><dd>Dale Ltd</dd>" in report
     assert "A turbulence intensity of 0.12 was assumed" in report
@@ -87,4 +90,4 @@ def test_the_jobs_page_has_the_advice_the_files_and_a_form_for_the_cover(server,
         assert dict(book["About"].values)["Title"] == TITLE
         press(page, "Open it")
         expect(page.locator("h1")).to_have_text(TITLE)
-        assert page.locator("h2").count() == 9
+        expect(page.locator("h2")).to_have_count(9)

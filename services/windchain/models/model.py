@@ -231,7 +231,7 @@ class Model(ABC):
 
     def _repr_html_(self) -> str:
         edges, record = self.edges_ms, self.record
-        rows = {
+        rows: dict[str, object] = {
             "States": self.n_states,
             "Their edges (m/s)": None if edges is None else ", ".join(f"{e:.3g}" for e in edges),
             "Step": self.step_seconds and duration(self.step_seconds),
