@@ -100,10 +100,9 @@ class JointPlan:
         model = self.farm.model
         (trajectory,) = model.trajectories(range(number, number + 1), steps, self.seed)
         begin = 0
-        for speeds in trajectory.pieces(self._piece_steps):
+        for speeds, each in with_power(self.farm.plants, trajectory.pieces(self._piece_steps)):
             frame = pd.DataFrame(speeds.T, columns=list(self.farm.names))
             if power:
-                each = np.array([p.power(v) for p, v in zip(self.farm.plants, speeds, strict=True)])
                 names = [*map(power_column, self.farm.names), POWER]
                 values = np.vstack((each, each.sum(axis=0)), dtype=np.float32)
                 frame = pd.concat([frame, pd.DataFrame(values.T, columns=names)], axis=1)

@@ -30,6 +30,7 @@ Coordinate = tuple[tuple[str, ...], NDArray[Any], dict[str, str]]
 def write_netcdf(header: SeriesHeader, blocks: Iterator[Block], file: IO[bytes]) -> None:
     """Write a block at a time. HDF5 goes back and forth in `file`, which must allow that."""
     import h5netcdf
+    import h5py
 
     first, coordinates = next(blocks), _coordinates(header)
     sizes = _sizes(header)
@@ -38,7 +39,7 @@ def write_netcdf(header: SeriesHeader, blocks: Iterator[Block], file: IO[bytes])
         dataset.dimensions = dict(zip(_DIMENSIONS, sizes, strict=False))
         _write_time(dataset, header, first.first)
         for name, (over, values, attributes) in coordinates.items():
-            kind = str if values.dtype == object else values.dtype
+            kind = h5py.string_dtype() if values.dtype == object else values.dtype
             variable = dataset.create_variable(name, over, kind)
             variable[...] = values
             variable.attrs.update(attributes)
