@@ -20,7 +20,7 @@ def fit_margins(figure: Figure, axes: Axes) -> None:
     A figure with a colour bar, or with a legend elsewhere, keeps the layout that it has.
     """
     width, height = figure.bbox.size
-    ruler = RendererSVG(width, height, io.StringIO())
+    ruler = RendererSVG(width, height, io.StringIO())  # type: ignore[no-untyped-call]
     if figure.axes != [axes]:
         return
     top = 2 * _EDGE + 2
