@@ -12,7 +12,10 @@ from windchain.example import (
     EXAMPLE_COLUMNS,
     EXAMPLE_FILE,
     EXAMPLE_HEIGHT_M,
+    EXAMPLE_LAYOUT,
     EXAMPLE_REFERENCE,
+    EXAMPLE_SITE,
+    EXAMPLE_SITE_NAME,
     EXAMPLE_TURBINE,
 )
 from windchain_cli.connecting import in_process
@@ -29,21 +32,23 @@ _FIVE_JOBS: dict[str, dict[str, Any]] = {
     "reliability": {"turbine": EXAMPLE_TURBINE, "horizon": "24h"},
     "energy": {"turbine": EXAMPLE_TURBINE, "horizon": "24h"},
 }
-_STUDY = {
-    "kind": "study",
-    "name": "La Haute Borne",
-    "members": [
-        {"site": site, "turbine": EXAMPLE_TURBINE, "references": ["ERA5"]}
-        for site in EXAMPLE_COLUMNS
-    ],
+_FARM = {
+    "kind": "farm",
+    "site": EXAMPLE_SITE_NAME,
+    "height_m": EXAMPLE_HEIGHT_M,
+    "turbine": EXAMPLE_TURBINE,
+    "references": ["ERA5"],
+    "losses": {"availability": 0.03, "electrical": 0.02},
+    "keep": 1,
     "seed": _SEED,
 }
+_TITLE = "La Haute Borne"
 
 
 def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", help="For the report.")] = Path("out/demo"),
 ) -> None:
-    """Run five kinds of job and a farm study on La Haute Borne, in a store that is thrown away.
+    """Assess a real farm and run five kinds of job on it, in a store that is thrown away.
 
     Example: windchain demo
     """
@@ -56,28 +61,35 @@ def demo(
         # Constructed, not read: no setting of the user's may lead the demo to their own store.
         with in_process(Settings.model_construct(home=Path(home)), working=True) as client:
             remark("Started the embedded service. Uploading La Haute Borne and its ERA5 reference.")
-            study, jobs = _submitted(client)
-            _follow({f"study of the {len(EXAMPLE_COLUMNS)} turbines": [study]})
+            farm, jobs = _submit_farm(client), _submit_five_jobs(client)
+            _follow({"the farm, with its wakes, in the long term": [farm]})
             with progress_bar("Writing the report"):
-                write_files(study, out, Cover())
+                write_files(farm, out, Cover(title=_TITLE))
             _follow({f"{kind} of each turbine": group for kind, group in jobs.items()})
             results = {kind: [job.to_dict() for job in group] for kind, group in jobs.items()}
-            farm = study.result()
+            result = farm.result()
         say()
         say_table(("Job", "", *(f">{site}" for site in EXAMPLE_COLUMNS)), _rows(results))
         say()
-        say_summary(farm, str(_STUDY["name"]))
-        warn(farm.warnings)
+        say_summary(result, _TITLE)
+        warn(result.warnings)
     say(f"Report: {out / 'report.html'}")
+    say("Beside it: its tables in tables.xlsx, and a synthetic year of power in trajectories.csv.")
     remark(f"Done in {time.monotonic() - began:.0f} s. `windchain serve` has the web pages.")
 
 
-def _submitted(client: "Client") -> tuple["Job", dict[str, list["Job"]]]:
+def _submit_farm(client: "Client") -> "Job":
+    from windchain.io.layouts.files import read_layout
+
+    client.upload(EXAMPLE_SITE_NAME, EXAMPLE_SITE)
+    client.upload("ERA5", EXAMPLE_REFERENCE)
+    return client.submit(_FARM | {"layout": read_layout(EXAMPLE_LAYOUT)})
+
+
+def _submit_five_jobs(client: "Client") -> dict[str, list["Job"]]:
     for upload in client.upload_sites(EXAMPLE_FILE):
         client.request("PUT", f"/v1/sites/{upload.site}", {"height_m": EXAMPLE_HEIGHT_M})
-    client.upload("ERA5", EXAMPLE_REFERENCE)
-    study = client.submit(_STUDY)
-    return study, {
+    return {
         kind: [client.submit({"kind": kind, "site": site, **fields}) for site in EXAMPLE_COLUMNS]
         for kind, fields in _FIVE_JOBS.items()
     }
