@@ -44,7 +44,8 @@ plugins:
             show_source: false
 
 nav:
-  - Windchain: index.md
+  - Overview: index.md
+  - Tutorial: tutorial.md
   - From a mast to a report:
       - your-data.md
       - masts.md

@@ -1,7 +1,7 @@
 """Check that the product works as users install it: `python -m tests.installed`.
 
 A wheel built from this folder, and `pip install git+file://` of its last commit, each go into a new
-virtual environment. Each then runs the five jobs from a folder outside the checkout.
+virtual environment. Each then runs the README's commands and the five jobs, outside the checkout.
 """
 
 import subprocess
@@ -12,8 +12,7 @@ from pathlib import Path
 
 from tests.deployments import Deployment
 from tests.five_jobs import run_five_jobs
-
-ROOT = Path(__file__).resolve().parents[1]
+from tests.manual import ROOT, as_a_reader, check_what_the_readme_leaves, run_blocks
 
 
 def install_and_run(requirement, folder):
@@ -23,6 +22,9 @@ def install_and_run(requirement, folder):
         subprocess.run([scripts / "pip", "install", "--quiet", requirement], check=True)
         where = [scripts / "python", "-c", "import windchain; print(windchain.__file__)"]
         assert subprocess.check_output(where, text=True).startswith(str(scripts.parent))
+        with as_a_reader(folder, scripts):
+            list(run_blocks("README.md"))
+            check_what_the_readme_leaves()
         service.serve("--workers", 1)
         results = run_five_jobs(service.api).results
         job = service.api.read("/v1/jobs")["items"][0]["id"]

@@ -1,19 +1,31 @@
 """The manual's snippets, and the files that they speak of.
 
 Every `sh` and `python` block is run, unless the line before it is `<!-- not run -->`. A block after
-`<!-- file: NAME -->` is saved under that name.
+`<!-- file: NAME -->` is saved under that name. One after `<!-- output -->` is what the block before
+it prints; `python -m tests.tutorial` writes those anew.
 """
 
+import io
+import json
+import os
 import re
+import subprocess
 import sys
+from contextlib import chdir, contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
+import pytest
+
+from tests.oracles.consumers import sam_outputs
 from tests.oracles.known_mast import KnownMast, as_csv
 from windchain.example import EXAMPLE_REFERENCE
+from windchain.turbines.catalogue import find_turbine
 
 ROOT = Path(__file__).parents[1]
 _BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n+)?( *)```(\w*)\n(.*?)^\2```$", re.M | re.S)
+OUTPUT = re.compile(r"\s*<!-- output -->\n```text\n(.*?)^```$", re.M | re.S)
 
 
 @dataclass(frozen=True)
@@ -22,6 +34,7 @@ class Block:
     language: str
     code: str
     file: str | None
+    output: str | None
 
 
 def blocks_of(page):
@@ -32,7 +45,64 @@ def blocks_of(page):
         file = note.removeprefix("file: ") if note.startswith("file: ") else None
         if file or (note != "not run" and language in ("sh", "python")):
             code = re.sub(f"(?m)^{indent}", "", code)
-            yield Block(text.count("\n", 0, found.start(4)), language, code, file)
+            output = OUTPUT.match(text, found.end())
+            line = text.count("\n", 0, found.start(4))
+            yield Block(line, language, code, file, output and output[1])
+
+
+@contextmanager
+def as_a_reader(folder, scripts, url=None):
+    """Work in `folder`/reader, with the commands in `scripts`, a new store and no other setting."""
+    (folder / "reader").mkdir(exist_ok=True)
+    with pytest.MonkeyPatch.context() as patch, chdir(folder / "reader"):
+        for name in [name for name in os.environ if name.startswith("WINDCHAIN_")]:
+            patch.delenv(name)
+        if url:
+            patch.setenv("WINDCHAIN_URL", url)
+        patch.setenv("WINDCHAIN_HOME", str(folder / "home"))
+        patch.setenv("no_proxy", "127.0.0.1")
+        patch.setenv("PATH", str(scripts), prepend=os.pathsep)
+        yield
+
+
+def run_blocks(page, port=8000):
+    """Run a page in the current folder, and give each block with what it printed."""
+    names = {}
+    for block in blocks_of(page):
+        code = re.sub(r"(127\.0\.0\.1|localhost):8000", f"127.0.0.1:{port}", block.code)
+        if block.file:
+            Path(block.file).write_text(code)
+        elif block.language == "python":
+            with redirect_stdout(io.StringIO()) as printed:
+                exec(compile("\n" * block.line + code, ROOT / page, "exec"), names)
+            yield block, printed.getvalue()
+        else:
+            # By itself curl takes a refusal for a success.
+            script = f'curl() {{ command curl --fail "$@"; }}\n{code}'
+            shell = ["bash", "-euo", "pipefail", "-c", script]
+            done = subprocess.run(shell, capture_output=True, text=True)
+            assert done.returncode == 0, f"{page}, line {block.line}: {done.stderr}"
+            yield block, done.stdout
+
+
+def check_what_the_readme_leaves():
+    """A titled report, workbooks, a series of power, and a year that SAM turns into as much."""
+    report = Path("ridge/report.html").read_text()
+    assert "<h1>North ridge</h1>" in report
+    assert "Client Ltd" in report
+    for name in ("ridge", "farm"):
+        p50_kwh = json.loads(Path(name, "result.json").read_text())["annual_energy_kwh"]["p50"]
+        sheets = pd.read_excel(f"{name}/tables.xlsx", sheet_name=None, header=None).values()
+        cells = [cell for sheet in sheets for cell in sheet.to_numpy().flat]
+        assert any(c == pytest.approx(p50_kwh / 1000) for c in cells if isinstance(c, float))
+    curve = find_turbine("senvion-mm82")
+    measured_kw = curve.power(pd.read_csv("mast.csv", comment="#")["wind_speed"]).mean()
+    # Each run draws its own seed, so these bounds are five times the weather's spread.
+    assert pd.read_csv("power.csv")["power_kw"].mean() == pytest.approx(measured_kw, rel=0.1)
+    speeds = pd.read_csv("year.srw", skiprows=[0, 1, 3, 4])["Speed"]
+    sam_kwh = sam_outputs("year.srw", curve, 80)["annual_energy"]
+    assert sam_kwh == pytest.approx(curve.power(speeds).mean() * 8760, rel=0.01)
+    assert sam_kwh == pytest.approx(measured_kw * 8760, rel=0.5)
 
 
 def furnish(folder, farm):

@@ -1,35 +1,37 @@
 """The manual's commands and snippets work as they are written."""
 
-import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 from tests.commands import serving
-from tests.manual import ROOT, blocks_of, furnish
+from tests.manual import (
+    ROOT,
+    as_a_reader,
+    blocks_of,
+    check_what_the_readme_leaves,
+    furnish,
+    run_blocks,
+)
 from windchain.example import EXAMPLE_FILE
 
-HOW_TO = (
-    "docs/farms.md",
-    "README.md",
-    "docs/commands.md",
-    "docs/http.md",
-    "docs/turbines.md",
-    "docs/your-data.md",
-    "docs/assessments.md",
-    "docs/masts.md",
-    "docs/long-term.md",
-    "docs/reports.md",
-)
-PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+PAGES = sorted(str(p.relative_to(ROOT)) for p in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")))
+IN_AN_EMPTY_FOLDER = ("README.md", "docs/tutorial.md")
+_STALE = "If the change is meant, run `python -m tests.tutorial`."
+_NUMBER = re.compile(r"\d[\d,]*\.?\d*")
 
 
-def runnable(page):
-    return [block for block in blocks_of(page) if page in HOW_TO or block.language != "sh"]
+def assert_alike(printed, shown):
+    """The same words, and numbers within what another processor's rounding may do to a seed."""
+    words = [_NUMBER.sub("#", text).split() for text in (printed, shown)]
+    assert words[0] == words[1], _STALE
+    for ours, theirs in zip(_NUMBER.findall(printed), _NUMBER.findall(shown), strict=True):
+        last_digit = 10.0 ** -len(theirs.partition(".")[2])
+        ours, theirs = (float(text.replace(",", "")) for text in (ours, theirs))
+        assert ours == pytest.approx(theirs, rel=0.01, abs=1.01 * last_digit), _STALE
 
 
 @pytest.fixture(scope="module")
@@ -45,29 +47,17 @@ def readers_folder(tmp_path_factory, farm):
     return folder
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)])
+@pytest.mark.parametrize("page", [page for page in PAGES if any(blocks_of(page))])
 @pytest.mark.slow
-def test_a_pages_snippets_run(page, server, readers_folder, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(readers_folder, tmp_path / "reader", symlinks=True))
-    for name in [name for name in os.environ if name.startswith("WINDCHAIN_")]:
-        monkeypatch.delenv(name)
-    monkeypatch.setenv("WINDCHAIN_URL", server.url)
-    monkeypatch.setenv("WINDCHAIN_HOME", str(tmp_path / "home"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    names = {}
-    for block in runnable(page):
-        code = re.sub(r"(127\.0\.0\.1|localhost):8000", f"127.0.0.1:{server.port}", block.code)
-        if block.file:
-            Path(block.file).write_text(code)
-        elif block.language == "python":
-            exec(compile("\n" * block.line + code, ROOT / page, "exec"), names)
-        else:
-            # By itself curl takes a refusal for a success.
-            script = f'curl() {{ command curl --fail "$@"; }}\n{code}'
-            shell = ["bash", "-euo", "pipefail", "-c", script]
-            done = subprocess.run(shell, capture_output=True, text=True)
-            assert done.returncode == 0, f"{page}, line {block.line}: {done.stderr}"
+def test_a_pages_snippets_run(page, server, readers_folder, tmp_path):
+    if page not in IN_AN_EMPTY_FOLDER:
+        shutil.copytree(readers_folder, tmp_path / "reader", symlinks=True)
+    with as_a_reader(tmp_path, Path(sys.executable).parent, server.url):
+        for block, printed in run_blocks(page, server.port):
+            if block.output is not None:
+                assert_alike(printed, block.output)
+        if page == "README.md":
+            check_what_the_readme_leaves()
     for job in server.api.read("/v1/jobs")["items"]:
         assert server.api.ended(job["id"])["status"] != "failed"
 
@@ -76,6 +66,11 @@ def test_a_pages_snippets_run(page, server, readers_folder, tmp_path, monkeypatc
 def test_a_pages_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", (ROOT / page).read_text())
     assert [name for name in targets if not ((ROOT / page).parent / name).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [page for page in PAGES if page != "README.md" and f"({page})" not in readme] == []
 
 
 @pytest.mark.slow
