@@ -94,7 +94,7 @@ def check_what_the_readme_leaves():
         p50_kwh = json.loads(Path(name, "result.json").read_text())["annual_energy_kwh"]["p50"]
         sheets = pd.read_excel(f"{name}/tables.xlsx", sheet_name=None, header=None).values()
         cells = [cell for sheet in sheets for cell in sheet.to_numpy().flat]
-        assert any(c == pytest.approx(p50_kwh / 1000) for c in cells if isinstance(c, float))
+        assert any(c == pytest.approx(p50_kwh) for c in cells if isinstance(c, float))
     curve = find_turbine("senvion-mm82")
     measured_kw = curve.power(pd.read_csv("mast.csv", comment="#")["wind_speed"]).mean()
     # Each run draws its own seed, so these bounds are five times the weather's spread.

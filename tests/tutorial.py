@@ -9,14 +9,14 @@ from tests.manual import OUTPUT, ROOT, as_a_reader, run_blocks
 
 PAGE = "docs/tutorial.md"
 FIGURES = {
-    "summary": ("h1, #part-1 h2, #part-1 table", 3),
+    "summary": ("header, #part-1 table", 2),
     "long-term": ("#part-4 figure", 2),
     "gross-to-net": ("#part-5 figure", 2),
     "wakes": ("#part-5 figure.wide", 1),
     "uncertainty": ("#part-6 figure", 2),
 }
 """Each shows the first so many elements that match in the report."""
-_MARGIN = 12
+_MARGIN = 3
 
 
 def photograph(report):
