@@ -1,4 +1,4 @@
-# A farm study: windchain study examples/la-haute-borne.yaml
+# A study of four turbines, each with its own record: windchain study examples/la-haute-borne.yaml
 # Paths start from this file's folder. A member may name a stored `site` instead of a `file`.
 name: La Haute Borne
 seed: 1
