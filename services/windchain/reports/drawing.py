@@ -123,7 +123,7 @@ def in_percent(axis: Axis) -> None:
     percent = PercentFormatter(1)
     percent.set_axis(axis)
     axis.set_major_formatter(
-        FuncFormatter(lambda share, _: re.sub(r"\.0+%", "%", percent(share))),
+        FuncFormatter(lambda share, _: re.sub(r"(?:(\.\d*[1-9])|\.)0+%", r"\1%", percent(share))),
     )
 
 
