@@ -99,5 +99,5 @@ class Proxy(_Server):
         path = request.path.removeprefix(self._root)
         behind.request(request.command, path, body, dict(request.headers) | {"Connection": "close"})
         with behind.getresponse() as answer:
-            kept = [pair for pair in answer.getheaders() if pair[0] != "transfer-encoding"]
+            kept = [pair for pair in answer.getheaders() if pair[0].lower() != "transfer-encoding"]
             return answer.status, kept, answer.read()
