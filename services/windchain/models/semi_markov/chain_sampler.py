@@ -5,7 +5,7 @@ What makes it fast:
 - A sojourn costs 32 random bits and two loads from an alias table (Walker, 1977), with no search
   and no branch. The word that is loaded holds the sojourn and the place of the next row.
 - That next load must wait for this one, so sixteen trajectories advance in turn.
-- Random bits are made a round at a time, in a loop that can be vectorised.
+- A round's random bits are made first and its sojourns are painted last, each in a tight loop.
 """
 
 from dataclasses import dataclass
@@ -13,17 +13,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from windchain._core.arrays import FloatArray, IntArray, StatePaths
+from windchain._core.arrays import FloatArray, IntArray, IntTable, StatePaths
 from windchain._core.errors import InputError, LimitError
 from windchain._core.jit import compiled
 from windchain.models.semi_markov.kernel import Kernel
-from windchain.models.semi_markov.vector_fill import FILL_BYTES, fill
+from windchain.models.semi_markov.vector_fill import STATE_BITS, paint
 from windchain.models.streams import GAMMA, mix
 
 LANES = 16
-_ROUND = 16
-_STATE_AT, _DURATION_AT, _ROW_AT = 6, 14, 38
-_MOST_DURATION = 2 ** (_ROW_AT - _DURATION_AT) - 1
+ROUND = 64
+_SHIFT_AT, _ROW_AT = 32, 38
+_MOST_DURATION = 2 ** (_SHIFT_AT - STATE_BITS) - 1
 
 Longs = NDArray[np.uint64]
 
@@ -32,7 +32,7 @@ Longs = NDArray[np.uint64]
 class AliasTable:
     """A row has 2^b slots. A draw's top b bits choose one, and its `threshold` one of two words.
 
-    From its low bits up, an entry's word holds 32 - b of the next row, the state, the duration,
+    From its low bits up, an entry's word holds the state, the duration, 32 - b of the next row,
     and the first slot of the next row. Every draw lands in the row, so none can run off it.
     """
 
@@ -50,82 +50,103 @@ class AliasTable:
         first_slot = np.concatenate(([0], np.cumsum(1 << bits)))
         if laws.duration.max() > _MOST_DURATION or first_slot[-1] >= 2 ** (64 - _ROW_AT):
             raise LimitError("This kernel, or a sojourn of it, is too long to sample.", "model")
-        words = first_slot[following] << _ROW_AT | laws.duration << _DURATION_AT
-        words |= kernel.contexts.state[laws.row] << _STATE_AT | (32 - bits[following])
-        threshold, entries = _pair_up(kernel.row_start, laws.probability, first_slot)
+        words = first_slot[following] << _ROW_AT | laws.duration << STATE_BITS
+        words |= kernel.contexts.state[laws.row] | (32 - bits[following]) << _SHIFT_AT
+        threshold = np.zeros(first_slot[-1], np.uint32)
+        entries, scratch = np.empty(2 * len(threshold), np.int64), np.empty((3, 1 << bits.max()))
+        _pair_up(
+            threshold,
+            entries,
+            scratch.view(np.int64),
+            kernel.row_start,
+            laws.probability,
+            first_slot,
+        )
         return cls(words.view(np.uint64), threshold, words[entries].view(np.uint64))
 
     def walk(self, out: StatePaths, keys: Longs, entries: IntArray, ages: IntArray) -> None:
         """Fill `out` with trajectories that begin `ages` steps into these `entries`."""
-        words = self.words[entries] - (ages << _DURATION_AT).astype(np.uint64)
-        _walk(out, keys, words, self.threshold, self.outcomes)
+        words = self.words[entries] - (ages << STATE_BITS).astype(np.uint64)
+        for group in lane_groups(len(keys)):
+            lanes = group.stop - group.start
+            drawn = np.empty((ROUND + 1, lanes), np.uint64)
+            drawn[ROUND] = words[group]
+            pairs = np.arange(ROUND // 2, dtype=np.uint64)[:, None]
+            counters = (keys[group] + pairs * GAMMA).ravel()
+            moving = (np.zeros(lanes, np.int64), drawn, counters, np.empty_like(counters))
+            _walk(out, group.start, *moving, self.threshold, self.outcomes)
+
+
+def lane_groups(count: int) -> list[slice]:
+    """Trajectories in groups of about equal size that advance together."""
+    groups = -(-count // LANES)
+    return [slice(count * at // groups, count * (at + 1) // groups) for at in range(groups)]
 
 
 @compiled
 def _pair_up(
-    row_start: IntArray, probability: FloatArray, first_slot: IntArray
-) -> tuple[NDArray[np.uint32], IntArray]:
+    threshold: NDArray[np.uint32],
+    entries: IntArray,
+    scratch: IntTable,
+    row_start: IntArray,
+    probability: FloatArray,
+    first_slot: IntArray,
+) -> None:
     """Vose's method, in whole numbers: a light entry's slot is topped up from a heavy one."""
-    threshold = np.zeros(first_slot[-1], np.uint32)
-    entries = np.empty(2 * first_slot[-1], np.int64)
+    mass, light, heavy = scratch[0], scratch[1], scratch[2]
     for row in range(len(row_start) - 1):
         begin, base = row_start[row], first_slot[row]
-        slots = first_slot[row + 1] - base
-        full, mass = 2**32 // slots, np.zeros(slots, np.int64)
-        total = np.cumsum(probability[begin : row_start[row + 1]])
-        marks = np.rint(total * (2.0**32 / total[-1])).astype(np.int64)
-        mass[: len(marks)] = marks
-        mass[1 : len(marks)] -= marks[:-1]
-        light, heavy = list(np.flatnonzero(mass < full)), list(np.flatnonzero(mass >= full))
-        while light:
-            slot, donor = light.pop(), heavy[-1]
+        slots, total = first_slot[row + 1] - base, 0.0
+        for entry in range(begin, row_start[row + 1]):
+            total += probability[entry]
+        full, running, mark, lights, heavies = 2**32 // slots, 0.0, 0, 0, 0
+        for slot in range(slots):
+            if begin + slot < row_start[row + 1]:
+                running += probability[begin + slot]
+            mass[slot] = np.int64(np.rint(running * (2.0**32 / total))) - mark
+            mark += mass[slot]
+            light[lights] = heavy[heavies] = slot
+            lights, heavies = lights + (mass[slot] < full), heavies + (mass[slot] >= full)
+        while lights:
+            slot, donor = light[lights - 1], heavy[heavies - 1]
             threshold[base + slot] = slot * full + mass[slot]
             entries[2 * (base + slot)] = begin + (slot if mass[slot] else donor)
             entries[2 * (base + slot) + 1] = begin + donor
             mass[donor] -= full - mass[slot]
             if mass[donor] < full:
-                light.append(heavy.pop())
-        for slot in heavy:
-            entries[2 * (base + slot) : 2 * (base + slot) + 2] = begin + slot
-    return threshold, entries
+                light[lights - 1], heavies = donor, heavies - 1
+            else:
+                lights -= 1
+        for place in range(heavies):
+            slot = heavy[place]
+            entries[2 * (base + slot)] = entries[2 * (base + slot) + 1] = begin + slot
 
 
 @compiled
 def _walk(
-    out: StatePaths, keys: Longs, words: Longs, threshold: NDArray[np.uint32], outcomes: Longs
+    out: StatePaths,
+    first: int,
+    clocks: IntArray,
+    drawn: Longs,
+    counters: Longs,
+    bits: Longs,
+    threshold: NDArray[np.uint32],
+    outcomes: Longs,
 ) -> None:
-    paths, steps, pairs = out.reshape(-1), out.shape[1], _ROUND // 2
-    counters, bits = np.zeros(LANES * pairs, np.uint64), np.zeros(LANES * pairs, np.uint64)
-    draws, pending = bits.view(np.uint32), np.zeros(LANES, np.uint64)
-    places, ends = np.zeros(LANES, np.int64), np.zeros(LANES, np.int64)
-    groups = (len(keys) + LANES - 1) // LANES
-    for group in range(groups):
-        first = len(keys) * group // groups
-        lanes = len(keys) * (group + 1) // groups - first
+    """Row n of `drawn` is each lane's n-th sojourn of a round. Its last row begins the next."""
+    lanes, unfinished = len(clocks), True
+    while unfinished:
+        for pair in range(len(bits)):
+            bits[pair] = mix(counters[pair])
+            counters[pair] += np.uint64(ROUND // 2) * GAMMA
         for lane in range(lanes):
-            for pair in range(pairs):
-                counters[lane * pairs + pair] = keys[first + lane] + np.uint64(pair) * GAMMA
-            pending[lane] = words[first + lane]
-            places[lane], ends[lane] = (first + lane) * steps, (first + lane + 1) * steps
-        unfinished = True
-        while unfinished:
-            for pair in range(lanes * pairs):
-                bits[pair] = mix(counters[pair])
-                counters[pair] += np.uint64(pairs) * GAMMA
-            for turn in range(_ROUND):
-                for lane in range(lanes):
-                    word, at = pending[lane], places[lane]
-                    draw = np.uint64(draws[np.uint64(lane * _ROUND + turn)])
-                    slot = (word >> np.uint64(_ROW_AT)) + (draw >> (word & np.uint64(63)))
-                    pending[lane] = outcomes[slot + slot + np.uint64(draw >= threshold[slot])]
-                    length = np.int64(word >> np.uint64(_DURATION_AT)) & _MOST_DURATION
-                    places[lane] = at + length
-                    state = word >> np.uint64(_STATE_AT)
-                    if length <= FILL_BYTES and at + FILL_BYTES <= ends[lane]:
-                        fill(paths, at, state)
-                    else:
-                        for step in range(at, min(at + length, ends[lane])):
-                            paths[np.uint64(step)] = state
-            unfinished = False
+            drawn[0, lane] = drawn[ROUND, lane]
+        for turn in range(ROUND):
+            half, place = np.uint64(32 * (turn & 1)), np.uint64(lanes * (turn >> 1))
             for lane in range(lanes):
-                unfinished |= places[lane] < ends[lane]
+                word = drawn[turn, lane]
+                draw = (bits[place + np.uint64(lane)] >> half) & np.uint64(2**32 - 1)
+                shift = (word >> np.uint64(_SHIFT_AT)) & np.uint64(63)
+                slot = (word >> np.uint64(_ROW_AT)) + (draw >> shift)
+                drawn[turn + 1, lane] = outcomes[slot + slot + np.uint64(draw >= threshold[slot])]
+        unfinished = paint(out, first, clocks, drawn[:ROUND], _MOST_DURATION)

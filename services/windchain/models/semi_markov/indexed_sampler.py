@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 
 from windchain._core.arrays import IntArray, IntTable, StatePaths
 from windchain._core.jit import compiled
-from windchain.models.semi_markov.chain_sampler import LANES, Longs
+from windchain.models.semi_markov.chain_sampler import ROUND, Longs, lane_groups
 from windchain.models.semi_markov.index import DURATION_BITS
 from windchain.models.semi_markov.kernel import Kernel
-from windchain.models.semi_markov.vector_fill import FILL_BYTES, fill
+from windchain.models.semi_markov.vector_fill import STATE_BITS, paint
 from windchain.models.streams import GAMMA, mix
 
 _DURATION_MASK = 2**DURATION_BITS - 1
@@ -84,67 +84,68 @@ class GuideTable:
         """
         for row in np.flatnonzero(clock > 0):
             out[row, : clock[row]] = state[row]
-        _walk(
-            out,
-            keys,
-            clock,
-            following,
-            window,
-            self.upper,
-            self.weight,
-            self.following,
-            self.guide,
-            self.guide_bits,
-            self.guide_of,
-            self.class_of_level,
-        )
+        tables = (self.upper, self.weight, self.following, self.guide, self.guide_of)
+        turns = np.arange(1, ROUND + 1, dtype=np.uint64)[:, None]
+        for group in lane_groups(len(keys)):
+            ring, counters = window[:, group].copy(), keys[group] + turns * GAMMA
+            _walk(
+                out,
+                group.start,
+                clock[group].copy(),
+                following[group].astype(np.uint64),
+                ring,
+                ring.sum(axis=0),
+                counters.ravel(),
+                np.empty(counters.size, np.uint32),
+                np.empty(ring.shape[1], np.uint32),
+                np.empty_like(counters),
+                *tables,
+                np.uint32(32 - self.guide_bits),
+                self.class_of_level,
+            )
 
 
 @compiled
 def _walk(
     out: StatePaths,
-    keys: Longs,
-    clock: IntArray,
-    first_state: IntArray,
-    window: IntTable,
+    first: int,
+    clocks: IntArray,
+    state: Longs,
+    ring: IntTable,
+    total: IntArray,
+    counters: Longs,
+    draws: Words,
+    found: Words,
+    drawn: Longs,
     upper: Words,
     weight: IntArray,
     following: Bytes,
     guide: Words,
-    guide_bits: int,
     guide_of: Words,
+    shift: np.uint32,
     class_of_level: Bytes,
 ) -> None:
     """The window is a ring, and its sum is kept up in whole numbers, so it never drifts."""
-    paths, steps, shift = out.reshape(-1), out.shape[1], np.uint32(32 - guide_bits)
-    draws, levels, found = np.zeros((3, LANES), np.uint32)
-    for first in range(0, len(keys), LANES):
-        group = slice(first, first + LANES)
-        key, now = keys[group].copy(), clock[group].copy()
-        state, ring = first_state[group].astype(np.uint64), window[:, group].copy()
-        total, oldest, earliest = ring.sum(axis=0), 0, now.min()
-        while earliest < steps:
-            for lane in range(len(key)):
-                key[lane] += GAMMA
-                draws[lane] = mix(key[lane]) >> np.uint64(32)
-                levels[lane] = (total[lane] >> DURATION_BITS) / (total[lane] & _DURATION_MASK)
-            for lane in range(len(key)):
-                row = guide_of[state[lane], class_of_level[levels[lane]]]
-                found[lane] = guide[row + (draws[lane] >> shift)]
-            earliest = steps
-            for lane in range(len(key)):
-                entry = np.uint64(found[lane])
-                entry += np.uint64(draws[lane] > upper[entry])
-                while draws[lane] > upper[entry]:
+    lanes, oldest, unfinished = len(clocks), 0, True
+    while unfinished:
+        for at in range(len(draws)):
+            draws[at] = mix(counters[at]) >> np.uint64(32)
+            counters[at] += np.uint64(ROUND) * GAMMA
+        for turn in range(ROUND):
+            place = np.uint64(turn * lanes)
+            for lane in range(lanes):
+                level = (total[lane] >> DURATION_BITS) / (total[lane] & _DURATION_MASK)
+                row = guide_of[state[lane], class_of_level[np.uint64(np.int64(level))]]
+                found[lane] = guide[row + (draws[place + np.uint64(lane)] >> shift)]
+            for lane in range(lanes):
+                entry, draw = np.uint64(found[lane]), draws[place + np.uint64(lane)]
+                entry += np.uint64(draw > upper[entry])
+                while draw > upper[entry]:
                     entry += np.uint64(1)
-                at, added, painted = now[lane], weight[entry], state[lane]
-                end, place = at + (added & _DURATION_MASK), (first + lane) * steps
-                now[lane], state[lane], earliest = end, following[entry], min(earliest, end)
+                added = weight[entry]
+                drawn[turn, lane] = np.uint64(added << STATE_BITS) | state[lane]
+                state[lane] = following[entry]
                 total[lane] += added - ring[np.uint64(oldest), lane]
                 ring[np.uint64(oldest), lane] = added
-                if end - at <= FILL_BYTES and 0 <= at <= steps - FILL_BYTES:
-                    fill(paths, place + at, painted)
-                else:
-                    for step in range(max(at, 0), min(end, steps)):
-                        paths[place + step] = painted
             oldest = oldest + 1 if oldest + 1 < len(ring) else 0
+        unfinished = paint(out, first, clocks, drawn, _DURATION_MASK)

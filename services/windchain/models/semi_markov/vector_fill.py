@@ -1,4 +1,4 @@
-"""Paints a sojourn into a trajectory with one store, whatever its length.
+"""Paints sojourns into a trajectory, nearly always with one store for each.
 
 The next sojourn overwrites the excess. A loop over the steps would end at a place that the
 processor cannot predict, which costs several times as much as drawing the sojourn.
@@ -6,14 +6,19 @@ processor cannot predict, which costs several times as much as drawing the sojou
 
 from typing import Any
 
-from windchain._core.jit import intrinsic
+import numpy as np
+from numpy.typing import NDArray
 
-FILL_BYTES = 32
+from windchain._core.jit import compiled, intrinsic
+
+FILL_BYTES = 16
+STATE_BITS = 8
+"""A sojourn to be painted is one number: its duration, above its state."""
 
 
 @intrinsic
 def fill(_: Any, paths: Any, at: Any, state: Any) -> Any:
-    """Set `paths[at:at + FILL_BYTES]` to the low byte of `state`, in the CPU's widest stores."""
+    """Set `paths[at:at + FILL_BYTES]` to the low byte of `state`, in one store."""
     from llvmlite import ir
     from numba import types
 
@@ -25,3 +30,35 @@ def fill(_: Any, paths: Any, at: Any, state: Any) -> Any:
         builder.call(memset, [target, byte, length, ir.IntType(1)(0)])
 
     return types.void(paths, types.int64, types.uint64), build
+
+
+@compiled
+def paint(
+    paths: NDArray[np.uint8],
+    row: int,
+    clocks: NDArray[np.int64],
+    sojourns: NDArray[np.uint64],
+    mask: int,
+) -> bool:
+    """Paint each column of `sojourns` from its clock on, into `row` and the rows after it.
+
+    Durations are the bits of `mask`. Clocks move on, and may begin before step 0. The answer is
+    whether any row is unfinished.
+    """
+    steps, unfinished = paths.shape[1], False
+    for lane in range(len(clocks)):
+        path, at = paths[row + lane], clocks[lane]
+        # As unsigned numbers, so that one comparison also catches a clock before step 0.
+        roomy = np.uint64(max(steps - FILL_BYTES, 0))
+        for turn in range(len(sojourns)):
+            sojourn = sojourns[turn, lane]
+            length = np.int64(sojourn >> np.uint64(STATE_BITS)) & mask
+            if np.uint64(at) < roomy and length <= FILL_BYTES:
+                fill(path, at, sojourn)
+            else:
+                for step in range(max(at, 0), min(at + length, steps)):
+                    path[np.uint64(step)] = sojourn
+            at += length
+        clocks[lane] = at
+        unfinished |= at < steps
+    return unfinished
