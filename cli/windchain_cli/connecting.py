@@ -2,9 +2,13 @@
 
 import os
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
+
+from windchain_cli.printing import remark
+from windchain_worker.loading import loading
 
 if TYPE_CHECKING:
     from windchain_client import Client
@@ -13,6 +17,8 @@ if TYPE_CHECKING:
 # The defaults protect a shared service. Here the machine is the user's, so unless they have set
 # these limits, they allow a thousand years of ten-minute steps and 2 GB of kept speeds.
 _OWN_LIMITS = {"max_steps": 60_000_000, "max_kept_samples": 500_000_000}
+ONE_COMMAND = {"warm_up": False, "log_level": "error"}
+"""The settings of a service that lasts for one command."""
 
 
 def is_remote() -> bool:
@@ -23,9 +29,9 @@ def is_remote() -> bool:
 @contextmanager
 def connected(working: bool = False) -> Iterator["Client"]:
     """A client. Only a command that is `working` gets local workers; they end with the block."""
-    from windchain_client import Client
-
     if is_remote():
+        from windchain_client import Client
+
         _stop_tidily()
         with Client() as client:
             yield client
@@ -41,15 +47,44 @@ def connected(working: bool = False) -> Iterator["Client"]:
 @contextmanager
 def in_process(settings: "Settings", working: bool) -> Iterator["Client"]:
     """A client of a service that runs in this process."""
-    from windchain_cli.service import local_service
-    from windchain_client import Client
+    from windchain_worker.naming import family_name
+    from windchain_worker.spawning import Child
 
     _stop_tidily()
-    with (
-        local_service(settings, None if working else 0, eager=working) as service,
-        Client(service.url, service.api_key) as client,
-    ):
-        yield client
+    with ExitStack() as stack:
+        early = None
+        if working and settings.broker_url is None:
+            # Before this process's own imports, so that the two load side by side.
+            early = Child.spawn(settings.model_copy(update=ONE_COMMAND), family_name())
+            stack.enter_context(early.process)
+        compiling = stack.enter_context(_first_run())
+        with loading():
+            from windchain_cli.service import local_service
+            from windchain_client import Client
+
+            workers = None if working else 0
+            service = stack.enter_context(
+                local_service(settings, workers, eager=working, early=early, compiling=compiling)
+            )
+        yield stack.enter_context(Client(service.url, service.api_key))
+
+
+@contextmanager
+def _first_run() -> Iterator[Callable[[], None]]:
+    """What to do when a worker compiles: say so once, and have a spare core compile ahead."""
+    from windchain_worker.cores import usable_cores
+    from windchain_worker.spawning import spawn_compiler
+
+    said = threading.Lock()
+    with ExitStack() as stack:
+
+        def compiling() -> None:
+            if said.acquire(blocking=False):
+                remark("Compiling for this processor. That is done once, and takes under a minute.")
+                if usable_cores() > 1:
+                    stack.enter_context(spawn_compiler())
+
+        yield compiling
 
 
 def _stop_tidily() -> None:

@@ -7,18 +7,20 @@ import signal
 import socket
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from windchain._core.errors import InputError, WindchainError
+from windchain_cli.connecting import ONE_COMMAND
 from windchain_shared.db.schema import prepare
 from windchain_shared.db.store import Store
 from windchain_shared.resources.keys import keys_exist
 from windchain_shared.settings import Settings
 from windchain_worker.cores import ONE_THREAD, usable_cores
 from windchain_worker.pool import LocalPool
+from windchain_worker.spawning import Child
 
 if TYPE_CHECKING:
     from windchain_api.server import Server
@@ -67,19 +69,23 @@ def serve_forever(settings: Settings, host: str, port: int, workers: int | None)
 
 @contextmanager
 def local_service(
-    settings: Settings | None = None, workers: int | None = None, *, eager: bool = False
+    settings: Settings | None = None,
+    workers: int | None = None,
+    *,
+    eager: bool = False,
+    early: Child | None = None,
+    compiling: Callable[[], None] = lambda: None,
 ) -> Iterator[LocalService]:
     """Run the service inside this process for one command. It fires no schedules.
 
     Workers start when a job is submitted; with `eager`, one starts at once. When the block ends
-    they hand back their tasks and exit.
+    they hand back their tasks and exit. `early` and `compiling` are the pool's.
     """
-    quiet = {"warm_up": False, "log_level": "error"}
-    settings = (settings or Settings.from_environment()).model_copy(update=quiet)
+    settings = (settings or Settings.from_environment()).model_copy(update=ONE_COMMAND)
     key = secrets.token_urlsafe(32)
     with (
         _listening("127.0.0.1", 0) as listener,
-        _store(settings, workers, int(eager), 0) as store,
+        _store(settings, workers, int(eager), 0, early, compiling) as store,
         _server(store, listener, key) as server,
     ):
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
@@ -93,13 +99,18 @@ def local_service(
 
 @contextmanager
 def _store(
-    settings: Settings, workers: int | None, started: int | None, wait_seconds: float
+    settings: Settings,
+    workers: int | None,
+    started: int | None,
+    wait_seconds: float,
+    early: Child | None = None,
+    compiling: Callable[[], None] = lambda: None,
 ) -> Iterator[Store]:
     with closing(Store(settings)) as store:
         prepare(store, wait_seconds)
         if settings.broker_url is None:
             size = min(usable_cores(), _MOST_DEFAULT_WORKERS) if workers is None else workers
-            store.waker = pool = LocalPool(store, size)
+            store.waker = pool = LocalPool(store, size, early, compiling)
             pool.start(started)
         yield store
 

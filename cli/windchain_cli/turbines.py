@@ -1,13 +1,15 @@
 """`windchain turbines`."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from windchain_cli import flags
-from windchain_cli.connecting import connected
+from windchain_cli.connecting import connected, is_remote
 from windchain_cli.printing import remark, say, say_json, say_table, warn
+from windchain_worker.loading import loading
 
 if TYPE_CHECKING:
     from windchain_client import Client
@@ -41,8 +43,12 @@ def turbines(
     """
     if context.invoked_subcommand:
         return None
-    with connected() as client:
-        found = client.request("GET", "/v1/turbines", search=search)["items"]
+    if is_remote():
+        with connected() as client:
+            found = client.request("GET", "/v1/turbines", search=search)["items"]
+    else:
+        with loading():
+            found = _stored_here(search)
     if as_json:
         return say_json(found)
     return _table(found) if found else remark(f"No turbine matches {search!r}.")
@@ -90,6 +96,20 @@ def delete(name: _Name) -> None:
     with connected() as client:
         _ask(client, "DELETE", name)
     say(f"Deleted turbine {name}.")
+
+
+def _stored_here(search: str) -> list[dict[str, Any]]:
+    """What the service would list, without starting one, or making a store that is not there."""
+    from windchain_shared.db.schema import prepare
+    from windchain_shared.db.store import Store
+    from windchain_shared.resources.turbines import list_turbines
+    from windchain_shared.settings import Settings
+
+    with closing(Store(Settings.from_environment())) as store:
+        exists = not store.is_sqlite or Path(store.url.database or "").exists()
+        if exists:
+            prepare(store)
+        return [one.model_dump() for one in list_turbines(store if exists else None, search)]
 
 
 def _ask(client: "Client", method: str, name: str) -> Any:

@@ -18,7 +18,6 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from windchain._core.errors import InputError
-from windchain.records.zones import checked_zone
 from windchain_shared.logs import escaped
 
 Item = TypeVar("Item")
@@ -111,5 +110,13 @@ def _from_seconds(value: Any) -> Any:
 
 
 Name = Annotated[str, StringConstraints(min_length=1, max_length=100), AfterValidator(checked_name)]
-Timezone = Annotated[str, AfterValidator(checked_zone), Field(examples=["Europe/Paris"])]
+
+
+def _checked_zone(zone: str) -> str:
+    from windchain.records.zones import checked_zone  # It loads pandas.
+
+    return checked_zone(zone)
+
+
+Timezone = Annotated[str, AfterValidator(_checked_zone), Field(examples=["Europe/Paris"])]
 Time = Annotated[datetime, BeforeValidator(_from_seconds)]

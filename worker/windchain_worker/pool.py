@@ -9,17 +9,17 @@ import logging
 import os
 import signal
 import subprocess
-import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
 from windchain_shared.queue.recovery import release_worker
 from windchain_shared.waking import Waker
-from windchain_worker.cores import ONE_THREAD
 from windchain_worker.naming import family_name
+from windchain_worker.spawning import COMPILING, WAKE, Child
 
 log = logging.getLogger(__name__)
 
@@ -28,10 +28,20 @@ _RESTART_SECONDS = 1
 
 
 class LocalPool(Waker):
-    """Keeps `size` workers alive, from `start` or from the first time that one is wanted."""
+    """Keeps `size` workers alive, from `start` or from the first time that one is wanted.
 
-    def __init__(self, store: Store, size: int) -> None:
-        self._store, self._size, self._family = store, size, family_name()
+    The first is `early`, if one was spawned ahead. `compiling` is told when one compiles a kernel.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        size: int,
+        early: Child | None = None,
+        compiling: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._store, self._size, self._early, self._compiling = store, size, early, compiling
+        self._family = early.family if early else family_name()
         self._lock = threading.Lock()
         self._children: set[subprocess.Popen[bytes]] = set()
         self._keepers: list[threading.Thread] = []
@@ -50,7 +60,7 @@ class LocalPool(Waker):
             for child in self._children:
                 assert child.stdin is not None
                 with suppress(OSError):
-                    os.write(child.stdin.fileno(), b".")
+                    os.write(child.stdin.fileno(), WAKE)
 
     def close(self) -> None:
         with self._lock:
@@ -74,8 +84,11 @@ class LocalPool(Waker):
             born = time.monotonic()
             with child:
                 assert child.stdout is not None
-                while child.stdout.read(1):
-                    self.wake("", self._size)
+                while said := child.stdout.read(1):
+                    if said == COMPILING:
+                        self._compiling()
+                    else:
+                        self.wake("", self._size)
                 with self._lock:
                     self._children.discard(child)
             death = None if self._closed.is_set() else _death(child.returncode)
@@ -89,16 +102,11 @@ class LocalPool(Waker):
         with self._lock:
             if self._closed.is_set():
                 return None
-            child = subprocess.Popen(
-                # -P keeps a file in the user's folder from standing in for a module.
-                [sys.executable, "-P", "-m", "windchain_worker.pool_child", self._family],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                bufsize=0,
-                env=ONE_THREAD | dict(os.environ) | self._store.settings.to_environment(),
-            )
+            early, self._early = self._early, None
+            child = (early or Child.spawn(self._store.settings, self._family)).process
             assert child.stdin is not None
-            os.set_blocking(child.stdin.fileno(), False)
+            with suppress(OSError):
+                os.write(child.stdin.fileno(), WAKE)
             self._children.add(child)
             return child
 

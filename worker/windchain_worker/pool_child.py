@@ -7,6 +7,8 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
+from windchain_worker.loading import loading
+
 
 def main(family: str) -> None:
     """Work whenever the pool says so, until it closes or dies."""
@@ -31,22 +33,34 @@ def main(family: str) -> None:
     # Listening comes before the slow imports, so that a pool that closes at once need not wait.
     threading.Thread(target=listen, name="listener", daemon=True).start()
 
-    from windchain_shared.db.store import Store
-    from windchain_shared.logs import start_logging
-    from windchain_shared.settings import Settings
-    from windchain_shared.waking import Waker
-    from windchain_worker.warming import warm_up
-    from windchain_worker.worker import Worker
+    with loading():
+        from windchain._core.jit import on_compiling
+        from windchain.models.streams import stream_keys
+        from windchain_shared.db.store import Store
+        from windchain_shared.logs import start_logging
+        from windchain_shared.settings import Settings
+        from windchain_shared.waking import Waker
+        from windchain_worker.spawning import COMPILING, WAKE
+        from windchain_worker.worker import Worker
+
+    def tell(message: bytes) -> None:
+        with suppress(OSError):
+            os.write(to_pool, message)
 
     class PipeWaker(Waker):
         def wake(self, job_id: str, workers: int = 1) -> None:
-            with suppress(OSError):
-                os.write(to_pool, b".")
+            tell(WAKE)
 
+    with loading():
+        on_compiling(lambda: tell(COMPILING))
+        stream_keys(0, 0, 1)  # The first kernel loads numba's tables, which any job needs.
+    woken.wait()  # Only now is the store sure to be ready.
     store = Store(Settings.from_environment())
     store.waker = PipeWaker()
     start_logging(store.settings.log_level, store.settings.log_format)
     if store.settings.warm_up:
+        from windchain_worker.warming import warm_up
+
         warm_up()
     worker = Worker(store, family, dismissed.is_set)
     farewells.append(worker.leave)

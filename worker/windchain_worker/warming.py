@@ -35,7 +35,7 @@ log = logging.getLogger(__name__)
 
 def warm_up() -> None:
     """Import every handler, and ask each sort of model each question on a small made-up record."""
-    began, record = time.monotonic(), _breeze()
+    began, record = time.monotonic(), breeze()
     for kind in SPECS:
         handler_of(kind)
     sweep(record, [1], trajectories=1)
@@ -48,12 +48,14 @@ def warm_up() -> None:
         energy(model, turbine=EXAMPLE_TURBINE, horizon=4, trajectories=20)
         transitions(model, horizon=2, trajectories=20)
     validate(record, "markov", trajectories=2, forecasts=False)
+    find_turbine(EXAMPLE_TURBINE).power(record.speeds_ms.repeat(20))
     lone = (Conversion(find_turbine(EXAMPLE_TURBINE)),)
     FarmPower(WakeTable.without_wakes(1), lone, np.zeros(1, np.int64)).total_kw(*np.ones((2, 9)))
     log.info("The kernels are ready after %.1f s", time.monotonic() - began)
 
 
-def _breeze() -> Record:
+def breeze() -> Record:
+    """A small made-up record, with directions."""
     hours = pd.date_range("2020-01-01", periods=2000, freq="h")
     gusts = np.random.default_rng(0).normal(size=(2, len(hours)))
     east, north = (np.convolve(row, 1.5 * 0.95 ** np.arange(100), "same") for row in gusts)

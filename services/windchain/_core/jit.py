@@ -38,7 +38,7 @@ class _Deferred:
 
 
 def _compile(function: Function, **options: object) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
     def make() -> Any:
         import numba
@@ -50,6 +50,20 @@ def _compile(function: Function, **options: object) -> Function:
             return numba.njit(**options)(function)
 
     return cast(Function, _Deferred(function, make))
+
+
+def on_compiling(notify: Callable[[], None]) -> None:
+    """Call `notify` whenever a kernel has to be compiled, since the cache does not hold it."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, event: object) -> None:
+            notify()
+
+        def on_end(self, event: object) -> None:
+            pass
+
+    event.register("numba:compile", Listener())  # type: ignore[no-untyped-call]
 
 
 def compiled(function: Function) -> Function:

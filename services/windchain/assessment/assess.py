@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from windchain._core.background import Background
 from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions
 from windchain._core.progress import stage
@@ -22,7 +23,7 @@ from windchain.assessment.assumptions import (
 )
 from windchain.assessment.changes import assessment_since
 from windchain.assessment.climate import describe_climate, simulate_years
-from windchain.assessment.diagnostics import diagnose
+from windchain.assessment.diagnostics import Diagnosis
 from windchain.assessment.maintenance_windows import find_windows
 from windchain.assessment.ranking import estimate_for, rank, ranked
 from windchain.assessment.result import Assessment, CurveTable
@@ -177,19 +178,26 @@ def assess_record(
     curve, scaled, density = best.curve, best.at_curve, best.correction.density_factor
     record = folded(replace(clean, speeds_ms=best.curve_speeds(clean.speeds_ms)))
     seasons = replace(unmoved, speeds_ms=best.curve_speeds(unmoved.speeds_ms))
-    with stage(0.02, 0.25):
-        model = fit_multiscale(record, choose_edges(record, turbine=curve))
-    with stage(0.25, 0.3):
+    edges, diagnostics = choose_edges(record, turbine=curve), None
+    with Background() as background:
+        if assumptions.diagnostics:
+            diagnosis = Diagnosis(record, edges, best, seed, background)
+        with stage(0.02, 0.55):
+            model = fit_multiscale(record, edges)
+        if assumptions.diagnostics:
+            with stage(0.55, 0.85):
+                diagnostics = diagnosis.of(model)
+    with stage(0.85, 0.9):
         years = simulate_years(model, record, seed)
     factor = None
     if weighted.used:
         years, factor = years.scaled_to(scaled, seasons.mean(scaled.steady_kw(seasons.speeds_ms)))
-    with stage(0.3, 0.35):
+    with stage(0.9, 0.93):
         weather, monthly_weather = years.weather(scaled)
     estimate = estimate_for(best, weather, weighted, assumptions)
     ranking = [rank(1, best, estimate.energy)]
     for place, other in enumerate(candidates[1:], 2):
-        with stage(*(0.35 + 0.05 * done / len(candidates) for done in (place - 1, place))):
+        with stage(*(0.93 + 0.05 * done / len(candidates) for done in (place - 1, place))):
             spread, _ = years.weather(
                 other.conversion.at_curve, other.conversion.factor / best.factor
             )
@@ -200,8 +208,6 @@ def assess_record(
                 estimate_for(other.conversion, spread, weighted, assumptions).energy,
             )
         )
-    with stage(0.4, 1):
-        diagnostics = diagnose(model, record, best, seed) if assumptions.diagnostics else None
 
     hub_ms = clean.speeds_ms.copy()
     hub_ms[clean.valid] = best.hub_speeds(unmoved.speeds_ms)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, fields, replace
 import numpy as np
 import pandas as pd
 
-from windchain._core.arrays import SpeedPaths, StatePaths
+from windchain._core.arrays import FloatArray, SpeedPaths, StatePaths
+from windchain._core.background import Background
 from windchain._core.progress import stage
 from windchain.measures.energy import EnergyResult, energy
 from windchain.measures.headlines import WORDS, Headline
@@ -14,7 +15,7 @@ from windchain.measures.reliability import reliability
 from windchain.measures.reliability_result import ReliabilityResult
 from windchain.models.fitting import fit
 from windchain.models.kinds import CHAIN_KINDS
-from windchain.models.model import Sampler
+from windchain.models.model import Model, Sampler
 from windchain.models.multiscale import MultiscaleModel
 from windchain.models.start import Origin
 from windchain.records.record import Record
@@ -46,50 +47,64 @@ class Diagnostics:
     warnings: tuple[str, ...]
 
 
-def diagnose(
-    multiscale: MultiscaleModel, record: Record, conversion: Conversion, seed: int
-) -> Diagnostics:
-    """Score the assessment's own model beside the papers' five, `indexed` at its best memory.
+class Diagnosis:
+    """Scores an assessment's own model beside the papers' five, `indexed` at its best memory.
 
-    The model and the record hold the speeds that `conversion.curve_speeds` gave.
+    The papers' models are begun at once, in `background`, since they need only the record. It holds
+    the speeds that `conversion.curve_speeds` gave.
     """
-    gross = replace(conversion.at_curve, losses={})
-    record, edges = replace(record, warnings=()), multiscale.edges_ms
 
-    def trajectories(steps: int, least: int, most: int) -> int:
-        return int(np.clip(round(steps / len(record)), least, most))
+    def __init__(
+        self,
+        record: Record,
+        edges_ms: FloatArray,
+        conversion: Conversion,
+        seed: int,
+        background: Background,
+    ) -> None:
+        self._record, self._edges, self._seed = replace(record, warnings=()), edges_ms, seed
+        self._gross, self._correction = (
+            replace(conversion.at_curve, losses={}),
+            conversion.correction,
+        )
+        self._background, self._papers = background, background.start(self._score_papers)
 
-    with stage(0, 0.45):
-        swept = sweep(
-            record, trajectories=trajectories(_SWEEP_STEPS, 2, 16), seed=seed, edges_ms=edges
+    def of(self, multiscale: MultiscaleModel) -> Diagnostics:
+        """The diagnostics, once the assessment's own model is fitted."""
+        count = self._trajectories(_OWN_STEPS, 16, 128)
+        scoring = self._background.start(lambda: self._score(multiscale, count))
+        shared = _SharedTrajectories(
+            **{one.name: getattr(multiscale, one.name) for one in fields(multiscale)}
         )
-    models = [fit(record, kind, edges_ms=edges) for kind in CHAIN_KINDS]
-    models += [fit(record, "indexed", edges_ms=edges, memory=swept.best_memory), multiscale]
-    cards = []
-    for place, model in enumerate(models):
-        count = trajectories(_RIVAL_STEPS, 4, 32)
-        if model is multiscale:
-            count = trajectories(_OWN_STEPS, 16, 128)
-        with stage(0.5 + 0.06 * place, 0.56 + 0.06 * place):
-            card = score(model, record, turbine=gross, trajectories=count, seed=seed)
-        lags = papers_lags(record.step_seconds)
-        cards.append(
-            replace(card, simulated=_to(card.simulated, lags), measured=_to(card.measured, lags))
+        with stage(0, 0.7):
+            up = reliability(shared, turbine=self._gross, seed=self._seed)
+        with stage(0.7, 0.8):
+            produced = energy(shared, turbine=self._gross, seed=self._seed)
+        with stage(0.8, 1):
+            (swept, cards), own = self._papers(), scoring()
+        return Diagnostics(
+            (*cards, own),
+            swept,
+            replace(up, correction=self._correction),
+            replace(produced, correction=self._correction),
+            _record_warnings(own, (*up.headlines, *produced.headlines)),
         )
-    shared = _SharedTrajectories(
-        **{f.name: getattr(multiscale, f.name) for f in fields(multiscale)}
-    )
-    with stage(0.86, 0.96):
-        up = reliability(shared, turbine=gross, seed=seed)
-    with stage(0.96, 1):
-        produced = energy(shared, turbine=gross, seed=seed)
-    return Diagnostics(
-        tuple(cards),
-        swept,
-        replace(up, correction=conversion.correction),
-        replace(produced, correction=conversion.correction),
-        _record_warnings(cards[-1], (*up.headlines, *produced.headlines)),
-    )
+
+    def _score_papers(self) -> tuple[SweepResult, list[Scorecard]]:
+        record, edges, count = self._record, self._edges, self._trajectories(_SWEEP_STEPS, 2, 16)
+        swept = sweep(record, trajectories=count, seed=self._seed, edges_ms=edges)
+        models = [fit(record, kind, edges_ms=edges) for kind in CHAIN_KINDS]
+        models.append(fit(record, "indexed", edges_ms=edges, memory=swept.best_memory))
+        count = self._trajectories(_RIVAL_STEPS, 4, 32)
+        return swept, [self._score(model, count) for model in models]
+
+    def _score(self, model: Model, count: int) -> Scorecard:
+        card = score(model, self._record, turbine=self._gross, trajectories=count, seed=self._seed)
+        lags = papers_lags(self._record.step_seconds)
+        return replace(card, simulated=_to(card.simulated, lags), measured=_to(card.measured, lags))
+
+    def _trajectories(self, steps: int, least: int, most: int) -> int:
+        return int(np.clip(round(steps / len(self._record)), least, most))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -65,13 +65,17 @@ def _totals(paid: FloatTable, weights: FloatArray, steps: IntArray) -> FloatTabl
 def _join(mean: FloatArray, sums: FloatTable, totals: FloatTable) -> None:
     """Add trajectories to the running mean, and to the sums of powers about it."""
     count, order = sums[0, 0] + len(totals), len(sums) - 1
-    shift = (mean * len(totals) - totals.sum(axis=0)) / count
-    mean -= shift
+    shift, power = np.zeros(len(mean)), np.zeros(len(mean))
+    for row in range(len(totals)):
+        for at in range(len(mean)):
+            shift[at] += totals[row, at]
+    for at in range(len(mean)):
+        shift[at] = (mean[at] * len(totals) - shift[at]) / count
+        mean[at] -= shift[at]
     for lowest in range(1, order + 1):
         for n in range(order, lowest - 1, -1):
             for at in range(len(mean)):
                 sums[n, at] += shift[at] * sums[n - 1, at]
-    power = np.empty(len(mean))
     for row in range(len(totals)):
         power[:] = 1.0
         for n in range(order + 1):

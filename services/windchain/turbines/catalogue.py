@@ -12,16 +12,18 @@ from dataclasses import dataclass, fields
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 import yaml
 
 from windchain._core.arrays import FloatArray
 from windchain._core.errors import InputError
 from windchain._core.wording import clipped
 from windchain.turbines.curve import PowerCurve
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _OWN_SOURCE = "windchain"
 OWN_TURBINES: dict[str, dict[str, Any]] = {
@@ -113,7 +115,7 @@ def search_turbines(text: str = "") -> list[Entry]:
     ]
 
 
-def list_turbines(search: str = "") -> pd.DataFrame:
+def list_turbines(search: str = "") -> "pd.DataFrame":
     """List the turbines of the catalogue.
 
     Parameters
@@ -132,6 +134,8 @@ def list_turbines(search: str = "") -> pd.DataFrame:
     >>> windchain.list_turbines("senvion-mm82").rated_kw.max().item()
     2050.0
     """
+    import pandas as pd  # `windchain turbines` is quick because it does without
+
     figures = ["rated_kw", "rotor_diameter_m", "hub_height_m", "cut_in_ms", "cut_out_ms"]
     rows = [
         [

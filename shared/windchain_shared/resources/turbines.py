@@ -58,10 +58,12 @@ def get_turbine(store: Store, name: str) -> TurbineCurve:
     return _described(next(one for one in search_turbines() if one.curve.name == curve.name))
 
 
-def list_turbines(store: Store, search: str = "") -> list[TurbineEntry]:
+def list_turbines(store: Store | None, search: str = "") -> list[TurbineEntry]:
     """The turbines that match every word of `search`: the user's own, then the catalogue's."""
-    with store.reading() as connection:
-        stored = connection.scalars(select(turbines.c.curve).order_by(turbines.c.name)).all()
+    stored = []
+    if store is not None:
+        with store.reading() as connection:
+            stored = list(connection.scalars(select(turbines.c.curve).order_by(turbines.c.name)))
     words = search.lower().split()
     found = [
         _described(_own(from_document(PowerCurve, curve)))

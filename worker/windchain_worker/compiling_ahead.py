@@ -1,0 +1,36 @@
+"""Fills numba's cache on a spare core, while a first assessment compiles what it needs first."""
+
+import os
+import sys
+import threading
+
+from windchain_worker.loading import loading
+
+
+def main() -> None:
+    """Compile the diagnostics' kernels, the last that are needed first, until the input closes."""
+
+    def listen() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    with loading():
+        from windchain.example import EXAMPLE_TURBINE
+        from windchain.measures.energy import energy
+        from windchain.measures.reliability import reliability
+        from windchain.models.fitting import fit
+        from windchain.turbines.catalogue import find_turbine
+        from windchain.validation.scorecard import score
+        from windchain_worker.warming import breeze
+
+    record, curve = breeze(), find_turbine(EXAMPLE_TURBINE)
+    chain = fit(record, "semi_markov")
+    score(chain, record, trajectories=2)
+    curve.power(record.speeds_ms.repeat(20))
+    for measure in (energy, reliability):
+        measure(chain, turbine=curve, horizon=4, method="monte_carlo", trajectories=20)
+
+
+if __name__ == "__main__":
+    main()
