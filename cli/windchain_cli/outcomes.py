@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from importlib import import_module
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,11 +18,13 @@ from windchain._core.saving import check_writable, saving
 from windchain_cli.job_marks import with_given_marks
 from windchain_cli.printing import printable, remark, say, say_json, say_paragraph, say_table, warn
 from windchain_client import Client, Job
+from windchain_worker.loading import loading
 
 if TYPE_CHECKING:
     from windchain._core.results import Result
 
 _WORKERS_START_SECONDS = 15
+_SLOW_KINDS = ("assess", "farm", "study")
 
 
 def run(client: Client, spec: dict[str, Any], label: str) -> Job:
@@ -42,6 +45,10 @@ def follow(job: Job, label: str) -> Job:
     """Wait for a job, with a bar on a terminal."""
     complain_at = time.monotonic() + _WORKERS_START_SECONDS
     with progress_bar(printable(label)) as bar:
+        if job.spec.get("kind") in _SLOW_KINDS:
+            with loading():  # while the worker computes
+                import_module("windchain.reports.html")
+                import_module("windchain.reports.workbook")
 
         def show(seen: Job) -> None:
             nonlocal complain_at
