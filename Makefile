@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install servers demo test test-slow lint docs bench
+.PHONY: install servers demo test test-slow lint docs bench bench-all
 
 install: .venv/compiled
 
@@ -31,7 +31,10 @@ test: install servers
 test-slow: install servers
 	$(BIN)/pytest -n 2 --dist loadfile -m slow
 
-bench: install servers
+bench: install
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.waiting
+
+bench-all: bench servers
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.library
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.service
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.busy_server

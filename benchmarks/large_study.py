@@ -1,7 +1,8 @@
-"""A 100-site study on two Celery workers. `python -m benchmarks.large_study`
+"""A large study on two Celery workers. `python -m benchmarks.large_study [--sites 100 1000]`
 
 It starts PostgreSQL, Redis, the API and two workers, uploads two years of ten-minute wind for each
-site, runs the study, and fetches its result, report and trajectories. Target: no process over 1 GB.
+site, runs the study, and fetches its result, report and trajectories. Targets: no process over 1 GB,
+and ten times the sites in twelve times the time. The members have no diagnostics.
 The sites are made from La Haute Borne: each is a turbine's wind, scaled, delayed and given gaps.
 """
 
@@ -43,8 +44,8 @@ def peak_mb(process: psutil.Process) -> float:
     return process.memory_info().rss / 1e6
 
 
-def run(cluster: Deployment, database: Postgres, sites: int) -> dict[str, float]:
-    """Run the study; the peak of the largest process of each part of the cluster."""
+def run(cluster: Deployment, database: Postgres, sites: int) -> tuple[float, dict[str, float]]:
+    """Run the study: its seconds, and the peak of the largest process of each part of the cluster."""
     cluster.command("migrate").check_returncode()
     parts = {"API": cluster.serve(), "PostgreSQL": database.process}
     parts |= {f"worker {number}": cluster.add_worker() for number in (1, 2)}
@@ -60,7 +61,10 @@ def run(cluster: Deployment, database: Postgres, sites: int) -> dict[str, float]
         api.upload(f"site-{number}", made_up_site(farm, number).to_csv().encode())
     api.wait_for_workers(2)
     api.timeout = httpx.Timeout(600)
-    members = [{"site": f"site-{number}", "turbine": EXAMPLE_TURBINE} for number in range(sites)]
+    members = [
+        {"site": f"site-{number}", "turbine": EXAMPLE_TURBINE, "diagnostics": False}
+        for number in range(sites)
+    ]
     began, job = time.monotonic(), api.submit({"kind": "study", "members": members, "seed": 1})
     while api.read(f"/v1/jobs/{job}", wait=1)["status"] in ("queued", "running"):
         watch()
@@ -78,23 +82,32 @@ def run(cluster: Deployment, database: Postgres, sites: int) -> dict[str, float]
             sys.exit(f"The {output} failed. The end of the log:\n{cluster.log[-3000:]}")
         print(f"The {output}: {len(response.content) / 1e6:.1f} MB")
     watch()
-    return peaks
+    return seconds, peaks
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sites", type=int, default=100)
-    sites = parser.parse_args().sites
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        closing(Postgres()) as database,
-        closing(Redis()) as broker,
-        Deployment(folder, database_url=database.new_database(), broker_url=broker.url) as cluster,
-    ):
-        peaks = run(cluster, database, sites)
-    for name, peak in peaks.items():
-        print(f"{name}: at most {peak:.0f} MB (target: {LIMIT_MB:,})")
-    return 0 if max(peaks.values()) <= LIMIT_MB else 1
+    parser.add_argument("--sites", type=int, nargs="+", default=[100])
+    each, met = [], True
+    for sites in parser.parse_args().sites:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            closing(Postgres()) as database,
+            closing(Redis()) as broker,
+            Deployment(
+                folder,
+                database_url=database.new_database(),
+                broker_url=broker.url,
+                max_members=sites,
+            ) as cluster,
+        ):
+            seconds, peaks = run(cluster, database, sites)
+        for name, peak in peaks.items():
+            print(f"{name}: at most {peak:.0f} MB (target: {LIMIT_MB:,})")
+        each.append(seconds / sites)
+        print(f"Time for a site, over the first study's: {each[-1] / each[0]:.2f} (target: 1.2)")
+        met &= max(peaks.values()) <= LIMIT_MB and each[-1] <= 1.2 * each[0]
+    return 0 if met else 1
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """How fast is the library? `python -m benchmarks.library`
 
-All on La Haute Borne's R80711, in one thread. A time is the least CPU time of several runs, with
+All on La Haute Borne's R80711, in one thread. A time is the median CPU time of several runs, with
 the two sides of a ratio taking turns, and with their output's allocation. The peer is quantecon's
 MarkovChain.simulate_indices on the same record's 17-state chain.
 """
@@ -43,7 +43,7 @@ def ratio(first: Callable[[], object], second: Callable[[], object], runs: int =
         began = time.process_time()
         (first, second)[side]()
         times[run, side] = time.process_time() - began
-    return float(times[:, 0].min() / times[:, 1].min())
+    return float(np.median(times[:, 0] / times[:, 1]))
 
 
 def show(what: str, figure: float, least: float | None = None, most: float | None = None) -> None:
@@ -55,25 +55,16 @@ def show(what: str, figure: float, least: float | None = None, most: float | Non
     )
 
 
-def sampling(speeds: "pd.Series[float]") -> None:
+def sweep(speeds: "pd.Series[float]") -> None:
     markov = windchain.fit(speeds, "markov")
     chain = quantecon.MarkovChain(step_matrix(markov._sojourns, markov.n_states))
 
-    def peer(trajectories: int = TRAJECTORIES) -> None:
-        for _ in range(trajectories // TRAJECTORIES):
+    def peer() -> None:
+        for _ in range(1000 // TRAJECTORIES):
             chain.simulate_indices(STEPS, num_reps=TRAJECTORIES, random_state=1)
 
-    for call, kind, target in (
-        ("simulate_states", CHAIN, 15),
-        ("simulate", CHAIN, 4),
-        ("simulate_states", "indexed", 4),
-        ("simulate", "multiscale", 1.5),
-    ):
-        simulate = getattr(windchain.fit(speeds, kind), call)
-        figure = ratio(peer, lambda simulate=simulate: simulate(STEPS, TRAJECTORIES, 1), 7)
-        show(f"{call}, {kind}: times the peer's speed", figure, least=target)
     long = record(STEPS)
-    figure = ratio(lambda: windchain.sweep(long, trajectories=10, seed=1), lambda: peer(1000), 2)
+    figure = ratio(lambda: windchain.sweep(long, trajectories=10, seed=1), peer, 3)
     show("sweep of m = 1..30: its time over the peer's for 1,000 trajectories", figure, most=1)
 
 
@@ -115,7 +106,7 @@ def exact(speeds: "pd.Series[float]") -> None:
     show(
         f"{what}: time of ten years over one", ratio(moments(10 * YEAR), moments(YEAR), 3), most=11
     )
-    figure = ratio(moments(YEAR, 1e-6), moments(YEAR // 10, 1e-6), 2)
+    figure = ratio(moments(YEAR, 1e-6), moments(YEAR // 10, 1e-6), 3)
     show(f"{what}, discounted: time of a year over a tenth", figure, most=11)
 
 
@@ -129,7 +120,7 @@ def scaling() -> None:
     short, long = record(2 * YEAR), record(20 * YEAR)
     for kind in (CHAIN, "indexed", "multiscale"):
         fits = [lambda s=speeds, kind=kind: windchain.fit(s, kind) for speeds in (long, short)]
-        show(f"ten times the record: time to fit {kind}", ratio(*fits, 2), most=13)
+        show(f"ten times the record: time to fit {kind}", ratio(*fits, 3), most=13)
 
 
 def memory() -> None:
@@ -141,6 +132,6 @@ def memory() -> None:
 
 if __name__ == "__main__":
     memory()
-    for rows in (sampling, statistics, exact):
+    for rows in (sweep, statistics, exact):
         rows(record())
     scaling()

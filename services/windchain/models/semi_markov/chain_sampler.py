@@ -135,6 +135,7 @@ def _walk(
 ) -> None:
     """Row n of `drawn` is each lane's n-th sojourn of a round. Its last row begins the next."""
     lanes, unfinished = len(clocks), True
+    draws, halves = bits.view(np.uint32), drawn.reshape(-1).view(np.uint32)
     while unfinished:
         for pair in range(len(bits)):
             bits[pair] = mix(counters[pair])
@@ -142,11 +143,13 @@ def _walk(
         for lane in range(lanes):
             drawn[0, lane] = drawn[ROUND, lane]
         for turn in range(ROUND):
-            half, place = np.uint64(32 * (turn & 1)), np.uint64(lanes * (turn >> 1))
+            place, source = (
+                np.uint64(lanes * (turn & ~1) + (turn & 1)),
+                np.uint64(2 * lanes * turn + 1),
+            )
             for lane in range(lanes):
-                word = drawn[turn, lane]
-                draw = (bits[place + np.uint64(lane)] >> half) & np.uint64(2**32 - 1)
-                shift = (word >> np.uint64(_SHIFT_AT)) & np.uint64(63)
-                slot = (word >> np.uint64(_ROW_AT)) + (draw >> shift)
+                pair = np.uint64(2 * lane)
+                draw, row = np.uint64(draws[place + pair]), np.uint64(halves[source + pair])
+                slot = (row >> np.uint64(_ROW_AT - _SHIFT_AT)) + (draw >> (row & np.uint64(63)))
                 drawn[turn + 1, lane] = outcomes[slot + slot + np.uint64(draw >= threshold[slot])]
         unfinished = paint(out, first, clocks, drawn[:ROUND], _MOST_DURATION)

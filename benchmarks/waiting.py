@@ -1,0 +1,199 @@
+"""What does a user wait for? `python -m benchmarks.waiting [PART ...]`
+
+Each figure is the median of its rounds, and each round times its own yardstick. Q is the CPU time
+of quantecon's `simulate_indices` for 1,000 ten-minute years. P is the time on the clock for a new
+Python to import pandas and read the example's file. `--profile` shows where an assessment's goes.
+"""
+
+import argparse
+import cProfile
+import os
+import pstats
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from multiprocessing import get_context
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import quantecon
+from llvmlite import binding
+
+import windchain
+from benchmarks.large_study import made_up_site
+from benchmarks.library import CHAIN, STEPS, TRAJECTORIES, YEAR, record, show
+from tests.deployments import COMMAND, Deployment, environment
+from windchain._core.background import Background
+from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_TURBINE
+from windchain.models.semi_markov.estimation import step_matrix
+
+_AVX2_ALONE = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+_ASSESS = ("assess", EXAMPLE_FILE, "--column", "R80711", "--turbine", EXAMPLE_TURBINE)
+
+
+def timed(action: Callable[[], object]) -> np.ndarray:
+    """Its CPU time in all threads, and its time on the clock."""
+    began = np.array([time.process_time(), time.perf_counter()])
+    action()
+    return np.array([time.process_time(), time.perf_counter()]) - began
+
+
+@cache
+def peer() -> quantecon.MarkovChain:
+    markov = windchain.fit(record(), "markov")
+    chain = quantecon.MarkovChain(step_matrix(markov._sojourns, markov.n_states))
+    chain.simulate_indices(10, num_reps=2)
+    return chain
+
+
+def q_seconds() -> float:
+    return timed(partial(peer().simulate_indices, YEAR, num_reps=1000, random_state=1))[0]
+
+
+def p_seconds() -> float:
+    code = f"import pandas; pandas.read_csv({str(EXAMPLE_FILE)!r}, parse_dates=[0])"
+    return timed(lambda: subprocess.run([sys.executable, "-c", code], check=True))[1]
+
+
+def library(options: argparse.Namespace) -> None:
+    speeds = record()
+    assess = partial(windchain.assess, speeds, EXAMPLE_TURBINE, seed=1)
+    calls = (
+        partial(windchain.fit, speeds, "multiscale"),
+        assess,
+        partial(assess, diagnostics=False),
+    )
+    assess()
+    rounds = []
+    for _ in range(options.rounds):
+        q = q_seconds()
+        rounds.append([timed(call) / q for call in calls])
+    fit, whole, bare = np.median(rounds, axis=0)
+    print(f"Q is {q:.2f} s")
+    show("fit multiscale, in Q", fit[0], most=1)
+    show("windchain.assess: CPU time, in Q", whole[0], most=2)
+    show("windchain.assess: on the clock, in Q", whole[1], most=2)
+    show("windchain.assess without diagnostics, in Q", bare[0])
+
+
+def commands(options: argparse.Namespace) -> None:
+    def in_p(*arguments: object, first_run: bool = False) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            variables = environment(home=Path(folder, "home"))
+            if first_run:
+                variables |= dict.fromkeys(("NUMBA_CACHE_DIR", "MPLCONFIGDIR"), folder)
+            run = partial(
+                subprocess.run, cwd=folder, env=variables, capture_output=True, check=True
+            )
+            said, p = [], np.median([p_seconds() for _ in range(3 if first_run else 1)])
+            seconds = timed(lambda: said.append(run([COMMAND, *map(str, arguments)]).stderr))[1]
+        if first_run and b"Compiling" not in said[0]:
+            sys.exit("The first run did not say that it was compiling.")
+        return seconds / p
+
+    # As pip does. Without bytecode, every command would compile its modules.
+    folders = ("services", "shared", "worker", "api", "client", "cli", "migrations")
+    subprocess.run([sys.executable, "-m", "compileall", "-q", *folders], check=True)
+    print(f"P is {p_seconds():.2f} s")
+    rounds, search = range(options.rounds), ("turbines", "--search", "vestas")
+    show("windchain turbines --search, in P", np.median([in_p(*search) for _ in rounds]), most=1.5)
+    figure = np.median([in_p(*_ASSESS) for _ in rounds])
+    show("windchain assess, with its report, in an empty store, in P", figure, most=9)
+    figure = np.median([in_p(*_ASSESS, first_run=True) for _ in range(options.first_runs)])
+    show("the same, the first time after installing, in P", figure, most=30)
+
+
+def samplers(options: argparse.Namespace) -> None:
+    """In a process of its own, for which numba is denied any AVX-512."""
+    wide = binding.get_host_cpu_features().get("avx512f")
+    with (
+        patch.dict(os.environ, _AVX2_ALONE if wide else {}),
+        ProcessPoolExecutor(1, get_context("spawn")) as pool,
+    ):
+        pool.submit(_samplers, options.rounds + 2).result()
+
+
+def _samplers(rounds: int) -> None:
+    rows = (
+        ("simulate_states", CHAIN, 20),
+        ("simulate", CHAIN, 6),
+        ("simulate_states", "indexed", 6),
+        ("simulate", "multiscale", 3),
+    )
+    calls = [partial(peer().simulate_indices, STEPS, num_reps=TRAJECTORIES, random_state=1)]
+    for call, kind, _ in rows:
+        calls.append(partial(getattr(windchain.fit(record(), kind), call), STEPS, TRAJECTORIES, 1))
+    times = np.array([[timed(call)[0] for call in calls] for _ in range(rounds + 1)])[1:]
+    for (call, kind, target), figure in zip(
+        rows, np.median(times[:, :1] / times[:, 1:], axis=0), strict=True
+    ):
+        show(f"{call}, {kind}: times quantecon's speed, without AVX-512", figure, least=target)
+
+
+def study(options: argparse.Namespace) -> None:
+    farm = pd.concat([windchain.read_series(EXAMPLE_FILE, c) for c in EXAMPLE_COLUMNS], axis=1)
+    members = [
+        windchain.Member(f"site-{n}", made_up_site(farm, n), EXAMPLE_TURBINE, diagnostics=False)
+        for n in range(options.sites)
+    ]
+    windchain.study(members[:1], seed=1)
+    before, seconds = q_seconds(), timed(partial(windchain.study, members, seed=1))[0]
+    figure = seconds / len(members) / np.median([before, q_seconds(), q_seconds()])
+    show(f"a study of {len(members)} sites without diagnostics, for each, in Q", figure, most=1.5)
+
+
+def schedule(options: argparse.Namespace) -> None:
+    speeds, seconds = record(), []
+    with tempfile.TemporaryDirectory() as folder, Deployment(folder, warm_up=True) as service:
+        service.serve("--workers", 1)
+        api = service.api
+        api.wait_for_workers(1)
+        for site in ("a", "b", "c"):
+            job = {"kind": "assess", "site": site, "turbine": EXAMPLE_TURBINE}
+            api.upload(site, speeds[:-144].to_csv().encode())
+            made = api.answer("POST", "/v1/schedules", 201, json={"cron": "0 0 29 2 *", "job": job})
+
+            def run(path: str = f"/v1/schedules/{made['id']}/run") -> None:
+                api.result(api.answer("POST", path, 202)["id"])
+
+            first = timed(run)[1]
+            api.upload(site, speeds[-144:].to_csv().encode())
+            seconds.append(timed(run)[1] / first)
+    show(
+        "a scheduled assessment after a day's append, over the first", np.median(seconds), most=0.5
+    )
+
+
+def profile() -> None:
+    """With the diagnostics in this thread, where the profiler can see them."""
+    assess = partial(windchain.assess, record(), EXAMPLE_TURBINE, seed=1)
+    assess()
+    profiler = cProfile.Profile(time.process_time)
+    with patch.object(Background, "start", lambda _, work: work):
+        profiler.runcall(assess)
+    pstats.Stats(profiler).strip_dirs().sort_stats("cumtime").print_stats(45)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (library, commands, samplers, study, schedule)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--first-runs", type=int, default=3)
+    parser.add_argument("--sites", type=int, default=10, help="of the study")
+    parser.add_argument("--profile", action="store_true")
+    options = parser.parse_args()
+    if options.profile:
+        return profile()
+    for name in options.parts or parts:
+        parts[name](options)
+
+
+if __name__ == "__main__":
+    main()
