@@ -1,8 +1,8 @@
 """A large study on two Celery workers. `python -m benchmarks.large_study [--sites 100 1000]`
 
 It starts PostgreSQL, Redis, the API and two workers, uploads two years of ten-minute wind for each
-site, runs the study, and fetches its result, report and trajectories. Targets: no process over 1 GB,
-and ten times the sites in twelve times the time. The members have no diagnostics.
+site, runs the study, and fetches its result, report and trajectories. Targets: no process over
+1 GB, and ten times the sites in twelve times the time. The members have no diagnostics.
 The sites are made from La Haute Borne: each is a turbine's wind, scaled, delayed and given gaps.
 """
 
@@ -45,7 +45,7 @@ def peak_mb(process: psutil.Process) -> float:
 
 
 def run(cluster: Deployment, database: Postgres, sites: int) -> tuple[float, dict[str, float]]:
-    """Run the study: its seconds, and the peak of the largest process of each part of the cluster."""
+    """The study's seconds, and the peak of the largest process of each part of the cluster."""
     cluster.command("migrate").check_returncode()
     parts = {"API": cluster.serve(), "PostgreSQL": database.process}
     parts |= {f"worker {number}": cluster.add_worker() for number in (1, 2)}

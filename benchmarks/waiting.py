@@ -190,7 +190,8 @@ def main() -> None:
     parser.add_argument("--profile", action="store_true")
     options = parser.parse_args()
     if options.profile:
-        return profile()
+        profile()
+        return
     for name in options.parts or parts:
         parts[name](options)
 
