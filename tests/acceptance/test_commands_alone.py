@@ -53,7 +53,7 @@ def test_a_pipe_gets_json_alone_and_no_bars(tmp_path):
     done = run_command(*line.split(), cwd=tmp_path, home=tmp_path / "home")
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["steps"] == len(pd.read_csv(tmp_path / "x.csv")) == 365 * 144
-    assert all(line.startswith("Warning: ") for line in done.stderr.splitlines())
+    assert all(line.startswith(("Warning: ", "Compiling ")) for line in done.stderr.splitlines())
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])

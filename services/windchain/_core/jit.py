@@ -56,14 +56,14 @@ def on_compiling(notify: Callable[[], None]) -> None:
     """Call `notify` whenever a kernel has to be compiled, since the cache does not hold it."""
     from numba.core import event
 
-    class Listener(event.Listener):
+    class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, event: object) -> None:
             notify()
 
         def on_end(self, event: object) -> None:
             pass
 
-    event.register("numba:compile", Listener())  # type: ignore[no-untyped-call]
+    event.register("numba:compile", Listener())
 
 
 def compiled(function: Function) -> Function:

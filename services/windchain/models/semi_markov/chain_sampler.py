@@ -148,8 +148,8 @@ def _walk(
                 np.uint64(2 * lanes * turn + 1),
             )
             for lane in range(lanes):
-                pair = np.uint64(2 * lane)
-                draw, row = np.uint64(draws[place + pair]), np.uint64(halves[source + pair])
+                at = np.uint64(2 * lane)
+                draw, row = np.uint64(draws[place + at]), np.uint64(halves[source + at])
                 slot = (row >> np.uint64(_ROW_AT - _SHIFT_AT)) + (draw >> (row & np.uint64(63)))
                 drawn[turn + 1, lane] = outcomes[slot + slot + np.uint64(draw >= threshold[slot])]
         unfinished = paint(out, first, clocks, drawn[:ROUND], _MOST_DURATION)
