@@ -70,7 +70,7 @@ def _trajectories(plan: SimulationPlan, numbers: range) -> dict[str, SpeedPaths]
         columns[DIRECTION] = plan.model._directions.directions(
             speeds, plan.start_time, plan.seed, numbers.start, _last_direction(plan)
         )
-    speeds *= np.float32(plan.speed_factor)
+    speeds *= np.float32(plan.target.speed_factor)
     if plan.conversion:
         columns[POWER] = net_power(plan.conversion, speeds)
         columns[SPEED] = plan.conversion.hub_speeds(speeds).astype(np.float32, copy=False)

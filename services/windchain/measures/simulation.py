@@ -19,7 +19,7 @@ from windchain.measures.batches import batch_rows, speed_batches
 from windchain.measures.question import checked_model
 from windchain.measures.simulated_power import Target, net_power
 from windchain.models.direction.fitting import check_directions
-from windchain.models.long_term import scaled_sampler
+from windchain.models.long_term import ScaledSampler
 from windchain.models.model import Model, Sampler
 from windchain.models.start import StartLike
 from windchain.models.streams import choose_seed
@@ -67,6 +67,9 @@ class SimulationResult(Result):
         The root mean square difference of the two autocorrelations.
     long_term : LongTerm or None
         With references: the correction, and the factor that the speeds were multiplied by.
+    speed_factor : float
+        What the model's speeds were multiplied by: for the long term, or for a turbine to have the
+        energy of `assess` where the record lacks seasons. Otherwise 1.
     height_m : float or None
         The height of the measurement, in m.
     air : Air or None
@@ -111,6 +114,7 @@ class SimulationResult(Result):
     measured_histogram: FloatArray | None = None
     acf_rmse: float | None = None
     long_term: LongTerm | None = None
+    speed_factor: float = 1.0
     height_m: float | None = None
     air: Air | None = None
     directions: bool = False
@@ -195,7 +199,7 @@ class SimulationPlan:
         levels = model._levels
         self._centre = float(levels.speeds_ms.mean())
         top = levels.speeds_ms.max() if levels.bounds_ms is None else levels.bounds_ms[-1]
-        top *= self.speed_factor
+        top *= self.target.speed_factor
         self._bins = int(top * _BINS_PER_MS) + 1
         self._lags = min(papers_lags(model.step_seconds), self.steps - 1)
         rows = batch_rows(self.steps)
@@ -207,20 +211,16 @@ class SimulationPlan:
         """How many parts there are."""
         return -(-self.trajectories // self._part_rows)
 
-    @property
-    def speed_factor(self) -> float:
-        """What the model's speeds are multiplied by, to have the long-term energy."""
-        return (self.target.long_term and self.target.long_term.speed_factor) or 1.0
-
     @cached_property
     def unscaled_sampler(self) -> Sampler:
-        """Makes the trajectories before that."""
+        """Makes the trajectories before the target's factor."""
         return self.model._sampler(self.origin, self.start_time)
 
     @cached_property
     def sampler(self) -> Sampler:
         """Makes this simulation's trajectories."""
-        return scaled_sampler(self.unscaled_sampler, self.target.long_term)
+        factor, sampler = self.target.speed_factor, self.unscaled_sampler
+        return sampler if factor == 1 else ScaledSampler(sampler, factor)
 
     def run_part(self, number: int) -> SimulationPart:
         """The sums of one part's trajectories."""
@@ -270,6 +270,7 @@ class SimulationPlan:
             histogram=total.counts / float(total.counts.sum()),
             **self._measured(acf, edges),
             long_term=long_term,
+            speed_factor=self.target.speed_factor,
             height_m=given_m or (record.height_m if record else None),
             air=record.air if record else None,
             directions=self.directions,

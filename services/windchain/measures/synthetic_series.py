@@ -100,6 +100,8 @@ def simulate(
     """Time-stamped synthetic wind, with its direction and a turbine's net power if they are wanted.
 
     The speeds are those of `Model.simulate` for the same seed, taken to the hub of any turbine.
+    Where `multiscale` would miss that turbine's assessed energy by over 1%, as it may when the
+    record lacks seasons, they are scaled to have it, with a warning.
 
     Parameters
     ----------
@@ -156,7 +158,7 @@ def simulate(
         check_height_alone(siting)
     fitted = model if isinstance(model, Model) else fit(model, "multiscale")
     conversion = None if curve is None else siting.conversion(curve, fitted.record)
-    target = Target.of(fitted, conversion, references, long_term_method)
+    target = Target.of(fitted, conversion, references, long_term_method, start)
     asked = steps, trajectories, seed, start, start_time
     return Simulation(SimulationPlan(fitted, *asked, target, conversion, directions, height_m))
 

@@ -73,12 +73,12 @@ def correct_weighted(
         return weighted.long_term
     seasons = weighted.seasons
     power = steady_kw or partial(generic_power, mean=seasons.mean(seasons.speeds_ms))
-    sample = _sample_of_years(model, model._measured("A long-term correction").step_seconds)
+    sample = sample_of_years(model, model._measured("A long-term correction").step_seconds)
     factor = speed_factor(sample, power, seasons.mean(power(seasons.speeds_ms)))
     return replace(weighted.long_term, speed_factor=factor)
 
 
-def _sample_of_years(model: "Model", step_seconds: int) -> FloatArray:
+def sample_of_years(model: "Model", step_seconds: int) -> FloatArray:
     """Speeds some hours apart, from enough years to know their mean energy to about 0.3%."""
     steps = min(_YEAR_SECONDS // step_seconds, _MOST_VALUES // _BATCH)
     years = min(_YEARS, _MOST_VALUES // steps)

@@ -82,13 +82,15 @@ def test_a_storms_stop_lasts_across_the_parts_that_power_is_worked_out_in(monkey
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", ["record", "references", "mast"])
+@pytest.mark.parametrize("case", ["record", "references", "seven months", "mast"])
 def test_the_mean_power_is_that_of_an_assessment(wind, case):
     asked = {"turbine": "senvion-mm82", "hub_height_m": 110, "losses": 0.08}
     if case == "mast":
         wind = KnownMast(days=120).dataset()
     else:
         asked |= {"height_m": 80, "air_density_kg_m3": 1.15}
+    if case == "seven months":
+        wind = wind.to_record().to_series()[:"2014-07"]
     if case == "references":
         asked["references"] = windchain.read_dataset(EXAMPLE_REFERENCE)
     assessed = windchain.assess(wind, diagnostics=False, seed=1, **asked)
@@ -97,7 +99,8 @@ def test_the_mean_power_is_that_of_an_assessment(wind, case):
     assert result.mean_power_kw == pytest.approx(p50_kw, rel=0.02)
     assert result.assessed_power_kw == pytest.approx(p50_kw, rel=0.003)
     assert result.correction.height_factor == pytest.approx(assessed.correction.height_factor, 0.01)
-    assert not [warning for warning in result.warnings if "off the record's" in warning]
+    assert (result.speed_factor != 1) == (case in ("references", "seven months"))
+    assert any("were multiplied" in one for one in result.warnings) == (case == "seven months")
 
 
 def test_a_model_without_seasons_is_told_off_when_the_record_has_two_winters(wind):

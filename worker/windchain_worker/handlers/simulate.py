@@ -18,7 +18,8 @@ def run(spec: SimulateSpec, work: Work) -> SimulationResult:
 
     def weigh() -> Target:
         with stage(0.05, 0.05):
-            return Target.of(model, conversion, work.references(spec), spec.long_term_method)
+            references = work.references(spec)
+            return Target.of(model, conversion, references, spec.long_term_method, start)
 
     target = work.once("target", Target, weigh) if spec.references or conversion else None
     asked = spec.steps, spec.trajectories, spec.seed, start, spec.start_time
