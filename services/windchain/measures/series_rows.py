@@ -54,7 +54,7 @@ def _long_rows(plan: SimulationPlan, count: int) -> Iterator[pd.DataFrame]:
         stamps = _stamps(plan, steps)
         yield pd.DataFrame(
             {
-                stamps.name: stamps[np.tile(np.arange(len(steps)), len(numbers))],
+                str(stamps.name): stamps[np.tile(np.arange(len(steps)), len(numbers))],
                 **({"trajectory": np.repeat(numbers, len(steps))} if count > 1 else {}),
                 **{name: v[:, steps.start : steps.stop].ravel() for name, v in columns.items()},
             },
