@@ -51,7 +51,7 @@ def find_windows(
     for number in range(12):
         own = np.flatnonzero(years.month == number)
         year, place = np.nonzero(~by_year[:, own])
-        waiting, moments = year * by_year.shape[1] + own[place], len(by_year) * len(own)
+        waiting, moments = year * len(years.month) + own[place], len(by_year) * len(own)
         chance[number] = 1 - len(waiting) / moments
         if known:
             # Both are sorted, and the openings are far fewer.
