@@ -4,7 +4,7 @@ What makes it fast:
 
 - A sojourn costs 32 random bits and two loads from an alias table (Walker, 1977), with no search
   and no branch. The word that is loaded holds the sojourn and the place of the next row.
-- That next load must wait for this one, so sixteen trajectories advance in turn.
+- That next load must wait for this one, so up to 32 trajectories advance in turn.
 - A round's random bits are made first and its sojourns are painted last, each in a tight loop.
 """
 
@@ -20,7 +20,7 @@ from windchain.models.semi_markov.kernel import Kernel
 from windchain.models.semi_markov.vector_fill import STATE_BITS, paint
 from windchain.models.streams import GAMMA, mix
 
-LANES = 16
+LANES = 32
 ROUND = 64
 _SHIFT_AT, _ROW_AT = 32, 38
 _MOST_DURATION = 2 ** (_SHIFT_AT - STATE_BITS) - 1

@@ -5,7 +5,7 @@ to the highest and quickest rise. Similar models therefore make similar ups and 
 seed, which gives the memory sweep its common random numbers. An alias table would lose that order,
 so the draw's top bits index a guide table, which lands on the right entry or just before it.
 
-Sixteen trajectories advance in turn, and each pass over them does one short job, so that no
+Up to 32 trajectories advance in turn, and each pass over them does one short job, so that no
 trajectory's chain of dependent loads leaves the processor waiting.
 """
 
