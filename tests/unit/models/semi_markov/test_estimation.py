@@ -159,7 +159,8 @@ def test_a_start_that_the_record_never_shows_backs_off_with_a_warning(r80711, ki
 @pytest.mark.parametrize(
     ("speeds", "options", "cause"),
     [
-        ([5.0] * 500, {}, "never passes from one state to another"),
+        ([5.0] * 500, {"screen": False}, "never passes from one state to another"),
+        ([5.0] * 500, {}, "nothing is left of it.*stuck sensor"),
         ([4, 5, 6] * 99, {"edges_ms": [3, 2]}, "strictly rising"),
         ([4, 5, 6] * 99, {"kind": "arima"}, "kind must be one of"),
         ([4, 5, 6] * 99, {"memory": 3}, "option of kind indexed"),
