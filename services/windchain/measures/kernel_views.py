@@ -44,15 +44,15 @@ class KernelViews(Result):
     Attributes
     ----------
     q : ndarray
-        [k][j][t]: the chance that the sojourn lasts t steps and ends in j.
+        `[k][j][t]`: the chance that the sojourn lasts t steps and ends in j.
     cumulative : ndarray
-        [k][j][t], the papers' Q: that it lasts t steps at most and ends in j.
+        `[k][j][t]`, the papers' Q: that it lasts t steps at most and ends in j.
     embedded : ndarray
-        [k][j], p: that it ends in j.
+        `[k][j]`, p: that it ends in j.
     conditional_waiting : ndarray
-        [k][j][t], G: that it lasts t steps at most, if it ends in j; 1 if it cannot.
+        `[k][j][t]`, G: that it lasts t steps at most, if it ends in j; 1 if it cannot.
     waiting : ndarray
-        [k][t], H: that it lasts t steps at most.
+        `[k][t]`, H: that it lasts t steps at most.
     """
 
     q: FloatCube
