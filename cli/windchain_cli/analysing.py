@@ -45,7 +45,7 @@ def assess(
     reference_timezone: flags.ReferenceTimezone = None,
     long_term_method: flags.LongTermMethod = None,
     diagnostics: Annotated[
-        bool, typer.Option(help="The report's checks of the models, which take half of the time.")
+        bool, typer.Option(help="The report's checks of the models, two thirds of the work.")
     ] = True,
     seed: flags.Seed = None,
     out: flags.OutFolder = None,

@@ -60,7 +60,13 @@ def list_job_commands(app: typer.Typer) -> None:
     for kind in KINDS:
         if kind not in taken:
             summary = _SUMMARIES.get(kind, f"Run a job of the kind {kind}.")
-            app.command(kind, help=summary, rich_help_panel=_PANEL)(lambda: None)
+            text = f"{summary}\n\n{_example(kind)}"
+            app.command(kind, help=text, rich_help_panel=_PANEL)(lambda: None)
+
+
+def _example(kind: str) -> str:
+    turbine = " --turbine senvion-mm82" * (kind in ("reliability", "energy", "forecast"))
+    return f"Example: windchain {kind} mast.csv{turbine}"
 
 
 def _command(kind: str) -> Callable[..., None]:
@@ -87,8 +93,7 @@ def _command(kind: str) -> Callable[..., None]:
         )
         for name, annotation in options.items()
     ]
-    example = f"windchain {kind} mast.csv" + " --turbine senvion-mm82" * ("turbine" in typed)
-    command.__doc__ = f"{inspect.getdoc(SPECS[kind])}\n\nExample: {example}"
+    command.__doc__ = f"{inspect.getdoc(SPECS[kind])}\n\n{_example(kind)}"
     return takes_wind(takes_cover(with_parameters(command, parameters)))
 
 

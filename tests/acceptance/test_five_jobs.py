@@ -5,7 +5,7 @@ import pytest
 
 import windchain
 from tests.deployments import Deployment
-from tests.five_jobs import run_five_jobs
+from tests.five_jobs import JOBS, run_five_jobs
 from windchain.example import EXAMPLE_FILE
 
 
@@ -54,8 +54,8 @@ def test_mean_power_is_that_of_the_curve_over_the_measured_speeds(first):
 
 def test_a_job_gives_what_the_library_gives(first):
     speeds = windchain.read_series(EXAMPLE_FILE, "R80711")
-    model = windchain.fit(speeds, "second_order_duration", turbine="senvion-mm82")
-    curves = windchain.reliability(model, turbine="senvion-mm82", start="latest", horizon="36h")
+    model = windchain.fit(speeds, turbine="senvion-mm82")
+    curves = windchain.reliability(model, **JOBS["reliability"])
     assert first.results["reliability"]["availability"] == curves.availability.tolist()
     kept = [line.split(",")[1:] for line in first.trajectories.splitlines()[1:]]
     made = windchain.fit(speeds, "second_order_duration").simulate("1y", 2, seed=3)

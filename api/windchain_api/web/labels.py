@@ -37,7 +37,10 @@ _FIELDS = {
         "Up to four. Without any, the answer stands for the measured period alone.",
     ),
     "long_term_method": ("Long-term method", None),
-    "diagnostics": ("Check the models", "Without the checks, the same answer takes half the time."),
+    "diagnostics": (
+        "Check the models",
+        "Without the checks, the same answer takes a third of the work.",
+    ),
     "window_hours": ("Maintenance window (h)", "How long the work takes."),
     "window_limit_ms": ("Its speed limit (m/s)", "The highest wind that allows the work."),
     "layout": (

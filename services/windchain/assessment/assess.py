@@ -106,7 +106,7 @@ def assess(
     window_hours, window_limit_ms : float, default 8 and 10
         A maintenance window is so many hours under this speed, in m/s.
     diagnostics : bool, default True
-        False leaves out the scorecards, the sweep and the curves, which take half of the time. The
+        False leaves out the scorecards, the sweep and the curves, two thirds of the work. The
         answer is the same, but nothing checks the synthetic wind against the record.
     previous : Assessment, optional
         With it, the result tells what changed.
