@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from windchain._core.arrays import FloatArray
+from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.ranges import number_within
 from windchain._core.results import Result
 from windchain._core.wording import clipped
@@ -81,7 +81,7 @@ class SiteClimate(Result):
     time_shares: FloatArray
     weibull: Weibull | None
     sectors: tuple[Sector, ...]
-    month_hour_ms: FloatArray
+    month_hour_ms: FloatTable
     coverage: Coverage
     profile: WindProfile | None
     turbulence: Turbulence | None

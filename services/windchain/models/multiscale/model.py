@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from windchain._core.arrays import FloatArray, SpeedPaths, StatePaths
 from windchain._core.errors import InputError
 from windchain._core.plain import stored_as
-from windchain.models.harmonics import clock
+from windchain.models.harmonics import DAY_SECONDS, clock
 from windchain.models.model import Model, Sampler
 from windchain.models.multiscale.ensemble import LANES, Moments
 from windchain.models.multiscale.entries import MultiscaleEntries, tabulated
@@ -20,6 +20,7 @@ from windchain.models.multiscale.format_1.chain import TableChain
 from windchain.models.multiscale.process import Process
 from windchain.models.multiscale.starts import Dynamics, LongRun, Starts, measured_moments
 from windchain.models.start import Origin, Start, nearest_moments
+from windchain.models.streams import stream_keys
 from windchain.records.record import Record
 
 
@@ -57,6 +58,8 @@ class MultiscaleModel(Model):
                     f"The start, {origin.speeds_ms[-1]:g} m/s, is above every speed that the model "
                     "was fitted on. From the next step on it stays within those.",
                 )
+        elif second is None and self._own_moments is not None:
+            return _Sampler(self, LongRun(dynamics, self._own_moments, None, in_season=True), ())
         else:
             return _Sampler(self, LongRun(dynamics, self._any_moment, second), ())
         return _Sampler(self, Starts(dynamics, moments, second), warnings)
@@ -84,6 +87,14 @@ class MultiscaleModel(Model):
         singles = speeds_ms.astype(np.float32)
         shift = self._states_of(speeds_ms).astype(int) - self._states_of(singles.astype(float))
         return np.asarray(np.nextafter(singles, singles + shift.astype(np.float32)))
+
+    @cached_property
+    def _own_moments(self) -> Moments | None:
+        """For questions of the long run at no stated time, which mostly look only days ahead."""
+        # A year of finer steps takes too long to simulate.
+        if self._process is None or not 60 <= self._process.step_seconds <= DAY_SECONDS:
+            return None
+        return self._process.own_moments(self._any_moment, stream_keys(0, 0, LANES))
 
     @cached_property
     def _any_moment(self) -> Moments:

@@ -47,6 +47,8 @@ from windchain.records.record import Record
 SIZE_TERMS, GATE_TERMS = 9, 11
 _FLOOR_SHARE = 0.1
 _BRIDGE_DAYS = 1.0
+_UNSEEN_MOMENTS, _OWN_MOMENTS = 8, 24
+MOMENTS_APART_SECONDS = round(365.25 * DAY_SECONDS / _OWN_MOMENTS)
 
 
 @dataclass(frozen=True)
@@ -150,6 +152,30 @@ class Process:
         sums = np.empty(0, np.float32) if controls is None else controls.ravel()
         return self._ensemble(moments.history, seconds, keys, sums)
 
+    def own_moments(self, measured: Moments, keys: Words) -> Moments:
+        """Histories from a year of the process's own long run, with `measured` to begin from.
+
+        They lie `MOMENTS_APART_SECONDS` apart. The slow averages follow the season and take months
+        to be forgotten, so a moment laid on another season puts the next days' power 2% off.
+        """
+        lanes = measured.chosen(np.arange(len(keys)) * len(measured.seconds) // len(keys))
+        state = self._state(lanes.history, np.zeros(len(keys), np.int64))
+        moving = (
+            state.ravel(),
+            np.zeros(len(keys), np.int64),
+            keys.copy(),
+            np.empty(0, np.float32),
+        )
+        ensemble, histories, levels = Ensemble(len(keys), partial(self._advance, moving)), [], []
+        apart = max(round(MOMENTS_APART_SECONDS / self.step_seconds), 1)
+        for _ in range(_UNSEEN_MOMENTS + _OWN_MOMENTS):
+            last = list(ensemble.chunks(apart))[-1][1]
+            histories.append(state[: SCORE + 1, : len(keys)].T.astype(np.float64))
+            levels.append(last[-1].copy())
+        seconds = np.repeat(np.arange(1, len(levels) + 1) * apart * self.step_seconds, len(keys))
+        moments = Moments(np.vstack(histories), self.speeds_ms[np.concatenate(levels)], seconds)
+        return moments.chosen(np.arange(_UNSEEN_MOMENTS * len(keys), len(seconds)))
+
     def next_speeds(self, moments: Moments) -> FloatTable:
         """A row of equally likely next speeds for each moment."""
         history, seconds = moments.history.T.astype(np.float32), moments.seconds + self.step_seconds
@@ -217,14 +243,18 @@ class Process:
     def _ensemble(
         self, history: FloatTable, seconds: IntArray, keys: Words, controls: Singles
     ) -> Ensemble:
+        state = self._state(history, seconds)
+        moving = (state.ravel(), seconds % CYCLE_SECONDS, keys.copy(), controls)
+        return Ensemble(len(keys), partial(self._advance, moving))
+
+    def _state(self, history: FloatTable, seconds: IntArray) -> Singles:
         # Aligned, as a vector that straddles two cache lines is slow to store.
         size = stepping.ROWS * stepping.WIDTH
         room = np.ones(size + 16, np.float32)
         state = room[-room.ctypes.data % 64 // 4 :][:size].reshape(stepping.ROWS, -1)
-        state[:SCORE, : len(keys)] = history.T[:SCORE]
-        state[SCORE, : len(keys)] = self._inner_scores(history[:, 0], seconds)
-        moving = (state.ravel(), seconds % CYCLE_SECONDS, keys.copy(), controls)
-        return Ensemble(len(keys), partial(self._advance, moving))
+        state[:SCORE, : len(seconds)] = history.T[:SCORE]
+        state[SCORE, : len(seconds)] = self._inner_scores(history[:, 0], seconds)
+        return state
 
     def _advance(self, moving: tuple[Any, ...], levels: Levels) -> None:
         fixed: tuple[Any, ...] = (self.step_seconds, *self._tables, *self._numbers, self._floor)

@@ -9,7 +9,7 @@ from windchain._core.arrays import FloatArray, IntArray
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clocks
 from windchain.models.multiscale.ensemble import Ensemble, Moments, Words
 from windchain.models.multiscale.format_1.chain import TableChain
-from windchain.models.multiscale.process import Process
+from windchain.models.multiscale.process import MOMENTS_APART_SECONDS, Process
 from windchain.models.streams import stream_keys, uniforms
 from windchain.records.record import Record
 
@@ -47,14 +47,20 @@ class LongRun:
     dynamics: Dynamics
     moments: Moments
     second: int | None
+    in_season: bool = False
+    """Whether the moments cover a year evenly, so that each trajectory can keep to its own."""
 
     def ensemble(self, seed: int, numbers: range) -> Ensemble:
         """The trajectories of these numbers, one step before step 0."""
-        if self.second is None:
+        moments, keys = drawn(self.moments, seed, numbers)
+        if self.in_season:
+            later = _choices(seed, numbers, _CLOCK, MOMENTS_APART_SECONDS)
+            seconds = moments.seconds + later - MOMENTS_APART_SECONDS // 2
+            seconds += _settling_steps(self.dynamics) * self.dynamics.step_seconds
+        elif self.second is None:
             seconds = _choices(seed, numbers, _CLOCK, CYCLE_SECONDS)
         else:
             seconds = np.full(len(numbers), self.second)
-        moments, keys = drawn(self.moments, seed, numbers)
         earlier = before_settling(self.dynamics, seconds)
         return settled(self.dynamics, self.dynamics.transplanted(moments, earlier, keys))
 
