@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from windchain._core.background import Background
+from windchain._core.blas import one_blas_thread
 from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions
 from windchain._core.progress import stage
@@ -163,6 +164,7 @@ def as_curves(turbine: TurbineLike | Sequence[TurbineLike]) -> list[PowerCurve]:
     return [as_curve(one) for one in turbine]
 
 
+@one_blas_thread()
 def assess_record(
     wind: Wind, curves: Sequence[PowerCurve], assumptions: Assumptions, seed: int
 ) -> Assessment:

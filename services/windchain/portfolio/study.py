@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from windchain._core.blas import one_blas_thread
 from windchain._core.durations import to_steps
 from windchain._core.errors import InputError, whole_number
 from windchain._core.kept import DEFAULT_STEPS, check_kept_values, keep_beside, kept_steps
@@ -21,6 +22,7 @@ from windchain.portfolio.result import Study
 from windchain.stats.spells import MOST_THRESHOLD_KW
 
 
+@one_blas_thread()
 def study(
     members: Iterable[Member | Mapping[str, Any]],
     *,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from windchain._core.blas import one_blas_thread
 from windchain._core.errors import InputError, whole_number
 from windchain._core.fractions import Fractions
 from windchain._core.kept import DEFAULT_STEPS, check_kept_values, keep_beside, kept_steps
@@ -27,6 +28,7 @@ from windchain.wakes.wake_models import DEFAULT_WAKE_MODEL
 from windchain.wakes.years import DEFAULT_YEARS, KEPT_COLUMNS, YEARS_RANGE, SyntheticWind, YearsPlan
 
 
+@one_blas_thread()
 def farm(
     speeds: Wind,
     turbine: TurbineLike | None = None,

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from windchain._core.arrays import FloatArray
+from windchain._core.blas import one_blas_thread
 from windchain._core.progress import stage
 from windchain.models.harmonics import DAY_SECONDS
 from windchain.models.multiscale.calendars import Calendars
@@ -30,6 +31,7 @@ _PROBE_PIECE_DAYS, _TRIAL_PIECE_DAYS = 80, 350
 _BAD_MISFIT = 1_500.0
 
 
+@one_blas_thread()
 def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
     """Fit and calibrate; equal records give equal models. `edges_ms` only name its states."""
     check_record(record, "multiscale", edges_ms)
