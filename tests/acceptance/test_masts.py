@@ -100,7 +100,7 @@ def test_the_pages_take_a_whole_mast_to_its_climate_and_its_assessment(server):
         mean = page.locator(".facts b").first.inner_text()
         assert float(mean) == pytest.approx(WIND.truth(80).mean(), abs=0.02)
         expect(page.get_by_role("img", name="Wind rose")).to_be_visible()
-        expect(page.get_by_role("row", name="Spd80mS")).to_contain_text("1,000")
+        expect(page.get_by_role("row", name="Spd80mS Speed")).to_contain_text("1,000")
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
         page.get_by_role("link", name="Back to the site").click()
         page.get_by_label("Turbine", exact=True).select_option("senvion-mm82")

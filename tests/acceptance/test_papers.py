@@ -22,5 +22,5 @@ def test_one_command_draws_every_kind_of_figure_that_the_manual_shows(tmp_path, 
         return {re.sub(r"\d+", "", image.name) for image in folder.glob("*.png")}
 
     assert kinds(page.parent) == kinds(DOCS / "images" / "papers")
-    assert page.read_text().count("<svg") == len(list(page.parent.glob("*.png"))) == 14
+    assert page.read_text().count("<figure") == len(list(page.parent.glob("*.png"))) == 14
     assert "Error of maintainability from state 2 (equation 12)" in page.read_text()

@@ -98,7 +98,10 @@ def test_members_that_never_overlap_get_bounds_and_the_lower_p90(winds, studied)
     assert "overlap too little" in result.warnings[0]
     assert bounds.p90_kwh.together == pytest.approx(table["p90_kwh"].sum())
     assert result.total.annual_energy_kwh.p90 == bounds.p90_kwh.together
-    shortfall = np.linalg.norm(table["p50_kwh"] - table["p90_kwh"])
+    # Independent weather, but both are corrected for hourly means by one rule, and err alike in it.
+    shared = [m.annual_energy_kwh.p50 * m.correction.step_uncertainty for m in result.members]
+    own = np.sum((table["p50_kwh"] - table["p90_kwh"]) ** 2)
+    shortfall = np.sqrt(own + 2 * 1.2815516**2 * shared[0] * shared[1])
     assert bounds.p90_kwh.independent == pytest.approx(table["p50_kwh"].sum() - shortfall)
     spreads = [CURVE.power(member.speeds).std() for member in members]
     assert bounds.step_spread_kw.independent == pytest.approx(np.linalg.norm(spreads), rel=0.07)
