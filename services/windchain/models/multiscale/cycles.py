@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windchain._core.arrays import FloatCube, FloatTable, IntArray
+from windchain._core.blas import one_blas_thread
 from windchain._core.jit import inline
 from windchain.models.harmonics import CYCLE_DAYS, CYCLE_SECONDS, DAY_SECONDS, waves
 
@@ -42,6 +43,7 @@ class Cycles:
         return Cycles(changed, self.slots)
 
     @cached_property
+    @one_blas_thread()
     def table(self) -> NDArray[np.float32]:
         """A row for each slot of a year: the coefficients, with scales for their logarithms."""
         year, day = self._waves(SHAPE[1], SHAPE[2])
