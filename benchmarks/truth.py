@@ -21,13 +21,14 @@ from windchain.measures.headlines import FAR_OFF, Headline
 from windchain.models.model import Model
 from windchain.records.record import Record
 from windchain.stats.weather_statistics import LABELS
-from windchain.validation.forecast_scores import Contest
+from windchain.validation.forecast_scores import LEAD_HOURS, Contest
 from windchain.validation.periods import part, split
 from windchain.validation.statistic_scores import RecordStatistics, StatisticScore
 
 FOUR = ("R80711", "NREL", "DWD 05705", "KNMI Schiphol")
 MOST_AUC, MOST_MTTF_MISS, LEAST_SHARE, BAND = 0.75, 0.1, 0.9, (0.74, 0.86)
 FOLDS, ORIGINS = 5, 3_000
+CONDITIONS = ("gusty", "smooth", "december_to_february", "june_to_august")
 
 
 def known(names: tuple[str, ...] = FOUR) -> list[str]:
@@ -176,22 +177,46 @@ def classifier() -> bool:
     return passed
 
 
+def held(ensembles: FloatTable, outcomes: FloatArray) -> FloatArray:
+    """For each lead, the chance that the outcome's rank among the members is from 10% to 90%.
+
+    Ties are broken at random (Czado, Gneiting and Held, 2009). A band on whole m/s that counted its
+    ends in full would hold more than 80% however true the forecast.
+    """
+    low = (ensembles < outcomes[:, None] - 1e-4).sum(axis=1) / (ensembles.shape[1] + 1)
+    high = ((ensembles < outcomes[:, None] + 1e-4).sum(axis=1) + 1) / (ensembles.shape[1] + 1)
+    return np.asarray((np.clip(high, 0.1, 0.9) - np.clip(low, 0.1, 0.9)) / (high - low))
+
+
+def coverage(record: Record, seen: range, unseen: range) -> tuple[FloatTable, FloatTable]:
+    """What the bands held, for each lead (a row) and condition, and the standard errors."""
+    contest = Contest(record, part(record, seen), unseen, ORIGINS)
+    outcomes = record.speeds_ms[contest._moments[:, None] + contest._leads]
+    forecasts = contest._simulated(windchain.fit(part(record, seen)), SEED)
+    shares = np.array(list(map(held, forecasts, outcomes)))
+    chosen = [shares, *(shares[contest._when[condition]] for condition in CONDITIONS)]
+    means = [[block.mean(axis=0) for block in np.array_split(rows, 12)] for rows in chosen]
+    return np.mean(means, axis=1).T, np.std(means, axis=1, ddof=1).T / np.sqrt(12)
+
+
 def bands() -> bool:
-    """Fitted on the first half, which is a year at least, and scored on the second."""
-    conditions = ("gusty", "smooth", "december_to_february", "june_to_august")
-    header("Record", "Lead", "All", "After gusty", "After smooth", "Winter", "Summer")
+    """Fitted on one half, of a year at least, and scored on the other; in sample if too short."""
+    header("Record", "Fitted on", "Lead", "All", "After gusty", "After smooth", "Winter", "Summer")
     passed = True
-    for name in known(("R80711", "NREL", "KNMI Schiphol")):
+    for name in known():
         record = Record.of(records()[name])
-        seen, unseen = split(record, None, f"{record.stamp(len(record) // 2):%Y-%m-%d}/")
-        contest = Contest(record, part(record, seen), unseen, ORIGINS)
-        found = contest.of_model(name, windchain.fit(part(record, seen)), SEED)
-        table = np.transpose([found.coverage_80, *map(found.coverage_80_when.get, conditions)])
-        for lead, shares in zip(found.lead_hours, table, strict=True):
-            # A band includes its ends, so on whole m/s it cannot help holding more than 80%.
-            met = (shares >= BAND[0]) & ((shares <= BAND[1]) | name.startswith("KNMI"))
-            row(name, f"{lead:g} h", *map(marked, (f"{share:.1%}" for share in shares), met))
-            passed &= bool(met.all())
+        first, second = split(record, None, f"{record.stamp(len(record) // 2):%Y-%m-%d}/")
+        folds = {"first half": (first, second), "second half": (second, first)}
+        if len(first) * record.step_seconds < 360 * 86_400:
+            folds = {"all": (range(len(record)),) * 2}
+        for fold, periods in folds.items():
+            for lead, shares, errors in zip(LEAD_HOURS, *coverage(record, *periods), strict=True):
+                met = (shares >= BAND[0]) & (shares <= BAND[1])
+                texts = (
+                    f"{100 * s:.1f} ± {100 * e:.1f}" for s, e in zip(shares, errors, strict=True)
+                )
+                row(name, fold, f"{lead} h", *map(marked, texts, met))
+                passed &= bool(met.all())
     return passed
 
 
