@@ -57,6 +57,16 @@ class Cycles:
         """The columns of `table` (here rows) at each clock."""
         return self.table.take(self._places(seconds), axis=0).T
 
+    def usual_anomaly(self, seconds: IntArray) -> FloatTable:
+        """The anomaly's mean over the day of each clock.
+
+        The dynamics make a season of their own, which calibration takes back out of the outer
+        mean. It takes months to build up, so a trajectory must begin with it.
+        """
+        year, _ = self._waves(SHAPE[1], 1)
+        mean, log_scale, inner = self.terms[[MEAN, LOG_SCALE, INNER_MEAN], :, 0] @ year.T
+        return np.asarray((inner - mean) / np.exp(log_scale))[self._places(seconds) // self.slots]
+
     def waves_at(
         self, seconds: IntArray, year_waves: int, day_waves: int
     ) -> list[NDArray[np.float32]]:

@@ -49,6 +49,11 @@ class Ensemble:
             self.advance(levels[: steps - begin])
             yield begin, levels[: steps - begin]
 
+    def skip(self, steps: int) -> None:
+        """Move on by `steps`, unseen."""
+        for _ in self.chunks(steps):
+            pass
+
     def walk(self, labels: NDArray[Any], out: NDArray[Any], column: int = 0) -> None:
         """Fill `out` from `column` on with the label of each further step's level."""
         if labels.shape != (LEVELS,) or len(out) != self.members:

@@ -18,7 +18,7 @@ from windchain.models.multiscale.regression import Regression
 from windchain.models.multiscale.scores import imputed_scores, normal_speeds
 from windchain.models.multiscale.simulated_moments import Comparison
 from windchain.models.multiscale.simulation import Simulation
-from windchain.models.multiscale.starts import even_sample
+from windchain.models.multiscale.starts import LongRun, even_sample
 from windchain.models.sufficiency import check_record
 from windchain.records.folding import folded
 from windchain.records.record import Record
@@ -43,8 +43,10 @@ def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
         best = calibration.improved(first)
     with stage(0.8, 1.0):
         process = calibration.process(best)
-        process = replace(process, speeds_ms=ranked_speeds(process, calibration.trials))
-    return MultiscaleModel(
+        # Ranking must see what users will, so its trajectories begin as theirs do.
+        trials = replace(calibration.trials, long_run=LongRun.of(process, record))
+        process = replace(process, speeds_ms=ranked_speeds(process, trials))
+    model = MultiscaleModel(
         n_states=len(edges_ms) + 1,
         edges_ms=edges_ms,
         step_seconds=record.step_seconds,
@@ -52,6 +54,9 @@ def fit_multiscale(record: Record, edges_ms: FloatArray) -> MultiscaleModel:
         warnings=record.warnings + calendars.warnings + _warnings(best),
         _process=process,
     )
+    if trials.long_run.in_season:
+        vars(model)["_long_run"] = trials.long_run  # As the model would simulate it again.
+    return model
 
 
 def _beginning(record: Record, calendars: Calendars) -> tuple[Calibration, Trial]:
@@ -68,7 +73,7 @@ def _beginning(record: Record, calendars: Calendars) -> tuple[Calibration, Trial
     # Fine steps get more of them, as it is years that settle a spread.
     fine = np.clip(DAY_SECONDS / record.step_seconds / 144, 1, 4)
     probes, trials = (
-        Simulation.of(record, moments, min(fine * steps, most * len(record)), days)
+        Simulation.of(record, LongRun(moments), min(fine * steps, most * len(record)), days)
         for steps, most, days in (
             (np.clip(3 * len(record), *_PROBE_STEPS), _MOST_PROBE_TRAJECTORIES, _PROBE_PIECE_DAYS),
             (_TRIAL_STEPS, _MOST_TRIAL_TRAJECTORIES, _TRIAL_PIECE_DAYS),

@@ -12,15 +12,14 @@ from numpy.typing import NDArray
 from windchain._core.arrays import FloatArray, SpeedPaths, StatePaths
 from windchain._core.errors import InputError
 from windchain._core.plain import stored_as
-from windchain.models.harmonics import DAY_SECONDS, clock
+from windchain.models.harmonics import clock
 from windchain.models.model import Model, Sampler
-from windchain.models.multiscale.ensemble import LANES, Moments
+from windchain.models.multiscale.ensemble import LANES
 from windchain.models.multiscale.entries import MultiscaleEntries, tabulated
 from windchain.models.multiscale.format_1.chain import TableChain
 from windchain.models.multiscale.process import Process
 from windchain.models.multiscale.starts import Dynamics, LongRun, Starts, measured_moments
 from windchain.models.start import Origin, Start, nearest_moments
-from windchain.models.streams import stream_keys
 from windchain.records.record import Record
 
 
@@ -58,11 +57,9 @@ class MultiscaleModel(Model):
                     f"The start, {origin.speeds_ms[-1]:g} m/s, is above every speed that the model "
                     "was fitted on. From the next step on it stays within those.",
                 )
-        elif second is None and self._own_moments is not None:
-            return _Sampler(self, LongRun(dynamics, self._own_moments, None, in_season=True), ())
         else:
-            return _Sampler(self, LongRun(dynamics, self._any_moment, second), ())
-        return _Sampler(self, Starts(dynamics, moments, second), warnings)
+            return _Sampler(self, None, second, ())
+        return _Sampler(self, Starts(dynamics, moments, second), second, warnings)
 
     def _entries(self) -> MultiscaleEntries:
         """The chances of each next state, by the speed and the index."""
@@ -70,7 +67,8 @@ class MultiscaleModel(Model):
         if isinstance(dynamics, TableChain):
             return dynamics.entries(self._states_of(dynamics.speeds_ms), self.n_states)
         assert self.edges_ms is not None
-        moments = self._any_moment
+        record = self._measured("A multiscale model")
+        moments = measured_moments(dynamics, record, np.flatnonzero(record.valid))
         return tabulated(moments.speeds_ms, dynamics.next_speeds(moments), self.edges_ms)
 
     def _within(self, state: int) -> float:
@@ -89,23 +87,16 @@ class MultiscaleModel(Model):
         return np.asarray(np.nextafter(singles, singles + shift.astype(np.float32)))
 
     @cached_property
-    def _own_moments(self) -> Moments | None:
-        """For questions of the long run at no stated time, which mostly look only days ahead."""
-        # A year of finer steps takes too long to simulate.
-        if self._process is None or not 60 <= self._process.step_seconds <= DAY_SECONDS:
-            return None
-        return self._process.own_moments(self._any_moment, stream_keys(0, 0, LANES))
-
-    @cached_property
-    def _any_moment(self) -> Moments:
-        record = self._measured("A multiscale model")
-        return measured_moments(self._dynamics, record, np.flatnonzero(record.valid))
+    def _long_run(self) -> LongRun:
+        return LongRun.of(self._dynamics, self._measured("A multiscale model"))
 
 
 @dataclass(frozen=True, eq=False)
 class _Sampler:
     model: MultiscaleModel
-    starts: Starts | LongRun
+    starts: Starts | None
+    """None for the long run, at the clock `second`."""
+    second: int | None
     warnings: tuple[str, ...]
 
     def states(self, out: StatePaths, seed: int, first: int) -> None:
@@ -121,8 +112,9 @@ class _Sampler:
         for begin in range(0, len(out), LANES):
             rows = out[begin : begin + LANES]
             numbers = range(first + begin, first + begin + len(rows))
-            if isinstance(self.starts, LongRun):
-                self.starts.ensemble(seed, numbers).walk(labels, rows)
+            if self.starts is None:
+                long_run, dynamics = self.model._long_run, self.model._dynamics
+                long_run.ensemble(dynamics, seed, numbers, self.second).walk(labels, rows)
             else:
                 ensemble, speeds = self.starts.ensemble(seed, numbers)
                 rows[:, :1] = label(speeds)[:, None]

@@ -1,6 +1,6 @@
 """The multiscale process: how the next normal score follows from the history and the calendar."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -48,7 +48,7 @@ SIZE_TERMS, GATE_TERMS = 9, 11
 _FLOOR_SHARE = 0.1
 _BRIDGE_DAYS = 1.0
 _UNSEEN_MOMENTS, _OWN_MOMENTS = 8, 24
-MOMENTS_APART_SECONDS = round(365.25 * DAY_SECONDS / _OWN_MOMENTS)
+YEAR_SECONDS = CYCLE_SECONDS // 4
 
 
 @dataclass(frozen=True)
@@ -144,37 +144,31 @@ class Process:
     def transplanted(
         self, moments: Moments, seconds: IntArray, keys: Words, controls: Singles | None = None
     ) -> Ensemble:
-        """Trajectories that have the moments' anomalies, at the clocks `seconds`.
+        """Trajectories that have the `deseasonalised` moments' anomalies, at the clocks `seconds`.
 
         Their control variates are added to `controls`, which has `stepping.CONTROLS` + 1 rows of
         `stepping.WIDTH`.
         """
         sums = np.empty(0, np.float32) if controls is None else controls.ravel()
-        return self._ensemble(moments.history, seconds, keys, sums)
+        return self._ensemble(moments.history + self._usual_history(seconds), seconds, keys, sums)
 
-    def own_moments(self, measured: Moments, keys: Words) -> Moments:
-        """Histories from a year of the process's own long run, with `measured` to begin from.
+    def deseasonalised(self, moments: Moments) -> Moments:
+        """The moments, less what their histories owe to the time of year."""
+        return replace(moments, history=moments.history - self._usual_history(moments.seconds))
 
-        They lie `MOMENTS_APART_SECONDS` apart. The slow averages follow the season and take months
-        to be forgotten, so a moment laid on another season puts the next days' power 2% off.
+    def own_moments(self, keys: Words) -> Moments:
+        """Deseasonalised moments of the process's long run, which cover a year evenly, in order.
+
+        They do not depend on `speeds_ms`, and have no speeds. Each key makes two antithetic
+        trajectories: the moments' sampling error would stay in every answer about the next days.
         """
-        lanes = measured.chosen(np.arange(len(keys)) * len(measured.seconds) // len(keys))
-        state = self._state(lanes.history, np.zeros(len(keys), np.int64))
-        moving = (
-            state.ravel(),
-            np.zeros(len(keys), np.int64),
-            keys.copy(),
-            np.empty(0, np.float32),
-        )
-        ensemble, histories, levels = Ensemble(len(keys), partial(self._advance, moving)), [], []
-        apart = max(round(MOMENTS_APART_SECONDS / self.step_seconds), 1)
-        for _ in range(_UNSEEN_MOMENTS + _OWN_MOMENTS):
-            last = list(ensemble.chunks(apart))[-1][1]
-            histories.append(state[: SCORE + 1, : len(keys)].T.astype(np.float64))
-            levels.append(last[-1].copy())
-        seconds = np.repeat(np.arange(1, len(levels) + 1) * apart * self.step_seconds, len(keys))
-        moments = Moments(np.vstack(histories), self.speeds_ms[np.concatenate(levels)], seconds)
-        return moments.chosen(np.arange(_UNSEEN_MOMENTS * len(keys), len(seconds)))
+        halves = np.arange(-_UNSEEN_MOMENTS, _OWN_MOMENTS) + 0.5
+        steps = np.round(halves * YEAR_SECONDS / _OWN_MOMENTS / self.step_seconds).astype(np.int64)
+        mirrored = replace(self, innovations=self.innovations[:, :, ::-1])
+        pairs = np.hstack([process._histories(keys, steps) for process in (self, mirrored)])
+        history = pairs[-_OWN_MOMENTS:].reshape(-1, SCORE + 1).astype(np.float64)
+        seconds = np.repeat(steps[-_OWN_MOMENTS:] * self.step_seconds, 2 * len(keys))
+        return self.deseasonalised(Moments(history, np.full(len(seconds), np.nan), seconds))
 
     def next_speeds(self, moments: Moments) -> FloatTable:
         """A row of equally likely next speeds for each moment."""
@@ -231,6 +225,26 @@ class Process:
             np.clip(rows, 0, SCORE_CLASSES - 1).astype(np.int64),
             np.clip(columns, 0, SIZE_CLASSES - 1).astype(np.int64),
         )
+
+    def _histories(self, keys: Words, steps: IntArray) -> Singles:
+        """For each of `steps` after the first, where they are usual, each key's history."""
+        seconds = np.full(len(keys), steps[0] * self.step_seconds % CYCLE_SECONDS)
+        history = self._usual_history(seconds)
+        history[:, VOLATILITY:SCORE] = self.usual_change
+        state, histories = self._state(history, seconds), []
+        moving = (state.ravel(), seconds, keys.copy(), np.empty(0, np.float32))
+        ensemble = Ensemble(len(keys), partial(self._advance, moving))
+        for apart in np.diff(steps):
+            ensemble.skip(apart)
+            histories.append(state[: SCORE + 1, : len(keys)].T.copy())
+        return np.array(histories)
+
+    def _usual_history(self, seconds: IntArray) -> FloatTable:
+        """The mean of the plain averages at each clock, each as late as it is slow."""
+        lags = (self.step_seconds / self.memory.rates).astype(np.int64)
+        usual = np.zeros((len(seconds), SCORE + 1))
+        usual[:, :PLAIN] = self.cycles.usual_anomaly(seconds[:, None] - lags)
+        return usual
 
     def _inner_scores(self, anomalies: FloatArray | Singles, seconds: IntArray) -> FloatArray:
         cycles = self.cycles.at(seconds)

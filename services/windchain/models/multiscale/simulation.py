@@ -7,9 +7,9 @@ import numpy as np
 from windchain._core.arrays import FloatTable
 from windchain._core.progress import checkpoint
 from windchain.models.harmonics import DAY_SECONDS, clocks
-from windchain.models.multiscale.ensemble import LANES, LEVELS, Levels, Moments
+from windchain.models.multiscale.ensemble import LANES, LEVELS, Levels
 from windchain.models.multiscale.process import Process
-from windchain.models.multiscale.starts import before_settling, drawn, settled
+from windchain.models.multiscale.starts import LongRun
 from windchain.models.multiscale.stepping import CONTROLS, WIDTH
 from windchain.records.record import Record
 
@@ -22,18 +22,18 @@ class Simulation:
     """`trajectories` over the record's calendar, each joined from `pieces` that begin afresh."""
 
     record: Record
-    moments: Moments
+    long_run: LongRun
     trajectories: int
     pieces: int
 
     @classmethod
-    def of(cls, record: Record, moments: Moments, steps: float, piece_days: float) -> "Simulation":
+    def of(cls, record: Record, long_run: LongRun, steps: float, piece_days: float) -> "Simulation":
         """Of about so many steps. Pieces of at least `piece_days` keep the sampler's lanes full."""
         trajectories, pieces = 2 ** round(np.log2(max(steps / len(record), 1))), 1
         days = len(record) * record.step_seconds / DAY_SECONDS
         while trajectories * pieces < _FULL_LANES and days >= 2 * pieces * piece_days:
             pieces *= 2
-        return cls(record, moments, trajectories, pieces)
+        return cls(record, long_run, trajectories, pieces)
 
     def paths(self, process: Process, seed: int = 0) -> Levels:
         """The levels, a row for a trajectory. A row may run a few steps past the record's end."""
@@ -48,14 +48,14 @@ class Simulation:
         record, lanes = self.record, self.trajectories * self.pieces
         length = -(-len(record) // self.pieces)
         seconds = clocks(record.first, record.step_seconds, np.arange(lanes) % self.pieces * length)
-        seconds, paths = before_settling(process, seconds), np.empty((lanes, length), np.uint16)
+        paths = np.empty((lanes, length), np.uint16)
         for first in range(0, lanes, LANES):
             checkpoint(first / lanes)
             rows = slice(first, first + LANES)
-            moments, keys = drawn(self.moments, seed, range(lanes)[rows])
-            sums = None if controls is None else np.zeros((CONTROLS + 1, WIDTH), np.float32)
-            ensemble = settled(process, process.transplanted(moments, seconds[rows], keys, sums))
+            numbers = range(lanes)[rows]
+            sums = np.zeros((0 if controls is None else CONTROLS + 1, WIDTH), np.float32)
+            ensemble = self.long_run.ensemble(process, seed, numbers, seconds[rows], sums)
             ensemble.walk(_IDENTITY, paths[rows])
-            if controls is not None and sums is not None:
-                controls[rows] = sums[:CONTROLS, : len(keys)].T
+            if controls is not None:
+                controls[rows] = sums[:CONTROLS, : len(numbers)].T
         return paths

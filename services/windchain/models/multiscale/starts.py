@@ -1,4 +1,4 @@
-"""Where trajectories begin: each takes its memory from a measured moment."""
+"""Where trajectories begin: each takes its memory from a measured or a simulated moment."""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -7,9 +7,9 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray, IntArray
 from windchain.models.harmonics import CYCLE_SECONDS, DAY_SECONDS, clocks
-from windchain.models.multiscale.ensemble import Ensemble, Moments, Words
+from windchain.models.multiscale.ensemble import LANES, Ensemble, Moments, Singles
 from windchain.models.multiscale.format_1.chain import TableChain
-from windchain.models.multiscale.process import MOMENTS_APART_SECONDS, Process
+from windchain.models.multiscale.process import YEAR_SECONDS, Process
 from windchain.models.streams import stream_keys, uniforms
 from windchain.records.record import Record
 
@@ -31,56 +31,55 @@ class Starts:
 
     def ensemble(self, seed: int, numbers: range) -> tuple[Ensemble, FloatArray]:
         """The trajectories of these numbers at step 0, and their speeds there."""
-        moments, keys = drawn(self.moments, seed, numbers)
+        moments = self.moments.chosen(_choices(seed, numbers, _MOMENT, len(self.moments.seconds)))
+        keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
         seconds = moments.seconds if self.second is None else np.full(len(numbers), self.second)
         return self.dynamics.continued(moments, seconds, keys), moments.speeds_ms
 
 
 @dataclass(frozen=True, eq=False)
 class LongRun:
-    """The long-run law at the clock `second`; with None, at a clock of each trajectory's own.
+    """Moments that are nearly a draw from the long-run law at every time scale.
 
-    A measured moment's anomalies, laid on the calendar, are nearly a draw from that law at every
-    time scale. Some days of unseen steps then settle what depends on the season and the hour.
+    Some days of unseen steps then settle what depends on the hour.
     """
 
-    dynamics: Dynamics
     moments: Moments
-    second: int | None
     in_season: bool = False
-    """Whether the moments cover a year evenly, so that each trajectory can keep to its own."""
+    """Whether they cover a year evenly and in order, so that each start can keep to its season."""
 
-    def ensemble(self, seed: int, numbers: range) -> Ensemble:
-        """The trajectories of these numbers, one step before step 0."""
-        moments, keys = drawn(self.moments, seed, numbers)
-        if self.in_season:
-            later = _choices(seed, numbers, _CLOCK, MOMENTS_APART_SECONDS)
-            seconds = moments.seconds + later - MOMENTS_APART_SECONDS // 2
-            seconds += _settling_steps(self.dynamics) * self.dynamics.step_seconds
-        elif self.second is None:
+    @classmethod
+    def of(cls, dynamics: Dynamics, record: Record) -> "LongRun":
+        """The process's own moments; or the record's, where a year takes too many or few steps."""
+        if isinstance(dynamics, Process) and 60 <= dynamics.step_seconds <= DAY_SECONDS:
+            return cls(dynamics.own_moments(stream_keys(0, 0, LANES // 2)), in_season=True)
+        moments = measured_moments(dynamics, record, np.flatnonzero(record.valid))
+        return cls(dynamics.deseasonalised(moments) if isinstance(dynamics, Process) else moments)
+
+    def ensemble(
+        self,
+        dynamics: Dynamics,
+        seed: int,
+        numbers: range,
+        seconds: IntArray | int | None,
+        *controls: Singles,
+    ) -> Ensemble:
+        """The trajectories of these numbers, a step before `seconds`, or clocks of their own."""
+        if seconds is None:
             seconds = _choices(seed, numbers, _CLOCK, CYCLE_SECONDS)
+        unseen, count = _settling_steps(dynamics), len(self.moments.seconds)
+        earlier = np.broadcast_to(seconds, len(numbers)) - (unseen + 1) * dynamics.step_seconds
+        earlier %= CYCLE_SECONDS
+        if self.in_season:
+            month = count // 12
+            rows = earlier * count // YEAR_SECONDS + _choices(seed, numbers, _MOMENT, month)
+            rows = (rows - month // 2) % count
         else:
-            seconds = np.full(len(numbers), self.second)
-        earlier = before_settling(self.dynamics, seconds)
-        return settled(self.dynamics, self.dynamics.transplanted(moments, earlier, keys))
-
-
-def drawn(moments: Moments, seed: int, numbers: range) -> tuple[Moments, Words]:
-    """The moment and the random stream of each of these trajectories."""
-    rows = _choices(seed, numbers, _MOMENT, len(moments.speeds_ms))
-    return moments.chosen(rows), stream_keys(seed, numbers.start, len(numbers), _STEPS)
-
-
-def before_settling(dynamics: Dynamics, seconds: IntArray) -> IntArray:
-    """The clocks from which `settled` brings an ensemble to one step before `seconds`."""
-    return (seconds - (_settling_steps(dynamics) + 1) * dynamics.step_seconds) % CYCLE_SECONDS
-
-
-def settled(dynamics: Dynamics, ensemble: Ensemble) -> Ensemble:
-    """`ensemble`, after the unseen steps that come before a start from the long run."""
-    for _ in ensemble.chunks(_settling_steps(dynamics)):
-        pass
-    return ensemble
+            rows = _choices(seed, numbers, _MOMENT, count)
+        keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
+        ensemble = dynamics.transplanted(self.moments.chosen(rows), earlier, keys, *controls)
+        ensemble.skip(unseen)
+        return ensemble
 
 
 def measured_moments(dynamics: Dynamics, record: Record, steps: IntArray) -> Moments:

@@ -14,8 +14,10 @@ from windchain._core.progress import watching
 from windchain.measures.kernel_views import kernel_entries
 from windchain.models.harmonics import CYCLE_SECONDS, CalendarFit
 from windchain.models.multiscale.scores import LEVEL_SCORES, LEVEL_WIDTH
+from windchain.models.multiscale.starts import measured_moments
 from windchain.models.storage import pack_model, unpack_model
 from windchain.records.record import Record
+from windchain.stats.summary_statistics import standard_power
 from windchain.validation.scorecard import score
 from windchain.validation.statistic_scores import RecordStatistics
 
@@ -67,6 +69,21 @@ def test_every_target_is_met_in_low_wind_and_on_the_coast(
 ):
     speeds = windchain.read_series(reference_data / "series" / file, column)
     assert misses(windchain.fit(speeds), trajectories) == {}
+
+
+@pytest.mark.slow
+def test_a_site_with_a_strong_season_has_its_energy_from_the_first_month_on(reference_data):
+    """Its slow averages follow the season, and a start without that is a quarter too high."""
+    speeds = windchain.read_series(reference_data / "series" / "nrel_ge_turbine_10min.csv.gz")
+    model, first, later = windchain.fit(speeds), [], []
+    for seed in range(4):
+        power = standard_power(model.simulate("395d", 512, seed, start_time="2030-02")[:, ::36])
+        first.append(power[:, :120].mean())
+        later.append(power[:, -120:].mean())
+    assert np.mean(first) == pytest.approx(np.mean(later), rel=0.04)
+    measured = np.flatnonzero(model.record.valid)[::35]
+    means = [standard_power(model.simulate(None, 64, s)[:, measured]).mean() for s in range(6)]
+    assert np.mean(means) == pytest.approx(standard_power(speeds.dropna()).mean(), rel=0.01)
 
 
 def test_whole_metres_with_gaps_give_whole_metres_and_meet_every_target(r80711):
@@ -127,13 +144,15 @@ def test_the_season_stays_in_place_through_leap_years(model, r80711):
 
 @pytest.mark.parametrize("clocks_apart", [0, 1_234_567])
 def test_the_tuned_sampler_takes_the_steps_of_the_plain_one(model, clocks_apart):
-    process, moments = model._process, model._any_moment
+    process, record = model._process, model.record
+    moments = measured_moments(process, record, np.flatnonzero(record.valid))
     extremes = moments.speeds_ms.argsort()[[0, 1, 2_000, -2, -1]]
     moments, keys = moments.chosen(extremes), np.arange(5, dtype=np.uint64) * np.uint64(7_919)
     seconds = CYCLE_SECONDS - 3_000 + np.arange(5) * clocks_apart
     tuned = np.empty((5, 24))
     process.transplanted(moments, seconds, keys).walk(LEVEL_SCORES, tuned)
-    for history, second, key, path in zip(moments.history, seconds, keys, tuned, strict=True):
+    histories = moments.history + process._usual_history(seconds)
+    for history, second, key, path in zip(histories, seconds, keys, tuned, strict=True):
         mean, log_scale = multiscale.cycles_at(process.cycles, second)[2:4]
         history = [*history[:-1], mean + np.exp(log_scale) * history[0]]
         plain = multiscale.walk(process, history, second, multiscale.quantiles(int(key), 24))
