@@ -58,10 +58,14 @@ def find_flags(record: Record) -> Flags:
 def flag_speeds(speeds_ms: FloatArray, step_seconds: int) -> Flags:
     """The doubtful steps of speeds on a regular grid."""
     impossible = (speeds_ms > IMPOSSIBLE_MS) | (speeds_ms < 0)
-    speeds = np.where(impossible, np.nan, speeds_ms)
-    stuck = _stuck(speeds, step_seconds)
-    speeds[stuck] = np.nan
-    return Flags(impossible, _spikes(speeds), stuck)
+    steps = np.flatnonzero(~(np.isnan(speeds_ms) | impossible))
+    values = speeds_ms[steps]
+    stuck, spikes = np.zeros((2, len(speeds_ms)), dtype=bool)
+    stuck[steps] = still = _stuck(values, step_seconds)
+    if still.any():
+        steps, values = steps[~still], values[~still]
+    spikes[_spikes(steps, values)] = True
+    return Flags(impossible, spikes, stuck)
 
 
 def screened_wind(speeds: Wind) -> Record:
@@ -93,16 +97,13 @@ def screened(record: Record) -> Record:
     )
 
 
-def _stuck(speeds: FloatArray, step_seconds: int) -> BoolArray:
+def _stuck(values: FloatArray, step_seconds: int) -> BoolArray:
     """Runs of one value that are far too long for this record. Gaps do not end a run."""
-    stuck = np.zeros(len(speeds), dtype=bool)
-    measured = ~np.isnan(speeds)
-    values = speeds[measured]
     if len(values) < 6:
-        return stuck
+        return np.zeros(len(values), dtype=bool)
     starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
     if len(starts) == 1:
-        return measured
+        return np.ones(len(values), dtype=bool)
     lengths, levels = np.diff(starts, append=len(values)), values[starts]
     longest, coarse = longest_repeat(lengths[levels > 2 * _CALM_MS], len(values), step_seconds)
     longest_calm = max(2 * longest, _DAY_SECONDS / step_seconds)
@@ -115,9 +116,7 @@ def _stuck(speeds: FloatArray, step_seconds: int) -> BoolArray:
         runs = np.flatnonzero(calm[1:-1] & (lengths[1:-1] >= 6)) + 1
         sudden = np.minimum(levels[runs - 1], levels[runs + 1]) >= _abrupt(values, _DROPOUT_MS / 2)
         too_long[runs[sudden]] = True
-    if too_long.any():
-        stuck[measured] = np.repeat(too_long, lengths)
-    return stuck
+    return np.repeat(too_long, lengths)
 
 
 def longest_repeat(run_lengths: IntArray, count: int, step_seconds: int) -> tuple[float, bool]:
@@ -144,18 +143,17 @@ def _abrupt(values: FloatArray, least_ms: float) -> float:
     return max(least_ms, 8 * float(np.minimum(changes, _DROPOUT_MS).mean()))
 
 
-def _spikes(speeds: FloatArray) -> BoolArray:
-    """Up to three values that leap away from the level both before and after them."""
-    spikes = np.zeros(len(speeds), dtype=bool)
-    steps = np.flatnonzero(~np.isnan(speeds))
+def _spikes(steps: IntArray, values: FloatArray) -> IntArray:
+    """The steps of up to three values that leap away from the level both before and after them."""
     if len(steps) < 5:
-        return spikes
-    values = speeds[steps]
+        return steps[:0]
     dropout = _abrupt(values, _DROPOUT_MS)
     jumps = np.flatnonzero(np.abs(np.diff(values)) > dropout)
-    suspects = np.unique(steps[np.clip(jumps[:, None] + np.arange(-2, 4), 0, len(steps) - 1)])
-    around = np.pad(speeds, 6, constant_values=np.nan)[suspects[:, None] + 6 + _NEIGHBOURS]
-    before, after, own = _median(around[:, :6]), _median(around[:, 6:]), speeds[suspects]
+    suspects = np.unique(np.clip(jumps[:, None] + np.arange(-2, 4), 0, len(steps) - 1))
+    wanted = steps[suspects, None] + _NEIGHBOURS
+    found = np.searchsorted(steps[:-1], wanted)
+    around = np.where(steps[found] == wanted, values[found], np.nan)
+    before, after, own = _median(around[:, :6]), _median(around[:, 6:]), values[suspects]
     high, low = np.fmax(before, after), np.fmin(before, after)
     leaps = (own - high > max(_SPIKE_MS, dropout)) & (own > 2 * high)
     # A squall can be as strong, but it dies down over several steps.
@@ -163,7 +161,7 @@ def _spikes(speeds: FloatArray) -> BoolArray:
     gentle = np.abs(np.diff(close, axis=1)) <= 0.75 * (own - high)[:, None]
     leaps &= ~(gentle[:, :3].all(axis=1) | gentle[:, 3:].all(axis=1))
     drops = (low - own > dropout) & (own <= _CALM_MS)
-    spikes[suspects[leaps | drops]] = True
+    spikes: IntArray = steps[suspects[leaps | drops]]
     return spikes
 
 

@@ -85,6 +85,19 @@ def months_of(stamps: pd.DatetimeIndex) -> IntArray:
     return np.asarray(stamps.month, dtype=np.int64) - 1
 
 
+def calendar_months(record: Record) -> tuple[tuple[str, ...], list[slice]]:
+    """Every month from a record's first to its last, such as `2016-01`, and the steps of each."""
+    first, last = record.stamp(0), record.last
+    months = pd.period_range(first.tz_localize(None), last.tz_localize(None), freq="M")
+    starts = months[1:].to_timestamp().as_unit("s")
+    if first.tz is not None:
+        summer = np.ones(len(starts), dtype=bool)
+        starts = starts.tz_localize(first.tz, ambiguous=summer, nonexistent="shift_forward")
+    begins = np.ceil((starts - first).total_seconds().to_numpy() / record.step_seconds)
+    cuts = [0, *map(int, begins), len(record)]
+    return tuple(map(str, months)), list(map(slice, cuts, cuts[1:]))
+
+
 def weigh_seasons(record: Record) -> Seasons:
     """Weigh the measured values of `record`."""
     stamps = record.measured_stamps()

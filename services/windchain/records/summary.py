@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
-import pandas as pd
 
 from windchain._core.wording import duration
+from windchain.records.angles import direction_of, unit_vectors
 from windchain.records.dataset import Channel, Dataset, Quantity
 from windchain.records.grid import Dropped
 from windchain.records.quality import Flags, find_flags
 from windchain.records.record import Record
+from windchain.records.seasons import calendar_months
 
 _GAPS_LISTED = 10
 _UNITS = {"direction": "°", "temperature": "°C", "pressure": "hPa", "humidity": "%"}
@@ -152,8 +153,7 @@ def _channel_summary(channel: Channel) -> ChannelSummary:
     kept = channel.kept
     values, mean = kept[~np.isnan(kept)], None
     if len(values) and channel.quantity == "direction":
-        angles = np.radians(values)
-        mean = round(np.degrees(np.arctan2(np.sin(angles).sum(), np.cos(angles).sum())), 9) % 360
+        mean = direction_of(unit_vectors(values).sum()).round(9) % 360
     elif len(values):
         mean = values.mean()
     return ChannelSummary(
@@ -208,21 +208,13 @@ def _moment(record: Record, step: int) -> datetime:
 
 
 def _months(record: Record) -> tuple[Month, ...]:
-    first, last = record.stamp(0), record.last
-    months = pd.period_range(first.tz_localize(None), last.tz_localize(None), freq="M")
-    starts = months.to_timestamp().as_unit("s")
-    if first.tz is not None:
-        summer = np.ones(len(starts), dtype=bool)
-        starts = starts.tz_localize(first.tz, ambiguous=summer, nonexistent="shift_forward")
-    begins = np.ceil((starts - first).total_seconds().to_numpy() / record.step_seconds)
-    begins = np.clip(begins, 0, len(record) - 1).astype(np.int64)
-    steps = np.maximum(np.diff(begins, append=len(record)), 1)
-    counts = np.add.reduceat(record.valid, begins, dtype=np.int64)
-    sums = np.add.reduceat(np.where(record.valid, record.speeds_ms, 0.0), begins)
-    return tuple(
-        Month(str(month), int(count), float(count / size), float(total / count) if count else None)
-        for month, count, size, total in zip(months, counts, steps, sums, strict=True)
-    )
+    months = []
+    for name, steps in zip(*calendar_months(record), strict=True):
+        valid = record.valid[steps]
+        values = record.speeds_ms[steps][valid]
+        mean = float(values.mean()) if len(values) else None
+        months.append(Month(name, len(values), len(values) / max(len(valid), 1), mean))
+    return tuple(months)
 
 
 def _record_warnings(record: Record) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from windchain._core.arrays import FloatArray
 from windchain.records.dataset import Quantity
 from windchain.records.mast.mast import Mast
+from windchain.records.seasons import calendar_months
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -59,10 +60,7 @@ class Coverage:
 
 def describe_coverage(mast: Mast) -> Coverage:
     """Of every channel that the mast uses."""
-    clock = mast.stamps().tz_localize(None).to_numpy()
-    months = np.arange(clock[0].astype("datetime64[M]"), clock[-1].astype("datetime64[M]") + 1)
-    begins = np.searchsorted(clock, months[1:].astype(clock.dtype))
-    steps, channels = np.maximum(np.diff(begins, prepend=0, append=len(clock)), 1), []
+    (months, steps), channels = calendar_months(mast.grid), []
     for channel in mast.cleaned.channels:
         kept = ~np.isnan(channel.kept)
         channels.append(
@@ -74,7 +72,7 @@ def describe_coverage(mast: Mast) -> Coverage:
                 left_out={cause: int(at.sum()) for cause, at in channel.excluded.items()},
                 shadowed=int(np.sum(mast.shadowed.get(channel.name, 0))),
                 coverage=float(kept.mean()),
-                monthly=np.array([month.sum() for month in np.split(kept, begins)]) / steps,
+                monthly=np.array([kept[at].sum() / max(len(kept[at]), 1) for at in steps]),
             )
         )
-    return Coverage(tuple(map(str, months)), tuple(channels))
+    return Coverage(months, tuple(channels))

@@ -60,6 +60,6 @@ def describe_profile(mast: Mast, height_m: float | None) -> WindProfile | None:
         fitted_m=shear.fitted_m,
         extrapolated_ms=float(np.nanmean(shear.at(height_m or shear.heights_m[-1]))),
         measured_share=float(own.sum() / np.count_nonzero(~np.isnan(mast.speeds_ms))),
-        hourly_exponents=group_means(np.asarray(mast.stamps().hour)[own], exponents, 24),
+        hourly_exponents=group_means(np.asarray(mast.grid.stamps().hour)[own], exponents, 24),
         sector_exponents=group_means(sectors_of(directions[known]), exponents[known], SECTORS),
     )

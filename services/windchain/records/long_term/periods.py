@@ -24,7 +24,7 @@ class Periods:
     @classmethod
     def of(cls, record: Record, seconds: int, timezone: str | None) -> Self:
         """Days are those of `timezone`, shorter periods UTC's. Stamps without a zone are UTC."""
-        stamps = record.stamps()[record.valid]
+        stamps = record.measured_stamps()
         if record.step_seconds == DAY_SECONDS:
             # A daily mean cannot be cut anew. It may be stamped at noon, or at another zone's
             # midnight.

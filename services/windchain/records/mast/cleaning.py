@@ -54,7 +54,8 @@ def clean(channels: Sequence[Channel], step_seconds: int) -> tuple[Channel, ...]
     frozen = _frozen_vanes(measuring("direction"), cold)
     anemometers = measuring("speed")
     flags = {one.name: flag_speeds(one.kept, step_seconds) for one in anemometers}
-    sound = {one.name: np.where(flags[one.name].flagged, np.nan, one.kept) for one in anemometers}
+    checks = [one for one in anemometers if any(_can_check(one, other) for other in anemometers)]
+    sound = {one.name: np.where(flags[one.name].flagged, np.nan, one.kept) for one in checks}
     for one in anemometers:
         speeds, own = one.kept, flags[one.name]
         others = [sound[other.name] for other in anemometers if _can_check(other, one)]

@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
@@ -52,13 +51,15 @@ class Mast:
         anemometers = cleaned.measuring("speed")
         top = max(one.height_m or 0 for one in anemometers) or None
         grid = Record(anemometers[0].values, dataset.first, dataset.step_seconds, dataset.timezone)
-        directions, warnings = join_vanes(cleaned.measuring("direction"), top, grid.stamps())
+        directions, warnings = join_vanes(cleaned.measuring("direction"), top, grid)
         shear, shadowed = None, {}
         booms = by_height([one for one in anemometers if not np.isnan(one.kept).all()])
         if len(anemometers) == 1 or not booms:
             # Its spikes and stuck values stay, for `screened` to count and report as any record's.
             one = max(anemometers, key=lambda one: one.height_m or 0)
-            speeds = np.where(one.excluded.get(ICING, False), np.nan, dataset[one.name].kept)
+            speeds = dataset[one.name].kept
+            if ICING in one.excluded:
+                speeds = np.where(one.excluded[ICING], np.nan, speeds)
         else:
             warnings += tuple(w for group in booms.values() for w in _compared(group))
             levels = [combine(height, group, directions) for height, group in booms.items()]
@@ -83,10 +84,11 @@ class Mast:
             warnings=(*_cleaning_warnings(cleaned), *warnings, *air_warnings),
         )
 
-    def stamps(self) -> pd.DatetimeIndex:
-        """The stamps of the whole grid."""
+    @property
+    def grid(self) -> Record:
+        """The speeds on the whole grid, for its stamps."""
         data = self.cleaned
-        return Record(self.speeds_ms, data.first, data.step_seconds, data.timezone).stamps()
+        return Record(self.speeds_ms, data.first, data.step_seconds, data.timezone)
 
     def record(self, height_m: float | None = None) -> Record:
         """The wind at a height if the shear was measured, and else at the top level."""

@@ -9,6 +9,7 @@ from windchain._core.arrays import FloatArray
 from windchain._core.wording import clipped, listed
 from windchain.records.angles import unit_vectors
 from windchain.records.dataset import Channel
+from windchain.records.record import Record
 from windchain.records.vane_checks import OFFSET_DEG, compare_vanes, vane_warning
 
 _LEAST_AGREEMENT = 0.5
@@ -16,7 +17,7 @@ _LEAST_AGREEMENT = 0.5
 
 
 def join_vanes(
-    vanes: Sequence[Channel], height_m: float | None, stamps: pd.DatetimeIndex
+    vanes: Sequence[Channel], height_m: float | None, grid: Record
 ) -> tuple[FloatArray | None, tuple[str, ...]]:
     """The directions of the vane nearest a height, and warnings.
 
@@ -31,6 +32,7 @@ def join_vanes(
         if directions is None:
             directions, first = own, vane.name
             continue
+        stamps = grid.stamps()
         found = compare_vanes(pd.Series(own, stamps), pd.Series(directions, stamps))
         if found and found.jump is not None:
             jumps += vane_warning(found, clipped(vane.name), clipped(first), "")
