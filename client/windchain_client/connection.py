@@ -45,8 +45,10 @@ class Connection:
         self._retry_seconds, self._answered = retry_seconds, False
         # A proxy that the environment names cannot reach this machine's loopback.
         remote = address.host not in _LOOPBACK
+        # Plain HTTP on loopback meets no certificate, and loading the authorities is slow.
+        verify = remote or address.scheme != "http"
         self._http = httpx.Client(
-            base_url=address, headers=headers, timeout=_TIMEOUT, trust_env=remote
+            base_url=address, headers=headers, timeout=_TIMEOUT, trust_env=remote, verify=verify
         )
 
     def close(self) -> None:

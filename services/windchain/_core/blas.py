@@ -10,6 +10,8 @@ from contextlib import ExitStack, contextmanager
 
 from threadpoolctl import threadpool_limits
 
+from windchain._core import lazy_scipy
+
 _LOCK, _LIMIT = threading.Lock(), ExitStack()
 _users = 0
 
@@ -18,6 +20,7 @@ _users = 0
 def one_blas_thread() -> Iterator[None]:
     """The limit is the whole process's, so it lasts until the last thread that needs it is done."""
     global _users
+    lazy_scipy.load()  # It has a BLAS of its own, which can be limited only once it is loaded.
     with _LOCK:
         if not _users:
             _LIMIT.enter_context(threadpool_limits(1, "blas"))

@@ -10,6 +10,8 @@ from functools import cached_property, update_wrapper
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
+from windchain._core import lazy_scipy
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -26,6 +28,7 @@ class _Deferred:
 
     @cached_property
     def _made(self) -> Any:
+        lazy_scipy.load()  # Before numba enters it, perhaps beside another thread.
         return self._make()
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:

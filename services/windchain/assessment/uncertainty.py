@@ -19,8 +19,8 @@ from dataclasses import dataclass, replace
 from typing import Literal, Protocol, Self
 
 import numpy as np
-from scipy.special import gammaincinv, ndtri
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray
 from windchain.assessment.budget import USUAL_SENSITIVITY, Uncertainty, UncertaintyLine
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
@@ -105,7 +105,7 @@ def exceeded(p50: float, spread: float, chances: FloatArray) -> FloatArray:
 
     A normal law would run on below zero, so from half the P50 down it tapers exponentially.
     """
-    shortfall = ndtri(chances) * spread
+    shortfall = scipy.special.ndtri(chances) * spread
     return p50 * np.where(shortfall < 0.5, 1 - shortfall, np.exp(1 - 2 * shortfall) / 2)
 
 
@@ -182,7 +182,9 @@ def monthly_energy(
     lasting = sum(line.energy**2 for line in uncertainty.lines if line.group not in counted)
     variance = one_year + error + unseen**2 + lasting
     variance = np.maximum(variance, 1e-9)
-    low, high = (mean_kwh * variance * gammaincinv(1 / variance, level) for level in (0.1, 0.9))
+    low, high = (
+        mean_kwh * variance * scipy.special.gammaincinv(1 / variance, level) for level in (0.1, 0.9)
+    )
     return MonthlyEnergy(mean_kwh, low, np.minimum(high, most_kwh * MONTH_SHARES))
 
 

@@ -9,8 +9,8 @@ steps. A geometric law has g2 = g1 (1 - g1), and then this is about standard nor
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
+from windchain._core import lazy_scipy as scipy
 from windchain.models.sojourns import UNKNOWN, Sojourns
 
 _LEAST_SOJOURNS = 30
@@ -41,7 +41,7 @@ def geometric_tests(sojourns: Sojourns) -> tuple[GeometricTest, ...]:
     for at in np.flatnonzero((count >= _LEAST_SOJOURNS) & (expected >= _LEAST_EXPECTED)):
         g1, g2 = one[at], two[at]
         statistic = (g1 * (1 - g1) - g2) * np.sqrt(count[at] / (g1 * (1 - g1) ** 2 * (2 - g1)))
-        p_value = float(2 * ndtr(-abs(statistic)))
+        p_value = float(2 * scipy.special.ndtr(-abs(statistic)))
         states = divmod(int(pairs[at]), 256)
         tests.append(
             GeometricTest(*states, int(count[at]), float(statistic), p_value, p_value < _LEVEL)

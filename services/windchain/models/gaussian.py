@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray, IntArray, SpeedPaths, StatePaths
 from windchain._core.jit import compiled_sums
 from windchain.models.harmonics import DAY_SECONDS, Calendar, CalendarFit, clock, clocks
@@ -74,7 +74,7 @@ def fit_gaussian(record: Record, edges_ms: FloatArray) -> GaussianModel:
     spread = max(float(np.nanstd(scores - means)), 1e-6)
 
     typical_means = np.quantile(means[record.valid], (np.arange(64) + 0.5) / 64)
-    shares = ndtr((_SCORES[:, None] - typical_means) / spread).mean(axis=1)
+    shares = scipy.special.ndtr((_SCORES[:, None] - typical_means) / spread).mean(axis=1)
     ranked = record.sorted_ms
     return GaussianModel(
         n_states=len(edges_ms) + 1,
@@ -91,7 +91,7 @@ def fit_gaussian(record: Record, edges_ms: FloatArray) -> GaussianModel:
 def _normal_scores(record: Record) -> tuple[FloatArray, FloatArray]:
     """The distinct speeds, and the normal score of each one's middle rank."""
     speeds, counts = np.unique(record.speeds_ms[record.valid], return_counts=True)
-    return speeds, ndtri((np.cumsum(counts) - counts / 2) / counts.sum())
+    return speeds, scipy.special.ndtri((np.cumsum(counts) - counts / 2) / counts.sum())
 
 
 def _yule_walker(acf: FloatArray) -> tuple[FloatArray, float]:

@@ -54,8 +54,8 @@ class Levels:
         if uniform:
             _draw_uniform(out, states, keys, *self._single_bounds)
         else:
-            spans = np.stack([self.start[:-1], np.diff(self.start)], axis=1).astype(np.uint64)
-            _draw_measured(out, states, keys, spans, self._single_speeds)
+            start = self.start.astype(np.uint64)
+            _draw_measured(out, states, keys, start, np.diff(start), self._single_speeds)
 
     @cached_property
     def _single_bounds(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
@@ -79,22 +79,24 @@ def _draw_measured(
     out: SpeedPaths,
     states: StatePaths,
     keys: NDArray[np.uint64],
-    spans: NDArray[np.uint64],
+    start: NDArray[np.uint64],
+    counts: NDArray[np.uint64],
     speeds: NDArray[np.float32],
 ) -> None:
     """Random bits are made a block at a time, in a loop that can be vectorised."""
     half, bits = np.uint64(32), np.empty(_BLOCK // 2, np.uint64)
     draws = bits.view(np.uint32)
     for row in range(out.shape[0]):
+        counter = keys[row]
         for begin in range(0, out.shape[1], _BLOCK):
             given, drawn = states[row, begin : begin + _BLOCK], out[row, begin : begin + _BLOCK]
-            counter = keys[row] + np.uint64(begin // 2) * GAMMA
             for pair in range((len(given) + 1) // 2):
-                bits[pair] = mix(counter + np.uint64(pair) * GAMMA)
+                bits[pair] = mix(counter)
+                counter += GAMMA
             for step in range(len(given)):
                 # A 32-bit fraction of the count is below the count, so the draw stays in its state.
-                within = (np.uint64(draws[step]) * spans[given[step], 1]) >> half
-                drawn[step] = speeds[spans[given[step], 0] + within]
+                within = (np.uint64(draws[step]) * counts[given[step]]) >> half
+                drawn[step] = speeds[start[given[step]] + within]
 
 
 @compiled

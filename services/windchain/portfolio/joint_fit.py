@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
-
+from windchain._core import lazy_scipy as scipy
 from windchain._core.errors import InputError
 from windchain._core.progress import checkpoint, stage
 from windchain._core.wording import duration, listed
@@ -116,7 +115,7 @@ def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:
     # The nearer range comes first, since at the end of the wider one storms may cost energy.
     for least, most in (_SCALES, _CORRECTED_SCALES) if assessment.long_term else (_SCALES,):
         if excess(least) * excess(most) <= 0:
-            return float(brentq(excess, least, most, xtol=1e-4))
+            return float(scipy.optimize.brentq(excess, least, most, xtol=1e-4))
     return 1.0
 
 

@@ -7,8 +7,8 @@ measured, so a gap neither joins distant values nor counts as a calm.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
-from scipy import fft
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.jit import compiled_sums
 
@@ -59,10 +59,12 @@ def lag_sums(values: FloatArray, lags: int) -> FloatArray:
 
 
 def _summed_over_rows(rows: FloatTable, lags: int) -> FloatArray:
-    length = fft.next_fast_len(rows.shape[1] + lags, real=True)
-    parts = np.asarray(fft.rfft(rows, length)).view(np.float64)
+    length = scipy.fft.next_fast_len(rows.shape[1] + lags, real=True)
+    parts = np.asarray(scipy.fft.rfft(rows, length)).view(np.float64)
     squares = np.einsum("ij,ij->j", parts, parts)
-    return np.array(fft.irfft(squares[::2] + squares[1::2], length)[: lags + 1], dtype=np.float64)
+    return np.array(
+        scipy.fft.irfft(squares[::2] + squares[1::2], length)[: lags + 1], dtype=np.float64
+    )
 
 
 @compiled_sums

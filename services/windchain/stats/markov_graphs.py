@@ -3,18 +3,16 @@
 from typing import TypeAlias
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
-from scipy.sparse.csgraph import connected_components, dijkstra
-from scipy.sparse.linalg import spsolve
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 
-Matrix: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
+Matrix: TypeAlias = "scipy.sparse.csr_array[np.float64, tuple[int, int]]"
 
 
 def closed_classes(moves: Matrix) -> list[IntArray]:
     """The sets of nodes that the chain can wander through but never leave."""
-    count, label = connected_components(moves, connection="strong")
+    count, label = scipy.sparse.csgraph.connected_components(moves, connection="strong")
     source, target = moves.nonzero()
     leaky = label[source][label[source] != label[target]]
     return [np.flatnonzero(label == closed) for closed in np.setdiff1d(np.arange(count), leaky)]
@@ -24,21 +22,23 @@ def can_reach(moves: Matrix, goal: BoolArray) -> BoolArray:
     """Which nodes are in `goal`, or have a path to it."""
     if not goal.any():
         return goal
-    hops = dijkstra(moves.T, indices=np.flatnonzero(goal), unweighted=True, min_only=True)
+    hops = scipy.sparse.csgraph.dijkstra(
+        moves.T, indices=np.flatnonzero(goal), unweighted=True, min_only=True
+    )
     return np.isfinite(hops)
 
 
 def restricted(moves: Matrix, nodes: IntArray) -> Matrix:
     """The moves that stay within `nodes`."""
-    return csr_array(moves[nodes][:, nodes])
+    return scipy.sparse.csr_array(moves[nodes][:, nodes])
 
 
 def expected_total(leaky: Matrix, gain: FloatArray) -> FloatArray:
     """The x for which x = gain + leaky @ x: all that is gained until the chain leaks out."""
     if len(gain) == 0:
         return gain
-    system = (eye_array(len(gain)) - leaky).tocsc()
-    return np.atleast_1d(np.asarray(spsolve(system, gain), dtype=np.float64))
+    system = (scipy.sparse.eye_array(len(gain)) - leaky).tocsc()
+    return np.atleast_1d(np.asarray(scipy.sparse.linalg.spsolve(system, gain), dtype=np.float64))
 
 
 def stationary(moves: Matrix) -> FloatArray:

@@ -14,6 +14,7 @@ from typing import Literal
 
 import numpy as np
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray
 from windchain.records.record import Record
 from windchain.turbines.curve import PowerCurve
@@ -76,15 +77,14 @@ def averaged_points(
     knots: FloatArray, power: FloatArray, dispersion: float
 ) -> tuple[FloatArray, FloatArray]:
     """The same for the lines between these speeds and powers, with no power outside them."""
-    from scipy.special import gammainc
 
     slopes = np.diff(power) / np.diff(knots)
     means = np.arange(0, 2 * knots[-1], _TABLE_STEP_MS)
     shapes = (means[1:, None] / dispersion) ** (2 - _GROWTH)
     scaled = knots * shapes / means[1:, None]
     # Between two knots the curve is a line, so it needs the law's mass and first moment there.
-    mass = np.diff(gammainc(shapes, scaled))
-    moment = np.diff(gammainc(shapes + 1, scaled)) * means[1:, None]
+    mass = np.diff(scipy.special.gammainc(shapes, scaled))
+    moment = np.diff(scipy.special.gammainc(shapes + 1, scaled)) * means[1:, None]
     averaged = mass @ (power[:-1] - slopes * knots[:-1]) + moment @ slopes
     return means, np.clip(np.append(power[0] * (knots[0] == 0), averaged), 0, power.max())
 

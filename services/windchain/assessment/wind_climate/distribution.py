@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import gamma
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray
 from windchain.records.angles import sectors_of, spread_over_sectors
 
@@ -77,14 +76,14 @@ def fit_weibull(speeds_ms: FloatArray, weights: FloatArray) -> Weibull | None:
     above = _share_above(speeds_ms, weights, mean)
 
     def scale(k: float) -> float:
-        return float((cube / gamma(1 + 3 / k)) ** (1 / 3))
+        return float((cube / scipy.special.gamma(1 + 3 / k)) ** (1 / 3))
 
     def excess(k: float) -> float:
         return float(np.exp(-((mean / scale(k)) ** k))) - above
 
     if excess(_SHAPES[0]) * excess(_SHAPES[1]) >= 0:
         return None
-    k = float(brentq(excess, *_SHAPES))
+    k = float(scipy.optimize.brentq(excess, *_SHAPES))
     return Weibull(scale(k), k)
 
 

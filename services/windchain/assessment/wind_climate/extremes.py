@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray
 from windchain.records.record import Record
 from windchain.records.seasons import MONTH_DAYS, months_of
@@ -79,7 +79,9 @@ def estimate_extreme(record: Record) -> ExtremeWind | None:
 
 def _storm_peaks(speeds: FloatArray, apart: int) -> FloatArray:
     """The speeds that are highest for `apart` steps on either side; of equal ones, the first."""
-    peaks = np.flatnonzero((speeds == maximum_filter1d(speeds, 2 * apart + 1)) & (speeds > 0))
+    peaks = np.flatnonzero(
+        (speeds == scipy.ndimage.maximum_filter1d(speeds, 2 * apart + 1)) & (speeds > 0)
+    )
     return speeds[peaks[np.diff(peaks, prepend=-apart - 1) > apart]]
 
 

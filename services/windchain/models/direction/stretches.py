@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.ndimage import minimum_filter1d
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain.records.angles import sectors_of, spread_over_sectors, turn, unit_vectors
 from windchain.records.record import Record
@@ -149,7 +149,9 @@ def index_stretches(record: Record) -> Stretches:
     usual_at = usual[np.minimum(levels, np.roll(levels, 1))]
     features[:, TURN] = np.log(usual_at[starts + 1])
     wide, count = sectors_of(angles, SECTORS) // WIDE, SECTORS // WIDE
-    lowest = class_of_level[minimum_filter1d(levels, block + 1, origin=-((block + 1) // 2))]
+    lowest = class_of_level[
+        scipy.ndimage.minimum_filter1d(levels, block + 1, origin=-((block + 1) // 2))
+    ]
     cells = (lowest[starts] * count + wide[starts]) * count + wide[starts + block]
     moves = np.bincount(cells, minlength=SPEED_CLASSES * count**2).reshape(-1, count, count)
     pooled = moves.sum(axis=0) + 0.1 / count

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import BoolArray, FloatArray, FloatCube
 from windchain._core.jit import compiled
 from windchain.models.harmonics import CYCLE_DAYS, DAY_SECONDS, CalendarFit, clocks, waves
@@ -132,8 +132,8 @@ class Calendars:
         record, count = self._record, len(self._record.sorted_ms)
         # The weather is judged beside a plain calendar: a full one would have soaked some up.
         anomalies = record.speeds_ms - self._smoothed(record.speeds_ms, self._fit.terms_to(1))
-        length = fft.next_fast_len(len(record), real=True)
-        power = np.abs(fft.rfft(np.nan_to_num(anomalies), length)) ** 2 / count
+        length = scipy.fft.next_fast_len(len(record), real=True)
+        power = np.abs(scipy.fft.rfft(np.nan_to_num(anomalies), length)) ** 2 / count
         per_day = length * record.step_seconds / DAY_SECONDS
 
         def around(low: float, high: float) -> float:

@@ -6,8 +6,8 @@ imputed by Metropolis sampling, as a random walk of slowly varying step size tha
 """
 
 import numpy as np
-from scipy.special import ndtri
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray
 from windchain._core.jit import compiled
 from windchain.models.multiscale.ensemble import LEVELS
@@ -24,7 +24,7 @@ _LOCAL_RATE, _LOCAL_SHARE = 1 / 6, 0.85
 
 def normal_speeds(sorted_ms: FloatArray) -> FloatArray:
     """The speed of each level, if the scores are standard normal."""
-    borders = ndtri(np.arange(1, len(sorted_ms)) / len(sorted_ms))
+    borders = scipy.special.ndtri(np.arange(1, len(sorted_ms)) / len(sorted_ms))
     return sorted_ms[np.searchsorted(borders, LEVEL_SCORES)]
 
 

@@ -181,7 +181,8 @@ def advance(
     """Fill `levels`, a row for a step. Unless `controls` is empty, add the martingales to it."""
     members, slots = len(seconds), len(cycles) // (365 * COLUMNS)
     state, lanes = pointer(rows), min((members + 7) // 8 * 8, LANES)
-    draws: NDArray[np.uint32] = np.zeros(4 * WIDTH, np.uint32)
+    bits: Words = np.zeros(WIDTH, np.uint64)
+    halves: NDArray[np.uint32] = np.zeros(2 * WIDTH, np.uint32)
     places: NDArray[np.uint32] = np.zeros(WIDTH, np.uint32)
     one_clock = True
     for lane in range(members):
@@ -202,20 +203,22 @@ def advance(
         if step % 4 == 0:
             for lane in range(members):
                 counters[lane] += GAMMA
-                bits = mix(counters[lane])
-                for part in range(4):
-                    draws[part * WIDTH + lane] = bits >> np.uint64(16 * part) & np.uint64(1_023)
+                bits[lane] = mix(counters[lane])
+            for lane in range(lanes):
+                halves[lane], halves[WIDTH + lane] = bits[lane], bits[lane] >> np.uint64(32)
+        half, shift = (step >> 1 & 1) * WIDTH, np.uint32(16 * (step & 1))
 
         for lane in range(lanes):
             _size(state, lane, sizes, limits)
         for lane in range(lanes):
-            _linear_index(state, lane, weights, limits)
-        for lane in range(lanes):
-            places[lane] = _context(state, lane) * QUANTILES + draws[(step & 3) * WIDTH + lane]
-        for lane in range(lanes):
-            _gated_index(state, lane, gates)
+            draw = np.uint32(halves[half + lane] >> shift) & np.uint32(QUANTILES - 1)
+            places[lane] = _context(state, lane) * QUANTILES + draw
         for lane in range(lanes):
             state[_DRAWN * WIDTH + lane] = innovations[places[lane]]
+        for lane in range(lanes):
+            _linear_index(state, lane, weights, limits)
+        for lane in range(lanes):
+            _gated_index(state, lane, gates)
         if len(controls):
             _add_controls(pointer(controls), state, pointer(places), pointer(context_means), lanes)
 

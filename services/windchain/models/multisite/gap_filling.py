@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.progress import checkpoint
 from windchain.stats.covariances import BLOCK_CELLS, Comoments
@@ -34,7 +34,9 @@ def fill_gaps(table: NDArray[np.float32], step_seconds: int, assumed: FloatTable
     for member, column in enumerate(table.T):
         seen = ~np.isnan(column)
         _, level, counts = np.unique(column[seen], return_inverse=True, return_counts=True)
-        scores[seen, member] = ndtri((np.cumsum(counts) - counts / 2) / seen.sum())[level]
+        scores[seen, member] = scipy.special.ndtri((np.cumsum(counts) - counts / 2) / seen.sum())[
+            level
+        ]
         ordered.append(np.sort(column[seen]))
     waves = _waves(len(table), step_seconds)
     terms = _calendar_terms(scores, waves, step_seconds, assumed)
@@ -68,7 +70,7 @@ def fill_gaps(table: NDArray[np.float32], step_seconds: int, assumed: FloatTable
     for member, speeds in enumerate(ordered):
         missing = np.isnan(table[:, member])
         drawn = spreads[member] * scores[missing, member] + waves[missing] @ terms[member]
-        rank = (ndtr(drawn) * len(speeds)).astype(np.int64)
+        rank = (scipy.special.ndtr(drawn) * len(speeds)).astype(np.int64)
         table[missing, member] = speeds[np.minimum(rank, len(speeds) - 1)]
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components, shortest_path
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatTable, IntArray
 from windchain._core.progress import checkpoint, stage
 from windchain.models.alignment import Track, side_by_side, stamp_of
@@ -102,10 +102,12 @@ def fit_joint(
     level: Leveller,
 ) -> JointModel:
     """Fit tracks of one grid. `correlation` is NaN for pairs that overlap too little."""
-    count, labels = connected_components(~np.isnan(correlation), directed=False)
+    count, labels = scipy.sparse.csgraph.connected_components(
+        ~np.isnan(correlation), directed=False
+    )
     # A pair that never met is as alike as its best chain of go-betweens makes it.
     distance = 1e-6 - np.log(np.clip(correlation, 1e-6, 1))
-    chained = np.exp(-shortest_path(np.nan_to_num(distance), directed=False))
+    chained = np.exp(-scipy.sparse.csgraph.shortest_path(np.nan_to_num(distance), directed=False))
     assumed = np.where(np.isnan(correlation), chained, correlation)
     groups = []
     for label in range(count):

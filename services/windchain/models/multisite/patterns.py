@@ -17,9 +17,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d
-from scipy.special import ndtr, ndtri
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain._core.progress import checkpoint
 
@@ -117,14 +116,18 @@ def learn_patterns(
         lines[member] = np.polyfit(mean_ms, speeds, 1)
         ratio = (speeds + _OFFSET_MS) / _usual(lines[member], mean_ms)
         # Whole-m/s data is full of ties. Neighbouring moments break them, for all members alike.
-        untied = ratio + 1e-3 * gaussian_filter1d(ratio, 2.0)
+        untied = ratio + 1e-3 * scipy.ndimage.gaussian_filter1d(ratio, 2.0)
         score = np.empty(len(table))
         for rows in class_rows.values():
-            score[rows] = ndtri((pd.Series(untied[rows]).rank().to_numpy() - 0.5) / len(rows))
+            score[rows] = scipy.special.ndtri(
+                (pd.Series(untied[rows]).rank().to_numpy() - 0.5) / len(rows)
+            )
         shift = class_calendar @ np.linalg.solve(normal, calendar.T @ score)
         for number, rows in class_rows.items():
             trusted = rows[measured[rows]] if measured[rows].any() else rows
-            ratios[member, number] = np.quantile(ratio[trusted], ndtr(_SCORES - shift[number]))
+            ratios[member, number] = np.quantile(
+                ratio[trusted], scipy.special.ndtr(_SCORES - shift[number])
+            )
         halfway = (_SCORES[1:] + _SCORES[:-1]) / 2
         scores[member] = np.searchsorted(halfway, score + shift[row_class])
 

@@ -7,8 +7,8 @@ and every long simulation ends as an endless storm.
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import IntArray
 from windchain.models.semi_markov.estimation import Sample, markov_kernel
 from windchain.models.semi_markov.kernel import Kernel
@@ -59,7 +59,7 @@ def sojourns_without_absorbing_classes(sample: Sample) -> tuple[Sojourns, tuple[
     whole = (sojourns.previous != UNKNOWN) & (sojourns.following != UNKNOWN)
     moves[sojourns.state[whole], sojourns.following[whole]] = 1
     seen = np.flatnonzero(np.bincount(sojourns.state))
-    if len(closed_classes(restricted(csr_array(moves), seen))[0]) == len(seen):
+    if len(closed_classes(restricted(scipy.sparse.csr_array(moves), seen))[0]) == len(seen):
         return sojourns, ()
     return kernel_without_absorbing_classes(sample, 1)[1:]
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import IntArray
 from windchain.models.semi_markov.estimation import Sample
 from windchain.models.semi_markov.index import IndexFunction, IndexHistory
@@ -71,7 +71,9 @@ def indexed_kernel(
         contexts, laws = kernel.contexts, kernel.laws
         same_class = Contexts.of(laws.following, index_class=contexts.index_class[laws.row])
         cells = (laws.row, contexts.find(same_class))
-        moves = csr_array((laws.probability, cells), shape=(len(contexts), len(contexts)))
+        moves = scipy.sparse.csr_array(
+            (laws.probability, cells), shape=(len(contexts), len(contexts))
+        )
         holding = own_class[contexts.state] == contexts.index_class
         absorbing = [rows for rows in closed_classes(moves) if holding[rows].all()]
         if not absorbing:

@@ -14,8 +14,8 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import WindchainError
 from windchain.models.sojourns import UNKNOWN
@@ -155,11 +155,11 @@ class Kernel:
         return self.contexts.find(self.arrivals)
 
     @cached_property
-    def embedded(self) -> "csr_array[np.float64, tuple[int, int]]":
+    def embedded(self) -> "scipy.sparse.csr_array[np.float64, tuple[int, int]]":
         """The embedded chain: the probability of each next row."""
         rows = len(self.contexts)
         cells = (self.laws.row, self.next_row)
-        return csr_array((self.laws.probability, cells), shape=(rows, rows))
+        return scipy.sparse.csr_array((self.laws.probability, cells), shape=(rows, rows))
 
     @cached_property
     def longest(self) -> IntArray:

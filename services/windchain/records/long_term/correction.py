@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import get_args
 
 import numpy as np
-from scipy.optimize import brentq
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray
 from windchain._core.errors import InputError
 from windchain._core.wording import listed
@@ -151,4 +151,4 @@ def speed_factor(
     if not len(crossings):
         return float(_FACTORS[np.abs(excesses).argmin()])
     place = crossings[np.abs(np.log(_FACTORS[crossings])).argmin()]
-    return float(brentq(excess, _FACTORS[place], _FACTORS[place + 1], xtol=1e-6))
+    return float(scipy.optimize.brentq(excess, _FACTORS[place], _FACTORS[place + 1], xtol=1e-6))
