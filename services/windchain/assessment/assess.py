@@ -22,6 +22,7 @@ from windchain.assessment.assumptions import (
     WINDOW_LIMIT_MS,
     Assumptions,
 )
+from windchain.assessment.carrying import carried, diagnosed
 from windchain.assessment.changes import assessment_since
 from windchain.assessment.climate import describe_climate, simulate_years
 from windchain.assessment.diagnostics import Diagnosis
@@ -110,7 +111,8 @@ def assess(
         False leaves out the scorecards, the sweep and the curves, two thirds of the work. The
         answer is the same, but nothing checks the synthetic wind against the record.
     previous : Assessment, optional
-        With it, the result tells what changed.
+        With it, the result tells what changed. It also keeps that one's diagnostics, if the record
+        has only grown, by under 2% since they were made.
     seed : int, optional
         Drawn and recorded if it is left out.
 
@@ -151,7 +153,7 @@ def assess(
         raise InputError(
             "previous must be an Assessment; Assessment.from_dict makes one from JSON.", "previous"
         )
-    result = assess_record(speeds, as_curves(turbine), assumptions, choose_seed(seed))
+    result = assess_record(speeds, as_curves(turbine), assumptions, choose_seed(seed), previous)
     return result if previous is None else assessment_since(result, previous)
 
 
@@ -166,7 +168,11 @@ def as_curves(turbine: TurbineLike | Sequence[TurbineLike]) -> list[PowerCurve]:
 
 @one_blas_thread()
 def assess_record(
-    wind: Wind, curves: Sequence[PowerCurve], assumptions: Assumptions, seed: int
+    wind: Wind,
+    curves: Sequence[PowerCurve],
+    assumptions: Assumptions,
+    seed: int,
+    previous: Assessment | None = None,
 ) -> Assessment:
     """The assessment, from checked arguments."""
     measured = Record.of(wind)
@@ -180,15 +186,18 @@ def assess_record(
     curve, scaled, density = best.curve, best.at_curve, best.correction.density_factor
     record = folded(replace(clean, speeds_ms=best.curve_speeds(clean.speeds_ms)))
     seasons = replace(unmoved, speeds_ms=best.curve_speeds(unmoved.speeds_ms))
-    edges, diagnostics = choose_edges(record, turbine=curve), None
+    edges = choose_edges(record, turbine=curve)
+    kept = carried(previous, data, record, best) if previous and assumptions.diagnostics else None
+    diagnostics, basis = kept or (None, None)
+    anew = assumptions.diagnostics and not kept
     with Background() as background:
-        if assumptions.diagnostics:
+        if anew:
             diagnosis = Diagnosis(record, edges, best, seed, background)
         with stage(0.02, 0.55):
             model = fit_multiscale(record, edges)
-        if assumptions.diagnostics:
+        if anew:
             with stage(0.55, 0.85):
-                diagnostics = diagnosis.of(model)
+                diagnostics, basis = diagnosis.of(model), diagnosed(record)
     with stage(0.85, 0.9):
         years = simulate_years(model, record, seed)
     factor = None
@@ -237,9 +246,7 @@ def assess_record(
         turbine=curve.name,
         cut_in_ms=curve.cut_in_ms,
         cut_out_ms=best.turbine.cut_out_ms,
-        power_curve=CurveTable(
-            tuple(best.turbine.speeds_ms.tolist()), tuple(best.turbine.power_kw.tolist())
-        ),
+        power_curve=CurveTable.of(best.turbine),
         losses=best.losses,
         variation=estimate.variation,
         monthly=estimate.monthly(monthly_weather),
@@ -263,6 +270,7 @@ def assess_record(
         sweep=diagnostics.sweep if diagnostics else None,
         reliability=diagnostics.reliability if diagnostics else None,
         energy=diagnostics.energy if diagnostics else None,
+        diagnosed=basis,
         simulated_years=len(years.speeds_ms),
         seed=seed,
         long_term=estimate.long_term and replace(estimate.long_term, speed_factor=factor),

@@ -38,13 +38,18 @@ _RELIED_ON = {
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
-    """The fields of an `Assessment` of the same names, and warnings about the multiscale model."""
+    """The fields of an `Assessment` of the same names."""
 
     scorecards: tuple[Scorecard, ...]
     sweep: SweepResult
     reliability: ReliabilityResult
     energy: EnergyResult
-    warnings: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Of the multiscale model, whose scorecard is the last."""
+        figures = (*self.reliability.headlines, *self.energy.headlines)
+        return _record_warnings(self.scorecards[-1], figures)
 
 
 class Diagnosis:
@@ -87,7 +92,6 @@ class Diagnosis:
             swept,
             replace(up, correction=self._correction),
             replace(produced, correction=self._correction),
-            _record_warnings(own, (*up.headlines, *produced.headlines)),
         )
 
     def _score_papers(self) -> tuple[SweepResult, list[Scorecard]]:

@@ -17,6 +17,7 @@ from windchain.records.long_term.result import LongTerm
 from windchain.records.seasons import HOURS_PER_YEAR
 from windchain.records.summary import DataSummary
 from windchain.stats.spells import Spells
+from windchain.turbines.curve import PowerCurve
 from windchain.turbines.height import Correction
 from windchain.validation.scorecard import Scorecard
 from windchain.validation.sweep import SweepResult
@@ -67,6 +68,23 @@ class CurveTable:
 
     speeds_ms: tuple[float, ...]
     power_kw: tuple[float, ...]
+
+    @staticmethod
+    def of(curve: PowerCurve) -> "CurveTable":
+        """That curve's."""
+        return CurveTable(tuple(curve.speeds_ms.tolist()), tuple(curve.power_kw.tolist()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagnosed:
+    """The record that diagnostics were made from, as the power curve met it."""
+
+    last: datetime
+    steps: int
+    values: int
+    mean_ms: float
+    spread_ms: float
+    carried: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,6 +177,9 @@ class Assessment(Yield):
     reliability, energy : ReliabilityResult, EnergyResult or None
         The multiscale model's curves from a moment picked at random, before losses. None without
         diagnostics.
+    diagnosed : Diagnosed or None
+        The record behind those four, up to `last`. If they are `carried`, they are those of
+        `previous`, and have not seen the newest values.
     simulated_years : int
         How many synthetic years were made.
     seed : int
@@ -193,3 +214,4 @@ class Assessment(Yield):
     changes: Changes | None = None
     climate: SiteClimate | None = None
     long_term: LongTerm | None = None
+    diagnosed: Diagnosed | None = None

@@ -12,7 +12,7 @@ from windchain.reports.long_term_section import long_term_blocks, period_sentenc
 from windchain.reports.loss_section import losses_text, waterfall_chart, waterfall_table
 from windchain.reports.losses import gross_to_net
 from windchain.reports.page import Blocks, Heading, Page, Table
-from windchain.reports.quantities import Unit, fixed, hours, number, percent, span
+from windchain.reports.quantities import Unit, date, fixed, hours, number, percent, span
 from windchain.reports.scorecards import models_acf_chart, scorecard_table
 from windchain.reports.sheets import capacity_factor_ranks
 from windchain.reports.yield_sections import (
@@ -170,6 +170,11 @@ def _diagnostics(result: Assessment) -> Blocks:
         "The synthetic wind is compared here with the record. The P50 does not depend on it: that "
         "comes from the measured speeds."
     )
+    if result.diagnosed and result.diagnosed.carried:
+        text += (
+            " The scorecard, the autocorrelation and the chance of running are an earlier run's, "
+            f"on the record up to {date(result.diagnosed.last)}, which has since grown by under 2%."
+        )
     blocks: Blocks = [
         Heading("Diagnostics"),
         text,
