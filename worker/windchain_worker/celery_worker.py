@@ -6,7 +6,7 @@ import os
 from contextlib import suppress
 from functools import cache
 
-from celery import bootsteps, signals
+from celery import signals
 
 from windchain._core.errors import InputError
 from windchain_shared.db.schema import prepare
@@ -16,6 +16,7 @@ from windchain_shared.queue.recovery import release_worker
 from windchain_shared.queue.workers import list_workers
 from windchain_shared.settings import Settings
 from windchain_shared.waking import WAKE_TASK, celery_app
+from windchain_worker.hearing import TRANSPORT, drop_inherited_sockets, hearing_step
 from windchain_worker.naming import family_name, process_id
 from windchain_worker.warming import warm_up
 from windchain_worker.worker import Worker
@@ -23,7 +24,6 @@ from windchain_worker.worker import Worker
 log = logging.getLogger(__name__)
 
 _WAIT_FOR_STORE_SECONDS = 60
-_TRANSPORT = {"socket_connect_timeout": 3, "socket_timeout": 10, "socket_keepalive": True}
 
 
 def run_celery_worker(settings: Settings, concurrency: int) -> int:
@@ -62,21 +62,15 @@ def run_celery_worker(settings: Settings, concurrency: int) -> int:
     def dismiss(**_: object) -> None:
         dismissal[0] = 1
 
-    class Listening(bootsteps.StartStopStep):  # type: ignore[misc]
-        """Celery starts this when it consumes from the broker, and stops it when it loses that."""
+    def tell(hearing: bool) -> None:
+        listening[0] = hearing
 
-        requires = ("celery.worker.consumer.tasks:Tasks",)
+    def begin(**_: object) -> None:
+        drop_inherited_sockets()
+        this_process()
 
-        def start(self, _: object) -> None:
-            listening[0] = 1
-
-        def stop(self, _: object) -> None:
-            listening[0] = 0
-
-        shutdown = stop
-
-    app = celery_app(settings, _TRANSPORT)
-    app.steps["consumer"].add(Listening)
+    app = celery_app(settings, TRANSPORT)
+    app.steps["consumer"].add(hearing_step(concurrency, tell))
     app.task(name=WAKE_TASK, shared=False)(wake)
     app.conf.update(
         # A busy process then holds no second message, which an idle one could have acted on.
@@ -90,7 +84,7 @@ def run_celery_worker(settings: Settings, concurrency: int) -> int:
         broker_connection_max_retries=None,
     )
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    signals.worker_process_init.connect(lambda **_: this_process(), weak=False)
+    signals.worker_process_init.connect(begin, weak=False)
     signals.worker_process_shutdown.connect(lambda **_: this_process().leave(), weak=False)
     signals.worker_shutting_down.connect(dismiss, weak=False)
     worker = app.Worker(
