@@ -7,10 +7,11 @@ import warnings
 from windchain import __version__
 from windchain._core import progress
 from windchain._core.errors import WindchainError
-from windchain._core.plain import to_document
+from windchain._core.plain import FORMAT_VERSION, VERSION_FIELD, stored_fields
 from windchain._core.results import Result
 from windchain_shared.queue import tasks
 from windchain_shared.queue.jobs import MAIN
+from windchain_shared.resources.memory import release_memory
 from windchain_shared.resources.outputs import encode_result
 from windchain_shared.specs import parse_spec
 from windchain_shared.specs.spec import Spec
@@ -19,6 +20,8 @@ from windchain_worker.lease import Lease
 from windchain_worker.work import FannedOut, PartDone, Work
 
 log = logging.getLogger(__name__)
+
+_LARGE_TASK_SECONDS = 10
 
 
 def run_task(lease: Lease) -> tasks.Task | None:
@@ -30,7 +33,10 @@ def run_task(lease: Lease) -> tasks.Task | None:
     except tasks.LeaseLost:
         log.info("%s was stopped: it is no longer this worker's", lease.task.label)
         return None
-    log.info("%s took %.3f s", lease.task.label, time.monotonic() - began)
+    seconds = time.monotonic() - began
+    log.info("%s took %.3f s", lease.task.label, seconds)
+    if seconds > _LARGE_TASK_SECONDS:
+        release_memory()
     return following
 
 
@@ -63,7 +69,7 @@ def _run(lease: Lease) -> tasks.Task | None:
 
 
 def _encoded(spec: Spec, work: Work, result: Result) -> bytes:
-    document = {"job_kind": spec.kind, **to_document(result)}
+    document = {"job_kind": spec.kind, VERSION_FIELD: FORMAT_VERSION, **stored_fields(result)}
     if spec.uses_model:
         document["model_id"] = work.model_id
     # The job may have been accepted by an earlier release.

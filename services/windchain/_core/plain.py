@@ -7,9 +7,10 @@ must keep its stored name: `innovations: FloatArray = field(metadata=stored_as("
 """
 
 import dataclasses
+import json
 import math
 import types
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from datetime import datetime
 from functools import cache
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -43,6 +44,12 @@ def stored_names(kind: type) -> dict[str, str]:
     return {f.metadata.get(_STORED_NAME, f.name): f.name for f in dataclasses.fields(kind)}
 
 
+def stored_fields(value: object) -> dict[str, Any]:
+    """A dataclass's own values, by their stored names."""
+    kind: Any = type(value)
+    return {key: getattr(value, name) for key, name in stored_names(kind).items()}
+
+
 def to_document(value: object) -> dict[str, Any]:
     """A dataclass as a JSON object that states its format."""
     return {VERSION_FIELD: FORMAT_VERSION, **to_plain(value)}
@@ -74,8 +81,7 @@ def to_plain(value: object, store_array: ArrayStore | None = None) -> Any:
     stay as they are, and each array is replaced by what `store_array` returns for it.
     """
     if dataclasses.is_dataclass(value):
-        kind: Any = type(value)
-        value = {key: getattr(value, name) for key, name in stored_names(kind).items()}
+        value = stored_fields(value)
     if isinstance(value, np.ndarray):
         if store_array:
             return store_array(value)
@@ -93,6 +99,27 @@ def to_plain(value: object, store_array: ArrayStore | None = None) -> Any:
     if isinstance(value, float) and not math.isfinite(value) and not store_array:
         return None
     return value
+
+
+def json_pieces(value: object, depth: int = 3) -> Iterator[str]:
+    """The compact JSON of `to_plain`, an item at a time down to `depth`.
+
+    As lists, the tables of a study of 1,000 members would take 200 MB at once.
+    """
+    if dataclasses.is_dataclass(value):
+        value = stored_fields(value)
+    items: list[tuple[str, object]] = []
+    if depth and isinstance(value, Mapping):
+        items, ends = [(f"{json.dumps(str(key))}:", item) for key, item in value.items()], "{}"
+    elif depth and (isinstance(value, tuple) or (isinstance(value, np.ndarray) and value.ndim > 1)):
+        items, ends = [("", item) for item in value], "[]"
+    if not items:
+        yield json.dumps(to_plain(value), allow_nan=False, separators=(",", ":"))
+        return
+    for number, (label, item) in enumerate(items):
+        yield ("," if number else ends[0]) + label
+        yield from json_pieces(item, depth - 1)
+    yield ends[1]
 
 
 def from_plain(kind: Any, data: Any, arrays: Mapping[str, NDArray[Any]] | None = None) -> Any:

@@ -10,6 +10,7 @@ from windchain._core.wording import duration, listed
 from windchain.assessment.usable import assessed_step, usable
 from windchain.models.alignment import Track
 from windchain.models.multisite.joint import JointModel, fit_joint
+from windchain.models.shelf import Shelf
 from windchain.models.sufficiency import LEAST_PAIRS
 from windchain.portfolio.members import Member, Outcome
 from windchain.portfolio.overlap import Measured, Plant, measure_overlap
@@ -43,6 +44,11 @@ class Farm:
 
 def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
     """Put the assessed members on the coarsest of their grids, and fit them together."""
+    with Shelf() as shelf:
+        return _fit(members, outcomes, shelf)
+
+
+def _fit(members: Sequence[Member], outcomes: Sequence[Outcome], shelf: Shelf) -> Farm:
     failed = [outcome.failure for outcome in outcomes if outcome.failure]
     assessed = [(m, o.assessment) for m, o in zip(members, outcomes, strict=True) if o.assessment]
     # The coarsest member comes first, and sets the grid.
@@ -60,7 +66,7 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
             plant = Plant(conversion.at_hub, member.count, curves[member.name])
             if track.step_seconds > record.step_seconds:
                 plant = plant.averaged(dispersion_ms(track.to_record(None)))
-            tracks[member.name], plant_of[member.name] = track, plant
+            tracks[member.name], plant_of[member.name] = shelf.put(track), plant
         else:
             error = (
                 f"At the study's step of {duration(grid[0])} its record is too short to simulate: "
@@ -76,8 +82,13 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
     plants = [plant_of[member.name] for member, _ in kept]
     zones = {assessment.data.timezone for _, assessment in kept}
 
+    unscaled: list[str] = []
+
     def level(place: int, record: Record) -> float:
-        return _level(record, plants[place], kept[place][1])
+        scale = _level(record, plants[place], kept[place][1])
+        if scale is None:
+            unscaled.append(kept[place][0].name)
+        return scale or 1.0
 
     with stage(0.2, 0.4):
         measured = measure_overlap(ordered, plants)
@@ -86,6 +97,11 @@ def fit_farm(members: Sequence[Member], outcomes: Sequence[Outcome]) -> Farm:
         model = fit_joint(ordered, measured.speed_correlation, zone, level)
     warnings = _grid_warnings([assessment for _, assessment in kept], model.step_seconds)
     warnings += [f"Joint simulation: {w}" for group in model.groups for w in group.mean.warnings]
+    if unscaled:
+        warnings.append(
+            f"The joint years' wind could not be scaled to the P50 of {listed(unscaled)}, so their "
+            "output may be too high or too low. The P-values do not rest on it."
+        )
     return Farm(
         names=tuple(member.name for member, _ in kept),
         plants=tuple(plants),
@@ -100,8 +116,8 @@ def _step(assessment: MemberAssessment) -> int:
     return assessed_step(assessment.data.step_seconds)
 
 
-def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:
-    """The scale at which the fitted period gives the member its assessed gross energy."""
+def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float | None:
+    """The scale, if any, at which the fitted period gives the member its assessed gross energy."""
     seasons, wanted_kwh = weigh_seasons(record), assessment.gross_energy_kwh
     if plant.curve and assessment.farm:
         wanted_kwh *= 1 - assessment.farm.wake_loss
@@ -116,7 +132,7 @@ def _level(record: Record, plant: Plant, assessment: MemberAssessment) -> float:
     for least, most in (_SCALES, _CORRECTED_SCALES) if assessment.long_term else (_SCALES,):
         if excess(least) * excess(most) <= 0:
             return float(scipy.optimize.brentq(excess, least, most, xtol=1e-4))
-    return 1.0
+    return None
 
 
 def _grid_warnings(members: Sequence[MemberAssessment], step_seconds: int) -> list[str]:

@@ -73,11 +73,13 @@ class JointPlan:
         steps = 365 * _DAY // model.step_seconds
         years = int(np.clip(_CELLS_IN_A_PART // (steps * model.size), *_YEARS_IN_A_PART))
         numbers = range(number * years, (number + 1) * years)
-        tallies: list[Tally] = []
-        for year in model.trajectories(numbers, steps, self.seed):
-            checkpoint(len(tallies) / years)
-            tallies.append(self._tally(year))
-        return self.merge(tallies)
+
+        def tallies() -> Iterator[Tally]:
+            for done, year in enumerate(model.trajectories(numbers, steps, self.seed)):
+                checkpoint(done / years)
+                yield self._tally(year)
+
+        return self.merge(tallies())
 
     def merge(self, parts: Iterable[Tally]) -> Tally:
         """The sums of all."""
@@ -93,6 +95,7 @@ class JointPlan:
                 total.under + part.under,
                 SpellTally.joined([total.low, part.low]),
             )
+            del part  # Of a thousand members it is 64 MB, and the next is about to be made.
         return total
 
     def kept(self, number: int, steps: int, power: bool = False) -> Iterator[pd.DataFrame]:

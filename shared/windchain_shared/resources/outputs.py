@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from sqlalchemy import bindparam, select
 
+from windchain._core.plain import json_pieces
 from windchain_shared.db.store import Store
 from windchain_shared.db.tables import jobs, parts, results, trajectories
 from windchain_shared.documents import is_name
@@ -42,9 +42,12 @@ def write_part(store: Store, task: Task, stage: str, content: bytes) -> None:
 
 
 def encode_result(document: dict[str, Any]) -> bytes:
-    """A result as it is stored: the very JSON that is served, compressed."""
-    text = json.dumps(document, allow_nan=False, separators=(",", ":"))
-    return gzip.compress(text.encode(), compresslevel=1, mtime=0)
+    """A result's fields as they are stored: the very JSON that is served, compressed."""
+    content = io.BytesIO()
+    with gzip.GzipFile(fileobj=content, mode="wb", compresslevel=1, mtime=0) as file:
+        for piece in json_pieces(document):
+            file.write(piece.encode())
+    return content.getvalue()
 
 
 def result_json(store: Store, job_id: str) -> bytes:

@@ -8,7 +8,7 @@ import pytest
 from windchain import InputError
 from windchain._core import archive
 from windchain._core.arrays import FloatTable
-from windchain._core.plain import from_plain, to_plain
+from windchain._core.plain import from_plain, json_pieces, to_plain
 from windchain.models.start import Start
 
 
@@ -55,3 +55,10 @@ def test_an_archive_from_a_newer_release_is_refused(monkeypatch):
 def test_a_cut_archive_is_refused():
     with pytest.raises(InputError, match="not a whole"):
         archive.unpack(Sample, archive.pack(SAMPLE)[:-30])
+
+
+@pytest.mark.parametrize("depth", range(4))
+def test_json_in_pieces_is_the_json_of_the_whole(depth):
+    value = {"one": SAMPLE, "none": (), 'a "name"': {}, "both": (SAMPLE, np.empty((0, 2)))}
+    whole = json.dumps(to_plain(value), separators=(",", ":"))
+    assert "".join(json_pieces(value, depth)) == whole

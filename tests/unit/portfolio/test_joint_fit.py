@@ -16,7 +16,7 @@ from windchain.turbines.conversion import Conversion
 
 @pytest.mark.parametrize(
     ("whole_kw", "scale"),
-    [(500.4, 1), (500.8, 1.001), (348, 0.81), (692, 1.24), (332, 1), (708, 1)],
+    [(500.4, 1), (500.8, 1.001), (348, 0.81), (692, 1.24), (332, None), (708, None)],
 )
 def test_speeds_are_scaled_to_the_energy_unless_that_takes_more_than_a_quarter(whole_kw, scale):
     # At 8 m/s the turbine gives 500 kW, and 8 kW more for each percent of speed.
@@ -51,6 +51,18 @@ def test_members_meet_on_the_coarsest_grid_where_one_may_be_too_short():
     assert farm.measured.speed_correlation[0, 1] == pytest.approx(means.corr(coarse), abs=1e-6)
     assert farm.warnings[0].endswith("Averaged to it: fine.")
     assert "taken as UTC, for coarse." in farm.warnings[1]
+
+
+def test_a_member_whose_energy_no_scale_gives_is_named():
+    speeds = even_draws("2021-01", "2021-03", 4, 12, 1, "6h")
+    energies = {"usual": 4.4e6, "odd": 1e6}
+    members = [Member(name, speeds, RAMP, height_m=80, hub_height_m=80) for name in energies]
+    data = summarize(Record.of(speeds))
+    outcomes = [
+        Outcome(SimpleNamespace(name=name, data=data, gross_energy_kwh=kwh, long_term=None))
+        for name, kwh in energies.items()
+    ]
+    assert "could not be scaled to the P50 of odd, so" in fit_farm(members, outcomes).warnings[-1]
 
 
 def test_a_member_with_under_two_days_is_too_short_at_any_step():

@@ -7,6 +7,7 @@ it. Filling with the regression alone would overstate every correlation.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,24 +21,27 @@ _DAY = 86_400
 _PERSISTENCE_SECONDS = 6 * 3600
 
 
-def fill_gaps(table: NDArray[np.float32], step_seconds: int, assumed: FloatTable) -> None:
+def fill_gaps(
+    table: NDArray[np.float32],
+    step_seconds: int,
+    assumed: FloatTable,
+    column_of: Callable[[int], NDArray[np.float32]],
+) -> None:
     """Fill the NaNs of `table`, a column for each member, in place.
 
-    `assumed` gives the correlation of pairs that share too few of these rows.
+    `assumed` gives the correlation of pairs that share too few of these rows. The table holds
+    scores meanwhile, so `column_of` has to give each member's column again.
     """
-    if not np.isnan(table).any():
+    if not np.isnan(table.max()):
         return
     from scipy.signal import lfilter  # Here, since it would add most of a second to every start.
 
-    scores = np.full_like(table, np.nan)
-    ordered = []
-    for member, column in enumerate(table.T):
+    scores = table
+    for column in scores.T:
         seen = ~np.isnan(column)
         _, level, counts = np.unique(column[seen], return_inverse=True, return_counts=True)
-        scores[seen, member] = scipy.special.ndtri((np.cumsum(counts) - counts / 2) / seen.sum())[
-            level
-        ]
-        ordered.append(np.sort(column[seen]))
+        shares = (np.cumsum(counts) - counts / 2) / seen.sum()
+        column[seen] = scipy.special.ndtri(shares)[level]
     waves = _waves(len(table), step_seconds)
     terms = _calendar_terms(scores, waves, step_seconds, assumed)
     spreads = np.empty(len(terms))
@@ -45,16 +49,8 @@ def fill_gaps(table: NDArray[np.float32], step_seconds: int, assumed: FloatTable
         column -= waves @ terms[member]
         spreads[member] = max(float(np.nanstd(column)), 1e-3)
         column /= spreads[member]
-    moments = Comoments.of(scores)
-    measured = moments.correlation()
-    trusted = (moments.count * step_seconds >= 14 * _DAY) & ~np.isnan(measured)
-    values, vectors = np.linalg.eigh(np.where(trusted, measured, assumed))
-    # Correlations over different rows need not fit together; a negative eigenvalue shows by how
-    # much, and smaller ones than that are noise.
-    values = np.maximum(values, max(1e-3, -values.min()))
-    root = vectors * np.sqrt(values)
-    root /= np.linalg.norm(root, axis=1, keepdims=True)
-    precision = np.linalg.inv(root @ root.T)
+    root = _correlation_root(scores, step_seconds, assumed)
+    precision = np.asarray(np.linalg.inv(root @ root.T), np.float64)
 
     # The draws belong to the fit, which depends on the records alone.
     generator = np.random.default_rng(0)
@@ -67,11 +63,30 @@ def fill_gaps(table: NDArray[np.float32], step_seconds: int, assumed: FloatTable
         shocks = math.sqrt(1 - memory**2) * generator.standard_normal(rows.shape)
         noise, state = lfilter([1.0], [1.0, -memory], shocks, axis=0, zi=state)
         _draw_missing(rows, noise @ root.T, precision)
-    for member, speeds in enumerate(ordered):
-        missing = np.isnan(table[:, member])
-        drawn = spreads[member] * scores[missing, member] + waves[missing] @ terms[member]
-        rank = (scipy.special.ndtr(drawn) * len(speeds)).astype(np.int64)
-        table[missing, member] = speeds[np.minimum(rank, len(speeds) - 1)]
+    for member, column in enumerate(table.T):
+        speeds = column_of(member)
+        missing = np.isnan(speeds)
+        ordered = np.sort(speeds[~missing])
+        drawn = spreads[member] * column[missing] + waves[missing] @ terms[member]
+        rank = (scipy.special.ndtr(drawn) * len(ordered)).astype(np.int64)
+        column[:] = speeds
+        column[missing] = ordered[np.minimum(rank, len(ordered) - 1)]
+
+
+def _correlation_root(
+    scores: NDArray[np.float32], step_seconds: int, assumed: FloatTable
+) -> FloatTable:
+    """What gives independent draws the members' correlations."""
+    moments = Comoments.of(scores)
+    measured = moments.correlation()
+    trusted = (moments.count * step_seconds >= 14 * _DAY) & ~np.isnan(measured)
+    values, vectors = np.linalg.eigh(np.where(trusted, measured, assumed))
+    # Correlations over different rows need not fit together; a negative eigenvalue shows by how
+    # much, and smaller ones than that are noise.
+    values = np.maximum(values, max(1e-3, -values.min()))
+    root: FloatTable = vectors * np.sqrt(values)
+    root /= np.linalg.norm(root, axis=1, keepdims=True)
+    return root
 
 
 def _waves(steps: int, step_seconds: int) -> FloatTable:
@@ -112,8 +127,9 @@ def _draw_missing(scores: NDArray[np.float32], free: FloatTable, precision: Floa
     pull = np.nan_to_num(scores - free) @ precision
     counts = missing.sum(axis=1)
     for count in np.unique(counts[counts > 0]):
-        rows = np.flatnonzero(counts == count)[:, None]
-        columns = np.nonzero(missing[rows[:, 0]])[1].reshape(-1, count)
-        among = precision[columns[:, :, None], columns[:, None, :]]
-        shift = np.linalg.solve(among, pull[rows, columns][..., None])[..., 0]
-        scores[rows, columns] = free[rows, columns] - shift
+        alike, batch = np.flatnonzero(counts == count), max(BLOCK_CELLS // count**2, 1)
+        for rows in np.split(alike[:, None], range(batch, len(alike), batch)):
+            columns = np.nonzero(missing[rows[:, 0]])[1].reshape(-1, count)
+            among = precision[columns[:, :, None], columns[:, None, :]]
+            shift = np.linalg.solve(among, pull[rows, columns][..., None])[..., 0]
+            scores[rows, columns] = free[rows, columns] - shift

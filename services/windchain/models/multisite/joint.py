@@ -105,11 +105,7 @@ def fit_joint(
     count, labels = scipy.sparse.csgraph.connected_components(
         ~np.isnan(correlation), directed=False
     )
-    # A pair that never met is as alike as its best chain of go-betweens makes it.
-    distance = 1e-6 - np.log(np.clip(correlation, 1e-6, 1))
-    chained = np.exp(-scipy.sparse.csgraph.shortest_path(np.nan_to_num(distance), directed=False))
-    assumed = np.where(np.isnan(correlation), chained, correlation)
-    groups = []
+    assumed, groups = _completed(correlation), []
     for label in range(count):
         members = np.flatnonzero(labels == label)
         with stage(label / count, (label + 1) / count):
@@ -118,6 +114,15 @@ def fit_joint(
     return JointModel(
         tuple(groups), groups[0].patterns.first_second, tracks[0].step_seconds, timezone
     )
+
+
+def _completed(correlation: FloatTable) -> FloatTable:
+    """A pair that never met is as alike as its best chain of go-betweens makes it."""
+    if not np.isnan(correlation).any():
+        return correlation
+    distance = 1e-6 - np.log(np.clip(correlation, 1e-6, 1))
+    chained = np.exp(-scipy.sparse.csgraph.shortest_path(np.nan_to_num(distance), directed=False))
+    return np.where(np.isnan(correlation), chained, correlation)
 
 
 def _fit_group(
@@ -130,9 +135,9 @@ def _fit_group(
     tracks = [everyone[member] for member in members]
     step, (begin, end) = tracks[0].step_seconds, _period(tracks)
     table = side_by_side(tracks, begin, end)
-    measured = np.asarray(~np.isnan(table).all(axis=1))
+    measured = np.asarray(~np.isnan(np.fmax.reduce(table, axis=1)))
     with stage(0, 0.3):
-        fill_gaps(table, step, assumed)
+        fill_gaps(table, step, assumed, lambda at: side_by_side([tracks[at]], begin, end)[:, 0])
 
     def record_of(speeds: NDArray[np.floating]) -> Record:
         gapped = np.where(measured, speeds, np.nan).astype(np.float32)
@@ -144,6 +149,7 @@ def _fit_group(
     mean = table.mean(axis=1, dtype=np.float64)
     with stage(0.5, 0.8):
         patterns = learn_patterns(table, mean, measured, begin, step)
+    del table, speeds
     with stage(0.8, 1):
         record = record_of(mean)
         return Group(members, fit_multiscale(record, choose_edges(record)), patterns)

@@ -57,7 +57,7 @@ def test_filled_gaps_neither_raise_nor_lower_the_correlation():
     whole = 8 + np.random.default_rng(3).multivariate_normal(np.zeros(3), truth, 40_000)
     table = whole.astype(np.float32)
     table[:20_000, 0] = table[10_000:25_000, 2] = np.nan
-    fill_gaps(table, 3600, np.eye(3))
+    fill_gaps(table, 3600, np.eye(3), table.T.copy().__getitem__)
     assert table[:, 1] == pytest.approx(whole[:, 1])
     assert pd.DataFrame(table[:20_000]).corr().to_numpy() == pytest.approx(truth, abs=0.04)
     assert table[:20_000, 0].std() == pytest.approx(1, abs=0.04)
