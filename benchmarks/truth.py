@@ -1,8 +1,8 @@
 """Does synthetic wind have the record's storms, gusts and spells? `python -m benchmarks.truth`
 
 Prints the tables of docs/multiscale.md that hold `multiscale` against each record's own standard
-errors. Name parts to run only those: jobs, stops, statistics, classifier, bands. A missed target is
-in bold, and makes the exit status 1. Records other than La Haute Borne come from
+errors. Name parts to run only those: jobs, stops, statistics, classifier, bands, weeks_ahead. A
+missed target is in bold, and makes the exit status 1. Records other than La Haute Borne come from
 WINDCHAIN_REFERENCE_DATA.
 """
 
@@ -220,8 +220,30 @@ def bands() -> bool:
     return passed
 
 
+def weeks_ahead() -> bool:
+    """Fitted on one year of a station, the 80% bands of mean speeds from moments of the next."""
+    shares, stations = [], [speeds for name, speeds in records().items() if "KNMI" in name]
+    for number, speeds in enumerate(stations):
+        for year in (2012 + (number + 3 * turn) % 12 for turn in range(4)):
+            model = windchain.fit(speeds[str(year) : str(year)])
+            first = len(speeds[: str(year)])
+            for now in range(first, first + 330 * 24, 15 * 24):
+                past = speeds.iloc[now - 120 * 24 : now + 1]
+                paths = model.simulate(721, 128, now, start=past)
+                spans = (slice(24, 25), slice(1, 169), slice(1, 721))
+                means = np.array([paths[:, span].mean(axis=1) for span in spans])
+                shares.append(held(means, np.array([speeds.iloc[now:][s].mean() for s in spans])))
+    if not shares:
+        return True
+    found = np.nanmean(shares, axis=0)
+    met = (found >= BAND[0]) & (found <= BAND[1])
+    header("Fitted on", "A day ahead", "The next week's mean", "The next 30 days' mean")
+    row("one year of a KNMI station, 40 times", *map(marked, [f"{s:.1%}" for s in found], met))
+    return bool(met.all())
+
+
 PARTS: dict[str, Callable[[], bool]] = {
-    run.__name__: run for run in (jobs, stops, statistics, classifier, bands)
+    run.__name__: run for run in (jobs, stops, statistics, classifier, bands, weeks_ahead)
 }
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from windchain._core.errors import InputError
 from windchain._core.plain import stored_as
 from windchain.models.harmonics import clock
 from windchain.models.model import Model, Sampler
+from windchain.models.multiscale.doubt import Doubt, DoubtingStarts
 from windchain.models.multiscale.ensemble import LANES
 from windchain.models.multiscale.entries import MultiscaleEntries, tabulated
 from windchain.models.multiscale.format_1.chain import TableChain
@@ -57,6 +58,10 @@ class MultiscaleModel(Model):
                     f"The start, {origin.speeds_ms[-1]:g} m/s, is above every speed that the model "
                     "was fitted on. From the next step on it stays within those.",
                 )
+            if isinstance(dynamics, Process):
+                doubt = Doubt.of(dynamics, record, origin)
+                starts = DoubtingStarts(dynamics, moments, second, doubt)
+                return _Sampler(self, starts, second, warnings)
         else:
             return _Sampler(self, None, second, ())
         return _Sampler(self, Starts(dynamics, moments, second), second, warnings)
@@ -94,7 +99,7 @@ class MultiscaleModel(Model):
 @dataclass(frozen=True, eq=False)
 class _Sampler:
     model: MultiscaleModel
-    starts: Starts | None
+    starts: Starts | DoubtingStarts | None
     """None for the long run, at the clock `second`."""
     second: int | None
     warnings: tuple[str, ...]

@@ -126,8 +126,13 @@ class Process:
         anomalies: Singles = (scores.astype(np.float32) - mean) / scale
         return anomalies
 
-    def continued(self, moments: Moments, seconds: IntArray, keys: Words) -> Ensemble:
-        """Trajectories that have the moments' recent speeds, at the clocks `seconds`."""
+    def continued(
+        self, moments: Moments, seconds: IntArray, keys: Words, offset: float = 0
+    ) -> Ensemble:
+        """Trajectories that have the moments' recent speeds, at the clocks `seconds`.
+
+        They take all their past anomalies to have been lower by `offset`.
+        """
         history, limits = moments.history.copy(), self.limits
         # A stated speed need not be the one that was measured at its moment.
         low, high = (
@@ -139,6 +144,7 @@ class Process:
         scores = np.clip(mean + scale * history[:, 0], low, high)
         shifts = self.anomalies(scores, seconds) - history[:, 0]
         history[:, np.union1d(0, self.memory.recent(self.step_seconds))] += shifts[:, None]
+        history[:, :PLAIN] -= offset
         return self._ensemble(history, seconds, keys, np.empty(0, np.float32))
 
     def transplanted(

@@ -18,7 +18,8 @@ Dynamics: TypeAlias = Process | TableChain
 _MOST_MOMENTS = 4_096
 _SETTLING_DAYS = 10
 _MOST_SETTLING_STEPS = 14_400
-_STEPS, _MOMENT, _CLOCK = range(3)
+STEPS, _MOMENT, _CLOCK, OFFSET = range(4)
+"""What a trajectory's streams of random numbers are for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Starts:
     def ensemble(self, seed: int, numbers: range) -> tuple[Ensemble, FloatArray]:
         """The trajectories of these numbers at step 0, and their speeds there."""
         moments = self.moments.chosen(_choices(seed, numbers, _MOMENT, len(self.moments.seconds)))
-        keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
+        keys = stream_keys(seed, numbers.start, len(numbers), STEPS)
         seconds = moments.seconds if self.second is None else np.full(len(numbers), self.second)
         return self.dynamics.continued(moments, seconds, keys), moments.speeds_ms
 
@@ -76,7 +77,7 @@ class LongRun:
             rows = (rows - month // 2) % count
         else:
             rows = _choices(seed, numbers, _MOMENT, count)
-        keys = stream_keys(seed, numbers.start, len(numbers), _STEPS)
+        keys = stream_keys(seed, numbers.start, len(numbers), STEPS)
         ensemble = dynamics.transplanted(self.moments.chosen(rows), earlier, keys, *controls)
         ensemble.skip(unseen)
         return ensemble
