@@ -13,7 +13,6 @@ from windchain_api.openapi import describe
 from windchain_api.problems import answer_errors
 from windchain_api.root_path import UnderRoot
 from windchain_api.routes import health, jobs, models, outputs, schedules, sites, turbines
-from windchain_api.web import add_pages
 from windchain_shared.db.store import Store
 
 _HEAVY_REQUESTS = 2
@@ -41,6 +40,8 @@ def create_app(store: Store, exposure: Exposure) -> FastAPI:
     describe(app)
     app.add_middleware(Guard, store=store, exposure=exposure)
     if exposure.own_key is None:  # No browser can use the service of one command.
+        from windchain_api.web import add_pages
+
         add_pages(app)
         if store.settings.root_path:
             app.add_middleware(UnderRoot, root=store.settings.root_path)

@@ -47,7 +47,7 @@ def follow(job: Job, label: str) -> Job:
     with progress_bar(printable(label)) as bar:
         if job.spec.get("kind") in _SLOW_KINDS:
             with loading():  # while the worker computes
-                import_module("windchain.reports.html")
+                import_module("windchain.reports.html").prepare()
                 import_module("windchain.reports.workbook")
 
         def show(seen: Job) -> None:

@@ -94,6 +94,7 @@ def local_service(
             yield LocalService(server.url, key)
         finally:
             server.stop()
+            store.waker.close()  # Both take a moment.
             thread.join(5)
 
 

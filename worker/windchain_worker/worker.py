@@ -14,6 +14,7 @@ from windchain_shared.queue.priorities import Rotation
 from windchain_shared.queue.recovery import release_worker
 from windchain_shared.queue.tasks import Task, claim, renew
 from windchain_shared.queue.workers import announce, withdraw
+from windchain_shared.resources.memory import reuse_memory
 from windchain_worker.lease import Lease
 from windchain_worker.running import run_task
 
@@ -39,6 +40,7 @@ class Worker:
     ) -> None:
         self._store, self._dismissed, self._listening = store, dismissed, listening
         self._rotation = Rotation()
+        reuse_memory()
         self.name = f"{family}{os.getpid()}"
         self._lease: Lease | None = None
         self._announced = -float("inf")

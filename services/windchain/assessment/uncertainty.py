@@ -16,6 +16,7 @@ With references, their years stand in for the record's, and their lines for `sho
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Literal, Protocol, Self
 
 import numpy as np
@@ -105,7 +106,8 @@ def exceeded(p50: float, spread: float, chances: FloatArray) -> FloatArray:
 
     A normal law would run on below zero, so from half the P50 down it tapers exponentially.
     """
-    shortfall = scipy.special.ndtri(chances) * spread
+    # Not SciPy's, which a process that draws a report need not load.
+    shortfall: FloatArray = np.vectorize(NormalDist().inv_cdf)(chances) * spread
     return p50 * np.where(shortfall < 0.5, 1 - shortfall, np.exp(1 - 2 * shortfall) / 2)
 
 

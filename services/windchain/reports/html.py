@@ -12,6 +12,7 @@ from windchain import __version__
 from windchain._core.cover import Cover
 from windchain._core.results import Result
 from windchain.reports.client_wording import for_client, for_summary
+from windchain.reports.drawing import inline_svg
 from windchain.reports.markup import prose
 from windchain.reports.pages import page_of
 
@@ -55,6 +56,13 @@ def render_brief(result: Result) -> str:
     """The answer, the warnings and the main tables, for a notebook. It draws nothing."""
     template = _templates().get_template("brief.html")
     return template.render(page=page_of(result), warnings=result.warnings, style=STYLE)
+
+
+def prepare() -> None:
+    """Load the templates, fonts and drawing code, which a first report would wait for."""
+    for name in ("report.html", "body.html", "blocks.html"):
+        _templates().get_template(name)
+    inline_svg(lambda _: None, "", False, 1)
 
 
 @cache

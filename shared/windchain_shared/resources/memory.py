@@ -1,4 +1,4 @@
-"""Keeping a server's memory from growing with the number of its requests."""
+"""Keeping a process's memory from growing with the number of its requests or tasks."""
 
 import ctypes
 from collections.abc import Callable
@@ -14,6 +14,8 @@ Value = TypeVar("Value")
 
 # One thread rather than a lock, since the allocator keeps freed memory for each thread.
 _TURNS = ThreadPoolExecutor(1, "whole-record")
+# glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD.
+_KEPT_BYTES = {-1: 64 << 20, -3: 16 << 20}
 
 
 def in_turn(work: Callable[[], Value]) -> Value:
@@ -26,6 +28,13 @@ def release_memory() -> None:
     pa.default_memory_pool().release_unused()
     with suppress(AttributeError, OSError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)
+
+
+def reuse_memory() -> None:
+    """Have the C library keep some freed memory: taking it anew costs an assessment a tenth."""
+    with suppress(AttributeError, OSError, TypeError):
+        for option, size in _KEPT_BYTES.items():
+            ctypes.CDLL(None).mallopt(option, size)
 
 
 def _without_frames(work: Callable[[], Value]) -> Value:
