@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -23,6 +24,8 @@ log = logging.getLogger(__name__)
 # Together these stop a cancelled computation within two seconds, even one with no checkpoints.
 _BEAT_SECONDS = 0.4
 _GRACE_SECONDS = 1.2
+# An assessment's two threads each wait this long for Python's lock after every kernel.
+_SWITCH_SECONDS = 0.0003
 
 
 class Worker:
@@ -41,6 +44,7 @@ class Worker:
         self._store, self._dismissed, self._listening = store, dismissed, listening
         self._rotation = Rotation()
         reuse_memory()
+        sys.setswitchinterval(_SWITCH_SECONDS)
         self.name = f"{family}{os.getpid()}"
         self._lease: Lease | None = None
         self._announced = -float("inf")
