@@ -1,13 +1,13 @@
 """What an assessment's models are worth at its site, and the curves of its turbine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 import pandas as pd
 
 from windchain._core.arrays import FloatArray, SpeedPaths, StatePaths
-from windchain._core.background import Background
+from windchain._core.background import Background, Value
 from windchain._core.progress import stage
 from windchain.measures.energy import EnergyResult, energy
 from windchain.measures.headlines import WORDS, Headline
@@ -28,6 +28,8 @@ from windchain.validation.sweep import SweepResult, sweep
 # Simulated steps. The papers' models miss by so much that a few trajectories show it.
 _SWEEP_STEPS, _RIVAL_STEPS, _OWN_STEPS = 400_000, 1_200_000, 6_500_000
 _MOST_KEPT_STEPS = 500
+_MOST_STEPS_BESIDE = 1_000_000
+"""Of a record whose diagnostics run beside the fit, so that their memory adds to its."""
 _RELIED_ON = {
     "acf": "the wind's persistence",
     "daily_spread": "the spread of daily energy",
@@ -72,12 +74,13 @@ class Diagnosis:
             replace(conversion.at_curve, losses={}),
             conversion.correction,
         )
-        self._background, self._papers = background, background.start(self._score_papers)
+        self._background, self._beside = background, len(record) <= _MOST_STEPS_BESIDE
+        self._papers = self._begun(self._score_papers)
 
     def of(self, multiscale: MultiscaleModel) -> Diagnostics:
         """The diagnostics, once the assessment's own model is fitted."""
         count = self._trajectories(_OWN_STEPS, 16, 128)
-        scoring = self._background.start(lambda: self._score(multiscale, count))
+        scoring = self._begun(lambda: self._score(multiscale, count))
         shared = _SharedTrajectories(
             **{one.name: getattr(multiscale, one.name) for one in fields(multiscale)}
         )
@@ -93,6 +96,11 @@ class Diagnosis:
             replace(up, correction=self._correction),
             replace(produced, correction=self._correction),
         )
+
+    def _begun(self, work: Callable[[], Value]) -> Callable[[], Value]:
+        if self._beside:
+            return self._background.start(work)
+        return lambda: self._background.start(work)()
 
     def _score_papers(self) -> tuple[SweepResult, list[Scorecard]]:
         record, edges, count = self._record, self._edges, self._trajectories(_SWEEP_STEPS, 2, 16)

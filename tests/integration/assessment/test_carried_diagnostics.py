@@ -70,3 +70,9 @@ def test_any_other_change_makes_them_anew(wind, first, change, options):
 def test_a_run_without_diagnostics_takes_none_over(wind, first):
     result = windchain.assess(wind[: YEAR + DAY], TURBINE, previous=first, diagnostics=False)
     assert (result.scorecards, result.diagnosed) == ((), None)
+
+
+def test_a_long_records_diagnostics_wait_for_the_fit_and_are_the_same(wind, first, monkeypatch):
+    monkeypatch.setattr("windchain.assessment.diagnostics._MOST_STEPS_BESIDE", YEAR - 1)
+    in_turn = windchain.assess(wind[:YEAR], TURBINE, seed=1)
+    assert json.loads(json.dumps(in_turn.to_dict())) == json.loads(json.dumps(first.to_dict()))

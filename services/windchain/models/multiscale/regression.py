@@ -77,15 +77,17 @@ class Regression:
         """The process. Unless it is `gated`, its index is linear, and so surely stable."""
         # Differences of successive averages are far less alike than the averages.
         basis = np.eye(AVERAGES) - np.diag(np.arange(1, AVERAGES) < PLAIN, 1)
-        linear = basis.astype(np.float32) @ self.history[:AVERAGES]
         sizes = _SizeRegression(self._blank, self.history, self._year, self._day, self._changes)
         process, log_sizes = sizes.fitted(self._changes, rounds=3)
         checkpoint(0.4)
 
         cyclic = np.vstack([self._day[1:3], self._year[1:3]])
-        trends = differences(self.history)
         terms = np.vstack(
-            [linear, process.gate_terms(self.history, log_sizes), *(cyclic * t for t in trends)]
+            [
+                basis.astype(np.float32) @ self.history[:AVERAGES],
+                process.gate_terms(self.history, log_sizes),
+                *(cyclic * trend for trend in differences(self.history)),
+            ]
         )
         priors = np.r_[
             np.full(AVERAGES, _WEIGHT),
@@ -95,7 +97,9 @@ class Regression:
         ]
         weights = exp2(log_sizes * np.float32(-0.5))
         weights /= np.sqrt(np.mean((weights * self._changes) ** 2)) + 1e-9
-        gram = _gram(np.vstack([terms, self._changes]) * weights)
+        gram = np.zeros((len(terms) + 1,) * 2)
+        for rows in _blocks(len(weights)):
+            gram += _gram(np.vstack([terms[:, rows], self._changes[rows]]) * weights[rows])
         memory, solved = self._memory(gram[:-1, :-1] + np.diag(priors**-2), gram[:-1, -1], basis)
         residuals: Singles = self._changes - solved.astype(np.float32) @ terms
         checkpoint(0.7)
@@ -198,11 +202,15 @@ def _rows(valid: BoolArray) -> IntArray:
     return even_sample(steps, _MOST_ROWS)
 
 
+def _blocks(rows: int) -> list[slice]:
+    return [slice(begin, begin + _BLOCK) for begin in range(0, rows, _BLOCK)]
+
+
 def _gram(terms: Singles) -> FloatTable:
     """In blocks, which keeps single precision accurate."""
     gram = np.zeros((len(terms), len(terms)))
-    for begin in range(0, terms.shape[1], _BLOCK):
-        block = terms[:, begin : begin + _BLOCK]
+    for rows in _blocks(terms.shape[1]):
+        block = terms[:, rows]
         gram += block @ block.T
     return gram
 
