@@ -1,10 +1,13 @@
 """Running totals for the metrics. They are the same from every replica, and outlive their jobs."""
 
+import os
+import socket
+import zlib
 from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, func, select, text
+from sqlalchemy import BigInteger, Connection, cast, func, literal_column, select, text
 
 from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import jobs, tasks, totals, webhooks
@@ -12,6 +15,8 @@ from windchain_shared.queue.workers import LIVE_WORKERS
 
 BUCKET_SECONDS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000, float("inf"))
 RETRIED = "retried"
+_STRIPES = 16
+"""Rows for each total, or like jobs would end in single file. Each has its own run of buckets."""
 
 # SQLite and PostgreSQL spell this alike, though SQLAlchemy builds it apart for each.
 _ADD = text(
@@ -48,7 +53,7 @@ class Load:
 
 def add_to_totals(connection: Connection, kind: str, outcome: str, seconds: float = 0) -> None:
     """Count a job's ending, or a task that is `RETRIED`."""
-    bucket = bisect_left(BUCKET_SECONDS, seconds)
+    bucket = bisect_left(BUCKET_SECONDS, seconds) + _own_stripe() * len(BUCKET_SECONDS)
     connection.execute(
         _ADD, {"kind": kind, "outcome": outcome, "bucket": bucket, "seconds": seconds}
     )
@@ -56,8 +61,11 @@ def add_to_totals(connection: Connection, kind: str, outcome: str, seconds: floa
 
 def read_totals(store: Store) -> list[Total]:
     """Every total."""
+    bucket = totals.c.bucket % literal_column(str(len(BUCKET_SECONDS)))
+    keys = (totals.c.kind, totals.c.outcome, bucket)
+    sums = (cast(func.sum(totals.c["count"]), BigInteger), func.sum(totals.c.seconds))
     with store.reading() as connection:
-        return [Total(**row) for row in connection.execute(select(totals)).mappings()]
+        return [Total(*row) for row in connection.execute(select(*keys, *sums).group_by(*keys))]
 
 
 def read_load(store: Store) -> Load:
@@ -73,3 +81,8 @@ def read_load(store: Store) -> Load:
         query = select(*counts, func.coalesce(NOW - oldest, 0.0), LIVE_WORKERS, pending)
         figures: list[Any] = list(connection.execute(query).one())
     return Load(*figures)
+
+
+def _own_stripe() -> int:
+    """One for a process, so that a transaction which ends many jobs locks no more rows for it."""
+    return zlib.crc32(f"{socket.gethostname()} {os.getpid()}".encode()) % _STRIPES

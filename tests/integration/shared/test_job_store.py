@@ -3,6 +3,7 @@
 import json
 import time
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import pytest
 from sqlalchemy import func, select
@@ -11,7 +12,7 @@ from tests.stores import FIT, accept, at_once, configure, upload, work
 from windchain._core.errors import InputError
 from windchain_shared.db import tables
 from windchain_shared.errors import ConflictError, NotFoundError, QueueFullError
-from windchain_shared.queue import jobs, recovery, tasks
+from windchain_shared.queue import jobs, recovery, tasks, totals
 from windchain_shared.queue.events import list_events
 from windchain_shared.resources import models, outputs, sites
 from windchain_worker.handlers import fit as fit_handler
@@ -204,3 +205,19 @@ def test_a_fault_in_a_handler_fails_its_job_alone(store, monkeypatch):
     work(store)
     assert "ZeroDivisionError" in jobs.get_job(store, broken).error
     assert jobs.get_job(store, sound).status == "succeeded"
+
+
+def test_totals_add_up_over_processes_and_the_rows_of_the_first_release(store, monkeypatch):
+    with store.writing() as connection:
+        released = {"kind": "fit", "outcome": "failed", "bucket": 3, "count": 5, "seconds": 10}
+        connection.execute(tables.totals.insert(), released)
+        for pid in range(40):
+            with monkeypatch.context() as patch:
+                patch.setattr(totals, "os", SimpleNamespace(getpid=lambda pid=pid: pid))
+                totals.add_to_totals(connection, "fit", "failed", 2.5)
+                totals.add_to_totals(connection, "fit", "failed", 20_000)
+    assert rows(store, tables.totals) > 8
+    assert set(totals.read_totals(store)) == {
+        totals.Total("fit", "failed", 3, 45, 110),
+        totals.Total("fit", "failed", 11, 40, 800_000),
+    }
