@@ -36,10 +36,16 @@ def record(steps: int | None = None) -> "pd.Series[float]":
     return pd.Series(np.resize(speeds.to_numpy(), steps), stamps)
 
 
+def warm_memory() -> None:
+    """Take back what a virtual machine has given to its host, which can triple the peer's time."""
+    np.ones(150_000_000)
+
+
 def ratio(first: Callable[[], object], second: Callable[[], object], runs: int = 5) -> float:
     """The time of `first` over that of `second`."""
     times = np.empty((runs, 2))
     for run, side in np.ndindex(runs, 2):
+        warm_memory()
         began = time.process_time()
         (first, second)[side]()
         times[run, side] = time.process_time() - began

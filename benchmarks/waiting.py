@@ -27,7 +27,7 @@ from llvmlite import binding
 
 import windchain
 from benchmarks.large_study import made_up_site
-from benchmarks.library import CHAIN, STEPS, TRAJECTORIES, YEAR, record, show
+from benchmarks.library import CHAIN, STEPS, TRAJECTORIES, YEAR, record, show, warm_memory
 from tests.deployments import COMMAND, Deployment, environment
 from windchain._core.background import Background
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_TURBINE
@@ -39,6 +39,7 @@ _ASSESS = ("assess", EXAMPLE_FILE, "--column", "R80711", "--turbine", EXAMPLE_TU
 
 def timed(action: Callable[[], object]) -> np.ndarray:
     """Its CPU time in all threads, and its time on the clock."""
+    warm_memory()
     began = np.array([time.process_time(), time.perf_counter()])
     action()
     return np.array([time.process_time(), time.perf_counter()]) - began
