@@ -2,7 +2,7 @@
 
 Each figure is the median of its rounds, and each round times its own yardstick. Q is the CPU time
 of quantecon's `simulate_indices` for 1,000 ten-minute years. P is the time on the clock for a new
-Python to import pandas and read the example's file. `--profile` shows where an assessment's goes.
+Python to import pandas and read the example's file. The part `profile` shows where the time goes.
 """
 
 import argparse
@@ -34,6 +34,14 @@ from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_TURBINE
 from windchain.models.semi_markov.estimation import step_matrix
 
 _AVX2_ALONE = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+_WORKERS_IMPORTS = "import numba, windchain_worker.worker, windchain_worker.handlers.assess"
+_PROFILED = {
+    "the multiscale fit": [("fitting.py", "fit_multiscale")],
+    "the sweep of 30 memories": [("sweep.py", "sweep")],
+    "six scorecards": [("diagnostics.py", "_score")],
+    "reliability and energy curves": [("reliability.py", "reliability"), ("energy.py", "energy")],
+    "within those, the multiscale kernel": [("stepping.py", "advance")],
+}
 _ASSESS = ("assess", EXAMPLE_FILE, "--column", "R80711", "--turbine", EXAMPLE_TURBINE)
 
 
@@ -71,12 +79,12 @@ def library(options: argparse.Namespace) -> None:
         partial(assess, diagnostics=False),
     )
     assess()
-    rounds = []
+    rounds, qs = [], []
     for _ in range(options.rounds):
-        q = q_seconds()
-        rounds.append([timed(call) / q for call in calls])
+        qs.append(q_seconds())
+        rounds.append([timed(call) / qs[-1] for call in calls])
     fit, whole, bare = np.median(rounds, axis=0)
-    print(f"Q is {q:.2f} s")
+    print(f"Q is {np.median(qs):.2f} s")
     show("fit multiscale, in Q", fit[0], most=1)
     show("windchain.assess: CPU time, in Q", whole[0], most=2)
     show("windchain.assess: on the clock, in Q", whole[1], most=2)
@@ -155,7 +163,7 @@ def schedule(options: argparse.Namespace) -> None:
         service.serve("--workers", 1)
         api = service.api
         api.wait_for_workers(1)
-        for site in ("a", "b", "c"):
+        for site in "abcde":
             job = {"kind": "assess", "site": site, "turbine": EXAMPLE_TURBINE}
             api.upload(site, speeds[:-144].to_csv().encode())
             made = api.answer("POST", "/v1/schedules", 201, json={"cron": "0 0 29 2 *", "job": job})
@@ -171,28 +179,36 @@ def schedule(options: argparse.Namespace) -> None:
     )
 
 
-def profile() -> None:
+def profile(options: argparse.Namespace) -> None:
     """With the diagnostics in this thread, where the profiler can see them."""
     assess = partial(windchain.assess, record(), EXAMPLE_TURBINE, seed=1)
-    assess()
-    profiler = cProfile.Profile(time.process_time)
+    result, profiler = assess(), cProfile.Profile(time.process_time)
     with patch.object(Background, "start", lambda _, work: work):
         profiler.runcall(assess)
-    pstats.Stats(profiler).strip_dirs().sort_stats("cumtime").print_stats(45)
+    stats = pstats.Stats(profiler).strip_dirs()
+    seconds = {(file, name): row[3] for (file, _, name), row in stats.stats.items()}
+    for what, functions in _PROFILED.items():
+        share = sum(seconds[function] for function in functions) / seconds["assess.py", "assess"]
+        show(f"an assessment's CPU time, in %: {what}", 100 * share)
+    imports = partial(subprocess.run, [sys.executable, "-c", _WORKERS_IMPORTS], check=True)
+    pieces = {"a worker's imports": imports, "the assessment": assess, "its report": result.to_html}
+    for what, piece in pieces.items():
+        figures = [timed(piece)[1] / p_seconds() for _ in range(options.rounds)]
+        show(f"of the command, alone and in P: {what}", np.median(figures))
+    if options.functions:
+        stats.sort_stats("cumtime").print_stats(options.functions)
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (library, commands, samplers, study, schedule)}
+    every = (library, commands, samplers, study, schedule, profile)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--first-runs", type=int, default=3)
     parser.add_argument("--sites", type=int, default=10, help="of the study")
-    parser.add_argument("--profile", action="store_true")
+    parser.add_argument("--functions", type=int, default=0, help="to list in the profile")
     options = parser.parse_args()
-    if options.profile:
-        profile()
-        return
     for name in options.parts or parts:
         parts[name](options)
 
