@@ -1,6 +1,5 @@
 """A job's kept trajectories as a file, made a chunk at a time."""
 
-import json
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +21,6 @@ def trajectories_file(store: Store, job_id: str, form: Format, chosen: SamYear) 
 
 def series_header(store: Store, job: Job) -> SeriesHeader:
     """What the series of such a job are. It comes from the result, so every release's has one."""
-    result: Any = result_type(job.kind).from_dict(json.loads(outputs.result_json(store, job.id)))
+    result: Any = result_type(job.kind).from_dict(outputs.result_document(store, job.id))
     header: SeriesHeader = result._series_header(job.spec["keep"], job.spec["steps"])
     return replace(header, subject=job.spec.get("site") or job.spec.get("name") or "")

@@ -1,12 +1,12 @@
 """What is drawn of a job's result. `Drawing.of_job` calls these, in another process."""
 
-import json
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from windchain._core.cover import LONGEST_TEXT, Cover
 from windchain._core.errors import InputError
+from windchain._core.plain import compact_document
 from windchain._core.results import Result
 from windchain._core.wording import listed
 from windchain.portfolio.result import Study
@@ -62,7 +62,7 @@ def html_report(job: Job, result_json: bytes, options: Heading) -> bytes:
     """The report, as one page."""
     from windchain.reports.html import render_report  # matplotlib is slow to import
 
-    document = json.loads(result_json)
+    document = compact_document(result_json)
     facts = {"Job": job.id, "Computed": job.finished_at and date(job.finished_at)}
     facts |= job.provenance.in_words()
     if "model_id" in document:
@@ -72,12 +72,12 @@ def html_report(job: Job, result_json: bytes, options: Heading) -> bytes:
 
 def workbook(job: Job, result_json: bytes, options: Heading) -> bytes:
     """The tables, as an xlsx file."""
-    return _chosen(job, json.loads(result_json), options).to_xlsx(**vars(options.cover(job)))
+    return _chosen(job, compact_document(result_json), options).to_xlsx(**vars(options.cover(job)))
 
 
 def tab_file(job: Job, result_json: bytes, options: Place) -> bytes:
     """The wind climate, as WAsP takes it."""
-    result = _chosen(job, json.loads(result_json), options)
+    result = _chosen(job, compact_document(result_json), options)
     if isinstance(result, Study):
         raise InputError("Each member has a wind climate of its own. Name a `member`.", "member")
     if (climate := climate_of(result)) is None:
@@ -91,7 +91,7 @@ def page_body(job: Job, result_json: bytes, options: Options) -> bytes:
     from windchain.reports.html import render_body
     from windchain.reports.pages import page_of
 
-    document = json.loads(result_json)
+    document = compact_document(result_json)
     result = result_type(job.kind).from_dict(document)
     shown = Shown(
         scope=page_of(result).scope,

@@ -6,7 +6,6 @@ becomes tasks or, if this task is one of them, is where the handler stops. So wh
 belongs in a stage, and a handler must reach the same stages in the same order each time.
 """
 
-import json
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -30,6 +29,7 @@ from windchain_shared.errors import NotFoundError
 from windchain_shared.provenance import DataPin, Provenance
 from windchain_shared.queue import tasks
 from windchain_shared.resources import models, outputs, sites
+from windchain_shared.resources.memory import release_memory
 from windchain_shared.resources.wake_tables import load_wake_table, save_wake_table
 from windchain_shared.specs.fields import CurvePoints, StartField, StatedStart
 from windchain_shared.specs.modelled import ModelOptions
@@ -105,10 +105,10 @@ class Work:
         if self._task.previous_job_id is None:
             return None
         try:
-            content = self._lease.patiently(outputs.result_json, self._task.previous_job_id)
+            document = self._lease.patiently(outputs.result_document, self._task.previous_job_id)
         except NotFoundError:
             return None
-        return kind.from_dict(json.loads(content))
+        return kind.from_dict(document)
 
     def fan_out(self, stage: str, plan: Plan[Any, Value], span: Span = (0.05, 0.95)) -> Value:
         """The outcome of a plan whose parts run as tasks. They cover `span` of the progress.
@@ -136,9 +136,11 @@ class Work:
     def once(self, stage: str, kind: type[Value], compute: Callable[[], Value]) -> Value:
         """A dataclass that the main task computes once, for the tasks of later stages."""
         if stage not in self._stages:
-            content = self._read(stage, 0)
+            content = self._lease.patiently(outputs.read_whole, self._task, stage)
             if content is None:
+                release_memory()
                 content = archive.pack(compute())
+                release_memory()
                 self._lease.patiently(outputs.write_part, self._task, stage, content)
             self._stages[stage] = archive.unpack(kind, content)
         value: Value = self._stages[stage]

@@ -1,7 +1,5 @@
 """The pages of jobs: the list, a job's progress, and its result."""
 
-import json
-
 from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
@@ -81,7 +79,7 @@ async def job_page(request: Request, store: TheStore, drawing: TheDrawing, id: s
 @router.get("/{id}/table.csv")
 def result_table(store: TheStore, id: str) -> Response:
     kind = jobs.get_job(store, id).kind
-    frame = result_type(kind).from_dict(json.loads(outputs.result_json(store, id))).to_frame()
+    frame = result_type(kind).from_dict(outputs.result_document(store, id)).to_frame()
     name = f'attachment; filename="{kind}-{id[:8]}.csv"'
     return Response(table_csv(frame), media_type="text/csv", headers={"Content-Disposition": name})
 

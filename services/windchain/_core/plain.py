@@ -10,6 +10,7 @@ import dataclasses
 import json
 import math
 import types
+from array import array
 from collections.abc import Callable, Collection, Iterator, Mapping
 from datetime import datetime
 from functools import cache
@@ -27,6 +28,7 @@ FORMAT_VERSION = 1
 """Of documents and archives. Raise it when a stored field's meaning or shape changes."""
 VERSION_FIELD = "format_version"
 _STORED_NAME = "stored_name"
+_LONG_LIST = 12
 
 
 class StoredFormatError(InputError):
@@ -120,6 +122,22 @@ def json_pieces(value: object, depth: int = 3) -> Iterator[str]:
         yield ("," if number else ends[0]) + label
         yield from json_pieces(item, depth - 1)
     yield ends[1]
+
+
+def compact_document(text: bytes | str) -> dict[str, Any]:
+    """JSON for `from_plain`, its long lists of floats as arrays, in a quarter of their memory."""
+
+    def compact(item: object) -> object:
+        if not (isinstance(item, list) and item):
+            return item
+        if len(item) >= _LONG_LIST and set(map(type, item)) == {float}:
+            return array("d", item)
+        return [compact(row) for row in item] if isinstance(item[0], list) else item
+
+    document: dict[str, Any] = json.loads(
+        text, object_pairs_hook=lambda pairs: {key: compact(item) for key, item in pairs}
+    )
+    return document
 
 
 def from_plain(kind: Any, data: Any, arrays: Mapping[str, NDArray[Any]] | None = None) -> Any:

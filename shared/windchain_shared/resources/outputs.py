@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from sqlalchemy import bindparam, select
 
-from windchain._core.plain import json_pieces
+from windchain._core.plain import compact_document, json_pieces
 from windchain_shared.db.store import Store
 from windchain_shared.db.tables import jobs, parts, results, trajectories
 from windchain_shared.documents import is_name
@@ -22,6 +22,7 @@ _PART = select(parts.c.content).where(
     parts.c.stage == bindparam("stage"),
     parts.c.part == bindparam("part"),
 )
+_PIECE_BYTES = 8 << 20
 _RESULT = select(results.c.content).join(jobs).where(jobs.c.id == bindparam("id"))
 
 
@@ -35,10 +36,24 @@ def read_part(store: Store, task: Task, stage: str, part: int) -> bytes | None:
 
 
 def write_part(store: Store, task: Task, stage: str, content: bytes) -> None:
-    """Store what the main task worked out itself, as the only part of a stage."""
-    statement = store.upsert(parts).values(job=task.job, stage=stage, part=0, content=content)
+    """Store what the main task worked out itself, as all the parts of a stage.
+
+    In pieces, since PostgreSQL's client holds several copies of a value. The last is not full.
+    """
+    statement = store.upsert(parts).values(job=task.job, stage=stage).on_conflict_do_nothing()
     with holding(store, task) as connection:
-        connection.execute(statement.on_conflict_do_nothing())
+        for part, begin in enumerate(range(0, len(content) + 1, _PIECE_BYTES)):
+            piece = content[begin : begin + _PIECE_BYTES]
+            connection.execute(statement, {"part": part, "content": piece})
+
+
+def read_whole(store: Store, task: Task, stage: str) -> bytes | None:
+    """What `write_part` stored."""
+    content = io.BytesIO()
+    while (piece := read_part(store, task, stage, content.tell() // _PIECE_BYTES)) is not None:
+        if content.write(piece) < _PIECE_BYTES:
+            return content.getvalue()
+    return None
 
 
 def encode_result(document: dict[str, Any]) -> bytes:
@@ -58,6 +73,11 @@ def result_json(store: Store, job_id: str) -> bytes:
         _require_success(store, job_id, "result")
         return result_json(store, job_id)
     return gzip.decompress(content)
+
+
+def result_document(store: Store, job_id: str) -> dict[str, Any]:
+    """The same, for a result's `from_dict`."""
+    return compact_document(result_json(store, job_id).decode())
 
 
 def write_trajectories(store: Store, task: Task, chunk: int, table: pa.Table) -> None:

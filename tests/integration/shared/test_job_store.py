@@ -221,3 +221,14 @@ def test_totals_add_up_over_processes_and_the_rows_of_the_first_release(store, m
         totals.Total("fit", "failed", 3, 45, 110),
         totals.Total("fit", "failed", 11, 40, 800_000),
     }
+
+
+@pytest.mark.parametrize("length", [0, 3, 4, 8, 11])
+def test_a_stage_is_stored_in_pieces_and_read_whole(store, monkeypatch, length):
+    monkeypatch.setattr(outputs, "_PIECE_BYTES", 4)
+    accept(store)
+    task, content = tasks.claim(store, "worker"), bytes(range(length))
+    assert outputs.read_whole(store, task, "stage") is None
+    outputs.write_part(store, task, "stage", content)
+    assert rows(store, tables.parts) == length // 4 + 1
+    assert outputs.read_whole(store, task, "stage") == content

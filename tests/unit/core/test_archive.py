@@ -1,4 +1,5 @@
 import json
+import tracemalloc
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -8,7 +9,7 @@ import pytest
 from windchain import InputError
 from windchain._core import archive
 from windchain._core.arrays import FloatTable
-from windchain._core.plain import from_plain, json_pieces, to_plain
+from windchain._core.plain import compact_document, from_plain, json_pieces, to_plain
 from windchain.models.start import Start
 
 
@@ -62,3 +63,22 @@ def test_json_in_pieces_is_the_json_of_the_whole(depth):
     value = {"one": SAMPLE, "none": (), 'a "name"': {}, "both": (SAMPLE, np.empty((0, 2)))}
     whole = json.dumps(to_plain(value), separators=(",", ":"))
     assert "".join(json_pieces(value, depth)) == whole
+
+
+def test_a_compact_document_gives_the_same_values_in_less_memory():
+    @dataclass(frozen=True)
+    class Tables:
+        table: FloatTable
+        floats: tuple[float, ...]
+        counts: tuple[int, ...]
+
+    table = np.random.default_rng(1).random((300, 300))
+    table[7, 7] = np.nan
+    plain = to_plain(Tables(table, tuple(table[0].tolist()), tuple(range(2**60, 2**60 + 20))))
+    text = json.dumps(plain)
+    tracemalloc.start()
+    document = compact_document(text)
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert json.dumps(to_plain(from_plain(Tables, document))) == text
+    assert held < 1.5 * table.nbytes
