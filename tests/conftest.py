@@ -42,11 +42,11 @@ def reference_data():
     return Path(folder)
 
 
-def _server(name):
+def _server(name, *arguments):
     from tests import servers
 
     try:
-        server = getattr(servers, name)()
+        server = getattr(servers, name)(*arguments)
     except servers.NoServerError as error:
         unavailable(str(error))
     yield server
@@ -57,6 +57,12 @@ def _server(name):
 def postgres():
     """A real PostgreSQL. A test that kills it starts it again."""
     yield from _server("Postgres")
+
+
+@pytest.fixture(scope="module")
+def pooler(postgres):
+    """A real PgBouncer, in transaction mode."""
+    yield from _server("PgBouncer", postgres)
 
 
 @pytest.fixture(scope="session")

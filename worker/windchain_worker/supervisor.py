@@ -4,8 +4,9 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
+from windchain_shared.db.stalls import end_stalled
 from windchain_shared.db.store import Store
 from windchain_shared.errors import StoreUnavailableError
 from windchain_shared.intake.schedule_runs import fire_due
@@ -17,6 +18,7 @@ from windchain_worker.webhook_sender import WebhookSender
 log = logging.getLogger(__name__)
 
 _TICK_SECONDS = 0.5
+_STALLS_SECONDS = 2
 _TIDY_SECONDS = 60
 _RECONNECT_SECONDS = 3
 _LAST_WEBHOOKS_SECONDS = 3
@@ -27,6 +29,8 @@ def supervising(store: Store, unattended: bool = True) -> Iterator[None]:
     """Supervise while the block runs. Only an `unattended` service fires schedules and tidies."""
     stop = threading.Event()
     loops = [_keep_moving, _keep_time] if unattended else [_keep_moving]
+    if not store.is_sqlite:
+        loops.append(_free_locks)
     if store.settings.webhook_hosts:
         loops.append(_send_webhooks)
     threads = [threading.Thread(target=loop, args=(store, stop), daemon=True) for loop in loops]
@@ -64,6 +68,19 @@ def _keep_time(store: Store, stop: threading.Event) -> None:
             _done(recovery.apply_retention, store)
             _done(drop_unused_versions, store)
             _done(Store.keep_room, store)
+
+
+def _free_locks(store: Store, stop: threading.Event) -> None:
+    # With a connection of its own, since all the others may be waiting for those very locks.
+    with closing(Store(store.settings.model_copy(update={"broker_url": None}))) as own:
+        while not stop.wait(_STALLS_SECONDS):
+            _done(_end_stalled, own)
+
+
+def _end_stalled(store: Store) -> None:
+    with store.reading() as connection:
+        if ended := end_stalled(connection, store.settings):
+            log.warning("Ended %d transaction(s) whose process stopped within a statement.", ended)
 
 
 def _send_webhooks(store: Store, stop: threading.Event) -> None:

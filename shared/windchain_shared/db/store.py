@@ -17,6 +17,7 @@ from sqlalchemy.sql.functions import FunctionElement
 
 from windchain._core.errors import InputError
 from windchain_shared.db.disk import Disk, size_of
+from windchain_shared.db.stalls import bounded_begin
 from windchain_shared.db.tables import probes
 from windchain_shared.errors import StoreFullError, StoreReadOnlyError, StoreUnavailableError
 from windchain_shared.settings import Settings
@@ -62,7 +63,8 @@ class Store:
         self.url = _url(settings)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
-        self._begin = _beginning(self.is_sqlite, settings)
+        # SQLite cannot wait for the write lock once a transaction has read, so take it first.
+        self._begin = "BEGIN IMMEDIATE" if self.is_sqlite else bounded_begin(settings)
         self._disk = Disk(Path(self.url.database or "")) if self.is_sqlite else None
         self._was_full = False
 
@@ -242,12 +244,3 @@ def _postgresql(url: URL) -> Engine:
         pool_pre_ping=True,
         connect_args={"prepare_threshold": None},
     )
-
-
-def _beginning(is_sqlite: bool, settings: Settings) -> str:
-    if is_sqlite:
-        # SQLite cannot wait for the write lock once a transaction has read, so take it first.
-        return "BEGIN IMMEDIATE"
-    # A process that freezes inside a transaction must not keep its locks for ever.
-    patience_ms = round(max(settings.lease_seconds, 5) * 1000)
-    return f"BEGIN; SET LOCAL idle_in_transaction_session_timeout = {patience_ms}"

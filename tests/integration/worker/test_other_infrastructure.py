@@ -8,11 +8,10 @@ from contextlib import closing
 import psycopg
 import pytest
 
-from tests.conftest import unavailable
 from tests.deployments import Deployment, environment, example_csv
 from tests.faults import MANY_TASKS, TINY
 from tests.receivers import SECRET, Receiver
-from tests.servers import NoServerError, PgBouncer, Redis, certificate, free_port, until
+from tests.servers import Redis, certificate, free_port, until
 from tests.stores import accept, at_once, upload, work
 from windchain_shared.db.schema import migrate
 from windchain_shared.db.store import Store
@@ -23,15 +22,6 @@ from windchain_shared.waking import BrokerWaker
 
 PASSWORD = "head@tail/of?it#all"
 TIMEOUT = "SHOW idle_in_transaction_session_timeout"
-
-
-@pytest.fixture(scope="module")
-def pooler(postgres):
-    try:
-        with closing(PgBouncer(postgres)) as started:
-            yield started
-    except NoServerError as error:
-        unavailable(str(error))
 
 
 @pytest.fixture(scope="module")
