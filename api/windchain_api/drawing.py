@@ -6,7 +6,7 @@ A server draws in processes of its own, and keeps in the store what it has drawn
 import json
 import os
 from collections.abc import Callable
-from typing import Annotated, TypeVar, TypeVarTuple
+from typing import Annotated, Any, TypeVar, TypeVarTuple
 from weakref import WeakValueDictionary
 
 from anyio import BrokenWorkerProcess, CapacityLimiter, Lock, to_process, to_thread
@@ -15,12 +15,14 @@ from pydantic import BaseModel
 
 from windchain_shared.db.store import Store
 from windchain_shared.queue.jobs import Job, get_job
-from windchain_shared.resources.outputs import result_json
+from windchain_shared.resources.outputs import StoredResult, read_result
 from windchain_shared.resources.reports import keep_report, read_report
 
 Arguments = TypeVarTuple("Arguments")
 Value = TypeVar("Value")
 Chosen = TypeVar("Chosen", bound=BaseModel)
+
+Draw = Callable[[Job, dict[str, Any], Chosen], bytes]
 
 _MOST_PROCESSES = 4
 
@@ -34,16 +36,21 @@ class Drawing:
         self._in_hand = WeakValueDictionary[tuple[str, str], Lock]()
 
     async def of_job(
-        self, draw: Callable[[Job, bytes, Chosen], bytes], job_id: str, options: Chosen
+        self, draw: Draw[Chosen], job_id: str, options: Chosen, *, quick: bool = False
     ) -> bytes:
-        """What `draw` makes of a job, its result's JSON and the options. It is drawn once."""
+        """What `draw` makes of a job, its result's document and the options. It is drawn once.
+
+        What is `quick` waits for no process and is not kept, unless the result is slow to parse.
+        """
         store, key = self._store, json.dumps([draw.__name__, options.model_dump(mode="json")])
         async with self._in_hand.setdefault((job_id, key), Lock()):
             content = await to_thread.run_sync(read_report, store, job_id, key)
             if content is None:
                 job = await to_thread.run_sync(get_job, store, job_id)
-                result = await to_thread.run_sync(result_json, store, job_id)
-                content = await self.run(draw, job, result, options)
+                result = await to_thread.run_sync(read_result, store, job_id)
+                if quick and not result.is_large:
+                    return await to_thread.run_sync(_drawn, draw, job, result, options)
+                content = await self.run(_drawn, draw, job, result, options)
                 await to_thread.run_sync(keep_report, store, job_id, key, content)
         return content
 
@@ -55,6 +62,10 @@ class Drawing:
             return await to_process.run_sync(draw, *arguments, limiter=self._places)
         except BrokenWorkerProcess:  # It was killed, perhaps while it was idle.
             return await to_process.run_sync(draw, *arguments, limiter=self._places)
+
+
+def _drawn(draw: Draw[Chosen], job: Job, result: StoredResult, options: Chosen) -> bytes:
+    return draw(job, result.document(), options)
 
 
 async def _drawing_of(request: Request) -> Drawing:

@@ -6,9 +6,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from windchain._core.cover import LONGEST_TEXT, Cover
 from windchain._core.errors import InputError
-from windchain._core.plain import compact_document
 from windchain._core.results import Result
 from windchain._core.wording import listed
+from windchain.io.text_cells import table_csv
 from windchain.portfolio.result import Study
 from windchain.reports.climates import climate_of
 from windchain.reports.quantities import date
@@ -58,11 +58,10 @@ class Shown(BaseModel):
     has_tab: bool = False
 
 
-def html_report(job: Job, result_json: bytes, options: Heading) -> bytes:
+def html_report(job: Job, document: dict[str, Any], options: Heading) -> bytes:
     """The report, as one page."""
     from windchain.reports.html import render_report  # matplotlib is slow to import
 
-    document = compact_document(result_json)
     facts = {"Job": job.id, "Computed": job.finished_at and date(job.finished_at)}
     facts |= job.provenance.in_words()
     if "model_id" in document:
@@ -70,14 +69,19 @@ def html_report(job: Job, result_json: bytes, options: Heading) -> bytes:
     return render_report(_chosen(job, document, options), options.cover(job), facts).encode()
 
 
-def workbook(job: Job, result_json: bytes, options: Heading) -> bytes:
+def workbook(job: Job, document: dict[str, Any], options: Heading) -> bytes:
     """The tables, as an xlsx file."""
-    return _chosen(job, compact_document(result_json), options).to_xlsx(**vars(options.cover(job)))
+    return _chosen(job, document, options).to_xlsx(**vars(options.cover(job)))
 
 
-def tab_file(job: Job, result_json: bytes, options: Place) -> bytes:
+def main_table(job: Job, document: dict[str, Any], options: Options) -> bytes:
+    """The result's `to_frame`, as a CSV file."""
+    return table_csv(result_type(job.kind).from_dict(document).to_frame())
+
+
+def tab_file(job: Job, document: dict[str, Any], options: Place) -> bytes:
     """The wind climate, as WAsP takes it."""
-    result = _chosen(job, compact_document(result_json), options)
+    result = _chosen(job, document, options)
     if isinstance(result, Study):
         raise InputError("Each member has a wind climate of its own. Name a `member`.", "member")
     if (climate := climate_of(result)) is None:
@@ -86,12 +90,11 @@ def tab_file(job: Job, result_json: bytes, options: Place) -> bytes:
     return climate.to_tab(subject=subject, latitude=latitude, longitude=longitude).encode()
 
 
-def page_body(job: Job, result_json: bytes, options: Options) -> bytes:
+def page_body(job: Job, document: dict[str, Any], options: Options) -> bytes:
     """The JSON of `Shown`."""
     from windchain.reports.html import render_body
     from windchain.reports.pages import page_of
 
-    document = compact_document(result_json)
     result = result_type(job.kind).from_dict(document)
     shown = Shown(
         scope=page_of(result).scope,

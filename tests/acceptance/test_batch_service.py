@@ -1,6 +1,7 @@
 """Many jobs as users handle them, by every way in, behind a proxy that serves them under /wind."""
 
 import json
+import random
 import re
 import socket
 from contextlib import ExitStack, closing
@@ -8,7 +9,7 @@ from contextlib import ExitStack, closing
 import psutil
 import pytest
 from playwright.sync_api import expect
-from sqlalchemy import func, select
+from sqlalchemy import func, select, update
 
 from tests.browsing import choose_file, chromium, press, tab
 from tests.commands import run_command
@@ -21,6 +22,7 @@ from windchain_client import Client, RefusedError
 from windchain_shared.db import tables
 from windchain_shared.db.store import Store
 from windchain_shared.resources.keys import create_key
+from windchain_shared.resources.outputs import encode_result
 from windchain_shared.settings import Settings
 
 CURVE = {"speeds_ms": [3, 12, 25], "power_kw": [0, 900, 900]}
@@ -97,6 +99,28 @@ def test_a_report_is_drawn_once_and_not_by_the_process_that_answers(service):
     kept = select(func.count()).select_from(tables.reports.join(tables.jobs))
     with service.store.reading() as connection:
         assert connection.scalar(kept.where(tables.jobs.c.id == job.id)) == 2
+
+
+def test_a_large_result_is_streamed_and_is_parsed_once_for_each_of_its_files(service):
+    job = service.client.submit({"kind": "simulate", "site": "mast", "model": "markov", "keep": 1})
+    job.wait()
+    paths = (f"/v1/jobs/{job.id}/trajectories", f"/jobs/{job.id}/table.csv")
+    files = [service.http.get(path).raise_for_status().content for path in paths]
+    result = service.http.read(f"/v1/jobs/{job.id}/result")
+    result["warnings"].append(random.Random(1).randbytes(3_000_000).hex())
+    number = select(tables.jobs.c.number).filter_by(id=job.id).scalar_subquery()
+    kept = select(func.count()).where(tables.reports.c.job == number)
+    with service.store.writing() as connection:
+        assert connection.scalar(kept) == 0
+        larger = update(tables.results).values(content=encode_result(result))
+        connection.execute(larger.where(tables.results.c.job == number))
+
+    response = service.http.get(f"/v1/jobs/{job.id}/result")
+    assert response.json() == result
+    assert "content-length" not in response.headers
+    assert [service.http.get(path).content for path in paths * 2] == files * 2
+    with service.store.reading() as connection:
+        assert connection.scalar(kept) == 2
 
 
 def test_many_long_polls_are_all_answered_when_their_job_ends(service):

@@ -105,10 +105,10 @@ class Work:
         if self._task.previous_job_id is None:
             return None
         try:
-            document = self._lease.patiently(outputs.result_document, self._task.previous_job_id)
+            result = self._lease.patiently(outputs.read_result, self._task.previous_job_id)
         except NotFoundError:
             return None
-        return kind.from_dict(document)
+        return kind.from_dict(result.document())
 
     def fan_out(self, stage: str, plan: Plan[Any, Value], span: Span = (0.05, 0.95)) -> Value:
         """The outcome of a plan whose parts run as tasks. They cover `span` of the progress.

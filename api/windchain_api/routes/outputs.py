@@ -40,7 +40,10 @@ class Download(Options):
 )
 def get_result(store: TheStore, id: str) -> Response:
     """The result of a job that has succeeded."""
-    return Response(outputs.result_json(store, id), media_type="application/json")
+    result = outputs.read_result(store, id)
+    if result.is_large:
+        return StreamingResponse(result.pieces(), media_type="application/json")
+    return Response(result.json(), media_type="application/json")
 
 
 @router.get("/report", response_class=HTMLResponse)
@@ -75,14 +78,16 @@ async def get_wind_climate(
 
 
 @router.get("/trajectories", response_class=Response, responses={200: {"content": _FILES}})
-def get_trajectories(store: TheStore, id: str, options: Annotated[Download, Query()]) -> Response:
+async def get_trajectories(
+    store: TheStore, drawing: TheDrawing, id: str, options: Annotated[Download, Query()]
+) -> Response:
     """The series that a simulation, a farm or a study kept.
 
     The header `Windchain-Expected-Bytes` tells about how long the file is. `Windchain-Warnings`, a
     JSON list, tells what SAM's file leaves out or has standard values for.
     """
     chosen = SamYear(**options.model_dump(exclude={"format"}))
-    file = downloads.trajectories_file(store, id, options.format, chosen)
+    file = await downloads.trajectories_file(store, drawing, id, options.format, chosen)
     headers = {
         "Content-Disposition": f'attachment; filename="trajectories-{id[:8]}.{options.format}"',
         SIZE_HEADER: str(file.expected_bytes),

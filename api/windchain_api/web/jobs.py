@@ -4,20 +4,17 @@ from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 
-from windchain.io.text_cells import table_csv
 from windchain_api.bodies import TheStore
 from windchain_api.drawing import TheDrawing
-from windchain_api.job_reports import Shown, page_body
+from windchain_api.job_reports import Shown, main_table, page_body
 from windchain_api.queries import Options
 from windchain_api.routes.jobs import JobFilter, ManyJobs
 from windchain_api.web.fields import as_typed
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import link, page, see
 from windchain_api.web.series_offer import series_offer
-from windchain_shared.kinds import result_type
 from windchain_shared.queue import events, jobs, selection
 from windchain_shared.queue.selection import Selection
-from windchain_shared.resources import outputs
 from windchain_shared.specs import SPECS
 from windchain_shared.validation import validated
 
@@ -69,7 +66,7 @@ async def job_page(request: Request, store: TheStore, drawing: TheDrawing, id: s
         "job",
         job=job,
         shown=shown,
-        series=await to_thread.run_sync(series_offer, store, job),
+        series=await series_offer(drawing, job),
         asked=[pair for pair in as_typed(job.spec) if pair[0] != "seed"],
         sources={label: text for label, text in sources.items() if text},
         events=history[-_EVENTS_SHOWN:],
@@ -77,11 +74,11 @@ async def job_page(request: Request, store: TheStore, drawing: TheDrawing, id: s
 
 
 @router.get("/{id}/table.csv")
-def result_table(store: TheStore, id: str) -> Response:
-    kind = jobs.get_job(store, id).kind
-    frame = result_type(kind).from_dict(outputs.result_document(store, id)).to_frame()
+async def result_table(store: TheStore, drawing: TheDrawing, id: str) -> Response:
+    kind = (await to_thread.run_sync(jobs.get_job, store, id)).kind
+    content = await drawing.of_job(main_table, id, Options(), quick=True)
     name = f'attachment; filename="{kind}-{id[:8]}.csv"'
-    return Response(table_csv(frame), media_type="text/csv", headers={"Content-Disposition": name})
+    return Response(content, media_type="text/csv", headers={"Content-Disposition": name})
 
 
 @router.post("/{id}/cancel")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from windchain._core.wording import counted, duration
 from windchain.io.series.sam import fills_a_year
 from windchain_api.downloads import series_header
-from windchain_shared.db.store import Store
+from windchain_api.drawing import Drawing
 from windchain_shared.queue.jobs import Job
 
 
@@ -18,11 +18,11 @@ class SeriesOffer:
     for_sam: bool
 
 
-def series_offer(store: Store, job: Job) -> SeriesOffer | None:
+async def series_offer(drawing: Drawing, job: Job) -> SeriesOffer | None:
     """None if the job kept no series."""
     if job.status != "succeeded" or not job.has_trajectories:
         return None
-    header, spec, advice = series_header(store, job), job.spec, ""
+    header, spec, advice = await series_header(drawing, job.id), job.spec, ""
     height_m = header.places[0].height_m
     held = ["the wind speed" + (f" at {height_m:g} m" if height_m else "") + " (m/s)"]
     if header.of_study:

@@ -3,6 +3,7 @@
 import gzip
 import io
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
@@ -23,6 +24,7 @@ _PART = select(parts.c.content).where(
     parts.c.part == bindparam("part"),
 )
 _PIECE_BYTES = 8 << 20
+_LARGE_BYTES = 1 << 20
 _RESULT = select(results.c.content).join(jobs).where(jobs.c.id == bindparam("id"))
 
 
@@ -65,19 +67,40 @@ def encode_result(document: dict[str, Any]) -> bytes:
     return content.getvalue()
 
 
-def result_json(store: Store, job_id: str) -> bytes:
+@dataclass(frozen=True)
+class StoredResult:
+    """A result, still compressed: the JSON of a study of 1,000 members has 135 MB."""
+
+    content: bytes
+
+    @property
+    def is_large(self) -> bool:
+        """Whether parsing it would hold Python's lock for more than about a tenth of a second."""
+        return len(self.content) > _LARGE_BYTES
+
+    def json(self) -> bytes:
+        """As it is served."""
+        return gzip.decompress(self.content)
+
+    def pieces(self) -> Iterator[bytes]:
+        """The same, a little at a time."""
+        with gzip.open(io.BytesIO(self.content)) as file:
+            while piece := file.read(_LARGE_BYTES):
+                yield piece
+
+    def document(self) -> dict[str, Any]:
+        """For a result's `from_dict`."""
+        return compact_document(self.json().decode())
+
+
+def read_result(store: Store, job_id: str) -> StoredResult:
     """The result of a job that has succeeded."""
     with store.reading() as connection:
         content = connection.scalar(_RESULT, {"id": job_id}) if is_name(job_id) else None
     if content is None:
         _require_success(store, job_id, "result")
-        return result_json(store, job_id)
-    return gzip.decompress(content)
-
-
-def result_document(store: Store, job_id: str) -> dict[str, Any]:
-    """The same, for a result's `from_dict`."""
-    return compact_document(result_json(store, job_id).decode())
+        return read_result(store, job_id)
+    return StoredResult(content)
 
 
 def write_trajectories(store: Store, task: Task, chunk: int, table: pa.Table) -> None:

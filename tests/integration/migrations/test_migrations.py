@@ -67,7 +67,7 @@ def test_a_dump_taken_in_mid_job_restores_to_a_store_that_finishes_it(postgres, 
     later = accept(restored, FIT)
     for store in (original, restored):
         work(store)
-    assert outputs.result_json(restored, job) == outputs.result_json(original, job)
+    assert outputs.read_result(restored, job).json() == outputs.read_result(original, job).json()
     assert jobs.get_job(restored, later).status == "succeeded"
     for store in (original, restored):
         store.close()

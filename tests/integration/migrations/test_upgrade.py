@@ -86,7 +86,7 @@ def test_a_job_in_flight_begins_again_and_no_worker_of_that_release_gets_a_task(
     recovery.enforce_deadlines(store)
     fresh = accept(store, sweep.spec)
     work(store)
-    assert outputs.result_json(store, sweep.id) == outputs.result_json(store, fresh)
+    assert outputs.read_result(store, sweep.id).json() == outputs.read_result(store, fresh).json()
     assert [event.event for event in list_events(store, sweep.id)].count("restarted") == 1
     with store.reading() as connection:
         assert not connection.scalar(select(func.count()).select_from(tables.tasks))

@@ -59,7 +59,7 @@ def test_every_write_of_a_worker_that_lost_its_lease_is_refused(store):
         with pytest.raises(tasks.LeaseLost):
             write(store, stale, *arguments)
     tasks.succeed(store, fresh, outputs.encode_result({"from": "quick"}))
-    assert json.loads(outputs.result_json(store, job)) == {"from": "quick"}
+    assert json.loads(outputs.read_result(store, job).json()) == {"from": "quick"}
 
 
 def test_a_lease_that_is_still_running_is_left_alone(store):
@@ -116,7 +116,7 @@ def test_a_job_runs_on_the_data_that_it_was_accepted_with(store):
     upload(store, "mast", first=1500, rows=1500)
     late = accept(store)
     work(store)
-    results = [json.loads(outputs.result_json(store, job)) for job in (early, late)]
+    results = [json.loads(outputs.read_result(store, job).json()) for job in (early, late)]
     assert [result["provenance"]["data"][0]["version"] for result in results] == [1, 2]
     records = [models.load_model(store, result["model_id"]).record for result in results]
     assert [len(record) for record in records] == [1500, 3000]
@@ -147,7 +147,7 @@ def test_a_site_in_use_cannot_be_deleted_and_its_finished_jobs_outlive_it(store)
     work(store)
     sites.delete_site(store, "mast")
     assert rows(store, tables.data_versions) == rows(store, tables.models) == 0
-    assert json.loads(outputs.result_json(store, job))["occupancy"]
+    assert json.loads(outputs.read_result(store, job).json())["occupancy"]
 
 
 def test_retention_deletes_only_jobs_that_ended_long_enough_ago(store):
@@ -195,7 +195,7 @@ def test_a_handler_may_fan_out_several_times(store, monkeypatch):
     monkeypatch.setattr(fit_handler, "run", run)
     job = accept(store)
     work(store)
-    assert json.loads(outputs.result_json(store, job))["value"] == 7 + 14 + 21
+    assert json.loads(outputs.read_result(store, job).json())["value"] == 7 + 14 + 21
     assert len(computed) == 1
 
 

@@ -78,7 +78,10 @@ def test_each_run_takes_the_newest_data_and_knows_the_last_result(store):
     task = tasks.claim(store, "worker")
     assert task.provenance["data"][0]["version"] == 2
     assert task.previous_job_id == first.id
-    assert json.loads(outputs.result_json(store, first.id))["provenance"]["data"][0]["version"] == 1
+    assert (
+        json.loads(outputs.read_result(store, first.id).json())["provenance"]["data"][0]["version"]
+        == 1
+    )
 
 
 def test_a_paused_schedule_does_not_fire_and_resumes_from_now(store):
