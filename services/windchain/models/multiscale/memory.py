@@ -16,6 +16,10 @@ from windchain.models.harmonics import DAY_SECONDS
 PLAIN, TURNING = 10, 2
 AVERAGES = PLAIN + 2 * TURNING
 
+_PLACES = np.r_[0, 0.15, 1.2, 2.6, 4:PLAIN]
+"""The time constants, on a log scale. They crowd at the fast end, since evenly spaced averages
+cannot tell the last step from the one before it, and a gust is taken back mostly two steps later.
+"""
 _LEAST_LONGEST_STEPS = 12.0
 _LONGEST_DAYS = 20.0
 _TURNING_DAYS = 2.0
@@ -37,7 +41,7 @@ class Memory:
         """The averages that a record can support, the first being the last anomaly itself."""
         day = DAY_SECONDS / step_seconds
         longest = max(min(_LONGEST_DAYS * day, measured_steps / 15), _LEAST_LONGEST_STEPS)
-        rates = 1 / np.geomspace(1.0, longest, PLAIN)
+        rates = longest ** -(_PLACES / _PLACES[-1])
         turns = np.zeros((TURNING, 3))
         if day >= 8 and longest >= _TURNING_DAYS * day:
             rate = 1 / (_TURNING_DAYS * day)
