@@ -84,6 +84,7 @@ class Diagnosis:
         shared = _SharedTrajectories(
             **{one.name: getattr(multiscale, one.name) for one in fields(multiscale)}
         )
+        vars(shared)["_long_run"] = multiscale._long_run
         with stage(0, 0.7):
             up = reliability(shared, turbine=self._gross, seed=self._seed)
         with stage(0.7, 0.8):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable, IntArray
 from windchain.assessment.climate import Years
 from windchain.records.record import Record
 from windchain.records.seasons import months_of
@@ -43,23 +43,7 @@ def find_windows(
     limit = np.float32(limit_ms * density_factor)
     calm = years.speeds_ms.ravel() < limit
     opens = _all_ahead(np.concatenate((calm, calm[:steps])), steps)[: len(calm)]
-    chance, mean_wait, long_wait = np.full((3, 12), np.nan)
-    openings = np.flatnonzero(opens & ~np.roll(opens, 1))
-    known = len(openings) >= _LEAST_WINDOWS or opens.mean() > 0.5
-    openings = np.append(openings, openings[:1] + len(opens))
-    by_year = opens.reshape(years.speeds_ms.shape)
-    for number in range(12):
-        own = np.flatnonzero(years.month == number)
-        year, place = np.nonzero(~by_year[:, own])
-        waiting, moments = year * len(years.month) + own[place], len(by_year) * len(own)
-        chance[number] = 1 - len(waiting) / moments
-        if known:
-            # Both are sorted, and the openings are far fewer.
-            before = np.diff(np.searchsorted(waiting, openings), prepend=0)
-            waits = np.zeros(moments)
-            waits[: len(waiting)] = np.repeat(openings, before) - waiting
-            waits *= record.step_seconds / 3600
-            mean_wait[number], long_wait[number] = waits.mean(), np.quantile(waits, 0.9)
+    chance, mean_wait, long_wait = _waits(opens, years.month)
 
     speeds = bridged(record.speeds_ms, record.step_seconds).astype(np.float32)
     seen = _all_ahead(~np.isnan(speeds), steps)
@@ -71,9 +55,42 @@ def find_windows(
         limit_ms=limit_ms,
         chance=chance,
         measured_chance=found / np.where(tried > 0, tried, np.nan),
-        mean_wait_hours=mean_wait,
-        wait_1_in_10_hours=long_wait,
+        mean_wait_hours=mean_wait * record.step_seconds / 3600,
+        wait_1_in_10_hours=long_wait * record.step_seconds / 3600,
     )
+
+
+def _waits(opens: BoolArray, month: IntArray) -> FloatTable:
+    """By month: the share of steps that are open, and the mean and 90th percentile of the wait.
+
+    The years are cut wherever `opens` or the month changes. Within a closed piece the wait falls by
+    one at each step, so the pieces give the count of every wait without listing the steps.
+    """
+    cuts = np.flatnonzero(opens != np.roll(opens, 1))
+    openings = cuts[opens[cuts]]
+    known = len(openings) >= _LEAST_WINDOWS or opens.mean() > 0.5
+    openings = np.append(openings, openings[:1] + len(opens))
+    firsts = np.flatnonzero(np.diff(month, prepend=-1))
+    begins = np.union1d(cuts, np.arange(0, len(opens), len(month))[:, None] + firsts)
+    lengths, closed = np.diff(begins, append=len(opens)), ~opens[begins]
+    figures = np.full((3, 12), np.nan)
+    for number in range(12):
+        own = month[begins % len(month)] == number
+        moments, first, length = lengths[own].sum(), begins[own & closed], lengths[own & closed]
+        figures[0, number] = 1 - length.sum() / moments
+        if known:
+            longest = openings[np.searchsorted(openings, first)] - first
+            size = longest.max(initial=0) + 2
+            edges = [np.bincount(at + 1, minlength=size) for at in (longest - length, longest)]
+            counts = np.cumsum(edges[0] - edges[1])
+            counts[0] = moments - length.sum()
+            rank = 0.9 * (moments - 1)
+            low, high = np.searchsorted(np.cumsum(counts), [np.floor(rank), np.ceil(rank)], "right")
+            figures[1:, number] = (
+                counts @ np.arange(size) / moments,
+                low + (high - low) * (rank % 1),
+            )
+    return figures
 
 
 def _all_ahead(holds: BoolArray, steps: int) -> BoolArray:

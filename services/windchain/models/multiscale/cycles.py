@@ -21,6 +21,7 @@ COLUMNS = SHAPE[0]
 
 _DAYS = 365
 _MOST_SLOTS = 288
+_U = np.uint32
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +87,8 @@ class Cycles:
 
 
 @inline
-def place(second: np.uint64, slots: np.uint64) -> np.uint64:
-    """The row of `Cycles.table` at one clock, for kernels."""
-    days, within = second // np.uint64(DAY_SECONDS), second % np.uint64(DAY_SECONDS)
-    day = days * np.uint64(4 * _DAYS) // np.uint64(CYCLE_DAYS) % np.uint64(_DAYS)
-    return day * slots + within * slots // np.uint64(DAY_SECONDS)
+def place(second: np.uint32, slots: np.uint32) -> np.uint32:
+    """The row of `Cycles.table` at one clock, for kernels. 32 bits make it vector arithmetic."""
+    days, within = _U(second // _U(DAY_SECONDS)), _U(second % _U(DAY_SECONDS))
+    day = _U(_U(_U(days * _U(4 * _DAYS)) // _U(CYCLE_DAYS)) % _U(_DAYS))
+    return _U(day * slots + _U(within * slots) // _U(DAY_SECONDS))

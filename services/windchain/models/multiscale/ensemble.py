@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.jit import compiled
+from windchain.models.multiscale.packs import pointer, prefetch
 
 LANES = 128
 """The most trajectories in an ensemble."""
@@ -64,10 +65,16 @@ class Ensemble:
 
 @compiled
 def _spread(levels: Levels, labels: NDArray[Any], out: NDArray[Any], at: int) -> None:
-    """Turn steps-by-lanes into rows, a tile at a time so that the reads stay in the first cache."""
+    """Turn steps-by-lanes into rows, a tile at a time so that the reads stay in the first cache.
+
+    The processor cannot foresee so many short runs of writes, so the next is fetched ahead.
+    """
+    cells, length = pointer(out), out.strides[0] // out.itemsize
     for begin in range(0, len(levels), 128):
         tile = levels[begin : begin + 128]
         for lane in range(levels.shape[1]):
             row = out[lane, at + begin :]
+            for step in range(0, 128, 64 // out.itemsize):
+                prefetch(cells, (lane + 2) * length + at + begin + step)
             for step in range(len(tile)):
                 row[step] = labels[tile[step, lane]]

@@ -16,9 +16,9 @@ from windchain.models.harmonics import DAY_SECONDS
 PLAIN, TURNING = 10, 2
 AVERAGES = PLAIN + 2 * TURNING
 
-_PLACES = np.r_[0, 0.15, 1.2, 2.6, 4:PLAIN]
-"""The time constants, on a log scale. They crowd at the fast end, since evenly spaced averages
-cannot tell the last step from the one before it, and a gust is taken back mostly two steps later.
+_PLACES = np.r_[0, 1, 2.2, 0.2, 4:PLAIN]
+"""The time constants, on a log scale. The fourth, which no gate reads, is barely over a step:
+evenly spaced averages cannot show that a gust is taken back mostly two steps later.
 """
 _LEAST_LONGEST_STEPS = 12.0
 _LONGEST_DAYS = 20.0

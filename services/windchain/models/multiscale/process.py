@@ -29,6 +29,7 @@ from windchain.models.multiscale.ensemble import (
     Words,
 )
 from windchain.models.multiscale.memory import AVERAGES, PLAIN, TURNING, Memory
+from windchain.models.multiscale.packs import lined
 from windchain.models.multiscale.scores import HIGHEST_SCORE, LEVEL_WIDTH, imputed_scores
 from windchain.models.multiscale.stepping import (
     DAY,
@@ -268,10 +269,7 @@ class Process:
         return Ensemble(len(keys), partial(self._advance, moving))
 
     def _state(self, history: FloatTable, seconds: IntArray) -> Singles:
-        # Aligned, as a vector that straddles two cache lines is slow to store.
-        size = stepping.ROWS * stepping.WIDTH
-        room = np.ones(size + 16, np.float32)
-        state = room[-room.ctypes.data % 64 // 4 :][:size].reshape(stepping.ROWS, -1)
+        state = lined(stepping.ROWS * stepping.WIDTH).reshape(stepping.ROWS, -1)
         state[:SCORE, : len(seconds)] = history.T[:SCORE]
         state[SCORE, : len(seconds)] = self._inner_scores(history[:, 0], seconds)
         return state

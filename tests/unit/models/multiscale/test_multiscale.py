@@ -146,10 +146,10 @@ def test_the_season_stays_in_place_through_leap_years(model, r80711):
 def test_the_tuned_sampler_takes_the_steps_of_the_plain_one(model, clocks_apart):
     process, record = model._process, model.record
     moments = measured_moments(process, record, np.flatnonzero(record.valid))
-    extremes = moments.speeds_ms.argsort()[[0, 1, 2_000, -2, -1]]
-    moments, keys = moments.chosen(extremes), np.arange(5, dtype=np.uint64) * np.uint64(7_919)
-    seconds = CYCLE_SECONDS - 3_000 + np.arange(5) * clocks_apart
-    tuned = np.empty((5, 24))
+    extremes = moments.speeds_ms.argsort()[[0, 1, *range(250, 4_000, 250), -2, -1]]
+    moments, keys = moments.chosen(extremes), np.arange(19, dtype=np.uint64) * np.uint64(7_919)
+    seconds = CYCLE_SECONDS - 3_000 + np.arange(19) * clocks_apart
+    tuned = np.empty((19, 24))
     process.transplanted(moments, seconds, keys).walk(LEVEL_SCORES, tuned)
     histories = moments.history + process._usual_history(seconds)
     for history, second, key, path in zip(histories, seconds, keys, tuned, strict=True):
