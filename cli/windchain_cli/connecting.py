@@ -36,16 +36,20 @@ def connected(working: bool = False) -> Iterator["Client"]:
         with Client() as client:
             yield client
         return
+    with in_process(_own_settings, working) as client:
+        yield client
+
+
+def _own_settings() -> "Settings":
     from windchain_shared.settings import Settings
 
     settings = Settings.from_environment()
     unset = {name: n for name, n in _OWN_LIMITS.items() if name not in settings.model_fields_set}
-    with in_process(settings.model_copy(update=unset), working) as client:
-        yield client
+    return settings.model_copy(update=unset)
 
 
 @contextmanager
-def in_process(settings: "Settings", working: bool) -> Iterator["Client"]:
+def in_process(get_settings: Callable[[], "Settings"], working: bool) -> Iterator["Client"]:
     """A client of a service that runs in this process."""
     from windchain_worker.naming import family_name
     from windchain_worker.spawning import Child
@@ -53,16 +57,18 @@ def in_process(settings: "Settings", working: bool) -> Iterator["Client"]:
     _stop_tidily()
     with ExitStack() as stack:
         early = None
-        if working and settings.broker_url is None:
-            # Before this process's own imports, so that the two load side by side.
-            early = Child.spawn(settings.model_copy(update=ONE_COMMAND), family_name())
+        if working:
+            # Before this process's own imports, the settings' too, so that both load side by side.
+            early = Child.spawn(family_name())
             stack.enter_context(early.process)
         compiling = stack.enter_context(_first_run())
         with loading():
             from windchain_cli.service import local_service
             from windchain_client import Client
 
-            workers = None if working else 0
+            settings, workers = get_settings(), None if working else 0
+            if early and settings.broker_url is not None:
+                early.process.kill()
             service = stack.enter_context(
                 local_service(settings, workers, eager=working, early=early, compiling=compiling)
             )

@@ -59,7 +59,7 @@ def demo(
     began = time.monotonic()
     with output_folder(out), tempfile.TemporaryDirectory(prefix="windchain-demo-") as home:
         # Constructed, not read: no setting of the user's may lead the demo to their own store.
-        with in_process(Settings.model_construct(home=Path(home)), working=True) as client:
+        with in_process(lambda: Settings.model_construct(home=Path(home)), working=True) as client:
             remark("Started the embedded service. Uploading La Haute Borne and its ERA5 reference.")
             farm, jobs = _submit_farm(client), _submit_five_jobs(client)
             _follow({"the farm, with its wakes, in the long term": [farm]})

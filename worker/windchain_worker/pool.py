@@ -1,8 +1,8 @@
 """The embedded deployment's workers: child processes, each on a pair of pipes.
 
-A byte on a child's standard input wakes it, and a byte on its output asks the pool to wake the
-others. When its input closes it hands its task back and exits, so no child outlives the pool, even
-one that was killed.
+A child's standard input brings a line with its settings, and then a byte to wake it. A byte on its
+output asks the pool to wake the others. When its input closes it hands its task back and exits, so
+no child outlives the pool, even one that was killed.
 """
 
 import logging
@@ -103,12 +103,10 @@ class LocalPool(Waker):
             if self._closed.is_set():
                 return None
             early, self._early = self._early, None
-            child = (early or Child.spawn(self._store.settings, self._family)).process
-            assert child.stdin is not None
-            with suppress(OSError):
-                os.write(child.stdin.fileno(), WAKE)
-            self._children.add(child)
-            return child
+            child = early or Child.spawn(self._family)
+            child.begin(self._store.settings.to_environment())
+            self._children.add(child.process)
+            return child.process
 
 
 def _death(status: int) -> str:

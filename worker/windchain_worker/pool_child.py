@@ -1,5 +1,7 @@
 """A process of the local pool. `pool` describes its pipes."""
 
+import io
+import json
 import os
 import signal
 import sys
@@ -18,12 +20,17 @@ def main(family: str) -> None:
     to_pool = os.dup(sys.stdout.fileno())
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     woken, dismissed = threading.Event(), threading.Event()
+    variables: dict[str, str] = {}
     farewells: list[Callable[[], None]] = []
 
     def listen() -> None:
         try:
-            while os.read(sys.stdin.fileno(), 4096):
+            pipe = io.FileIO(sys.stdin.fileno(), closefd=False)
+            heard = pipe.readline()
+            variables.update(json.loads(heard or "{}"))
+            while heard:
                 woken.set()
+                heard = pipe.read(4096)
             dismissed.set()
             for farewell in farewells:
                 farewell()
@@ -55,6 +62,7 @@ def main(family: str) -> None:
         on_compiling(lambda: tell(COMPILING))
         stream_keys(0, 0, 1)  # The first kernel loads numba's tables, which any job needs.
     woken.wait()  # Only now is the store sure to be ready.
+    os.environ.update(variables)
     store = Store(Settings.from_environment())
     store.waker = PipeWaker()
     start_logging(store.settings.log_level, store.settings.log_format)

@@ -1,11 +1,13 @@
 """Starting the local pool's processes. This module loads little, so that one can start early."""
 
+import json
 import os
 import subprocess
 import sys
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
-from windchain_shared.settings import Settings
 from windchain_worker.cores import ONE_THREAD
 
 WAKE, COMPILING = b".", b"c"
@@ -14,24 +16,29 @@ WAKE, COMPILING = b".", b"c"
 
 @dataclass(frozen=True)
 class Child:
-    """A worker's process, which loads its modules and then waits to be woken for the first time."""
+    """A worker's process, which loads its modules and then waits until it is told to `begin`."""
 
     process: subprocess.Popen[bytes]
     family: str
 
     @classmethod
-    def spawn(cls, settings: Settings, family: str) -> "Child":
+    def spawn(cls, family: str) -> "Child":
         """Start one. It exits when its standard input is closed."""
         process = subprocess.Popen(
             _command("pool_child", family),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=0,
-            env=ONE_THREAD | dict(os.environ) | settings.to_environment(),
+            env=ONE_THREAD | dict(os.environ),
         )
-        assert process.stdin is not None
-        os.set_blocking(process.stdin.fileno(), False)
         return cls(process, family)
+
+    def begin(self, variables: Mapping[str, str]) -> None:
+        """Give it its settings, as one line. From then on, waking it never blocks."""
+        assert self.process.stdin is not None
+        with suppress(OSError):
+            self.process.stdin.write(json.dumps(variables).encode() + b"\n")
+        os.set_blocking(self.process.stdin.fileno(), False)
 
 
 def spawn_compiler() -> subprocess.Popen[bytes]:

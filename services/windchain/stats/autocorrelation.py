@@ -69,28 +69,29 @@ def _summed_over_rows(rows: FloatTable, lags: int) -> FloatArray:
 
 @compiled_sums
 def _direct_lag_sums(values: FloatArray, lags: int) -> FloatArray:
-    """A block stays in the first-level cache, and seven loads from it serve twelve lags.
+    """A block stays in the first-level cache, and six loads from it serve nine lags.
 
-    Three earlier values, four steps apart, each meet four later ones. Zeros stand before the
-    first value and after the last, so every one of the twelve sums covers all its pairs.
+    Three earlier values, three steps apart, each meet three later ones; more sums would not fit in
+    AVX2's registers. Zeros stand before the first value and after the last, so every sum covers
+    all its pairs.
     """
-    sums, block = np.zeros(lags + 12), np.empty(_BLOCK + lags + 20)
-    for begin in range(-8, len(values), _BLOCK):
+    sums, block = np.zeros(lags + 9), np.empty(_BLOCK + lags + 15)
+    for begin in range(-6, len(values), _BLOCK):
         source = values[max(begin, 0) : begin + len(block)]
         if len(source) < len(block):
             block[:] = 0.0
         target = block[max(-begin, 0) :]
         for at in range(len(source)):
             target[at] = source[at]
-        for lag in range(0, lags + 1, 12):
-            later = block[lag + 8 :]
-            a = b = c = d = e = f = g = h = i = j = k = m = 0.0
+        for lag in range(0, lags + 1, 9):
+            later = block[lag + 6 :]
+            a = b = c = d = e = f = g = h = i = 0.0
             for at in range(min(_BLOCK, len(values) - begin)):
-                near, middle, far = block[at + 8], block[at + 4], block[at]
-                w, x, y, z = later[at], later[at + 1], later[at + 2], later[at + 3]
-                a, b, c, d = a + near * w, b + near * x, c + near * y, d + near * z
-                e, f, g, h = e + middle * w, f + middle * x, g + middle * y, h + middle * z
-                i, j, k, m = i + far * w, j + far * x, k + far * y, m + far * z
-            for offset, total in enumerate((a, b, c, d, e, f, g, h, i, j, k, m)):
+                near, middle, far = block[at + 6], block[at + 3], block[at]
+                x, y, z = later[at], later[at + 1], later[at + 2]
+                a, b, c = a + near * x, b + near * y, c + near * z
+                d, e, f = d + middle * x, e + middle * y, f + middle * z
+                g, h, i = g + far * x, h + far * y, i + far * z
+            for offset, total in enumerate((a, b, c, d, e, f, g, h, i)):
                 sums[lag + offset] += total
     return sums[: lags + 1]

@@ -36,6 +36,7 @@ class Calendars:
         self.warnings = self._fit.warnings
         self.seconds = clocks(record.first, record.step_seconds, np.arange(len(record)))
         self._places = self.seconds * self._fit.slots // DAY_SECONDS
+        self._rows = Cycles.blank(self._fit.slots).places(self.seconds)
         self._mean_terms = self._fit.telling_terms(self._weather_spectrum())
         years = record.valid.sum() * record.step_seconds / (365 * DAY_SECONDS)
         self._scale_terms = self._fit.terms_to(1, 1) | self._fit.terms_to(0, 3)
@@ -85,14 +86,11 @@ class Calendars:
         before = cycles
         for _ in range(rounds):
             gains, cost = self._lacking(paths)
-            (mean, scale), cycles = (
-                cycles.at(self.seconds)[:2],
-                replace(cycles, terms=cycles.terms + gains),
-            )
-            new_mean, new_scale = cycles.at(self.seconds)[:2]
+            (mean, scale), cycles = cycles.table.T[:2], replace(cycles, terms=cycles.terms + gains)
+            new_mean, new_scale = cycles.table.T[:2]
             factors = new_scale / scale
             shifts = (new_mean - factors * mean) / LEVEL_WIDTH + (1 - factors) * (LEVELS - 1) / 2
-            _rescale(paths, factors, shifts)
+            _rescale(paths, factors[self._rows], shifts[self._rows])
             if cost < _LINEAR_ENOUGH:
                 break
         return cycles.terms - before.terms

@@ -56,7 +56,7 @@ class Cycles:
 
     def at(self, seconds: IntArray) -> NDArray[np.float32]:
         """The columns of `table` (here rows) at each clock."""
-        return self.table.take(self._places(seconds), axis=0).T
+        return self.table.take(self.places(seconds), axis=0).T
 
     def usual_anomaly(self, seconds: IntArray) -> FloatTable:
         """The anomaly's mean over the day of each clock.
@@ -66,13 +66,13 @@ class Cycles:
         """
         year, _ = self._waves(SHAPE[1], 1)
         mean, log_scale, inner = self.terms[[MEAN, LOG_SCALE, INNER_MEAN], :, 0] @ year.T
-        return np.asarray((inner - mean) / np.exp(log_scale))[self._places(seconds) // self.slots]
+        return np.asarray((inner - mean) / np.exp(log_scale))[self.places(seconds) // self.slots]
 
     def waves_at(
         self, seconds: IntArray, year_waves: int, day_waves: int
     ) -> list[NDArray[np.float32]]:
         """The first waves of the year, and those of the day: a row for each, at each clock."""
-        days, slots = np.divmod(self._places(seconds), self.slots)
+        days, slots = np.divmod(self.places(seconds), self.slots)
         year, day = self._waves(year_waves, day_waves)
         return [year.T.astype(np.float32)[:, days], day.T.astype(np.float32)[:, slots]]
 
@@ -80,7 +80,8 @@ class Cycles:
         year, day = np.arange(_DAYS) / _DAYS, np.arange(self.slots) / self.slots
         return waves(year, year_waves), waves(day, day_waves)
 
-    def _places(self, seconds: IntArray) -> IntArray:
+    def places(self, seconds: IntArray) -> IntArray:
+        """The row of `table` at each clock."""
         days, within = np.divmod(seconds % CYCLE_SECONDS, DAY_SECONDS)
         first = days * (4 * _DAYS) // CYCLE_DAYS % _DAYS * self.slots
         return np.asarray(first + within * self.slots // DAY_SECONDS)
