@@ -29,6 +29,7 @@ import windchain
 from benchmarks.large_study import made_up_site
 from benchmarks.library import CHAIN, STEPS, TRAJECTORIES, YEAR, record, show, warm_memory
 from tests.deployments import COMMAND, Deployment, environment
+from tests.servers import family
 from windchain._core.background import Background
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_FILE, EXAMPLE_TURBINE
 from windchain.models.semi_markov.estimation import step_matrix
@@ -163,6 +164,14 @@ def schedule(options: argparse.Namespace) -> None:
         service.serve("--workers", 1)
         api = service.api
         api.wait_for_workers(1)
+
+        def cpu_seconds() -> float:
+            return sum(sum(process.cpu_times()[:2]) for process in family(service.server.pid))
+
+        def spent(run: Callable[[], None]) -> np.ndarray:
+            before, on_the_clock = cpu_seconds(), timed(run)[1]
+            return np.array([cpu_seconds() - before, on_the_clock])
+
         for site in "abcde":
             job = {"kind": "assess", "site": site, "turbine": EXAMPLE_TURBINE}
             api.upload(site, speeds[:-144].to_csv().encode())
@@ -171,12 +180,13 @@ def schedule(options: argparse.Namespace) -> None:
             def run(path: str = f"/v1/schedules/{made['id']}/run") -> None:
                 api.result(api.answer("POST", path, 202)["id"])
 
-            first = timed(run)[1]
+            first = spent(run)
             api.upload(site, speeds[-144:].to_csv().encode())
-            seconds.append(timed(run)[1] / first)
-    show(
-        "a scheduled assessment after a day's append, over the first", np.median(seconds), most=0.5
-    )
+            seconds.append(spent(run) / first)
+    for how, figure in zip(("CPU time", "on the clock"), np.median(seconds, axis=0), strict=True):
+        show(
+            f"a scheduled assessment after a day's append, over the first: {how}", figure, most=0.5
+        )
 
 
 def profile(options: argparse.Namespace) -> None:

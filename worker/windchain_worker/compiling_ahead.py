@@ -8,7 +8,7 @@ from windchain_worker.loading import loading
 
 
 def main() -> None:
-    """Compile the diagnostics' kernels, the last that are needed first, until the input closes."""
+    """Compile the largest kernel and then the diagnostics', until the input closes."""
 
     def listen() -> None:
         os.read(sys.stdin.fileno(), 1)
@@ -16,14 +16,20 @@ def main() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     with loading():
+        import numpy as np
+
         from windchain.example import EXAMPLE_TURBINE
         from windchain.measures.energy import energy
         from windchain.measures.reliability import reliability
         from windchain.models.fitting import fit
+        from windchain.models.multiscale.cycles import Cycles
+        from windchain.models.multiscale.process import Process
+        from windchain.models.multiscale.scores import LEVEL_SCORES
         from windchain.turbines.catalogue import find_turbine
         from windchain.validation.scorecard import score
         from windchain_worker.warming import breeze
 
+    Process.blank(86_400, 1_000, Cycles.blank(1), LEVEL_SCORES).own_moments(np.zeros(1, np.uint64))
     record, curve = breeze(), find_turbine(EXAMPLE_TURBINE)
     chain = fit(record, "semi_markov")
     score(chain, record, trajectories=2)

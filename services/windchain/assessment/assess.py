@@ -29,9 +29,6 @@ from windchain.assessment.diagnostics import Diagnosis
 from windchain.assessment.maintenance_windows import find_windows
 from windchain.assessment.ranking import estimate_for, rank, ranked
 from windchain.assessment.result import Assessment, CurveTable
-from windchain.assessment.uncertainty import (
-    PRIOR_SPEED_VARIATION,
-)
 from windchain.assessment.usable import usable
 from windchain.assessment.wind_climate.site_climate import (
     choice_warnings,
@@ -47,6 +44,7 @@ from windchain.records.long_term.references import References
 from windchain.records.long_term.result import MethodChoice
 from windchain.records.record import Record, Wind
 from windchain.records.summary import summarize, summarize_channels
+from windchain.stats.priors import PRIOR_SPEED_VARIATION
 from windchain.stats.spells import SpellTally, describe_spells
 from windchain.turbines.averaging import Sampling
 from windchain.turbines.curve import PowerCurve

@@ -6,11 +6,11 @@ from windchain._core.errors import InputError
 from windchain._core.fractions import Fractions, fraction, named_fractions
 from windchain._core.ranges import number_within
 from windchain._core.wording import listed
-from windchain.assessment.uncertainty import PRIOR_SPEED_VARIATION
 from windchain.records.long_term.correction import WeightedRecord, check_method, weigh_record
 from windchain.records.long_term.references import References, named_references
 from windchain.records.long_term.result import MethodChoice
 from windchain.records.record import Record
+from windchain.stats.priors import PRIOR_SPEED_VARIATION
 from windchain.turbines.conversion import Siting
 
 WINDOW_HOURS = 8.0

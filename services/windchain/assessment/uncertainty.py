@@ -25,8 +25,8 @@ from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray
 from windchain.assessment.budget import USUAL_SENSITIVITY, Uncertainty, UncertaintyLine
 from windchain.records.seasons import HOURS_PER_YEAR, MONTH_SHARES, Seasons
+from windchain.stats.priors import PRIOR_SPEED_VARIATION
 
-PRIOR_SPEED_VARIATION = 0.05
 PRIOR_YEARS = 8
 SEASONAL_SPEED_VARIATION = 0.2
 

@@ -9,13 +9,13 @@ from windchain._core.kept import DEFAULT_STEPS, check_kept_values, keep_beside, 
 from windchain._core.plans import run_plan
 from windchain._core.progress import stage
 from windchain._core.ranges import number_within
-from windchain.assessment.uncertainty import PRIOR_SPEED_VARIATION
 from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.io.layouts.argument import LayoutLike, as_layouts
 from windchain.models.streams import choose_seed
 from windchain.records.long_term.references import References
 from windchain.records.long_term.result import MethodChoice
 from windchain.records.record import Wind
+from windchain.stats.priors import PRIOR_SPEED_VARIATION
 from windchain.stats.spells import MOST_THRESHOLD_KW
 from windchain.turbines.averaging import Sampling
 from windchain.wakes.answer import conclude, farm_since

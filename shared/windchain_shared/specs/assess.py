@@ -7,7 +7,7 @@ from pydantic import Field
 from windchain.assessment.assess import MOST_TURBINES
 from windchain.assessment.assumptions import WINDOW_HOURS, WINDOW_LIMIT_MS, Assumptions
 from windchain.assessment.ranking import check_assessable
-from windchain.assessment.uncertainty import PRIOR_SPEED_VARIATION
+from windchain.stats.priors import PRIOR_SPEED_VARIATION
 from windchain_shared.documents import Name, either
 from windchain_shared.specs.fields import CurvePoints, Seed, Share, Shares, Turbine
 from windchain_shared.specs.inputs import Inputs

@@ -21,9 +21,8 @@ from windchain.models.multiscale.scores import LEVEL_WIDTH, imputed_scores
 from windchain.models.multiscale.starts import OFFSET, STEPS
 from windchain.models.streams import stream_keys, uniforms
 from windchain.records.record import Record
+from windchain.stats.priors import PRIOR_SPEED_VARIATION
 
-_YEAR_VARIATION = 0.05
-"""The standard deviation of a year's mean speed, as a share: an assessment's prior."""
 _SEASON_DAYS = 120
 _MOST_VARIANCE = 0.25
 
@@ -47,7 +46,7 @@ class Doubt:
         speeds = fitted.sorted_ms
         fitted_days = len(speeds) * fitted.step_seconds / DAY_SECONDS
         terms = 3 if process.cycles.terms[MEAN, 1:3, 0].any() else 1
-        of_a_year = float(_YEAR_VARIATION * speeds.mean() / max(speeds.std(), 1e-9)) ** 2
+        of_a_year = float(PRIOR_SPEED_VARIATION * speeds.mean() / max(speeds.std(), 1e-9)) ** 2
         unseen = _unseen_anomalies(process, fitted, past)
         weight = terms * past.step_seconds / DAY_SECONDS
         return cls(

@@ -1,6 +1,6 @@
 """The multiscale process: how the next normal score follows from the history and the calendar."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, fields, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -103,6 +103,23 @@ class Process:
         )
         if self.cycles.slots < 1 or any(array.shape != shape for array, shape in shapes):
             raise InputError("This multiscale model is damaged. Fit the model again.")
+
+    @classmethod
+    def blank(
+        cls, step_seconds: int, measured_steps: int, cycles: Cycles, speeds_ms: FloatArray
+    ) -> "Process":
+        """With the averages that such a record can support, and nothing fitted."""
+        return cls(
+            step_seconds=step_seconds,
+            cycles=cycles,
+            memory=Memory.blank(step_seconds, measured_steps),
+            usual_change=1.0,
+            size_weights=np.zeros(SIZE_TERMS),
+            gate_weights=np.zeros(GATE_TERMS),
+            limits=Limits(*[0.0] * len(fields(Limits))),
+            innovations=np.zeros((SCORE_CLASSES, SIZE_CLASSES, QUANTILES), np.float32),
+            speeds_ms=speeds_ms,
+        )
 
     def history(self, record: Record, moments: IntArray) -> FloatTable:
         """What is remembered after each of a record's rising `moments`, a row for each."""

@@ -5,7 +5,7 @@ regression on their absolute values. Each needs the other, so they take turns. E
 a weak prior at zero, which decides only what a short or broken record cannot.
 """
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,17 +52,7 @@ class Regression:
         speeds_ms: FloatArray,
     ) -> None:
         valid = ~np.isnan(scores)
-        blank = Process(
-            step_seconds=step_seconds,
-            cycles=cycles,
-            memory=Memory.blank(step_seconds, int(valid.sum())),
-            usual_change=1.0,
-            size_weights=np.zeros(SIZE_TERMS),
-            gate_weights=np.zeros(GATE_TERMS),
-            limits=Limits(*[0.0] * len(fields(Limits))),
-            innovations=np.zeros((SCORE_CLASSES, SIZE_CLASSES, QUANTILES), np.float32),
-            speeds_ms=speeds_ms,
-        )
+        blank = Process.blank(step_seconds, int(valid.sum()), cycles, speeds_ms)
         anomalies = blank.anomalies(scores, seconds)
         usual = max(float(np.nanmean(np.abs(np.diff(anomalies)))), 1e-4)
         self._blank = replace(blank, usual_change=usual)
