@@ -76,20 +76,18 @@ _ZONE = (
     r"(?: ?\[[\w/+-]+\]| [a-z]{3,4}| \([a-z ]+ time\))?"
 )
 _WEEKDAY, _JOIN = rf"(?:{_WORD}{{2,10}}\.?,? )??", r"(?:[T_:/-]|,? +(?:at |- |um |à )?|,)"
-_PATTERNS = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        *(f"{_WEEKDAY}{date}Z?" for date in _DATES),
-        *(f"{_WEEKDAY}{date}{_JOIN}{time}{_ZONE}" for date in _DATES for time in _TIMES),
-        *(f"(?=00?:){_TIMES[0]},? +{date}" for date in _DATES),
-        *(f"{_COMPACT}{time}{_ZONE}" for time in _TIMES),
-        rf"{_WEEKDAY}{_NAME} +{_DAY} {_TIMES[0]}{_ZONE} (?P<year>0000)",
-        *(f"{_WEEKDAY}{date}(?:T|,? +)(?=00?(?::| ?[ap]m)){_TIMES[0]}" for date in _YEARLESS),
-        *_YEARLESS[:2],
-        rf"(?=00?(?::|h|\.00\.| ?[ap]\.?m)){_TIMES[0]}{_ZONE}",
-        rf"{_TIMES[1]} ?(?P<zone>utc|z)",
-    )
-]
+_PATTERNS = (
+    *(f"{_WEEKDAY}{date}Z?" for date in _DATES),
+    *(f"{_WEEKDAY}{date}{_JOIN}{time}{_ZONE}" for date in _DATES for time in _TIMES),
+    *(f"(?=00?:){_TIMES[0]},? +{date}" for date in _DATES),
+    *(f"{_COMPACT}{time}{_ZONE}" for time in _TIMES),
+    rf"{_WEEKDAY}{_NAME} +{_DAY} {_TIMES[0]}{_ZONE} (?P<year>0000)",
+    *(f"{_WEEKDAY}{date}(?:T|,? +)(?=00?(?::| ?[ap]m)){_TIMES[0]}" for date in _YEARLESS),
+    *_YEARLESS[:2],
+    rf"(?=00?(?::|h|\.00\.| ?[ap]\.?m)){_TIMES[0]}{_ZONE}",
+    rf"{_TIMES[1]} ?(?P<zone>utc|z)",
+)
+"""Each is compiled when it is first tried: compiling all would slow every start."""
 
 
 @dataclass(frozen=True)
@@ -143,7 +141,7 @@ def _spelling(shape: str) -> Spelling | None:
     # Of a period, "00:00 - 00:10", the start is taken.
     for text in (shape, re.sub(r"(?<=:00) +(?:-|to|bis) +0.*:.*", "", shape)):
         for pattern in _PATTERNS:
-            match = pattern.fullmatch(text)
+            match = re.fullmatch(pattern, text, re.IGNORECASE)
             if match and (spelling := _described(match)):
                 return spelling
     return None
