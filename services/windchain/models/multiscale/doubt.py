@@ -15,7 +15,7 @@ from windchain._core.arrays import FloatArray
 from windchain.models.harmonics import DAY_SECONDS, clocks
 from windchain.models.multiscale.cycles import MEAN
 from windchain.models.multiscale.ensemble import LEVELS, Ensemble, Levels, Moments
-from windchain.models.multiscale.memory import PLAIN
+from windchain.models.multiscale.memory import AVERAGES
 from windchain.models.multiscale.process import Process
 from windchain.models.multiscale.scores import LEVEL_WIDTH, imputed_scores
 from windchain.models.multiscale.starts import OFFSET, STEPS
@@ -52,7 +52,7 @@ class Doubt:
         return cls(
             mean=float(weight * unseen.sum() / (weight * len(unseen) + fitted_days)),
             calendar_variance=2 * terms * of_a_year * 365 / fitted_days,
-            memory_variance=2 * PLAIN / fitted_days,
+            memory_variance=2 * AVERAGES / fitted_days,
             kept=_kept_after_a_day(fitted),
         )
 
