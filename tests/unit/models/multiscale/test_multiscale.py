@@ -159,6 +159,15 @@ def test_the_tuned_sampler_takes_the_steps_of_the_plain_one(model, clocks_apart)
         assert path == pytest.approx(plain, abs=LEVEL_WIDTH)
 
 
+def test_a_step_is_taken_back_when_the_records_are(model, r80711):
+    def correlations(speeds):
+        steps = pd.Series(speeds).diff()
+        return [steps.autocorr(lag) for lag in (1, 2, 3, 4)]
+
+    simulated = model.simulate(trajectories=8, seed=1).ravel()
+    assert correlations(simulated) == pytest.approx(correlations(r80711.to_numpy()), abs=0.015)
+
+
 def test_the_kernel_entries_give_the_records_chances_of_the_next_state(model):
     entries = pd.DataFrame(vars(kernel_entries(model))).query("speed_from_ms == 6")
     chances = entries.groupby("next_state")["probability"].sum() / entries["probability"].sum()
