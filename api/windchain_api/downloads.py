@@ -12,7 +12,7 @@ from windchain.io.series.formats import Format
 from windchain.io.series.header import SeriesHeader
 from windchain.io.series.sam import SamYear
 from windchain_api.drawing import Drawing
-from windchain_api.queries import Options
+from windchain_api.job_reports import About, subject_of
 from windchain_shared.db.store import Store
 from windchain_shared.kinds import result_type
 from windchain_shared.queue.jobs import Job
@@ -30,13 +30,13 @@ async def trajectories_file(
 
 async def series_header(drawing: Drawing, job_id: str) -> SeriesHeader:
     """What the series of such a job are. It comes from the result, so every release's has one."""
-    content = await drawing.of_job(_header_json, job_id, Options(), quick=True)
+    content = await drawing.of_job(_header_json, job_id, About(), quick=True)
     header: SeriesHeader = from_plain(SeriesHeader, json.loads(content))
     return header
 
 
-def _header_json(job: Job, document: dict[str, Any], options: Options) -> bytes:
+def _header_json(job: Job, document: dict[str, Any], options: About) -> bytes:
     result: Any = result_type(job.kind).from_dict(document)
     header = result._series_header(job.spec["keep"], job.spec["steps"])
-    subject = job.spec.get("site") or job.spec.get("name") or ""
+    subject = subject_of(job, options) or ""
     return json.dumps(to_plain(replace(header, subject=subject))).encode()

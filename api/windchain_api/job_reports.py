@@ -36,7 +36,7 @@ class Heading(About):
 
     def cover(self, job: Job) -> Cover:
         """Of that job's report."""
-        return Cover(self.title, self.client, self.author, _subject(job, self))
+        return Cover(self.title, self.client, self.author, subject_of(job, self))
 
 
 class Place(About):
@@ -86,7 +86,7 @@ def tab_file(job: Job, document: dict[str, Any], options: Place) -> bytes:
         raise InputError("Each member has a wind climate of its own. Name a `member`.", "member")
     if (climate := climate_of(result)) is None:
         raise NotFoundError("The job has no wind climate. A new assessment or farm has one.")
-    subject, latitude, longitude = _subject(job, options), options.latitude, options.longitude
+    subject, latitude, longitude = subject_of(job, options), options.latitude, options.longitude
     return climate.to_tab(subject=subject, latitude=latitude, longitude=longitude).encode()
 
 
@@ -106,7 +106,8 @@ def page_body(job: Job, document: dict[str, Any], options: Options) -> bytes:
     return shown.model_dump_json().encode()
 
 
-def _subject(job: Job, options: About) -> str | None:
+def subject_of(job: Job, options: About) -> str | None:
+    """What the options name, or else the job's site or study."""
     return options.subject or options.member or job.spec.get("site") or job.spec.get("name")
 
 

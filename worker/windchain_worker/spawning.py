@@ -42,7 +42,7 @@ class Child:
 
 
 def spawn_compiler() -> subprocess.Popen[bytes]:
-    """A process that compiles what an assessment needs last. Closing its input ends it."""
+    """A process that compiles some of an assessment's kernels. Closing its input ends it."""
     return subprocess.Popen(
         _command("compiling_ahead"),
         stdin=subprocess.PIPE,

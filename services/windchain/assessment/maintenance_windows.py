@@ -73,9 +73,9 @@ def _waits(opens: BoolArray, month: IntArray) -> FloatTable:
     firsts = np.flatnonzero(np.diff(month, prepend=-1))
     begins = np.union1d(cuts, np.arange(0, len(opens), len(month))[:, None] + firsts)
     lengths, closed = np.diff(begins, append=len(opens)), ~opens[begins]
-    figures = np.full((3, 12), np.nan)
+    months, figures = month[begins % len(month)], np.full((3, 12), np.nan)
     for number in range(12):
-        own = month[begins % len(month)] == number
+        own = months == number
         moments, first, length = lengths[own].sum(), begins[own & closed], lengths[own & closed]
         figures[0, number] = 1 - length.sum() / moments
         if known:
