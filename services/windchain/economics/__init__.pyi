@@ -1,0 +1,1 @@
+from .market import Offer as Offer
