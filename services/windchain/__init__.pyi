@@ -4,6 +4,8 @@ from .assessment.assess import assess as assess
 from .assessment.farm.farm import farm as farm
 from .assessment.farm.result import FarmResult as FarmResult
 from .assessment.result import Assessment as Assessment
+from .economics.result import RevenueResult as RevenueResult
+from .economics.revenue import revenue as revenue
 from .io.curves.files import read_curve as read_curve
 from .io.flow.files import read_flow as read_flow
 from .io.layouts.files import read_layout as read_layout

@@ -19,6 +19,7 @@ from windchain._core import (
     LazyList,
     Plan,
     Result,
+    overall_span,
     pack,
     run_plan,
     stage as progress_stage,
@@ -135,7 +136,8 @@ class Work:
                 raise PartDone(pack(plan.run_part(self._task.part)))
         if stage not in self._stages:
             if plan.parts and self._read(stage, plan.parts - 1) is None:
-                self._lease.with_retry(tasks.fan_out, self._task, stage, plan.parts, span)
+                covered = overall_span(*span)
+                self._lease.with_retry(tasks.fan_out, self._task, stage, plan.parts, covered)
                 raise FannedOut
             self._stages[stage] = plan.merge(self._parts(stage, plan))
         outcome: Value = self._stages[stage]

@@ -33,7 +33,7 @@ from .plain import (
     to_plain as to_plain,
 )
 from .plans import Plan as Plan, run_plan as run_plan
-from .progress import stage as stage, watching as watching
+from .progress import overall_span as overall_span, stage as stage, watching as watching
 from .results import Result as Result
 from .shares import parse_share as parse_share, parse_shares as parse_shares
 from .wording import (

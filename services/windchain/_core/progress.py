@@ -12,6 +12,7 @@ from itertools import accumulate, pairwise
 Watcher = Callable[[float], None]
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_span: ContextVar[tuple[float, float]] = ContextVar("span", default=(0.0, 1.0))
 
 
 def checkpoint(done: float) -> None:
@@ -39,8 +40,18 @@ def stage(begin: float, end: float) -> Iterator[None]:
         yield
         return
     outer(begin)
-    with watching(lambda done: outer(begin + (end - begin) * done)):
-        yield
+    token = _span.set(overall_span(begin, end))
+    try:
+        with watching(lambda done: outer(begin + (end - begin) * done)):
+            yield
+    finally:
+        _span.reset(token)
+
+
+def overall_span(begin: float, end: float) -> tuple[float, float]:
+    """Return the part of the whole work that a part of the current stage is."""
+    first, last = _span.get()
+    return first + (last - first) * begin, first + (last - first) * end
 
 
 def stages(*weights: float) -> list[AbstractContextManager[None]]:

@@ -6,7 +6,7 @@ the spread that weather makes, long lulls, and waits for calm.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,11 +31,11 @@ from windchain.assessment.options import (
 )
 from windchain.assessment.ranking import ranked_plants, ranking_row
 from windchain.assessment.result import Assessment, CurveTable
-from windchain.assessment.synthetic_years import simulate_years
+from windchain.assessment.synthetic_years import SyntheticWind, simulate_years
 from windchain.assessment.turbine_curves import TurbineCurves
 from windchain.assessment.usable import usable
 from windchain.io.curves.argument import TurbineLike, as_curve
-from windchain.measures.synthetic_weather import weather_notices
+from windchain.measures.synthetic_weather import WeatherSource, weather_notices
 from windchain.models.multiscale import fit_multiscale
 from windchain.models.states import choose_edges
 from windchain.models.streams import choose_seed
@@ -44,6 +44,7 @@ from windchain.plant.losses import Losses
 from windchain.plant.measured import measured_weather, rule_notices
 from windchain.plant.operations.argument import OperationsLike
 from windchain.plant.operations.stage import with_downtime
+from windchain.plant.plant import Plant
 from windchain.records.dataset import Dataset
 from windchain.records.folding import folded
 from windchain.records.record import WAVE_HEIGHT, Record, Wind
@@ -199,7 +200,16 @@ def as_curves(turbine: TurbineLike | Sequence[TurbineLike]) -> list[PowerCurve]:
     return [as_curve(one) for one in turbine]
 
 
-@one_blas_thread()
+@dataclass(frozen=True, eq=False)
+class AssessedTurbine:
+    """An assessment, with the screened record, the best turbine's plant and the synthetic wind."""
+
+    result: Assessment
+    record: Record
+    plant: Plant
+    wind: SyntheticWind
+
+
 def assess_record(
     wind: Wind,
     curves: Sequence[PowerCurve],
@@ -208,6 +218,18 @@ def assess_record(
     previous: Assessment | None = None,
 ) -> Assessment:
     """Run the assessment, with arguments that are checked already."""
+    return run_assessment(wind, curves, options, seed, previous).result
+
+
+@one_blas_thread()
+def run_assessment(
+    wind: Wind,
+    curves: Sequence[PowerCurve],
+    options: AssessmentOptions,
+    seed: int,
+    previous: Assessment | None = None,
+) -> AssessedTurbine:
+    """Run the assessment, and return what it was made from too."""
     as_read = Record.of(wind)
     dataset = wind if isinstance(wind, Dataset) else Dataset.of(as_read)
     data = replace(summarize(as_read), channels=summarize_channels(dataset))
@@ -297,7 +319,7 @@ def assess_record(
     site_climate = describe_site(
         dataset, at_hub, climate.weights, best.correction.air_density_kg_m3
     )
-    return Assessment(
+    result = Assessment(
         **vars(estimate.energy._with_notices(in_order(found))),
         turbine=curve.name,
         cut_in_ms=curve.cut_in_ms,
@@ -331,3 +353,5 @@ def assess_record(
         seed=seed,
         long_term=estimate.long_term and replace(estimate.long_term, speed_factor=factor),
     )
+    source, scale = WeatherSource.of(model, options.needs), (factor or 1) / best.factor
+    return AssessedTurbine(result, clean, plants[0], SyntheticWind(model, source, scale, factor))

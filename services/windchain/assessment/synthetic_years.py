@@ -1,16 +1,18 @@
 """Synthetic calendar years of an assessment's wind, held in memory as one table."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from windchain._core.arrays import FloatTable, IntArray, SpeedPaths
+from windchain._core.notices import Notice
 from windchain._core.progress import checkpoint
 from windchain.assessment.operations.years import OperatedYears, Operator
 from windchain.measures.synthetic_weather import WeatherSource, in_rows
 from windchain.models.model import Model
+from windchain.models.multiscale import MultiscaleModel
 from windchain.models.scaling import factor_for_sample
 from windchain.plant.operations.drawing import SPIN_UP_YEARS, OutageSource
 from windchain.plant.plant import Plant
@@ -78,6 +80,27 @@ class Years:
         speeds_ms = np.divide(self.speeds_ms[row], factor, dtype=float)
         weather = self.weather(row) if self.weather else Weather(speeds_ms, self.clock)
         return weather.with_speeds(speeds_ms)
+
+
+@dataclass(frozen=True, eq=False)
+class SyntheticWind:
+    """The models of the speed and the other weather. `scale` takes speeds to the record's height.
+
+    `long_term_factor` is the part of `scale` that gives the years the long-term energy.
+    """
+
+    speeds: MultiscaleModel
+    source: WeatherSource
+    scale: float
+    long_term_factor: float | None
+    notices: tuple[Notice, ...] = ()
+
+    def trajectories(
+        self, numbers: range, stamps: pd.DatetimeIndex, seed: int, companions: Sequence[str] = ()
+    ) -> Iterator[Weather]:
+        """Yield the weather of each trajectory in turn."""
+        source = replace(self.source, needs=(*self.source.needs, *companions))
+        return source.trajectories(self.speeds, numbers, stamps, seed, self.scale)
 
 
 def common_year(record: Record) -> pd.DatetimeIndex:

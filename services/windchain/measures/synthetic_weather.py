@@ -1,16 +1,19 @@
 """Turn a model's speeds into the weather that a plant or a series needs."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from windchain._core.arrays import SpeedPaths
 from windchain._core.notices import Notice
+from windchain._core.progress import checkpoint
 from windchain.io.series.header import DIRECTION
+from windchain.measures.batches import speed_batches
 from windchain.models.companions import CompanionModel, check_companions, companion_notices
 from windchain.models.direction import DirectionModel
 from windchain.models.model import Model
@@ -66,6 +69,18 @@ class WeatherSource:
             directions if DIRECTION in self.needs else None,
             series,
         )
+
+    def trajectories(
+        self, model: Model, numbers: range, stamps: pd.DatetimeIndex, seed: int, factor: float
+    ) -> Iterator[Weather]:
+        """Yield the weather of each trajectory in turn, from a stationary start."""
+        number, sampler = numbers.start, model._sampler("stationary", stamps[0])
+        for batch in speed_batches(sampler, seed, numbers, len(stamps)):
+            drawn = self.weather(batch, stamps[0], lambda: stamps, seed, number, factor=factor)
+            for row in range(len(batch)):
+                checkpoint((number - numbers.start) / len(numbers))
+                yield in_rows(drawn, row)
+                number += 1
 
 
 def in_rows(weather: Weather, rows: int | slice) -> Weather:

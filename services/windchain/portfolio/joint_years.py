@@ -103,7 +103,7 @@ class JointPlan:
         def years() -> Iterator[Pieces]:
             for done, year in enumerate(model.trajectories(numbers, steps, self.seed)):
                 checkpoint(done / count)
-                yield self._pieces(year)
+                yield self.pieces(year)
 
         members, total = MemberMoments.empty(model.size), EachYear(self._by_group, self._tally)
         run_years([plant.tabulated for plant in self.plants], years(), [members, total])
@@ -130,7 +130,7 @@ class JointPlan:
         trajectories = self.portfolio.model.trajectories(range(keep), steps, self.seed)
         for number, trajectory in enumerate(trajectories):
             begin = 0
-            for production in operate(self.plants if power else (), self._pieces(trajectory)):
+            for production in operate(self.plants if power else (), self.pieces(trajectory)):
                 checkpoint(number / keep)
                 rows = [one.speeds_ms for one in production.weather]
                 if power:
@@ -138,8 +138,9 @@ class JointPlan:
                 yield SeriesPiece(number, begin, np.array(rows, np.float32))
                 begin += len(rows[0])
 
-    def _pieces(self, trajectory: Trajectory) -> Pieces:
-        model, begin = self.portfolio.model, 0
+    def pieces(self, trajectory: Trajectory) -> Pieces:
+        """Yield the members' weather in a trajectory, a few megabytes at a time."""
+        model, begin = trajectory.model, 0
         for speeds in trajectory.pieces(max(BLOCK_CELLS // model.size, 1)):
             clock = cache(partial(model.stamps, begin, speeds.shape[1]))
             yield member_weather(speeds, clock, self.portfolio.timezones)

@@ -26,6 +26,13 @@ def member_weather(
     return [Weather(row, clocks[zone]) for row, zone in zip(speeds_ms, timezones, strict=True)]
 
 
+def mean_speeds(weather: Sequence[Weather], rated_kw: Sequence[float]) -> NDArray[np.float32]:
+    """Average the speeds of the members that have one at each step, weighted by rated power."""
+    speeds, weights = np.array([one.speeds_ms for one in weather]), np.array(rated_kw, np.float32)
+    present = weights @ ~np.isnan(speeds)
+    return np.asarray(weights @ np.nan_to_num(speeds) / np.where(present, present, np.nan))
+
+
 @dataclass(frozen=True, eq=False)
 class MemberMoments:
     """Accumulates the covariances of the members' speeds and of their net powers."""
@@ -48,7 +55,10 @@ class MemberMoments:
 
 @dataclass(frozen=True, eq=False)
 class MeasuredOverlap:
-    """Tables by pair of members, NaN where the pair overlaps too little; and the total's power."""
+    """Tables by pair of members, NaN where the pair overlaps too little; and two series.
+
+    The series begin together. They are the total's power, and the result of `mean_speeds`.
+    """
 
     overlap_days: FloatTable
     speed_correlation: FloatTable
@@ -57,6 +67,7 @@ class MeasuredOverlap:
     step_covariance_kw2: FloatTable
     daily_covariance_kw2: FloatTable
     total_kw: FloatArray
+    mean_ms: GridSeries
 
 
 def measure_overlap(
@@ -69,17 +80,19 @@ def measure_overlap(
         return regular_clock(stamp_of(second, timezone), step_seconds, steps)
 
     def pieces() -> Iterator[list[Weather]]:
-        second = min(track.first_second for track in tracks)
+        second = first
         for block in blocks(tracks):
             yield member_weather(block.T, clock(second, len(block)), timezones)
             second += len(block) * step_seconds
 
-    moments, totals = MemberMoments.empty(len(tracks)), []
+    moments, totals, means = MemberMoments.empty(len(tracks)), [], []
+    first, rated_kw = min(one.first_second for one in tracks), [one.rated_kw for one in plants]
     speeds, powers = moments.speeds, moments.powers
     with stage(0, 0.7):
         for production in operate(plants, pieces()):
             moments.add(production)
             totals.append(production.net_kw.sum(axis=0))
+            means.append(mean_speeds(production.weather, rated_kw))
     days: list[GridSeries] = []
     for track, plant, zone in zip(tracks, plants, timezones, strict=True):
         checkpoint(0.7 + 0.3 * len(days) / len(tracks))
@@ -100,7 +113,8 @@ def measure_overlap(
             comoments(days).covariance(),
         )
     speed, power, annual, step, daily = (np.where(known, table, np.nan) for table in tables)
-    return MeasuredOverlap(overlap, speed, power, annual, step, daily, np.concatenate(totals))
+    series = np.concatenate(totals), GridSeries(np.concatenate(means), first, step_seconds)
+    return MeasuredOverlap(overlap, speed, power, annual, step, daily, *series)
 
 
 def _annual_correlation(days: Sequence[GridSeries]) -> FloatTable:

@@ -19,9 +19,10 @@ from windchain.assessment.farm.site import FarmSite, prepare_site
 from windchain.assessment.farm.years import (
     DEFAULT_YEARS,
     YEARS_RANGE,
-    SyntheticWind,
     YearsPlan,
+    fit_wind,
 )
+from windchain.assessment.synthetic_years import SyntheticWind
 from windchain.assessment.usable import assessed_step
 from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.io.flow.argument import FlowLike, MastPlacesLike
@@ -231,7 +232,7 @@ def run_farm(
     tables = runner.wake_tables("wakes", site.table_plans, (0.02, 0.5))
     with stage(0.5, 0.65):
         wind = runner.once(
-            "wind", SyntheticWind, lambda: SyntheticWind.fitted(site, weighted(), seed, companions)
+            "wind", SyntheticWind, lambda: fit_wind(site, weighted(), seed, companions)
         )
     plants = farm_plants(site.cases, tables, options)
     threshold_kw = plants[0].rated_kw / 10 if threshold_kw is None else float(threshold_kw)

@@ -10,21 +10,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windchain._core.notices import Notice
-from windchain._core.progress import checkpoint, stage
+from windchain._core.progress import stage
 from windchain.assessment.farm.site import FarmSite
 from windchain.assessment.operations.years import OperatedYears, Operator
-from windchain.assessment.synthetic_years import common_year, simulate_years
+from windchain.assessment.synthetic_years import SyntheticWind, common_year, simulate_years
 from windchain.io.series.header import DIRECTION
-from windchain.measures.batches import speed_batches
-from windchain.measures.synthetic_weather import WeatherSource, in_rows, weather_notices
-from windchain.models.multiscale import MultiscaleModel, fit_multiscale
+from windchain.measures.synthetic_weather import WeatherSource, weather_notices
+from windchain.models.multiscale import fit_multiscale
 from windchain.models.states import choose_edges
 from windchain.plant.operations.drawing import FIRST_SPIN_UP, SPIN_UP_YEARS, OutageSource
 from windchain.plant.operations.plan import OperationsPlan
 from windchain.plant.operations.stage import plan_followed, with_downtime
 from windchain.plant.plant import Plant
-from windchain.plant.weather import Weather
 from windchain.plant.years import (
     EachYear,
     Production,
@@ -41,55 +38,26 @@ YEARS_RANGE = (2, 10_000)
 _YEARS_IN_A_PART = 32
 
 
-@dataclass(frozen=True, eq=False)
-class SyntheticWind:
-    """The models of the speed and the other weather. `scale` takes speeds to the record's height.
+def fit_wind(
+    site: FarmSite, weighted: WeightedRecord, seed: int, companions: Sequence[str] = ()
+) -> SyntheticWind:
+    """Fit the same model of speed as `assess` does for the commonest turbine.
 
-    `long_term_factor` is the part of `scale` that gives the years the long-term energy.
+    `companions` are the series that `trajectories` may be asked for, besides the plant's own.
     """
-
-    speeds: MultiscaleModel
-    source: WeatherSource
-    scale: float
-    long_term_factor: float | None
-    notices: tuple[Notice, ...]
-
-    @classmethod
-    def fitted(
-        cls, site: FarmSite, weighted: WeightedRecord, seed: int, companions: Sequence[str] = ()
-    ) -> "SyntheticWind":
-        """Fit the same model of speed as `assess` does for the commonest turbine.
-
-        `companions` are the series that `trajectories` may be asked for, besides the plant's own.
-        """
-        main, factor = site.cases[0].turbines[0], None
-        at_curve = replace(site.record, speeds_ms=main.curve_speeds(site.record.speeds_ms))
-        with stage(0, 0.6):
-            model = fit_multiscale(at_curve, choose_edges(at_curve, turbine=main.curve))
-        if weighted.used:
-            with stage(0.6, 0.7):
-                years = simulate_years(model, at_curve, seed)
-            factor = years.long_term_factor(main, weighted.seasons)
-        needs, every = (DIRECTION, *site.needs), {DIRECTION, *site.needs, *companions}
-        with stage(0.7, 1):
-            source = replace(WeatherSource.of(model, every), needs=needs)
-        notices = model.notices + weather_notices(at_curve, every)
-        return cls(model, source, (factor or 1) / main.factor, factor, notices)
-
-    def trajectories(
-        self, numbers: range, stamps: pd.DatetimeIndex, seed: int, companions: Sequence[str] = ()
-    ) -> Iterator[Weather]:
-        """Yield the weather of each trajectory in turn."""
-        number, sampler = numbers.start, self.speeds._sampler("stationary", stamps[0])
-        source = replace(self.source, needs=(*self.source.needs, *companions))
-        for batch in speed_batches(sampler, seed, numbers, len(stamps)):
-            drawn = source.weather(
-                batch, stamps[0], lambda: stamps, seed, number, factor=self.scale
-            )
-            for row in range(len(batch)):
-                checkpoint((number - numbers.start) / len(numbers))
-                yield in_rows(drawn, row)
-                number += 1
+    main, factor = site.cases[0].turbines[0], None
+    at_curve = replace(site.record, speeds_ms=main.curve_speeds(site.record.speeds_ms))
+    with stage(0, 0.6):
+        model = fit_multiscale(at_curve, choose_edges(at_curve, turbine=main.curve))
+    if weighted.used:
+        with stage(0.6, 0.7):
+            years = simulate_years(model, at_curve, seed)
+        factor = years.long_term_factor(main, weighted.seasons)
+    needs, every = (DIRECTION, *site.needs), {DIRECTION, *site.needs, *companions}
+    with stage(0.7, 1):
+        source = replace(WeatherSource.of(model, every), needs=needs)
+    notices = model.notices + weather_notices(at_curve, every)
+    return SyntheticWind(model, source, (factor or 1) / main.factor, factor, notices)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,207 @@
+"""Build the result of `revenue` from the years that were sold."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import FloatArray, FloatTable
+from windchain._core.notices import Notice, in_order
+from windchain.assessment.uncertainty import PValues
+from windchain.economics.battery.sizes import BatteryResult, describe_battery
+from windchain.economics.finance.cash_flows import describe_finance
+from windchain.economics.ledger import Sales, SalesPlan, market_steps
+from windchain.economics.market import Offer
+from windchain.economics.prices import shape_at
+from windchain.economics.prices.figures import describe_prices
+from windchain.economics.result import (
+    DiscountedRevenue,
+    LifeTables,
+    MonthlyRevenue,
+    ProjectYear,
+    RevenueResult,
+)
+from windchain.economics.risk import EnergyRisk, sample_p_values
+
+_FEW_YEARS = 50
+
+
+def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -> RevenueResult:
+    """Describe the project's first year, and choose the size of any battery."""
+    project, options = plan.project, plan.options
+    measured, level = _measured_offer(plan, prices), plan.price_level(0)
+    summary, notices = describe_prices(
+        plan.prices,
+        level,
+        bool(options.levels) or prices is None,
+        sales.price_sums,
+        prices,
+        np.minimum(measured.power_kw, project.limit_kw),
+        measured.calendar,
+    )
+    battery: BatteryResult | None = None
+    if options.batteries:
+        battery, of_battery = describe_battery(options.batteries, sales.size_figures, measured)
+        notices += of_battery
+    size, risk = battery.chosen if battery else 0, _risk(plan)
+    months, of_wind = sales.revenue[:, size], sales.wind_revenue
+    annual = _p_values(risk, months.sum(axis=1), of_wind.sum(axis=1), sales.assessed_kwh)
+    to_p50 = _to_p50(risk, sales)
+    means = months.mean(axis=0) + (to_p50 - 1) * of_wind.mean(axis=0)
+    samples = risk.month_samples(months, of_wind, to_p50) if risk else months
+    export_kwh, energy = float(sales.export_kwh[:, size].mean()) * to_p50, project.energy
+    held, left_out = _risks(plan)
+    return RevenueResult(
+        notices=in_order((*notices, *_notices(plan), *project.notices)),
+        project=project.kind,
+        rated_kw=sum(plant.rated_kw for plant in project.plants),
+        export_limit_kw=project.limit_kw if np.isfinite(project.limit_kw) else None,
+        annual_revenue=annual,
+        mean_revenue=float(means.sum()),
+        capture_rate=summary.capture_rate,
+        prices=summary,
+        contract=options.sale,
+        monthly=MonthlyRevenue(means, *np.quantile(samples, (0.5, 0.1, 0.9), axis=0)),
+        years=(ProjectYear(year=1, price_level=level, export_kwh=export_kwh, revenue=annual),),
+        annual_energy_kwh=(
+            energy.annual_energy_kwh if energy else sample_p_values(sales.assessed_kwh)
+        ),
+        export_kwh=export_kwh,
+        stopped_kwh=float(sales.stopped_kwh.mean()) * to_p50,
+        uncertainty=energy.uncertainty if energy else None,
+        risks_held=held,
+        risks_left_out=left_out,
+        battery=battery,
+        discounted_revenue=_discounted(options.discount, sales.discounted[:, size]),
+        model=project.model_kind,
+        simulated_years=options.years,
+        step_seconds=plan.market[0].step_seconds,
+        seed=plan.seed,
+    )
+
+
+def with_lives(result: RevenueResult, plan: SalesPlan, sales: Sales) -> RevenueResult:
+    """Add the later years of the project, and its cash flows."""
+    options, risk = plan.options, _risk(plan)
+
+    def by_life(values: FloatArray) -> FloatTable:
+        return values.reshape(options.lives, plan.life_years)
+
+    revenue, of_wind, assessed_kwh = map(
+        by_life, (sales.revenue, sales.wind_revenue, sales.assessed_kwh)
+    )
+    errors = risk.life_factors(options.lives, plan.seed) if risk else np.ones(options.lives)
+    scales = errors[:, None] * _to_p50(risk, sales)
+    lives = LifeTables(
+        export_kwh=by_life(sales.export_kwh) * scales,
+        revenue=revenue + (scales - 1) * of_wind,
+        plant_cost=by_life(sales.cost),
+        energy_factor=errors,
+    )
+    later = (
+        ProjectYear(
+            year=at + 1,
+            price_level=plan.price_level(at),
+            export_kwh=float(
+                by_life(sales.export_kwh)[:, at].mean()
+                * _to_p50(risk, sales, slice(at, None, plan.life_years))
+            ),
+            revenue=_p_values(risk, revenue[:, at], of_wind[:, at], assessed_kwh[:, at]),
+        )
+        for at in range(1, plan.life_years)
+    )
+    result = replace(result, years=(*result.years, *later), lives=lives)
+    if options.financing is None:
+        return result
+    finance, notices = describe_finance(
+        options.financing, lives.export_kwh, lives.revenue, lives.plant_cost
+    )
+    return replace(result, finance=finance)._with_notices(in_order((*notices, *result.notices)))
+
+
+def _risk(plan: SalesPlan) -> EnergyRisk | None:
+    return None if plan.project.energy is None else EnergyRisk.of(plan.project.energy)
+
+
+def _to_p50(risk: EnergyRisk | None, sales: Sales, years: slice = slice(None)) -> float:
+    """Return the factor that gives these years the assessment's P50 as their mean."""
+    return risk.p50_kwh / float(sales.assessed_kwh[years].mean()) if risk else 1.0
+
+
+def _p_values(
+    risk: EnergyRisk | None, revenue: FloatArray, of_wind: FloatArray, energy_kwh: FloatArray
+) -> PValues:
+    return risk.p_values(revenue, of_wind, energy_kwh) if risk else sample_p_values(revenue)
+
+
+def _measured_offer(plan: SalesPlan, prices: pd.Series | None) -> Offer:
+    """Offer the record's power at the record's shape of prices, and at the first year's level."""
+    project, power_kw = plan.project, plan.project.measured_kw()
+    if project.record is None:
+        first, power_kw = project.year[0], np.full(len(project.year), np.nan)
+    else:
+        first = project.record.stamp(0)
+    calendar, places = market_steps(first, len(power_kw), project.step_seconds)
+    shape = np.ones(len(calendar.stamps)) if prices is None else shape_at(prices, calendar.stamps)
+    terms = plan.options.sale.terms(shape * plan.price_level(0), calendar)
+    return Offer(calendar, np.asarray(power_kw, float)[places], project.limit_kw, terms)
+
+
+def _discounted(discount: float | None, revenue: FloatArray) -> DiscountedRevenue | None:
+    if discount is None:
+        return None
+    count, squares = len(revenue), (revenue - revenue.mean()) ** 2
+    return DiscountedRevenue(
+        discount=float(discount),
+        mean=float(revenue.mean()),
+        mean_error=float(revenue.std(ddof=1) / count**0.5),
+        variance=float(revenue.var(ddof=1)),
+        variance_error=float(squares.std(ddof=1) / count**0.5),
+    )
+
+
+def _risks(plan: SalesPlan) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """List what the P-values hold, and what they leave out."""
+    project, energy = plan.project, plan.project.energy
+    held = ["the weather of each year"]
+    left_out = ["the market's level of prices", "lasting changes in the shape of prices"]
+    (held if plan.prices else left_out).append("the hourly prices, and their fall in high wind")
+    (held if project.has_outages else left_out).append("the timing of failures and repairs")
+    if energy is None:
+        return tuple(held), (*left_out, "every error of the energy estimate")
+    lasting = [one for one in energy.uncertainty.lines if one.group != "interannual_variability"]
+    if names := [one.name for one in lasting if one.energy]:
+        held.append(f"the lasting errors of the energy estimate ({'; '.join(names)})")
+    return tuple(held), (*left_out, *energy.uncertainty.left_out)
+
+
+def _notices(plan: SalesPlan) -> Iterator[Notice]:
+    options, project = plan.options, plan.project
+    if plan.prices is None and (options.sale.kind != "fixed" or options.sale.term_years):
+        yield Notice(
+            "prices_flat",
+            "warning",
+            "The market's price is the same in every hour. Real prices fall in high wind, so a "
+            "farm earns less than their mean.",
+            "Give a series of `prices`, or give the price that the farm captures.",
+            "prices",
+        )
+    if project.energy is None:
+        yield Notice(
+            "revenue_without_budget",
+            "warning",
+            "The P-values hold only the weather of the given model, and no error of the energy "
+            "estimate. The papers' chains have no seasons, and their years vary too little.",
+            "For P-values to invest on, leave `model` out.",
+            "model",
+        )
+    for name in ("years", *["lives"] * options.has_lives):
+        if (count := getattr(options, name)) < _FEW_YEARS:
+            yield Notice(
+                f"few_revenue_{name}",
+                "warning",
+                f"Only {count} {name} were simulated, so the figures change with the seed.",
+                f"Give `{name}` of {_FEW_YEARS} or more.",
+                name,
+            )
