@@ -1,0 +1,128 @@
+"""Find the wind of the hours that have prices: the site's own, or a reference's in its place."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.errors import InputError
+from windchain.economics.prices.clock import DAY, HOUR, MarketHours, seconds_of
+from windchain.economics.prices.response import usual_cycle
+from windchain.economics.prices.weeks import usable_weeks
+from windchain.records.record import Record
+
+LEAST_DAYS = 180
+"""With fewer days of prices and wind together, the capture rate is too far from the year's."""
+_ENOUGH_DAYS = 330
+"""With this many, no reference is tried."""
+_LEAST_SHARED_DAYS = 60
+_LEAST_CORRELATION = 0.7
+_WAY_OUT = (
+    "Give `prices` for the time of the wind, a long-term reference that overlaps both, or one "
+    "constant price."
+)
+
+Span = tuple[datetime, datetime]
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedWind:
+    """The speed at each hour of the prices. It is NaN where either is unknown."""
+
+    speeds_ms: FloatArray
+    days: float
+    reference: str | None = None
+    correlation: float = 1.0
+    """The correlation of the reference's daily wind with the site's."""
+
+
+def check_price_overlap(prices: Span, wind: Span, references: Sequence[Span]) -> None:
+    """Refuse prices whose first and last stamps show that they cannot be matched with the wind."""
+    days = _days_shared(prices, wind)
+    if days < LEAST_DAYS and not any(
+        days + _days_shared(prices, one) >= LEAST_DAYS
+        and _days_shared(wind, one) >= _LEAST_SHARED_DAYS
+        for one in references
+    ):
+        spans = [f"{first:%Y-%m-%d} to {last:%Y-%m-%d}" for first, last in (prices, wind)]
+        raise InputError(
+            f"The prices ({spans[0]}) and the wind ({spans[1]}) overlap by {max(days - 1, 0):.0f} "
+            f"days, and {LEAST_DAYS} are needed to learn how the wind moves prices. {_WAY_OUT}",
+            "prices",
+        )
+
+
+def _days_shared(*spans: Span) -> float:
+    """Return the overlap, and a day more for unknown clocks and the length of the last step."""
+    firsts, lasts = ([pd.Timestamp(span[end]).timestamp() for span in spans] for end in (0, 1))
+    return max((min(lasts) - max(firsts)) / DAY + 1, 0)
+
+
+def match_wind(
+    hours: MarketHours, priced: BoolArray, record: Record, references: Mapping[str, Record]
+) -> MatchedWind:
+    """Return the site's wind if it has about a year of prices, or else the best that there is."""
+
+    def matched(speeds: FloatArray, name: str | None = None, correlation: float = 1) -> MatchedWind:
+        known = priced & ~np.isnan(speeds)
+        known &= np.isin(hours.local // 168, usable_weeks(hours, known))
+        return MatchedWind(np.where(known, speeds, np.nan), known.sum() / 24, name, correlation)
+
+    own, found, reasons = matched(hourly_speeds(record, hours)), [], []
+    for name, reference in references.items() if own.days < _ENOUGH_DAYS else ():
+        try:
+            speeds, correlation = _as_site(reference, record, hours)
+        except InputError as error:
+            reasons.append(f"The reference {name} {error}.")
+            continue
+        one = matched(np.where(np.isnan(own.speeds_ms), speeds, own.speeds_ms), name, correlation)
+        if one.days >= own.days + _LEAST_SHARED_DAYS or own.days < LEAST_DAYS - 10 <= one.days:
+            found.append(one)
+        reasons.append(f"The reference {name} brings that to {one.days:.0f} days.")
+    best = max(found, key=lambda one: (min(one.days, _ENOUGH_DAYS), one.correlation), default=own)
+    # A part of a week at either end is not counted, though the check of the stamps counts it.
+    if best.days < LEAST_DAYS - 10:
+        cause = (
+            f"The prices and the wind are both known on {own.days:.0f} days, in weeks without long "
+            f"gaps, and {LEAST_DAYS} are needed to learn how the wind moves prices."
+        )
+        raise InputError(" ".join([cause, *reasons, _WAY_OUT]), "prices")
+    return best
+
+
+def hourly_speeds(record: Record, hours: MarketHours) -> FloatArray:
+    """Return a record's mean speed in each of the hours, or NaN."""
+    first = int(seconds_of(record.stamps(1), hours.zone)[0])
+    return hours.means(record.speeds_ms, first, record.step_seconds).clip(0)
+
+
+def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[FloatArray, float]:
+    """Give a reference's wind the site's daily cycle and distribution. Return the correlation too.
+
+    A regression would shrink the wind towards its mean, and a part of its effect on prices with it.
+    """
+    first = int(seconds_of(record.stamps(1), hours.zone)[0])
+    theirs = MarketHours(first, len(record) * record.step_seconds // HOUR + 1, hours.zone)
+    site, other = (np.sqrt(hourly_speeds(one, theirs)) for one in (record, reference))
+    shared = ~np.isnan(site + other)
+    if (days := shared.sum() / 24) < _LEAST_SHARED_DAYS:
+        raise InputError(f"shares {days:.0f} days with the wind, and needs {_LEAST_SHARED_DAYS}")
+    site, other, day = site[shared], other[shared], np.flatnonzero(shared) // 24
+    daily = pd.DataFrame({"site": site, "other": other}).groupby(day).mean()
+    varies = daily.std().min() > 1e-9
+    correlation = float(daily["site"].corr(daily["other"])) if varies else 0.0
+    if correlation < _LEAST_CORRELATION:
+        raise InputError(
+            f"has a daily correlation of {correlation:.2f} with the wind, and needs "
+            f"{_LEAST_CORRELATION}"
+        )
+    # Under a year tells nothing of how the two differ in the other seasons.
+    columns = slice(None if days >= _ENOUGH_DAYS else hours.cycles.shape[1] // 3)
+    cycles, slope = theirs.cycles[shared, columns], site.std() / other.std()
+    difference = usual_cycle(cycles, site - slope * other)
+    roots = slope * np.sqrt(hourly_speeds(reference, hours)) + hours.cycles[:, columns] @ difference
+    ranked = np.sort(slope * other + cycles @ difference)
+    return np.interp(roots, ranked, np.sort(site)) ** 2, correlation

@@ -1,0 +1,111 @@
+"""Regress the scores of prices on the wind of the hours around them.
+
+Two terms describe an hour's wind: the standardised root of its speed, and the square of that above
+the mean. Each enters as fading means of the past and of the future, because a market's wind farms
+meet the weather before the site and after it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy import float32
+from numpy.typing import NDArray
+
+from windchain._core.arrays import BoolArray, FloatArray, FloatTable
+from windchain._core.jit import compiled
+from windchain.economics.prices.clock import WEEK_HOURS, MarketHours
+
+_FADING_HOURS = np.array([3, 12, 72, 6])
+"""The last is that of the future."""
+_RATES = (1 - np.exp(-1 / _FADING_HOURS)).astype(float32)
+_PREDICTORS = 2 * len(_RATES)
+_PRIOR_HOURS, _WAVE_PRIOR_HOURS = 48.0, 480.0
+"""The ridge penalties: a coefficient is as if this many hours had shown it to be 0."""
+_CHANGES_WEIGHT = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class WindResponse:
+    """How the score of the price changes with the wind."""
+
+    mean_root: float
+    root_spread: float
+    highest_ms: float
+    coefficients: FloatTable
+    """A row for each of `MarketHours.waves`, and a column for each predictor."""
+
+    def weights(self, hours: MarketHours) -> NDArray[np.float32]:
+        """Return the weight of each predictor at each hour."""
+        return np.asarray(hours.waves @ self.coefficients, float32)
+
+    def predictors(self, speeds_ms: FloatArray) -> NDArray[np.float32]:
+        """Return a row of predictors for each hourly speed."""
+        return _predictors(speeds_ms, self.mean_root, self.root_spread, self.highest_ms)
+
+    def effect(self, speeds_ms: FloatArray, weights: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Return the wind's part of each hour's score."""
+        return _weighted(self.predictors(speeds_ms), weights)
+
+
+def fit_response(
+    hours: MarketHours, speeds_ms: FloatArray, scores: FloatArray, known: BoolArray
+) -> WindResponse:
+    """Fit the response on the `known` hours. The speeds have no gaps.
+
+    The usual cycles of the day, the week and the year are first taken out of both sides. The
+    changes from hour to hour are fitted together with the levels, or prices would follow gusts.
+    """
+    roots = np.sqrt(speeds_ms[known])
+    scale = float(roots.mean()), max(float(roots.std()), 1e-3), float(roots.max() ** 2)
+    both = np.column_stack([_predictors(speeds_ms, *scale), scores])[known]
+    both -= hours.cycles[known] @ usual_cycle(hours.cycles[known], both)
+    of_week = hours.local[known] % WEEK_HOURS
+    counts = np.maximum(np.bincount(of_week), 1)
+    both -= np.column_stack([np.bincount(of_week, column) / counts for column in both.T])[of_week]
+    waves = hours.waves[known]
+    rows = np.column_stack([waves[:, [wave]] * both[:, :-1] for wave in range(3)] + [both[:, -1]])
+    changes = np.diff(rows, axis=0)[np.diff(np.flatnonzero(known)) == 1]
+    products = rows.T @ rows + _CHANGES_WEIGHT * changes.T @ changes
+    prior = np.repeat([_PRIOR_HOURS, _WAVE_PRIOR_HOURS, _WAVE_PRIOR_HOURS], _PREDICTORS)
+    solved = np.linalg.solve(products[:-1, :-1] + np.diag(prior), products[:-1, -1])
+    return WindResponse(*scale, solved.reshape(3, _PREDICTORS))
+
+
+def usual_cycle(cycles: FloatTable, values: NDArray[np.floating]) -> FloatArray:
+    """Fit values to the columns of `MarketHours.cycles`, and return the coefficients."""
+    return np.linalg.solve(cycles.T @ cycles + np.eye(cycles.shape[1]), cycles.T @ values)
+
+
+@compiled
+def _predictors(
+    speeds_ms: FloatArray, mean_root: float, root_spread: float, highest_ms: float
+) -> NDArray[np.float32]:
+    count, past = len(speeds_ms), _PREDICTORS - 2
+    terms, out = np.empty((count, 2), float32), np.empty((count, _PREDICTORS), float32)
+    for hour in range(count):
+        score = (np.sqrt(max(min(speeds_ms[hour], highest_ms), 0.0)) - mean_root) / root_spread
+        # A mean that fades towards 0 for ever would become a subnormal number, which is slow.
+        terms[hour, 0], terms[hour, 1] = score + 1e-15, max(score, 0.0) ** 2 + 1e-15
+    for place in range(_PREDICTORS):
+        hour = 0 if place < past else count - 1
+        out[hour, place] = terms[hour, place % 2]
+    for hour in range(1, count):
+        for place in range(past):
+            before = out[hour - 1, place]
+            out[hour, place] = before + _RATES[place // 2] * (terms[hour, place % 2] - before)
+        for term in range(2):
+            back = count - 1 - hour
+            after = out[back + 1, past + term]
+            out[back, past + term] = after + _RATES[-1] * (terms[back, term] - after)
+    return out
+
+
+@compiled
+def _weighted(rows: NDArray[np.float32], weights: NDArray[np.float32]) -> NDArray[np.float32]:
+    out = np.empty(len(rows), float32)
+    for hour in range(len(rows)):
+        total = float32(0)
+        for place in range(_PREDICTORS):
+            total += rows[hour, place] * weights[hour, place]
+        out[hour] = total
+    return out
