@@ -19,9 +19,10 @@ def seconds_of(stamps: pd.DatetimeIndex, other_zone: tzinfo | str | None) -> Int
     return seconds if stamps.tz else seconds - min(_offsets(other_zone))
 
 
-def has_summer_time(zone: tzinfo | str | None) -> bool:
-    """Return whether a zone's clock differs between January and July."""
-    return len(_offsets(zone)) > 1
+def market_zone(price_zone: str | None, wind_zone: str | None) -> str | None:
+    """Return the prices' zone, unless only the wind's is known or tells of summer time."""
+    zones = [zone for zone in (price_zone, wind_zone) if zone]
+    return max(zones, key=lambda zone: len(_offsets(zone)), default=None)
 
 
 def _offsets(zone: tzinfo | str | None) -> set[int]:
@@ -60,10 +61,6 @@ class MarketHours:
         """The columns that describe a daily cycle which changes through the year."""
         daily = _harmonics(self.seconds / DAY, 2)
         return (self.waves[:, :, None] * daily[:, None]).reshape(self.count, -1)
-
-    def means(self, values: FloatArray, first: int, step_seconds: int) -> FloatArray:
-        """Return each hour's mean of a regular series that begins at the second `first`."""
-        return interval_means(values, first, step_seconds, self.seconds, HOUR)
 
 
 def _harmonics(turns: FloatArray, count: int) -> FloatArray:

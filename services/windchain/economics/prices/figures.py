@@ -95,7 +95,7 @@ def describe_prices(
     measured_kw: FloatArray,
     measured: MarketCalendar,
 ) -> tuple[PriceSummary, tuple[Notice, ...]]:
-    """Summarise the `price_sums` of each year. The notices do not repeat those of the model."""
+    """Summarise the `price_sums` of each year. The notices include the model's."""
     total = sums.sum(axis=0)
     capture, negative, swing = _figures(total).tolist()
     if model is None and level < 0:
@@ -111,7 +111,7 @@ def describe_prices(
         summary, overlap_days=model.overlap_days, matched_through=model.matched_through
     )
     summary = _with_record(summary, shape_at(prices, measured.stamps), measured_kw, measured)
-    return summary, (*_departures(summary), *_level_notices(summary))
+    return summary, (*model.notices, *_departures(summary), *_level_notices(summary))
 
 
 def _with_record(

@@ -1,21 +1,22 @@
-"""Fit the model of prices, and calibrate it on synthetic wind."""
+"""Fit the model of prices to measured prices and wind."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy import float32
 
 from windchain._core.blas import one_blas_thread
-from windchain.economics.prices.clock import DAY, HOUR, MarketHours, has_summer_time, seconds_of
+from windchain.economics.prices import notices
+from windchain.economics.prices.calibration import Measured, calibrated
+from windchain.economics.prices.clock import MarketHours, market_zone, seconds_of
 from windchain.economics.prices.matching import match_wind
-from windchain.economics.prices.model import Market, PriceModel, ShapeModel, YearHours
+from windchain.economics.prices.model import Market, PriceModel
 from windchain.economics.prices.response import fit_response, usual_cycle
-from windchain.economics.prices.shape import HourlyPrices, yearly_means, zone_of
+from windchain.economics.prices.shape import HourlyPrices, yearly_means
 from windchain.economics.prices.weeks import MeasuredWeeks, by_week, local_scores, usable_weeks
 from windchain.models.companions.fitting import WindSource
 from windchain.records.record import Record
+from windchain.records.zones import zone_of
 
 
 @one_blas_thread()
@@ -25,43 +26,44 @@ def fit_prices(
     simulate: WindSource,
     references: Mapping[str, Record],
 ) -> PriceModel:
-    """Fit how the shape of regular `prices` depends on the wind of `record`."""
-    hourly = HourlyPrices.of(prices, record.timezone)
-    level, means = float(prices.mean()), yearly_means(prices)
+    """Fit how the shape of `prices` depends on the wind of `record`.
+
+    The prices have evenly spaced stamps, each at the start of its interval. `simulate` gives the
+    synthetic wind that the model will be used with. One of the `references` stands for the record
+    if that overlaps the prices by too little.
+    """
+    hourly, means = HourlyPrices.of(prices, record.timezone), yearly_means(prices)
     if prices.min() == prices.max():
         return PriceModel(float(prices.min()), means, 0.0, None, (), None)
-    own = zone_of(prices)
-    zone = (
-        record.timezone
-        if own is None or (has_summer_time(record.timezone) and not has_summer_time(own))
-        else str(own)
-    )
-    hours = MarketHours(hourly.first, len(hourly.prices), zone)
+    price_zone = zone_of(pd.DatetimeIndex(prices.index))
+    hours = MarketHours(hourly.first, len(hourly.prices), market_zone(price_zone, record.timezone))
     wind = match_wind(hours, ~np.isnan(hourly.shape), record, references)
     known = ~np.isnan(wind.speeds_ms)
-    numbers = usable_weeks(hours, known)
-    scores, tables = local_scores(hours, np.where(known, hourly.shape, np.nan), numbers)
+    shape, numbers = np.where(known, hourly.shape, np.nan), usable_weeks(hours, known)
+    scores, tables = local_scores(hours, shape, numbers)
     speeds = np.interp(np.arange(hours.count), np.flatnonzero(known), wind.speeds_ms[known])
     response = fit_response(hours, speeds, scores, known)
     effect = response.effect(speeds, response.weights(hours))
-    effect = effect - hours.cycles @ usual_cycle(hours.cycles[known], effect[known])
-    weeks = MeasuredWeeks(numbers, by_week(hours, scores - effect, numbers), tables)
-    market = Market(zone, hourly.first, record.step_seconds)
-    first = seconds_of(record.stamps(1), zone)[0]
-    year = YearHours.of(first + HOUR * np.arange(8760), market, weeks)
-    weights = response.weights(year.hours)
-    winds = simulate(0, 48, 365 * DAY // record.step_seconds)[0]
-    effects = np.array([response.effect(year.speeds(one), weights) for one in winds])
-    usual = usual_cycle(year.hours.cycles, effects.mean(axis=0))
-    pool = (effects - year.hours.cycles @ usual).ravel()
-    rng = np.random.default_rng(0)
-    from windchain.economics.prices.weeks import SCORES
-
-    levels = np.array(
-        [
-            np.interp(r + rng.choice(pool, (20, 168)), SCORES, t).mean()
-            for r, t in zip(weeks.residuals, tables)
-        ]
+    # The wind's usual cycle stays in the residuals, so prices keep theirs whatever the wind's is.
+    usual = hours.cycles @ usual_cycle(hours.cycles[known], effect[known])
+    residuals = scores - effect + usual
+    slow = pd.Series(residuals).rolling(24, 1, center=True).mean().to_numpy()
+    measured = Measured(
+        Market(hours.zone, hourly.first, record.step_seconds),
+        response,
+        MeasuredWeeks(numbers, by_week(hours, residuals, numbers), tables),
+        by_week(hours, residuals - slow, numbers),
+        hours,
+        shape,
+        wind.speeds_ms,
+        float(record.sorted_ms.mean()),
+        wind.share_of_loss,
     )
-    shape = ShapeModel(market, response, usual, weeks, levels)
-    return PriceModel(level, means, float(wind.days), wind.reference, (), shape)
+    found = (
+        *notices.reading_notices(hourly, price_zone, record.timezone),
+        *notices.overlap_notices(wind, numbers),
+        *notices.dependence_notices(hours, speeds, scores),
+    )
+    first = int(seconds_of(record.stamps(1), hours.zone)[0])
+    model = calibrated(measured, first, simulate)
+    return PriceModel(float(prices.mean()), means, wind.days, wind.reference, found, model)

@@ -9,13 +9,22 @@ import pandas as pd
 
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
-from windchain.economics.prices.clock import DAY, HOUR, MarketHours, seconds_of
+from windchain.economics.prices.clock import (
+    DAY,
+    HOUR,
+    WEEK_HOURS,
+    MarketHours,
+    interval_means,
+    seconds_of,
+)
 from windchain.economics.prices.response import usual_cycle
 from windchain.economics.prices.weeks import usable_weeks
 from windchain.records.record import Record
 
 LEAST_DAYS = 180
 """With fewer days of prices and wind together, the capture rate is too far from the year's."""
+_LEAST_IN_WEEKS = LEAST_DAYS - 10
+"""The same without the parts of weeks at either end, which cannot be used."""
 _ENOUGH_DAYS = 330
 """With this many, no reference is tried."""
 _LEAST_SHARED_DAYS = 60
@@ -37,6 +46,15 @@ class MatchedWind:
     reference: str | None = None
     correlation: float = 1.0
     """The correlation of the reference's daily wind with the site's."""
+
+    @property
+    def share_of_loss(self) -> float:
+        """How much of this wind's loss to low prices the site's own wind is expected to have.
+
+        That is all of it if both follow the market's wind equally well, and the correlation if the
+        site follows it only through the reference. The root lies halfway.
+        """
+        return float(np.sqrt(self.correlation))
 
 
 def check_price_overlap(prices: Span, wind: Span, references: Sequence[Span]) -> None:
@@ -68,10 +86,12 @@ def match_wind(
 
     def matched(speeds: FloatArray, name: str | None = None, correlation: float = 1) -> MatchedWind:
         known = priced & ~np.isnan(speeds)
-        known &= np.isin(hours.local // 168, usable_weeks(hours, known))
-        return MatchedWind(np.where(known, speeds, np.nan), known.sum() / 24, name, correlation)
+        known &= np.isin(hours.local // WEEK_HOURS, usable_weeks(hours, known))
+        return MatchedWind(
+            np.where(known, speeds, np.nan), int(known.sum()) / 24, name, correlation
+        )
 
-    own, found, reasons = matched(hourly_speeds(record, hours)), [], []
+    own, found, reasons = matched(_hourly_speeds(record, hours, hours.zone)), [], []
     for name, reference in references.items() if own.days < _ENOUGH_DAYS else ():
         try:
             speeds, correlation = _as_site(reference, record, hours)
@@ -79,12 +99,11 @@ def match_wind(
             reasons.append(f"The reference {name} {error}.")
             continue
         one = matched(np.where(np.isnan(own.speeds_ms), speeds, own.speeds_ms), name, correlation)
-        if one.days >= own.days + _LEAST_SHARED_DAYS or own.days < LEAST_DAYS - 10 <= one.days:
+        if one.days >= own.days + _LEAST_SHARED_DAYS or own.days < _LEAST_IN_WEEKS <= one.days:
             found.append(one)
         reasons.append(f"The reference {name} brings that to {one.days:.0f} days.")
     best = max(found, key=lambda one: (min(one.days, _ENOUGH_DAYS), one.correlation), default=own)
-    # A part of a week at either end is not counted, though the check of the stamps counts it.
-    if best.days < LEAST_DAYS - 10:
+    if best.days < _LEAST_IN_WEEKS:
         cause = (
             f"The prices and the wind are both known on {own.days:.0f} days, in weeks without long "
             f"gaps, and {LEAST_DAYS} are needed to learn how the wind moves prices."
@@ -93,10 +112,10 @@ def match_wind(
     return best
 
 
-def hourly_speeds(record: Record, hours: MarketHours) -> FloatArray:
-    """Return a record's mean speed in each of the hours, or NaN."""
-    first = int(seconds_of(record.stamps(1), hours.zone)[0])
-    return hours.means(record.speeds_ms, first, record.step_seconds).clip(0)
+def _hourly_speeds(record: Record, hours: MarketHours, zone: str | None) -> FloatArray:
+    """Return each hour's mean speed, or NaN. A record without a zone is taken to be in `zone`."""
+    first = int(seconds_of(record.stamps(1), zone)[0])
+    return interval_means(record.speeds_ms, first, record.step_seconds, hours.seconds, HOUR).clip(0)
 
 
 def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[FloatArray, float]:
@@ -104,9 +123,10 @@ def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[Flo
 
     A regression would shrink the wind towards its mean, and a part of its effect on prices with it.
     """
-    first = int(seconds_of(record.stamps(1), hours.zone)[0])
+    zone = record.timezone or hours.zone
+    first = int(seconds_of(record.stamps(1), zone)[0])
     theirs = MarketHours(first, len(record) * record.step_seconds // HOUR + 1, hours.zone)
-    site, other = (np.sqrt(hourly_speeds(one, theirs)) for one in (record, reference))
+    site, other = (np.sqrt(_hourly_speeds(one, theirs, zone)) for one in (record, reference))
     shared = ~np.isnan(site + other)
     if (days := shared.sum() / 24) < _LEAST_SHARED_DAYS:
         raise InputError(f"shares {days:.0f} days with the wind, and needs {_LEAST_SHARED_DAYS}")
@@ -123,6 +143,7 @@ def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[Flo
     columns = slice(None if days >= _ENOUGH_DAYS else hours.cycles.shape[1] // 3)
     cycles, slope = theirs.cycles[shared, columns], site.std() / other.std()
     difference = usual_cycle(cycles, site - slope * other)
-    roots = slope * np.sqrt(hourly_speeds(reference, hours)) + hours.cycles[:, columns] @ difference
+    roots = slope * np.sqrt(_hourly_speeds(reference, hours, zone))
+    roots += hours.cycles[:, columns] @ difference
     ranked = np.sort(slope * other + cycles @ difference)
     return np.interp(roots, ranked, np.sort(site)) ** 2, correlation

@@ -18,6 +18,8 @@ from windchain.economics.prices.response import WindResponse
 from windchain.economics.prices.weeks import MeasuredWeeks, hourly_shape
 from windchain.models.streams import stream_keys, uniforms
 
+LEAST_LEVEL = 0.25
+"""Weeks whose mean shape is lower are first lifted to this, so that no swing is blown up."""
 _YEAR_STREAM = 97
 """This selects the random stream of the measured year. No other model uses the number."""
 
@@ -55,6 +57,8 @@ class YearHours:
 
     def speeds(self, speeds_ms: NDArray[np.floating]) -> FloatArray:
         """Return each hour's mean of speeds at the wind's own step."""
+        if len(speeds_ms) < self.wind_steps[-2]:
+            raise ValueError("The speeds end before the calendar does.")
         return _hourly_means(np.ascontiguousarray(speeds_ms, float32), self.wind_steps)
 
     def sources(self, chance: float) -> IntArray:
@@ -107,7 +111,10 @@ class ShapeModel:
         effect = self.response.effect(year.speeds(speeds_ms), weights) - usual
         shape = year.shape(effect, sources, self.weeks)
         # The measured year's own level is the market's risk, so only the wind's effect is left.
-        shape /= self.week_levels[sources] @ year.week_shares
+        level = self.week_levels[sources] @ year.week_shares
+        if level < LEAST_LEVEL:
+            shape += LEAST_LEVEL - level
+        shape /= max(level, LEAST_LEVEL)
         return shape if len(shape) == len(year.of_steps) else shape[year.of_steps]
 
     @cached_property

@@ -38,13 +38,12 @@ class WindResponse:
         """Return the weight of each predictor at each hour."""
         return np.asarray(hours.waves @ self.coefficients, float32)
 
-    def predictors(self, speeds_ms: FloatArray) -> NDArray[np.float32]:
-        """Return a row of predictors for each hourly speed."""
-        return _predictors(speeds_ms, self.mean_root, self.root_spread, self.highest_ms)
-
-    def effect(self, speeds_ms: FloatArray, weights: NDArray[np.float32]) -> NDArray[np.float32]:
+    def effect(
+        self, speeds_ms: NDArray[np.floating], weights: NDArray[np.float32]
+    ) -> NDArray[np.float32]:
         """Return the wind's part of each hour's score."""
-        return _weighted(self.predictors(speeds_ms), weights)
+        scale = self.mean_root, self.root_spread, self.highest_ms
+        return _weighted(_predictors(np.asarray(speeds_ms, float), *scale), weights)
 
 
 def fit_response(
@@ -52,16 +51,11 @@ def fit_response(
 ) -> WindResponse:
     """Fit the response on the `known` hours. The speeds have no gaps.
 
-    The usual cycles of the day, the week and the year are first taken out of both sides. The
-    changes from hour to hour are fitted together with the levels, or prices would follow gusts.
+    The changes from hour to hour are fitted together with the levels, or prices would follow gusts.
     """
     roots = np.sqrt(speeds_ms[known])
     scale = float(roots.mean()), max(float(roots.std()), 1e-3), float(roots.max() ** 2)
-    both = np.column_stack([_predictors(speeds_ms, *scale), scores])[known]
-    both -= hours.cycles[known] @ usual_cycle(hours.cycles[known], both)
-    of_week = hours.local[known] % WEEK_HOURS
-    counts = np.maximum(np.bincount(of_week), 1)
-    both -= np.column_stack([np.bincount(of_week, column) / counts for column in both.T])[of_week]
+    both = anomalies(hours, np.column_stack([_predictors(speeds_ms, *scale), scores]), known)
     waves = hours.waves[known]
     rows = np.column_stack([waves[:, [wave]] * both[:, :-1] for wave in range(3)] + [both[:, -1]])
     changes = np.diff(rows, axis=0)[np.diff(np.flatnonzero(known)) == 1]
@@ -69,6 +63,15 @@ def fit_response(
     prior = np.repeat([_PRIOR_HOURS, _WAVE_PRIOR_HOURS, _WAVE_PRIOR_HOURS], _PREDICTORS)
     solved = np.linalg.solve(products[:-1, :-1] + np.diag(prior), products[:-1, -1])
     return WindResponse(*scale, solved.reshape(3, _PREDICTORS))
+
+
+def anomalies(hours: MarketHours, columns: FloatTable, known: BoolArray) -> FloatTable:
+    """Return the `known` rows, without the usual cycles of the day, the week and the year."""
+    cycles, of_week = hours.cycles[known], hours.local[known] % WEEK_HOURS
+    rows = columns[known] - columns[known].mean(axis=0)
+    rows -= cycles @ usual_cycle(cycles, rows)
+    counts = np.maximum(np.bincount(of_week), 1)
+    return rows - np.column_stack([np.bincount(of_week, one) / counts for one in rows.T])[of_week]
 
 
 def usual_cycle(cycles: FloatTable, values: NDArray[np.floating]) -> FloatArray:

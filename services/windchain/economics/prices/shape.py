@@ -24,6 +24,8 @@ class HourlyPrices:
 
     first: int
     prices: FloatArray
+    averaged: bool
+    """Whether the prices change within an hour."""
 
     @classmethod
     def of(cls, prices: "pd.Series[float]", wind_zone: tzinfo | str | None) -> Self:
@@ -32,7 +34,9 @@ class HourlyPrices:
         stamp = prices.index[0]
         begin = first - (60 * stamp.minute + stamp.second) // step * step
         starts = np.arange(begin, first + len(values) * step, HOUR)
-        return cls(begin, interval_means(values, first, step, starts, HOUR).round(9))
+        means = interval_means(values, first, step, starts, HOUR).round(9)
+        own = means[(first - begin + step * np.arange(len(values))) // HOUR]
+        return cls(begin, means, bool((np.abs(values - own) > 1e-6).any()))
 
     @cached_property
     def _levels(self) -> tuple[FloatArray, FloatArray]:
@@ -65,17 +69,16 @@ class HourlyPrices:
 def shape_at(prices: "pd.Series[float]", stamps: pd.DatetimeIndex) -> FloatArray:
     """Return the hour's ratio of the price to its running yearly mean, or NaN where unknown."""
     hourly = HourlyPrices.of(prices, stamps.tz)
-    return hourly.at(hourly.shape, seconds_of(stamps, zone_of(prices)))
+    return hourly.at(hourly.shape, seconds_of(stamps, _zone(prices)))
 
 
 def price_at(prices: "pd.Series[float]", stamps: pd.DatetimeIndex, step_seconds: int) -> FloatArray:
     """Return the mean price of the step that begins at each stamp, or NaN where unknown."""
-    starts = seconds_of(stamps, zone_of(prices))
+    starts = seconds_of(stamps, _zone(prices))
     return interval_means(*_regular(prices, stamps.tz), starts, step_seconds)
 
 
-def zone_of(prices: "pd.Series[float]") -> tzinfo | None:
-    """Return the time zone of the prices' stamps."""
+def _zone(prices: "pd.Series[float]") -> tzinfo | None:
     return pd.DatetimeIndex(prices.index).tz
 
 
@@ -93,11 +96,11 @@ def _regular(
     """Return the values, the first second and the step."""
     seconds = seconds_of(pd.DatetimeIndex(prices.index), wind_zone)
     values, steps = prices.to_numpy(float, na_value=np.nan), np.unique(np.diff(seconds))
-    if len(steps) != 1 or steps[0] <= 0:
+    if len(steps) > 1 or (steps <= 0).any():
         raise InputError("`prices` must have evenly spaced stamps, with NaN in any gap.", "prices")
     if np.isinf(values).any() or np.isnan(values).all():
         raise InputError("`prices` must hold finite numbers, with NaN in any gap.", "prices")
-    return values, int(seconds[0]), int(steps[0])
+    return values, int(seconds[0]), int(steps[0]) if len(steps) else HOUR
 
 
 def _running_mean(values: FloatArray) -> FloatArray:

@@ -34,6 +34,10 @@ class MeasuredWeeks:
     tables: NDArray[np.float32]
     """Each week's shape at each of `SCORES`."""
 
+    def cover(self, numbers: IntArray) -> BoolArray:
+        """Mark those of these weeks whose time of year was measured."""
+        return _measured(numbers, self.numbers)
+
     def candidates(self, numbers: IntArray) -> tuple[IntArray, IntArray]:
         """List the weeks near the date of each of these, end to end, and where each list begins."""
         rows = []
@@ -45,8 +49,12 @@ class MeasuredWeeks:
         return np.concatenate(rows), np.cumsum([0, *map(len, rows)])
 
 
-def _days_apart(numbers: IntArray, others: IntArray) -> FloatTable:
+def _days_apart(numbers: NDArray[np.number], others: IntArray) -> FloatTable:
     return np.abs((7 * (numbers[:, None] - others) + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2)
+
+
+def _measured(numbers: NDArray[np.number], others: IntArray) -> BoolArray:
+    return np.asarray(_days_apart(numbers, others).min(axis=1) <= 7)
 
 
 def usable_weeks(hours: MarketHours, known: BoolArray) -> IntArray:
@@ -57,7 +65,7 @@ def usable_weeks(hours: MarketHours, known: BoolArray) -> IntArray:
 
 def unmeasured_days(numbers: IntArray) -> int:
     """Return how many days of the year lie over a week from all of these weeks."""
-    return int((_days_apart(np.arange(365) / 7, numbers).min(axis=1) > 7).sum())
+    return int((~_measured(np.arange(365) / 7, numbers)).sum())
 
 
 def local_scores(

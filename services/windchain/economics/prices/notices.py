@@ -1,0 +1,109 @@
+"""State the assumptions and doubts of a fitted model of prices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.notices import Notice, Severity
+from windchain.economics.prices.clock import MarketHours
+from windchain.economics.prices.matching import MatchedWind
+from windchain.economics.prices.response import anomalies
+from windchain.economics.prices.shape import HourlyPrices
+from windchain.economics.prices.weeks import unmeasured_days
+
+_MOST_UNMEASURED_DAYS = 30
+_FEW_DAYS = 700
+_LAGS = range(-48, 49)
+_MOST_LAG_HOURS = 9
+_LEAST_CORRELATION = 0.15
+
+
+def _notice(code: str, severity: Severity, message: str, advice: str | None = None) -> Notice:
+    return Notice(code, severity, message, advice, "prices")
+
+
+def reading_notices(
+    hourly: HourlyPrices, price_zone: str | None, wind_zone: str | None
+) -> Iterator[Notice]:
+    """Yield the notices about how the prices were taken."""
+    if (price_zone is None) != (wind_zone is None):
+        lacking, other = ("wind", "prices") if price_zone else ("prices", "wind")
+        yield _notice(
+            "price_clock_assumed",
+            "warning",
+            f"The stamps of the {lacking} have no time zone. They were taken as the standard time "
+            f"of the {other}, which is in {price_zone or wind_zone}.",
+            f"Give the time zone of the {lacking}.",
+        )
+    if hourly.averaged:
+        yield _notice(
+            "prices_averaged",
+            "note",
+            "The prices were averaged over each hour, so a battery earns nothing from their "
+            "changes within an hour.",
+        )
+    if hourly.level_is_low:
+        yield _notice(
+            "price_level_near_zero",
+            "critical",
+            "In some year, the mean price is under half the mean size of the prices. That year's "
+            "swings were scaled to this half, so its negative prices are not reproduced.",
+            "Check that `prices` holds a market's prices, and not differences between them.",
+        )
+
+
+def overlap_notices(wind: MatchedWind, numbers: IntArray) -> Iterator[Notice]:
+    """Yield the notices about the weeks that have both prices and wind."""
+    if wind.reference is not None:
+        yield _notice(
+            "prices_through_reference",
+            "warning",
+            f"The prices overlap the site's wind by too little, so they were matched with the wind "
+            f"of {wind.reference}, whose daily correlation with it is {wind.correlation:.2f}. The "
+            "capture rate is less certain by about 0.03.",
+        )
+    if (lacking := unmeasured_days(numbers)) > _MOST_UNMEASURED_DAYS:
+        yield _notice(
+            "prices_lack_seasons",
+            "warning",
+            f"Prices and wind are never known together on {lacking} days of the year, which get "
+            "the nearest season's prices. The capture rate may be wrong by 0.05 or more.",
+            "Give `prices` for a whole year of the wind, or a long-term reference that has one.",
+        )
+    elif wind.days < _FEW_DAYS:
+        yield _notice(
+            "prices_of_one_year",
+            "note",
+            f"The prices' shape comes from {wind.days:.0f} days. Every synthetic year repeats "
+            "their dear and cheap months, even if a change in the price of fuel caused them.",
+        )
+
+
+def dependence_notices(
+    hours: MarketHours, speeds_ms: FloatArray, scores: FloatArray
+) -> Iterator[Notice]:
+    """Yield a notice if prices do not fall with the wind, or do so at another time."""
+    known = ~np.isnan(scores)
+    both = np.zeros((hours.count, 2))
+    both[known] = anomalies(hours, np.column_stack([np.sqrt(speeds_ms), scores]), known)
+    wind, price = np.ascontiguousarray(both.T)
+    size = max(float(np.linalg.norm(wind) * np.linalg.norm(price)), 1e-9 * hours.count)
+    falls = [-float(np.roll(wind, lag) @ price) / size for lag in _LAGS]
+    lag = _LAGS[int(np.argmax(falls))]
+    if max(falls) < _LEAST_CORRELATION:
+        yield _notice(
+            "prices_ignore_wind",
+            "warning",
+            "The prices hardly fall when the site is windy, as in a market with little wind power.",
+            "If the market has much of it, check the dates of `prices` and of the wind.",
+        )
+    elif abs(lag) > _MOST_LAG_HOURS:
+        yield _notice(
+            "price_clock_suspect",
+            "warning",
+            f"The prices are lowest {abs(lag)} hours {'after' if lag > 0 else 'before'} the wind "
+            "is strongest. One of the clocks may be wrong, or the site is far from the market's "
+            "wind farms.",
+            "Check the dates and the time zones of `prices` and of the wind.",
+        )
