@@ -1,0 +1,1 @@
+"""A battery behind the export limit: its inputs, its schedule, and the comparison of sizes."""
