@@ -1,10 +1,11 @@
 """Check the `operations` argument, and turn it into a plan of teams, failures and services."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, Literal, TypeVar
+from dataclasses import dataclass
+from typing import Literal, TypeVar
 
 from windchain._core.errors import InputError, LimitError, whole_number
+from windchain._core.given_fields import Fields, given_numbers, known_fields, placed, require
 from windchain._core.ranges import number_within
 from windchain._core.wording import clipped, listed
 from windchain.plant.operations.presets import PRESETS
@@ -94,7 +95,6 @@ class OperationsPlan:
 
 
 Entry = TypeVar("Entry", Team, FailureMode, PlannedService)
-Fields = Mapping[str, Any]
 
 
 def plan_of(given: object) -> OperationsPlan:
@@ -110,9 +110,9 @@ def plan_of(given: object) -> OperationsPlan:
             "operations",
         )
     try:
-        return _plan(_known(given, OperationsPlan))
+        return _plan(known_fields(given, OperationsPlan))
     except InputError as error:
-        raise _within(error, "operations", "In the operations") from None
+        raise placed(error, "operations", "In the operations") from None
 
 
 def _plan(given: Fields) -> OperationsPlan:
@@ -143,23 +143,6 @@ def _yearly(mode: FailureMode) -> float:
     return 1 / mode.weibull_scale_years if mode.weibull_scale_years else mode.per_year or 0.0
 
 
-def _within(error: InputError, path: str, where: str) -> InputError:
-    """Return the error with its place put before its field and its message."""
-    message = str(error).replace("`", "")
-    joint = ", " if error.field and "." in error.field else ": "
-    return type(error)(where + joint + message, ".".join(filter(None, (path, error.field))))
-
-
-def _known(given: object, kind: type) -> Fields:
-    """Return the fields that have a value, and refuse any that `kind` does not have."""
-    names = [field.name for field in fields(kind)]
-    if not isinstance(given, Mapping):
-        raise InputError(f"give it fields, such as {names[0]} and {names[1]}.")
-    if unknown := [name for name in given if name not in names]:
-        raise InputError(f"{clipped(unknown[0])!r} is not one of {', '.join(names)}.")
-    return {name: value for name, value in given.items() if value is not None}
-
-
 def _entries(
     plan: Fields, group: str, kind: type[Entry], check: Callable[[Fields], Entry]
 ) -> tuple[Entry, ...]:
@@ -171,11 +154,11 @@ def _entries(
     entries = []
     for place, one in enumerate(given):
         try:
-            entries.append(check(_known(one, kind)))
+            entries.append(check(known_fields(one, kind)))
         except InputError as error:
             name = one.get("name") if isinstance(one, Mapping) else None
             which = repr(clipped(name)) if name else place + 1
-            raise _within(error, f"{group}.{place}", f"{group[:-1]} {which}") from None
+            raise placed(error, f"{group}.{place}", f"{group[:-1]} {which}") from None
     return tuple(entries)
 
 
@@ -186,17 +169,6 @@ def _name(given: Fields) -> str:
     return name
 
 
-def _numbers(given: Fields, **bounds: tuple[float, float]) -> dict[str, Any]:
-    """Check those of the named numbers that are given."""
-    return {key: number_within(given[key], key, *bounds[key]) for key in bounds if key in given}
-
-
-def _require(given: Fields, *names: str) -> None:
-    for name in names:
-        if name not in given:
-            raise InputError(f"{name} is missing.", name)
-
-
 def _team(given: Fields) -> Team:
     is_called = any(given.get(key) for key in ("lead_days", "charter_days", "call_cost"))
     call_at = given.get("call_at", 1 if is_called else None)
@@ -205,7 +177,7 @@ def _team(given: Fields) -> Team:
         count=whole_number(given.get("count", 1), "count", 1, MOST_CREWS),
         hours=_shift(given.get("hours", (0, 24))),
         call_at=None if call_at is None else whole_number(call_at, "call_at", 1, 1000),
-        **_numbers(
+        **given_numbers(
             given,
             max_wave_m=(0.1, 30),
             max_wind_ms=(1, 100),
@@ -238,7 +210,7 @@ def _failure(given: Fields, teams: Mapping[str, Team]) -> FailureMode:
     name, weibull = _name(given), ("weibull_scale_years", "weibull_shape")
     if ("per_year" in given) == any(key in given for key in weibull):
         raise InputError(f"give either per_year, or {' and '.join(weibull)}.", "per_year")
-    _require(given, "repair_hours", *(() if "per_year" in given else weibull))
+    require(given, "repair_hours", *(() if "per_year" in given else weibull))
     stops, times = given.get("stops", 1), _repair_times(given["repair_hours"])
     if isinstance(stops, str) and stops != "farm":
         raise InputError("stops must be a number of turbines, or farm.", "stops")
@@ -248,7 +220,7 @@ def _failure(given: Fields, teams: Mapping[str, Team]) -> FailureMode:
         repair_distribution=_distribution(given, times),
         stops="farm" if stops == "farm" else whole_number(stops, "stops", 1, 10_000),
         team=given.get("team"),
-        **_numbers(
+        **given_numbers(
             given,
             per_year=(0, MOST_PER_YEAR),
             weibull_scale_years=(0.001, 10_000),
@@ -260,7 +232,7 @@ def _failure(given: Fields, teams: Mapping[str, Team]) -> FailureMode:
         ),
     )
     if mode.team is not None or mode.window_hours:
-        _require(given, "team")
+        require(given, "team")
         _check_team(mode, teams)
     return mode
 
@@ -288,7 +260,7 @@ def _distribution(given: Fields, times: Sequence[float]) -> str:
 
 def _service(given: Fields, teams: Mapping[str, Team]) -> PlannedService:
     name = _name(given)
-    _require(given, "every_days", "hours", "team")
+    require(given, "every_days", "hours", "team")
     months = given.get("months", PlannedService.months)
     if not isinstance(months, list | tuple) or not months:
         raise InputError("months must be a list, as in [5, 6, 7].", "months")
@@ -296,7 +268,7 @@ def _service(given: Fields, teams: Mapping[str, Team]) -> PlannedService:
         name=name,
         team=given["team"],
         months=tuple(sorted({whole_number(month, "months", 1, 12) for month in months})),
-        **_numbers(
+        **given_numbers(
             given,
             every_days=(1, 20_000),
             hours=(0.01, LONGEST_HOURS),

@@ -1,0 +1,1 @@
+"""A project's cash flows: its costs and loan, and the risk of its returns."""
