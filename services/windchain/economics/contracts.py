@@ -8,6 +8,8 @@ With the market's price p, the contract's price K and the exported energy E, a s
     baseload    K B + p (E - B), where B is the energy that is promised for the step
 """
 
+# ruff: noqa: RUF009 (`declare` returns a dataclass field)
+
 from __future__ import annotations
 
 import re
@@ -210,11 +212,7 @@ def _contract(given: Fields) -> Contract:
         ),
     )
     for name, kinds in _ONLY_FOR.items():
-        if (
-            kind not in kinds
-            and name in given
-            and getattr(contract, name) != getattr(Contract, name)
-        ):
+        if kind not in kinds and getattr(contract, name) != getattr(Contract, name):
             raise InputError(
                 f"a {kind} contract has no {name}. Leave it out, or set kind to "
                 f"{' or '.join(kinds)}."

@@ -1,5 +1,7 @@
 """Check the `finance` argument: a project's life, costs, rates and loan."""
 
+# ruff: noqa: RUF009 (`declare` returns a dataclass field)
+
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, dataclass
 
