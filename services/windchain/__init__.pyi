@@ -7,6 +7,7 @@ from .assessment.result import Assessment as Assessment
 from .io.curves.files import read_curve as read_curve
 from .io.flow.files import read_flow as read_flow
 from .io.layouts.files import read_layout as read_layout
+from .io.prices.reading import read_prices as read_prices
 from .io.production.reading import read_production as read_production
 from .io.reading import read_dataset as read_dataset, read_series as read_series
 from .measures.description import describe as describe

@@ -19,3 +19,7 @@ EXAMPLE_SITE_NAME = "la-haute-borne"
 EXAMPLE_SCADA = Path(__file__).with_name("la-haute-borne-scada.csv.gz")
 """The four turbines' power and nacelle wind speed, every ten minutes."""
 EXAMPLE_LAYOUT = Path(__file__).with_name("la-haute-borne-layout.csv")
+
+EXAMPLE_PRICES = Path(__file__).with_name("made-up-prices.csv.gz")
+"""Hourly prices that are made up, and fall with the example's wind. They are no market's."""
+EXAMPLE_PRICES_NAME = "made-up-prices"

@@ -26,6 +26,11 @@ from .options import (
     ReadOptions as ReadOptions,
 )
 from .plan_files import parse_plans as parse_plans, read_plans as read_plans
+from .prices.argument import (
+    PricesLike as PricesLike,
+    as_prices as as_prices,
+    price_notices as price_notices,
+)
 from .production.either import (
     WindOrFarmError as WindOrFarmError,
     asks_for_production as asks_for_production,

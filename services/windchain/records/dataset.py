@@ -32,6 +32,7 @@ Quantity = Literal[
     "meter",
     "nacelle_speed",
     "nacelle_temperature",
+    "price",
 ]
 NOT_WIND = (
     "This is an operating farm's production, not a wind record. To use a turbine's wind, upload "

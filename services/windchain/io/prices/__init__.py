@@ -1,0 +1,1 @@
+"""Read market prices, as exchanges and transparency platforms export them."""
