@@ -33,7 +33,8 @@ class MarketCalendar:
 
     def by_month(self, values: FloatArray) -> FloatArray:
         """Add up the steps' values for January to December."""
-        return np.bincount(self._months, np.add.reduceat(values, self.month_starts), 12)
+        sums = np.add.reduceat(values, self.month_starts)
+        return np.asarray(np.bincount(self._months, sums, 12), float)
 
     @cached_property
     def _months(self) -> IntArray:

@@ -149,7 +149,7 @@ class RevenueOptions:
         return self.financing is not None or self.life_years > 1
 
     def flat_level(self, price: float | None) -> float:
-        """Return the first year's level where there is no series of prices, but perhaps a number."""
+        """Return the first year's level without a series of prices. `price` is a single one."""
         if price is not None and self.levels:
             message = "`prices` is one number, which is a level too. Leave it or `price_level` out."
             raise InputError(message, "price_level")

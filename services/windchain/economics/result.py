@@ -13,7 +13,7 @@ from windchain.assessment.budget import Uncertainty
 from windchain.assessment.uncertainty import PValues
 from windchain.economics.battery.sizes import BatteryResult
 from windchain.economics.contracts import Contract
-from windchain.economics.finance.cash_flows import FinanceResult
+from windchain.economics.finance.result import FinanceResult
 from windchain.economics.prices.figures import PriceSummary
 
 

@@ -56,11 +56,11 @@ _OF_A_FIT = ("height_m", "hub_height_m", "shear_exponent", "roughness_m", "air_d
 
 @one_blas_thread()
 def revenue(
-    speeds: Wind | Model | None = None,
+    speeds: "Wind | Model | None" = None,
     turbine: TurbineLike | None = None,
     layout: LayoutLike | None = None,
     *,
-    prices: PricesLike | None = None,
+    prices: "PricesLike | None" = None,
     price_level: PriceLevel = None,
     contract: Settings = None,
     battery: Settings | Sequence[Mapping[str, Any]] = None,
@@ -181,6 +181,7 @@ def revenue(
     market = None if prices is None else as_prices(prices)
     if not isinstance(market, pd.Series):
         options.flat_level(market)
+    build: Callable[[], Project]
     if members is not None:
         usual = {name: one.default for name, one in inputs_of(FarmOptions).items()}
         usual |= dict.fromkeys(("speeds", "turbine", "layout", "model"))
@@ -252,7 +253,7 @@ def without_diagnostics(members: Sequence[Member]) -> Sequence[Member]:
 
 
 def _one_site(
-    speeds: Wind | Model | None,
+    speeds: "Wind | Model | None",
     turbine: TurbineLike | None,
     layout: LayoutLike | None,
     kind: str | None,

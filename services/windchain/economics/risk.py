@@ -97,7 +97,7 @@ class EnergyRisk:
         return np.asarray(revenue + (scales - 1) * of_wind).reshape(-1, 12)
 
     def life_factors(self, lives: int, seed: int) -> FloatArray:
-        """Draw each life's lasting error. They are stratified, so few lives show the whole range."""
+        """Draw each life's lasting error. They are stratified, so few lives cover the range."""
         return np.random.default_rng([seed, _ERROR_STREAM]).permutation(self.factors(lives))
 
 
