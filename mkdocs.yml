@@ -64,6 +64,7 @@ nav:
           - guides/reports.md
           - guides/project.md
       - Operating farms: guides/operating.md
+      - Revenue and cash flows: guides/revenue.md
       - Synthetic wind and forecasts:
           - guides/series.md
           - guides/forecast.md
@@ -87,6 +88,7 @@ nav:
           - reference/wind-files.md
           - reference/stated-facts.md
           - reference/production-files.md
+          - reference/price-files.md
           - reference/turbine-files.md
           - reference/layout-files.md
           - reference/speed-ups.md
@@ -98,6 +100,10 @@ nav:
           - reference/operating-yield.md
           - reference/scada-losses.md
           - reference/operations.md
+          - reference/revenue.md
+          - reference/prices.md
+          - reference/battery.md
+          - reference/cash-flows.md
           - reference/models.md
           - reference/multiscale.md
           - reference/scorecard.md
@@ -108,6 +114,8 @@ nav:
       - Energy yield: validation/energy-yield.md
       - Operating farms: validation/operating-farms.md
       - Failures and repairs: validation/operations.md
+      - Prices: validation/prices.md
+      - Batteries: validation/battery.md
       - Synthetic wind: validation/synthetic-wind.md
       - The papers' findings: validation/papers.md
       - Speed: validation/performance.md

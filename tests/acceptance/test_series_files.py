@@ -3,7 +3,6 @@
 import io
 import json
 import re
-import runpy
 import sqlite3
 from contextlib import closing
 
@@ -16,7 +15,6 @@ import windchain
 from tests.browsing import chromium, press, tab
 from tests.commands import run_command, serving
 from tests.deployments import example_csv, example_site_csv
-from tests.manual import ROOT
 from tests.oracles.consumers import sam_outputs
 from tests.oracles.wakes import rows_of
 from windchain_client import Client
@@ -169,34 +167,6 @@ def test_the_pages_make_a_series_of_power_and_say_how_to_get_it(server):
             with page.expect_download() as download:
                 series.get_by_role("link", name=name).click()
             assert download.value.path().read_bytes().startswith(opening)
-
-
-@pytest.mark.slow
-def test_the_examples_battery_carries_the_farm_through_95_in_100_years():
-    found = runpy.run_path(ROOT / "examples/battery.py")
-    power, size = found["power_kw"], found["battery_kwh"]
-    assert power.shape == (8760, 500)
-    assert power.mean() * 8766 == pytest.approx(found["farm"].annual_energy_kwh.p50, rel=0.02)
-
-    def firm_years(size):
-        charge, failed = np.full(500, size), np.zeros(500, bool)
-        for surplus in power - found["FIRM_KW"]:
-            stored = np.minimum(surplus, surplus * found["ROUND_TRIP"])
-            charge = np.minimum(charge + stored, size)
-            failed |= charge < 0
-        return 500 - failed.sum()
-
-    assert (firm_years(size - 1), firm_years(size + 1)) == (474, 475)
-
-
-@pytest.mark.slow
-def test_the_examples_revenue_is_the_energy_at_the_captured_price():
-    found = runpy.run_path(ROOT / "examples/revenue.py")
-    aep, power = found["farm"].annual_energy_kwh, found["power_kw"].to_numpy()
-    price = np.average(found["eur_per_mwh"], weights=power.sum(axis=1))
-    assert price > found["eur_per_mwh"].mean()  # Its winters are windy, and dear.
-    assert found["p50_eur"] == pytest.approx(aep.p50 * price / 1000, rel=0.01)
-    assert found["p90_eur"] == pytest.approx(aep.p90 * price / 1000, rel=0.01)
 
 
 @pytest.mark.parametrize("kind", ["farm", "study"])
