@@ -105,7 +105,8 @@ def test_discounted_revenue_has_the_reward_papers_exact_moments(wind, kind):
     assert found.mean == pytest.approx(0.08 * exact.mean_kwh[-1], abs=3.5 * found.mean_error)
     variance = 0.08**2 * exact.variance_kwh2[-1]
     assert found.variance == pytest.approx(variance, abs=3.5 * found.variance_error)
-    assert found.mean_error < 0.01 * found.mean and found.variance_error < 0.08 * variance
+    assert found.mean_error < 0.01 * found.mean
+    assert found.variance_error < 0.08 * variance
 
 
 @pytest.mark.parametrize(
@@ -148,7 +149,8 @@ def test_the_revenue_is_that_of_the_smallest_battery_that_meets_the_target(chain
     )
     kept = result.trajectories
     assert result.battery.chosen == 1
-    assert kept["export_kw"].min() == pytest.approx(50) and kept["power_kw"].min() == 0
+    assert kept["export_kw"].min() == pytest.approx(50)
+    assert kept["power_kw"].min() == 0
     earned = 45 * 0.05 + kept["price"].astype(float) * (kept["export_kw"] - 50) / 1000
     assert result.mean_revenue == pytest.approx(earned.sum() / 10, rel=1e-5)
     again = windchain.RevenueResult.from_dict(json.loads(json.dumps(result.to_dict())))
