@@ -56,7 +56,7 @@ def plan_changes(
     steps = len(wind_kw)
     change = np.zeros(steps + 1)  # The last entry stands for what an earlier plan left.
     lots = np.empty((3 * steps + 1, 3))
-    left = 0.0
+    left, per_one_way = 0.0, 1 / one_way
     for plan in range(len(starts)):
         first, held = 0, left
         end = _insert(lots, 0, 0, -1.0, left, steps)
@@ -67,9 +67,10 @@ def plan_changes(
             room = limit_kw if price > 0 and not stopped[step] else 0.0
             charge = min(max(wind, 0.0), power_kw) * one_way
             free = min(max(wind - room, 0.0), power_kw) * one_way
-            sale = min(room - max(wind, 0.0), power_kw) / one_way if price > wear else 0.0
+            sale = min(room - max(wind, 0.0), power_kw) * per_one_way if price > wear else 0.0
             if charge > free:
-                end = _insert(lots, first, end, price / one_way * _TIE_BREAK, charge - free, step)
+                cost = price * per_one_way * _TIE_BREAK
+                end = _insert(lots, first, end, cost, charge - free, step)
             if free > 0:
                 end = _insert(lots, first, end, 0.0, free, step)
             if sale > 0:

@@ -46,7 +46,10 @@ def _arbitrage(
     starts = offer.calendar.day_starts if battery.foresight == "day_ahead" else np.zeros(1, int)
     market = offer.power_kw, offer.terms.earning, offer.terms.stopped, float(offer.limit_kw)
     power_kw, wear = float(battery.power_kw), float(battery.wear_per_mwh)
-    values_left = np.zeros(len(starts))
+    # What is left at midnight is worth a hair less than a sale at the day's last earning. So a
+    # constant earning is taken at once. What is left at the very end is worth nothing.
+    last_margins = np.fmax(offer.terms.earning[starts[1:] - 1] - wear, 0)
+    values_left = np.append(last_margins * (one_way * (1 - 1e-9)), 0.0)
     change = plan_changes(*market, power_kw, capacity, one_way, wear, starts, values_left)
     return follow_changes(change, *market, capacity, one_way)
 

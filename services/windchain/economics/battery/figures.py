@@ -11,7 +11,8 @@ from windchain.economics.battery.options import Battery
 from windchain.economics.market import Offer
 
 _ROUNDING = 1e-9
-_HOURS_PER_YEAR = 8760
+_LONGEST_BRIDGE_HOURS = 6
+HOURS_PER_YEAR = 8760
 SHORTEST_RECORD_YEARS = 0.5
 
 
@@ -30,6 +31,8 @@ class BatteryYear:
         The most that arbitrage could add after wear, if it knew the whole year.
     spilling_gain : float or None
         What spilling at negative earnings gains. It needs no battery, but arbitrage includes it.
+    sales_without : float or None
+        What the exports earn without a battery. It leaves out a contract's fixed payments.
     wear_cost : float
         The cost of the discharged energy.
     cycles : float
@@ -42,12 +45,15 @@ class BatteryYear:
         The energy that is missing in that time.
     violation_hours, violation_hours_without : float or None
         The time in steps that break the ramp limit, with the battery and with no control at all.
+    violation_hours_spilling : float or None
+        The same for a plant without a battery that spills wind to limit its rises.
     """
 
     added_revenue: float | None
     added_revenue_after_wear: float | None
     perfect_foresight_bound: float | None
     spilling_gain: float | None
+    sales_without: float | None
     wear_cost: float
     cycles: float
     added_export_mwh: float
@@ -57,10 +63,17 @@ class BatteryYear:
     shortfall_mwh_without: float | None
     violation_hours: float | None
     violation_hours_without: float | None
+    violation_hours_spilling: float | None
 
 
 FIGURES = tuple(field.name for field in fields(BatteryYear))
 """The order of the figures in an array, where NaN stands for None."""
+JUDGED_BY = {
+    "arbitrage": "added_revenue_after_wear",
+    "firm": "shortfall_hours",
+    "ramp": "violation_hours",
+}
+"""The figure that the target is about, for each strategy."""
 
 
 def size_figures(battery: Battery, offer: Offer, schedule: Schedule) -> FloatArray:
@@ -69,56 +82,65 @@ def size_figures(battery: Battery, offer: Offer, schedule: Schedule) -> FloatArr
     return np.array([steps[name].sum() if name in steps else np.nan for name in FIGURES])
 
 
-def record_figures(battery: Battery, measured: Offer) -> tuple[FloatArray, float]:
-    """Return the `FIGURES` of each year of a record, and its length in years without the gaps.
+def record_figures(battery: Battery, measured: Offer) -> tuple[FloatArray, BoolArray]:
+    """Return the `FIGURES` of each year of a record, and the steps that they are taken from.
 
-    The battery rests in gaps. The known steps are cut into equal parts of about a year, and each
-    part is scaled to a year. So a gap counts neither as a calm nor as a time without shortfalls.
+    Short gaps are interpolated, and the battery rests in the others. The known steps are cut into
+    equal parts of about a year, and each part is scaled to a year. So a gap counts neither as a
+    calm nor as a time without shortfalls.
     """
-    known = np.isfinite(measured.power_kw)
+    longest = _LONGEST_BRIDGE_HOURS / measured.calendar.step_hours
+    terms = replace(measured.terms, earning=_bridged(measured.terms.earning, longest))
+    offer = replace(measured, power_kw=_bridged(measured.power_kw, longest), terms=terms)
+    known = np.isfinite(offer.power_kw)
     if battery.strategy == "arbitrage":
-        known &= np.isfinite(measured.terms.earning)
-    steps_per_year = _HOURS_PER_YEAR / measured.calendar.step_hours
-    years = float(known.sum() / steps_per_year)
-    if years < SHORTEST_RECORD_YEARS:
-        return np.empty((0, len(FIGURES))), years
-    figures = np.full((max(round(years), 1), len(FIGURES)), np.nan)
-    for name, values in _step_figures(battery, measured, dispatch(battery, measured)).items():
+        known &= np.isfinite(terms.earning)
+    elif battery.strategy == "ramp":
+        # Interpolated power is too smooth, so only a step between two measurements counts.
+        known = np.isfinite(np.diff(measured.power_kw, prepend=measured.power_kw[:1]))
+    steps_per_year = HOURS_PER_YEAR / measured.calendar.step_hours
+    least = SHORTEST_RECORD_YEARS * steps_per_year
+    if known.sum() < least:
+        return np.empty((0, len(FIGURES))), known
+    figures = np.full((max(round(known.sum() / steps_per_year), 1), len(FIGURES)), np.nan)
+    for name, values in _step_figures(battery, offer, dispatch(battery, offer)).items():
         # Prices may be known for only some of the steps at which a delivery was firmed.
         usable = values[known & np.isfinite(values)]
-        if len(usable) >= SHORTEST_RECORD_YEARS * steps_per_year:
+        if len(usable) >= least:
             parts = np.array_split(usable, len(figures))
             figures[:, FIGURES.index(name)] = [part.mean() * steps_per_year for part in parts]
-    return figures, years
+    return figures, known
+
+
+def _bridged(values: FloatArray, longest: float) -> FloatArray:
+    """Interpolate across the gaps of up to `longest` steps."""
+    known, steps = np.flatnonzero(np.isfinite(values)), np.arange(len(values))
+    if len(known) < 2:
+        return values
+    gaps = np.concatenate(([np.inf], np.diff(known) - 1, [np.inf]))
+    is_short = gaps[np.searchsorted(known, steps)] <= longest
+    return np.where(is_short, np.interp(steps, known, values[known]), values)
 
 
 def _step_figures(battery: Battery, offer: Offer, schedule: Schedule) -> dict[str, FloatArray]:
     """Return each step's part of the figures that apply to the battery's strategy."""
-    hours, earning = offer.calendar.step_hours, offer.terms.earning
+    earning, mwh_per_kw = offer.terms.earning, offer.calendar.step_hours / 1000
     without_kw = np.maximum(offer.export_kw(), 0)
-    steps = {}
-    if battery.strategy == "arbitrage":
-        steps["spilling_gain"] = np.maximum(-earning, 0) * without_kw * (hours / 1000)
-        without_kw *= earning >= 0
-    steps |= _gains(battery, offer, schedule, without_kw)
-    if battery.strategy == "arbitrage":
-        best = steps
-        if battery.foresight != "perfect":
-            perfect = dispatch(replace(battery, foresight="perfect"), offer)
-            best = _gains(battery, offer, perfect, without_kw)
-        return steps | {"perfect_foresight_bound": best["added_revenue_after_wear"]}
-    running = ~offer.terms.stopped
-    with_kw = np.where(np.isnan(without_kw), np.nan, schedule.export_kw)
-    for suffix, export_kw in (("", with_kw), ("_without", without_kw)):
-        if battery.firm_kw:
-            missing_kw = battery.firm_kw - export_kw
-            is_short = running & (missing_kw > _ROUNDING * battery.firm_kw)
-            steps[f"shortfall_hours{suffix}"] = is_short * hours
-            steps[f"shortfall_mwh{suffix}"] = is_short * missing_kw * (hours / 1000)
-        elif battery.ramp_kw_per_hour:
-            limit_kw = battery.ramp_kw_per_hour * hours
-            steps[f"violation_hours{suffix}"] = _violations(export_kw, limit_kw, running) * hours
-    return steps
+    sales = earning * without_kw * mwh_per_kw
+    if battery.strategy != "arbitrage":
+        misses = _shortfalls if battery.strategy == "firm" else _violations
+        steps = _gains(battery, offer, schedule, without_kw) | {"sales_without": sales}
+        return steps | misses(battery, offer, {"": schedule.export_kw, "_without": without_kw})
+    without_kw *= earning >= 0
+    steps = best = _gains(battery, offer, schedule, without_kw)
+    if battery.foresight != "perfect":
+        perfect = dispatch(replace(battery, foresight="perfect"), offer)
+        best = _gains(battery, offer, perfect, without_kw)
+    return steps | {
+        "perfect_foresight_bound": best["added_revenue_after_wear"],
+        "spilling_gain": np.maximum(-sales, 0),
+        "sales_without": np.maximum(sales, 0),
+    }
 
 
 def _gains(
@@ -137,8 +159,25 @@ def _gains(
     }
 
 
-def _violations(export_kw: FloatArray, limit_kw: float, running: BoolArray) -> FloatArray:
-    """Return 1 where a step breaks the ramp limit, 0 where not, and NaN in or just after a gap."""
-    ramp_kw = np.abs(np.diff(export_kw, prepend=export_kw[0]))
-    is_broken = running & (ramp_kw > limit_kw + _ROUNDING * (limit_kw + export_kw))
-    return np.where(np.isnan(ramp_kw), np.nan, is_broken)
+def _shortfalls(
+    battery: Battery, offer: Offer, exports_kw: dict[str, FloatArray]
+) -> dict[str, FloatArray]:
+    hours, firm_kw, steps = offer.calendar.step_hours, battery.firm_kw or 0.0, {}
+    for suffix, export_kw in exports_kw.items():
+        short_hours = (~offer.terms.stopped & (export_kw < firm_kw * (1 - _ROUNDING))) * hours
+        steps[f"shortfall_hours{suffix}"] = short_hours
+        steps[f"shortfall_mwh{suffix}"] = short_hours * (firm_kw - export_kw) / 1000
+    return steps
+
+
+def _violations(
+    battery: Battery, offer: Offer, exports_kw: dict[str, FloatArray]
+) -> dict[str, FloatArray]:
+    hours, steps = offer.calendar.step_hours, {}
+    limit_kw = (battery.ramp_kw_per_hour or math.inf) * hours
+    spilling = dispatch(replace(battery, power_kw=0.0), offer)
+    for suffix, export_kw in (exports_kw | {"_spilling": spilling.export_kw}).items():
+        ramp_kw = np.abs(np.diff(export_kw, prepend=export_kw[0]))
+        is_broken = ~offer.terms.stopped & (ramp_kw > limit_kw + _ROUNDING * (limit_kw + export_kw))
+        steps[f"violation_hours{suffix}"] = is_broken * hours
+    return steps

@@ -1,18 +1,18 @@
 """Check the `battery` argument, and turn it into sizes to compare and a target."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, replace
 from typing import Any, Literal, Self, get_args
 
 from windchain._core.errors import InputError, LimitError
 from windchain._core.fractions import fraction
+from windchain._core.given_fields import Fields, known_fields, placed, require
 from windchain._core.inputs import SHARE, declare, inputs_of
 from windchain._core.ranges import number_within
 from windchain._core.wording import clipped
 
 Strategy = Literal["arbitrage", "firm", "ramp"]
 Foresight = Literal["day_ahead", "perfect"]
-Fields = Mapping[str, Any]
 
 MOST_SIZES = 12
 LONGEST_ARBITRAGE_HOURS = 168
@@ -77,10 +77,9 @@ class Battery:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Batteries:
-    """The sizes to compare, which share a strategy, and the target that they should meet."""
+class BatteryTarget:
+    """What a size should achieve, and in what share of the years."""
 
-    sizes: tuple[Battery, ...]
     target: float | None = declare(
         None, "Target", "The share of years that must be free of shortfalls or ramp violations, "
         "or reach the least added revenue.", unit=SHARE, example="95%",
@@ -91,6 +90,18 @@ class Batteries:
     least_added_revenue: float | None = declare(
         None, "Least added revenue", "What arbitrage must add in a year, after wear."
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batteries(BatteryTarget):
+    """The sizes to compare, which share a strategy, and the target that they should meet."""
+
+    sizes: tuple[Battery, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatteryInputs(BatteryTarget, Battery):
+    """Every field that the `battery` argument may have."""
 
 
 def batteries_of(
@@ -105,7 +116,7 @@ def batteries_of(
     try:
         return _batteries(given if isinstance(given, list | tuple) else [given], baseload_kw)
     except InputError as error:
-        raise type(error)(f"In the battery: {str(error).replace('`', '')}", "battery") from None
+        raise placed(type(error)(str(error)), "battery", "In the battery") from None
 
 
 def _batteries(entries: Sequence[object], baseload_kw: float | None) -> Batteries:
@@ -114,16 +125,18 @@ def _batteries(entries: Sequence[object], baseload_kw: float | None) -> Batterie
     _check_count(len(rows))
     shared = _shared(rows)
     _check_strategy(shared, baseload_kw)
-    if shared.get("strategy") == "firm":
+    is_arbitrage = shared.setdefault("strategy", "arbitrage") == "arbitrage"
+    if shared["strategy"] == "firm":
         shared.setdefault("firm_kw", baseload_kw)
-    if target := {key: shared.pop(key) for key in inputs_of(Batteries) if key in shared}:
+    target = {key: shared.pop(key) for key in inputs_of(BatteryTarget) if key in shared}
+    if ("least_added_revenue" if is_arbitrage else "allowed_hours") in target:
         target.setdefault("target", _DEFAULT_TARGET)
     sizes = tuple(
         Battery(**shared, **{key: row[key] for key in _OF_ONE_SIZE if key in row}) for row in rows
     )
     for size in sizes:
         hours = size.energy_kwh / size.power_kw
-        if size.strategy == "arbitrage" and hours > LONGEST_ARBITRAGE_HOURS:
+        if is_arbitrage and hours > LONGEST_ARBITRAGE_HOURS:
             raise LimitError(
                 f"{size.energy_kwh:,g} kWh at {size.power_kw:,g} kW last {hours:,.0f} hours, over "
                 f"the limit of {LONGEST_ARBITRAGE_HOURS} for arbitrage. Check that the power is "
@@ -141,13 +154,9 @@ def _check_count(sizes: int) -> None:
 
 def _rows(entry: object) -> list[Fields]:
     """Return the checked fields of each size in one dict. Two lists are taken in pairs."""
-    if not isinstance(entry, Mapping):
-        raise InputError("give it fields, such as power_kw and energy_kwh.")
-    names = inputs_of(Battery, Batteries)
-    if unknown := [name for name in entry if name not in names]:
-        raise InputError(f"{clipped(unknown[0])!r} is not one of {', '.join(names)}.")
-    given = {name: value for name, value in entry.items() if value is not None}
-    powers, energies = _several(given, "power_kw"), _several(given, "energy_kwh")
+    given = dict(known_fields(entry, BatteryInputs))
+    require(given, "power_kw", "energy_kwh")
+    powers, energies = _several(given["power_kw"]), _several(given["energy_kwh"])
     count = max(len(powers), len(energies))
     if not {len(powers), len(energies)} <= {1, count}:
         raise InputError(
@@ -159,10 +168,8 @@ def _rows(entry: object) -> list[Fields]:
     return [{name: _checked(name, value) for name, value in row.items()} for row in rows]
 
 
-def _several(given: Fields, name: str) -> list[object]:
-    if name not in given:
-        raise InputError(f"{name} is missing.")
-    value = given[name].tolist() if hasattr(given[name], "tolist") else given[name]
+def _several(given: object) -> list[object]:
+    value = given.tolist() if hasattr(given, "tolist") else given
     values = value if isinstance(value, list | tuple | range) else [value]
     _check_count(len(values))
     return list(values)
@@ -208,8 +215,7 @@ def _check_strategy(shared: Fields, baseload_kw: float | None) -> None:
         raise InputError("the strategy firm needs firm_kw, or a baseload contract.")
     if strategy == "ramp" and "ramp_kw_per_hour" not in shared:
         raise InputError("the strategy ramp needs ramp_kw_per_hour.")
-    has_target = "target" in shared or "allowed_hours" in shared
-    if strategy == "arbitrage" and has_target and "least_added_revenue" not in shared:
+    if strategy == "arbitrage" and "target" in shared and "least_added_revenue" not in shared:
         raise InputError(
             "a target for arbitrage needs least_added_revenue, the amount to add in a year. "
             "For years without a shortfall, set the strategy to firm."

@@ -2,93 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice
-from windchain.economics.battery.figures import FIGURES, BatteryYear, record_figures, size_figures
-from windchain.economics.battery.options import Batteries, Battery, Foresight, Strategy
+from windchain.economics.battery.figures import (
+    FIGURES,
+    HOURS_PER_YEAR,
+    JUDGED_BY,
+    BatteryYear,
+    record_figures,
+    size_figures,
+)
+from windchain.economics.battery.notices import battery_notices
+from windchain.economics.battery.options import Batteries, Battery
+from windchain.economics.battery.result import BatteryResult, BatterySize
 from windchain.economics.market import Offer
 
 __all__ = ["BatteryResult", "BatterySize", "describe_battery", "size_figures"]
-
-_JUDGED_BY = {
-    "arbitrage": "added_revenue_after_wear",
-    "firm": "shortfall_hours",
-    "ramp": "violation_hours",
-}
-
-
-@dataclass(frozen=True, kw_only=True)
-class BatterySize:
-    """One size, in the synthetic years and in the record.
-
-    Attributes
-    ----------
-    power_kw, energy_kwh, round_trip_efficiency, wear_per_mwh, fade_per_year : float
-        The battery as it was given.
-    simulated : BatteryYear
-        The mean of the synthetic years.
-    record : BatteryYear or None
-        The record's figures per year, if it has half a year of data.
-    added_revenue_p90 : float
-        The yearly added revenue after wear that is exceeded with 90% probability.
-    share_of_years_met, record_share_of_years_met : float or None
-        The share of years within the allowed hours, or with the least added revenue.
-    meets_target, record_meets_target : bool or None
-        Whether that share reaches the target, if there is one.
-    """
-
-    power_kw: float
-    energy_kwh: float
-    round_trip_efficiency: float
-    wear_per_mwh: float
-    fade_per_year: float
-    simulated: BatteryYear
-    record: BatteryYear | None
-    added_revenue_p90: float
-    share_of_years_met: float | None
-    record_share_of_years_met: float | None
-    meets_target: bool | None
-    record_meets_target: bool | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class BatteryResult:
-    """The sizes of a battery, compared on the same years.
-
-    Attributes
-    ----------
-    strategy, foresight, firm_kw, ramp_kw_per_hour, target, allowed_hours, least_added_revenue
-        The settings. `foresight` is None unless the strategy is arbitrage.
-    years : int
-        The number of synthetic years.
-    record_years : float
-        The length of the record without its gaps. For arbitrage, only time with prices counts.
-    sizes : tuple of BatterySize
-        The sizes, in the order in which they were given.
-    smallest, smallest_by_record : int or None
-        The index of the size with the least energy, and then power, that meets the target.
-    chosen : int
-        The index of the size that the revenue is given for: `smallest`, or else the first.
-    """
-
-    strategy: Strategy
-    foresight: Foresight | None
-    firm_kw: float | None
-    ramp_kw_per_hour: float | None
-    target: float | None
-    allowed_hours: float
-    least_added_revenue: float | None
-    years: int
-    record_years: float
-    sizes: tuple[BatterySize, ...]
-    smallest: int | None
-    smallest_by_record: int | None
-    chosen: int
 
 
 def describe_battery(
@@ -96,6 +29,7 @@ def describe_battery(
 ) -> tuple[BatteryResult, tuple[Notice, ...]]:
     """Compare the sizes, given `size_figures` by year and size, and the measured record."""
     records = [record_figures(battery, measured) for battery in batteries.sizes]
+    known = records[0][1]
     sizes = tuple(
         _size(batteries, battery, figures[:, index], records[index][0])
         for index, battery in enumerate(batteries.sizes)
@@ -110,13 +44,13 @@ def describe_battery(
         allowed_hours=batteries.allowed_hours,
         least_added_revenue=batteries.least_added_revenue,
         years=len(figures),
-        record_years=records[0][1],
+        record_years=float(known.sum() * measured.calendar.step_hours / HOURS_PER_YEAR),
         sizes=sizes,
         smallest=smallest,
         smallest_by_record=_smallest(sizes, [size.record_meets_target for size in sizes]),
         chosen=smallest or 0,
     )
-    return result, ()
+    return result, battery_notices(result, figures[:, result.chosen], measured, known)
 
 
 def _size(
@@ -147,7 +81,7 @@ def _mean_year(figures: FloatArray) -> BatteryYear:
 
 def _share_met(batteries: Batteries, figures: FloatArray) -> float | None:
     strategy = batteries.sizes[0].strategy
-    judged = figures[:, FIGURES.index(_JUDGED_BY[strategy])]
+    judged = figures[:, FIGURES.index(JUDGED_BY[strategy])]
     if not len(judged) or np.isnan(judged).any():
         return None
     if strategy != "arbitrage":

@@ -1,0 +1,102 @@
+"""A battery's schedule against HiGHS: `python -m benchmarks.battery`.
+
+It needs `WINDCHAIN_REFERENCE_DATA`. The targets: with perfect foresight, an hourly year earns the
+optimum within 0.1%, in under 1/300 of the solver's CPU time.
+"""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linprog
+
+from tests.oracles.battery import earned, programme
+from windchain.economics.battery.dispatch import dispatch
+from windchain.economics.battery.figures import FIGURES, size_figures
+from windchain.economics.battery.options import Battery
+from windchain.economics.market import MarketCalendar, Offer, Terms
+from windchain.turbines import find_turbine
+
+TARGET_RATIO, TOLERANCE, REPEATS = 300, 0.001, 100
+BATTERY = Battery(power_kw=5000, energy_kwh=10_000)
+PERFECT = replace(BATTERY, foresight="perfect")
+
+
+def measured_years() -> dict[int, Offer]:
+    """Return ten turbines in 1.7 times Eelde's wind, at German prices and in the market's time."""
+    folder = Path(os.environ["WINDCHAIN_REFERENCE_DATA"])
+    read = partial(pd.read_csv, index_col=0, parse_dates=True)
+    prices = read(folder / "prices/de_lu_hourly_2019_2022.csv.gz")["price_eur_mwh"]
+    speeds = read(folder / "series/knmi_10stations_hourly.csv.gz")["eelde_280"]
+    curve, offers = find_turbine("senvion-mm82"), {}
+    for year in range(2019, 2023):
+        earning = prices.loc[str(year)]
+        power_kw = 10 * curve.power(1.7 * speeds[earning.index].to_numpy())
+        terms = Terms(np.array(earning), np.zeros(len(earning)), np.zeros(len(earning), bool))
+        calendar = MarketCalendar(earning.index.tz_convert("Europe/Berlin"), 3600)
+        offers[year] = Offer(calendar, power_kw, np.inf, terms)
+    return offers
+
+
+def seconds(run: Callable[[Offer], object], offers: list[Offer]) -> float:
+    """Return the CPU time for a year. The years take turns, so no branch is learnt by heart."""
+    run(offers[0])
+    begun = time.process_time()
+    for offer in offers * REPEATS:
+        run(offer)
+    return (time.process_time() - begun) / (REPEATS * len(offers))
+
+
+def against_solver(offers: list[Offer]) -> bool:
+    """Print the worst difference from the optimum and both times, and return whether they pass."""
+    solving, worst = 0.0, 0.0
+    for offer in offers:
+        arguments, begun = programme(PERFECT, offer), time.process_time()
+        best = -linprog(**arguments).fun / 1000
+        solving += (time.process_time() - begun) / len(offers)
+        worst = max(worst, abs(earned(PERFECT, offer, dispatch(PERFECT, offer)) / best - 1))
+    ours = seconds(partial(dispatch, PERFECT), offers)
+    print(
+        f"  differs from HiGHS by {worst:.0e}; {1000 * ours:.2f} ms against {1000 * solving:.0f} "
+        f"ms, {solving / ours:,.0f} times as fast (target {TARGET_RATIO})"
+    )
+    return worst < TOLERANCE and solving / ours >= TARGET_RATIO
+
+
+def share_of_bound(battery: Battery, offer: Offer) -> float:
+    """Return what day-ahead arbitrage adds, as a share of what perfect foresight adds."""
+    figures = size_figures(battery, offer, dispatch(battery, offer))
+    added, bound = map(FIGURES.index, ("added_revenue_after_wear", "perfect_foresight_bound"))
+    return float(figures[added] / figures[bound])
+
+
+def main() -> int:
+    """Print the figures with and without an export limit, and fail if a target is missed."""
+    years, passed = measured_years(), True
+    for limit_kw in (np.inf, 15_000):
+        offers = [replace(offer, limit_kw=limit_kw) for offer in years.values()]
+        print(f"Export limit {limit_kw:,} kW, {min(years)} to {max(years)}")
+        passed &= against_solver(offers)
+        for hours in (1, 2, 4, 8):
+            battery = replace(BATTERY, energy_kwh=hours * BATTERY.power_kw)
+            shares = ", ".join(f"{share_of_bound(battery, offer):.1%}" for offer in offers)
+            print(f"  day-ahead's share of the bound, {hours} h of storage: {shares}")
+    for battery in (
+        BATTERY,
+        replace(BATTERY, strategy="firm", firm_kw=1000),
+        replace(BATTERY, strategy="ramp", ramp_kw_per_hour=4000),
+    ):
+        alone = seconds(partial(dispatch, battery), offers)
+        whole = seconds(lambda year, b=battery: size_figures(b, year, dispatch(b, year)), offers)
+        print(f"{battery.strategy}: {1000 * alone:.2f} ms a year, {1000 * whole:.2f} with figures")
+    return 0 if passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
