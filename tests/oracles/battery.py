@@ -17,7 +17,7 @@ def offer_of(power_kw, earning=50.0, *, limit_kw=np.inf, stopped=False, minutes=
 
 
 def programme(battery, offer):
-    """Return `linprog`'s arguments. Each step has wind sold, charge, discharge and stored energy."""
+    """Return `linprog`'s arguments. A step has wind sold, charge, discharge and stored energy."""
     steps, hours = len(offer.power_kw), offer.calendar.step_hours
     one_way, earning = battery.round_trip_efficiency**0.5, offer.terms.earning
     one, none, zeros = sparse.identity(steps), sparse.csr_matrix((steps, steps)), np.zeros(steps)

@@ -56,6 +56,7 @@ def test_arbitrage_is_measured_against_a_plant_that_also_spills():
         assert found.spilling_gain == pytest.approx(365 * 12 * 0.2 * 10)
         assert found.sales_without == pytest.approx(365 * 12 * 0.2 * 40)
         assert (found.cycles, found.added_export_mwh) == pytest.approx((365, 36.5))
+        assert found.export_mwh_without == pytest.approx(365 * 12 * 0.2)
         assert found.shortfall_hours is None
     assert not notices
 
@@ -177,6 +178,7 @@ def test_a_share_near_the_target_is_a_warning():
         ({"power_kw": 0.1, "energy_kwh": 0.2}, {}, "battery_tiny"),
         ({"power_kw": 100, "energy_kwh": 0.2}, {}, "battery_tiny"),
         (FIRM | {"firm_kw": 0.1}, {}, "battery_tiny"),
+        (TARGET | {"fade_per_year": "2%"}, {}, "battery_target_before_fade"),
         (FIRM, {"limit_kw": 90}, "battery_firm_over_limit"),
         (LOSSLESS, {"power_kw": np.full(6000, 300)}, "battery_record_lacks_seasons"),
     ],

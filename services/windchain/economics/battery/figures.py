@@ -12,7 +12,7 @@ from windchain.economics.market import Offer
 
 _ROUNDING = 1e-9
 _LONGEST_BRIDGE_HOURS = 6
-HOURS_PER_YEAR = 8760
+YEAR_HOURS = 365 * 24
 SHORTEST_RECORD_YEARS = 0.5
 
 
@@ -37,6 +37,8 @@ class BatteryYear:
         The cost of the discharged energy.
     cycles : float
         The energy drawn from the store, over its capacity.
+    export_mwh_without : float
+        The energy that is exported without a battery.
     added_export_mwh : float
         The change of exported energy. Losses and spilling can make it negative.
     shortfall_hours, shortfall_hours_without : float or None
@@ -56,6 +58,7 @@ class BatteryYear:
     sales_without: float | None
     wear_cost: float
     cycles: float
+    export_mwh_without: float
     added_export_mwh: float
     shortfall_hours: float | None
     shortfall_hours_without: float | None
@@ -98,7 +101,7 @@ def record_figures(battery: Battery, measured: Offer) -> tuple[FloatArray, BoolA
     elif battery.strategy == "ramp":
         # Interpolated power is too smooth, so only a step between two measurements counts.
         known = np.isfinite(np.diff(measured.power_kw, prepend=measured.power_kw[:1]))
-    steps_per_year = HOURS_PER_YEAR / measured.calendar.step_hours
+    steps_per_year = YEAR_HOURS / measured.calendar.step_hours
     least = SHORTEST_RECORD_YEARS * steps_per_year
     if known.sum() < least:
         return np.empty((0, len(FIGURES))), known
@@ -147,7 +150,8 @@ def _gains(
     battery: Battery, offer: Offer, schedule: Schedule, without_kw: FloatArray
 ) -> dict[str, FloatArray]:
     drawn_kwh = np.maximum(schedule.stored_kwh[:-1] - schedule.stored_kwh[1:], 0)
-    added_mwh = (schedule.export_kw - without_kw) * (offer.calendar.step_hours / 1000)
+    mwh_per_kw = offer.calendar.step_hours / 1000
+    added_mwh = (schedule.export_kw - without_kw) * mwh_per_kw
     added = added_mwh * offer.terms.earning
     wear = drawn_kwh * (math.sqrt(battery.round_trip_efficiency) * battery.wear_per_mwh / 1000)
     return {
@@ -155,6 +159,7 @@ def _gains(
         "added_revenue_after_wear": added - wear,
         "wear_cost": wear,
         "cycles": drawn_kwh / battery.energy_kwh,
+        "export_mwh_without": without_kw * mwh_per_kw,
         "added_export_mwh": added_mwh,
     }
 

@@ -3,16 +3,14 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.notices import Notice, Severity
 from windchain._core.wording import counted, duration
-from windchain.economics.battery.figures import FIGURES, JUDGED_BY
+from windchain.economics.battery.figures import FIGURES, JUDGED_BY, YEAR_HOURS
 from windchain.economics.battery.result import BatteryResult, BatterySize
 from windchain.economics.market import Offer
 
-_TINY_SHARE_OF_PEAK = 0.005
+_TINY_SHARE_OF_MEAN = 0.015
 _SHORTEST_HOURS = 0.05
 _RISK, _ONE_SIDED_ERRORS = 0.05, 1.645
 _MOST_ERRORS, _MOST_DIFFERENCE = 3, 0.2
@@ -44,16 +42,16 @@ def _named(size: BatterySize) -> str:
 
 
 def _about_units(result: BatteryResult, measured: Offer) -> Iterator[Notice]:
-    peak_kw = float(np.fmax.reduce(measured.power_kw, initial=0))
+    mean_kw = 1000 * result.sizes[0].simulated.export_mwh_without / YEAR_HOURS
     powers = {
         "power_kw": min(size.power_kw for size in result.sizes),
         "firm_kw": result.firm_kw,
         "ramp_kw_per_hour": result.ramp_kw_per_hour,
     }
     findings = [
-        f"The battery's {name} is {value:g}, beside a plant that gives up to {peak_kw:,.0f} kW."
+        f"The battery's {name} is {value:g}, beside a mean export of {mean_kw:,.0f} kW."
         for name, value in powers.items()
-        if value and value < _TINY_SHARE_OF_PEAK * peak_kw
+        if value and value < _TINY_SHARE_OF_MEAN * mean_kw
     ] + [
         f"A battery of {_named(size)} is empty in under 3 minutes."
         for size in result.sizes
@@ -90,8 +88,16 @@ def _about_target(result: BatteryResult) -> Iterator[Notice]:
             f"{_named(best)}. The revenue is for the first size, {_named(chosen)}.",
             "Give larger sizes or an easier target in `battery`.",
         )
+    elif chosen.fade_per_year:
+        yield _notice(
+            "battery_target_before_fade",
+            "warning",
+            "The target is met by a new battery. After ten years, it has lost "
+            f"{1 - (1 - chosen.fade_per_year) ** 10:.0%} of its capacity, and may miss the target.",
+            "Take the size as what must be left in the last year.",
+        )
     # If all of n years pass, the true share is over RISK ** (1 / n) with 95% confidence.
-    elif (shown := _RISK ** (1 / result.years)) < target:
+    if result.smallest is not None and (shown := _RISK ** (1 / result.years)) < target:
         advice = "No number of years can show a target of 100%."
         if target < 1:
             advice = f"Raise `years` to {math.ceil(math.log(_RISK, target)):,} or more."

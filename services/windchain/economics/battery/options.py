@@ -1,5 +1,7 @@
 """Check the `battery` argument, and turn it into sizes to compare and a target."""
 
+# ruff: noqa: RUF009 (`declare` returns a dataclass field)
+
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, replace
 from typing import Any, Literal, Self, get_args

@@ -10,7 +10,7 @@ from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice
 from windchain.economics.battery.figures import (
     FIGURES,
-    HOURS_PER_YEAR,
+    YEAR_HOURS,
     JUDGED_BY,
     BatteryYear,
     record_figures,
@@ -44,7 +44,7 @@ def describe_battery(
         allowed_hours=batteries.allowed_hours,
         least_added_revenue=batteries.least_added_revenue,
         years=len(figures),
-        record_years=float(known.sum() * measured.calendar.step_hours / HOURS_PER_YEAR),
+        record_years=float(known.sum() * measured.calendar.step_hours / YEAR_HOURS),
         sizes=sizes,
         smallest=smallest,
         smallest_by_record=_smallest(sizes, [size.record_meets_target for size in sizes]),
