@@ -16,9 +16,10 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linprog
 
+import windchain
 from tests.oracles.battery import earned, programme
 from windchain.economics.battery.dispatch import dispatch
-from windchain.economics.battery.figures import FIGURES, size_figures
+from windchain.economics.battery.figures import FIGURES, JUDGED_BY, size_figures
 from windchain.economics.battery.options import Battery
 from windchain.economics.market import MarketCalendar, Offer, Terms
 from windchain.turbines import find_turbine
@@ -26,18 +27,29 @@ from windchain.turbines import find_turbine
 TARGET_RATIO, TOLERANCE, REPEATS = 300, 0.001, 100
 BATTERY = Battery(power_kw=5000, energy_kwh=10_000)
 PERFECT = replace(BATTERY, foresight="perfect")
+TURBINE = "senvion-mm82"
+OF_ONE_TURBINE = (
+    {"power_kw": 500, "energy_kwh": 1000},
+    {"power_kw": 500, "energy_kwh": 8000, "strategy": "firm", "firm_kw": 100},
+    {"power_kw": 500, "energy_kwh": 1000, "strategy": "ramp", "ramp_kw_per_hour": 500},
+)
 
 
-def measured_years() -> dict[int, Offer]:
-    """Return ten turbines in 1.7 times Eelde's wind, at German prices and in the market's time."""
+def prices_and_wind(station: str) -> tuple[pd.Series, pd.Series]:
+    """Return the German prices, and 1.7 times a Dutch station's wind as the wind at the hub."""
     folder = Path(os.environ["WINDCHAIN_REFERENCE_DATA"])
     read = partial(pd.read_csv, index_col=0, parse_dates=True)
     prices = read(folder / "prices/de_lu_hourly_2019_2022.csv.gz")["price_eur_mwh"]
-    speeds = read(folder / "series/knmi_10stations_hourly.csv.gz")["eelde_280"]
-    curve, offers = find_turbine("senvion-mm82"), {}
+    return prices, 1.7 * read(folder / "series/knmi_10stations_hourly.csv.gz")[station]
+
+
+def measured_years() -> dict[int, Offer]:
+    """Return the years of ten turbines at Eelde, in the market's time."""
+    prices, speeds = prices_and_wind("eelde_280")
+    curve, offers = find_turbine(TURBINE), {}
     for year in range(2019, 2023):
         earning = prices.loc[str(year)]
-        power_kw = 10 * curve.power(1.7 * speeds[earning.index].to_numpy())
+        power_kw = 10 * curve.power(speeds[earning.index].to_numpy())
         terms = Terms(np.array(earning), np.zeros(len(earning)), np.zeros(len(earning), bool))
         calendar = MarketCalendar(earning.index.tz_convert("Europe/Berlin"), 3600)
         offers[year] = Offer(calendar, power_kw, np.inf, terms)
@@ -76,6 +88,19 @@ def share_of_bound(battery: Battery, offer: Offer) -> float:
     return float(figures[added] / figures[bound])
 
 
+def against_record(station: str) -> None:
+    """Print each strategy's main figure in 1,000 synthetic years and in the record."""
+    prices, speeds = prices_and_wind(station)
+    heights = {"height_m": 80, "hub_height_m": 80}
+    for given in OF_ONE_TURBINE:
+        found = windchain.revenue(
+            speeds, TURBINE, prices=prices, battery=given, years=1000, seed=1, **heights
+        ).battery
+        name, size = JUDGED_BY[found.strategy], found.sizes[0]
+        simulated, record = getattr(size.simulated, name), getattr(size.record, name)
+        print(f"{station}, {name}: {simulated:,.1f} simulated, {record:,.1f} in the record")
+
+
 def main() -> int:
     """Print the figures with and without an export limit, and fail if a target is missed."""
     years, passed = measured_years(), True
@@ -95,6 +120,8 @@ def main() -> int:
         alone = seconds(partial(dispatch, battery), offers)
         whole = seconds(lambda year, b=battery: size_figures(b, year, dispatch(b, year)), offers)
         print(f"{battery.strategy}: {1000 * alone:.2f} ms a year, {1000 * whole:.2f} with figures")
+    for station in ("eelde_280", "twente_290"):
+        against_record(station)
     return 0 if passed else 1
 
 

@@ -167,7 +167,8 @@ def _gains(
 def _shortfalls(
     battery: Battery, offer: Offer, exports_kw: dict[str, FloatArray]
 ) -> dict[str, FloatArray]:
-    hours, firm_kw, steps = offer.calendar.step_hours, battery.firm_kw or 0.0, {}
+    hours, firm_kw = offer.calendar.step_hours, battery.firm_kw or 0.0
+    steps: dict[str, FloatArray] = {}
     for suffix, export_kw in exports_kw.items():
         short_hours = (~offer.terms.stopped & (export_kw < firm_kw * (1 - _ROUNDING))) * hours
         steps[f"shortfall_hours{suffix}"] = short_hours
@@ -178,7 +179,8 @@ def _shortfalls(
 def _violations(
     battery: Battery, offer: Offer, exports_kw: dict[str, FloatArray]
 ) -> dict[str, FloatArray]:
-    hours, steps = offer.calendar.step_hours, {}
+    steps: dict[str, FloatArray] = {}
+    hours = offer.calendar.step_hours
     limit_kw = (battery.ramp_kw_per_hour or math.inf) * hours
     spilling = dispatch(replace(battery, power_kw=0.0), offer)
     for suffix, export_kw in (exports_kw | {"_spilling": spilling.export_kw}).items():

@@ -10,8 +10,8 @@ from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice
 from windchain.economics.battery.figures import (
     FIGURES,
-    YEAR_HOURS,
     JUDGED_BY,
+    YEAR_HOURS,
     BatteryYear,
     record_figures,
     size_figures,
