@@ -170,7 +170,8 @@ def _shortfalls(
     hours, firm_kw = offer.calendar.step_hours, battery.firm_kw or 0.0
     steps: dict[str, FloatArray] = {}
     for suffix, export_kw in exports_kw.items():
-        short_hours = (~offer.terms.stopped & (export_kw < firm_kw * (1 - _ROUNDING))) * hours
+        is_short = ~offer.terms.stopped & (export_kw < firm_kw * (1 - _ROUNDING))
+        short_hours = is_short.astype(float) * hours
         steps[f"shortfall_hours{suffix}"] = short_hours
         steps[f"shortfall_mwh{suffix}"] = short_hours * (firm_kw - export_kw) / 1000
     return steps
@@ -186,5 +187,5 @@ def _violations(
     for suffix, export_kw in (exports_kw | {"_spilling": spilling.export_kw}).items():
         ramp_kw = np.abs(np.diff(export_kw, prepend=export_kw[0]))
         is_broken = ~offer.terms.stopped & (ramp_kw > limit_kw + _ROUNDING * (limit_kw + export_kw))
-        steps[f"violation_hours{suffix}"] = is_broken * hours
+        steps[f"violation_hours{suffix}"] = is_broken.astype(float) * hours
     return steps
