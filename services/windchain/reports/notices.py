@@ -12,6 +12,12 @@ _IN_SUMMARY = (
     "little_overlap",
     "high_uncertainty",
     "ranking_hub_heights_assumed",
+    "prices_flat",
+    "price_level_varies",
+    "synthetic_prices_depart",
+    "revenue_without_budget",
+    "no_running_cost",
+    "loan_over_capacity",
 )
 """A client must see these on the first page, as well as the critical notices."""
 

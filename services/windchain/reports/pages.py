@@ -17,6 +17,7 @@ from windchain.reports.page import Chart, Page, ReportTable, Section
 from windchain.reports.papers_page import papers_page
 from windchain.reports.production_page import production_page
 from windchain.reports.quantities import number
+from windchain.reports.revenue_page import revenue_page
 from windchain.reports.scorecards import validation_page
 from windchain.reports.study_page import member_page, study_page, total_page
 
@@ -50,6 +51,7 @@ for _page in (
     climate_page,
     farm_page,
     production_page,
+    revenue_page,
     study_page,
     member_page,
     total_page,

@@ -7,6 +7,7 @@ from windchain.assessment.farm.result import FarmResult
 from windchain.assessment.maintenance_windows import MaintenanceWindows
 from windchain.assessment.result import Assessment, Ranked, Yield
 from windchain.assessment.uncertainty import MonthlyEnergy
+from windchain.economics.result import RevenueResult
 from windchain.operating.result import ProductionResult
 from windchain.portfolio.result import MemberAssessment, Study
 from windchain.records.seasons import MONTH_NAMES
@@ -14,6 +15,7 @@ from windchain.reports.losses import gross_to_net, loss_title, wake_columns
 from windchain.reports.operating_loss_sheets import loss_sheets
 from windchain.reports.operating_outlook_sheets import outlook_sheets
 from windchain.reports.operations_section import operations_sheets
+from windchain.reports.revenue_sheets import revenue_sheets
 from windchain.reports.sheet_columns import (
     DECIMAL,
     LOSS,
@@ -40,6 +42,8 @@ def sheets_of(result: Result) -> list[Sheet]:
         result = result.farm or result.production or result
     if isinstance(result, ProductionResult):
         return [*outlook_sheets(result), *loss_sheets(result)]
+    if isinstance(result, RevenueResult):
+        return list(revenue_sheets(result))
     if isinstance(result, SiteClimate):
         return list(_climate(result))
     if isinstance(result, Study):

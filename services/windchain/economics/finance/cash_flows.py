@@ -77,8 +77,6 @@ def describe_finance(
             equity_irr=optional(equity_irr),
             lcoe=optional(lcoe),
             lowest_cover=optional(cover),
-            energy_kwh=energy_kwh,
-            revenue=revenue,
             running_cost=cost,
         ),
     )

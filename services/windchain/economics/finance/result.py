@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windchain._core.arrays import FloatArray
+from windchain._core.arrays import FloatArray, FloatTable
 from windchain.economics.finance.options import Finance
 
 _EXCEEDED = (0.5, 0.75, 0.9, 0.99, 0.1)
@@ -91,16 +91,14 @@ class YearlyCashFlows:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Lives:
-    """Each life's figures. Energy, revenue and cost are tables of lives by years, and nominal."""
+    """Each life's figures. The whole nominal `running_cost` is a table of lives by years."""
 
     npv: FloatArray
     irr: tuple[float | None, ...]
     equity_irr: tuple[float | None, ...]
     lcoe: tuple[float | None, ...]
     lowest_cover: tuple[float | None, ...]
-    energy_kwh: FloatArray
-    revenue: FloatArray
-    running_cost: FloatArray
+    running_cost: FloatTable
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
