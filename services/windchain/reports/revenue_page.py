@@ -69,9 +69,10 @@ def _facts(result: RevenueResult) -> Iterator[Fact]:
 def _sentences(result: RevenueResult) -> Iterator[str]:
     yield result.contract.description
     if (prices := result.prices).daily_range:
+        source = "taken as" if prices.level_given else "that of the record,"
         yield (
-            f"The market's mean price is {'taken as' if prices.level_given else 'that of the record,'} "
-            f"{per_mwh(prices.level)} per MWh, and the wind captures {per_mwh(prices.captured_price)}."
+            f"The market's mean price is {source} {per_mwh(prices.level)} per MWh; weighted by "
+            f"the output it is {per_mwh(prices.captured_price)}."
         )
     if result.finance:
         yield from finance_section.finance_sentences(result.finance)
