@@ -114,8 +114,9 @@ def with_lives(result: RevenueResult, plan: SalesPlan, sales: Sales) -> RevenueR
     result = replace(result, years=(*result.years, *later), lives=lives)
     if options.financing is None:
         return result
+    levels = [year.revenue for year in result.years]
     finance, notices = describe_finance(
-        options.financing, lives.export_kwh, lives.revenue, lives.plant_cost
+        options.financing, lives.export_kwh, lives.revenue, lives.plant_cost, levels
     )
     return replace(result, finance=finance)._with_notices(in_order((*notices, *result.notices)))
 

@@ -68,7 +68,7 @@ def sizes_chart(battery: BatteryResult) -> Chart | None:
         drawing.in_plain_numbers(axes.xaxis)
         drawing.legend(axes)
 
-    return Chart("Sizes of the battery", "A mean year. All sizes meet the same years.", draw)
+    return Chart("Sizes of the battery", "A mean year. All sizes are run in the same years.", draw)
 
 
 def _sentences(battery: BatteryResult) -> Iterator[str]:
@@ -82,14 +82,14 @@ def _sentences(battery: BatteryResult) -> Iterator[str]:
         yield f"The battery is run to earn the most, and {plan}."
     if battery.target is not None:
         yield f"The target is {100 * battery.target:.4g}% of years {_good_year(battery)}."
-        if battery.smallest is None:
-            yield "No size meets it in the simulated years."
-        else:
-            yield f"The smallest size that meets it is {size_name(sizes[battery.smallest])}."
-        if battery.smallest_by_record is not None:
-            yield f"By the record it is {size_name(sizes[battery.smallest_by_record])}."
-        elif sizes[0].record_meets_target is not None:
-            yield "In the record, no size does."
+        answers = {"the simulated years": battery.smallest}
+        if sizes[0].record_meets_target is not None:
+            answers["the record"] = battery.smallest_by_record
+        for source, index in answers.items():
+            if index is None:
+                yield f"No size meets it in {source}."
+            else:
+                yield f"In {source}, the smallest that meets it is {size_name(sizes[index])}."
     yield f"The revenue above is that with {size_name(sizes[battery.chosen])}."
 
 

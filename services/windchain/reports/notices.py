@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from windchain._core.notices import Notice, by_severity
 from windchain._core.results import Result
+from windchain.economics.result import RevenueResult
 from windchain.portfolio.result import Study
 
 _IN_SUMMARY = (
@@ -12,6 +13,11 @@ _IN_SUMMARY = (
     "little_overlap",
     "high_uncertainty",
     "ranking_hub_heights_assumed",
+)
+"""A client must see these on the first page, as well as the critical notices."""
+_IN_REVENUE_SUMMARY = (
+    "no_losses",
+    "measured_period_only",
     "prices_flat",
     "price_level_varies",
     "synthetic_prices_depart",
@@ -19,7 +25,7 @@ _IN_SUMMARY = (
     "no_running_cost",
     "loan_over_capacity",
 )
-"""A client must see these on the first page, as well as the critical notices."""
+"""The first page of a revenue also has these, as its text does not state them."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +51,9 @@ class NoticeTexts:
 def for_client(result: Result, stated: Collection[str] = ()) -> NoticeTexts:
     """Return the messages without their advice. Notes with a code in `stated` are left out."""
     notices = by_severity((*result.notices, *_missing_member_notices(result)))
+    first = _IN_REVENUE_SUMMARY if isinstance(result, RevenueResult) else ()
     return NoticeTexts(
-        summary=_distinct(n.message for n in notices if _in_summary(n)),
+        summary=_distinct(n.message for n in notices if _in_summary(n) or n.code in first),
         notes=_distinct(n.message for n in notices if _is_new_note(n, stated)),
         warnings=_distinct(n.message for n in notices if n.severity != "note"),
     )

@@ -49,7 +49,7 @@ def years_chart(result: RevenueResult) -> Chart | None:
             cost = finance.by_year.running_cost / unit.size
             axes.plot(years, cost, color=GREEN, label="Running cost")
             if (service := finance.by_year.debt_service / unit.size).any():
-                axes.step(years, cost + service, where="mid", color=ORANGE, label="With the loan")
+                axes.step(years, cost + service, where="mid", color=ORANGE, label="Cost and loan")
         axes.axhline(0, color=GREY, linewidth=0.6)
         axes.set(xlabel="Year of operation", ylabel=unit.labelled("Revenue"))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

@@ -31,11 +31,9 @@ def revenue_page(result: RevenueResult) -> Page:
         ReportTable("Inputs", [], list(_inputs(result)), prose=(0, 1)),
         uncertainty_table(result.uncertainty) if result.uncertainty else None,
     ]
-    sections = [
-        Section("Revenue and returns" if finance else "Revenue", [_p_values_table(result)]),
-        Section("Battery", battery_section.battery_blocks(battery) if battery else []),
-        Section("Figures", figures),
-        Section("Basis", details),
+    answers = [
+        _p_values_table(result),
+        *(battery_section.battery_blocks(battery) if battery else ()),
     ]
     scope = [result.project.capitalize(), rating(result.rated_kw)]
     scope += [f"{finance.settings.life_years}-year life"] if finance else []
@@ -44,7 +42,11 @@ def revenue_page(result: RevenueResult) -> Page:
         scope=" \N{MIDDLE DOT} ".join([*scope, "money is in the prices' currency"]),
         facts=list(_facts(result)),
         answer=" ".join(_sentences(result)),
-        sections=[section for section in sections if section.shown],
+        sections=[
+            Section("Results", answers),
+            Section("Figures", figures),
+            Section("Basis", details),
+        ],
         for_owner=True,
     )
 
@@ -100,7 +102,7 @@ def _p_values_table(result: RevenueResult) -> ReportTable:
 
 
 def _joined(risks: Sequence[str]) -> str:
-    *others, last = risks
+    *others, last = (risk.replace("_", " ") for risk in risks)
     return f"{'; '.join(others)}; and {last}" if others else last
 
 

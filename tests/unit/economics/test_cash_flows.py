@@ -7,6 +7,7 @@ import pytest
 from tests.oracles.single_owner import single_owner
 from windchain._core.errors import InputError
 from windchain._core.plain import from_plain, to_plain
+from windchain.assessment.uncertainty import PValues
 from windchain.economics.finance.cash_flows import describe_finance
 from windchain.economics.finance.options import finance_of
 from windchain.economics.finance.result import FinanceResult
@@ -93,6 +94,15 @@ def test_a_sized_loan_has_its_cover_at_p90_and_locks_up_as_independent_years_do(
     assert debt.payment == pytest.approx((100 - 12.816) / 1.2, rel=0.01)
     each_year = NormalDist(100, 10).cdf(1.2 * debt.payment)
     assert debt.chance_of_lock_up == pytest.approx(1 - (1 - each_year) ** 5, abs=0.025)
+
+
+def test_known_p_values_of_revenue_size_the_debt_however_few_the_lives():
+    revenue = np.random.default_rng(1).normal(100, 10, (20, 2))
+    finance = finance_of(PLAIN | {"life_years": 2, "running_cost": 27, "loan": LOAN})
+    levels = [PValues(100, 93, 87, 77, 113), PValues(110, 103, 97, 87, 123)]
+    debt = describe_finance(finance, revenue, revenue, 0 * revenue, levels)[0].debt
+    assert debt.capacity_p90 == pytest.approx((87 - 27) / 1.2 * 410 / 220.5)
+    assert debt.capacity_p99 == pytest.approx((77 - 27) * 410 / 220.5)
 
 
 def test_a_sized_loan_is_at_most_the_capital_and_at_least_nothing():

@@ -1,12 +1,13 @@
 """Turn the yearly energy and revenue of many lives into returns, cost of energy and cover."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice
 from windchain._core.wording import counted
+from windchain.assessment.uncertainty import PValues
 from windchain.economics.finance.options import Finance, Loan
 from windchain.economics.finance.result import (
     DebtResult,
@@ -23,19 +24,24 @@ _LIKELY_PAYBACK_YEARS = (1, 200)
 
 
 def describe_finance(
-    finance: Finance, energy_kwh: FloatArray, revenue: FloatArray, plant_cost: FloatArray
+    finance: Finance,
+    energy_kwh: FloatArray,
+    revenue: FloatArray,
+    plant_cost: FloatArray,
+    revenue_levels: Sequence[PValues] = (),
 ) -> tuple[FinanceResult, tuple[Notice, ...]]:
     """Return the distributions of a project's returns, and the doubts about them.
 
     The tables are lives by years: the exported energy, the nominal revenue, and the simulated
-    running cost in the money of the first year.
+    running cost in the money of the first year. `revenue_levels` are each year's P-values of
+    revenue, if they are known better than the lives show them.
     """
     n_lives, n_years = revenue.shape
     rate, capital, energy_mwh = finance.discount_rate, finance.capital_cost, energy_kwh / 1000
     cost = plant_cost + finance.running_cost + finance.running_cost_per_mwh * energy_mwh
     cost = cost * (1 + finance.inflation) ** np.arange(n_years)
     operating = revenue - cost
-    p10, p90, p99 = np.quantile(operating, [0.9, 0.1, 0.01], axis=0)
+    p10, p90, p99 = _operating_levels(operating, revenue, revenue_levels)
 
     income, outlay = present_values(rate, revenue), capital + present_values(rate, cost)
     npv, irr = income - outlay, rates_of_return(capital, operating)
@@ -81,6 +87,20 @@ def describe_finance(
         ),
     )
     return result, tuple(_notices(result))
+
+
+def _operating_levels(
+    operating: FloatArray, revenue: FloatArray, known: Sequence[PValues]
+) -> FloatArray:
+    """Return the P10, P90 and P99 of each year's operating cash flow.
+
+    Debt is sized on the lowest year, so sampling noise would bias it down. The revenue's P-values
+    have nearly the same noise, which is taken off where they are `known`.
+    """
+    levels, sampled = (np.quantile(one, (0.9, 0.1, 0.01), axis=0) for one in (operating, revenue))
+    if known:
+        levels += np.transpose([(one.p10, one.p90, one.p99) for one in known]) - sampled
+    return np.asarray(levels)
 
 
 def _levelised(outlay: FloatArray, energy_mwh: FloatArray, rate: float) -> FloatArray:
@@ -165,8 +185,8 @@ def _notices(result: FinanceResult) -> Iterator[Notice]:
         yield Notice(
             "few_lives",
             "warning",
-            f"The cash flows rest on {counted(lives, 'simulated project')}, so their P90, P99 "
-            f"and debt capacity are rough. A P99 needs at least {_ENOUGH_LIVES} lives.",
+            f"The cash flows rest on {counted(lives, 'simulated project')}, so the P90 and "
+            f"P99 of the returns are rough. A P99 needs at least {_ENOUGH_LIVES} lives.",
         )
     yield Notice(
         "cash_flows_before_tax",
