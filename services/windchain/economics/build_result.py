@@ -172,7 +172,7 @@ def _risks(plan: SalesPlan) -> tuple[tuple[str, ...], tuple[str, ...]]:
     if energy is None:
         return tuple(held), (*left_out, "every error of the energy estimate")
     lasting = [one for one in energy.uncertainty.lines if one.group != "interannual_variability"]
-    if names := [one.name for one in lasting if one.energy]:
+    if names := [one.name.replace("_", " ").lower() for one in lasting if one.energy]:
         held.append(f"the lasting errors of the energy estimate ({'; '.join(names)})")
     return tuple(held), (*left_out, *energy.uncertainty.left_out)
 

@@ -9,9 +9,8 @@ from windchain.economics.battery.figures import BatteryYear
 from windchain.economics.battery.sizes import BatteryResult, BatterySize
 from windchain.reports import drawing
 from windchain.reports.drawing import BLUE, MEASURED, PALE_BLUE
-from windchain.reports.money import MoneyUnit, money, per_mwh
 from windchain.reports.page import Blocks, Chart, ReportTable
-from windchain.reports.quantities import fixed, number, percent
+from windchain.reports.quantities import DisplayUnit, fixed, money, number, per_mwh, percent
 from windchain.reports.yield_sections import rating
 
 _ADDED = "added_revenue_after_wear"
@@ -146,8 +145,8 @@ def _sizes_table(battery: BatteryResult) -> ReportTable:
     return ReportTable("Sizes of the battery", list(columns), rows, note, main=True)
 
 
-def _unit(battery: BatteryResult) -> MoneyUnit:
-    return MoneyUnit.fitting(*(_figure(size.simulated, _ADDED) for size in battery.sizes))
+def _unit(battery: BatteryResult) -> DisplayUnit:
+    return DisplayUnit.money(*(_figure(size.simulated, _ADDED) for size in battery.sizes))
 
 
 def _figure(year: BatteryYear | None, name: str) -> float | None:

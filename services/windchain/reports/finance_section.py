@@ -9,9 +9,8 @@ from windchain._core.wording import counted
 from windchain.economics.finance.result import FinanceResult, LifeDistribution
 from windchain.reports import drawing
 from windchain.reports.drawing import BLUE, INK, ORANGE, PALE_BLUE
-from windchain.reports.money import MoneyUnit, money, per_mwh
 from windchain.reports.page import Chart, Fact, ReportTable
-from windchain.reports.quantities import UNKNOWN, DisplayUnit, fixed, percent
+from windchain.reports.quantities import UNKNOWN, DisplayUnit, fixed, money, per_mwh, percent
 
 _BINS = 24
 
@@ -33,7 +32,7 @@ def finance_sentences(finance: FinanceResult) -> Iterator[str]:
     )
     if not (debt := finance.debt):
         return
-    unit = MoneyUnit.fitting(debt.amount, debt.capacity_p90, debt.capacity_p99)
+    unit = DisplayUnit.money(debt.amount, debt.capacity_p90, debt.capacity_p99)
     yield (
         f"A debt service cover of {settings.target_cover:.2f} at P90 allows a loan of "
         f"{unit(debt.capacity_p90)}, and {settings.target_cover_p99:.2f} at P99 allows "
@@ -112,7 +111,7 @@ def years_table(finance: FinanceResult) -> ReportTable:
     }
     if finance.debt:
         columns |= {"Debt service": flows.debt_service, "To equity": flows.equity}
-    unit = MoneyUnit.fitting(flows.revenue.mean(), flows.running_cost.mean())
+    unit = DisplayUnit.money(flows.revenue.mean(), flows.running_cost.mean())
     energy = DisplayUnit.energy(flows.energy_kwh[0])
     rows = [
         [str(year), energy.bare(kwh), *map(unit.bare, amounts)]
@@ -147,8 +146,8 @@ def finance_inputs(finance: FinanceResult) -> Iterator[tuple[str, str]]:
         )
 
 
-def _npv_unit(finance: FinanceResult) -> MoneyUnit:
-    return MoneyUnit.fitting(finance.npv.p99, finance.npv.p10)
+def _npv_unit(finance: FinanceResult) -> DisplayUnit:
+    return DisplayUnit.money(finance.npv.p99, finance.npv.p10)
 
 
 def _rate(rate: float) -> str:

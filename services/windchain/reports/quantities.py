@@ -49,6 +49,16 @@ def hours(length: float | None) -> str:
     return f"{number(value, 2).removesuffix('.0')}\N{NO-BREAK SPACE}{unit}"
 
 
+def money(amount: float | None) -> str:
+    """Format money, as in `1.25 million`. It has the prices' currency, and so no sign."""
+    return DisplayUnit.money(amount)(amount)
+
+
+def per_mwh(price: float | None) -> str:
+    """Format a price or a cost per MWh, without the unit."""
+    return fixed(price, 2 if price is not None and abs(price) < 10 else 1)
+
+
 def date(moment: datetime) -> str:
     """Format a date, as in `1 Jan 2014`."""
     return f"{moment.day} {moment:%b %Y}"
@@ -73,7 +83,7 @@ def headline_text(value: float, unit: str) -> str:
 
 @dataclass(frozen=True)
 class DisplayUnit:
-    """A multiple of kW or kWh, chosen once for a table or a figure."""
+    """A multiple of kW, kWh or money, chosen once for a table or a figure."""
 
     name: str
     size: float
@@ -90,8 +100,18 @@ class DisplayUnit:
         return cls._fitting(float(typical_kw), "W")
 
     @classmethod
+    def money(cls, *amounts: float | None) -> "DisplayUnit":
+        """Choose ones, thousands or millions for the largest of these amounts."""
+        largest = float(max((abs(one) for one in amounts if one is not None), default=0))
+        thousands = (largest >= 1e5) + (largest >= 1e6)
+        shown, name = largest / 1000**thousands, ("", "thousand", "million")[thousands]
+        return cls(name, 1000**thousands, (shown < 100) + (shown < 30))
+
+    @classmethod
     def of(cls, unit: str, typical: float) -> "DisplayUnit":
         """Choose how to show a headline figure's unit."""
+        if unit == "money":
+            return cls.money(typical)
         if unit in ("kWh", "kW"):
             return cls._fitting(abs(typical), unit[1:])
         return cls("%", 0.01, 1) if unit == "fraction" else cls(unit, 1, 1 + (abs(typical) < 30))
@@ -106,5 +126,9 @@ class DisplayUnit:
         """Format the number in this unit, without the unit's name."""
         return fixed(None if value is None else value / self.size, self.decimals, sign)
 
-    def __call__(self, value: float) -> str:
-        return f"{self.bare(value)}\N{NO-BREAK SPACE}{self.name}"
+    def labelled(self, label: str) -> str:
+        """Add the unit to the label of a row, a column or an axis."""
+        return f"{label} ({self.name})" if self.name else label
+
+    def __call__(self, value: float | None) -> str:
+        return f"{self.bare(value)}\N{NO-BREAK SPACE}{self.name}".rstrip()

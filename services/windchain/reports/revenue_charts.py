@@ -11,14 +11,14 @@ from windchain.economics.prices.figures import PriceSummary
 from windchain.economics.result import RevenueResult
 from windchain.reports import drawing
 from windchain.reports.drawing import BLUE, GREEN, GREY, INK, MEASURED, ORANGE, PALE_BLUE
-from windchain.reports.money import MoneyUnit
 from windchain.reports.page import Chart
+from windchain.reports.quantities import DisplayUnit
 
 
 def months_chart(result: RevenueResult) -> Chart:
     """Plot the first year's revenue by month."""
     months = result.monthly
-    unit = MoneyUnit.fitting(months.p10.max(), months.p90.min())
+    unit = DisplayUnit.money(months.p10.max(), months.p90.min())
 
     def draw(axes: Axes) -> None:
         mean, low, high = (one / unit.size for one in (months.mean, months.p90, months.p10))
@@ -39,7 +39,7 @@ def years_chart(result: RevenueResult) -> Chart | None:
         return None
     years = [one.year for one in result.years]
     revenue = np.array([(x.revenue.p50, x.revenue.p90, x.revenue.p10) for x in result.years]).T
-    unit = MoneyUnit.fitting(revenue.max(), revenue.min())
+    unit = DisplayUnit.money(revenue.max(), revenue.min())
 
     def draw(axes: Axes) -> None:
         middle, low, high = revenue / unit.size

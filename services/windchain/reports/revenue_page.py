@@ -6,12 +6,11 @@ from windchain._core.wording import counted, duration
 from windchain.economics.result import RevenueResult
 from windchain.reports import battery_section, finance_section, revenue_charts
 from windchain.reports.budget_section import uncertainty_table
-from windchain.reports.money import MoneyUnit, money, per_mwh
 from windchain.reports.page import Fact, Page, ReportTable, Section
-from windchain.reports.quantities import DisplayUnit, fixed, number, percent
+from windchain.reports.quantities import DisplayUnit, fixed, money, number, per_mwh, percent
 from windchain.reports.yield_sections import rating
 
-_LEVELS = ("p99", "p90", "p75", "p50", "p10")
+_LEVELS = ("p50", "p75", "p90", "p99", "p10")
 
 
 def revenue_page(result: RevenueResult) -> Page:
@@ -53,7 +52,7 @@ def revenue_page(result: RevenueResult) -> Page:
 
 def _facts(result: RevenueResult) -> Iterator[Fact]:
     revenue, prices = result.annual_revenue, result.prices
-    unit = MoneyUnit.fitting(revenue.p50, revenue.p90)
+    unit = DisplayUnit.money(revenue.p50, revenue.p90)
     yield Fact(
         "First year's revenue, P50", unit.bare(revenue.p50), unit.name, f"P90 {unit(revenue.p90)}"
     )
@@ -82,7 +81,7 @@ def _sentences(result: RevenueResult) -> Iterator[str]:
 
 def _p_values_table(result: RevenueResult) -> ReportTable:
     revenue, energy = result.annual_revenue, result.annual_energy_kwh
-    unit, kwh = MoneyUnit.fitting(revenue.p50, revenue.p90), DisplayUnit.energy(energy.p50)
+    unit, kwh = DisplayUnit.money(revenue.p50, revenue.p90), DisplayUnit.energy(energy.p50)
     rows = [
         [unit.labelled("First year's revenue"), *(unit.bare(getattr(revenue, p)) for p in _LEVELS)],
         [f"Net energy in one year ({kwh.name})", *(kwh.bare(getattr(energy, p)) for p in _LEVELS)],
@@ -102,7 +101,7 @@ def _p_values_table(result: RevenueResult) -> ReportTable:
 
 
 def _joined(risks: Sequence[str]) -> str:
-    *others, last = (risk.replace("_", " ") for risk in risks)
+    *others, last = risks
     return f"{'; '.join(others)}; and {last}" if others else last
 
 

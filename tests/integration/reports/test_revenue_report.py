@@ -7,9 +7,9 @@ import pytest
 
 import windchain
 from windchain.example import EXAMPLE_PRICES, EXAMPLE_TURBINE
-from windchain.reports.money import money
 from windchain.reports.page import ReportTable
 from windchain.reports.pages import page_of
+from windchain.reports.quantities import headline_text, money
 
 LOAN = {"share": "60%", "interest_rate": "5%", "years": 4}
 FINANCE = {"capital_cost": 6e5, "running_cost": 3e4, "discount_rate": "6%", "inflation": "2%"}
@@ -49,7 +49,7 @@ def numbers(*cells):
 
 
 def sheets(result):
-    book = openpyxl.load_workbook(io.BytesIO(result.to_excel()))
+    book = openpyxl.load_workbook(io.BytesIO(result.to_xlsx()))
     return {sheet.title: list(sheet.values) for sheet in book}
 
 
@@ -57,8 +57,8 @@ def test_the_p_values_are_the_results_under_their_own_headings(whole):
     shown, finance = table(whole, "P-values"), whole.finance
     rows = {row[0]: numbers(*row[1:]) for row in shown.rows}
     for label, found, scale, rounding in (
-        ("First year's revenue (thousands)", whole.annual_revenue, 1e-3, 0.5),
-        ("Net present value, NPV (thousands)", finance.npv, 1e-3, 0.5),
+        ("First year's revenue (thousand)", whole.annual_revenue, 1e-3, 0.5),
+        ("Net present value, NPV (thousand)", finance.npv, 1e-3, 0.5),
         ("Project IRR", finance.irr, 100, 0.05),
         ("Equity IRR", finance.equity_irr, 100, 0.05),
         ("LCOE per MWh, nominal", finance.lcoe, 1, 0.05),
@@ -145,3 +145,4 @@ def test_money_keeps_three_digits_and_has_no_currency():
         money(one).replace("\N{NO-BREAK SPACE}", " ") for one in (1.234, 99_999, 4.5e5, -2.5e7)
     ]
     assert shown == ["1.23", "99,999", "450 thousand", "\N{MINUS SIGN}25.00 million"]
+    assert headline_text(4.5e5, "money") == money(4.5e5)

@@ -6,7 +6,6 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice
-from windchain._core.wording import counted
 from windchain.assessment.uncertainty import PValues
 from windchain.economics.finance.options import Finance, Loan
 from windchain.economics.finance.result import (
@@ -185,8 +184,10 @@ def _notices(result: FinanceResult) -> Iterator[Notice]:
         yield Notice(
             "few_lives",
             "warning",
-            f"The cash flows rest on {counted(lives, 'simulated project')}, so the P90 and "
-            f"P99 of the returns are rough. A P99 needs at least {_ENOUGH_LIVES} lives.",
+            f"The cash flows rest on {lives:,} simulated lives, so the P90 and P99 of the returns "
+            "are rough.",
+            f"Give `lives` of {_ENOUGH_LIVES} or more.",
+            "lives",
         )
     yield Notice(
         "cash_flows_before_tax",
