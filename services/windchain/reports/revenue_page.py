@@ -75,8 +75,16 @@ def _sentences(result: RevenueResult) -> Iterator[str]:
             f"The market's mean price is {source} {per_mwh(prices.level)} per MWh; weighted by "
             f"the output it is {per_mwh(prices.captured_price)}."
         )
+    elif _has_market(result):
+        yield f"The market's price is taken as {per_mwh(prices.level)} per MWh."
     if result.finance:
         yield from finance_section.finance_sentences(result.finance)
+
+
+def _has_market(result: RevenueResult) -> bool:
+    """Whether the market's price matters. A fixed price for the whole life needs none."""
+    contract = result.contract
+    return bool(result.prices.daily_range or contract.kind != "fixed" or contract.term_years)
 
 
 def _p_values_table(result: RevenueResult) -> ReportTable:
@@ -140,7 +148,7 @@ def _discounted_table(result: RevenueResult) -> ReportTable | None:
 def _inputs(result: RevenueResult) -> Iterator[Sequence[str]]:
     prices, contract = result.prices, result.contract
     yield "Contract", contract.description
-    if prices.daily_range or contract.kind != "fixed" or contract.term_years:
+    if _has_market(result):
         source = "as given" if prices.level_given else "the record's mean"
         level = f"{per_mwh(prices.level)} per MWh in the first year, {source}"
         if len(result.years) > 1:

@@ -120,7 +120,7 @@ RUINOUS = FINANCE | {"running_cost": 1e7, "loan": {"interest_rate": 0, "years": 
 @pytest.mark.parametrize(
     ("given", "words", "sheet"),
     [
-        ({"prices": 60}, "The same price in every hour", "Revenue"),
+        ({"prices": 60}, "price is taken as 60.0 per MWh", "Revenue"),
         ({"contract": {"kind": "fixed", "price": 60}, "battery": RAMP}, "400", "Battery"),
         ({"prices": 60, "finance": RUINOUS}, "no project IRR in 6 of 6 lives", "Returns"),
         ({"prices": 60, "model": "markov", "discount": 1e-5}, "Variance", "Months"),
