@@ -17,7 +17,7 @@ from windchain._core.progress import checkpoint
 from windchain.economics.prices.clock import DAY, HOUR, WEEK_HOURS, MarketHours
 from windchain.economics.prices.model import LEAST_LEVEL, Market, ShapeModel, YearHours
 from windchain.economics.prices.response import WindResponse, usual_cycle
-from windchain.economics.prices.weeks import MeasuredWeeks
+from windchain.economics.prices.weeks import MeasuredWeeks, measured_seasons
 from windchain.models.companions.fitting import WindSource
 
 _LEAST_YEARS, _MOST_YEARS, _VALUES, _VALUES_AT_ONCE = 32, 256, 8_000_000, 2**21
@@ -46,8 +46,6 @@ class Measured:
     """These two are for each of the hours, with NaN where either is unknown."""
     mean_ms: float
     """The mean speed of the whole record, with prices or without."""
-    share_of_loss: float
-    """The share of this wind's loss to low prices that the site's own wind would have."""
 
 
 def calibrated(measured: Measured, first: int, simulate: WindSource) -> ShapeModel:
@@ -128,7 +126,8 @@ class _Trial:
     @cached_property
     def _compared(self) -> BoolArray:
         """The hours whose season was measured."""
-        return self.measured.weeks.cover(self.year.hours.local // WEEK_HOURS)
+        numbers = np.unique(self.year.hours.local // WEEK_HOURS)
+        return measured_seasons(numbers, self.measured.weeks.numbers)[self.year.weeks]
 
     @cached_property
     def _rising(self) -> FloatArray:
@@ -138,7 +137,7 @@ class _Trial:
     def _targets(self) -> FloatArray:
         own = self.measured
         known, power = ~np.isnan(own.shape), _typical_power(own.speeds_ms, own.mean_ms)
-        return _figures(own.hours, own.shape[None], power[None], known) * [own.share_of_loss, 1]
+        return _figures(own.hours, own.shape[None], power[None], known)
 
     def shapes(self, gain: float, weeks: MeasuredWeeks) -> Floats:
         """Draw a row of hours for each year."""
@@ -148,7 +147,7 @@ class _Trial:
         return out
 
     def weeks(self, factors: FloatArray) -> MeasuredWeeks:
-        """Return the weeks with this gain and swing, whose tables give the record's distribution."""
+        """Return the weeks for these factors, with tables that give the record's distribution."""
         weeks = self.measured.weeks
         swung = weeks.residuals + float32(factors[1] - 1) * self.measured.daily_swings
         weeks = replace(weeks, residuals=swung)

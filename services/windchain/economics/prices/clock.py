@@ -71,7 +71,7 @@ def _harmonics(turns: FloatArray, count: int) -> FloatArray:
 def interval_means(
     values: FloatArray, first: int, step_seconds: int, starts: IntArray, length: int
 ) -> FloatArray:
-    """Average a regular series over intervals of `length` seconds, or give NaN where it has none."""
+    """Average a regular series over intervals of `length` seconds, with NaN where it has none."""
     known, edges = ~np.isnan(values), first + step_seconds * np.arange(len(values) + 1)
     places = np.clip([starts, starts + length], edges[0], edges[-1]) - first
     steps = np.minimum(places // step_seconds, len(values) - 1)

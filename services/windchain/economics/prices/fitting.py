@@ -13,7 +13,7 @@ from windchain.economics.prices.matching import match_wind
 from windchain.economics.prices.model import Market, PriceModel
 from windchain.economics.prices.response import fit_response, usual_cycle
 from windchain.economics.prices.shape import HourlyPrices, yearly_means
-from windchain.economics.prices.weeks import MeasuredWeeks, by_week, local_scores, usable_weeks
+from windchain.economics.prices.weeks import MeasuredWeeks, by_week, local_scores
 from windchain.models.companions.fitting import WindSource
 from windchain.records.record import Record
 from windchain.records.zones import zone_of
@@ -39,7 +39,7 @@ def fit_prices(
     hours = MarketHours(hourly.first, len(hourly.prices), market_zone(price_zone, record.timezone))
     wind = match_wind(hours, ~np.isnan(hourly.shape), record, references)
     known = ~np.isnan(wind.speeds_ms)
-    shape, numbers = np.where(known, hourly.shape, np.nan), usable_weeks(hours, known)
+    shape, numbers = np.where(known, hourly.shape, np.nan), wind.weeks
     scores, tables = local_scores(hours, shape, numbers)
     speeds = np.interp(np.arange(hours.count), np.flatnonzero(known), wind.speeds_ms[known])
     response = fit_response(hours, speeds, scores, known)
@@ -57,11 +57,10 @@ def fit_prices(
         shape,
         wind.speeds_ms,
         float(record.sorted_ms.mean()),
-        wind.share_of_loss,
     )
     found = (
         *notices.reading_notices(hourly, price_zone, record.timezone),
-        *notices.overlap_notices(wind, numbers),
+        *notices.overlap_notices(wind),
         *notices.dependence_notices(hours, speeds, scores),
     )
     first = int(seconds_of(record.stamps(1), hours.zone)[0])

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain.economics.prices.clock import (
     DAY,
@@ -18,17 +18,18 @@ from windchain.economics.prices.clock import (
     seconds_of,
 )
 from windchain.economics.prices.response import usual_cycle
-from windchain.economics.prices.weeks import usable_weeks
+from windchain.economics.prices.weeks import measured_seasons, usable_weeks
 from windchain.records.record import Record
 
-LEAST_DAYS = 180
-"""With fewer days of prices and wind together, the capture rate is too far from the year's."""
-_LEAST_IN_WEEKS = LEAST_DAYS - 10
+_LEAST_DAYS = 270
+"""With fewer days of the year, the capture rate is too far from that of a whole year."""
+_LEAST_IN_WEEKS = _LEAST_DAYS - 10
 """The same without the parts of weeks at either end, which cannot be used."""
-_ENOUGH_DAYS = 330
-"""With this many, no reference is tried."""
+WHOLE_YEAR_DAYS = 335
+"""With this many, no season is missing."""
 _LEAST_SHARED_DAYS = 60
 _LEAST_CORRELATION = 0.7
+_NEEDED = f"It takes {_LEAST_DAYS} to learn how the wind moves prices through the year."
 _WAY_OUT = (
     "Give `prices` for the time of the wind, a long-term reference that overlaps both, or one "
     "constant price."
@@ -42,33 +43,35 @@ class MatchedWind:
     """The speed at each hour of the prices. It is NaN where either is unknown."""
 
     speeds_ms: FloatArray
-    days: float
-    reference: str | None = None
-    correlation: float = 1.0
+    weeks: IntArray
+    """The numbers of the weeks that are known well enough. All others are NaN."""
+    reference: str | None
+    correlation: float
     """The correlation of the reference's daily wind with the site's."""
 
     @property
-    def share_of_loss(self) -> float:
-        """How much of this wind's loss to low prices the site's own wind is expected to have.
+    def days(self) -> float:
+        """The time that is known."""
+        return int((~np.isnan(self.speeds_ms)).sum()) / 24
 
-        That is all of it if both follow the market's wind equally well, and the correlation if the
-        site follows it only through the reference. The root lies halfway.
-        """
-        return float(np.sqrt(self.correlation))
+    @property
+    def days_of_year(self) -> int:
+        """How many of the year's 365 days lie in or beside a known week of any year."""
+        return int(measured_seasons(np.arange(365) / 7, self.weeks).sum())
 
 
 def check_price_overlap(prices: Span, wind: Span, references: Sequence[Span]) -> None:
     """Refuse prices whose first and last stamps show that they cannot be matched with the wind."""
     days = _days_shared(prices, wind)
-    if days < LEAST_DAYS and not any(
-        days + _days_shared(prices, one) >= LEAST_DAYS
+    if days < _LEAST_DAYS and not any(
+        days + _days_shared(prices, one) >= _LEAST_DAYS
         and _days_shared(wind, one) >= _LEAST_SHARED_DAYS
         for one in references
     ):
         spans = [f"{first:%Y-%m-%d} to {last:%Y-%m-%d}" for first, last in (prices, wind)]
         raise InputError(
             f"The prices ({spans[0]}) and the wind ({spans[1]}) overlap by {max(days - 1, 0):.0f} "
-            f"days, and {LEAST_DAYS} are needed to learn how the wind moves prices. {_WAY_OUT}",
+            f"days. {_NEEDED} {_WAY_OUT}",
             "prices",
         )
 
@@ -84,29 +87,30 @@ def match_wind(
 ) -> MatchedWind:
     """Return the site's wind if it has about a year of prices, or else the best that there is."""
 
-    def matched(speeds: FloatArray, name: str | None = None, correlation: float = 1) -> MatchedWind:
+    def matched(speeds: FloatArray, name: str | None, correlation: float) -> MatchedWind:
         known = priced & ~np.isnan(speeds)
-        known &= np.isin(hours.local // WEEK_HOURS, usable_weeks(hours, known))
-        return MatchedWind(
-            np.where(known, speeds, np.nan), int(known.sum()) / 24, name, correlation
-        )
+        weeks = usable_weeks(hours, known)
+        known &= np.isin(hours.local // WEEK_HOURS, weeks)
+        return MatchedWind(np.where(known, speeds, np.nan), weeks, name, correlation)
 
-    own, found, reasons = matched(_hourly_speeds(record, hours, hours.zone)), [], []
-    for name, reference in references.items() if own.days < _ENOUGH_DAYS else ():
+    own = matched(_hourly_speeds(record, hours, hours.zone), None, 1.0)
+    if own.days_of_year >= WHOLE_YEAR_DAYS:
+        return own
+    found, reasons = [own], []
+    for name, reference in references.items():
         try:
             speeds, correlation = _as_site(reference, record, hours)
         except InputError as error:
             reasons.append(f"The reference {name} {error}.")
             continue
-        one = matched(np.where(np.isnan(own.speeds_ms), speeds, own.speeds_ms), name, correlation)
-        if one.days >= own.days + _LEAST_SHARED_DAYS or own.days < _LEAST_IN_WEEKS <= one.days:
-            found.append(one)
-        reasons.append(f"The reference {name} brings that to {one.days:.0f} days.")
-    best = max(found, key=lambda one: (min(one.days, _ENOUGH_DAYS), one.correlation), default=own)
-    if best.days < _LEAST_IN_WEEKS:
+        speeds = np.where(np.isnan(own.speeds_ms), speeds, own.speeds_ms)
+        found.append(matched(speeds, name, correlation))
+        reasons.append(f"The reference {name} brings that to {found[-1].days_of_year} days.")
+    best = max(found, key=lambda one: (min(one.days_of_year, WHOLE_YEAR_DAYS), one.correlation))
+    if best.days_of_year < _LEAST_IN_WEEKS:
         cause = (
-            f"The prices and the wind are both known on {own.days:.0f} days, in weeks without long "
-            f"gaps, and {LEAST_DAYS} are needed to learn how the wind moves prices."
+            f"The prices and the wind are known together on about {own.days_of_year} of the year's "
+            f"days, in weeks without long gaps. {_NEEDED}"
         )
         raise InputError(" ".join([cause, *reasons, _WAY_OUT]), "prices")
     return best
@@ -140,7 +144,7 @@ def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[Flo
             f"{_LEAST_CORRELATION}"
         )
     # Under a year tells nothing of how the two differ in the other seasons.
-    columns = slice(None if days >= _ENOUGH_DAYS else hours.cycles.shape[1] // 3)
+    columns = slice(None if days >= WHOLE_YEAR_DAYS else hours.cycles.shape[1] // 3)
     cycles, slope = theirs.cycles[shared, columns], site.std() / other.std()
     difference = usual_cycle(cycles, site - slope * other)
     roots = slope * np.sqrt(_hourly_speeds(reference, hours, zone))

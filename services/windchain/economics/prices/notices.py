@@ -4,18 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice, Severity
 from windchain.economics.prices.clock import MarketHours
-from windchain.economics.prices.matching import MatchedWind
+from windchain.economics.prices.matching import WHOLE_YEAR_DAYS, MatchedWind
 from windchain.economics.prices.response import anomalies
 from windchain.economics.prices.shape import HourlyPrices
-from windchain.economics.prices.weeks import unmeasured_days
 
-_MOST_UNMEASURED_DAYS = 30
 _FEW_DAYS = 700
 _LAGS = range(-48, 49)
-_MOST_LAG_HOURS = 9
+_MOST_LAG_HOURS = 8
 _LEAST_CORRELATION = 0.15
 
 
@@ -53,7 +51,7 @@ def reading_notices(
         )
 
 
-def overlap_notices(wind: MatchedWind, numbers: IntArray) -> Iterator[Notice]:
+def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
     """Yield the notices about the weeks that have both prices and wind."""
     if wind.reference is not None:
         yield _notice(
@@ -63,12 +61,13 @@ def overlap_notices(wind: MatchedWind, numbers: IntArray) -> Iterator[Notice]:
             f"of {wind.reference}, whose daily correlation with it is {wind.correlation:.2f}. The "
             "capture rate is less certain by about 0.03.",
         )
-    if (lacking := unmeasured_days(numbers)) > _MOST_UNMEASURED_DAYS:
+    if wind.days_of_year < WHOLE_YEAR_DAYS:
         yield _notice(
             "prices_lack_seasons",
             "warning",
-            f"Prices and wind are never known together on {lacking} days of the year, which get "
-            "the nearest season's prices. The capture rate may be wrong by 0.05 or more.",
+            f"Prices and wind are never known together on {365 - wind.days_of_year} days of the "
+            "year, which get the nearest season's prices. That makes the capture rate less certain "
+            "by about 0.04.",
             "Give `prices` for a whole year of the wind, or a long-term reference that has one.",
         )
     elif wind.days < _FEW_DAYS:

@@ -34,10 +34,6 @@ class MeasuredWeeks:
     tables: NDArray[np.float32]
     """Each week's shape at each of `SCORES`."""
 
-    def cover(self, numbers: IntArray) -> BoolArray:
-        """Mark those of these weeks whose time of year was measured."""
-        return _measured(numbers, self.numbers)
-
     def candidates(self, numbers: IntArray) -> tuple[IntArray, IntArray]:
         """List the weeks near the date of each of these, end to end, and where each list begins."""
         rows = []
@@ -53,19 +49,15 @@ def _days_apart(numbers: NDArray[np.number], others: IntArray) -> FloatTable:
     return np.abs((7 * (numbers[:, None] - others) + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2)
 
 
-def _measured(numbers: NDArray[np.number], others: IntArray) -> BoolArray:
-    return np.asarray(_days_apart(numbers, others).min(axis=1) <= 7)
+def measured_seasons(numbers: NDArray[np.number], measured: IntArray) -> BoolArray:
+    """Mark the weeks whose date is within a week of a `measured` week's, in any year."""
+    return np.asarray((_days_apart(numbers, measured) <= 7).any(axis=1))
 
 
 def usable_weeks(hours: MarketHours, known: BoolArray) -> IntArray:
     """Return the numbers of the weeks of which enough hours are known."""
     numbers, counts = np.unique(hours.local[known] // WEEK_HOURS, return_counts=True)
     return np.asarray(numbers[counts >= _LEAST_COVERAGE * WEEK_HOURS])
-
-
-def unmeasured_days(numbers: IntArray) -> int:
-    """Return how many days of the year lie over a week from all of these weeks."""
-    return int((~_measured(np.arange(365) / 7, numbers)).sum())
 
 
 def local_scores(
@@ -89,7 +81,7 @@ def local_scores(
 
 
 def by_week(hours: MarketHours, values: FloatArray, numbers: IntArray) -> NDArray[np.float32]:
-    """Return a row of values for each week. A gap follows the usual week, at the level around it."""
+    """Return a row of values for each week. A gap follows the usual week at the nearby level."""
     known = ~np.isnan(values)
     local, values = hours.local[known], values[known]
     of_week = local % WEEK_HOURS
@@ -111,7 +103,7 @@ def hourly_shape(
 ) -> FloatArray:
     """Add each hour's residual to the wind's effect, and look the sum up in its week's table.
 
-    Hour h lies in the calendar's week `weeks[h]`, for which the measured week `sources[...]` stands.
+    `weeks` has the calendar's week of each hour, and `sources` the measured week for each of those.
     """
     out = np.empty(len(effect))
     for hour in range(len(effect)):
