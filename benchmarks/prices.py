@@ -90,9 +90,7 @@ class Site:
         self.record = Record.of(speeds)
         self.calendar = MarketCalendar(self.record.stamps(HOURS), 3600)
         frame = windchain.simulate(windchain.fit(self.record), HOURS, 256 + years, 1).to_frame()
-        self.fitted_on, self.winds = np.split(
-            frame["speed_ms"].to_numpy().reshape(-1, HOURS), [256]
-        )
+        self.fitted_on, self.winds = np.split(frame.to_numpy().T.copy(), [256])
         self.kw = power(self.winds.astype(float))
 
     def fit(self, prices: pd.Series, references: dict[str, Record]):
@@ -158,7 +156,7 @@ def in_detail(station: str) -> None:
     print(f"Spread of the capture rate: {years[CAPTURE].std():.3f}, synthetic {rates.std():.3f}")
     shape = shape_of(prices) / shape_of(prices).mean()
     drawn = pd.Series(shapes.mean(axis=0), site.calendar.stamps.tz_convert("Europe/Berlin"))
-    for part in ("hour", "dayofweek"):
+    for part in ("hour", "day_of_week"):
         one, other = (s.groupby(getattr(s.index, part)).mean() for s in (shape, drawn))
         print(f"Largest difference by {part}: {(one - other).abs().max():.3f}")
     windy = np.corrcoef(shapes.mean(axis=1), site.kw.mean(axis=1))[0, 1]
@@ -170,7 +168,7 @@ def in_detail(station: str) -> None:
 
 
 def through_references() -> None:
-    """Print the capture rate's error if the site has only 2016 to 2018, and a reference the rest."""
+    """Print the capture rate's error if the site has only 2016 to 2018, and a reference more."""
     sites, rows = {name: Site(name, 2016, 2018, 200) for name in stations()}, []
     for name, other in permutations(sites, 2):
         try:

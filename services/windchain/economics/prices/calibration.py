@@ -16,7 +16,7 @@ from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.progress import checkpoint
 from windchain.economics.prices.clock import DAY, HOUR, WEEK_HOURS, MarketHours
 from windchain.economics.prices.model import LEAST_LEVEL, Market, ShapeModel, YearHours
-from windchain.economics.prices.response import WindResponse, usual_cycle
+from windchain.economics.prices.response import WindResponse, typical_power, usual_cycle
 from windchain.economics.prices.weeks import MeasuredWeeks, measured_seasons
 from windchain.models.companions.fitting import WindSource
 
@@ -59,7 +59,7 @@ def calibrated(measured: Measured, first: int, simulate: WindSource) -> ShapeMod
     usual = usual_cycle(year.hours.cycles, effects.mean(axis=0))
     effects -= year.hours.cycles @ usual
     trial = _Trial(
-        measured, year, effects, _typical_power(speeds, float(speeds.mean())).astype(float32)
+        measured, year, effects, typical_power(speeds, float(speeds.mean())).astype(float32)
     )
     factors = np.ones(2)
     misses = trial.misses(factors)
@@ -102,13 +102,6 @@ def _figures(
     return np.array([loss, swing]) / max(mean, LEAST_LEVEL)
 
 
-def _typical_power(speeds_ms: NDArray[np.floating], mean_ms: float) -> NDArray[np.floating]:
-    """Return a turbine's share of its rated power, at a height where the mean speed is 7 m/s."""
-    at_hub = speeds_ms * (7 / max(mean_ms, 1e-3))
-    rise = np.clip((at_hub - 3.5) / 9, 0, 1)
-    return np.asarray(rise * rise * (3 - 2 * rise))
-
-
 @dataclass(frozen=True, eq=False)
 class _Trial:
     """Synthetic years of wind, each with its own choice of measured weeks."""
@@ -136,7 +129,7 @@ class _Trial:
     @cached_property
     def _targets(self) -> FloatArray:
         own = self.measured
-        known, power = ~np.isnan(own.shape), _typical_power(own.speeds_ms, own.mean_ms)
+        known, power = ~np.isnan(own.shape), typical_power(own.speeds_ms, own.mean_ms)
         return _figures(own.hours, own.shape[None], power[None], known)
 
     def shapes(self, gain: float, weeks: MeasuredWeeks) -> Floats:

@@ -15,7 +15,7 @@ _A_MONDAY = 4 * DAY
 
 def seconds_of(stamps: pd.DatetimeIndex, other_zone: tzinfo | str | None) -> IntArray:
     """Return seconds since 1970. Stamps without a zone are in the standard time of `other_zone`."""
-    seconds = np.asarray(stamps.values.astype("datetime64[s]"), np.int64)
+    seconds = stamps.to_numpy("datetime64[s]").view(np.int64)
     return seconds if stamps.tz else seconds - min(_offsets(other_zone))
 
 

@@ -1,11 +1,12 @@
 """Regress the scores of prices on the wind of the hours around them.
 
-Two terms describe an hour's wind: the standardised root of its speed, and the square of that above
-the mean. Each enters as fading means of the past and of the future, because a market's wind farms
+Two terms describe an hour's wind: the standardised root of its speed, and the power of a typical
+turbine. Each enters as fading means of the past and of the future, because a market's wind farms
 meet the weather before the site and after it.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy import float32
@@ -21,7 +22,8 @@ _RATES = (1 - np.exp(-1 / _FADING_HOURS)).astype(float32)
 _PREDICTORS = 2 * len(_RATES)
 _PRIOR_HOURS, _WAVE_PRIOR_HOURS = 48.0, 480.0
 """The ridge penalties: a coefficient is as if this many hours had shown it to be 0."""
-_CHANGES_WEIGHT = 1.0
+_POWER_SCALE = 3.0
+"""This gives the power about the spread of the other term, so that the penalties suit both."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ def fit_response(
     waves = hours.waves[known]
     rows = np.column_stack([waves[:, [wave]] * both[:, :-1] for wave in range(3)] + [both[:, -1]])
     changes = np.diff(rows, axis=0)[np.diff(np.flatnonzero(known)) == 1]
-    products = rows.T @ rows + _CHANGES_WEIGHT * changes.T @ changes
+    products = rows.T @ rows + changes.T @ changes
     prior = np.repeat([_PRIOR_HOURS, _WAVE_PRIOR_HOURS, _WAVE_PRIOR_HOURS], _PREDICTORS)
     solved = np.linalg.solve(products[:-1, :-1] + np.diag(prior), products[:-1, -1])
     return WindResponse(*scale, solved.reshape(3, _PREDICTORS))
@@ -80,15 +82,23 @@ def usual_cycle(cycles: FloatTable, values: NDArray[np.floating]) -> FloatArray:
 
 
 @compiled
+def typical_power(speeds_ms: Any, mean_ms: float) -> Any:
+    """Return a turbine's share of its rated power, at a height where the mean speed is 7 m/s."""
+    rise = np.minimum(np.maximum((speeds_ms * (7 / max(mean_ms, 1e-3)) - 3.5) / 9, 0.0), 1.0)
+    return rise * rise * (3 - 2 * rise)
+
+
+@compiled
 def _predictors(
     speeds_ms: FloatArray, mean_root: float, root_spread: float, highest_ms: float
 ) -> NDArray[np.float32]:
-    count, past = len(speeds_ms), _PREDICTORS - 2
+    count, past, mean_ms = len(speeds_ms), _PREDICTORS - 2, mean_root**2 + root_spread**2
     terms, out = np.empty((count, 2), float32), np.empty((count, _PREDICTORS), float32)
     for hour in range(count):
         score = (np.sqrt(max(min(speeds_ms[hour], highest_ms), 0.0)) - mean_root) / root_spread
+        power = _POWER_SCALE * typical_power(speeds_ms[hour], mean_ms)
         # A mean that fades towards 0 for ever would become a subnormal number, which is slow.
-        terms[hour, 0], terms[hour, 1] = score + 1e-15, max(score, 0.0) ** 2 + 1e-15
+        terms[hour, 0], terms[hour, 1] = score + 1e-15, power + 1e-15
     for place in range(_PREDICTORS):
         hour = 0 if place < past else count - 1
         out[hour, place] = terms[hour, place % 2]
