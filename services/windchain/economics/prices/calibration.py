@@ -12,6 +12,7 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
+from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.progress import checkpoint
 from windchain.economics.prices.clock import DAY, HOUR, WEEK_HOURS, MarketHours
@@ -21,10 +22,10 @@ from windchain.economics.prices.weeks import MeasuredWeeks, measured_seasons
 from windchain.models.companions.fitting import WindSource
 
 _LEAST_YEARS, _MOST_YEARS, _VALUES, _VALUES_AT_ONCE = 32, 256, 8_000_000, 2**21
-_ROUNDS, _NUDGE = 3, 0.1
-_LEAST_FACTORS, _MOST_FACTORS = (0.0, 0.5), (3.0, 1.5)
+_GAIN, _SWING = range(2)
+_BOUNDS = (0.0, 3.0), (0.5, 1.5)
 _STIFFNESS = 0.01
-"""A factor stays near 1 if doubling it moves the figures by less than about this."""
+"""A factor stays near 1 if doubling it moves its figure by less than about this."""
 _EVERY_NTH_HOUR = 7
 _YEAR_HOURS = 365 * 24
 
@@ -62,16 +63,9 @@ def calibrated(measured: Measured, first: int, simulate: WindSource) -> ShapeMod
         measured, year, effects, typical_power(speeds, float(speeds.mean())).astype(float32)
     )
     factors = np.ones(2)
-    misses = trial.misses(factors)
-    slopes = np.array([trial.misses(factors + nudge) - misses for nudge in _NUDGE * np.eye(2)]).T
-    slopes /= _NUDGE
-    stiff = slopes.T @ slopes + _STIFFNESS**2 * np.eye(2)
-    for done in range(_ROUNDS):
-        checkpoint(1)
-        misses = trial.misses(factors) if done else misses
-        step = np.linalg.solve(stiff, slopes.T @ misses + _STIFFNESS**2 * (factors - 1))
-        factors = np.clip(factors - step, _LEAST_FACTORS, _MOST_FACTORS)
-    weeks, gain = trial.weeks(factors), factors[0]
+    for which in (_GAIN, _SWING, _GAIN):
+        factors[which] = trial.best(factors, which)
+    weeks, gain = trial.weeks(factors), factors[_GAIN]
     response = replace(measured.response, coefficients=gain * measured.response.coefficients)
     levels = trial.week_levels(trial.shapes(gain, weeks))
     return ShapeModel(measured.market, response, gain * usual, weeks, levels)
@@ -99,7 +93,7 @@ def _figures(
     ranges = np.maximum.reduceat(shapes, days, axis=1) - np.minimum.reduceat(shapes, days, axis=1)
     lengths = np.diff(days, append=shapes.shape[1])
     swing = ranges[:, lengths >= min(np.median(lengths), 22)].mean(dtype=float)
-    return np.array([loss, swing]) / max(mean, LEAST_LEVEL)
+    return np.array([loss, swing], np.float64) / max(float(mean), LEAST_LEVEL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,21 +136,32 @@ class _Trial:
     def weeks(self, factors: FloatArray) -> MeasuredWeeks:
         """Return the weeks for these factors, with tables that give the record's distribution."""
         weeks = self.measured.weeks
-        swung = weeks.residuals + float32(factors[1] - 1) * self.measured.daily_swings
+        swung = weeks.residuals + float32(factors[_SWING] - 1) * self.measured.daily_swings
         weeks = replace(weeks, residuals=swung)
-        drawn = self.shapes(factors[0], weeks).compress(self._compared, axis=1)
+        drawn = self.shapes(factors[_GAIN], weeks).compress(self._compared, axis=1)
         drawn = np.sort(drawn.ravel()[::_EVERY_NTH_HOUR])
         ranks = sum(np.searchsorted(drawn, weeks.tables, side) for side in ("left", "right"))
         places = ranks / 2 / len(drawn) * len(self._rising) - 0.5
         tables = np.interp(places, np.arange(len(self._rising)), self._rising)
-        return replace(weeks, tables=tables.astype(float32))
+        return replace(weeks, tables=np.asarray(tables, float32))
 
     def misses(self, factors: FloatArray) -> FloatArray:
         """Return how far the capture rate's loss and the daily range lie from the record's."""
-        drawn = self.shapes(factors[0], self.weeks(factors))
+        drawn = self.shapes(factors[_GAIN], self.weeks(factors))
         levels = self.week_levels(drawn)[self._sources] @ self.year.week_shares
         drawn /= np.maximum(levels, LEAST_LEVEL).astype(float32)[:, None]
         return _figures(self.year.hours, drawn, self.power, self._compared) - self._targets
+
+    def best(self, factors: FloatArray, which: int) -> float:
+        """Find the gain for the capture rate, or the swing for the daily range."""
+
+        def cost(factor: float) -> float:
+            checkpoint(1)
+            miss = self.misses(np.where(np.arange(2) == which, factor, factors))[which]
+            return float(miss**2 + (_STIFFNESS * (factor - 1)) ** 2)
+
+        found = scipy.optimize.minimize_scalar(cost, bounds=_BOUNDS[which], options={"xatol": 0.02})
+        return float(found.x)
 
     def week_levels(self, shapes: Floats) -> FloatArray:
         """Return each measured week's mean shape in these years, or 1 if it was never drawn."""

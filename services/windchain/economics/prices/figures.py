@@ -123,7 +123,9 @@ def _with_record(
     groups = week_groups(len(calendar.day_starts), 86_400)
     sums = _grouped_sums(shape, power_kw, calendar, groups, np.nanmax(power_kw))
     found = jackknife_errors(
-        lambda kept: _figures(sums[kept].sum(axis=0)), np.arange(len(sums)), sums.any(axis=1)
+        lambda kept: _figures(sums[kept].sum(axis=0)),
+        np.arange(len(sums)),
+        np.asarray(sums.any(axis=1)),
     )
     total = sums.sum(axis=0)
     values, errors = (
@@ -165,7 +167,7 @@ def _departures(summary: PriceSummary) -> list[Notice]:
     for name, words, allowed in (
         ("capture_rate", "The capture rate", 0.03),
         ("negative_energy_share", "The share of energy at negative prices", 0.005),
-        ("daily_range", "The daily range of prices", 0.05 * summary.daily_range),
+        ("daily_range", "The daily range of prices", max(0.05 * summary.daily_range, 0.005)),
     ):
         keys = name, f"record_{name}", f"record_{name}_error"
         drawn, own, error = (getattr(summary, key) for key in keys)

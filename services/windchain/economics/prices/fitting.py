@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windchain._core.blas import one_blas_thread
+from windchain._core.errors import InputError
 from windchain.economics.prices import notices
 from windchain.economics.prices.calibration import Measured, calibrated
 from windchain.economics.prices.clock import MarketHours, market_zone, seconds_of
@@ -35,6 +36,12 @@ def fit_prices(
     hourly, means = HourlyPrices.of(prices, record.timezone), yearly_means(prices)
     if prices.min() == prices.max():
         return PriceModel(float(prices.min()), means, 0.0, None, (), None)
+    if prices.index[1] - prices.index[0] > pd.Timedelta(hours=1):
+        raise InputError(
+            "`prices` has steps of over an hour, which hide the daily cycle. Give the price of "
+            "each hour, or one constant price.",
+            "prices",
+        )
     price_zone = zone_of(pd.DatetimeIndex(prices.index))
     hours = MarketHours(hourly.first, len(hourly.prices), market_zone(price_zone, record.timezone))
     wind = match_wind(hours, ~np.isnan(hourly.shape), record, references)

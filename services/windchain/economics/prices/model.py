@@ -64,7 +64,8 @@ class YearHours:
     def sources(self, chance: float) -> IntArray:
         """Choose a measured week for each week. One chance for all keeps them in one year."""
         starts = self.candidate_starts
-        return self.candidates[starts[:-1] + (chance * (starts[1:] - starts[:-1])).astype(int)]
+        places: IntArray = starts[:-1] + (chance * (starts[1:] - starts[:-1])).astype(np.int64)
+        return self.candidates[places]
 
     def shape(
         self, effect: NDArray[np.float32], sources: IntArray, weeks: MeasuredWeeks
@@ -111,7 +112,7 @@ class ShapeModel:
         effect = self.response.effect(year.speeds(speeds_ms), weights) - usual
         shape = year.shape(effect, sources, self.weeks)
         # The measured year's own level is the market's risk, so only the wind's effect is left.
-        level = self.week_levels[sources] @ year.week_shares
+        level = float(self.week_levels[sources] @ year.week_shares)
         if level < LEAST_LEVEL:
             shape += LEAST_LEVEL - level
         shape /= max(level, LEAST_LEVEL)

@@ -73,12 +73,14 @@ def anomalies(hours: MarketHours, columns: FloatTable, known: BoolArray) -> Floa
     rows = columns[known] - columns[known].mean(axis=0)
     rows -= cycles @ usual_cycle(cycles, rows)
     counts = np.maximum(np.bincount(of_week), 1)
-    return rows - np.column_stack([np.bincount(of_week, one) / counts for one in rows.T])[of_week]
+    weekly = np.column_stack([np.bincount(of_week, one) / counts for one in rows.T])
+    return np.asarray(rows - weekly[of_week])
 
 
 def usual_cycle(cycles: FloatTable, values: NDArray[np.floating]) -> FloatArray:
     """Fit values to the columns of `MarketHours.cycles`, and return the coefficients."""
-    return np.linalg.solve(cycles.T @ cycles + np.eye(cycles.shape[1]), cycles.T @ values)
+    products = cycles.T @ cycles + np.eye(cycles.shape[1])
+    return np.asarray(np.linalg.solve(products, cycles.T @ values), np.float64)
 
 
 @compiled

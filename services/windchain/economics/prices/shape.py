@@ -100,7 +100,7 @@ def _regular(
         raise InputError("`prices` must have evenly spaced stamps, with NaN in any gap.", "prices")
     if np.isinf(values).any() or np.isnan(values).all():
         raise InputError("`prices` must hold finite numbers, with NaN in any gap.", "prices")
-    return values, int(seconds[0]), int(steps[0]) if len(steps) else HOUR
+    return np.asarray(values, np.float64), int(seconds[0]), int(steps[0]) if len(steps) else HOUR
 
 
 def _running_mean(values: FloatArray) -> FloatArray:

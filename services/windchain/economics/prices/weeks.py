@@ -46,7 +46,8 @@ class MeasuredWeeks:
 
 
 def _days_apart(numbers: NDArray[np.number], others: IntArray) -> FloatTable:
-    return np.abs((7 * (numbers[:, None] - others) + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2)
+    days = 7 * np.subtract.outer(numbers, others).astype(np.float64)
+    return np.asarray(np.abs((days + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2))
 
 
 def measured_seasons(numbers: NDArray[np.number], measured: IntArray) -> BoolArray:
