@@ -202,9 +202,19 @@ def test_a_steps_price_is_the_mean_of_its_known_intervals():
     np.testing.assert_allclose(price_at(prices, tens, 600), [1, 1.5, 2])
 
 
-def test_uneven_stamps_are_refused():
+def test_uneven_stamps_and_long_steps_are_refused():
     with pytest.raises(InputError, match="evenly spaced"):
         fit(PRICES.drop(STAMPS[5]))
+    with pytest.raises(InputError, match="steps of over an hour"):
+        fit(PRICES.iloc[::24])
+
+
+def test_spikes_of_3000_keep_the_capture_rate_and_the_range():
+    prices = PRICES.mask(np.random.default_rng(1).random(len(STAMPS)) < 0.002, 3000)
+    shapes = drawn(fit(prices))
+    assert capture(shapes, SYNTHETIC) == pytest.approx(capture(prices, WIND), abs=0.02)
+    own = prices.groupby(STAMPS.date).agg(np.ptp).mean() / prices.mean()
+    assert np.ptp(shapes.reshape(-1, 24), axis=1).mean() == pytest.approx(own, rel=0.1)
 
 
 def test_quarters_of_an_hour_are_averaged_with_a_notice(model):

@@ -1,8 +1,8 @@
 """Regress the scores of prices on the wind of the hours around them.
 
-Two terms describe an hour's wind: the standardised root of its speed, and the power of a typical
-turbine. Each enters as fading means of the past and of the future, because a market's wind farms
-meet the weather before the site and after it.
+Three terms describe an hour's wind: the standardised root of its speed, the power of a typical
+turbine, and the square of the root above its mean. Each enters as fading means of the past and of
+the future, because a market's wind farms meet the weather before the site and after it.
 """
 
 from dataclasses import dataclass
@@ -19,11 +19,12 @@ from windchain.economics.prices.clock import WEEK_HOURS, MarketHours
 _FADING_HOURS = np.array([3, 12, 72, 6])
 """The last is that of the future."""
 _RATES = (1 - np.exp(-1 / _FADING_HOURS)).astype(float32)
-_PREDICTORS = 2 * len(_RATES)
+_TERMS = 3
+_PREDICTORS = _TERMS * len(_RATES)
 _PRIOR_HOURS, _WAVE_PRIOR_HOURS = 48.0, 480.0
 """The ridge penalties: a coefficient is as if this many hours had shown it to be 0."""
 _POWER_SCALE = 3.0
-"""This gives the power about the spread of the other term, so that the penalties suit both."""
+"""This gives the power about the spread of the other terms, so that the penalties suit all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,21 +95,24 @@ def typical_power(speeds_ms: Any, mean_ms: float) -> Any:
 def _predictors(
     speeds_ms: FloatArray, mean_root: float, root_spread: float, highest_ms: float
 ) -> NDArray[np.float32]:
-    count, past, mean_ms = len(speeds_ms), _PREDICTORS - 2, mean_root**2 + root_spread**2
-    terms, out = np.empty((count, 2), float32), np.empty((count, _PREDICTORS), float32)
+    count, past, mean_ms = len(speeds_ms), _PREDICTORS - _TERMS, mean_root**2 + root_spread**2
+    terms, out = np.empty((count, _TERMS), float32), np.empty((count, _PREDICTORS), float32)
     for hour in range(count):
         score = (np.sqrt(max(min(speeds_ms[hour], highest_ms), 0.0)) - mean_root) / root_spread
         power = _POWER_SCALE * typical_power(speeds_ms[hour], mean_ms)
         # A mean that fades towards 0 for ever would become a subnormal number, which is slow.
         terms[hour, 0], terms[hour, 1] = score + 1e-15, power + 1e-15
+        terms[hour, 2] = max(score, 0.0) ** 2 + 1e-15
     for place in range(_PREDICTORS):
         hour = 0 if place < past else count - 1
-        out[hour, place] = terms[hour, place % 2]
+        out[hour, place] = terms[hour, place % _TERMS]
     for hour in range(1, count):
         for place in range(past):
             before = out[hour - 1, place]
-            out[hour, place] = before + _RATES[place // 2] * (terms[hour, place % 2] - before)
-        for term in range(2):
+            out[hour, place] = before + _RATES[place // _TERMS] * (
+                terms[hour, place % _TERMS] - before
+            )
+        for term in range(_TERMS):
             back = count - 1 - hour
             after = out[back + 1, past + term]
             out[back, past + term] = after + _RATES[-1] * (terms[back, term] - after)
