@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windchain._core.blas import one_blas_thread
+from windchain._core.errors import InputError
 from windchain.economics.prices import notices
 from windchain.economics.prices.calibration import Measured, calibrated
 from windchain.economics.prices.clock import MarketHours, market_zone, seconds_of
@@ -13,7 +14,7 @@ from windchain.economics.prices.matching import match_wind
 from windchain.economics.prices.model import Market, PriceModel
 from windchain.economics.prices.response import fit_response, usual_cycle
 from windchain.economics.prices.shape import HourlyPrices, yearly_means
-from windchain.economics.prices.weeks import MeasuredWeeks, by_week, local_scores, usable_weeks
+from windchain.economics.prices.weeks import MeasuredWeeks, by_week, local_scores
 from windchain.models.companions.fitting import WindSource
 from windchain.records.record import Record
 from windchain.records.zones import zone_of
@@ -35,11 +36,17 @@ def fit_prices(
     hourly, means = HourlyPrices.of(prices, record.timezone), yearly_means(prices)
     if prices.min() == prices.max():
         return PriceModel(float(prices.min()), means, 0.0, None, (), None)
+    if prices.index[1] - prices.index[0] > pd.Timedelta(hours=1):
+        raise InputError(
+            "`prices` has steps of over an hour, which hide the daily cycle. Give the price of "
+            "each hour, or one constant price.",
+            "prices",
+        )
     price_zone = zone_of(pd.DatetimeIndex(prices.index))
     hours = MarketHours(hourly.first, len(hourly.prices), market_zone(price_zone, record.timezone))
     wind = match_wind(hours, ~np.isnan(hourly.shape), record, references)
     known = ~np.isnan(wind.speeds_ms)
-    shape, numbers = np.where(known, hourly.shape, np.nan), usable_weeks(hours, known)
+    shape, numbers = np.where(known, hourly.shape, np.nan), wind.weeks
     scores, tables = local_scores(hours, shape, numbers)
     speeds = np.interp(np.arange(hours.count), np.flatnonzero(known), wind.speeds_ms[known])
     response = fit_response(hours, speeds, scores, known)
@@ -57,11 +64,10 @@ def fit_prices(
         shape,
         wind.speeds_ms,
         float(record.sorted_ms.mean()),
-        wind.share_of_loss,
     )
     found = (
         *notices.reading_notices(hourly, price_zone, record.timezone),
-        *notices.overlap_notices(wind, numbers),
+        *notices.overlap_notices(wind),
         *notices.dependence_notices(hours, speeds, scores),
     )
     first = int(seconds_of(record.stamps(1), hours.zone)[0])
