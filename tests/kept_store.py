@@ -12,6 +12,7 @@ from pathlib import Path
 
 from tests.deployments import Api, example_csv, example_scada_csv, example_site_csv
 from tests.stores import accept, configure, work
+from windchain.example import EXAMPLE_PRICES
 from windchain_cli.service import local_service
 from windchain_migrations import REVISIONS
 from windchain_shared.db import schema
@@ -52,6 +53,7 @@ def _fill(store, api):
             api.upload(site, example_csv(rows=rows, column=site), step="1h")
     api.upload("la-haute-borne", example_site_csv(rows=6000, every=6))
     api.upload("la-haute-borne-scada", example_scada_csv(rows=3000), production=True)
+    api.upload("made-up-prices", EXAMPLE_PRICES.read_bytes())
     api.answer("PUT", "/v1/turbines/own", json={"speeds_ms": [3, 12, 25], "power_kw": [0, 9, 9]})
     kernel = {"q": [[[0, 0, 0], [0, 1, 0]], [[0, 0.25, 0.75], [0, 0, 0]]], "speeds_ms": [1, 9]}
     api.answer("POST", "/v1/models", 201, json=kernel)

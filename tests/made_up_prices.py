@@ -21,14 +21,14 @@ def made_up_prices():
     local = wind.index.tz_convert("Europe/Paris")
     hour, winter = (
         local.hour.to_numpy(),
-        np.cos(2 * np.pi * (local.dayofyear.to_numpy() - 15) / 365),
+        np.cos(2 * np.pi * (local.day_of_year.to_numpy() - 15) / 365),
     )
 
     def peak(at, width):
         return np.exp(-0.5 * ((hour - at) / width) ** 2)
 
     demand = 0.62 + 0.07 * winter + 0.2 * peak(8.5, 2) + 0.12 * peak(13, 3) + 0.25 * peak(19, 2.2)
-    demand -= np.select([local.dayofweek == 5, local.dayofweek == 6], [0.08, 0.14])
+    demand -= np.select([local.day_of_week == 5, local.day_of_week == 6], [0.08, 0.14])
     sun = (0.09 - 0.07 * winter) * peak(13, 2.5)
     blown = 0.36 * np.clip((wind.to_numpy() - 3) / 8, 0, 1) ** 1.5
     draws = np.random.default_rng(2014).standard_normal((2, len(wind)))

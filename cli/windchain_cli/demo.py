@@ -13,6 +13,8 @@ from windchain.example import (
     EXAMPLE_FILE,
     EXAMPLE_HEIGHT_M,
     EXAMPLE_LAYOUT,
+    EXAMPLE_PRICES,
+    EXAMPLE_PRICES_NAME,
     EXAMPLE_REFERENCE,
     EXAMPLE_SITE,
     EXAMPLE_SITE_NAME,
@@ -86,6 +88,7 @@ def _submit_farm(client: "Client") -> "Job":
 
     client.upload(EXAMPLE_SITE_NAME, EXAMPLE_SITE)
     client.upload("ERA5", EXAMPLE_REFERENCE)
+    client.upload(EXAMPLE_PRICES_NAME, EXAMPLE_PRICES)
     return client.submit(_FARM | {"layout": read_layout(EXAMPLE_LAYOUT)})
 
 

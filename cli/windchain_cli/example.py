@@ -11,6 +11,7 @@ from windchain._core import saving
 from windchain.example import (
     EXAMPLE_HEIGHT_M,
     EXAMPLE_LAYOUT,
+    EXAMPLE_PRICES,
     EXAMPLE_REFERENCE,
     EXAMPLE_SCADA,
     EXAMPLE_SITE,
@@ -35,7 +36,7 @@ _REFERENCE_PREAMBLE = """\
 def example(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write them.")] = Path(),
 ) -> None:
-    """Write a real farm's files to try: its wind, a long reference, its layout and SCADA.
+    """Write a real farm's files to try: wind, a reference, layout, SCADA and made-up prices.
 
     Example: windchain example
     """
@@ -52,6 +53,10 @@ def example(
         folder / "scada.csv": (
             _SCADA_PREAMBLE.encode() + gzip.decompress(EXAMPLE_SCADA.read_bytes()),
             "each turbine's power and wind speed, every ten minutes of 2014 and 2015",
+        ),
+        folder / "prices.csv": (
+            gzip.decompress(EXAMPLE_PRICES.read_bytes()),
+            "made-up hourly prices for 2014 and 2015, which fall with its wind",
         ),
     }
     for path, (content, _) in files.items():

@@ -51,6 +51,7 @@ READING = {
 """The annotation and the default of each flag that says how to read a file."""
 POWER_READING = {
     "production": _reading(bool, None, "Whether to read the file as an operating farm's power."),
+    "prices": _reading(bool, None, "Whether to read the file as market prices."),
     "power_unit": _reading(str, "NAME", "The power's unit, such as kW, MWh or 'kWh counter'."),
     "rated_power_kw": (
         Annotated[
@@ -65,7 +66,7 @@ POWER_READING = {
         None,
     ),
 }
-"""The further flags for a file that may hold a farm's production."""
+"""The further flags for a file that may hold a farm's production, or prices."""
 Replace = Annotated[
     bool, typer.Option("--replace", help="Overwrite the site's values where the file disagrees.")
 ]

@@ -15,12 +15,13 @@ from windchain_cli import flags
 from windchain_cli.climate_lines import climate_lines
 from windchain_cli.cover_flags import takes_cover
 from windchain_cli.flow_lines import flow_lines, flow_summary
+from windchain_cli.price_lines import price_line
 from windchain_cli.printing import remark, say, say_json, warn
 from windchain_cli.turbines import CurveDensity, Mode
 
 if TYPE_CHECKING:
     from windchain import Dataset, PowerCurve
-    from windchain.io import Flow, ProductionReading, Reading, ReadOptions, Source
+    from windchain.io import Flow, PriceReading, ProductionReading, Reading, ReadOptions, Source
     from windchain.records import DataSummary, ProductionSummary
     from windchain.resource import SiteClimate
 
@@ -36,7 +37,7 @@ def inspect(
     file: Annotated[
         Path,
         typer.Argument(
-            metavar="FILE", help="A wind record, SCADA, a power curve or a flow model; - for stdin."
+            metavar="FILE", help="Wind, SCADA, prices, a power curve or a flow model; - for stdin."
         ),
     ],
     reading: dict[str, Any],
@@ -61,7 +62,7 @@ def inspect(
     """
     from windchain import PowerCurve
     from windchain._core import to_plain
-    from windchain.io import ProductionReading, Reading, ReadOptions
+    from windchain.io import PriceReading, ProductionReading, Reading, ReadOptions
 
     options = ReadOptions(**reading)
     with flags.errors_with_flags():
@@ -73,7 +74,9 @@ def inspect(
                 raise InputError(f"{file} is a power curve, which has no wind climate.", "file")
             document = to_plain(found) | {n: getattr(found, n) for n in _CURVE_FIGURES}
             lines, notices = list(_curve_lines(found)), found.notices
-        elif isinstance(found, ProductionReading):
+        elif isinstance(found, ProductionReading | PriceReading):
+            if (out or hub_height is not None) and found.summary.prices:
+                raise InputError(f"{file} holds prices, which have no wind climate.", "file")
             if out or hub_height is not None:
                 raise InputError(
                     f"{file} holds production. For a turbine's wind climate, choose its speed "
@@ -130,7 +133,7 @@ def _climate(
 
 def _read(
     source: "Source", options: "ReadOptions", mode: str | None, density: float | None
-) -> "Reading | ProductionReading | PowerCurve | Flow":
+) -> "Reading | ProductionReading | PriceReading | PowerCurve | Flow":
     from windchain import read_curve, read_flow
     from windchain.io import NotACurveError, NotARecordError, flow_in, read_either
     from windchain_shared.settings import Settings
@@ -168,7 +171,9 @@ def _record_lines(data: "DataSummary", climate: "SiteClimate | None") -> Iterato
     yield "Time zone", data.timezone or "not stated"
     yield "Step", duration(data.step_seconds)
     yield "Values", f"{data.valid:,}, covering {data.coverage:.1%} of the span"
-    if data.production is None:
+    if data.prices:
+        yield "Prices", price_line(vars(data.prices))
+    elif data.production is None:
         yield "Speed", f"mean {data.mean_ms:.2f} m/s, highest {data.max_ms:.2f} m/s"
     for label, counts in (("Dropped", data.dropped), ("Flagged", data.flagged)):
         causes = [f"{n:,} {cause.replace('_', ' ')}" for cause, n in vars(counts).items() if n]

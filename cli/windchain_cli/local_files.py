@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -44,7 +45,7 @@ def site_of(client: Client, file: Path, reading: Reading) -> FileSite:
     """Upload a file to a site that is named after its content, and after how it is read.
 
     So two files never share a site, and one that is given again is not read again. The file
-    is a wind record, unless `reading` asks for production.
+    is a wind record, unless `reading` asks for production or for prices.
     """
     options = {name: value for name, value in reading.items() if value not in (None, [])}
     beside = companions(reading)  # Read once, since they may be pipes.
@@ -67,6 +68,29 @@ def site_of(client: Client, file: Path, reading: Reading) -> FileSite:
             if as_read and site["timezone"] is None:
                 break
     return FileSite(name, data)
+
+
+def prices_of(client: Client, prices: object, folder: Path = Path()) -> object:
+    """Return a job's `prices`, with a file uploaded and replaced by the name of its site.
+
+    Text that is a number gives that number, and other text is left as a site's name.
+    """
+    if not isinstance(prices, str | Path):
+        return prices
+    with suppress(ValueError):
+        return float(str(prices))
+    path = folder / Path(prices).expanduser()
+    if not (isinstance(prices, Path) or looks_like_file(prices) or path.is_file()):
+        return prices
+    try:
+        return site_of(client, path, Reading(prices=True)).name
+    except InputError as error:
+        message = str(error).replace("The file ", f"{path} ", 1)
+        if error.field in ("column", "where", "unit", "timezone", "dayfirst"):
+            # The command's own flags of these names are for its file of wind.
+            message = message.replace(f"`{error.field}`", f"--{error.field}")
+            message += f" Give that to: windchain upload NAME {path} --prices. Then name that site."
+        raise InputError(message, "prices") from None
 
 
 def turbine_of(turbine: object, folder: Path = Path()) -> object:

@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from windchain._core import counted
+from windchain._core import counted, duration
 from windchain_cli import flags
 from windchain_cli.connecting import connected
+from windchain_cli.price_lines import price_line
 from windchain_cli.printing import notices_of, remark, say, say_json, say_table, warn
 
 SiteName = Annotated[str, typer.Argument(metavar="SITE", help="The site's name.")]
@@ -23,7 +24,16 @@ def show(site: SiteName, as_json: flags.Json = False) -> None:
     if as_json:
         return say_json(found)
     details = ("name", "data_version", "height_m", "timezone", "latitude", "longitude")
-    say_table(None, [(name, found[name]) for name in details])
+    rows = [(name, found[name]) for name in details]
+    if prices := (found["data"] or {}).get("prices"):
+        first, last, valid, _ = _figures(found["data"])
+        zone, step = found["data"]["timezone"], duration(found["data"]["step_seconds"])
+        rows[2:] = [
+            ("timezone", found["timezone"] or zone),
+            ("record", f"{valid} prices from {first} to {last}, every {step}"),
+            ("prices", price_line(prices)),
+        ]
+    say_table(None, rows)
     return _say_reading(found)
 
 
@@ -142,7 +152,7 @@ def _say_revision(site: dict[str, Any], as_json: bool) -> None:
 
 
 def mean_speed(data: dict[str, Any]) -> str | None:
-    """Format a summary's mean speed. A farm's production has none."""
+    """Format a summary's mean speed. Production and prices have none."""
     return None if data["mean_ms"] is None else f"{data['mean_ms']:.2f}"
 
 

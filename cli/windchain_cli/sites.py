@@ -9,6 +9,7 @@ from windchain._core import counted, duration, progress_bar
 from windchain_cli import flags, site_history
 from windchain_cli.connecting import connected
 from windchain_cli.deleting import Force, delete_input
+from windchain_cli.price_lines import price_line
 from windchain_cli.printing import notices_of, remark, say, say_json, say_table, warn
 from windchain_cli.site_history import SiteName as _Site
 
@@ -157,6 +158,10 @@ def _say_upload(made: "Upload") -> None:
         sources = [counted(len(farm["turbines"]), "turbine")] * bool(farm["turbines"])
         sources += ["a meter"] * (farm["meter_kwh"] is not None)
         say(f"{made.site}: read {counted(made.valid, 'step')} of {' and '.join(sources)}.")
+        for assumption in made.document["assumptions"]:
+            say(f"  {assumption}")
+    elif prices := made.document.get("prices"):
+        say(f"{made.site}: read {counted(made.valid, 'price')}, {price_line(prices)}.")
         for assumption in made.document["assumptions"]:
             say(f"  {assumption}")
     else:

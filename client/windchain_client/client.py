@@ -79,7 +79,8 @@ class Client(SiteHistory):
             The site's name.
         data : str, Path, bytes, Series, Dataset, DataFrame or ProductionRecord
             A file, by its path or its content; speeds in m/s; every channel of a mast; or a farm's
-            production. With `production=True`, a Series is a meter's power in kW.
+            production. With `production=True`, a Series is a meter's power in kW. With
+            `prices=True`, or if its name is `price`, it is market prices per MWh.
         replace : bool, default False
             Overwrite stored values that differ. Otherwise such an upload is refused.
         one_off : bool, default False
@@ -88,7 +89,8 @@ class Client(SiteHistory):
         **reading
             The options of `windchain.read_dataset`. The site remembers them for its next file.
             With `production=True` the file is an operating farm's, and the options are those of
-            `windchain.read_production`.
+            `windchain.read_production`. With `prices=True` they are those of
+            `windchain.read_prices`.
 
         Returns
         -------

@@ -34,6 +34,7 @@ class Reading(TypedDict, total=False):
     exclude: File | None
     waves: File | None
     production: bool | None
+    prices: bool | None
     power_unit: str | None
     rated_power_kw: float | None
 

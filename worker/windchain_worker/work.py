@@ -35,6 +35,7 @@ from windchain_shared.provenance import Provenance
 from windchain_shared.queue import tasks
 from windchain_shared.resources import models, outputs, sites
 from windchain_shared.resources.memory import release_memory
+from windchain_shared.resources.prices import site_prices
 from windchain_shared.resources.production import site_production
 from windchain_shared.specs.fields import CurvePoints, StartField, StatedStart
 from windchain_shared.specs.layouts import FarmFields, LayoutFields
@@ -81,6 +82,10 @@ class Work:
     def production(self, site: str) -> ProductionRecord:
         """Load an operating farm's pinned production."""
         return self._lease.with_retry(site_production, self.provenance.newest(site))
+
+    def prices(self, site: str) -> "pd.Series[float]":
+        """Load a site's pinned prices, per MWh."""
+        return self._lease.with_retry(site_prices, self.provenance.newest(site))
 
     def references(self, spec: ReferenceFields) -> dict[str, Callable[[], Dataset]]:
         """Return the library's `references`. Each one's pinned data is loaded when needed."""

@@ -45,7 +45,7 @@ class UploadOptions(Options):
         default=None, description="The vane: a header or a height. By default, the nearest."
     )
     where: list[str] = Field(default=[], description="`COLUMN=VALUE`: keep only those rows.")
-    unit: str | None = Field(default=None, description="Such as `km/h` or `knots`.")
+    unit: str | None = Field(default=None, description="Such as `km/h`, `knots` or `ct/kWh`.")
     timezone: str | None = Field(default=None, description="For time stamps without an offset.")
     dayfirst: bool | None = None
     step: str | None = Field(default=None, description="Average to this step, such as `1h`.")
@@ -53,6 +53,11 @@ class UploadOptions(Options):
         default=None,
         description="Keep the file's power, as one operating farm. By default, a new site does so "
         "if the file has power and is not one wind record.",
+    )
+    prices: bool | None = Field(
+        default=None,
+        description="Keep the file's market prices alone. By default, a new site does so if the "
+        "file has prices and no wind.",
     )
     power_unit: str | None = Field(default=None, description="Such as `kW` or `kWh counter`.")
     rated_power_kw: float | None = Field(

@@ -1,4 +1,4 @@
-"""The charts that belong to no job's result: a wind record, a power curve, a schedule's runs."""
+"""The charts that belong to no job's result: wind, prices, a power curve, a schedule's runs."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,7 +10,9 @@ import pandas as pd
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from numpy.typing import NDArray
 
+from windchain import Dataset
 from windchain._core import duration
 from windchain.assessment import CurveTable
 from windchain.records import Record, find_flags
@@ -36,24 +38,13 @@ _ALERT_RED = "#96302b"
 
 def record_chart(record: Record) -> Markup:
     """Plot speed over time. A long record is shown as the mean and range of equal blocks."""
-    least = len(record) * record.step_seconds / _MOST_POINTS
-    round_lengths = (record.step_seconds, 3600, 6 * 3600, _DAY, math.ceil(least / _DAY) * _DAY)
-    size = max(next(n for n in round_lengths if n >= least) // record.step_seconds, 1)
+    size, times = _blocks(record)
     speeds, flagged = pd.Series(record.speeds_ms), find_flags(record).flagged
     numbers = np.arange(len(record)) // size
-    blocks, flagged_speeds = speeds.mask(flagged).groupby(numbers), speeds.where(flagged)
-    first = record.stamp(0).tz_localize(None).to_datetime64()
-    times = first + np.arange(blocks.ngroups) * np.timedelta64(size * record.step_seconds, "s")
-
-    brief = len(record) * record.step_seconds < 60 * _DAY  # The ticks may not show the month.
+    flagged_speeds = speeds.where(flagged)
 
     def draw(axes: Axes) -> None:
-        label = f"Mean over {duration(size * record.step_seconds)}" if size > 1 else "Measured"
-        axes.plot(times, blocks.mean(), ".-", color=BLUE, linewidth=1, markersize=1, label=label)
-        if size > 1:
-            low, high = blocks.min(), blocks.max()
-            axes.fill_between(times, low, high, color=PALE_BLUE, linewidth=0, label="Range")
-        _label_dates(axes, brief)
+        _draw_blocks(axes, record, speeds.mask(flagged), "Measured")
         top = max(axes.get_ylim()[1], 1.1 * float(speeds.median()), 1)
         if flagged.any():
             highest = flagged_speeds.groupby(numbers).max()
@@ -63,6 +54,39 @@ def record_chart(record: Record) -> Markup:
         legend(axes)
 
     return _for_each_screen(draw, "Wind speed over the record")
+
+
+def price_chart(dataset: Dataset) -> Markup:
+    """Plot a dataset's prices over time, as `record_chart` plots speed."""
+    (prices,) = dataset.channels
+
+    def draw(axes: Axes) -> None:
+        _draw_blocks(axes, dataset._grid, pd.Series(prices.values), "Price")
+        axes.set_ylabel(f"Price ({prices.unit})")
+        legend(axes)
+
+    return _for_each_screen(draw, "Prices over the record")
+
+
+def _blocks(record: Record) -> tuple[int, NDArray[np.datetime64]]:
+    """Return the number of steps in a plotted block, and the local time at which each begins."""
+    least = len(record) * record.step_seconds / _MOST_POINTS
+    round_lengths = (record.step_seconds, 3600, 6 * 3600, _DAY, math.ceil(least / _DAY) * _DAY)
+    size = max(next(n for n in round_lengths if n >= least) // record.step_seconds, 1)
+    first = record.stamp(0).tz_localize(None).to_datetime64()
+    return size, first + np.arange(0, len(record), size) * np.timedelta64(record.step_seconds, "s")
+
+
+def _draw_blocks(axes: Axes, record: Record, values: "pd.Series[float]", name: str) -> None:
+    size, times = _blocks(record)
+    blocks = values.groupby(np.arange(len(record)) // size)
+    label = f"Mean over {duration(size * record.step_seconds)}" if size > 1 else name
+    axes.plot(times, blocks.mean(), ".-", color=BLUE, linewidth=1, markersize=1, label=label)
+    if size > 1:
+        low, high = blocks.min(), blocks.max()
+        axes.fill_between(times, low, high, color=PALE_BLUE, linewidth=0, label="Range")
+    brief = len(record) * record.step_seconds < 60 * _DAY  # The ticks may not show the month.
+    _label_dates(axes, brief)
 
 
 def curve_chart(speeds_ms: Sequence[float], power_kw: Sequence[float]) -> Markup:

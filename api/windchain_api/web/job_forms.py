@@ -130,6 +130,7 @@ def form_values(
     more: dict[str, list[Field]] = {heading: [] for heading in ("", *_HEADINGS.values())}
     for name in sorted(others, key=lambda name: name == "seed" or name in Spec.model_fields):
         more[_HEADINGS.get(name.partition(".")[0], "")].append(fields[name])
+    with_data = [(site, site.data) for site in sites.list_sites(store) if site.data]
     return {
         "kind": kind,
         "kinds": in_menu_order(list(SPECS)),
@@ -141,7 +142,10 @@ def form_values(
         "typed": typed,
         "takes_terrain": "flow" in SPECS[kind].model_fields,
         "once": uuid.uuid4().hex,
-        "sites": [site for site in sites.list_sites(store) if site.data],
+        "sites": [site for site, data in with_data if not data.prices],
+        "price_sites": [
+            site for site, data in with_data if any(c.quantity == "price" for c in data.channels)
+        ],
         "turbines": known,
     }
 

@@ -33,6 +33,7 @@ from windchain_shared.resources import revisions, sites
 from windchain_shared.resources.memory import one_at_a_time
 from windchain_shared.resources.readings import Option
 from windchain_shared.resources.sites import SiteDetails
+from windchain_shared.resources.versions import read_summary
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/sites")
@@ -161,7 +162,7 @@ def _site_page(
 
 @lru_cache(maxsize=8)
 def _climate(store: Store, renderer: ReportRenderer, pin: DataPin) -> tuple[str, Markup]:
-    sites.refuse_production(store, pin)
+    sites.require_wind(store, pin)
     return from_thread.run(renderer.run, _render_climate, sites.site_dataset(store, pin))
 
 
@@ -175,6 +176,8 @@ def _render_climate(dataset: Dataset) -> tuple[str, Markup]:
 
 @lru_cache(maxsize=32)
 def _chart(store: Store, pin: DataPin) -> Markup:
-    from windchain_api.web.charts import record_chart  # matplotlib is slow to import
+    from windchain_api.web.charts import price_chart, record_chart  # matplotlib is slow to import
 
+    if read_summary(store, pin).prices:
+        return one_at_a_time(lambda: price_chart(sites.site_dataset(store, pin)))
     return one_at_a_time(lambda: record_chart(sites.measured_record(store, pin)))

@@ -17,15 +17,19 @@ from windchain.example import (
     EXAMPLE_COLUMNS,
     EXAMPLE_FILE,
     EXAMPLE_HEIGHT_M,
+    EXAMPLE_PRICES,
+    EXAMPLE_PRICES_NAME,
     EXAMPLE_REFERENCE,
     EXAMPLE_SITE,
     EXAMPLE_SITE_NAME,
 )
 from windchain.io import (
     ChoiceError,
+    PriceReading,
     ProductionReading,
     Reading,
     ReadOptions,
+    WhichPricesError,
     WindOrFarmError,
     conditions,
     title_of,
@@ -73,6 +77,8 @@ def load_example(store: TheStore) -> Response:
         uploads.add_data(store, "ERA5", file, ReadOptions())
     with EXAMPLE_SITE.open("rb") as file:
         uploads.add_data(store, EXAMPLE_SITE_NAME, file, ReadOptions())
+    with EXAMPLE_PRICES.open("rb") as file:
+        uploads.add_data(store, EXAMPLE_PRICES_NAME, file, ReadOptions())
     for name in (*EXAMPLE_COLUMNS, EXAMPLE_SITE_NAME):
         sites.put_site(store, name, sites.SiteDetails(height_m=EXAMPLE_HEIGHT_M))
     return see(link("sites"))
@@ -139,6 +145,8 @@ def _upload_page(
         error,
         typed=typed,
         groups=groups,
+        of_prices=isinstance(error, WhichPricesError)
+        or bool(values["data"] and values["data"].prices),
         asking=isinstance(error, ChoiceError) and bool(error.candidates),
         sites=sites.list_sites(store),
         jobs=list_jobs(store, limit=_RECENT).items,
@@ -146,11 +154,15 @@ def _upload_page(
     )
 
 
-def _preview(reading: Reading | ProductionReading, choices: list[str]) -> dict[str, object]:
-    from windchain_api.web.charts import record_chart  # matplotlib is slow to import
+def _preview(
+    reading: Reading | ProductionReading | PriceReading, choices: list[str]
+) -> dict[str, object]:
+    from windchain_api.web.charts import price_chart, record_chart  # matplotlib is slow to import
 
     if isinstance(reading, ProductionReading):
         return {"data": reading.summary}
+    if isinstance(reading, PriceReading):
+        return {"data": reading.summary, "chart": price_chart(reading.dataset)}
     record = reading.dataset.to_record()
     if lone_speed(reading.dataset) is None:
         speeds = reading.dataset.measuring("speed")[:_MOST_CHOICES]
@@ -177,6 +189,8 @@ def _read_options(typed: dict[str, str], form: FormData) -> ReadOptions:
     given: dict[str, Any] = {name: typed[name] or None for name in _OPTIONS}
     for name in ("dayfirst", "production"):
         given[name] = {"true": True, "false": False}.get(typed[name].lower())
+    if typed["production"] == "prices":  # The third answer to "Read as".
+        given["prices"] = True
     for name in COMPANIONS:
         if isinstance(part := form.get(name), UploadFile) and part.filename:
             given[name] = part.file.read()

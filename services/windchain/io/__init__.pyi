@@ -5,6 +5,12 @@ from .containers.json_text import is_deeper as is_deeper, parsed_json as parsed_
 from .containers.yaml_text import PlainLoader as PlainLoader, parsed_yaml as parsed_yaml
 from .curves.argument import as_curve as as_curve
 from .curves.tables import NotACurveError as NotACurveError
+from .either import (
+    WindOrFarmError as WindOrFarmError,
+    asks_for_prices as asks_for_prices,
+    asks_for_production as asks_for_production,
+    read_either as read_either,
+)
 from .exclusions import ExcludedPeriod as ExcludedPeriod
 from .findings import date_order as date_order, states_no_unit as states_no_unit
 from .flow.argument import (
@@ -23,7 +29,9 @@ from .layouts.shapefiles import with_shapefiles_joined as with_shapefiles_joined
 from .options import (
     ChoiceError as ChoiceError,
     NotARecordError as NotARecordError,
+    PricesNotWindError as PricesNotWindError,
     ReadOptions as ReadOptions,
+    WhichPricesError as WhichPricesError,
 )
 from .plan_files import parse_plans as parse_plans, read_plans as read_plans
 from .prices.argument import (
@@ -31,11 +39,7 @@ from .prices.argument import (
     as_prices as as_prices,
     price_notices as price_notices,
 )
-from .production.either import (
-    WindOrFarmError as WindOrFarmError,
-    asks_for_production as asks_for_production,
-    read_either as read_either,
-)
+from .prices.reading import PriceReading as PriceReading, read_market as read_market
 from .production.reading import (
     ProductionReading as ProductionReading,
     as_production as as_production,

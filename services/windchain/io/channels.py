@@ -17,6 +17,7 @@ from windchain.io.columns.sensors import Sensor
 from windchain.io.columns.speeds import read_speeds, speed_parts
 from windchain.io.columns.units import SpeedUnit
 from windchain.io.columns.waves import read_waves
+from windchain.io.prices.in_wind_files import read_price_channel
 from windchain.io.table import Cells, FileTable
 from windchain.records.dataset import Channel, Dataset
 from windchain.records.grid import ABSURD_MS, Grid, Log, severity_by_share
@@ -77,6 +78,8 @@ def measure(
             values, name = read_directions(text, column, speeds, log)
         elif sensor.quantity == "wave_height":
             values, name = read_waves(text, column, log)
+        elif sensor.quantity == "price":
+            values, name = read_price_channel(text, column, log)
         else:
             values, name = read_air(text, column, sensor.quantity, log)
     known = ~np.isnan(values)

@@ -26,6 +26,8 @@ class ReadOptions:
     waves: Source | None = None
     production: bool | None = None
     """Whether to read a farm's power, and not a wind record."""
+    prices: bool | None = None
+    """Whether to read market prices, and not a wind record."""
     power_unit: str | None = None
     rated_power_kw: float | None = None
     site_step_seconds: int | None = None
@@ -40,6 +42,14 @@ class ChoiceError(InputError):
     ) -> None:
         super().__init__(message, field)
         self.candidates = tuple(candidates)
+
+
+class WhichPricesError(ChoiceError):
+    """The file holds several series of prices."""
+
+
+class PricesNotWindError(InputError):
+    """The file was read for its wind, but has prices in its place."""
 
 
 class NotARecordError(InputError):

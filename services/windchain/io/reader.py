@@ -26,9 +26,10 @@ from windchain.io.columns.units import checked_unit
 from windchain.io.containers.archives import Part, Source, parts_of
 from windchain.io.exclusions import Exclusions
 from windchain.io.opening import chosen_parts, wind_table
-from windchain.io.options import ChoiceError, ReadOptions
+from windchain.io.options import ChoiceError, NotARecordError, PricesNotWindError, ReadOptions
 from windchain.io.other_files import recognize_other_file
 from windchain.io.plausibility import implausible
+from windchain.io.prices.in_wind_files import refuse_price_text, refuse_prices
 from windchain.io.side_files import with_side_files
 from windchain.io.stated.facts import SeriesFacts, StatedFacts
 from windchain.io.stated.logger_clock import with_offsets
@@ -78,7 +79,9 @@ class Reader:
         try:
             self._open(parts, options)
         except InputError as error:
-            if isinstance(error, LimitError) or not (
+            if isinstance(error, NotARecordError):
+                refuse_price_text(parts[0])
+            if isinstance(error, LimitError | PricesNotWindError) or not (
                 kind := recognize_other_file(parts[0].content)
             ):
                 raise
@@ -99,6 +102,7 @@ class Reader:
         self.table = annotated.table
         time, by_column = time_columns(self.table), where_columns(self.table, wanted)
         described = selection.described(self.table, {*time.values(), *by_column})
+        refuse_prices(self.table, described, options.column)
         numeric = [c for c in described if self.table.kinds[c.indices[0]] == "number"]
         self.among_others = any(
             c.role == "other" and self.table.headers[c.indices[0]] for c in numeric

@@ -1,5 +1,5 @@
 from .angles import direction_of as direction_of
-from .dataset import NOT_WIND as NOT_WIND, Channel as Channel
+from .dataset import NOT_WIND as NOT_WIND, ONLY_PRICES as ONLY_PRICES, Channel as Channel
 from .grid import Log as Log
 from .limits import DEFAULT_LIMITS as DEFAULT_LIMITS, ReadLimits as ReadLimits
 from .matching import lone_speed as lone_speed
@@ -11,6 +11,9 @@ from .merging import (
     merge as merge,
 )
 from .outline import Outline as Outline
+from .price_merging import merge_prices as merge_prices
+from .price_summary import areas_notice as areas_notice, summarize_prices as summarize_prices
+from .prices import PRICE as PRICE, price_series as price_series
 from .production_merging import farm_grid as farm_grid, merge_production as merge_production
 from .production_summary import (
     revised_summary as revised_summary,
@@ -21,9 +24,13 @@ from .quality import find_flags as find_flags, screened as screened
 from .record import Record as Record
 from .regridding import TimeGrid as TimeGrid
 from .summary import (
+    PRICES as PRICES,
+    PRODUCTION as PRODUCTION,
+    WIND as WIND,
     DataSummary as DataSummary,
+    PriceSummary as PriceSummary,
     ProductionSummary as ProductionSummary,
     summarize as summarize,
     summarize_channels as summarize_channels,
 )
-from .zones import checked_zone as checked_zone
+from .zones import checked_zone as checked_zone, zone_of as zone_of

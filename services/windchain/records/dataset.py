@@ -38,6 +38,7 @@ NOT_WIND = (
     "This is an operating farm's production, not a wind record. To use a turbine's wind, upload "
     "the file to another site, and choose the speed with `column` or `where`."
 )
+ONLY_PRICES = "These are market prices, not a wind record. Give them to `revenue` as its prices."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,9 +52,9 @@ class Channel:
     quantity : str
         `speed`, `speed_sd`, `speed_max`, `direction`, `temperature`, `pressure`, `humidity`,
         `density` or `wave_height`. An operating farm has `power`, `meter`, `nacelle_speed` and
-        `nacelle_temperature`.
+        `nacelle_temperature`. A market has `price`.
     values : ndarray
-        In m/s, degrees from north, °C, hPa, percent, kg/m³, m or kW; NaN in gaps.
+        In m/s, degrees from north, °C, hPa, percent, kg/m³, m, kW or money per MWh; NaN in gaps.
     unit : str
         The unit that the file gave the values in.
     height_m : float or None
@@ -202,7 +203,11 @@ class Dataset(HasNotices):
 
         if self.measuring("power") or self.measuring("meter"):
             raise InputError(NOT_WIND, "site")
-        return Mast.of(self)
+        if not (prices := self.measuring("price")):
+            return Mast.of(self)
+        if not (others := tuple(one for one in self.channels if one not in prices)):
+            raise InputError(ONLY_PRICES, "site")
+        return Mast.of(replace(self, channels=others))
 
     def to_record(self, height_m: float | None = None) -> Record:
         """Return one series of speeds and directions, which models are fitted to.

@@ -13,6 +13,7 @@ from windchain.records.dataset import Channel, Dataset
 from windchain.records.grid import SAME_MS, Log, to_grid
 from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
 from windchain.records.matching import SPLICED, lone_speed, match_channels
+from windchain.records.prices import currency_of
 from windchain.records.steps import SECOND, tolerance
 from windchain.records.zones import localized
 
@@ -85,6 +86,7 @@ def merge(
 
     base, new = match_channels(base, new, replace)
     new = exclude(new)
+    check_currency(base, new)
     ours, theirs = ({one.name: one for one in data.channels} for data in (base, new))
     shift = round(offset / base.step_seconds)
     begin, end = min(shift, 0), max(len(base), shift + len(new))
@@ -124,6 +126,19 @@ def merge(
     )
     added, replaced = _steps([one.fresh for one in speeds]), _steps([s.differs for s in speeds])
     return Merged(dataset, added, replaced, tuple(notices))
+
+
+def check_currency(old: Dataset, new: Dataset) -> None:
+    """Refuse new prices in another currency than the site's."""
+    held = {one.name: currency_of(one.unit) for one in old.measuring("price")}
+    for one in new.measuring("price"):
+        ours, theirs = held.get(one.name), currency_of(one.unit)
+        if ours and theirs and ours != theirs:
+            raise ConflictError(
+                f"The new prices are in {theirs}, but the site's are in {ours}. Convert them, or "
+                "put them in a site of another name.",
+                "file",
+            )
 
 
 def measured_steps(dataset: Dataset) -> int:

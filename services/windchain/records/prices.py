@@ -1,6 +1,6 @@
 """Market prices on a regular time grid, where each holds from its stamp until the next."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,45 +8,66 @@ import pandas as pd
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain._core.notices import Notice
-from windchain._core.wording import counted, duration
+from windchain._core.wording import counted, duration, listed
 from windchain.records.dataset import Channel, Dataset
 from windchain.records.grid import Log, milliseconds, severity_by_share
-from windchain.records.limits import ReadLimits
+from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
 from windchain.records.record import attach_notices
 from windchain.records.steps import DAY, HOUR, MINUTE, SECOND
 from windchain.records.zones import offset_name, zone_of
 
 PRICE = "price"
 """The name of a site's channel of prices."""
-PER_MWH = "/MWh"
-"""The unit of that channel ends in this. It begins with the currency, if that is known."""
 CURRENCY_ATTRIBUTE = "currency"
 """The key in a Series' `attrs` for the prices' currency, such as EUR."""
 SAME_PRICE = 1e-6
 """Prices closer than this differ only in how they were stored."""
+MADE_UP = Notice("prices_made_up", "warning", "The prices are made up, and are no market's.")
 
 _MARKET_STEPS = (HOUR, 30 * MINUTE, 15 * MINUTE)
 _SHORTEST_RUN = 3
 _MOST_CONFLICTS = 0.02
 
 
+def unit_of(currency: str | None) -> str:
+    """Return the unit of a price channel."""
+    return f"{currency}/MWh" if currency else "per MWh"
+
+
 def currency_of(unit: str) -> str | None:
     """Return the currency of a price channel's unit, if it has one."""
-    return unit.removesuffix(PER_MWH) or None
+    return unit.removesuffix("/MWh") if unit.endswith("/MWh") else None
 
 
-def price_series(dataset: Dataset, notices: Iterable[Notice] | None = None) -> "pd.Series[float]":
+def market_zone(zones: Sequence[str | None]) -> str | None:
+    """Choose the zone of joined prices. A named one comes first, as it has the market's days."""
+    return max(zones, key=lambda zone: (zone is not None, "/" in (zone or "")), default=None)
+
+
+def price_series(dataset: Dataset) -> "pd.Series[float]":
     """Return a dataset's prices, from the first to the last, with their notices in `attrs`."""
-    channel = next(iter(dataset.measuring("price")), None)
-    if channel is None or not len(known := np.flatnonzero(~np.isnan(channel.kept))):
+    channels = [one for one in dataset.measuring("price") if not np.isnan(one.values).all()]
+    if not channels:
         raise InputError("The data have no prices. Give a file of market prices.", "prices")
+    if len(channels) > 1:
+        names = listed([one.name for one in channels])
+        raise InputError(f"The data have several prices ({names}). Give one of them.", "prices")
+    # A period that is left out of a mast's wind is no gap in its prices.
+    values, stamps, currency = (
+        channels[0].values,
+        dataset._grid.stamps(),
+        currency_of(channels[0].unit),
+    )
+    known = np.flatnonzero(~np.isnan(values))
+    if len(dataset.channels) > 1:  # Hourly prices beside ten-minute wind have a grid of their own.
+        log = Log(one for one in dataset.notices if one.code.startswith("price"))
+        return price_series(
+            price_dataset(stamps[known], values[known], currency, DEFAULT_LIMITS, log)
+        )
     span = slice(known[0], known[-1] + 1)
-    prices = pd.Series(channel.kept[span], dataset._grid.stamps()[span], name=PRICE, copy=True)
-    if notices is None:  # The notices about a mast's wind say nothing about its prices.
-        alone = len(dataset.channels) == 1
-        notices = [one for one in dataset.notices if alone or one.code.startswith("price")]
-    attach_notices(prices, tuple(notices))
-    if currency := currency_of(channel.unit):
+    prices = pd.Series(values[span], stamps[span], name=PRICE, copy=True)
+    attach_notices(prices, dataset.notices)
+    if currency:
         prices.attrs[CURRENCY_ATTRIBUTE] = currency
     return prices
 
@@ -86,9 +107,8 @@ def price_dataset(
         values[slots[spans > later] + later] = prices[spans > later]
     begin, end = np.flatnonzero(~np.isnan(values))[[0, -1]].tolist()
     first = pd.Timestamp((int(times[0]) + begin * step) // SECOND, unit="s")
-    channel = Channel(
-        name=PRICE, quantity="price", values=values[begin : end + 1], unit=f"{currency or ''}/MWh"
-    )
+    unit = unit_of(currency)
+    channel = Channel(name=PRICE, quantity="price", values=values[begin : end + 1], unit=unit)
     return Dataset(
         channels=(channel,),
         first=(first.tz_localize("UTC").tz_convert(zone) if zone else first).to_pydatetime(),

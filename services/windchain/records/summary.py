@@ -1,7 +1,7 @@
 """Summarise a record: its period, coverage, gaps and doubtful values."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -14,6 +14,9 @@ from windchain.records.grid import Dropped
 from windchain.records.quality import Flags, find_flags
 from windchain.records.record import Record
 from windchain.records.seasons import calendar_months
+
+WIND, PRODUCTION, PRICES = "a wind record", "a farm's production", "market prices"
+"""The kinds of data, as a message names them."""
 
 _GAPS_LISTED = 10
 _UNITS = {
@@ -109,6 +112,18 @@ class ProductionSummary:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PriceSummary:
+    """Prices per MWh: their bidding zones, their range, and the share of them under zero."""
+
+    currency: str | None
+    areas: tuple[str, ...]
+    mean: float
+    lowest: float
+    highest: float
+    negative_share: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class DataSummary(HasNotices):
     """The summary of the data as read. `valid`, `mean_ms` and `max_ms` include flagged values.
 
@@ -127,7 +142,7 @@ class DataSummary(HasNotices):
     coverage : float
         The share of the steps from `first` to `last` that have a value.
     mean_ms, max_ms : float or None
-        The mean and the highest speed, in m/s. They are None for a farm's production.
+        The mean and the highest speed, in m/s. They are None for production and for prices.
     format : str or None
         The kind of file, if it was recognised.
     where : str or None
@@ -153,6 +168,8 @@ class DataSummary(HasNotices):
     production : ProductionSummary or None
         The turbines and the meter, if this is a farm's production. `valid` then counts the steps
         with any power, and the longest gaps are not listed.
+    prices : PriceSummary or None
+        The level and the range of the prices, if the data are prices alone.
     """
 
     column: str | None = None
@@ -177,6 +194,12 @@ class DataSummary(HasNotices):
     warnings: tuple[str, ...] = ()
     channels: tuple[ChannelSummary, ...] = ()
     production: ProductionSummary | None = None
+    prices: PriceSummary | None = None
+
+    @property
+    def holds(self) -> str:
+        """What the data are: `WIND`, `PRODUCTION` or `PRICES`."""
+        return PRODUCTION if self.production else PRICES if self.prices else WIND
 
 
 def summarize_channels(dataset: Dataset) -> tuple[ChannelSummary, ...]:
@@ -195,7 +218,7 @@ def _channel_summary(channel: Channel) -> ChannelSummary:
         name=channel.name,
         quantity=channel.quantity,
         height_m=channel.height_m,
-        unit=_UNITS.get(channel.quantity, "m/s"),
+        unit=channel.unit if channel.quantity == "price" else _UNITS.get(channel.quantity, "m/s"),
         valid=len(values),
         mean=None if mean is None else float(mean),
         file_unit=channel.unit,
@@ -208,6 +231,17 @@ def _channel_summary(channel: Channel) -> ChannelSummary:
 def summarize(record: Record, flags: Flags | None = None) -> DataSummary:
     """Summarise a record. The fields that describe its file keep their defaults."""
     flags = flags or find_flags(record)
+    return replace(
+        summarize_grid(record),
+        flagged=FlaggedCounts(
+            *(int(mask.sum()) for mask in (flags.impossible, flags.spikes, flags.stuck))
+        ),
+        notices=(*record.notices, *flags.notices(record), *_record_notices(record)),
+    )
+
+
+def summarize_grid(record: Record) -> DataSummary:
+    """Summarise a record's period, coverage and gaps, without judging its values."""
     values = record.speeds_ms[record.valid]
     edges = np.flatnonzero(np.diff(record.valid)) + 1
     begins, lengths = edges[:-1:2], edges[1::2] - edges[:-1:2]
@@ -229,10 +263,6 @@ def summarize(record: Record, flags: Flags | None = None) -> DataSummary:
                 begins[longest].tolist(), lengths[longest].tolist(), strict=True
             )
         ),
-        flagged=FlaggedCounts(
-            *(int(mask.sum()) for mask in (flags.impossible, flags.spikes, flags.stuck))
-        ),
-        notices=(*record.notices, *flags.notices(record), *_record_notices(record)),
     )
 
 

@@ -35,8 +35,8 @@ from windchain_shared.resources.versions import (
 
 
 @dataclass(frozen=True)
-class FarmChange:
-    """What an upload does to a farm's record. There is no `version` if it changes nothing."""
+class SiteChange:
+    """What an upload does to a site's record. There is no `version` if it changes nothing."""
 
     merged: Merged
     summary: DataSummary
@@ -53,20 +53,20 @@ def production_summary(store: Store, pin: DataPin) -> DataSummary:
     summary = read_summary(store, pin)
     if summary.production is None:
         raise InputError(
-            f"Site {pin.site!r} holds wind, but no power. Upload a SCADA export or a meter's file "
-            "to a new site, with `production`.",
+            f"Site {pin.site!r} holds {'prices' if summary.prices else 'wind'}, but no power. "
+            "Upload a SCADA export or a meter's file to a new site, with `production`.",
             "site",
         )
     return summary
 
 
-def first_version(store: Store, site: str, new: Dataset, summary: DataSummary) -> FarmChange:
+def first_version(store: Store, site: str, new: Dataset, summary: DataSummary) -> SiteChange:
     """Prepare a farm's first version."""
     version = prepare_stretch(store, site, None, None, new, TimeGrid.of(new), summary)
-    return FarmChange(Merged(new, int(with_power(new).sum()), 0), summary, version)
+    return SiteChange(Merged(new, int(with_power(new).sum()), 0), summary, version)
 
 
-def next_version(store: Store, base: DataPin, new: Dataset, overwrite: bool) -> FarmChange:
+def next_version(store: Store, base: DataPin, new: Dataset, overwrite: bool) -> SiteChange:
     """Prepare the version that adds `new` to `base`."""
     known, limits = production_summary(store, base), store.settings.read_limits
     own = TimeGrid.at(known.first, base.step_seconds, base.steps)
@@ -92,7 +92,7 @@ def next_version(store: Store, base: DataPin, new: Dataset, overwrite: bool) -> 
         raise ConflictError(f"Site {base.site!r}: {error}", error.field) from error
     merged = replace(merged, notices=(*notices, *merged.notices))
     if not merged.changed:
-        return FarmChange(merged, known, None)
+        return SiteChange(merged, known, None)
     # A doubt about a unit or a sign holds for the record. Routine notes would pile up daily.
     codes = {notice.code for notice in old.notices}
     doubts = [n for n in new.notices if n.severity != "note" and n.code not in codes]
@@ -102,7 +102,7 @@ def next_version(store: Store, base: DataPin, new: Dataset, overwrite: bool) -> 
     else:
         summary = summarize_production(dataset)
     version = prepare_stretch(store, base.site, base, old, dataset, whole, summary)
-    return FarmChange(merged, summary, version)
+    return SiteChange(merged, summary, version)
 
 
 def _blocks_around(whole: TimeGrid, new: TimeGrid) -> TimeGrid:

@@ -12,6 +12,7 @@ from windchain import InputError, Notice
 from windchain._core import LimitError, clipped, listed
 from windchain.io import (
     ChoiceError,
+    PriceReading,
     ProductionReading,
     Reading,
     ReadOptions,
@@ -28,7 +29,7 @@ OF_THE_FILE = ("column", "direction", "where", "unit", "dayfirst", "data_model")
 _IF_UNSETTLED = ("unit", "dayfirst")
 _ORDERS = {True: "day first", False: "month first"}
 
-AnyReading = Reading | ProductionReading
+AnyReading = Reading | ProductionReading | PriceReading
 Read = Callable[[ReadOptions], AnyReading]
 
 
@@ -163,7 +164,8 @@ def _learned(stated: dict[str, Any], reading: AnyReading, memory: Memory) -> Mem
         if name != "exclude"
     }
     unit = reading.summary.unit
-    shown = {"unit": None if unit == "m/s" else unit, "dayfirst": date_order(reading.summary)}
+    usual = unit == "m/s" or unit.endswith("MWh")
+    shown = {"unit": None if usual else unit, "dayfirst": date_order(reading.summary)}
     known = options | memory.options
     inferred = {n: value for n, value in shown.items() if value is not None and n not in known}
     return Memory(options | inferred, frozenset(inferred))

@@ -24,7 +24,7 @@ from windchain_shared.provenance import DataPin
 from windchain_shared.resources.memory import one_at_a_time
 from windchain_shared.resources.sites import (
     measured_record,
-    refuse_production,
+    require_wind,
     screened_record,
     site_dataset,
 )
@@ -104,7 +104,7 @@ def _rebuilt(store: Store, pin: DataPin) -> _Stored:
     """Rebuild the outline of a site stored by another release, whose screening may differ."""
     if stored := _read(store, pin):
         return stored
-    refuse_production(store, pin)
+    require_wind(store, pin)
     content = pack_outline(measured_record(store, pin))
     newest = select(sites.c.name).filter_by(name=pin.site, data_version=pin.version)
     with store.writing() as connection:

@@ -15,7 +15,7 @@ from windchain.io import (
     with_waves,
     without_periods,
 )
-from windchain.records import Log, summarize, summarize_channels
+from windchain.records import WIND, Log, summarize, summarize_channels
 from windchain_shared.db.store import Store
 from windchain_shared.db.tables import data_versions
 from windchain_shared.errors import NotFoundError
@@ -45,9 +45,9 @@ def add_exclusions(store: Store, name: str, text: bytes, dayfirst: bool | None =
     periods = listed_periods(text, dayfirst, store.settings.read_limits)
     while True:
         base, memory, log = pin_data(store, name), read_memory(store, name), Log()
-        if read_summary(store, base).production is not None:
+        if held := _other_than_wind(store, base):
             raise InputError(
-                f"Site {name!r} holds production, from which no periods can be left out.", "exclude"
+                f"Site {name!r} holds {held}, from which no periods can be left out.", "exclude"
             )
         old = read_version(store, base)
         new = without_periods(
@@ -73,8 +73,8 @@ def add_waves(store: Store, name: str, content: bytes, options: ReadOptions) -> 
     """Add a file's waves to a site's record, for the period that the record has now."""
     while True:
         base, log = pin_data(store, name), Log()
-        if read_summary(store, base).production is not None:
-            raise InputError(f"Site {name!r} holds production. Add waves to a wind site.", "waves")
+        if held := _other_than_wind(store, base):
+            raise InputError(f"Site {name!r} holds {held}. Add waves to a wind site.", "waves")
         old = read_version(store, base)
         new = with_waves(old, content, options, store.settings.read_limits, log)
         draft = Draft(name, base, memory=read_memory(store, name))
@@ -83,6 +83,11 @@ def add_waves(store: Store, name: str, content: bytes, options: ReadOptions) -> 
             draft = _with_version(draft, store, base, old, new)
         if commit(store, [draft]):
             return Revision(**dict(get_site(store, name)), changed=changed, notices=log.notices)
+
+
+def _other_than_wind(store: Store, pin: DataPin) -> str | None:
+    summary = read_summary(store, pin)
+    return "production" if summary.production else "prices" if summary.prices else None
 
 
 def _with_version(draft: Draft, store: Store, base: DataPin, old: Dataset, new: Dataset) -> Draft:
@@ -105,7 +110,7 @@ def restore_version(store: Store, name: str, number: int) -> Revision:
         wanted = _earlier(store, base, number)
         draft = Draft(name, base, memory=read_memory(store, name, number))
         summary = read_summary(store, wanted)
-        if summary.production is not None:
+        if summary.holds != WIND:
             if wanted.digest != base.digest:
                 draft = replace(draft, version=prepare_return(store, base, wanted))
         elif (wanted.digest, summary.height_m) != (base.digest, read_summary(store, base).height_m):

@@ -9,7 +9,7 @@ from pydantic import Field
 from sqlalchemy import Connection, RowMapping, bindparam, delete, select
 
 from windchain import Dataset, InputError
-from windchain.records import NOT_WIND, DataSummary, Record, lone_speed, screened
+from windchain.records import NOT_WIND, ONLY_PRICES, WIND, DataSummary, Record, lone_speed, screened
 from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import data_versions, job_sites, jobs, readings, sites
 from windchain_shared.documents import Answer, Request, Time, Timezone, checked_name, is_name
@@ -63,7 +63,7 @@ class SiteDetails(Request):
 
 
 class Site(Answer):
-    """A place where wind was measured, or an operating farm."""
+    """A place where wind was measured, an operating farm, or a market's prices."""
 
     name: str
     height_m: float | None
@@ -165,10 +165,12 @@ def site_dataset(store: Store, pin: DataPin, steps: range | None = None) -> Data
     return replace(dataset, channels=tuple(channels))
 
 
-def refuse_production(store: Store, pin: DataPin) -> None:
-    """Refuse a farm's production where wind is needed, without loading it."""
-    if read_summary(store, pin).production is not None:
-        raise InputError(f"Site {pin.site!r}: {NOT_WIND}", "site")
+def require_wind(store: Store, pin: DataPin) -> None:
+    """Refuse production or prices where wind is needed, without loading them."""
+    if (summary := read_summary(store, pin)).holds != WIND:
+        raise InputError(
+            f"Site {pin.site!r}: {ONLY_PRICES if summary.prices else NOT_WIND}", "site"
+        )
 
 
 def measured_record(store: Store, pin: DataPin) -> Record:

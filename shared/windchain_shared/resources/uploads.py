@@ -11,19 +11,26 @@ from windchain import Dataset, InputError, Notice
 from windchain._core import LimitError, counted
 from windchain.io import (
     ChoiceError,
+    PriceReading,
+    PricesNotWindError,
     ProductionReading,
     Reading,
     ReadOptions,
+    asks_for_prices,
     asks_for_production,
     conditions,
     excluded_values,
     read_either,
     read_farm,
+    read_market,
     read_records,
     read_site,
     without_periods,
 )
 from windchain.records import (
+    PRICES,
+    PRODUCTION,
+    WIND,
     ConflictError as MergeConflictError,
     DataSummary,
     Merged,
@@ -38,6 +45,7 @@ from windchain_shared.db.store import Store
 from windchain_shared.documents import checked_name
 from windchain_shared.errors import ConflictError, NotFoundError
 from windchain_shared.resources.drafts import Draft, commit, height_follows
+from windchain_shared.resources.prices import price_version
 from windchain_shared.resources.production import first_version, next_version
 from windchain_shared.resources.readings import Memory, read_memory
 from windchain_shared.resources.recalling import OF_THE_FILE, AnyReading, Read, Recalled, recall
@@ -89,20 +97,27 @@ def read_for_site(
 ) -> Recalled:
     """Read a file as the site remembers. The layout of a `one_off` file is its own.
 
-    A site's first file decides whether it holds wind or production. `ask` is for `read_either`.
+    A site's first file decides its kind: wind, production or prices. `ask` is for `read_either`.
     """
     known, limits = _existing(store, site), store.settings.read_limits
     if data := known.data if known else None:
         options = replace(options, site_step_seconds=data.step_seconds)
-        if options.production is not None or asks_for_production(options):
-            _check_kind(site, data, asks_for_production(options))
+        if asks_for_prices(options):
+            _check_kind(site, data, PRICES)
+        elif options.production is not None or asks_for_production(options):
+            _check_kind(site, data, PRODUCTION if asks_for_production(options) else WIND)
 
     def read(options: ReadOptions) -> AnyReading:
         file.seek(0)
         if data is None:
             return read_either(file, options, limits, ask)
+        if data.prices is not None:
+            return read_market(file, options, limits)
         if data.production is None:
-            return read_site(file, options, limits)
+            try:
+                return read_site(file, options, limits)
+            except PricesNotWindError:
+                _check_kind(site, data, PRICES)
         units = {} if one_off else {one.name: one.file_unit for one in data.channels}
         return read_farm(file, options, limits, units)
 
@@ -110,11 +125,9 @@ def read_for_site(
     return _recall(store, known, memory, read, options, overwrite, one_off)
 
 
-def _check_kind(site: str, data: DataSummary, production: bool) -> None:
-    if (data.production is not None) != production:
-        kinds = ("a farm's production", "a wind record")
-        held, given = reversed(kinds) if production else kinds
-        message = f"Site {site!r} holds {held}, and cannot take {given}. Name another site."
+def _check_kind(site: str, data: DataSummary, given: str) -> None:
+    if data.holds != given:
+        message = f"Site {site!r} holds {data.holds}, and cannot take {given}. Name another site."
         raise ConflictError(message, "site")
 
 
@@ -129,6 +142,8 @@ def add_sites(
     """Add each turbine of a wide or long file to a site of that name. If one fails, all do."""
     if asks_for_production(options):
         raise InputError("A farm's production goes to one site. Upload it there.", "production")
+    if options.prices:
+        raise InputError("A market's prices go to one site. Upload them there.", "prices")
 
     @cache
     def read_all(options: ReadOptions) -> dict[str, Reading]:
@@ -231,9 +246,9 @@ def _add(store: Store, files: dict[str, Recalled], overwrite: bool) -> list[Uplo
 def _draft(store: Store, name: str, recalled: Recalled, overwrite: bool) -> tuple[Draft, Upload]:
     site, base, old, reading = _existing(store, name), None, None, recalled.reading
     if site is not None and site.data is not None:
-        _check_kind(name, site.data, isinstance(reading, ProductionReading))
-    if isinstance(reading, ProductionReading):
-        return _farm_draft(store, name, site, recalled, overwrite)
+        _check_kind(name, site.data, reading.summary.holds)
+    if isinstance(reading, ProductionReading | PriceReading):
+        return _draft_without_wind(store, name, site, recalled, overwrite)
     new, before = reading.dataset, read_memory(store, name)
     kept = before.without(recalled.forgotten)
     memory, left_out = kept.updated(recalled.learned), 0
@@ -293,11 +308,14 @@ def _draft(store: Store, name: str, recalled: Recalled, overwrite: bool) -> tupl
     ), upload
 
 
-def _farm_draft(
+def _draft_without_wind(
     store: Store, name: str, site: Site | None, recalled: Recalled, overwrite: bool
 ) -> tuple[Draft, Upload]:
     reading, before = recalled.reading, read_memory(store, name)
-    if base := pin_data(store, name) if site and site.data else None:
+    base = pin_data(store, name) if site and site.data else None
+    if isinstance(reading, PriceReading):
+        change = price_version(store, name, base, reading, overwrite)
+    elif base:
         change = next_version(store, base, reading.dataset, overwrite)
     else:
         change = first_version(store, name, reading.dataset, reading.summary)

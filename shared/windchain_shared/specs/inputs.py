@@ -15,8 +15,9 @@ from windchain_shared.queue.jobs import get_job
 from windchain_shared.resources import record_checks
 from windchain_shared.resources.models import StoredModel, get_model
 from windchain_shared.resources.outputs import read_result
+from windchain_shared.resources.prices import price_summary
 from windchain_shared.resources.production import production_summary
-from windchain_shared.resources.sites import get_site, pin_data, refuse_production
+from windchain_shared.resources.sites import get_site, pin_data, require_wind
 from windchain_shared.resources.turbines import find_curve
 from windchain_shared.resources.versions import read_summary
 from windchain_shared.specs.costs import companion_seconds, keeping_seconds, sampling_seconds
@@ -45,15 +46,27 @@ class Inputs:
 
     def site(self, name: str) -> DataPin:
         """Pin and return the newest version of a site's wind data."""
-        refuse_production(self._store, pin := self.pinned(name))
+        require_wind(self._store, pin := self.pinned(name))
         return pin
 
     def production(self, site: str) -> DataSummary:
         """Pin an operating farm's data, and return its summary, which has `production`."""
         return production_summary(self._store, self.pinned(site))
 
+    def prices(self, site: str, field: str = "prices") -> DataSummary:
+        """Pin a site's prices, and return its summary. Errors name the spec's `field`.
+
+        For a site that also holds wind, `first` and `last` are the wind's, and `prices` is None.
+        """
+        try:
+            pin = self.pinned(site)
+        except InputError as error:
+            error.field = field
+            raise
+        return price_summary(self._store, pin, field)
+
     def pinned(self, name: str) -> DataPin:
-        """Pin and return the newest version of a site's data, be it wind or power."""
+        """Pin and return the newest version of a site's data, be it wind, power or prices."""
         if name not in self._sites:
             self._sites[name] = pin_data(self._store, name)
         return self._sites[name]

@@ -11,7 +11,7 @@ import jsonschema
 import pytest
 
 from tests.deployments import Deployment, example_csv, example_scada_csv, example_site_csv
-from windchain.example import EXAMPLE_COLUMNS
+from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_PRICES
 from windchain_shared.specs import SPECS
 
 pytestmark = pytest.mark.slow
@@ -27,6 +27,7 @@ def with_example_sites(tmp_path_factory):
             service.api.upload(column, example_csv(rows=14_000, column=column))
         service.api.upload("la-haute-borne", example_site_csv(rows=14_000, every=6))
         service.api.upload("la-haute-borne-scada", example_scada_csv(rows=3000), production=True)
+        service.api.upload("made-up-prices", EXAMPLE_PRICES.read_bytes())
         service.document = service.api.read("/openapi.json")
         yield service
 

@@ -27,6 +27,7 @@ from windchain.io.columns.vocabulary import (
     words,
 )
 from windchain.io.options import ChoiceError
+from windchain.io.prices.headers import names_a_price
 from windchain.io.table import FileTable
 from windchain.io.text.preamble import channel_fact, section_of, sensor_height
 
@@ -157,6 +158,8 @@ def _column(table: FileTable, at: int, flags: dict[int, frozenset[str]]) -> File
         height = height or height_in(f"{stated[1]}m")
     if role == "mean" and not height:
         height = sensor_height(section_of(table.preamble, name))
+    if names_a_price(about):
+        role = "other"
     numeric = table.kinds[at] in ("number", "empty")
     if role == "unknown" and (
         not numeric

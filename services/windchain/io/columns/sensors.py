@@ -12,6 +12,7 @@ from windchain.io.columns.units import UNIT_PATTERN
 from windchain.io.columns.vocabulary import height_in, terms, without_period, words
 from windchain.io.columns.waves import names_wave_height
 from windchain.io.options import ChoiceError
+from windchain.io.prices.headers import names_a_price
 from windchain.io.table import FileTable
 from windchain.io.text.preamble import channel_fact
 from windchain.records.dataset import Quantity
@@ -66,7 +67,7 @@ def sensors_of(
     speeds: Sequence[FileColumn],
     vane: Sensor | None = None,
 ) -> list[Sensor]:
-    """List the speeds and the other sensors of wind, air and waves, in the file's order."""
+    """List the speeds and the other sensors of wind, air, waves and prices, in the file's order."""
     found = [_with_boom(table, Sensor(speed, "speed")) for speed in speeds]
     taken = {at for speed in speeds for at in speed.indices}
     labels = {word for speed in speeds for word in terms(speed.name).split()}
@@ -89,6 +90,9 @@ def sensors_of(
         if column.role != "mean" and names_wave_height(column.about):
             waves = _with_preamble_facts(table, column, False, prefix)
             found.append(Sensor(replace(waves, height_m=None), "wave_height"))
+            continue
+        if names_a_price(column.about):
+            found.append(Sensor(replace(column, height_m=None), "price"))
             continue
         owner = stems.get(_stem(table, column))
         explained = _with_preamble_facts(table, column, with_heights, prefix)
@@ -132,7 +136,7 @@ def named_vane(table: FileTable, columns: Sequence[FileColumn], asked: str) -> S
 
 def at_height(sensor: Sensor, height_m: float) -> Sensor:
     """Give this height to a wind sensor that states none."""
-    if sensor.quantity in (*AIR, "wave_height") or sensor.column.height_m:
+    if sensor.quantity in (*AIR, "wave_height", "price") or sensor.column.height_m:
         return sensor
     return replace(sensor, column=replace(sensor.column, height_m=height_m))
 

@@ -53,8 +53,9 @@ def _converted(given: object) -> "float | pd.Series[float]":
         return price_series(given)
     if isinstance(given, pd.Series):
         return _on_its_grid(given)
-    if isinstance(given, str | Path):
-        return read_prices(given)
+    files = given if isinstance(given, list | tuple) else [given]
+    if all(isinstance(one, str | Path) for one in files):
+        return read_prices(files)
     raise InputError(
         "`prices` must be one number, a pandas Series with a DatetimeIndex, or the path of a file, "
         f"but is a {type(given).__name__}."

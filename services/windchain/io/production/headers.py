@@ -6,6 +6,7 @@ from typing import Literal
 
 from windchain.io.columns.units import UNIT_PATTERN
 from windchain.io.columns.vocabulary import without_period, words
+from windchain.io.prices.headers import names_a_price
 
 Signal = Literal["power", "speed", "temperature"]
 Form = Literal["power", "energy"]
@@ -78,6 +79,8 @@ class Header:
 
 def parse_header(text: str) -> Header | None:
     """Describe a header, or return None if it names a statistic, a set point or another signal."""
+    if names_a_price(text):
+        return None
     rest = without_period(text)
     found = _UNIT.findall(rest)
     unit = _UNITS[found[-1].lower().replace(" ", "")] if found else None

@@ -10,7 +10,6 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.errors import InputError
@@ -26,7 +25,7 @@ from windchain.io.production.headers import Header, Signal, parse_header
 from windchain.io.production.months import dated_table
 from windchain.io.production.signals import METER, UNNAMED, choose_signals
 from windchain.io.table import FileTable
-from windchain.io.text.cells import numbers
+from windchain.io.text.cells import numbers, without_thousands
 from windchain.io.time.time_columns import time_columns
 from windchain.records.grid import Log, severity_by_share
 from windchain.records.limits import ReadLimits
@@ -182,7 +181,7 @@ def _signals(
 
 
 def _numbers(cells: pa.ChunkedArray, name: str, log: Log) -> FloatArray:
-    values, unreadable = numbers(_without_thousands(cells, name))
+    values, unreadable = numbers(without_thousands(cells, name))
     if count := int(unreadable.sum()):
         log.dropped.unreadable += count
         log.add(
@@ -192,29 +191,6 @@ def _numbers(cells: pa.ChunkedArray, name: str, log: Log) -> FloatArray:
             f"number; the first is {clipped(cells[int(unreadable.argmax())].as_py())!r}.",
         )
     return values
-
-
-def _without_thousands(cells: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
-    """Remove a mark that only separates thousands. Decimals would also give 0,500 or 512,25."""
-    for mark in ",.":
-        marked = cells.filter(has_mark := pc.match_substring(cells, mark))
-        grouped = rf"^-?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+$"
-        if not all(
-            len(some) and pc.all(pc.match_substring_regex(some, grouped)).as_py()
-            for some in (marked[:20], marked)
-        ):
-            continue
-        plain = np.nanmax(numbers(cells.filter(pc.invert(has_mark)))[0], initial=0)
-        as_decimals = numbers(marked)[0]  # With two marks, a cell is no number.
-        if np.isnan(as_decimals).any() or as_decimals.max() < 100 <= plain < 1000:
-            return pc.replace_substring(cells, mark, "")
-        if mark == ",":
-            raise InputError(
-                f"The file writes {clipped(name)} as {marked[0]}, where the comma may mark "
-                "decimals or thousands. Save it with decimal points and plain digits.",
-                "file",
-            )
-    return cells
 
 
 def _asked(table: FileTable, names: Mapping[int, str], column: str | None) -> int | None:

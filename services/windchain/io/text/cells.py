@@ -12,6 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windchain._core.arrays import BoolArray, FloatArray
+from windchain._core.errors import InputError
+from windchain._core.wording import clipped
 from windchain.io.columns.units import UNIT_PATTERN
 from windchain.io.columns.vocabulary import CALM
 from windchain.io.time.formats import NO_DATE, stamp_format_of
@@ -71,7 +73,7 @@ def numbers(cells: pa.ChunkedArray) -> tuple[FloatArray, BoolArray]:
         plain[np.isinf(plain)] = np.nan
         return bounded(plain), np.zeros(len(plain), dtype=bool)
     distinct = pc.unique(cells)
-    text = _without_thousands(_as_plain_numbers(distinct))
+    text = _without_grouped_nines(_as_plain_numbers(distinct))
     readable = pc.match_substring_regex(text, f"^{_NUMBER}$")
     values = _floats(pc.if_else(readable, pc.replace_substring(text, ",", "."), None))
     values = bounded(np.where(np.isfinite(values), values, np.nan))
@@ -79,6 +81,29 @@ def numbers(cells: pa.ChunkedArray) -> tuple[FloatArray, BoolArray]:
     unreadable = pc.invert(pc.or_(readable, missing)).to_numpy(zero_copy_only=False)
     at = pc.index_in(cells, distinct).to_numpy()
     return values[at], unreadable[at]
+
+
+def without_thousands(cells: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
+    """Remove a mark that only separates thousands. Decimals would also give 0,500 or 512,25."""
+    for mark in ",.":
+        marked = cells.filter(has_mark := pc.match_substring(cells, mark))
+        grouped = rf"^-?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+$"
+        if not all(
+            len(some) and pc.all(pc.match_substring_regex(some, grouped)).as_py()
+            for some in (marked[:20], marked)
+        ):
+            continue
+        plain = np.nanmax(numbers(cells.filter(pc.invert(has_mark)))[0], initial=0)
+        as_decimals = numbers(marked)[0]  # With two marks, a cell is no number.
+        if np.isnan(as_decimals).any() or as_decimals.max() < 100 <= plain < 1000:
+            return pc.replace_substring(cells, mark, "")
+        if mark == ",":
+            raise InputError(
+                f"The file writes {clipped(name)} as {marked[0]}, where the comma may mark "
+                "decimals or thousands. Save it with decimal points and plain digits.",
+                "file",
+            )
+    return cells
 
 
 def bounded(values: FloatArray) -> FloatArray:
@@ -105,7 +130,7 @@ def _as_plain_numbers(cells: pa.Array) -> pa.Array:
     return cells
 
 
-def _without_thousands(cells: pa.Array) -> pa.Array:
+def _without_grouped_nines(cells: pa.Array) -> pa.Array:
     """Read `9,999` among decimal points, or `9.999` among decimal commas, as 9999 and not 10."""
     points, commas = (pc.sum(pc.match_substring(cells, mark)).as_py() or 0 for mark in ".,")
     if not (points and commas):
