@@ -27,6 +27,7 @@ SUBJECTS = {
     "Turbines and layouts": ("turbines",),
     "Energy yield": ("assessment", "plant", "portfolio"),
     "Operating farms": ("operating",),
+    "Revenue": ("economics",),
     "Models": ("models",),
     "Simulation, reliability, energy and forecasts": ("measures",),
     "Validation": ("validation",),

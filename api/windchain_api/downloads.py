@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from windchain._core import from_plain, to_plain
+from windchain._core import DEFAULT_STEPS, from_plain, to_plain
 from windchain.io import SeriesHeader
 from windchain_api.job_reports import SubjectOptions, subject_of
 from windchain_api.report_renderer import ReportRenderer
@@ -21,6 +21,6 @@ async def series_header(renderer: ReportRenderer, job_id: str) -> SeriesHeader:
 
 def _header_json(job: Job, document: dict[str, Any], options: SubjectOptions) -> bytes:
     result: Any = result_type(job.kind).from_dict(document)
-    header = result._series_header(job.spec["keep"], job.spec["steps"])
+    header = result._series_header(job.spec["keep"], job.spec.get("steps", DEFAULT_STEPS))
     subject = subject_of(job, options) or ""
     return json.dumps(to_plain(replace(header, subject=subject))).encode()

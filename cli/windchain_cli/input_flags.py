@@ -10,6 +10,7 @@ import typer
 from windchain import InputError
 from windchain._core import SHARE, Fractions, Input, inputs_of, parse_share, parse_shares
 from windchain.assessment import FarmSeriesOptions, LongTermOptions
+from windchain.economics import RevenueOptions
 from windchain.plant import LayoutOptions, parse_losses
 from windchain_cli import flags
 
@@ -17,6 +18,7 @@ _PANELS = {
     LongTermOptions: "Long-term correction",
     LayoutOptions: "Wakes and terrain",
     FarmSeriesOptions: "Synthetic years",
+    RevenueOptions: "Market, battery and finance",
 }
 
 OneLayout = Annotated[
@@ -61,6 +63,18 @@ def _plans(files: list[str], flag: str) -> object:
     return plans
 
 
+def _settings(files: list[str], flag: str) -> object:
+    from windchain_cli.revenue_files import settings_of
+
+    if len(files) > 1:
+        raise InputError(f"Give {flag} once. One battery's file may list several sizes.")
+    return settings_of(files[0], flag.removeprefix("--"))
+
+
+def _listed_numbers(texts: list[str], flag: str) -> object:
+    return _numbers(",".join(texts).split(","), flag)
+
+
 def _numbers(texts: list[str], flag: str) -> object:
     try:
         numbers = [flags.given_fields(**{flag: float(text)})[flag] for text in texts]
@@ -69,6 +83,7 @@ def _numbers(texts: list[str], flag: str) -> object:
     return numbers if len(numbers) > 1 else numbers[0]
 
 
+_SETTINGS = ("contract", "battery", "finance")
 _REPEATED: dict[str, Callable[[list[str], str], object]] = {
     "losses": parse_losses,
     "curtailments": _rules,
@@ -76,7 +91,9 @@ _REPEATED: dict[str, Callable[[list[str], str], object]] = {
     "neighbours": _neighbours,
     "flow_mast": _by_name,
     "masts": _by_name,
-    "window_working_hours": lambda texts, flag: _numbers(",".join(texts).split(","), flag),
+    "window_working_hours": _listed_numbers,
+    "price_level": _listed_numbers,
+    **dict.fromkeys(_SETTINGS, _settings),
     "references": lambda texts, flag: texts,
     "wake_model": lambda texts, flag: texts,
     "companions": lambda texts, flag: [one.strip() for text in texts for one in text.split(",")],
@@ -124,7 +141,7 @@ def option_of(one: Input) -> Any:
     flag, text = flags.usual_flag(one.name), one.hint
     if one.name in ("references", "masts"):
         text += " Name a file or a stored site."
-    if _repeated_reader(one) and one.name != "window_working_hours":
+    if _repeated_reader(one) and one.name not in ("window_working_hours", *_SETTINGS):
         text += " Repeat the flag to give several."
     if one.type is bool:
         flag = f"{flag}/--no-{flag[2:]}"

@@ -32,6 +32,7 @@ from windchain_cli.local_files import (
 )
 from windchain_cli.operating_files import load_operating, reading_of_power
 from windchain_cli.reference_files import find_references, upload_references
+from windchain_cli.revenue_files import load_revenue, upload_prices
 from windchain_cli.terrain_files import load_terrain, upload_masts
 from windchain_client import Client
 from windchain_client.uploads import COMPANIONS, Reading, opened
@@ -122,6 +123,8 @@ def parts_of(spec: dict[str, Any]) -> list[dict[str, Any]]:
 
 def load_files(spec: dict[str, Any], path: Path) -> None:
     """Read the curves and layouts that the job in `path` names, and find its wind files."""
+    if spec.get("kind") == "revenue":
+        load_revenue(spec, path.parent)
     for part in parts_of(spec):
         if "turbine" in part:
             part["turbine"] = turbine_of(part["turbine"], path.parent)
@@ -180,6 +183,8 @@ def upload_files(client: Client, spec: dict[str, Any]) -> str | None:
     for part in parts_of(spec):
         upload_references(client, part, uploaded)
         upload_masts(client, part)
+    upload_references(client, spec, uploaded)  # A study's revenue may have its own.
+    upload_prices(client, spec)
     return title
 
 

@@ -15,6 +15,7 @@ from windchain_cli.job_flags import takes_job_flags
 from windchain_cli.papers import papers
 from windchain_cli.printing import remark
 from windchain_cli.production import production
+from windchain_cli.revenue import revenue
 from windchain_cli.simulate import simulate
 
 app = typer.Typer(
@@ -32,6 +33,7 @@ for command in (
     takes_job_flags(analysing.assess),
     takes_job_flags(simulate),
     takes_job_flags(farm),
+    takes_job_flags(revenue),
     takes_job_flags(production),
     takes_job_flags(analysing.study),
     inspecting.inspect,

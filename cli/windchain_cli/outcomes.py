@@ -28,6 +28,7 @@ from windchain_cli.printing import (
     warn,
 )
 from windchain_cli.reference_files import upload_references
+from windchain_cli.revenue_files import upload_prices
 from windchain_cli.series_files import save_series
 from windchain_cli.terrain_files import upload_masts
 from windchain_cli.wind_source import WindSource
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
     from windchain._core import Result
 
 _WORKERS_START_SECONDS = 15
-_SLOW_KINDS = ("assess", "farm", "study")
+_SLOW_KINDS = ("assess", "farm", "study", "revenue")
 
 
 def run_on_wind(
@@ -56,6 +57,7 @@ def run_on_wind(
             spec["site"] = wind.stored(client).name
         upload_references(client, spec)
         upload_masts(client, spec)
+        upload_prices(client, spec)
         job = run(client, spec, label)
         if series:
             warn(save_series(job, series))

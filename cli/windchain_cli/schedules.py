@@ -85,10 +85,15 @@ def add(
     load_files(spec, file)
     if any(
         "file" in part or names_files(part.get("references")) or has_mast_files(part)
-        for part in parts_of(spec)
+        for part in (spec, *parts_of(spec))
     ):
         raise InputError(
             f"{file} names a wind file, which a schedule would never read again. Name a site "
+            "instead, and add to it with `windchain upload SITE FILE`."
+        )
+    if isinstance(spec.get("prices"), dict):
+        raise InputError(
+            f"{file} names a file of prices, which a schedule would never read again. Name a site "
             "instead, and add to it with `windchain upload SITE FILE`."
         )
     with connected() as client:

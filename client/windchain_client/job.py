@@ -264,7 +264,7 @@ class Job:
         ).decode()
 
     def trajectories(self) -> "pd.DataFrame":
-        """Return the series that a simulation, a farm or a study stored, indexed by time."""
+        """Return the series that the job kept, indexed by time."""
         import pandas as pd
 
         table = pd.read_parquet(self._fetched("trajectories", format="parquet"))

@@ -19,6 +19,7 @@ KINDS = {
     "study": "windchain:Study",
     "farm": "windchain:FarmResult",
     "production": "windchain:ProductionResult",
+    "revenue": "windchain:RevenueResult",
 }
 
 

@@ -104,7 +104,7 @@ async def get_wind_climate(
 async def get_trajectories(
     store: TheStore, renderer: TheRenderer, id: str, options: Annotated[Download, Query()]
 ) -> Response:
-    """Download the series that a simulation, a farm or a study stored.
+    """Download the series that a simulation, a farm, a study or a revenue stored.
 
     The header `Windchain-Expected-Bytes` gives the approximate size of the file.
     `Windchain-Notices` is a JSON list of notices (`code`, `severity`, `message`, `advice`, `field`)

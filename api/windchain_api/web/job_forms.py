@@ -55,6 +55,10 @@ _FIRST = (*_SUBJECT, "start", "horizon", *_SERIES, "memories", "models")
 _FIRST_OF = {
     "study": _SUBJECT,
     "production": ("site", "turbine", "rated_power_kw", "references", "budget", "stops"),
+    "revenue": (
+        *("site", "turbine", "layout", "height_m", "hub_height_m", "losses", "references"),
+        *("prices", "price_level", "export_limit_kw", "keep"),
+    ),
     "farm": (
         *_SUBJECT,
         "wake_model",
@@ -68,6 +72,8 @@ _FIRST_OF = {
     ),
 }
 _HEADINGS = {"model": "The model", "start": "A stated start"}
+_FOLDS = {"contract": "Contract", "battery": "Battery", "finance": "Costs and loan"}
+"""A job may give these as YAML, but the form has a fold with the fields of each."""
 _OF_ONE_MEMBER = (
     "name",
     "site",
@@ -126,7 +132,12 @@ def form_values(
     fields = _fields(kind)
     known = makers_first(turbines.list_turbines(store)) if "turbine" in fields else []
     first = [name for name in _FIRST_OF.get(kind, _FIRST) if name in fields]
-    others = [name for name in fields if name not in first]
+    others = [n for n in fields if n not in first and n.partition(".")[0] not in _FOLDS]
+    folds = [
+        (heading, group, key == faulty or any(text_of(typed, one.name) for one in group))
+        for key, heading in _FOLDS.items()
+        if (group := [one for one in fields.values() if one.name.startswith(f"{key}.")])
+    ]
     more: dict[str, list[Field]] = {heading: [] for heading in ("", *_HEADINGS.values())}
     for name in sorted(others, key=lambda name: name == "seed" or name in Spec.model_fields):
         more[_HEADINGS.get(name.partition(".")[0], "")].append(fields[name])
@@ -136,6 +147,7 @@ def form_values(
         "purpose": (SPECS[kind].__doc__ or "").partition("\n")[0],
         "default_model": getattr(SPECS[kind], "default_model", "indexed"),
         "first": [fields[name] for name in first],
+        "folds": folds,
         "more": more,
         "unfolded": any(name == faulty or text_of(typed, name) for name in others),
         "typed": typed,
@@ -150,7 +162,8 @@ def _fields(kind: str) -> dict[str, Field]:
     if kind not in SPECS:
         raise NotFoundError(f"There is no kind of job {kind[:60]!r}.")
     fields = fields_of(SPECS[kind]) | (_shared_by_members() if kind == "study" else {})
-    return {name: one for name, one in fields.items() if name not in TERRAIN_FIELDS}
+    left_out = (*TERRAIN_FIELDS, *_FOLDS)
+    return {name: one for name, one in fields.items() if name not in left_out}
 
 
 def _shared_by_members() -> dict[str, Field]:

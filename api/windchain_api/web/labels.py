@@ -13,6 +13,7 @@ _KINDS = {
     "assess": "Site assessment",
     "farm": "Wind farm",
     "production": "Operating farm",
+    "revenue": "Revenue",
     "study": "Farm study",
     "simulate": "Synthetic wind",
     "forecast": "Forecast",

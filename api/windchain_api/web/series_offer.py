@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from windchain._core import counted, duration
-from windchain.io import fills_a_year
+from windchain.io import SeriesHeader, fills_a_year
 from windchain_api.downloads import series_header
 from windchain_api.report_renderer import ReportRenderer
 from windchain_shared.queue.jobs import Job
@@ -13,6 +13,10 @@ _COMPANIONS = {
     "humidity": "the relative humidity (%)",
     "wave_height": "the significant wave height (m)",
 }
+_OF_A_REVENUE = (
+    ["the price per MWh", "the power before the export limit and any battery", "the export (kW)"],
+    "Each is a random draw of the first year.",
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,19 @@ async def series_offer(renderer: ReportRenderer, job: Job) -> SeriesOffer | None
     """Describe a job's stored series, or return None if it has none."""
     if job.status != "succeeded" or not job.has_trajectories:
         return None
-    header, spec, advice = await series_header(renderer, job.id), job.spec, ""
+    header = await series_header(renderer, job.id)
+    held, advice = _OF_A_REVENUE if header.of_revenue else _wind_columns(header, job)
+    length = counted(header.steps, "step")
+    if header.step_seconds:
+        length += f" of {duration(header.step_seconds)}"
+    columns = " and ".join(filter(None, (", ".join(held[:-1]), held[-1])))
+    text = f"{header.trajectories:,} series of {length}, with {columns}."
+    return SeriesOffer(text, advice, fills_a_year(header) and not header.of_revenue)
+
+
+def _wind_columns(header: SeriesHeader, job: Job) -> tuple[list[str], str]:
+    """Describe the columns of a series of wind, and say how to get more."""
+    spec, advice = job.spec, ""
     height_m = header.places[0].height_m
     held = ["the wind speed" + (f" at {height_m:g} m" if height_m else "") + " (m/s)"]
     if header.of_study:
@@ -44,9 +60,4 @@ async def series_offer(renderer: ReportRenderer, job: Job) -> SeriesOffer | None
         advice = "For net power too, run the study with power in its series."
     else:
         advice = "For net power too, run the job with a turbine."
-    length = counted(header.steps, "step")
-    if header.step_seconds:
-        length += f" of {duration(header.step_seconds)}"
-    columns = " and ".join(filter(None, (", ".join(held[:-1]), held[-1])))
-    text = f"{header.trajectories:,} series of {length}, with {columns}."
-    return SeriesOffer(text, advice, fills_a_year(header))
+    return held, advice

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.headline_figures import HeadlineFigure, headline_figures
-from windchain._core.kept import kept_beside
+from windchain._core.kept import kept_beside, kept_steps
 from windchain._core.results import Result
 from windchain.assessment.budget import Uncertainty
 from windchain.assessment.uncertainty import PValues
@@ -15,6 +15,8 @@ from windchain.economics.battery.sizes import BatteryResult
 from windchain.economics.contracts import Contract
 from windchain.economics.finance.result import FinanceResult
 from windchain.economics.prices.figures import PriceSummary
+from windchain.io.series.exports import KeptSeriesExports
+from windchain.io.series.header import Place, SeriesHeader
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ class DiscountedRevenue:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class RevenueResult(Result):
+class RevenueResult(KeptSeriesExports, Result):
     """A project's revenue and cash flows, with their risk. Money is in the prices' currency.
 
     Attributes
@@ -148,6 +150,16 @@ class RevenueResult(Result):
         the battery, and `export_kw`. They hold the weather alone, and no lasting error.
         """
         return kept_beside(self, "revenue")
+
+    def _series_header(self, keep: int, steps: int | str) -> SeriesHeader:
+        return SeriesHeader(
+            steps=kept_steps(steps, self.step_seconds),
+            trajectories=keep,
+            step_seconds=self.step_seconds,
+            seed=self.seed,
+            places=(Place(),),
+            of_revenue=True,
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Return the price level, the energy and the revenue's P-values in each year."""

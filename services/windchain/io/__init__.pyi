@@ -66,3 +66,4 @@ from .stored_exclusions import (
 from .text_cells import table_csv as table_csv
 from .titles import as_name as as_name, choice_of as choice_of, title_of as title_of
 from .wave_files import with_waves as with_waves
+from .settings_files import parse_settings as parse_settings, read_settings as read_settings

@@ -112,3 +112,16 @@ def joint_seconds(members: int, year_steps: int) -> float:
     """Estimate the joint fit and the joint years of a study."""
     steps = members * year_steps * _YEARS_OF_A_STUDY
     return 0.5 + 0.05 * members + steps * (40e-9 + 30e-12 * members)
+
+
+def price_fit_seconds(price_steps: int) -> float:
+    """Estimate the fit of the prices' response to the wind."""
+    return 0.5 + 5e-6 * price_steps
+
+
+def sales_seconds(years: int, steps: int, priced: bool, schedules: int) -> float:
+    """Estimate the sale of `years` of so many `steps`, and a battery's `schedules` of a year each.
+
+    `priced` says that each year draws a series of prices.
+    """
+    return years * (2e-4 + steps * (20e-9 + 30e-9 * priced)) + 60e-9 * steps * schedules

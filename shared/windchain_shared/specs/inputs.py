@@ -127,10 +127,10 @@ class Inputs:
         self.settings.check_limit(limit, steps, f"{field}, in steps,", field)
         return steps
 
-    def samples(self, steps: int, trajectories: int) -> None:
+    def samples(self, steps: int, trajectories: int, field: str = "trajectories") -> None:
         """Count the cost of a simulation, and refuse one that is too large."""
         what = "Steps times trajectories"
-        self.settings.check_limit("max_samples", steps * trajectories, what, "trajectories")
+        self.settings.check_limit("max_samples", steps * trajectories, what, field)
         self.cpu_seconds += sampling_seconds(steps * trajectories)
 
     def keep(self, values: int, what: str) -> None:

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from windchain import InputError, PowerCurve
 from windchain.measures import Equipment, check_farm_directions, check_outage_step
-from windchain.plant import SPIN_UP_YEARS, FarmPlantOptions, check_rules, one_fleet
+from windchain.plant import SPIN_UP_YEARS, check_rules, one_fleet
 from windchain_shared.specs.costs import farm_power_seconds, operations_seconds, wake_table_seconds
 from windchain_shared.specs.fields import CurvePoints
 from windchain_shared.specs.inputs import Inputs
@@ -42,7 +42,7 @@ class ModelPlantFields(LayoutFields):
         """Check any plan, and count its cost in `runs` trajectories of so many `steps`."""
         if not self.has_outages:
             return
-        options = FarmPlantOptions(**self.options)
+        options = self.options_type(**self.options)
         options.refuse_several_plans()
         year = 365 * 86_400 // check_outage_step(step_seconds)
         if site is not None:
@@ -57,20 +57,20 @@ class ModelPlantFields(LayoutFields):
         curve = None if self.turbine is None else find(self.turbine)
         if self.layout is None:
             return curve
-        return one_fleet(self.layouts(), curve, find, FarmPlantOptions(**self.options))
+        return one_fleet(self.layouts(), curve, find, self.options_type(**self.options))
 
     def sited(
         self, inputs: Inputs, site: str | None, turbines: Sequence[str | CurvePoints]
     ) -> Self:
         if self.layout is None:
-            FarmPlantOptions(**self.options).without_layout()
+            self.options_type(**self.options).without_layout()
             return super().sited(inputs, site, turbines)
         if site is None:
             raise InputError("A user kernel has no directions. Leave `layout` out.", "layout")
         height_m = inputs.height_m(site) if self.height_m is None else self.height_m
         placed = self.with_rules_pinned(inputs, site).model_copy(update={"height_m": height_m})
         placed.equipment(inputs.turbine)
-        options = FarmPlantOptions(**placed.options)
+        options = self.options_type(**placed.options)
         inputs.check(site, check_farm_directions)
         if options.rules:
             inputs.check(site, lambda record: check_rules(record, options))
@@ -80,7 +80,7 @@ class ModelPlantFields(LayoutFields):
         """Pin a farm's further masts, and count what is done once: those, and the wake tables."""
         if self.layout is not None and site is not None:
             counts, neighbours = self.turbine_counts()
-            models = FarmPlantOptions(**self.options).wake_models
+            models = self.options_type(**self.options).wake_models
             inputs.cpu_seconds += wake_table_seconds(counts, models, neighbours)
             inputs.cpu_seconds += self.masts_seconds(inputs, site)
 

@@ -16,7 +16,9 @@ _VARIABLES = {
     "temperature_c": "air_temperature",
     "humidity_percent": "relative_humidity",
     "wave_height_m": "wave_height",
+    "price": "price",
     POWER: "power",
+    "export_kw": "export",
 }
 
 Values = NDArray[np.float32]

@@ -1,13 +1,14 @@
 """The metadata of a series file, and the names of its columns.
 
-Rows come in one of three layouts, each of which begins with `timestamp` (or `step`, if there is no
+Rows come in one of four layouts, each of which begins with `timestamp` (or `step`, if there is no
 calendar):
 
 - wide, in order of time: `trajectory_0`, `trajectory_1` and so on, which are speeds;
 - long, by trajectory and then time: perhaps `trajectory`, then `speed_ms`, and perhaps
   `direction_deg`, `temperature_c`, `humidity_percent`, `wave_height_m` and `power_kw`;
 - a study's, in that order too: `trajectory`, each member's speed under its name, and perhaps each
-  one's power and the total `power_kw`.
+  one's power and the total `power_kw`;
+- a revenue's, in that order too: `trajectory`, `price`, `power_kw` and `export_kw`, and no wind.
 """
 
 from collections.abc import Sequence
@@ -67,11 +68,12 @@ class SeriesHeader:
     seed: int
     places: tuple[Place, ...]
     of_study: bool = False
+    of_revenue: bool = False
     subject: str = ""
 
     def is_wide(self, columns: Sequence[str]) -> bool:
         """Whether these columns are in the wide layout, with one for each trajectory."""
-        return not self.of_study and SPEED not in columns
+        return not (self.of_study or self.of_revenue) and SPEED not in columns
 
     def rows(self, columns: Sequence[str]) -> int:
         """Return the total number of rows in the layout that has these columns."""

@@ -23,6 +23,8 @@ _ATTRIBUTES = {
     "relative_humidity": {"standard_name": "relative_humidity", "units": "percent"},
     "wave_height": {"standard_name": "sea_surface_wave_significant_height", "units": "m"},
     "power": {"long_name": "net power", "units": "kW"},
+    "price": {"long_name": "market price per MWh, in the currency of the given prices"},
+    "export": {"long_name": "power at the meter, after any limit and battery", "units": "kW"},
     "member_power": {"long_name": "net power of each member", "units": "kW"},
 }
 _HEIGHT = {"standard_name": "height", "units": "m", "positive": "up"}
@@ -84,9 +86,10 @@ def _sizes(header: SeriesHeader) -> tuple[int, ...]:
 
 
 def _description(header: SeriesHeader) -> dict[str, str]:
+    title = "Synthetic prices and power" if header.of_revenue else "Synthetic wind"
     return {
         "Conventions": "CF-1.9",
-        "title": f"Synthetic wind at {header.subject}" if header.subject else "Synthetic wind",
+        "title": f"{title} at {header.subject}" if header.subject else title,
         "source": f"Windchain, seed {header.seed}",
     }
 

@@ -58,6 +58,12 @@ def as_srw(
     header: SeriesHeader, blocks: Iterable[Block], chosen: SamYear
 ) -> tuple[bytes, tuple[Notice, ...]]:
     """Return the file, and notices of what was left out or given a standard value."""
+    if header.of_revenue:
+        raise InputError(
+            "A file for SAM holds wind, and a revenue's series hold prices and power. Choose CSV, "
+            "Parquet or NetCDF, or get the wind from `simulate` or `farm`.",
+            "format",
+        )
     step = header.step_seconds
     if step is None or not fills_a_year(header):
         raise _no_year("has no time step" if step is None else "is shorter")
