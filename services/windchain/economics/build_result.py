@@ -1,5 +1,6 @@
 """Build the result of `revenue` from the years that were sold."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -55,6 +56,13 @@ def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -
     return RevenueResult(
         notices=in_order((*notices, *_notices(plan), *project.notices)),
         project=project.kind,
+        turbines=dict(
+            Counter(
+                plant.turbines[kind].turbine.name
+                for plant in project.plants
+                for kind in plant.types.repeat(plant.copies)
+            )
+        ),
         rated_kw=sum(plant.rated_kw for plant in project.plants),
         export_limit_kw=project.limit_kw if np.isfinite(project.limit_kw) else None,
         annual_revenue=annual,
@@ -197,7 +205,8 @@ def _notices(plan: SalesPlan) -> Iterator[Notice]:
             "For P-values to invest on, leave `model` out.",
             "model",
         )
-    for name in ("years", *["lives"] * options.has_lives):
+    # The cash flows have their own notice of too few lives.
+    for name in ("years", *["lives"] * (options.has_lives and not options.financing)):
         if (count := getattr(options, name)) < _FEW_YEARS:
             yield Notice(
                 f"few_revenue_{name}",

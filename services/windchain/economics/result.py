@@ -75,6 +75,8 @@ class RevenueResult(KeptSeriesExports, Result):
     ----------
     project : {"turbine", "farm", "study"}
         What earns the revenue.
+    turbines : dict of str to int
+        How many turbines it has of each type.
     rated_kw : float
         Its rated power.
     export_limit_kw : float or None
@@ -118,6 +120,7 @@ class RevenueResult(KeptSeriesExports, Result):
     """
 
     project: Literal["turbine", "farm", "study"]
+    turbines: dict[str, int]
     rated_kw: float
     export_limit_kw: float | None
     annual_revenue: PValues

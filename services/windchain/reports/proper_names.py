@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 from windchain._core.results import Result
 from windchain.assessment.farm.result import FarmResult
 from windchain.assessment.result import Assessment
+from windchain.economics.result import RevenueResult
 from windchain.operating.result import ProductionResult
 from windchain.portfolio.result import MemberAssessment, Study
 from windchain.resource.long_term.result import LongTerm
@@ -92,6 +93,8 @@ def _identifiers(result: Result) -> Iterator[str]:
         result = result.farm
     if isinstance(result, ProductionResult) and result.fit:
         yield from (one.name for one in result.fit.references)
+    if isinstance(result, RevenueResult):
+        yield from result.turbines
     if isinstance(result, Assessment):
         yield result.turbine
         yield from (one.turbine for one in result.ranking)

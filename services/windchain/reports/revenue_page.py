@@ -147,6 +147,7 @@ def _discounted_table(result: RevenueResult) -> ReportTable | None:
 
 def _inputs(result: RevenueResult) -> Iterator[Sequence[str]]:
     prices, contract = result.prices, result.contract
+    yield "Turbines", ", ".join(f"{count:,} of {name}" for name, count in result.turbines.items())
     yield "Contract", contract.description
     if _has_market(result):
         source = "as given" if prices.level_given else "the record's mean"

@@ -85,6 +85,7 @@ def test_a_study_sells_its_total_through_a_shared_connection(prices):
         members=members, prices=prices, export_limit_kw=4000, years=40, keep=40, seed=1
     )
     kept = result.trajectories
+    assert (result.turbines, result.rated_kw) == ({TURBINE: 3}, 6150)
     assert vars(result.annual_energy_kwh) == vars(total.annual_energy_kwh)
     assert (len(kept), kept["export_kw"].max()) == (40 * 8760, 4000)
     assert kept["power_kw"].mean() * 8766 == pytest.approx(total.annual_energy_kwh.p50, rel=0.07)
