@@ -134,7 +134,7 @@ def all_periods() -> bool:
                 rows[station, period, "same years"] = misses(
                     station, Site(station, *period), *period
                 )
-    table = pd.DataFrame(rows).T
+    table = pd.DataFrame(rows).T.sort_index()
     for name, part in (
         ("Eelde and Twente", table.loc[list(MAIN)]),
         ("Others", table.drop(list(MAIN))),

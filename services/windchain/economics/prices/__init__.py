@@ -5,7 +5,7 @@
 3. The scores are regressed on the wind of the hours before and after (`response`).
 4. A synthetic year takes the residuals of one measured year, week by week on the market's clock
    (`clock`), and adds the response to its own wind (`model`).
-5. The response and the swing within a day are calibrated on synthetic wind (`fitting`).
+5. The response and the swing within a day are calibrated on synthetic wind (`calibration`).
 
 Prices that overlap the wind by too little are matched through a reference (`matching`).
 """

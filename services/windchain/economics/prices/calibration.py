@@ -52,16 +52,13 @@ class Measured:
 def calibrated(measured: Measured, first: int, simulate: WindSource) -> ShapeModel:
     """Calibrate on synthetic years that begin at the second `first`."""
     year = YearHours.of(first + HOUR * np.arange(_YEAR_HOURS), measured.market, measured.weeks)
-    speeds, weights = (
-        _hourly_wind(year, measured.market, simulate),
-        measured.response.weights(year.hours),
-    )
+    speeds = _hourly_wind(year, measured.market, simulate)
+    weights = measured.response.weights(year.hours)
     effects = np.array([measured.response.effect(one, weights) for one in speeds])
     usual = usual_cycle(year.hours.cycles, effects.mean(axis=0))
     effects -= year.hours.cycles @ usual
-    trial = _Trial(
-        measured, year, effects, typical_power(speeds, float(speeds.mean())).astype(float32)
-    )
+    power = typical_power(speeds, float(speeds.mean())).astype(float32)
+    trial = _Trial(measured, year, effects, power)
     factors = np.ones(2)
     for which in (_GAIN, _SWING, _GAIN):
         factors[which] = trial.best(factors, which)
@@ -169,6 +166,5 @@ class _Trial:
         sums = np.add.reduceat(shapes, starts, axis=1).ravel()
         hours = np.tile(np.bincount(self.year.weeks), len(shapes))
         sources, count = self._sources.ravel(), len(self.measured.weeks.numbers)
-        return (np.bincount(sources, sums, count) + 1e-6) / (
-            np.bincount(sources, hours, count) + 1e-6
-        )
+        totals, lengths = (np.bincount(sources, one, count) + 1e-6 for one in (sums, hours))
+        return totals / lengths

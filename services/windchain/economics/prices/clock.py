@@ -47,9 +47,8 @@ class MarketHours:
     def local(self) -> IntArray:
         """The local clock's hours since a Monday's midnight."""
         stamps = pd.DatetimeIndex(self.seconds.astype("datetime64[s]"), tz="UTC")
-        return (
-            seconds_of(stamps.tz_convert(self.zone).tz_localize(None), None) - _A_MONDAY
-        ) // HOUR
+        on_the_clock = stamps.tz_convert(self.zone).tz_localize(None)
+        return (seconds_of(on_the_clock, None) - _A_MONDAY) // HOUR
 
     @cached_property
     def waves(self) -> FloatArray:

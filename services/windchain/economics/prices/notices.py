@@ -59,7 +59,7 @@ def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
             "warning",
             f"The prices overlap the site's wind by too little, so they were matched with the wind "
             f"of {wind.reference}, whose daily correlation with it is {wind.correlation:.2f}. The "
-            "capture rate is less certain by about 0.03.",
+            "capture rate is less certain by about 0.02.",
         )
     if wind.days_of_year < WHOLE_YEAR_DAYS:
         yield _notice(
