@@ -19,7 +19,7 @@ from functools import cache, partial
 from pathlib import Path
 from random import Random
 
-from tests import forms
+from tests import forms, price_files
 from tests.forms import as_bytes, wind, zipped
 from tests.oracles.flow_files import grid
 from tests.oracles.shapefiles import TEXAS_FEET, shapefile_of
@@ -27,7 +27,7 @@ from tests.unit.io import test_data_model_corrections as models, test_layouts as
 from tests.unit.io.test_curve_documents import FILES
 from tests.unit.io.test_curve_files import CURVE_FILES
 from tests.unit.io.test_kinds import KINDS
-from windchain import InputError, read_curve, read_dataset, read_flow
+from windchain import InputError, read_curve, read_dataset, read_flow, read_prices
 from windchain.io import read_layouts, read_records
 
 PIECES = [
@@ -73,6 +73,7 @@ READERS = {
     "curve": read_curve,
     "layout": read_layouts,
     "flow": lambda content: read_flow(content).to_dict((500_050.0, 6_000_050.0)),
+    "prices": read_prices,
     "exclusions": lambda content: read_dataset(MAST, exclude=content),
     "data model": lambda content: read_dataset(MAST, data_model=content),
 }
@@ -91,6 +92,7 @@ def sound_files():
         "curve": [*CURVE_FILES.values(), *documents],
         "layout": [*layouts.FORMS.values(), rows, *[shapefile_of("farm", TEXAS_FEET)] * 3],
         "flow": [grid(3).encode(), b"direction_deg,A,B\n0,1.1,0.9\n180,1.2,0.8\n"],
+        "prices": [form(price_files.prices(days=2)) for form in price_files.EXPORTS],
         "exclusions": EXCLUSIONS,
         "data model": [data_model()],
     }

@@ -34,7 +34,7 @@ def made_up_prices():
     draws = np.random.default_rng(2014).standard_normal((2, len(wind)))
     left = demand - sun - blown + lfilter([0.012], [1, -0.97], draws[0]) + 0.012 * draws[1]
     prices = (
-        95 * left - 10 + 500 * np.maximum(left - 0.9, 0) ** 2 - 130 * np.maximum(0.27 - left, 0)
+        95 * left - 10 + 500 * np.maximum(left - 0.9, 0) ** 2 - 130 * np.maximum(0.38 - left, 0)
     )
     return pd.Series(prices.round(1) + 0.0, wind.index.rename("timestamp"), name="price_eur_mwh")
 

@@ -194,7 +194,9 @@ class Reader:
             row_groups.append((group.stamps, found))
         log.assumptions += other_log.assumptions
         if self.asked and not self.vane:
-            log.assumptions += [notice.text for notice in other_log.notices]
+            of_prices = [one for one in other_log.notices if one.code.startswith("price")]
+            log.assumptions += [one.text for one in other_log.notices if one not in of_prices]
+            log.notices += of_prices
         else:
             log.notices += other_log.notices
         dataset = on_grid(grid, main, row_groups, bool(self.step), self.limits)

@@ -51,7 +51,8 @@ def interval_starts(
 
     `usual_zone` is the clock of the file's format, which holds if the file states none.
     """
-    clock = _at_starts(rows, time, log)
+    lengths = _lengths_if_ends(rows, time, log)
+    clock = replace(rows.clock, readings=rows.clock.readings - lengths)
     steps = np.diff(clock.readings)
     order = np.arange(len(clock.readings))[:: -1 if (steps < 0).sum() > (steps > 0).sum() else 1]
     order = order[np.argsort(clock.instants()[order], kind="stable")]
@@ -65,13 +66,17 @@ def interval_starts(
     zone = named or clock.summer_zone or clock.stated_zone or usual_zone
     if not (zone or timezone) or (zone or "").startswith("UTC+"):
         zone = _zone_by_changes(written, priced[order], zone) or zone
-    if local := zone or timezone:
+    if (local := zone or timezone) and lengths.any():
+        counted = "hour" in time and _has_25_hours(rows.table, time["hour"])
+        if (moved := _across_changes(written, lengths[order], local, counted)) is not None:
+            return order, moved.tz_convert(timezone or local)
+    if local:
         # An export keeps empty rows for the hour that the clocks skip.
         summer = np.ones(len(written), dtype=bool)
         skipped = written.tz_localize(local, ambiguous=summer, nonexistent="NaT").isna()
         order = order[priced[order] | ~skipped]
     stamps = Clock(clock.readings, stated_zone=zone).stamps(order, timezone, log)
-    if min((steps < 0).mean(), (steps > 0).mean()) > 0.1 if len(steps) else False:
+    if min((steps < 0).sum(), (steps > 0).sum()) > len(steps) / 10:
         _warn_of_order(stamps, priced[order], log)
     return order, stamps
 
@@ -86,8 +91,8 @@ def _stamps(milliseconds: FloatArray) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(milliseconds.astype(np.int64).view("M8[ms]"))
 
 
-def _at_starts(rows: Rows, time: dict[str, int], log: Log) -> Clock:
-    """Move stamps that mark the ends of intervals, as the hours 1 to 24 do, to their starts."""
+def _lengths_if_ends(rows: Rows, time: dict[str, int], log: Log) -> FloatArray:
+    """Return the intervals' lengths if the stamps are their ends, as hours 1 to 24 are, or 0."""
     clock, columns = rows.clock, rows.cells.columns
     ends = any(_names_an_end(rows.table.names[at]) for at in time.values())
     if "hour" in time and "minute" not in time:
@@ -97,14 +102,44 @@ def _at_starts(rows: Rows, time: dict[str, int], log: Log) -> Clock:
         ends |= bool(pc.any(pc.starts_with(columns[time["time"]], "24:00")).as_py())
     gaps = np.diff(moments := np.unique(clock.readings))
     if not ends or not len(gaps):
-        return clock
+        return np.zeros(len(clock.readings))
     # The shorter of the gaps on either side, since one of them may be a missing row.
     before, after = np.append(gaps[0], gaps), np.append(gaps, gaps[-1])
     lengths = np.where(before == np.append(gaps[0], before[:-1]), before, np.minimum(before, after))
     lengths = np.minimum(lengths, max(HOUR, gaps.min()))[np.searchsorted(moments, clock.readings)]
     message = "The stamps mark the ends of the intervals. Each price was moved to its start."
     log.add("price_stamps_moved", "note", message)
-    return replace(clock, readings=clock.readings - lengths)
+    return np.asarray(lengths, dtype=np.float64)
+
+
+def _has_25_hours(table: FileTable, at: int) -> bool:
+    return bool((numbers(table.load([at]).columns[at])[0] == 25).any())
+
+
+def _across_changes(
+    starts: pd.DatetimeIndex, lengths: FloatArray, zone: str, counted: bool
+) -> pd.DatetimeIndex | None:
+    """Place stamps that were moved from their ends, if they only fit a clock change otherwise.
+
+    An end may be written as the clock shows it, or as the count of the hours since midnight.
+    `counted` says that it is the latter.
+    """
+    spans, days = pd.to_timedelta(lengths, unit="ms"), starts.normalize()
+    plain, faults = localized(starts, zone)
+    by_clock, clock_faults = localized(starts + spans, zone)
+    midnights = localized(days, zone)[0]
+    by_count = midnights + (starts - days)
+    if counted:
+        return by_count
+    others = [by_count, *([] if clock_faults else [by_clock - spans])]
+    best = min(others, key=_breaks)
+    return best if _breaks(best) < _breaks(plain) + len(faults) else None
+
+
+def _breaks(stamps: pd.DatetimeIndex) -> int:
+    """Count the steps between the stamps that differ from the commonest."""
+    steps = pd.Series(stamps).diff().value_counts()
+    return len(stamps) - 1 - int(steps.iloc[0] if len(steps) else 0)
 
 
 def _zone_with(instants: FloatArray, readings: FloatArray) -> str | None:
@@ -122,19 +157,14 @@ def _zone_by_changes(
 ) -> str | None:
     """Name the zone whose clock changes explain the stamps' missing and doubled hours."""
     written = written[priced]
-
-    def breaks(stamps: pd.DatetimeIndex) -> int:
-        steps = pd.Series(stamps).diff().value_counts()
-        return len(stamps) - 1 - int(steps.iloc[0] if len(steps) else 0)
-
-    if len(written) < 3 or not (least := breaks(written)):
+    if len(written) < 3 or not (least := _breaks(written)):
         return None
     zones = [
         zone
         for zone in (*_EUROPE, _AMERICA[0])
         if offset in (None, standard_offset(written[:0].tz_localize(zone).tz, written[0].year))
     ]
-    found = {zone: breaks(localized(written, zone)[0]) for zone in zones}
+    found = {zone: _breaks(localized(written, zone)[0]) for zone in zones}
     best = min(found, key=found.__getitem__, default=None)
     if best is None or found[best] >= least:
         return None

@@ -11,15 +11,16 @@ from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
 from windchain._core.wording import clipped, counted, listed
 from windchain.io.columns.selection import is_plain
-from windchain.io.columns.vocabulary import role_of, words
+from windchain.io.columns.vocabulary import words
 from windchain.io.findings import NO_PRICE_UNIT
 from windchain.io.options import WhichPricesError
-from windchain.io.prices.headers import PriceUnit, names_a_price, states_price_unit
+from windchain.io.prices.headers import PriceUnit, names_a_price, names_wind, states_price_unit
 from windchain.io.table import FileTable
 from windchain.io.text.cells import numbers, without_thousands
 from windchain.records.grid import Log, severity_by_share
 
 _GROUPED = r"^[-+]?[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{3}})+$"
+_MARKS = (9999, 99_999, 999_999)
 _HIGHEST_PER_KWH, _HIGHEST_CENTS = 2.0, 15.0
 
 
@@ -81,7 +82,7 @@ def price_column(table: FileTable, time: set[int], asked: str | None, log: Log) 
 
 
 def _is_wind(header: str) -> bool:
-    return role_of(header) in ("mean", "statistic", "component") and not names_a_price(header)
+    return names_wind(header) and not names_a_price(header)
 
 
 def _names_nothing(header: str) -> bool:
@@ -103,7 +104,7 @@ def _numbers(cells: pa.ChunkedArray) -> tuple[FloatArray, BoolArray]:
 
 def _bare(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Remove signs of currency, and a mark of thousands where decimals have the other mark."""
-    cells = pc.replace_substring_regex(cells, r" ?[€£$] ?", "")
+    cells = pc.replace_substring_regex(cells, r" ?(?:[€£$]|EUR|USD|GBP) ?", "")
     cells = pc.replace_substring(cells, "\N{MINUS SIGN}", "-")
     for mark, decimal in (",.", ".,"):
         grouped = pc.match_substring_regex(cells, _GROUPED.format(mark=mark))
@@ -126,6 +127,14 @@ def cell_prices(cells: pa.ChunkedArray, name: str, log: Log) -> FloatArray:
         log.dropped.unreadable += count
         log.add(
             "price_cells_unreadable", severity_by_share(count, len(values)), f"Left out {found}"
+        )
+    if count := int((marks := np.isin(np.abs(values), _MARKS)).sum()):
+        log.add(
+            "price_like_a_gap_mark",
+            "warning",
+            f"Kept {counted(count, 'price')} such as {values[marks][0]:g}, which some files write "
+            "for a missing value.",
+            "If they mark gaps, leave those cells empty.",
         )
     return values
 

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 from windchain._core.errors import InputError
 from windchain._core.wording import clipped
-from windchain.io.columns.vocabulary import words
+from windchain.io.columns.vocabulary import role_of, words
 
 _PRICE = re.compile(
-    r"price|preis|\bprix\b|\bprecios?\b|\bprezz[oi]\b|\bprecos?\b|prijs|prijzen|pris(?:er)?\b|"
-    r"\bhinta\b|\bcen[ay]\b|\b(?:lb?mp|rrp|elspot)\b|day ahead auction"
+    r"(?:prices?|preise?|prijs|prijzen|pris|priser)\b|day ahead auction|"
+    r"\b(?:prix|precios?|prezz[oi]|precos?|hinta|cen[ay]|lb?mp|rrp|elspot)\b"
 )
 _NO_PRICE = re.compile(
     r"\b(?:co 2|gas|coal|oil|emissions?|allowances?|carbon|volumes?|status|flag|"
     r"price (?:area|zone|region|node|type|unit|currency)$)\b"
 )
+_MEASURED = re.compile(r"\b(?:dir|direction|temp\w*|humidity|pressure|[km] ?w(?! ?h))\b")
+"""Words that show a measurement at a place that is called Price."""
 _CODES = (
     "EUR|USD|GBP|CHF|DKK|NOK|SEK|PLN|CZK|HUF|RON|BGN|TRY|UAH|RSD|AUD|NZD|CAD|JPY|CNY|INR|BRL|MXN|"
     "CLP|ZAR|KRW"
@@ -24,13 +26,18 @@ _CURRENCY = re.compile(
     rf"(?<![A-Z])({_CODES})(?![A-Z])|"
     rf"(?i:(?<![a-z])({_CODES})(?![a-z])|(€|(?<![a-z])euro(?!p)|£|\$|zł|¥))"
 )
-_PER_ENERGY = r"(?: ?/ ?|[ _](?:per|pro|je)[ _]|[ _]?)\(?[km]wh"
+_PER = r"(?: ?/ ?|[ _](?:per|pro|je)[ _])[km]wh"
+_BESIDE = r"[ _][km]wh"
 _ENERGY = re.compile(r"(?i)([km])wh")
+# Without a word for "per", a short name may be a turbine's or a phase's, as in `C kWh`.
 _HUNDREDTH = re.compile(
-    r"(?i)(?:(?<![a-z])(?:c|cts?|(?:euro?)?(?:cents?|ct)|snt|p|pence|[oöø]e?re|rp|gr)|¢)\.?"
-    rf"(?: ?(?:€|eur))?{_PER_ENERGY}"
+    r"(?i)(?<![a-z])(?:(?:c|cts?|(?:euro?)?(?:cents?|ct)|snt|p|pence|[oöø]e?re|rp|gr|¢)\.?"
+    rf"(?: ?(?:€|eur))?{_PER}|(?:ct|(?:euro?)?cents?|pence|[oöø]e?re)[ _]?kwh)"
 )
-_MONEY_PER_ENERGY = re.compile(rf"(?i)(?:€|£|\$|zł|¥|{_CODES}|euros?|kr){_PER_ENERGY}")
+_MONEY_PER_ENERGY = re.compile(
+    rf"(?i)(?:[€£$¥]|(?<![a-z])(?:zł|{_CODES}|euros?|kr)){_PER}|"
+    rf"(?:[€£$¥]|(?<![a-z])(?:euro?|usd|gbp|chf|dkk)){_BESIDE}"
+)
 _MADE_UP = re.compile(r"(?i)made[-_ ]up")
 
 
@@ -57,13 +64,26 @@ class PriceUnit:
 def names_a_price(header: str) -> bool:
     """Whether a header, with its unit, names a price of electricity."""
     name = words(re.split(r"[(\[]", header)[0])
-    named = states_price_unit(header) or _PRICE.search(words(header))
-    return bool(named) and not _NO_PRICE.search(name)
+    if _NO_PRICE.search(name):
+        return False
+    if states_price_unit(header):
+        return True
+    text = words(header)
+    return bool(_PRICE.search(text)) and not (_MEASURED.search(text) or names_wind(header))
+
+
+def names_wind(header: str) -> bool:
+    """Whether a header names a wind speed, or a statistic or a component of one."""
+    return role_of(header) in ("mean", "statistic", "component")
+
+
+def _found(pattern: re.Pattern[str], text: str) -> str:
+    return match[0] if (match := pattern.search(text)) else ""
 
 
 def states_price_unit(text: str) -> bool:
     """Whether a text holds a unit of money per energy."""
-    return bool(_MONEY_PER_ENERGY.search(text) or _HUNDREDTH.search(text))
+    return bool(_MONEY_PER_ENERGY.search(text)) or "/" in _found(_HUNDREDTH, text)
 
 
 def currency_in(text: str) -> str | None:

@@ -21,6 +21,10 @@ _INTERVALS = (
     (re.compile(_CELL % (rb"([0-2][0-9])%b[0-2][0-9]" % _TO)), rb"\1:00"),
 )
 _NOT_EXPECTED = re.compile(_CELL % rb"n/e")
+_SIGN = "(?:€|£|\\$)".encode()
+_SIGNED = re.compile(
+    rb'(?<=[,;\t"])(-?)%b ?(?=-?[0-9])|(?<=[0-9]) ?%b(?![^,;\t"\r\n])' % (_SIGN, _SIGN)
+)
 _SAMPLE_BYTES = 2**16
 
 
@@ -54,7 +58,7 @@ def market_of(text: str) -> Market | None:
 
 
 def with_plain_cells(part: Part) -> Part:
-    """Shorten each interval to its start, and leave ENTSO-E's `n/e` (not expected) empty.
+    """Shorten each interval to its start, and remove signs of currency and ENTSO-E's `n/e`.
 
     An interval is written like `01.01.2024 00:00 - 01.01.2024 01:00`, or like `00 - 01`.
     """
@@ -65,4 +69,6 @@ def with_plain_cells(part: Part) -> Part:
         if pattern.search(text, 0, _SAMPLE_BYTES):
             text = pattern.sub(start, text)
             break
+    if _SIGNED.search(text, 0, _SAMPLE_BYTES):
+        text = _SIGNED.sub(rb"\1", text)
     return replace(part, content=_NOT_EXPECTED.sub(b"", text) if b"n/e" in text else text)

@@ -118,8 +118,7 @@ def _stated_unit(table: FileTable, at: int, cells: list[list[str]]) -> PriceUnit
     lines = [line for line in table.preamble.splitlines() if states_price_unit(line)]
     units = [price_unit(text) for text in (header_of(table, at), said, *lines[:1])]
     unit = next((one for one in units if one.energy), units[0])
-    signs = currency_in(" ".join(table.sample[at][:20]))
-    return replace(unit, currency=currency_in(said) or units[0].currency or unit.currency or signs)
+    return replace(unit, currency=currency_in(said) or units[0].currency or unit.currency)
 
 
 def _first_auction(table: FileTable, chosen: dict[int, str], log: Log) -> FileTable:
