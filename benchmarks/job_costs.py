@@ -17,9 +17,12 @@ import httpx
 
 from tests.deployments import Deployment
 from tests.servers import family
-from windchain.example import EXAMPLE_SITE, EXAMPLE_TURBINE
+from windchain.example import EXAMPLE_PRICES, EXAMPLE_SITE, EXAMPLE_TURBINE
 
 SITE = {"site": "site", "turbine": EXAMPLE_TURBINE, "height_m": 80}
+REVENUE = SITE | {"kind": "revenue", "prices": "prices"}
+BATTERY = {"battery": {"power_kw": 2000, "energy_kwh": [2000, 4000, 8000]}}
+FINANCE = {"finance": {"capital_cost": 11e6, "discount_rate": 0.06}}
 CHAIN = {"kind": "second_order_duration"}
 
 
@@ -46,6 +49,8 @@ JOBS = {
     "farm for 2,000 years": SITE | {"kind": "farm", "layout": grid(20), "years": 2000},
     "simulate a farm": SITE | {"kind": "simulate", "layout": grid(60), "trajectories": 1000},
     "forecast a farm": SITE | {"kind": "forecast", "layout": grid(61), "horizon": "7d"},
+    "revenue": REVENUE | {"years": 4000},
+    "revenue with a battery, over lives": REVENUE | {"layout": grid(4), **BATTERY, **FINANCE},
     "study of 5 farms": study(5, 30),
 }
 
@@ -57,6 +62,7 @@ def warm_server(workers: int, **reading: str) -> Iterator[Deployment]:
         server.serve("--workers", workers)
         server.api.timeout = httpx.Timeout(600)
         server.api.upload("site", EXAMPLE_SITE.read_bytes(), **reading)
+        server.api.upload("prices", EXAMPLE_PRICES.read_bytes())
         run(server, study(2 * workers, 2, 900))
         yield server
 

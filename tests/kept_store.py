@@ -31,6 +31,7 @@ _SMALL = {
     "forecast": {"horizon": 6},
     "farm": {"years": 2, "keep": 1, "steps": 24},
     "study": {"steps": 24},
+    "revenue": {"prices": 60, "years": 2, "lives": 2},
 }
 
 

@@ -106,13 +106,15 @@ _REFERENCE_READING = {
 }
 
 
-def takes_inputs(*options: type, only: Sequence[str] = ()) -> flags.Decorator:
+def takes_inputs(
+    *options: type, only: Sequence[str] = (), without: Sequence[str] = ()
+) -> flags.Decorator:
     """Give a command a flag for each input of `options`, in place of its parameter `inputs`.
 
     That parameter gets the request's fields for the flags that were given. With `only`, no other
-    input is taken from the last of `options`.
+    input is taken from the last of `options`. Those in `without` get no flag.
     """
-    declared = inputs_of(*options)
+    declared = {name: one for name, one in inputs_of(*options).items() if name not in without}
     if only:
         declared = inputs_of(*options[:-1]) | {name: declared[name] for name in only}
     group: dict[str, tuple[Any, Any]] = {}

@@ -48,7 +48,8 @@ _TEXT_FIELDS = (
     "timezone",
     *COMPANIONS,
 )
-_READING_FIELDS = tuple(Reading.__annotations__)
+# In a job, `prices` is a field of its own.
+_READING_FIELDS = tuple(name for name in Reading.__annotations__ if name != "prices")
 
 
 class _Loader(PlainLoader):

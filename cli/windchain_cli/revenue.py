@@ -17,7 +17,7 @@ from windchain_cli.wind_source import WindSource, takes_wind
 
 @takes_wind
 @takes_cover
-@takes_inputs(RevenueOptions, LayoutOptions, YieldOptions)
+@takes_inputs(RevenueOptions, LayoutOptions, YieldOptions, without=["price_per_mwh"])
 def revenue(
     wind: WindSource,
     turbine: Annotated[

@@ -1,5 +1,6 @@
 """`windchain schedules`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -91,7 +92,7 @@ def add(
             f"{file} names a wind file, which a schedule would never read again. Name a site "
             "instead, and add to it with `windchain upload SITE FILE`."
         )
-    if isinstance(spec.get("prices"), dict):
+    if isinstance(spec.get("prices"), Path):
         raise InputError(
             f"{file} names a file of prices, which a schedule would never read again. Name a site "
             "instead, and add to it with `windchain upload SITE FILE`."

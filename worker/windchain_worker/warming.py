@@ -16,6 +16,7 @@ from windchain import (
     energy,
     fit,
     reliability,
+    revenue,
     simulate,
     sweep,
     transitions,
@@ -55,15 +56,25 @@ def warm_up() -> None:
     farm = Plant(lone, wake_table=WakeTable.without_wakes(1), is_tabulated=True)
     farm.net_kw(Weather(np.ones(9), directions_deg=np.ones(9)))
     Operations(plan_of("land"), 1, 0, 0).run([5.0], None, [0], [1])
+    _sell(small_record(hours=4500))
     log.info("The kernels are ready after %.1f s", time.monotonic() - began)
 
 
-def small_record() -> Record:
+def _sell(record: Record) -> None:
+    """Reach the kernels of prices and of each strategy of a battery."""
+    prices = pd.Series(80 - 2.0 * record.speeds_ms, record.stamps())
+    model, size = fit(record, "markov"), {"power_kw": 100, "energy_kwh": 200}
+    revenue(model, EXAMPLE_TURBINE, prices=prices, battery=size, years=2)
+    firming = size | {"strategy": "firm", "firm_kw": 50}
+    revenue(model, EXAMPLE_TURBINE, prices=60, battery=firming, years=2)
+
+
+def small_record(hours: int = 2000) -> Record:
     """Make up a small record, with directions."""
-    hours = pd.date_range("2020-01-01", periods=2000, freq="h")
-    gusts = np.random.default_rng(0).normal(size=(2, len(hours)))
+    stamps = pd.date_range("2020-01-01", periods=hours, freq="h")
+    gusts = np.random.default_rng(0).normal(size=(2, hours))
     east, north = (np.convolve(row, 1.5 * 0.95 ** np.arange(100), "same") for row in gusts)
-    record = Record.of(pd.Series(np.hypot(east, north), hours))
+    record = Record.of(pd.Series(np.hypot(east, north), stamps))
     return replace(record, directions_deg=direction_of(north + 1j * east))
 
 

@@ -76,6 +76,7 @@ def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -
         discounted_revenue=_discounted(options.discount, sales.discounted[:, size]),
         model=project.model_kind,
         simulated_years=options.years,
+        year_steps=len(plan.market[0].stamps),
         step_seconds=plan.market[0].step_seconds,
         seed=plan.seed,
     )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.headline_figures import HeadlineFigure, headline_figures
-from windchain._core.kept import kept_beside, kept_steps
+from windchain._core.kept import kept_beside
 from windchain._core.results import Result
 from windchain.assessment.budget import Uncertainty
 from windchain.assessment.uncertainty import PValues
@@ -113,8 +113,8 @@ class RevenueResult(KeptSeriesExports, Result):
         The reward paper's moments, if `discount` was given.
     model : str
         The kind of model that made the wind.
-    simulated_years, step_seconds, seed : int
-        How many first years were simulated, the step of the market, and the seed.
+    simulated_years, year_steps, step_seconds, seed : int
+        How many first years were simulated, the market's steps in each, their length, and the seed.
     """
 
     project: Literal["turbine", "farm", "study"]
@@ -139,6 +139,7 @@ class RevenueResult(KeptSeriesExports, Result):
     discounted_revenue: DiscountedRevenue | None = None
     model: str
     simulated_years: int
+    year_steps: int
     step_seconds: int
     seed: int
 
@@ -153,7 +154,7 @@ class RevenueResult(KeptSeriesExports, Result):
 
     def _series_header(self, keep: int, steps: int | str) -> SeriesHeader:
         return SeriesHeader(
-            steps=kept_steps(steps, self.step_seconds),
+            steps=self.year_steps,
             trajectories=keep,
             step_seconds=self.step_seconds,
             seed=self.seed,

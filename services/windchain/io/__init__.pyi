@@ -61,6 +61,7 @@ from .series.formats import (
 )
 from .series.header import SeriesHeader as SeriesHeader
 from .series.sam import SamYear as SamYear, fills_a_year as fills_a_year
+from .settings_files import parse_settings as parse_settings, read_settings as read_settings
 from .side_files import listed_periods as listed_periods
 from .stop_logs import Stop as Stop, read_stops as read_stops
 from .stored_exclusions import (
@@ -70,4 +71,3 @@ from .stored_exclusions import (
 from .text_cells import table_csv as table_csv
 from .titles import as_name as as_name, choice_of as choice_of, title_of as title_of
 from .wave_files import with_waves as with_waves
-from .settings_files import parse_settings as parse_settings, read_settings as read_settings

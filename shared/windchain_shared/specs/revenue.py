@@ -82,6 +82,9 @@ class RevenueSpec(FarmFields, ModelPlantFields, Spec):
     )
     seed: Seed | None = None
 
+    price_per_mwh: ClassVar[None] = None
+    """This input of an assessment is no field here, since `prices` value the energy."""
+
     if TYPE_CHECKING:
         keep: int
 
@@ -195,15 +198,13 @@ class RevenueSpec(FarmFields, ModelPlantFields, Spec):
     def _with_prices(self, inputs: Inputs, options: RevenueOptions) -> Self:
         """Pin the prices' site, and refuse prices that cannot be matched to the wind."""
         prices = self.prices
-        if prices is None and self.site is not None and inputs.has_prices(self.site):
-            prices = self.site
+        if prices is None and self.site is not None:
+            channels = inputs.summary(self.site).channels
+            prices = self.site if any(one.quantity == "price" for one in channels) else None
         if not isinstance(prices, str):
             options.flat_level(prices)
             return self
-        try:
-            market = inputs.prices(prices)
-        except InputError as error:
-            raise InputError(str(error), "prices") from error
+        market = inputs.prices(prices)
         if self.members is not None:
             winds = [
                 inputs.production(one.site) if one.operating else inputs.summary(one.site)

@@ -30,6 +30,11 @@ import gc
 from numba.core.registry import CPUDispatcher
 from tests.stores import accept, upload, work
 from windchain_shared.queue.jobs import get_job
+import io
+from tests.deployments import example_site_csv
+from windchain.example import EXAMPLE_PRICES
+from windchain.io import ReadOptions
+from windchain_shared.resources.uploads import add_data
 from windchain_shared.specs import SPECS
 from windchain_shared.settings import Settings
 from windchain_shared.db.store import Store
@@ -42,7 +47,9 @@ def kernels():
 warm_up()
 warm, store = kernels(), Store(Settings())
 upload(store, "R80711", rows=3000)
-kinds = ("sweep", "simulate", "reliability", "energy")
+add_data(store, "la-haute-borne", io.BytesIO(example_site_csv(28_000, 6)), ReadOptions(), False)
+add_data(store, "made-up-prices", io.BytesIO(EXAMPLE_PRICES.read_bytes()), ReadOptions(), False)
+kinds = ("sweep", "simulate", "reliability", "energy", "revenue")
 jobs = [accept(store, SPECS[kind].example) for kind in kinds]
 work(store)
 print({get_job(store, job).status for job in jobs}, kernels() - warm)

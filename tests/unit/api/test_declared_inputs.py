@@ -12,6 +12,7 @@ import windchain
 from windchain._core.inputs import inputs_of
 from windchain.assessment.farm.options import ComparedHubs, FarmOptions, FarmSeriesOptions
 from windchain.assessment.options import AssessmentOptions, LongTermOptions, YieldOptions
+from windchain.economics.options import RevenueOptions
 from windchain.plant.farm_options import FarmPlantOptions
 from windchain.plant.layout_options import LayoutOptions
 from windchain.turbines.options import Siting
@@ -24,9 +25,11 @@ from windchain_shared.specs.study import StudyMember
 
 # Sampling changes the power, and not whether a turbine runs.
 WITHOUT_POWER = {name: one for name, one in inputs_of(Siting).items() if name != "sampling"}
+OF_REVENUE = inputs_of(LayoutOptions, YieldOptions, RevenueOptions)
 INPUTS = {
     "assess": inputs_of(AssessmentOptions),
     "farm": inputs_of(LayoutOptions, YieldOptions, ComparedHubs, FarmSeriesOptions),
+    "revenue": {n: one for n, one in OF_REVENUE.items() if n != "price_per_mwh"},
     "Member": inputs_of(FarmOptions),
     "simulate": inputs_of(FarmPlantOptions, LongTermOptions),
     "simulation_statistics": inputs_of(FarmPlantOptions, LongTermOptions),
@@ -36,7 +39,7 @@ INPUTS = {
     "validate": WITHOUT_POWER,
     "fit": WITHOUT_POWER,
 }
-JOBS = ["assess", "farm", "simulate", "energy", "forecast", "reliability", "validate"]
+JOBS = ["assess", "farm", "revenue", "simulate", "energy", "forecast", "reliability", "validate"]
 
 WITH_A_NEW_INPUT = """
 import json
