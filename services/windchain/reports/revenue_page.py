@@ -6,12 +6,11 @@ from windchain._core.wording import counted, duration
 from windchain.economics.result import RevenueResult
 from windchain.reports import battery_section, finance_section, revenue_charts
 from windchain.reports.budget_section import uncertainty_table
-from windchain.reports.money import MoneyUnit, money, per_mwh
 from windchain.reports.page import Fact, Page, ReportTable, Section
-from windchain.reports.quantities import DisplayUnit, fixed, number, percent
+from windchain.reports.quantities import DisplayUnit, fixed, money, number, per_mwh, percent
 from windchain.reports.yield_sections import rating
 
-_LEVELS = ("p99", "p90", "p75", "p50", "p10")
+_LEVELS = ("p50", "p75", "p90", "p99", "p10")
 
 
 def revenue_page(result: RevenueResult) -> Page:
@@ -53,7 +52,7 @@ def revenue_page(result: RevenueResult) -> Page:
 
 def _facts(result: RevenueResult) -> Iterator[Fact]:
     revenue, prices = result.annual_revenue, result.prices
-    unit = MoneyUnit.fitting(revenue.p50, revenue.p90)
+    unit = DisplayUnit.money(revenue.p50, revenue.p90)
     yield Fact(
         "First year's revenue, P50", unit.bare(revenue.p50), unit.name, f"P90 {unit(revenue.p90)}"
     )
@@ -76,13 +75,21 @@ def _sentences(result: RevenueResult) -> Iterator[str]:
             f"The market's mean price is {source} {per_mwh(prices.level)} per MWh; weighted by "
             f"the output it is {per_mwh(prices.captured_price)}."
         )
+    elif _has_market(result):
+        yield f"The market's price is taken as {per_mwh(prices.level)} per MWh."
     if result.finance:
         yield from finance_section.finance_sentences(result.finance)
 
 
+def _has_market(result: RevenueResult) -> bool:
+    """Whether the market's price matters. A fixed price for the whole life needs none."""
+    contract = result.contract
+    return bool(result.prices.daily_range or contract.kind != "fixed" or contract.term_years)
+
+
 def _p_values_table(result: RevenueResult) -> ReportTable:
     revenue, energy = result.annual_revenue, result.annual_energy_kwh
-    unit, kwh = MoneyUnit.fitting(revenue.p50, revenue.p90), DisplayUnit.energy(energy.p50)
+    unit, kwh = DisplayUnit.money(revenue.p50, revenue.p90), DisplayUnit.energy(energy.p50)
     rows = [
         [unit.labelled("First year's revenue"), *(unit.bare(getattr(revenue, p)) for p in _LEVELS)],
         [f"Net energy in one year ({kwh.name})", *(kwh.bare(getattr(energy, p)) for p in _LEVELS)],
@@ -102,7 +109,7 @@ def _p_values_table(result: RevenueResult) -> ReportTable:
 
 
 def _joined(risks: Sequence[str]) -> str:
-    *others, last = (risk.replace("_", " ") for risk in risks)
+    *others, last = risks
     return f"{'; '.join(others)}; and {last}" if others else last
 
 
@@ -141,7 +148,7 @@ def _discounted_table(result: RevenueResult) -> ReportTable | None:
 def _inputs(result: RevenueResult) -> Iterator[Sequence[str]]:
     prices, contract = result.prices, result.contract
     yield "Contract", contract.description
-    if prices.daily_range or contract.kind != "fixed" or contract.term_years:
+    if _has_market(result):
         source = "as given" if prices.level_given else "the record's mean"
         level = f"{per_mwh(prices.level)} per MWh in the first year, {source}"
         if len(result.years) > 1:
