@@ -70,7 +70,7 @@ def server(tmp_path_factory):
         (JOB | {"prices": None}, "prices", "Give the market's"),
         (JOB | {"prices": "nowhere"}, "prices", "nowhere"),
         (JOB | {"prices": "site"}, "prices", "no prices"),
-        (JOB | {"prices": "late"}, "prices", "180 are needed"),
+        (JOB | {"prices": "late"}, "prices", "overlap by"),
         (JOB | {"prices": 60, "price_level": 70}, "price_level", "one number"),
         (JOB | {"site": "market"}, "site", "prices"),
         (JOB | {"site": None}, "site", "members"),
@@ -92,7 +92,7 @@ def server(tmp_path_factory):
         (STUDY | {"site": "site"}, "site", "its own plant"),
         (STUDY | {"references": ["nowhere"]}, "references", "nowhere"),
         (STUDY | {"members": [{"site": "site"}]}, "members.0.turbine", "turbine"),
-        (STUDY | {"prices": "late"}, "prices", "180 are needed"),
+        (STUDY | {"prices": "late"}, "prices", "overlap by"),
     ],
 )
 def test_a_revenue_that_cannot_be_right_is_refused_before_it_is_queued(server, spec, field, cause):
@@ -176,7 +176,7 @@ def test_the_winds_own_prices_are_the_default(server):
 
 def test_a_schedule_and_a_rerun_follow_the_prices_site(server):
     api = server.api
-    api.upload("growing", prices_csv(slice(6000)))
+    api.upload("growing", prices_csv(slice(8000)))
     body = {"cron": "@yearly", "job": JOB | {"prices": "growing"}}
     schedule = api.answer("POST", "/v1/schedules", 201, json=body)["id"]
 

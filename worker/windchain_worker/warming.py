@@ -56,7 +56,7 @@ def warm_up() -> None:
     farm = Plant(lone, wake_table=WakeTable.without_wakes(1), is_tabulated=True)
     farm.net_kw(Weather(np.ones(9), directions_deg=np.ones(9)))
     Operations(plan_of("land"), 1, 0, 0).run([5.0], None, [0], [1])
-    _sell(small_record(hours=4500))
+    _sell(small_record(hours=8760))
     log.info("The kernels are ready after %.1f s", time.monotonic() - began)
 
 

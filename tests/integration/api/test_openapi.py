@@ -25,7 +25,7 @@ def with_example_sites(tmp_path_factory):
         service.serve("--workers", 1)
         for column in EXAMPLE_COLUMNS:
             service.api.upload(column, example_csv(rows=14_000, column=column))
-        service.api.upload("la-haute-borne", example_site_csv(rows=28_000, every=6))
+        service.api.upload("la-haute-borne", example_site_csv(rows=53_000, every=6))
         service.api.upload("la-haute-borne-scada", example_scada_csv(rows=3000), production=True)
         service.api.upload("made-up-prices", EXAMPLE_PRICES.read_bytes())
         service.document = service.api.read("/openapi.json")

@@ -47,7 +47,7 @@ def kernels():
 warm_up()
 warm, store = kernels(), Store(Settings())
 upload(store, "R80711", rows=3000)
-add_data(store, "la-haute-borne", io.BytesIO(example_site_csv(28_000, 6)), ReadOptions(), False)
+add_data(store, "la-haute-borne", io.BytesIO(example_site_csv(53_000, 6)), ReadOptions(), False)
 add_data(store, "made-up-prices", io.BytesIO(EXAMPLE_PRICES.read_bytes()), ReadOptions(), False)
 kinds = ("sweep", "simulate", "reliability", "energy", "revenue")
 jobs = [accept(store, SPECS[kind].example) for kind in kinds]
