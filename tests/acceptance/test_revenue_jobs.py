@@ -246,6 +246,7 @@ def test_the_form_starts_a_revenue_and_its_page_has_the_downloads(server):
     typed |= {"finance.life_years": "3"}
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto(f"/jobs/new?kind=revenue&site=site&turbine={EXAMPLE_TURBINE}")
+        expect(page.locator("#markets option[value=market]")).to_have_count(1)
         for fold in ("Battery", "Costs and loan", "More options"):
             page.locator("summary").get_by_text(fold, exact=True).click()
         for name, text in typed.items():
@@ -259,4 +260,12 @@ def test_the_form_starts_a_revenue_and_its_page_has_the_downloads(server):
         first = server.api.result(page.url.rpartition("/")[2])
         page.get_by_role("link", name="Run again").click()
         expect(page.locator("[name='battery.energy_kwh']")).to_have_value("500, 1000")
+
+        study = server.api.submit(STUDY)
+        page.goto(f"/jobs/new?rerun={study}")
+        page.get_by_label("Prices per MWh").fill("60")
+        press(page, "Start the job")
+        expect(page.get_by_role("link", name="Workbook")).to_be_visible()
+        again = server.api.result(page.url.rpartition("/")[2])
     assert figures(first) == figures(in_library(battery=BATTERY, finance=FINANCE, lives=3))
+    assert (again["project"], again["years"][0]["price_level"]) == ("study", 60)

@@ -21,7 +21,7 @@ _PER_MEMBER = ("turbine", "count", "height_m", "layout")
 
 def filled_form(request: Mapping[str, Any], job_id: str) -> FormData:
     """Return the form filled in from a job's request."""
-    members = request.get("members", [])
+    members = request.get("members") or []
     common = {
         name: value
         for name, value in (members[0] if members else {}).items()

@@ -124,4 +124,4 @@ def sales_seconds(years: int, steps: int, priced: bool, schedules: int) -> float
 
     `priced` says that each year draws a series of prices.
     """
-    return years * (2e-4 + steps * (20e-9 + 30e-9 * priced)) + 60e-9 * steps * schedules
+    return years * (2e-4 + 3e-9 * steps * (1 + priced)) + 60e-9 * steps * schedules
