@@ -54,6 +54,7 @@ def sizes_chart(battery: BatteryResult) -> Chart | None:
     def draw(axes: Axes) -> None:
         places, simulated = range(len(sizes)), [size.simulated for size in sizes]
         axes.barh(places, scaled([*simulated], name), 0.6, color=PALE_BLUE, label="Simulated")
+        axes.locator_params(axis="x", nbins=4)
         if any(measured := [size.record for size in sizes]):
             axes.plot(scaled(measured, name), places, label="Record", clip_on=False, **MEASURED)
         if battery.foresight == "day_ahead":

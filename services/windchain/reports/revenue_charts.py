@@ -67,7 +67,8 @@ def price_charts(prices: PriceSummary) -> list[Chart]:
     def compare(
         axes: Axes, at: FloatArray, simulated: Sequence[float], measured: Sequence[float] | None
     ) -> None:
-        axes.plot(at, simulated, color=BLUE, label="Simulated")
+        known = ~np.isnan(np.array(simulated, float))
+        axes.plot(at[known], np.array(simulated)[known], color=BLUE, label="Simulated")
         if measured:
             axes.plot(at, measured, label="Record", **MEASURED)
         axes.axhline(1, color=INK, linewidth=0.6)

@@ -56,9 +56,11 @@ def sheets(result):
 def test_the_p_values_are_the_results_under_their_own_headings(whole):
     shown, finance = table(whole, "P-values"), whole.finance
     rows = {row[0]: numbers(*row[1:]) for row in shown.rows}
+    npv = next(label for label in rows if label.startswith("Net present value"))
+    npv_unit = {"NPV": (1, 0.5), "(thousand)": (1e-3, 0.5), "(million)": (1e-6, 0.005)}
     for label, found, scale, rounding in (
         ("First year's revenue (thousand)", whole.annual_revenue, 1e-3, 0.5),
-        ("Net present value, NPV (thousand)", finance.npv, 1e-3, 0.5),
+        (npv, finance.npv, *npv_unit[npv.split()[-1]]),
         ("Project IRR", finance.irr, 100, 0.05),
         ("Equity IRR", finance.equity_irr, 100, 0.05),
         ("LCOE per MWh, nominal", finance.lcoe, 1, 0.05),

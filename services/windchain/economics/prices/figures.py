@@ -20,6 +20,7 @@ _HOUR_STEPS, _BY_CLASS = _BY_HOUR + 24, _BY_HOUR + 48
 _CLASS_STEPS, _SUMS = _BY_CLASS + _CLASSES, _BY_CLASS + 2 * _CLASSES
 _LEAST_DAYS = 28
 """The record's own figures need this many days of prices and power together."""
+_LEAST_CLASS_SHARE = 0.003
 _WIDE_LEVELS = 1.3
 
 
@@ -189,8 +190,8 @@ def _level_notices(summary: PriceSummary) -> list[Notice]:
         f"The level of prices, {summary.level:,.1f}, is the record's mean, but its yearly means "
         f"range from {min(means):,.1f} to {max(means):,.1f}. The revenue is in proportion to it."
     )
-    advice = "Give the level that you expect in each year."
-    return [Notice("price_level_varies", "warning", message, advice, "prices")]
+    advice = "Give the `price_level` that you expect in each year."
+    return [Notice("price_level_varies", "warning", message, advice, "price_level")]
 
 
 def _figures(sums: FloatArray) -> FloatArray:
@@ -207,6 +208,8 @@ def _profiles(sums: FloatArray) -> tuple[tuple[float, ...], tuple[float, ...]]:
     )[1:]
     with np.errstate(divide="ignore", invalid="ignore"):
         mean = hours.sum() / steps.sum()
+        # Rounded speeds leave some classes almost empty, and their means would be noise.
+        counts = np.where(counts < _LEAST_CLASS_SHARE * counts.sum(), np.nan, counts)
         return tuple((hours / steps / mean).tolist()), tuple((classes / counts / mean).tolist())
 
 
