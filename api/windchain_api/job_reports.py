@@ -77,7 +77,7 @@ class TabOptions(SubjectOptions):
     def at_site(self, store: Store, job_id: str) -> Self:
         """Fill in what is missing from the saved position of the job's or the member's site."""
         spec = get_job(store, job_id).spec
-        named = (one for one in spec.get("members", ()) if one.get("name") == self.member)
+        named = (one for one in spec.get("members") or () if one.get("name") == self.member)
         with suppress(NotFoundError):
             site = get_site(store, next(named, spec).get("site") or "")
             saved = {"latitude": site.latitude, "longitude": site.longitude}

@@ -131,7 +131,6 @@ def form_values(
     """Return the values that the templates need to show a kind's form, filled with `typed`."""
     fields = _fields(kind)
     known = makers_first(turbines.list_turbines(store)) if "turbine" in fields else []
-    stored = sites.list_sites(store)
     first = [name for name in _FIRST_OF.get(kind, _FIRST) if name in fields]
     others = [n for n in fields if n not in first and n.partition(".")[0] not in _FOLDS]
     folds = [
@@ -142,7 +141,7 @@ def form_values(
     more: dict[str, list[Field]] = {heading: [] for heading in ("", *_HEADINGS.values())}
     for name in sorted(others, key=lambda name: name == "seed" or name in Spec.model_fields):
         more[_HEADINGS.get(name.partition(".")[0], "")].append(fields[name])
-    with_data = [(site, site.data) for site in stored if site.data]
+    with_data = [(site, site.data) for site in sites.list_sites(store) if site.data]
     return {
         "kind": kind,
         "kinds": in_menu_order(list(SPECS)),
@@ -159,7 +158,6 @@ def form_values(
         "price_sites": [
             site for site, data in with_data if any(c.quantity == "price" for c in data.channels)
         ],
-        "markets": [one.name for one in stored if one.data and one.data.prices],
         "turbines": known,
     }
 

@@ -14,7 +14,7 @@ from windchain.assessment.uncertainty import PValues
 from windchain.economics.battery.sizes import BatteryResult
 from windchain.economics.contracts import Contract
 from windchain.economics.finance.result import FinanceResult
-from windchain.economics.prices.figures import PriceSummary
+from windchain.economics.prices.figures import PriceComparison
 from windchain.io.series.exports import KeptSeriesExports
 from windchain.io.series.header import Place, SeriesHeader
 
@@ -88,7 +88,7 @@ class RevenueResult(KeptSeriesExports, Result):
     capture_rate : float
         The market's mean price, weighted by the plant's output, over its plain mean. The output is
         that before any battery or stop.
-    prices : PriceSummary
+    prices : PriceComparison
         The level and the shape of the synthetic prices, beside the record's own.
     contract : Contract
         How the energy is sold.
@@ -126,7 +126,7 @@ class RevenueResult(KeptSeriesExports, Result):
     annual_revenue: PValues
     mean_revenue: float
     capture_rate: float
-    prices: PriceSummary
+    prices: PriceComparison
     contract: Contract
     monthly: MonthlyRevenue
     years: tuple[ProjectYear, ...]

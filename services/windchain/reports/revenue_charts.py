@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from windchain._core.arrays import FloatArray
-from windchain.economics.prices.figures import PriceSummary
+from windchain.economics.prices.figures import PriceComparison
 from windchain.economics.result import RevenueResult
 from windchain.reports import drawing
 from windchain.reports.drawing import BLUE, GREEN, GREY, INK, MEASURED, ORANGE, PALE_BLUE
@@ -59,7 +59,7 @@ def years_chart(result: RevenueResult) -> Chart | None:
     return Chart("Revenue by year", "In the money of each year, with any inflation.", draw)
 
 
-def price_charts(prices: PriceSummary) -> list[Chart]:
+def price_charts(prices: PriceComparison) -> list[Chart]:
     """Plot the price against the output and against the hour, unless there is one price."""
     if not prices.daily_range:
         return []

@@ -7,7 +7,7 @@ from windchain._core.inputs import SHARE as FRACTION, inputs_of
 from windchain.economics.battery.options import Batteries, Battery
 from windchain.economics.battery.sizes import BatteryResult
 from windchain.economics.finance.result import FinanceResult, LifeDistribution
-from windchain.economics.prices.figures import PriceSummary
+from windchain.economics.prices.figures import PriceComparison
 from windchain.economics.result import LifeTables, RevenueResult
 from windchain.records.seasons import MONTH_NAMES
 from windchain.reports.sheet_columns import (
@@ -77,7 +77,7 @@ def _counter(heading: str, count: int) -> SheetColumn:
     return SheetColumn(heading, "0", range(1, count + 1))
 
 
-def _prices(prices: PriceSummary) -> Sheet:
+def _prices(prices: PriceComparison) -> Sheet:
     names = {
         "Capture rate": "capture_rate",
         "Captured price per MWh": "captured_price",

@@ -10,15 +10,15 @@
 Prices that overlap the wind by too little are matched through a reference (`matching`).
 """
 
-from windchain.economics.prices.figures import PriceSummary, describe_prices, price_sums
+from windchain.economics.prices.figures import PriceComparison, describe_prices, price_sums
 from windchain.economics.prices.fitting import fit_prices
 from windchain.economics.prices.matching import check_price_overlap
 from windchain.economics.prices.model import PriceModel
 from windchain.economics.prices.shape import price_at, shape_at
 
 __all__ = [
+    "PriceComparison",
     "PriceModel",
-    "PriceSummary",
     "check_price_overlap",
     "describe_prices",
     "fit_prices",

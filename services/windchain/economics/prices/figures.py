@@ -25,7 +25,7 @@ _WIDE_LEVELS = 1.3
 
 
 @dataclass(frozen=True)
-class PriceSummary:
+class PriceComparison:
     """The synthetic prices beside the record's.
 
     The record's figures are those of its shape, over the time that has both prices and power. They
@@ -95,13 +95,13 @@ def describe_prices(
     prices: "pd.Series[float] | None",
     measured_kw: FloatArray,
     measured: MarketCalendar,
-) -> tuple[PriceSummary, tuple[Notice, ...]]:
+) -> tuple[PriceComparison, tuple[Notice, ...]]:
     """Summarise the `price_sums` of each year. The notices include the model's."""
     total = sums.sum(axis=0)
     capture, negative, swing = _figures(total).tolist()
     if model is None and level < 0:
         negative = 1.0
-    summary = PriceSummary(
+    summary = PriceComparison(
         *(level, level_given, capture, capture * level, negative, swing, *_profiles(total)),
         {} if prices is None else _yearly_capture(prices, measured_kw, measured),
         {} if model is None else model.yearly_means,
@@ -116,8 +116,8 @@ def describe_prices(
 
 
 def _with_record(
-    summary: PriceSummary, shape: FloatArray, power_kw: FloatArray, calendar: MarketCalendar
-) -> PriceSummary:
+    summary: PriceComparison, shape: FloatArray, power_kw: FloatArray, calendar: MarketCalendar
+) -> PriceComparison:
     known = ~np.isnan(shape + power_kw)
     if known.sum() * calendar.step_hours < 24 * _LEAST_DAYS or not power_kw[known].any():
         return summary
@@ -163,7 +163,7 @@ def _yearly_capture(
     return rates
 
 
-def _departures(summary: PriceSummary) -> list[Notice]:
+def _departures(summary: PriceComparison) -> list[Notice]:
     found = []
     for name, words, allowed in (
         ("capture_rate", "The capture rate", 0.03),
@@ -182,7 +182,7 @@ def _departures(summary: PriceSummary) -> list[Notice]:
     return [Notice("synthetic_prices_depart", "warning", " ".join(found), advice, "prices")]
 
 
-def _level_notices(summary: PriceSummary) -> list[Notice]:
+def _level_notices(summary: PriceComparison) -> list[Notice]:
     means = summary.record_mean_price_by_year.values()
     if summary.level_given or len(means) < 2 or max(means) <= _WIDE_LEVELS * min(means):
         return []
