@@ -140,7 +140,7 @@ def test_a_farms_years_and_lives_are_tasks_and_its_series_can_be_downloaded(serv
     path = f"/v1/jobs/{job.id}/trajectories"
     text = pd.read_csv(io.BytesIO(server.api.get(path).content))
     np.testing.assert_allclose(text["price"], kept["price"], atol=0.01)
-    assert server.api.get(f"/v1/jobs/{job.id}/wind-climate").status_code == 422
+    assert server.api.get(f"/v1/jobs/{job.id}/wind-climate").status_code == 404
     refused = server.api.get(path, params={"format": "srw"})
     assert (refused.status_code, "hold prices and power" in refused.text) == (422, True)
 
