@@ -1,19 +1,19 @@
 """Build the result of `revenue` from the years that were sold."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from windchain._core.arrays import FloatArray, FloatTable
-from windchain._core.notices import Notice, in_order
+from windchain._core.notices import in_order
 from windchain.assessment.uncertainty import PValues
 from windchain.economics.battery.sizes import BatteryResult, describe_battery
 from windchain.economics.finance.cash_flows import describe_finance
 from windchain.economics.ledger import Sales, SalesPlan, market_steps
 from windchain.economics.market import Offer
+from windchain.economics.notices import revenue_notices
 from windchain.economics.prices import shape_at
 from windchain.economics.prices.figures import describe_prices
 from windchain.economics.result import (
@@ -24,8 +24,6 @@ from windchain.economics.result import (
     RevenueResult,
 )
 from windchain.economics.risk import EnergyRisk, sample_p_values
-
-_FEW_YEARS = 50
 
 
 def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -> RevenueResult:
@@ -46,15 +44,16 @@ def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -
         battery, of_battery = describe_battery(options.batteries, sales.size_figures, measured)
         notices += of_battery
     size, risk = battery.chosen if battery else 0, _risk(plan)
-    months, of_wind = sales.revenue[:, size], sales.wind_revenue
+    months, of_wind = sales.revenue[:, size], sales.wind_revenue * project.passed_share
     annual = _p_values(risk, months.sum(axis=1), of_wind.sum(axis=1), sales.assessed_kwh)
     to_p50 = _to_p50(risk, sales)
     means = months.mean(axis=0) + (to_p50 - 1) * of_wind.mean(axis=0)
     samples = risk.month_samples(months, of_wind, to_p50) if risk else months
-    export_kwh, energy = float(sales.export_kwh[:, size].mean()) * to_p50, project.energy
+    export_kwh = float(sales.export_kwh[:, size].mean() * _of_export(plan, to_p50))
+    energy = project.energy
     held, left_out = _risks(plan)
     return RevenueResult(
-        notices=in_order((*notices, *_notices(plan), *project.notices)),
+        notices=in_order((*notices, *revenue_notices(plan, summary), *project.notices)),
         project=project.kind,
         turbines=dict(
             Counter(
@@ -76,7 +75,7 @@ def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -
             energy.annual_energy_kwh if energy else sample_p_values(sales.assessed_kwh)
         ),
         export_kwh=export_kwh,
-        stopped_kwh=float(sales.stopped_kwh.mean()) * to_p50,
+        stopped_kwh=float(sales.stopped_kwh.mean() * _of_export(plan, to_p50)),
         uncertainty=energy.uncertainty if energy else None,
         risks_held=held,
         risks_left_out=left_out,
@@ -97,14 +96,18 @@ def with_lives(result: RevenueResult, plan: SalesPlan, sales: Sales) -> RevenueR
     def by_life(values: FloatArray) -> FloatTable:
         return values.reshape(options.lives, plan.life_years)
 
-    revenue, of_wind, assessed_kwh = map(
-        by_life, (sales.revenue, sales.wind_revenue, sales.assessed_kwh)
+    def varied(values: FloatTable) -> FloatTable:
+        return risk.stretched(values, assessed_kwh) if risk else values
+
+    revenue, export_kwh, assessed_kwh = map(
+        by_life, (sales.revenue, sales.export_kwh, sales.assessed_kwh)
     )
+    of_wind = by_life(sales.wind_revenue) * plan.project.passed_share
     errors = risk.life_factors(options.lives, plan.seed) if risk else np.ones(options.lives)
     scales = errors[:, None] * _to_p50(risk, sales)
     lives = LifeTables(
-        export_kwh=by_life(sales.export_kwh) * scales,
-        revenue=revenue + (scales - 1) * of_wind,
+        export_kwh=varied(export_kwh) * _of_export(plan, scales),
+        revenue=varied(revenue) + (scales - 1) * varied(of_wind),
         plant_cost=by_life(sales.cost),
         energy_factor=errors,
     )
@@ -113,8 +116,8 @@ def with_lives(result: RevenueResult, plan: SalesPlan, sales: Sales) -> RevenueR
             year=at + 1,
             price_level=plan.price_level(at),
             export_kwh=float(
-                by_life(sales.export_kwh)[:, at].mean()
-                * _to_p50(risk, sales, slice(at, None, plan.life_years))
+                export_kwh[:, at].mean()
+                * _of_export(plan, _to_p50(risk, sales, slice(at, None, plan.life_years)))
             ),
             revenue=_p_values(risk, revenue[:, at], of_wind[:, at], assessed_kwh[:, at]),
         )
@@ -137,6 +140,11 @@ def _risk(plan: SalesPlan) -> EnergyRisk | None:
 def _to_p50(risk: EnergyRisk | None, sales: Sales, years: slice = slice(None)) -> float:
     """Return the factor that gives these years the assessment's P50 as their mean."""
     return risk.p50_kwh / float(sales.assessed_kwh[years].mean()) if risk else 1.0
+
+
+def _of_export(plan: SalesPlan, factor: float | FloatTable) -> FloatTable:
+    """Turn a factor on the assessed energy into one on the export."""
+    return np.asarray(1 + (factor - 1) * plan.project.passed_share)
 
 
 def _p_values(
@@ -184,35 +192,3 @@ def _risks(plan: SalesPlan) -> tuple[tuple[str, ...], tuple[str, ...]]:
     if names := [one.name.replace("_", " ").lower() for one in lasting if one.energy]:
         held.append(f"the lasting errors of the energy estimate ({'; '.join(names)})")
     return tuple(held), (*left_out, *energy.uncertainty.left_out)
-
-
-def _notices(plan: SalesPlan) -> Iterator[Notice]:
-    options, project = plan.options, plan.project
-    if plan.prices is None and (options.sale.kind != "fixed" or options.sale.term_years):
-        yield Notice(
-            "prices_flat",
-            "warning",
-            "The market's price is the same in every hour. Real prices fall in high wind, so a "
-            "farm earns less than their mean.",
-            "Give a series of `prices`, or give the price that the farm captures.",
-            "prices",
-        )
-    if project.energy is None:
-        yield Notice(
-            "revenue_without_budget",
-            "warning",
-            "The P-values hold only the weather of the given model, and no error of the energy "
-            "estimate. The papers' chains have no seasons, and their years vary too little.",
-            "For P-values to invest on, leave `model` out.",
-            "model",
-        )
-    # The cash flows have their own notice of too few lives.
-    for name in ("years", *["lives"] * (options.has_lives and not options.financing)):
-        if (count := getattr(options, name)) < _FEW_YEARS:
-            yield Notice(
-                f"few_revenue_{name}",
-                "warning",
-                f"Only {count} {name} were simulated, so the figures change with the seed.",
-                f"Give `{name}` of {_FEW_YEARS} or more.",
-                name,
-            )

@@ -167,7 +167,7 @@ class Ledger:
         """Run the years of one batch, or the first `most` of them."""
         plan, project = self.plan, self.plan.project
         numbers, stream = plan.numbers_of(part)[:most], part + _FIRST_OF_LIVES * plan.of_lives
-        spread = speed_spread(project.energy, project.has_outages)
+        spread = speed_spread(project.energy, project.has_outages, project.most_lacking)
         windiness = np.exp(spread * year_normals(plan.seed, numbers))
 
         def years() -> Iterator[Pieces]:

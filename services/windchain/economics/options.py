@@ -130,9 +130,9 @@ class RevenueOptions:
             return ()
         if hasattr(given, "items"):
             given = _in_order_of_years(dict(given.items()))
-        levels = (
-            list(given) if hasattr(given, "__len__") and not isinstance(given, str) else [given]
-        )
+        if hasattr(given, "tolist"):
+            given = given.tolist()
+        levels = given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
         if not 1 <= len(levels) <= MOST_LEVELS:
             message = f"`price_level` must have 1 to {MOST_LEVELS} years, not {len(levels):,}."
             raise InputError(message, "price_level")

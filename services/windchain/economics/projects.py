@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -30,7 +30,7 @@ from windchain.plant.plant import Plant
 from windchain.plant.runner import Runner
 from windchain.plant.stages import ExportLimit
 from windchain.plant.weather import Weather
-from windchain.plant.years import Pieces
+from windchain.plant.years import Pieces, operate
 from windchain.portfolio.members import Member
 from windchain.portfolio.overlap import mean_speeds
 from windchain.portfolio.study import run_study
@@ -38,6 +38,7 @@ from windchain.records.record import Record, Wind
 
 _YEAR_SECONDS = 365 * 86_400
 _CALIBRATION_SEED = 2**62 + 5
+_TRIAL_YEARS, _TRIAL_FACTORS = 4, (0.95, 1.05)
 _OF_OTHER_FIGURES = ("windows_depart_from_record", "threshold_above_peak")
 """An assessment's notices about figures that a revenue does not have."""
 _OF_BUDGET = ("uncertainties", "speed_uncertainties", "typical_uncertainties", "speed_variation")
@@ -70,6 +71,26 @@ class Project:
     limit_assessed: bool = True
     long_term_factor: float = 1.0
     model_kind: str = "multiscale"
+    most_lacking: float = np.inf
+    """A bound on the interannual variability that the years lack, as a share of the P50."""
+
+    @cached_property
+    def passed_share(self) -> float:
+        """The percent of export for each percent of the assessed energy, when the wind changes.
+
+        It is under 1 behind a limit that the assessment does not allow for.
+        """
+        if self.limit_assessed or np.isinf(self.limit_kw):
+            return 1.0
+        plants, sums = [plant.tabulated for plant in self.plants], np.zeros((2, 2))
+        for row, factor in zip(sums, _TRIAL_FACTORS, strict=True):
+            windiness = np.full(_TRIAL_YEARS, factor)
+            for pieces, _ in self.years(range(_TRIAL_YEARS), _CALIBRATION_SEED, windiness, 0):
+                for production in operate(plants, pieces):
+                    power_kw = production.net_kw.sum(axis=0, dtype=float)
+                    row += power_kw.sum(), np.minimum(power_kw, self.limit_kw).sum()
+        made, exported = (sums[1] - sums[0]) / sums.sum(axis=0)
+        return float(np.clip(exported / made, 0, 1)) if made > 0 else 1.0
 
     @property
     def has_outages(self) -> bool:
@@ -200,6 +221,12 @@ def study_project(
         dated = replace(model, first_second=int(stamps[0].timestamp()))
         return map(plan.pieces, dated.trajectories(numbers, len(stamps), seed))
 
+    # An operating farm's budget credits the weather with nothing, but its stand-in's years vary.
+    lacking_kwh = sum(
+        m.count * m.annual_energy_kwh.p50 * m.uncertainty.year_to_year
+        for m in study.members
+        if m.production is None
+    )
     first = int(np.flatnonzero(~np.isnan(measured.mean_ms.values))[0])
     return Project(
         kind="study",
@@ -214,6 +241,7 @@ def study_project(
         running_cost=sum(m.count * m.operations.annual_cost for m in study.members if m.operations),
         limit_kw=np.inf if limit_kw is None else limit_kw,
         limit_assessed=False,
+        most_lacking=lacking_kwh / study.total.annual_energy_kwh.p50,
     )
 
 

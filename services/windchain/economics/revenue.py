@@ -190,9 +190,14 @@ def revenue(
         build = partial(study_project, without_diagnostics(chosen), export_limit_kw, runner, seed)
     else:
         build = _one_site(speeds, turbine, layout, model, of_plant, seed)
-    run = run_revenue(build, lambda: market, references, options, runner, seed)
+
+    def checked() -> Project:
+        project = build()
+        check_kept_values(keep * len(KEPT_COLUMNS) * max(len(project.year), 8760))
+        return project
+
+    run = run_revenue(checked, lambda: market, references, options, runner, seed)
     if keep:
-        check_kept_values(keep * 365 * 86_400 // run.result.step_seconds * len(KEPT_COLUMNS))
         keep_beside(run.result, run.rows())
     return run.result
 
@@ -226,6 +231,9 @@ def run_revenue(
         with stage(0.3, 0.35):
             model = runner.once("prices", PriceModel, partial(_fit, market, project, references))
     level = model.level if model else options.flat_level(market)  # type: ignore[arg-type]
+    if level <= 0 and not options.levels:
+        message = f"The mean of the prices is {level:,.4g}, which cannot be a market's level."
+        raise InputError(f"{message} Check the `prices`, or give a `price_level`.", "prices")
     sizes = options.batteries.sizes if options.batteries else ()
     plan, end = SalesPlan(project, model, level, options, sizes, seed), 0.95
     sales = runner.fan_out("first years", plan, (0.35, 0.45 if options.has_lives else end))

@@ -30,20 +30,22 @@ from windchain.models.streams import stream_keys, uniforms
 
 _WINDINESS_STREAM, _ERROR_STREAM = 71, 72
 _LEAST_SENSITIVITY = 0.5
+_MOST_STRETCH = 2.0
 _SHARES_BELOW = (0.5, 0.25, 0.1, 0.01, 0.9)
 """The quantiles that are the fields of `PValues`."""
 _GRID, _MOST_RESIDUALS, _MONTH_GRID = 2000, 200, 40
 _INTERANNUAL = "interannual_variability"
 
 
-def speed_spread(energy: Yield | None, has_outages: bool) -> float:
+def speed_spread(energy: Yield | None, has_outages: bool, most_lacking: float) -> float:
     """Return the spread of a year's mean speed that the budget has and the model's years lack."""
     if energy is None:
         return 0.0
     wind, *outages = (one for one in energy.uncertainty.lines if one.group == _INTERANNUAL)
     simulated = math.hypot(*(one.energy for one in outages)) if has_outages else 0.0
     lacking = math.sqrt(max(energy.uncertainty.year_to_year**2 - simulated**2, 0))
-    return lacking / max(wind.energy / wind.speed if wind.speed else 0, _LEAST_SENSITIVITY)
+    sensitivity = max(wind.energy / wind.speed if wind.speed else 0, _LEAST_SENSITIVITY)
+    return min(lacking, most_lacking) / sensitivity
 
 
 def year_normals(seed: int, numbers: range) -> FloatArray:
@@ -95,6 +97,18 @@ class EnergyRisk:
         """Combine each year's months with each lasting error. `level` takes them to the P50."""
         scales = level * self.factors(_MONTH_GRID)[:, None, None]
         return np.asarray(revenue + (scales - 1) * of_wind).reshape(-1, 12)
+
+    def stretched(self, values: FloatTable, energy_kwh: FloatTable) -> FloatTable:
+        """Return a table of lives by years as if their energy had the budget's variability.
+
+        Only the part that a regression on each year's energy explains is changed.
+        """
+        excess_kwh = energy_kwh - energy_kwh.mean(axis=0)
+        squares = np.maximum((excess_kwh**2).sum(axis=0), 1e-300)
+        spread = math.sqrt(squares.mean() / (len(energy_kwh) - 1)) / energy_kwh.mean()
+        stretch = np.clip(self.interannual / spread, 1 / _MOST_STRETCH, _MOST_STRETCH)
+        slopes = (excess_kwh * values).sum(axis=0) / squares
+        return np.asarray(values + (stretch - 1) * slopes * excess_kwh)
 
     def life_factors(self, lives: int, seed: int) -> FloatArray:
         """Draw each life's lasting error. They are stratified, so few lives cover the range."""

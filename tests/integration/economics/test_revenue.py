@@ -10,7 +10,15 @@ import pytest
 
 import windchain
 from windchain import InputError
-from windchain.example import EXAMPLE_FILE, EXAMPLE_LAYOUT, EXAMPLE_PRICES, EXAMPLE_SITE
+from windchain._core.errors import LimitError
+from windchain.example import (
+    EXAMPLE_FILE,
+    EXAMPLE_LAYOUT,
+    EXAMPLE_PRICES,
+    EXAMPLE_REFERENCE,
+    EXAMPLE_SCADA,
+    EXAMPLE_SITE,
+)
 
 TURBINE = "senvion-mm82"
 Z90 = NormalDist().inv_cdf(0.9)
@@ -90,8 +98,102 @@ def test_a_study_sells_its_total_through_a_shared_connection(prices):
     assert (len(kept), kept["export_kw"].max()) == (40 * 8760, 4000)
     assert kept["power_kw"].mean() * 8766 == pytest.approx(total.annual_energy_kwh.p50, rel=0.07)
     passed = kept["export_kw"].sum() / kept["power_kw"].sum()
-    assert result.export_kwh == pytest.approx(passed * total.annual_energy_kwh.p50, rel=1e-4)
+    means = sorted([passed * total.annual_energy_kwh.p50, kept["export_kw"].mean() * 8760])
+    assert means[0] < result.export_kwh < means[1]
     assert result.capture_rate == pytest.approx(result.prices.record_capture_rate, abs=0.03)
+
+
+def test_a_shared_limit_damps_the_risk_as_a_sites_own_limit_does(wind):
+    plant = {"turbine": TURBINE, "speed_uncertainties": {"measurement": 0.05}}
+    finance = {"capital_cost": 1e6, "discount_rate": 0.05, "life_years": 2}
+    assessed = windchain.assess(wind, **plant, export_limit_kw=300, diagnostics=False, seed=1)
+    result = windchain.revenue(
+        members=[{"name": "one", "speeds": wind, **plant}],
+        export_limit_kw=300,
+        prices=1000,
+        finance=finance,
+        years=100,
+        lives=100,
+        seed=1,
+    )
+    energy, revenue = assessed.annual_energy_kwh, result.annual_revenue
+    assert revenue.p50 == pytest.approx(energy.p50, rel=0.02)
+    assert 1 - revenue.p90 / revenue.p50 == pytest.approx(1 - energy.p90 / energy.p50, rel=0.15)
+    for table in (result.lives.revenue, result.lives.export_kwh):
+        assert table.std() / table.mean() == pytest.approx(assessed.uncertainty.total, rel=0.15)
+
+
+def test_an_operating_farms_years_vary_as_its_budget_says():
+    member = {
+        "name": "built",
+        "speeds": windchain.read_production(EXAMPLE_SCADA),
+        "operating": True,
+        "references": {"era5": windchain.read_dataset(EXAMPLE_REFERENCE)},
+    }
+    result = windchain.revenue(
+        members=[member], price_level=[60] * 5, years=100, keep=100, lives=40, seed=1
+    )
+    (budget,) = (x.energy for x in result.uncertainty.lines if x.name == "Interannual variability")
+    years = result.lives.revenue / result.lives.energy_factor[:, None]
+    assert years.std() / years.mean() == pytest.approx(budget, rel=0.03)
+    kept = result.trajectories.groupby("trajectory")["power_kw"].mean()
+    assert kept.std() / kept.mean() == pytest.approx(budget, rel=0.35)
+
+
+def codes(result):
+    return {notice.code for notice in result.notices}
+
+
+@pytest.mark.parametrize(
+    ("code", "doubtful", "sound"),
+    [
+        ("contract_price_implausible", {"kind": "cfd", "price": 0.07}, {"kind": "cfd", "price": 7}),
+        (
+            "baseload_over_capacity",
+            {"kind": "baseload", "price": 60, "baseload_kw": 3000},
+            {"kind": "baseload", "price": 60, "baseload_kw": 2000},
+        ),
+        ("prices_inflated", "merchant", {"kind": "fixed", "price": 60}),
+        (
+            "prices_inflated",
+            {"kind": "fixed", "price": 60, "term_years": 1},
+            {"kind": "fixed", "price": 60, "term_years": 2},
+        ),
+    ],
+)
+def test_a_doubtful_contract_is_noticed(chain, code, doubtful, sound):
+    finance = {"capital_cost": 1e6, "discount_rate": 0.05, "life_years": 2, "inflation": 0.02}
+    sell = partial(chain, prices=60, finance=finance, years=2, lives=2)
+    assert code in codes(sell(contract=doubtful)) - codes(sell(contract=sound))
+
+
+def test_members_that_were_measured_apart_are_noticed(prices):
+    speeds = windchain.read_series(EXAMPLE_FILE, column="R80711", step="3h")
+    members = [
+        {"name": "now", "speeds": speeds, "turbine": TURBINE},
+        {"name": "then", "speeds": speeds.shift(-3650, freq="D"), "turbine": TURBINE},
+    ]
+    result = windchain.revenue(members=members, prices=prices, years=2, seed=1)
+    assert {"prices_of_some_members", "market_on_long_steps"} <= codes(result)
+
+
+def test_prices_with_a_negative_mean_need_a_level(chain, prices):
+    with pytest.raises(InputError, match="cannot be a market's level"):
+        chain(prices=prices - 500, years=2)
+
+
+def test_too_many_kept_years_are_refused_before_they_are_simulated():
+    kernel = [[[0, 0], [0, 1]], [[0, 1], [0, 0]]]
+    model = windchain.from_kernel(kernel, speeds_ms=[0, 20], step_seconds=10)
+    with pytest.raises(LimitError, match="can be kept"):
+        windchain.revenue(model, TURBINE, prices=60, years=10_000, keep=10_000)
+
+
+def test_a_level_may_be_an_array_of_any_shape(chain):
+    for given, levels in ((np.array(70.0), [70]), (np.array([70, 60]), [70, 60])):
+        assert [
+            one.price_level for one in chain(price_level=given, years=2, lives=2).years
+        ] == levels
 
 
 @pytest.mark.parametrize("kind", ["markov", "semi_markov", "second_order", "second_order_duration"])
@@ -216,6 +318,7 @@ def test_settings_are_read_from_files(chain, tmp_path):
         ({"prices": 50, "price_level": 60}, "price_level", "a level too"),
         ({"price_level": {2027: 60, 2029: 50}}, "price_level", "successive years"),
         ({"price_level": [60, float("nan")]}, "price_level", "must be a number"),
+        ({"price_level": {60, 50}}, "price_level", "must be a number"),
         ({"prices": 50, "keep": 3, "years": 2}, "keep", "2"),
         ({"prices": 50, "members": []}, "height_m", "own plant"),
         ({"prices": 50, "contract": "missing.yaml"}, "contract", "Cannot read"),
