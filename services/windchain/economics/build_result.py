@@ -24,6 +24,7 @@ from windchain.economics.result import (
     RevenueResult,
 )
 from windchain.economics.risk import EnergyRisk, sample_p_values
+from windchain.records.seasons import HOURS_PER_YEAR
 
 
 def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -> RevenueResult:
@@ -105,6 +106,8 @@ def with_lives(result: RevenueResult, plan: SalesPlan, sales: Sales) -> RevenueR
     of_wind = by_life(sales.wind_revenue) * plan.project.passed_share
     errors = risk.life_factors(options.lives, plan.seed) if risk else np.ones(options.lives)
     scales = errors[:, None] * _to_p50(risk, sales)
+    if np.isfinite(plan.project.limit_kw) and risk:
+        scales = np.minimum(scales, _most(plan, varied(export_kwh)))
     lives = LifeTables(
         export_kwh=varied(export_kwh) * _of_export(plan, scales),
         revenue=varied(revenue) + (scales - 1) * varied(of_wind),
@@ -145,6 +148,12 @@ def _to_p50(risk: EnergyRisk | None, sales: Sales, years: slice = slice(None)) -
 def _of_export(plan: SalesPlan, factor: float | FloatTable) -> FloatTable:
     """Turn a factor on the assessed energy into one on the export."""
     return np.asarray(1 + (factor - 1) * plan.project.passed_share)
+
+
+def _most(plan: SalesPlan, export_kwh: FloatTable) -> FloatTable:
+    """Return the factor on the assessed energy at which the connection is full all year."""
+    room = plan.project.limit_kw * HOURS_PER_YEAR / np.maximum(export_kwh, 1e-9) - 1
+    return np.asarray(1 + room / max(plan.project.passed_share, 1e-9))
 
 
 def _p_values(

@@ -123,6 +123,13 @@ def test_a_shared_limit_damps_the_risk_as_a_sites_own_limit_does(wind):
         assert table.std() / table.mean() == pytest.approx(assessed.uncertainty.total, rel=0.15)
 
 
+def test_no_lasting_error_takes_a_life_over_the_export_limit(run):
+    doubted = {"uncertainties": {"power_curve": 0.3}, "export_limit_kw": 100}
+    lives = run(price_level=[1000] * 2, years=2, lives=40, **doubted).lives
+    assert lives.export_kwh.max() == pytest.approx(100 * 8766)
+    np.testing.assert_allclose(lives.revenue, lives.export_kwh)
+
+
 def test_an_operating_farms_years_vary_as_its_budget_says():
     member = {
         "name": "built",
