@@ -18,6 +18,8 @@ def test_the_files_are_read_whole_and_the_mast_states_its_height(tmp_path):
     pd.testing.assert_series_equal(era5, windchain.read_series(EXAMPLE_REFERENCE))
     assert len(windchain.read_layout(tmp_path / "new/layout.csv").positions) == 4
     assert len(windchain.read_production(tmp_path / "new/scada.csv").turbines) == 4
+    prices = windchain.read_prices(tmp_path / "new/prices.csv")
+    assert (len(prices), "made up" in prices.attrs["windchain_warnings"][0]) == (17_520, True)
 
 
 def test_a_file_of_the_users_is_never_written_over(tmp_path):

@@ -29,7 +29,7 @@ from windchain.io.opening import chosen_parts, wind_table
 from windchain.io.options import ChoiceError, NotARecordError, PricesNotWindError, ReadOptions
 from windchain.io.other_files import recognize_other_file
 from windchain.io.plausibility import implausible
-from windchain.io.prices.in_wind_files import refuse_price_text, refuse_prices
+from windchain.io.prices.in_wind_files import refuse_price_text, refuse_price_unit, refuse_prices
 from windchain.io.side_files import with_side_files
 from windchain.io.stated.facts import SeriesFacts, StatedFacts
 from windchain.io.stated.logger_clock import with_offsets
@@ -70,6 +70,7 @@ class Reader:
 
     def __init__(self, source: Source, options: ReadOptions, limits: ReadLimits, whole: bool):
         self.limits, self.log, self.whole = limits, Log(), whole
+        refuse_price_unit(options.unit)
         self.unit = checked_unit(options.unit) if options.unit else None
         self.timezone = checked_zone(str(options.timezone)) if options.timezone else None
         self.step, self.site_step = step_seconds(options.step), options.site_step_seconds

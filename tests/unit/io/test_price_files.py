@@ -46,7 +46,7 @@ def test_each_export_gives_its_prices_on_the_markets_clock(form, expected):
 def test_each_export_is_recognised_and_is_refused_as_wind(form):
     assert either(form(AUTUMN), column=EXPORTS[form]).prices.mean == pytest.approx(AUTUMN.mean())
     for read in (read_series, read_dataset):
-        with pytest.raises(InputError, match="market prices.*not wind speeds"):
+        with pytest.raises(InputError, match=r"market prices.*not wind speeds"):
             read(form(AUTUMN))
 
 
@@ -119,7 +119,7 @@ def test_the_first_of_two_auctions_is_read_unless_the_other_is_asked_for():
 
 
 def test_several_markets_ask_for_a_choice():
-    with pytest.raises(InputError, match="2 columns of prices.*Belgien") as refusal:
+    with pytest.raises(InputError, match=r"2 columns of prices.*Belgien") as refusal:
         read_prices(files.smard(AUTUMN))
     assert refusal.value.field == "column"
     both = files.ember(AUTUMN + 1, "France,FRA") + rows_of(files.ember(AUTUMN))
@@ -312,6 +312,8 @@ def test_the_examples_prices_say_that_they_are_made_up_and_fall_with_its_wind():
     power = np.interp(speeds.fillna(0), curve.speeds_ms, curve.power_kw)
     assert 0.75 < np.average(found, weights=power) / found.mean() < 0.9
     assert 100 < (found < 0).sum() < 600
-    by_hour, by_day = (found.groupby(by).mean() for by in (found.index.hour, found.index.weekday))
+    by_hour, by_day = (
+        found.groupby(by).mean() for by in (found.index.hour, found.index.day_of_week)
+    )
     assert by_hour[18] > 1.3 * by_hour[2]
     assert by_day.idxmin() == 6

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from numbers import Real
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -53,7 +53,7 @@ def _converted(given: object) -> "float | pd.Series[float]":
         return price_series(given)
     if isinstance(given, pd.Series):
         return _on_its_grid(given)
-    files = given if isinstance(given, list | tuple) else [given]
+    files: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     if all(isinstance(one, str | Path) for one in files):
         return read_prices(files)
     raise InputError(
@@ -71,7 +71,7 @@ def _on_its_grid(prices: "pd.Series[float]") -> "pd.Series[float]":
     try:
         if prices.dtype.kind in "bcmM":
             raise TypeError
-        values = prices.to_numpy(dtype=np.float64, na_value=np.nan)
+        values = np.asarray(prices.to_numpy(dtype=float, na_value=np.nan), dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError(f"`prices` must hold numbers, but holds {prices.dtype} values.") from None
     if (infinite := np.isinf(values)).any():

@@ -74,7 +74,7 @@ def interval_starts(
         # An export keeps empty rows for the hour that the clocks skip.
         summer = np.ones(len(written), dtype=bool)
         skipped = written.tz_localize(local, ambiguous=summer, nonexistent="NaT").isna()
-        order = order[priced[order] | ~skipped]
+        order = order[priced[order] | ~np.asarray(skipped)]
     stamps = Clock(clock.readings, stated_zone=zone).stamps(order, timezone, log)
     if min((steps < 0).sum(), (steps > 0).sum()) > len(steps) / 10:
         _warn_of_order(stamps, priced[order], log)

@@ -1,5 +1,6 @@
 """Tell a file of prices from a wind record, and read a column of prices beside the wind."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -7,12 +8,18 @@ import pyarrow as pa
 
 from windchain._core.arrays import FloatArray
 from windchain._core.errors import InputError
-from windchain._core.wording import listed
+from windchain._core.wording import clipped, listed
 from windchain.io.columns.selection import FileColumn
 from windchain.io.containers.archives import Part
 from windchain.io.options import PricesNotWindError
 from windchain.io.prices.columns import cell_prices, per_mwh
-from windchain.io.prices.headers import names_a_price, price_unit, says_made_up, states_price_unit
+from windchain.io.prices.headers import (
+    names_a_price,
+    names_wind,
+    price_unit,
+    says_made_up,
+    states_price_unit,
+)
 from windchain.io.prices.markets import market_of
 from windchain.io.table import FileTable
 from windchain.io.text.decoding import decoded
@@ -40,21 +47,28 @@ def refuse_prices(table: FileTable, columns: Sequence[FileColumn], asked: str | 
         raise PricesNotWindError(message, "file")
 
 
+def refuse_price_unit(unit: str | None) -> None:
+    """Refuse the option `unit` for wind, if it is a unit of price."""
+    if unit and states_price_unit(str(unit)):
+        raise PricesNotWindError(f"`unit` {clipped(unit)!r} is for prices, not for wind.", "unit")
+
+
 def refuse_price_text(part: Part) -> None:
     """Refuse a file with no table of wind, if its first lines show that it holds prices."""
-    with suppress(IndexError):
-        lines = head_of(part).splitlines()[:6]
-        if any(map(states_price_unit, lines)) or names_a_price(lines[0]):
-            message = f"The file holds market prices, not wind speeds. {_WAY_OUT}"
-            raise PricesNotWindError(message, "file") from None
+    lines = _head_of(part).splitlines()[:6]
+    cells = re.split(r"[,;\t]", "".join(lines[:1]))
+    named = any(map(states_price_unit, lines)) or any(map(names_a_price, cells))
+    if named and not any(map(names_wind, cells)):
+        message = f"The file holds market prices, not wind speeds. {_WAY_OUT}"
+        raise PricesNotWindError(message, "file") from None
 
 
 def is_market_export(part: Part) -> bool:
     """Whether a file's first lines are those of a known source of prices."""
-    return market_of(head_of(part)) is not None
+    return market_of(_head_of(part)) is not None
 
 
-def head_of(part: Part) -> str:
+def _head_of(part: Part) -> str:
     """Return the start of a file's text, or nothing if it is not text."""
     with suppress(InputError):
         return decoded(part.content[:_HEAD_BYTES]).decode(errors="ignore")
