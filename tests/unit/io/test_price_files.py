@@ -59,6 +59,7 @@ def test_local_time_is_summer_time_even_without_a_clock_change(form):
     ("clock", "zone"),
     [
         ("UTC", "UTC"),
+        ("cet/cest", ZONE),
         ("EET/EEST", "Europe/Helsinki"),
         ("WET/WEST", "Europe/Lisbon"),
         ("GMT/BST", "Europe/London"),
@@ -84,6 +85,7 @@ def test_a_gap_in_the_first_pass_of_the_doubled_hour_leaves_the_second_in_place(
     found = read_prices(old_entsoe(expected).replace(b"nan", mark.encode()))
     same(found, expected)
     assert codes(found) == []
+    same(read_prices(plain(expected)), expected)
 
 
 def test_rows_from_newest_to_oldest_keep_the_doubled_hour_in_order():

@@ -11,6 +11,7 @@ from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain.io.columns.row_series import Rows
 from windchain.io.columns.vocabulary import words
+from windchain.io.prices.columns import header_of
 from windchain.io.table import FileTable
 from windchain.io.text.cells import numbers
 from windchain.io.time.clocks import Clock
@@ -20,7 +21,12 @@ from windchain.records.zones import localized, standard_offset
 
 _END = re.compile(r"\b(?:end|ending|ende|bis|to|until|fin|settlementdate)\b")
 _START = re.compile(r"\b(?:start|begin\w*|from|von)\b")
-_SEASONAL = {"WEST": "Europe/Lisbon", "BST": "Europe/London", "CEST": "Europe/Berlin"}
+_SEASONAL = {
+    "Europe/Berlin": r"\b(?:ces?t|mes?z)\b",
+    "Europe/Helsinki": r"\bees?t\b",
+    "Europe/Lisbon": r"\bwet\b",
+    "Europe/London": r"\bbst\b",
+}
 _EUROPE = ("Europe/Berlin", "Europe/London", "Europe/Helsinki")
 _AMERICA = ("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles")
 
@@ -60,12 +66,14 @@ def interval_starts(
         shown = clock.shown_zone or _zone_with(clock.instants(), clock.readings)
         return order, replace(clock, shown_zone=shown).stamps(order, timezone, log)
     written = _stamps(clock.readings[order])
-    about = " ".join(f"{rows.table.names[at]} {rows.table.notes[at]}" for at in time.values())
-    named = next((zone for name, zone in _SEASONAL.items() if name in about), None)
+    about = words(" ".join(header_of(rows.table, at) for at in time.values()))
+    named = next((zone for zone, name in _SEASONAL.items() if re.search(name, about)), None)
     # Markets write CET for their local time, in summer too.
     zone = named or clock.summer_zone or clock.stated_zone or usual_zone
     if not (zone or timezone) or (zone or "").startswith("UTC+"):
-        zone = _zone_by_changes(written, priced[order], zone) or zone
+        # The skipped hour may have empty rows, and so may the doubled one.
+        shown = priced[order] | written.duplicated(keep=False)
+        zone = _zone_by_changes(written[shown], zone) or zone
     if (local := zone or timezone) and lengths.any():
         counted = "hour" in time and _has_25_hours(rows.table, time["hour"])
         if (moved := _across_changes(written, lengths[order], local, counted)) is not None:
@@ -152,11 +160,8 @@ def _zone_with(instants: FloatArray, readings: FloatArray) -> str | None:
     return next((z for z in zones if utc.tz_convert(z).tz_localize(None).equals(shown)), None)
 
 
-def _zone_by_changes(
-    written: pd.DatetimeIndex, priced: BoolArray, offset: str | None
-) -> str | None:
+def _zone_by_changes(written: pd.DatetimeIndex, offset: str | None) -> str | None:
     """Name the zone whose clock changes explain the stamps' missing and doubled hours."""
-    written = written[priced]
     if len(written) < 3 or not (least := _breaks(written)):
         return None
     zones = [
