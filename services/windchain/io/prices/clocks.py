@@ -72,8 +72,8 @@ def interval_starts(
     zone = named or clock.summer_zone or clock.stated_zone or usual_zone
     if not (zone or timezone) or (zone or "").startswith("UTC+"):
         # The skipped hour may have empty rows, and so may the doubled one.
-        shown = priced[order] | written.duplicated(keep=False)
-        zone = _zone_by_changes(written[shown], zone) or zone
+        telling = priced[order] | written.duplicated(keep=False)
+        zone = _zone_by_changes(written[telling], zone) or zone
     if (local := zone or timezone) and lengths.any():
         counted = "hour" in time and _has_25_hours(rows.table, time["hour"])
         if (moved := _across_changes(written, lengths[order], local, counted)) is not None:
