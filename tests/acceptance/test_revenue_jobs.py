@@ -70,7 +70,7 @@ def server(tmp_path_factory):
         (JOB | {"prices": None}, "prices", "Give the market's"),
         (JOB | {"prices": "nowhere"}, "prices", "nowhere"),
         (JOB | {"prices": "site"}, "prices", "no prices"),
-        (JOB | {"prices": "late"}, "prices", "180 are needed"),
+        (JOB | {"prices": "late"}, "prices", "overlap by"),
         (JOB | {"prices": 60, "price_level": 70}, "price_level", "one number"),
         (JOB | {"site": "market"}, "site", "prices"),
         (JOB | {"site": None}, "site", "members"),
@@ -92,7 +92,7 @@ def server(tmp_path_factory):
         (STUDY | {"site": "site"}, "site", "its own plant"),
         (STUDY | {"references": ["nowhere"]}, "references", "nowhere"),
         (STUDY | {"members": [{"site": "site"}]}, "members.0.turbine", "turbine"),
-        (STUDY | {"prices": "late"}, "prices", "180 are needed"),
+        (STUDY | {"prices": "late"}, "prices", "overlap by"),
     ],
 )
 def test_a_revenue_that_cannot_be_right_is_refused_before_it_is_queued(server, spec, field, cause):
@@ -140,6 +140,7 @@ def test_a_farms_years_and_lives_are_tasks_and_its_series_can_be_downloaded(serv
     path = f"/v1/jobs/{job.id}/trajectories"
     text = pd.read_csv(io.BytesIO(server.api.get(path).content))
     np.testing.assert_allclose(text["price"], kept["price"], atol=0.01)
+    assert server.api.get(f"/v1/jobs/{job.id}/wind-climate").status_code == 422
     refused = server.api.get(path, params={"format": "srw"})
     assert (refused.status_code, "hold prices and power" in refused.text) == (422, True)
 
@@ -176,7 +177,7 @@ def test_the_winds_own_prices_are_the_default(server):
 
 def test_a_schedule_and_a_rerun_follow_the_prices_site(server):
     api = server.api
-    api.upload("growing", prices_csv(slice(6000)))
+    api.upload("growing", prices_csv(slice(8000)))
     body = {"cron": "@yearly", "job": JOB | {"prices": "growing"}}
     schedule = api.answer("POST", "/v1/schedules", 201, json=body)["id"]
 
@@ -246,6 +247,7 @@ def test_the_form_starts_a_revenue_and_its_page_has_the_downloads(server):
     typed |= {"finance.life_years": "3"}
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto(f"/jobs/new?kind=revenue&site=site&turbine={EXAMPLE_TURBINE}")
+        expect(page.locator("#markets option[value=market]")).to_have_count(1)
         for fold in ("Battery", "Costs and loan", "More options"):
             page.locator("summary").get_by_text(fold, exact=True).click()
         for name, text in typed.items():
@@ -259,4 +261,12 @@ def test_the_form_starts_a_revenue_and_its_page_has_the_downloads(server):
         first = server.api.result(page.url.rpartition("/")[2])
         page.get_by_role("link", name="Run again").click()
         expect(page.locator("[name='battery.energy_kwh']")).to_have_value("500, 1000")
+
+        study = server.api.submit(STUDY)
+        page.goto(f"/jobs/new?rerun={study}")
+        page.get_by_label("Prices per MWh").fill("60")
+        press(page, "Start the job")
+        expect(page.get_by_role("link", name="Workbook")).to_be_visible()
+        again = server.api.result(page.url.rpartition("/")[2])
     assert figures(first) == figures(in_library(battery=BATTERY, finance=FINANCE, lives=3))
+    assert (again["project"], again["years"][0]["price_level"]) == ("study", 60)
