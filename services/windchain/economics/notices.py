@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from windchain._core.notices import Notice
 from windchain.economics.ledger import SalesPlan
-from windchain.economics.prices.figures import PriceSummary
+from windchain.economics.prices.figures import PriceComparison
 
 _FEW_YEARS = 50
 _MOST_PRICE_RATIO = 20
 _HOUR = 3600
 
 
-def revenue_notices(plan: SalesPlan, prices: PriceSummary) -> Iterator[Notice]:
+def revenue_notices(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice]:
     """Yield the doubts about the market, the contract and the size of the simulation."""
     options, project = plan.options, plan.project
     yield from _of_contract(plan)
@@ -84,7 +84,7 @@ def _of_contract(plan: SalesPlan) -> Iterator[Notice]:
         )
 
 
-def _of_wind(plan: SalesPlan, prices: PriceSummary) -> Iterator[Notice]:
+def _of_wind(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice]:
     project = plan.project
     if project.step_seconds > _HOUR and (plan.prices or plan.sizes):
         yield Notice(

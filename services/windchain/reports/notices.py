@@ -19,6 +19,8 @@ _IN_REVENUE_SUMMARY = (
     "no_losses",
     "measured_period_only",
     "prices_flat",
+    "prices_inflated",
+    "prices_of_some_members",
     "price_level_varies",
     "synthetic_prices_depart",
     "revenue_without_budget",
