@@ -49,7 +49,7 @@ def test_an_empty_installation_offers_the_example(page):
     page.goto("/")
     press(page, "Load the example")
     expect(page.get_by_role("row", name="R80711")).to_contain_text("5.75")
-    expect(page.locator("tbody tr")).to_have_count(6)
+    expect(page.locator("tbody tr")).to_have_count(7)
     page.goto("/jobs/new")
     expect(page.get_by_role("checkbox", name="ERA5 (2000 to 2019)")).to_be_visible()
 
