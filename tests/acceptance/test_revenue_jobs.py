@@ -15,7 +15,7 @@ from tests.browsing import chromium, press, tab
 from tests.commands import run_command, serving
 from tests.deployments import Deployment, example_csv, example_site_csv
 from tests.oracles.wakes import rows_of
-from windchain.example import EXAMPLE_LAYOUT, EXAMPLE_PRICES, EXAMPLE_TURBINE
+from windchain.example import EXAMPLE_LAYOUT, EXAMPLE_PRICES, EXAMPLE_REFERENCE, EXAMPLE_TURBINE
 from windchain_client import Client
 
 WIND = example_site_csv(rows=53_000, every=6)
@@ -153,6 +153,16 @@ def test_a_study_gives_what_the_library_gives(server):
     prices = windchain.read_prices(PRICES)
     local = windchain.revenue(members=members, prices=prices, export_limit_kw=3000, years=4, seed=1)
     assert figures(server.api.run(STUDY | {"export_limit_kw": 3000})) == figures(local)
+
+
+def test_prices_of_another_year_are_matched_through_a_reference(server):
+    later = prices_csv(slice(-8000, None))
+    server.api.upload("next-year", later)
+    server.api.upload("era5", EXAMPLE_REFERENCE.read_bytes())
+    references = {"era5": windchain.read_dataset(EXAMPLE_REFERENCE)}
+    local = in_library(prices=windchain.read_prices(later), references=references)
+    result = server.api.run(JOB | {"prices": "next-year", "references": ["era5"]})
+    assert figures(result) == figures(local)
 
 
 def test_a_stored_model_needs_no_site_and_a_year_of_odd_steps_makes_a_netcdf_file(server):
