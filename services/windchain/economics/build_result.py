@@ -24,6 +24,7 @@ from windchain.economics.result import (
     RevenueResult,
 )
 from windchain.economics.risk import EnergyRisk, sample_p_values
+from windchain.io.prices.argument import price_notices
 from windchain.records.seasons import HOURS_PER_YEAR
 
 
@@ -40,6 +41,7 @@ def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -
         np.minimum(measured.power_kw, project.limit_kw),
         measured.calendar,
     )
+    notices += () if prices is None else price_notices(prices)
     battery: BatteryResult | None = None
     if options.batteries:
         battery, of_battery = describe_battery(options.batteries, sales.size_figures, measured)

@@ -189,9 +189,9 @@ class Ledger:
         power_kw, hours = np.concatenate(self._powers_kw)[places], calendar.step_hours
         shape = np.ones(len(power_kw))
         if plan.prices:
-            shape = plan.prices.draw(
-                np.concatenate(self._winds_ms), calendar, plan.seed, self._number
-            )
+            # The years of one life must be independent, so only first years are drawn evenly.
+            wind_ms, evenly = np.concatenate(self._winds_ms), not plan.of_lives
+            shape = plan.prices.draw(wind_ms, calendar, plan.seed, self._number, evenly)
         self._powers_kw, self._winds_ms = [], []
 
         limited_kw = np.minimum(power_kw, project.limit_kw)

@@ -18,6 +18,7 @@ _IN_SUMMARY = (
 _IN_REVENUE_SUMMARY = (
     "no_losses",
     "measured_period_only",
+    "prices_made_up",
     "prices_flat",
     "prices_inflated",
     "prices_of_some_members",

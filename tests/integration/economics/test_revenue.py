@@ -19,6 +19,7 @@ from windchain.example import (
     EXAMPLE_SCADA,
     EXAMPLE_SITE,
 )
+from windchain.turbines.catalogue import find_turbine
 
 TURBINE = "senvion-mm82"
 Z90 = NormalDist().inv_cdf(0.9)
@@ -59,6 +60,7 @@ def test_at_a_fixed_price_a_turbine_earns_the_p_values_of_its_assessment(wind, r
     result = run(prices=prices, contract={"kind": "fixed", "price": 70}, years=3, **plant)
     assert_priced(result, assessed.annual_energy_kwh, 70)
     assert "the market's level of prices" in result.risks_left_out
+    assert "prices_made_up" in {notice.code for notice in result.notices}
 
 
 def test_a_farm_earns_the_p_values_of_farm_and_pays_for_its_repairs(wind, run):
@@ -301,6 +303,28 @@ def test_lives_follow_the_levels_and_have_the_budgets_spread(run):
     assert shares.mean(axis=1).std() == pytest.approx(result.uncertainty.total_20_years, rel=0.06)
     npv = result.lives.revenue @ 1.06 ** -(years + 1.0) - 2e6
     assert result.finance.npv.p90 == pytest.approx(np.quantile(npv, 0.1), rel=0.02)
+
+
+def test_a_few_years_have_a_real_markets_capture_rate_and_daily_range(reference_data):
+    read = partial(pd.read_csv, index_col=0, parse_dates=True)
+    wind = 1.7 * read(reference_data / "series/knmi_10stations_hourly.csv.gz")["twente_290"]
+    price = read(reference_data / "prices/de_lu_hourly_2019_2022.csv.gz").iloc[:, 0].dropna()
+    curve = find_turbine(TURBINE)
+    record = pd.DataFrame({"price": price, "power_kw": wind}).dropna()["2019":"2022"]
+    record["power_kw"] = curve.power(record["power_kw"].to_numpy())
+
+    def figures(year):
+        shape = year["price"] / year["price"].mean()
+        days = shape.groupby(shape.index.date)
+        return np.average(shape, weights=year["power_kw"]), (days.max() - days.min()).mean()
+
+    kept = windchain.revenue(
+        wind["2019":"2022"], TURBINE, prices=price, years=24, keep=24, seed=1
+    ).trajectories.set_index("timestamp")
+    rate, swing = np.mean([figures(year) for _, year in kept.groupby("trajectory")], axis=0)
+    own = np.mean([figures(year) for _, year in record.groupby(record.index.year)], axis=0)
+    assert rate == pytest.approx(own[0], abs=0.03)
+    assert swing == pytest.approx(own[1], rel=0.05)
 
 
 def test_a_given_kernel_earns_its_power_times_the_price():

@@ -16,7 +16,7 @@ from windchain.economics.market import MarketCalendar
 from windchain.economics.prices.clock import HOUR, WEEK_HOURS, MarketHours, seconds_of
 from windchain.economics.prices.response import WindResponse
 from windchain.economics.prices.weeks import MeasuredWeeks, hourly_shape
-from windchain.models.streams import stream_keys, uniforms
+from windchain.models.streams import GAMMA, stream_keys, uniforms
 
 LEAST_LEVEL = 0.25
 """Weeks whose mean shape is lower are first lifted to this, so that no swing is blown up."""
@@ -143,17 +143,24 @@ class PriceModel:
     """None if the prices are constant."""
 
     def draw(
-        self, speeds_ms: NDArray[np.floating], calendar: MarketCalendar, seed: int, number: int
+        self,
+        speeds_ms: NDArray[np.floating],
+        calendar: MarketCalendar,
+        seed: int,
+        number: int,
+        evenly: bool = False,
     ) -> FloatArray:
         """Return the ratio of the price to its yearly level, at each step of the calendar.
 
         The speeds are at the record's step, and begin with the calendar. The result depends only
         on them, the seed and the year's number. Its mean over many years is 1, and is lower in a
-        windy year.
+        windy year. If `evenly`, successive numbers draw each measured year about equally often.
         """
         if self.shape is None:
             return np.ones(len(calendar.stamps))
-        chance = uniforms(stream_keys(seed, number, 1, _YEAR_STREAM))[0]
+        chance = uniforms(stream_keys(seed, 0 if evenly else number, 1, _YEAR_STREAM))[0]
+        if evenly:  # Steps of the golden ratio fill the interval evenly, however many there are.
+            chance = (chance + number * int(GAMMA) / 2**64) % 1
         return self.shape.draw(speeds_ms, calendar, chance)
 
 
