@@ -39,6 +39,7 @@ JOB = {
 
 def run(cluster: Deployment, lives: int) -> tuple[float, float]:
     """Return the job's time, and the peak memory of the largest worker process in MB."""
+    cluster.command("migrate").check_returncode()
     cluster.serve()
     workers, api = [cluster.add_worker() for _ in range(2)], cluster.api
     api.upload("farm", EXAMPLE_SITE.read_bytes(), step="1h")
