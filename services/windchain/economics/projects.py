@@ -219,7 +219,8 @@ def study_project(
 
     def weather(numbers: range, stamps: pd.DatetimeIndex, seed: int) -> Iterator[Pieces]:
         dated = replace(model, first_second=int(stamps[0].timestamp()))
-        return map(plan.pieces, dated.trajectories(numbers, len(stamps), seed))
+        own = replace(plan, portfolio=replace(plan.portfolio, model=dated))
+        return map(own.pieces, dated.trajectories(numbers, len(stamps), seed))
 
     # An operating farm's budget credits the weather with nothing, but its stand-in's years vary.
     lacking_kwh = sum(

@@ -140,7 +140,7 @@ class JointPlan:
 
     def pieces(self, trajectory: Trajectory) -> Pieces:
         """Yield the members' weather in a trajectory, a few megabytes at a time."""
-        model, begin = trajectory.model, 0
+        model, begin = self.portfolio.model, 0
         for speeds in trajectory.pieces(max(BLOCK_CELLS // model.size, 1)):
             clock = cache(partial(model.stamps, begin, speeds.shape[1]))
             yield member_weather(speeds, clock, self.portfolio.timezones)

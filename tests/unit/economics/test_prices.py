@@ -183,11 +183,14 @@ def test_a_level_near_or_under_zero_does_not_blow_up_the_shape(mean):
     assert drawn(model).mean() == pytest.approx(1, abs=0.05)
 
 
-def test_the_shape_is_the_ratio_to_the_year_around_each_hour():
+def test_the_level_is_halfway_between_the_year_around_each_hour_and_its_calendar_year():
     stamps = pd.date_range("2019", "2023", freq="h")
-    shape = shape_at(pd.Series(np.linspace(50, 150, len(stamps)), stamps), stamps)
-    assert np.ptp(shape[5000:-5000]) < 1e-4
-    assert shape[[0, -1]] / shape[5000] == pytest.approx([50 / 62.5, 150 / 137.5], abs=0.002)
+    rising = pd.Series(np.linspace(50, 150, len(stamps)), stamps)
+    shape, around = shape_at(rising, stamps), rising.clip(62.5, 137.5)
+    # The last hour is alone in 2023, which so has no mean of its own.
+    calendar = np.minimum(62.5 + 25 * (stamps.year - 2019), 137.5)
+    expected = (rising / (around + calendar)).to_numpy()
+    np.testing.assert_allclose(shape, expected / expected.mean(), atol=0.002)
     assert shape.mean() == pytest.approx(1)
     year = PRICES["2020"]
     assert shape_at(year, year.index) == pytest.approx(year / year.mean())

@@ -1,4 +1,8 @@
-"""Split measured prices into their level, a running yearly mean, and their shape around it."""
+"""Split measured prices into their yearly level, and their shape around it.
+
+The level is halfway between a running yearly mean and the calendar year's mean. The first alone
+spreads a sudden change over the months around it. The second alone takes a trend for a season.
+"""
 
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -14,6 +18,7 @@ from windchain.economics.prices.clock import HOUR, interval_means, seconds_of
 
 _YEAR_HOURS = 8784
 """A leap year, so that a record of any one calendar year has one level."""
+_WHOLE_YEAR_HOURS = 335 * 24
 _LEAST_LEVEL = 0.5
 """The shape is never relative to less than this share of the mean absolute price."""
 
@@ -40,8 +45,15 @@ class HourlyPrices:
 
     @cached_property
     def _levels(self) -> tuple[FloatArray, FloatArray]:
-        level = _running_mean(self.prices)
-        return level, np.maximum(level, _LEAST_LEVEL * _running_mean(np.abs(self.prices)))
+        level = self._level_of(self.prices)
+        return level, np.maximum(level, _LEAST_LEVEL * self._level_of(np.abs(self.prices)))
+
+    def _level_of(self, values: FloatArray) -> FloatArray:
+        # A calendar year that lacks a season has no mean of its own.
+        seconds, running = self.first + HOUR * np.arange(len(values)), _running_mean(values)
+        years = pd.Series(values).groupby(seconds.astype("M8[s]").astype("M8[Y]"))
+        is_whole = years.transform("count") >= _WHOLE_YEAR_HOURS
+        return np.where(is_whole, (running + years.transform("mean")) / 2, running)
 
     @property
     def level_is_low(self) -> bool:
@@ -51,7 +63,7 @@ class HourlyPrices:
 
     @cached_property
     def shape(self) -> FloatArray:
-        """The ratio of each price to the running yearly mean. Its own mean is 1."""
+        """The ratio of each price to its yearly level. Its own mean is 1."""
         if np.nanmin(self.prices) == np.nanmax(self.prices):
             return self.prices * 0 + 1
         level, scale = self._levels
@@ -67,7 +79,7 @@ class HourlyPrices:
 
 
 def shape_at(prices: "pd.Series[float]", stamps: pd.DatetimeIndex) -> FloatArray:
-    """Return the hour's ratio of the price to its running yearly mean, or NaN where unknown."""
+    """Return the hour's ratio of the price to its yearly level, or NaN where unknown."""
     hourly = HourlyPrices.of(prices, stamps.tz)
     return hourly.at(hourly.shape, seconds_of(stamps, _zone(prices)))
 
