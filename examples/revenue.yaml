@@ -14,7 +14,7 @@ contract: {stop_below_price: 0}
 battery: {power_kw: 2000, energy_kwh: [2000, 4000, 8000]}
 finance:
   life_years: 20
-  capital_cost: 8500000
+  capital_cost: 7000000
   running_cost: 250000
   degradation: 0.2%
   inflation: 2%

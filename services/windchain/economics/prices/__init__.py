@@ -1,6 +1,6 @@
 """Generate market prices that answer to synthetic wind.
 
-1. Prices are divided by their running yearly mean, which gives their shape (`shape`).
+1. Prices are divided by their yearly level, which gives their shape (`shape`).
 2. The shape is turned into normal scores among the weeks around it (`weeks`).
 3. The scores are regressed on the wind of the hours before and after (`response`).
 4. A synthetic year takes the residuals of one measured year, week by week on the market's clock

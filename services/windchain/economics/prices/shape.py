@@ -31,6 +31,8 @@ class HourlyPrices:
     prices: FloatArray
     averaged: bool
     """Whether the prices change within an hour."""
+    ahead_seconds: int
+    """How far the market's clock is ahead of `first`."""
 
     @classmethod
     def of(cls, prices: "pd.Series[float]", wind_zone: tzinfo | str | None) -> Self:
@@ -41,7 +43,8 @@ class HourlyPrices:
         starts = np.arange(begin, first + len(values) * step, HOUR)
         means = interval_means(values, first, step, starts, HOUR).round(9)
         own = means[(first - begin + step * np.arange(len(values))) // HOUR]
-        return cls(begin, means, bool((np.abs(values - own) > 1e-6).any()))
+        ahead = int(stamp.tz_localize(None).timestamp()) - first
+        return cls(begin, means, bool((np.abs(values - own) > 1e-6).any()), ahead)
 
     @cached_property
     def _levels(self) -> tuple[FloatArray, FloatArray]:
@@ -50,7 +53,8 @@ class HourlyPrices:
 
     def _level_of(self, values: FloatArray) -> FloatArray:
         # A calendar year that lacks a season has no mean of its own.
-        seconds, running = self.first + HOUR * np.arange(len(values)), _running_mean(values)
+        seconds = self.first + self.ahead_seconds + HOUR * np.arange(len(values))
+        running = _running_mean(values)
         years = pd.Series(values).groupby(seconds.astype("M8[s]").astype("M8[Y]"))
         is_whole = years.transform("count") >= _WHOLE_YEAR_HOURS
         return np.where(is_whole, (running + years.transform("mean")) / 2, running)
