@@ -71,6 +71,7 @@ nav:
           - guides/reliability.md
           - guides/validate.md
       - The service:
+          - guides/pages.md
           - guides/jobs.md
           - guides/batches.md
           - guides/deploy.md
