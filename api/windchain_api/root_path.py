@@ -6,7 +6,17 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 _root: ContextVar[str] = ContextVar("root_path", default="")
 # Under a root such as /jobs, the path /jobs/new is ambiguous. It is treated as already stripped.
-_OWN_FOLDERS = ("v1", "sites", "jobs", "schedules", "turbines", "docs", "static", "metrics")
+_OWN_FOLDERS = (
+    "v1",
+    "sites",
+    "models",
+    "jobs",
+    "schedules",
+    "turbines",
+    "docs",
+    "static",
+    "metrics",
+)
 
 
 def public_path(path: str) -> str:

@@ -124,7 +124,7 @@ def measured(
             raise InputError(f"Job {job} is not a production job, so it measured no curve.")
         curve = result.measured_turbine(turbine, name)
         stored = client.request("PUT", f"/v1/turbines/{segment(name)}", curve)
-    warn(curve.notices)
+    warn(notices_of(stored))
     _table([stored])
 
 

@@ -118,6 +118,7 @@ def test_a_file_joins_a_site_only_when_that_site_is_named(server, page):
     expect(page.get_by_role("alert")).to_contain_text("disagrees")
     page.get_by_label("Replace the site's values").check()
     press(page, "Save and continue")
+    press(page, "Replace the data")
     expect(page.locator("#reading")).to_contain_text("added 100 values and replaced")
     assert server.api.read("/v1/sites/twin")["data_version"] == 1
 

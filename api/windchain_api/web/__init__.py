@@ -6,8 +6,10 @@ from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 from windchain_api.web import (
+    example,
     job_forms,
     jobs,
+    models,
     reference,
     report_form,
     schedules,
@@ -26,7 +28,9 @@ def add_pages(app: FastAPI) -> None:
     """Add the pages. Call this after adding `AccessGuard`, so that its refusals become pages."""
     for subject in (
         uploading,
+        example,
         sites,
+        models,
         job_forms,
         jobs,
         report_form,

@@ -17,11 +17,12 @@ from starlette.datastructures import FormData
 
 from windchain import InputError, __version__
 from windchain._core import Result, counted, duration, rough_duration
-from windchain.reports import UNKNOWN, date, fixed, headline_text, percent, prose, span
+from windchain.reports import UNKNOWN, date, fixed, headline_text, kind_name, percent, prose, span
 from windchain_api.access import KEY_COOKIE
 from windchain_api.bodies import COMPANIONS, limited, too_large
 from windchain_api.problems import status_of
 from windchain_api.root_path import public_path, route_path
+from windchain_api.web.done_messages import clear_message, leave_message, waiting_message
 from windchain_api.web.labels import kind_title, subject_of, with_labels
 from windchain_shared.intake import timing_phrases
 
@@ -42,9 +43,13 @@ def page(
         "path": route_path(request.scope),
         "signed_in": KEY_COOKIE in request.cookies,
         "may_write": not getattr(request.state, "read_only", False),
+        "done": waiting_message(request),
     }
     html = _templates().get_template(f"{template}.html").render(visitor | values, error=error)
-    return HTMLResponse(html, 200 if error is None else status_of(error), _HEADERS)
+    response = HTMLResponse(html, 200 if error is None else status_of(error), _HEADERS)
+    if visitor["done"]:
+        clear_message(response)
+    return response
 
 
 def result_body(result: Result) -> Markup:
@@ -54,9 +59,12 @@ def result_body(result: Result) -> Markup:
     return render_body(result, with_labels)
 
 
-def see(path: str) -> Response:
-    """Redirect to `path`, after a form was processed."""
-    return RedirectResponse(path, 303)
+def see(path: str, *done: str) -> Response:
+    """Redirect to `path` after a form. That page says what was `done`, and then any warnings."""
+    response = RedirectResponse(path, 303)
+    if done:
+        leave_message(response, done)
+    return response
 
 
 def link(*parts: str, **query: object) -> str:
@@ -138,6 +146,7 @@ def _templates() -> Environment:
         headline=lambda figure: headline_text(figure.value, figure.unit),
         in_words=timing_phrases.in_words,
         kind_title=kind_title,
+        model_kind=kind_name,
         moment=moment,
         percent=percent,
         plain=lambda value: UNKNOWN if value is None else f"{value:,g}",

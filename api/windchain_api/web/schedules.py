@@ -19,11 +19,12 @@ from windchain_api.report_renderer import ReportRenderer
 from windchain_api.web.fields import as_typed
 from windchain_api.web.rendering import TheForm, link, moment, page, see, text_of
 from windchain_shared.db.store import Store
-from windchain_shared.errors import NotFoundError
+from windchain_shared.errors import ConflictError, NotFoundError
 from windchain_shared.intake import schedule_runs, schedules
 from windchain_shared.intake.cron import due_times
 from windchain_shared.intake.schedules import ScheduleChange, Timing
 from windchain_shared.intake.timing_phrases import as_phrase
+from windchain_shared.queue.selection import Selection, list_jobs
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/schedules")
@@ -62,24 +63,31 @@ def retime_schedule(request: Request, store: TheStore, id: str, form: TheForm) -
         schedules.change_schedule(store, id, validated(TypeAdapter(ScheduleChange), change))
     except InputError as error:
         return _schedule_page(request, store, id, form, error)
-    return see(link("schedules", id))
+    return see(link("schedules", id), "The schedule's times and name have been saved.")
 
 
 @router.post("/{id}/pause")
 def pause_schedule(store: TheStore, id: str, form: TheForm) -> Response:
-    schedules.change_schedule(store, id, ScheduleChange(paused=text_of(form, "paused") == "yes"))
-    return see(link("schedules", id))
+    paused = text_of(form, "paused") == "yes"
+    schedules.change_schedule(store, id, ScheduleChange(paused=paused))
+    return see(link("schedules", id), f"The schedule has been {'paused' if paused else 'resumed'}.")
 
 
 @router.post("/{id}/run")
 def start_run(request: Request, store: TheStore, id: str) -> Response:
-    return see(link("jobs", schedule_runs.run_now(store, id, request.state.key_id).id))
+    try:
+        return see(link("jobs", schedule_runs.run_now(store, id, request.state.key_id).id))
+    except ConflictError:  # A run is under way, perhaps because the form was sent twice.
+        if not (latest := list_jobs(store, Selection(schedule_id=id), 1).items):
+            raise
+        return see(link("jobs", latest[0].id), "This run had started already, so no other was.")
 
 
 @router.post("/{id}/delete")
 def remove_schedule(store: TheStore, id: str) -> Response:
-    schedules.delete_schedule(store, id)
-    return see(link("schedules"))
+    with suppress(NotFoundError):  # The form was sent twice.
+        schedules.delete_schedule(store, id)
+    return see(link("schedules"), "The schedule has been deleted. Its jobs are kept.")
 
 
 def _schedule_page(

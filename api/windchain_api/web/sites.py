@@ -10,10 +10,12 @@ from pydantic import TypeAdapter
 from starlette.datastructures import FormData, UploadFile
 
 from windchain import Dataset, InputError, Notice
-from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_TURBINE
+from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_SITE_NAME, EXAMPLE_TURBINE
 from windchain.io import ReadOptions
 from windchain_api.bodies import TheStore
 from windchain_api.report_renderer import ReportRenderer, TheRenderer
+from windchain_api.web.confirming import UnconfirmedError, asking_first, check_deletion, fingerprint
+from windchain_api.web.example import EXAMPLE
 from windchain_api.web.fields import as_typed, fields_of, request_of
 from windchain_api.web.job_forms import form_values
 from windchain_api.web.rendering import (
@@ -25,14 +27,16 @@ from windchain_api.web.rendering import (
     see,
     text_of,
 )
+from windchain_api.web.site_facts import data_in_use, deleted_with
 from windchain_shared.db.store import Store
+from windchain_shared.errors import NotFoundError
 from windchain_shared.intake.schedules import list_schedules
 from windchain_shared.provenance import DataPin
 from windchain_shared.queue.selection import Selection, list_jobs
-from windchain_shared.resources import revisions, sites
+from windchain_shared.resources import models, revisions, sites
 from windchain_shared.resources.memory import one_at_a_time
 from windchain_shared.resources.readings import Option
-from windchain_shared.resources.sites import SiteDetails
+from windchain_shared.resources.sites import Site, SiteDetails
 from windchain_shared.resources.versions import read_summary
 from windchain_shared.validation import validated
 
@@ -43,8 +47,8 @@ _CLIMATES = CapacityLimiter(1)  # Each holds a whole Dataset while it waits to b
 
 
 @router.get("")
-def sites_page(request: Request, store: TheStore) -> Response:
-    return page(request, "sites", sites=sites.list_sites(store))
+def sites_page(request: Request, store: TheStore, example: str = "") -> Response:
+    return page(request, "sites", sites=sites.list_sites(store), example=EXAMPLE, guided=example)
 
 
 @router.get("/{name}")
@@ -67,25 +71,35 @@ def change_site(request: Request, store: TheStore, name: str, form: TheForm) -> 
     fields = fields_of(SiteDetails)
     try:
         given = dict.fromkeys(fields) | request_of(fields.values(), form)
-        sites.put_site(store, name, validated(TypeAdapter(SiteDetails), given))
+        site = sites.put_site(store, name, validated(TypeAdapter(SiteDetails), given))
     except InputError as error:
         return _site_page(request, store, name, form, error)
-    return see(link("sites", name))
+    height = "not stated" if site.height_m is None else f"{site.height_m:g} m"
+    done = f"Saved. The height is {height}, and the time zone is {site.timezone or 'not set'}."
+    return see(link("sites", name), done)
 
 
 @router.post("/{name}/forget")
 def forget_option(store: TheStore, name: str, form: TheForm) -> Response:
     option: Option = validated(TypeAdapter(Option), text_of(form, "option"))
     sites.forget_reading(store, name, [option])
-    return see(link("sites", name))
+    return see(link("sites", name), "The site has forgotten that option. Its data has not changed.")
 
 
 @router.post("/{name}/restore")
 async def restore_site(request: Request, store: TheStore, name: str, form: TheForm) -> Response:
     version = validated(TypeAdapter(int), text_of(form, "version"))
-    restore = partial(revisions.restore_version, store, name, version)
-    await to_thread.run_sync(restore, limiter=request.app.state.heavy)
-    return see(link("sites", name))
+    approve = asking_first(text_of(form, "confirmed"))
+    restore = partial(revisions.restore_version, store, name, version, approve)
+    try:
+        site = await to_thread.run_sync(restore, limiter=request.app.state.heavy)
+    except UnconfirmedError as question:
+        days = store.settings.unused_data_days
+        return page(
+            request, "restore", name=name, restored=version, question=question, days_kept=days
+        )
+    done = f"The site now holds the data of version {version}, as version {site.data_version}."
+    return see(link("sites", name), done)
 
 
 @router.post("/{name}/exclusions")
@@ -120,17 +134,36 @@ def _add_waves(request: Request, store: Store, name: str, form: FormData) -> Res
     try:
         if not isinstance(file := form.get("waves"), UploadFile) or not file.filename:
             raise InputError("Choose a file of waves first.", "waves")
-        revised = revisions.add_waves(store, name, file.file.read(), options)
+        approve = asking_first(text_of(form, "confirmed"))
+        revised = revisions.add_waves(store, name, file.file.read(), options, approve)
+    except UnconfirmedError as question:
+        return _site_page(request, store, name, question=question, waves_zone=options.timezone)
     except InputError as error:
         error.field = "waves_timezone" if error.field == "timezone" else "waves"
-        return _site_page(request, store, name, error=error)
-    return _site_page(request, store, name, notices=revised.notices)
+        return _site_page(request, store, name, error=error, waves_zone=options.timezone)
+    done = [f"The waves are in version {revised.data_version}."]
+    done += [one.text for one in revised.notices if one.severity == "note"]
+    doubts = [one.text for one in revised.notices if one.severity != "note"]
+    return see(link("sites", name), " ".join(done), *doubts)
 
 
 @router.post("/{name}/delete")
-def remove_site(store: TheStore, name: str) -> Response:
-    sites.delete_site(store, name)
-    return see(link("sites"))
+def remove_site(request: Request, store: TheStore, name: str, confirmed: str = "") -> Response:
+    try:
+        check_deletion(confirmed, _deletion_token(store, sites.get_site(store, name)), "site")
+        sites.delete_site(store, name)
+    except NotFoundError:
+        pass  # The form was sent twice.
+    except InputError as error:
+        error.field = "confirmed"
+        return _site_page(request, store, name, error=error)
+    return see(link("sites"), f"The site {name} has been deleted.")
+
+
+def _deletion_token(store: Store, site: Site) -> str:
+    """Leave the models out, because any job may add one, and they can be fitted again."""
+    users = [one.id for one in list_schedules(store, [("site", site.name)])]
+    return fingerprint(site.created_at, site.data_version, site.reading.exclude, users)
 
 
 def _site_page(
@@ -140,16 +173,26 @@ def _site_page(
     form: FormData | None = None,
     error: InputError | None = None,
     notices: Sequence[Notice] = (),
+    question: UnconfirmedError | None = None,
+    waves_zone: str | None = None,
 ) -> Response:
     site = sites.get_site(store, name)
-    usual = {"height_m": site.height_m, "turbine": EXAMPLE_TURBINE * (name in EXAMPLE_COLUMNS)}
+    is_example = name in (*EXAMPLE_COLUMNS, EXAMPLE_SITE_NAME)
+    usual = {"height_m": site.height_m, "turbine": EXAMPLE_TURBINE * is_example}
     details = site.model_dump(include=set(SiteDetails.model_fields))
     return page(
         request,
         "site",
         error,
         site=site,
+        data=site.data and data_in_use(store, sites.pin_data(store, name)),
         notices=notices,
+        question=question,
+        waves_zone=waves_zone or "",
+        days_kept=store.settings.unused_data_days,
+        site_models=models.list_models(store, site=name, limit=_RECENT),
+        deleted_with=deleted_with(store, site),
+        deletion_token=_deletion_token(store, site),
         versions=sites.list_versions(store, name, _VERSIONS_SHOWN),
         chart=site.data and not site.data.production and _chart(store, sites.pin_data(store, name)),
         jobs=list_jobs(store, Selection(site=name), _RECENT),

@@ -13,16 +13,7 @@ from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from windchain import InputError
-from windchain.example import (
-    EXAMPLE_COLUMNS,
-    EXAMPLE_FILE,
-    EXAMPLE_HEIGHT_M,
-    EXAMPLE_PRICES,
-    EXAMPLE_PRICES_NAME,
-    EXAMPLE_REFERENCE,
-    EXAMPLE_SITE,
-    EXAMPLE_SITE_NAME,
-)
+from windchain._core import counted
 from windchain.io import (
     ChoiceError,
     PriceReading,
@@ -36,6 +27,7 @@ from windchain.io import (
 )
 from windchain.records import lone_speed
 from windchain_api.bodies import COMPANIONS, TheStore
+from windchain_api.web.confirming import UnconfirmedError, asking_first
 from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
 from windchain_shared.db.store import Store
 from windchain_shared.queue.selection import list_jobs
@@ -69,27 +61,12 @@ async def upload(request: Request, store: TheStore, form: TheFormWithFile) -> Re
     return await to_thread.run_sync(_upload, request, store, form, limiter=request.app.state.heavy)
 
 
-@router.post("/example")
-def load_example(store: TheStore) -> Response:
-    with EXAMPLE_FILE.open("rb") as file:
-        uploads.add_sites(store, file, ReadOptions())
-    with EXAMPLE_REFERENCE.open("rb") as file:
-        uploads.add_data(store, "ERA5", file, ReadOptions())
-    with EXAMPLE_SITE.open("rb") as file:
-        uploads.add_data(store, EXAMPLE_SITE_NAME, file, ReadOptions())
-    with EXAMPLE_PRICES.open("rb") as file:
-        uploads.add_data(store, EXAMPLE_PRICES_NAME, file, ReadOptions())
-    for name in (*EXAMPLE_COLUMNS, EXAMPLE_SITE_NAME):
-        sites.put_site(store, name, sites.SiteDetails(height_m=EXAMPLE_HEIGHT_M))
-    return see(link("sites"))
-
-
 def _upload(request: Request, store: Store, form: FormData) -> Response:
     typed = {name: text_of(form, name) for name in (*_OPTIONS, "site")}
     choices = [str(choice) for choice in form.getlist("offered")]
     if text_of(form, "choice") == "production=true":
         choices = []  # They chose one turbine's wind.
-    shown: dict[str, Any] = {"choices": choices, "sent": True}
+    shown: dict[str, Any] = {"choices": choices, "sent": True, "replacing": "replace" in form}
     try:
         _take_choice(typed, text_of(form, "choice"))
         file = form.get("file")
@@ -106,16 +83,21 @@ def _upload(request: Request, store: Store, form: FormData) -> Response:
             title_of(PurePosixPath(file.filename), typed), list(known)
         )
         shown |= {"name": name, "adding": name in known}
-        if action == "save":
-            made = uploads.add_data(store, name, file.file, options, "replace" in form)
+        if action == "save" or "confirmed" in form:
+            approve = asking_first(text_of(form, "confirmed"))
+            arguments = (store, name, file.file, options, "replace" in form)
+            made = uploads.add_data(*arguments, approve=approve)
             if name not in known:
-                return see(link("sites", name))
+                done = f"Saved {counted(made.added, 'value')} as the site {name}."
+                return see(link("sites", name), done)
             shown["saved"] = [made]
         else:
             recalled = uploads.read_for_site(
                 store, name, file.file, options, "replace" in form, ask=True
             )
             shown |= _preview(recalled.reading, choices)
+    except UnconfirmedError as question:
+        shown["question"] = question
     except InputError as error:
         if isinstance(error, ChoiceError):
             choices += [f"{error.field}={value}" for value in error.candidates[:_MOST_CHOICES]]
@@ -133,7 +115,7 @@ def _upload_page(
     **shown: Any,
 ) -> Response:
     nothing = {"choices": [], "sent": False, "saved": [], "data": None, "name": "", "adding": False}
-    values: dict[str, Any] = nothing | shown
+    values: dict[str, Any] = nothing | {"question": None, "replacing": False} | shown
     groups: dict[str, list[tuple[str, bool]]] = {}
     for choice in values["choices"]:
         field, _, value = choice.partition("=")
@@ -145,6 +127,7 @@ def _upload_page(
         error,
         typed=typed,
         groups=groups,
+        days_kept=store.settings.unused_data_days,
         of_prices=isinstance(error, WhichPricesError)
         or bool(values["data"] and values["data"].prices),
         asking=isinstance(error, ChoiceError) and bool(error.candidates),

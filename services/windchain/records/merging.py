@@ -13,6 +13,7 @@ from windchain.records.dataset import Channel, Dataset
 from windchain.records.grid import SAME_MS, Log, to_grid
 from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
 from windchain.records.matching import SPLICED, lone_speed, match_channels
+from windchain.records.overwriting import overwritten
 from windchain.records.prices import currency_of
 from windchain.records.steps import SECOND, tolerance
 from windchain.records.zones import localized
@@ -82,7 +83,9 @@ def merge(
         notice = Notice(
             "record_replaced", "warning", f"{mismatch} It has replaced the whole record."
         )
-        return Merged(new, measured_steps(new), measured_steps(old), (notice,))
+        return Merged(
+            new, measured_steps(new), measured_steps(old), (notice, *overwritten(old, new))
+        )
 
     base, new = match_channels(base, new, replace)
     new = exclude(new)
@@ -125,6 +128,8 @@ def merge(
         trailing_gap=max(len(base) + base.trailing_gap, shift + len(new) + new.trailing_gap) - end,
     )
     added, replaced = _steps([one.fresh for one in speeds]), _steps([s.differs for s in speeds])
+    if replace:
+        notices += overwritten(base, dataset)
     return Merged(dataset, added, replaced, tuple(notices))
 
 

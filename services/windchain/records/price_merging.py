@@ -17,6 +17,7 @@ from windchain.records.merging import (
     check_currency,
     in_one_timezone,
 )
+from windchain.records.overwriting import overwritten
 from windchain.records.prices import SAME_PRICE, currency_of, market_zone
 from windchain.records.regridding import TimeGrid, regridded
 
@@ -65,6 +66,9 @@ def merge_prices(old: Dataset, new: Dataset, overwrite: bool, limits: ReadLimits
         step_seconds=grid.step,
         timezone=zone,
     )._with_notices((*old.notices, *kept))
+    if differs.any():
+        before = replace(dataset, channels=(replace(dataset.channels[0], values=held),))
+        notices += overwritten(before, dataset)
     return Merged(dataset, int(fresh.sum()), int(differs.sum()), tuple(notices))
 
 

@@ -8,6 +8,7 @@ from windchain._core.notices import Notice
 from windchain._core.wording import counted, duration, listed
 from windchain.records.dataset import Channel, Dataset
 from windchain.records.merging import NOTHING_NEW, ConflictError, Merged
+from windchain.records.overwriting import overwritten
 from windchain.records.regridding import TimeGrid, regridded
 
 _POWER = ("power", "meter")
@@ -34,6 +35,7 @@ def merge_production(old: Dataset, new: Dataset, grid: TimeGrid, overwrite: bool
             "file",
         )
     channels = {c.name: replace(c, values=regridded(c.values, before, grid)) for c in old.channels}
+    held = tuple(channels.values())
     added, replaced = (np.zeros(grid.steps, dtype=bool) for _ in range(2))
     disputed, changed = [], False
     for theirs in new.channels:
@@ -67,6 +69,8 @@ def merge_production(old: Dataset, new: Dataset, grid: TimeGrid, overwrite: bool
         first=grid.first(old.timezone),
         step_seconds=grid.step,
     )
+    if overwrite and disputed:
+        notices = (*notices, *overwritten(replace(dataset, channels=held), dataset))
     return Merged(dataset, int(added.sum()), int(replaced.sum()), notices)
 
 

@@ -22,4 +22,5 @@ from .quantities import (
 )
 from .result_figures import figures as figures
 from .site_charts import power_curve_chart as power_curve_chart
+from .states import kind_name as kind_name
 from .workbook import render_workbook as render_workbook

@@ -7,9 +7,10 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+from urllib.parse import quote, unquote
 
 import matplotlib as mpl
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -29,6 +30,7 @@ MEASURED: dict[str, Any] = {"color": INK, "marker": "o", "markersize": 3.2, "lin
 _FONTS = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 _LONGEST_LABEL = 24
 _LETTERS_PER_INCH = 15
+_TOOLTIP = re.compile(r'<a [^>]*href="tooltip:([^"]*)"[^>]*>(.*?)</a>', re.DOTALL)
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.color": INK,
@@ -85,6 +87,7 @@ def inline_svg(
     found = re.search(r'<svg[^>]*viewBox="([^"]*)"[^>]*>(.*)</svg>', text.getvalue(), re.DOTALL)
     assert found is not None
     body = re.sub(r"<(metadata|style)\b.*?</\1>", "", found[2], flags=re.DOTALL)
+    body = _TOOLTIP.sub(lambda a: f"<g><title>{escape(unquote(a[1]))}</title>{a[2]}</g>", body)
     body = re.sub(r"<[^>]*>", lambda tag: _stripped(tag[0]), body)
     initial = Markup('<svg viewBox="{}" role="img" aria-label="{}" font-family="{}"')
     return initial.format(found[1], title, _FONTS) + Markup(
@@ -98,6 +101,11 @@ def label(text: str, longest: int = _LONGEST_LABEL) -> str:
     if len(shown) > longest:
         shown = f"{shown[: longest - 7]}\N{HORIZONTAL ELLIPSIS}{shown[-6:]}"
     return shown.replace("$", r"\$")
+
+
+def tooltip(text: str) -> str:
+    """Return a URL for a point, which `inline_svg` turns into a tooltip: matplotlib has none."""
+    return f"tooltip:{quote(text, safe='')}"
 
 
 def legend(axes: Axes, columns: int = 4) -> None:

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from windchain._core.wording import counted
+from windchain._core.wording import clipped, counted
 from windchain.assessment.farm.result import FarmResult
 from windchain.reports.drawing import (
     BLUE,
@@ -16,10 +16,12 @@ from windchain.reports.drawing import (
     in_plain_numbers,
     label,
     legend,
+    tooltip,
 )
 from windchain.reports.losses import all_wakes
 from windchain.reports.page import Chart
-from windchain.reports.quantities import DisplayUnit
+from windchain.reports.point_names import PointNames
+from windchain.reports.quantities import DisplayUnit, percent
 
 _MOST_NAMED = 25
 _MAPPED_KM = 8
@@ -36,17 +38,22 @@ def map_chart(result: FarmResult) -> Chart:
     shown = around[np.hypot(*around.T) <= max(_MAPPED_KM, 3 * np.hypot(*places.T).max())]
     losses = np.array([all_wakes(one) for one in turbines])
 
+    is_large = len(turbines) > _MOST_NAMED
+    area = float(np.clip(3000 / len(turbines), 14, 60)) if is_large else 150
+
     def draw(axes: Axes) -> None:
         dots = axes.scatter(
             places[:, 0],
             places[:, 1],
             c=losses,
-            s=float(np.clip(9000 / len(turbines), 14, 150)),
+            s=area,
             cmap="YlOrRd",
             norm=Normalize(min(losses.min(), losses.max() / 2), max(losses.max(), 0.01)),
             edgecolors=INK,
             linewidths=0.5,
         )
+        tips = zip(turbines, losses, strict=True)
+        dots.set_urls([tooltip(f"{clipped(one.name)}: {percent(loss)}") for one, loss in tips])
         if len(shown):
             size = float(np.clip(2000 / len(shown), 8, 45))
             axes.scatter(
@@ -58,12 +65,14 @@ def map_chart(result: FarmResult) -> Chart:
                 label="Neighbouring turbines",
             )
             legend(axes)
-        for one, (east, north) in zip(turbines, places, strict=True):
-            if len(turbines) <= _MOST_NAMED:
+        if is_large:
+            axes.add_artist(PointNames([one.name for one in turbines], places, area))
+        else:
+            for one, (east, north) in zip(turbines, places, strict=True):
                 offset = {"xytext": (9, 0), "textcoords": "offset points", "va": "center"}
                 axes.annotate(label(one.name), (east, north), fontsize=8, **offset)  # type: ignore[arg-type]
         axes.set(xlabel="East of the centre (km)", ylabel="North of the centre (km)")
-        axes.margins(0.1)
+        axes.margins(0.05 if is_large else 0.1)
         axes.set_aspect("equal", adjustable="datalim")
         axes.grid(True, axis="both")
         bar = axes.figure.colorbar(dots, ax=axes, label="Wake loss", fraction=0.04, pad=0.02)
@@ -78,6 +87,11 @@ def map_chart(result: FarmResult) -> Chart:
         caption += f" The map leaves out {counted(beyond, 'distant neighbouring turbine')}."
     east_km, north_km = np.ptp(np.concatenate((places, shown)), axis=0)
     inches = 4.2 if north_km > east_km and len(turbines) > 6 else 3.2
+    if is_large:
+        caption += (
+            " Names are shown where they fit. On a screen, point at a turbine to see its name."
+        )
+        inches = float(np.clip(1.5 + 7 * north_km / max(east_km, 1e-3), 3.2, 6.5))
     return Chart("Layout and wake loss", caption, draw, wide=True, height_inches=inches, main=True)
 
 

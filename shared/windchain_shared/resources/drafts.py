@@ -1,11 +1,11 @@
 """Committing changes to sites. A change is prepared without a lock, and made again if stale."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import Connection, func, select, update
 
-from windchain import Dataset
+from windchain import Dataset, Notice
 from windchain.records import lone_speed
 from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import data_versions, sites
@@ -27,6 +27,10 @@ class Draft:
     outline: bytes = b""
     height_m: float | None = None
     moves_height: bool = False
+
+
+Approve = Callable[[Draft, Sequence[Notice]], None]
+"""A last look at a draft and its notices, just before it is committed. It raises to stop that."""
 
 
 class _StaleDraftError(Exception):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from pydantic import Field
-from sqlalchemy import Executable, bindparam, delete, select
+from sqlalchemy import Executable, bindparam, delete, func, select
 
 import windchain
 from windchain import Model, Notice
@@ -109,14 +109,25 @@ def list_models(
     return Page[StoredModel](items=[_stored(row) for row in rows[:limit]], next_cursor=following)
 
 
+def count_models(store: Store, site: str) -> int:
+    """Count the models that were fitted to a site."""
+    with store.reading() as connection:
+        return connection.execute(select(func.count()).where(models.c.site == site)).scalar_one()
+
+
 @lru_cache(maxsize=8)
 def load_model(store: Store, model_id: str) -> Model:
     """Load a stored model. Each process caches the models that it used last."""
+    return unpack_model(packed_model(store, model_id))
+
+
+def packed_model(store: Store, model_id: str) -> bytes:
+    """Return a model as it is stored."""
     with store.reading() as connection:
         content = connection.scalar(select(models.c.content).where(models.c.id == model_id))
     if content is None:
         raise _unknown(model_id)
-    return unpack_model(content)
+    return bytes(content)
 
 
 def _insertion(

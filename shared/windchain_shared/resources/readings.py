@@ -10,7 +10,10 @@ from typing import Any, Literal, Self, get_args
 from pydantic import Field
 from sqlalchemy import Connection, select
 
+from windchain import Notice
+from windchain._core import counted, listed
 from windchain.io import ExcludedPeriod
+from windchain.records import overwritten_notice
 from windchain_shared.db.chunks import compress, decompress
 from windchain_shared.db.store import Store
 from windchain_shared.db.tables import readings
@@ -68,6 +71,14 @@ class Memory:
             inferred=(self.inferred - new.options.keys()) | new.inferred,
             periods=tuple(periods.values()),
         )
+
+    def periods_lost(self, new: "Memory") -> list[Notice]:
+        """Name the excluded periods that are forgotten if `new` takes this memory's place."""
+        kept = {_text([period]) for period in new.periods}
+        if not (lost := [period for period in self.periods if _text([period]) not in kept]):
+            return []
+        count, named = counted(len(lost), "excluded period"), listed(list(map(_in_words, lost)))
+        return [overwritten_notice(f"forgets {count}: {named}")]
 
     def same_as(self, other: "Memory") -> bool:
         """Compare by what is stored, because a period's unstated offsets are NaN."""

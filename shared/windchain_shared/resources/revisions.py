@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 from sqlalchemy import select
 
-from windchain import Dataset, InputError
+from windchain import Dataset, InputError, Notice
+from windchain._core import listed
 from windchain.io import (
     ReadOptions,
     conditions,
@@ -15,12 +16,19 @@ from windchain.io import (
     with_waves,
     without_periods,
 )
-from windchain.records import WIND, Log, summarize, summarize_channels
+from windchain.records import (
+    WIND,
+    Log,
+    overwritten,
+    overwritten_notice,
+    summarize,
+    summarize_channels,
+)
 from windchain_shared.db.store import Store
 from windchain_shared.db.tables import data_versions
 from windchain_shared.errors import NotFoundError
 from windchain_shared.provenance import DataPin
-from windchain_shared.resources.drafts import Draft, commit, height_follows
+from windchain_shared.resources.drafts import Approve, Draft, commit, height_follows
 from windchain_shared.resources.readings import Memory, read_memory
 from windchain_shared.resources.record_checks import pack_outline
 from windchain_shared.resources.sites import Site, get_site, pin_data
@@ -69,7 +77,9 @@ def add_exclusions(store: Store, name: str, text: bytes, dayfirst: bool | None =
             return Revision(**dict(get_site(store, name)), changed=count > 0, notices=log.notices)
 
 
-def add_waves(store: Store, name: str, content: bytes, options: ReadOptions) -> Revision:
+def add_waves(
+    store: Store, name: str, content: bytes, options: ReadOptions, approve: Approve | None = None
+) -> Revision:
     """Add a file's waves to a site's record, for the period that the record has now."""
     while True:
         base, log = pin_data(store, name), Log()
@@ -81,8 +91,11 @@ def add_waves(store: Store, name: str, content: bytes, options: ReadOptions) -> 
         heights = ([one.kept for one in data.measuring("wave_height")] for data in (old, new))
         if changed := not np.array_equal(next(heights), next(heights), equal_nan=True):
             draft = _with_version(draft, store, base, old, new)
+        notices = [*log.notices, *(overwritten(old, new) if changed else ())]
+        if approve:
+            approve(draft, notices)
         if commit(store, [draft]):
-            return Revision(**dict(get_site(store, name)), changed=changed, notices=log.notices)
+            return Revision(**dict(get_site(store, name)), changed=changed, notices=notices)
 
 
 def _other_than_wind(store: Store, pin: DataPin) -> str | None:
@@ -103,16 +116,21 @@ def _with_version(draft: Draft, store: Store, base: DataPin, old: Dataset, new: 
     return replace(draft, version=version, outline=pack_outline(record))
 
 
-def restore_version(store: Store, name: str, number: int) -> Revision:
+def restore_version(
+    store: Store, name: str, number: int, approve: Approve | None = None
+) -> Revision:
     """Make a new version that equals an earlier one, and remember what was remembered then."""
     while True:
         base = pin_data(store, name)
         wanted = _earlier(store, base, number)
-        draft = Draft(name, base, memory=read_memory(store, name, number))
+        memory = read_memory(store, name, number)
+        draft, notices = Draft(name, base, memory), _forgotten(read_memory(store, name), memory)
         summary = read_summary(store, wanted)
         if summary.holds != WIND:
             if wanted.digest != base.digest:
-                draft = replace(draft, version=prepare_return(store, base, wanted))
+                old, new = read_version(store, base), read_version(store, wanted)
+                draft = replace(draft, version=prepare_return(store, wanted, old, new))
+                notices[:0] = overwritten(old, new)
         elif (wanted.digest, summary.height_m) != (base.digest, read_summary(store, base).height_m):
             old, new = read_version(store, base), read_version(store, wanted)
             record = new.to_record()
@@ -123,9 +141,22 @@ def restore_version(store: Store, name: str, number: int) -> Revision:
                 height_m=summary.height_m,
                 moves_height=height_follows(get_site(store, name), old, new),
             )
+            notices[:0] = overwritten(old, new)
+        if approve:
+            approve(draft, notices)
         if commit(store, [draft]):
             changed = draft.version is not None
-            return Revision(**dict(get_site(store, name)), changed=changed, notices=[])
+            return Revision(**dict(get_site(store, name)), changed=changed, notices=notices)
+
+
+def _forgotten(now: Memory, then: Memory) -> list[Notice]:
+    """Name the excluded periods and the reading options that a return to `then` loses."""
+    notices = now.periods_lost(then)
+    if names := [
+        f"`{name}`" for name, kept in now.options.items() if then.options.get(name) != kept
+    ]:
+        notices.append(overwritten_notice(f"takes back the reading options {listed(names)}"))
+    return notices
 
 
 def _earlier(store: Store, newest: DataPin, number: int) -> DataPin:

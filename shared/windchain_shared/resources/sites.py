@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Annotated
 
 from pydantic import Field
-from sqlalchemy import Connection, RowMapping, bindparam, delete, select
+from sqlalchemy import Connection, RowMapping, bindparam, delete, func, select
 
 from windchain import Dataset, InputError
 from windchain.records import NOT_WIND, ONLY_PRICES, WIND, DataSummary, Record, lone_speed, screened
@@ -115,6 +115,13 @@ def list_versions(store: Store, name: str, limit: int | None = None) -> list[Dat
         _site(connection, name)
         rows = connection.execute(query.limit(limit)).mappings().all()
     return [DataVersion(summary=summary_in(row["content"]), **row) for row in rows]
+
+
+def count_versions(store: Store, name: str) -> int:
+    """Count the stored versions of a site's data."""
+    query = select(func.count()).where(data_versions.c.site == name)
+    with store.reading() as connection:
+        return connection.execute(query).scalar_one()
 
 
 def forget_reading(store: Store, name: str, options: Collection[Option] = ()) -> Site:

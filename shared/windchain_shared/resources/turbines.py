@@ -7,8 +7,9 @@ from typing import Literal
 from pydantic import Field
 from sqlalchemy import delete, select
 
-from windchain import InputError, PowerCurve
+from windchain import InputError, Notice, PowerCurve
 from windchain._core import from_document, to_document, to_plain
+from windchain.records import overwritten_notice
 from windchain.turbines import Entry, find_entry, names_generic, search_turbines, turbine_names
 from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import turbines
@@ -82,11 +83,25 @@ def put_turbine(store: Store, name: str, curve: PowerCurve) -> TurbineCurve:
     if taken and _own_curve(store, name) is None:
         raise ConflictError(f"The catalogue has a turbine {name!r}. Choose another name.", "name")
     curve = replace(curve, name=name)
+    notices = curve_replaced(store, name, curve)
     values = {"curve": to_document(curve), "updated_at": NOW}
     statement = store.upsert(turbines).values(name=name, **values)
     with store.writing() as connection:
         connection.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
-    return _described(_own(curve))
+    return _described(_own(curve._with_notices((*curve.notices, *notices))))
+
+
+def curve_replaced(store: Store, name: str, curve: PowerCurve) -> list[Notice]:
+    """Describe the user's curve that is lost if `curve` is stored under this name, if any."""
+    old = _own_curve(store, name)
+    if old is None or to_document(old) == to_document(replace(curve, name=name)):
+        return []
+    was, now = (
+        f"{one.rated_kw:,g} kW, {len(one.speeds_ms):,} points, from {one.cut_in_ms:g} to "
+        f"{one.cut_out_ms:g} m/s"
+        for one in (old, curve)
+    )
+    return [overwritten_notice(f"discards the curve of {name} ({was}) for a new one ({now})")]
 
 
 def delete_turbine(store: Store, name: str) -> None:

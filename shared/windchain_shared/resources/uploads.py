@@ -44,7 +44,7 @@ from windchain.records import (
 from windchain_shared.db.store import Store
 from windchain_shared.documents import checked_name
 from windchain_shared.errors import ConflictError, NotFoundError
-from windchain_shared.resources.drafts import Draft, commit, height_follows
+from windchain_shared.resources.drafts import Approve, Draft, commit, height_follows
 from windchain_shared.resources.prices import price_version
 from windchain_shared.resources.production import first_version, next_version
 from windchain_shared.resources.readings import Memory, read_memory
@@ -80,10 +80,11 @@ def add_data(
     options: ReadOptions,
     overwrite: bool = False,
     one_off: bool = False,
+    approve: Approve | None = None,
 ) -> Upload:
     """Add a file's record to a site, and create the site if it is new."""
     recalled = read_for_site(store, checked_name(site, "site"), file, options, overwrite, one_off)
-    return _add(store, {site: recalled}, overwrite)[0]
+    return _add(store, {site: recalled}, overwrite, approve)[0]
 
 
 def read_for_site(
@@ -234,11 +235,16 @@ def _recall(
     return replace(found, learned=found.learned.without(apart))
 
 
-def _add(store: Store, files: dict[str, Recalled], overwrite: bool) -> list[Upload]:
+def _add(
+    store: Store, files: dict[str, Recalled], overwrite: bool, approve: Approve | None = None
+) -> list[Upload]:
     # Merging is too slow to do under a lock. If another upload commits first, merge again.
     while True:
         with suppress(NotFoundError):
             made = [_draft(store, site, recalled, overwrite) for site, recalled in files.items()]
+            if approve:
+                for draft, upload in made:
+                    approve(draft, upload.notices)
             if commit(store, [draft for draft, _ in made]):
                 return [upload for _, upload in made]
 
@@ -284,6 +290,7 @@ def _draft(store: Store, name: str, recalled: Recalled, overwrite: bool) -> tupl
     alone = lone_speed(reading.dataset) and lone_speed(merged.dataset)
     stated = reading.height_m if alone else whole.height_m
     notices = [*reading.summary.notices, *merged.notices, *_unit_notices(old, before, recalled)]
+    notices += before.periods_lost(memory)
     if left_out:
         message = f"Left out {counted(left_out, 'value')} in periods that the site remembers."
         notices.append(Notice("exclusions_remembered", "note", message, field="exclude"))

@@ -56,6 +56,11 @@ def read_summary(store: Store, pin: DataPin) -> DataSummary:
     return summary_in(_content(store, pin))
 
 
+def read_layout(store: Store, pin: DataPin) -> Dataset:
+    """Return a version's channels and grid, without their values."""
+    return _description(_content(store, pin)).layout
+
+
 def read_version(store: Store, pin: DataPin, steps: range | None = None) -> Dataset:
     """Load a version as it was stored, or only its `steps`, numbered as by `step_number`."""
     description = _description(_content(store, pin))
@@ -106,11 +111,10 @@ def prepare_stretch(
     return NewVersion(row, _changes(store, site, old, new))
 
 
-def prepare_return(store: Store, base: DataPin, earlier: DataPin) -> NewVersion:
-    """Prepare the version that follows `base` and equals an `earlier` one."""
+def prepare_return(store: Store, earlier: DataPin, old: Dataset, new: Dataset) -> NewVersion:
+    """Prepare the version that follows `old` and equals an `earlier` one, which holds `new`."""
     row = _row(earlier.digest, earlier.steps, _description(_content(store, earlier)))
-    old, new = read_version(store, base), read_version(store, earlier)
-    return NewVersion(row, _changes(store, base.site, old, new))
+    return NewVersion(row, _changes(store, earlier.site, old, new))
 
 
 def _row(digest: str, steps: int, description: _Description) -> dict[str, Any]:

@@ -3,6 +3,8 @@
 import socket
 import threading
 
+import re
+
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -62,7 +64,11 @@ def test_the_pages(api):
     page = api.post("/sites/pier/exclusions", files={"exclude": ("list.csv", LIST)}).text
     assert "Values newly left out: 12." in page
     assert "Open: All from 2024-01-02 12:00 (&lt;b&gt;Ice)" in page
-    assert api.post("/sites/pier/restore", data={"version": "2"}).status_code == 303
+    asked = api.post("/sites/pier/restore", data={"version": "2"}).text
+    assert "ends the exclusion of 12 values" in asked
+    assert "forgets 1 excluded period: All from 2024-01-02 12:00 (&lt;b&gt;Ice)" in asked
+    answer = {"version": "2", "confirmed": re.findall('"confirmed" value="(.*?)"', asked)[0]}
+    assert api.post("/sites/pier/restore", data=answer).status_code == 303
     assert api.post("/sites/pier/forget", data={"option": "unit"}).status_code == 303
     site = api.read("/v1/sites/pier")
     assert (site["data_version"], site["data"]["valid"], site["reading"]["unit"]) == (4, 48, None)
@@ -83,6 +89,7 @@ def test_waves_are_added_to_a_stored_site_and_outlast_more_wind(api, tmp_path):
         assert not client.add_waves("pier", buoy)["changed"]
         client.upload("pier", day("2024-01-04"), waves=buoy.replace(b"01-01", b"01-04"))
     assert waves() == [(8, pytest.approx(1.5))]
-    page = api.post("/sites/pier/waves", files={"waves": ("b.csv", buoy.replace(b",2\n", b",4\n"))})
-    assert "It replaced 3 values" in page.text
+    with Client() as client:
+        revised = client.add_waves("pier", buoy.replace(b",2\n", b",4\n"))
+    assert any("overwrites 3 values" in notice["message"] for notice in revised["notices"])
     assert waves() == [(8, pytest.approx(2))]

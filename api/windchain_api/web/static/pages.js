@@ -19,11 +19,11 @@ function readOnDrop(form) {
   async function send(body) {
     latest?.abort();
     const { signal } = (latest = new AbortController());
-    const saving = body.get("action")?.startsWith("save");
+    const saving = body.has("confirmed") || body.get("action")?.startsWith("save");
     busy.textContent = `${saving ? "Saving" : "Reading"} ${file.files[0].name}…`;
     reading.inert = true;
     try {
-      const answer = await fetch(form.getAttribute("action"), { method: "POST", body, signal, headers: { Accept: "text/html" } });
+      const answer = await fetch(form.getAttribute("action"), { method: "POST", body, signal, headers: { Accept: "text/html", "X-Requested-With": "fetch" } });
       if (answer.redirected) return location.assign(answer.url);
       const page = new DOMParser().parseFromString(await answer.text(), "text/html");
       const part = page.getElementById("reading");
@@ -37,7 +37,7 @@ function readOnDrop(form) {
     busy.textContent = "";
     reading.inert = false;
     reading.focus({ preventScroll: true });
-    reading.querySelector(".alert")?.scrollIntoView({ block: "nearest" });
+    reading.querySelector(".alert, .question")?.scrollIntoView({ block: "nearest" });
   }
 
   // The options that were chosen for one file do not apply to the next.
@@ -53,6 +53,8 @@ function readOnDrop(form) {
   }
 
   file.addEventListener("change", readNewFile);
+  // The question was about what the form held before.
+  form.addEventListener("input", () => reading.querySelector(".question")?.remove());
   for (const input of companions) input.addEventListener("change", () => file.files.length && send(new FormData(form)));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
