@@ -4,7 +4,8 @@ from datetime import datetime
 
 import numpy as np
 
-from windchain.records import Channel, Dataset, merge, overwritten
+from windchain.records import merge, overwritten
+from windchain.records.dataset import Channel, Dataset
 
 NAN = np.nan
 
