@@ -108,10 +108,11 @@ def test_a_replace_says_what_goes_and_does_only_that(server, page):
     expect(page.locator(".done")).to_contain_text("the data of version 1, as version 4")
 
 
+@pytest.mark.slow
 def test_a_command_says_what_its_replace_dropped(server, tmp_path):
     server.api.upload("called", wind("2024-01-01", 288))
     (file := tmp_path / "hourly.csv").write_bytes(wind("2024-03-01", 48, "h"))
-    ended = run_command("sites", "add", "called", file, "--replace", url=server.url)
+    ended = run_command("sites", "upload", "called", file, "--replace", url=server.url)
     assert "removes 288 values of Speed 80m, from 2024-01-01 00:00" in ended.stderr
 
 
@@ -127,6 +128,20 @@ def test_waves_are_replaced_only_after_a_question(server, page):
     expect(page.locator(".question")).to_contain_text("overwrites 3 values")
     press(page, "Replace the waves")
     expect(page.locator(".done")).to_contain_text("The waves are in version 3.")
+
+
+def test_excluded_periods_are_forgotten_only_after_a_question(server, page):
+    server.api.upload("iced", wind("2024-01-01", 48, "h"))
+    periods = b"Sensor,Start,Stop,Reason\nAll,2024-01-02 12:00,2024-01-02 18:00,Ice\n"
+    server.api.answer("POST", "/v1/sites/iced/exclusions", content=periods)
+    page.goto("/sites/iced")
+    page.get_by_text("How its files are read").click()
+    press(page, "Forget: Exclusions")
+    expect(page.locator(".question")).to_contain_text("1 excluded period: All from 2024-01-02")
+    assert server.api.read("/v1/sites/iced")["reading"]["exclude"] == 1
+    press(page, "Forget it")
+    expect(page.locator(".done")).to_contain_text("has forgotten")
+    assert server.api.read("/v1/sites/iced")["reading"]["exclude"] == 0
 
 
 def test_a_curve_is_replaced_only_after_a_question(server, page):
@@ -167,6 +182,7 @@ def test_saved_details_are_confirmed_and_shown(server, page):
     table = pd.DataFrame({"Speed 80m": [5.0, 6, 7] * 16, "Direction 78m": [10.0, 50, 90] * 16})
     table.index = pd.date_range("2024-01-01", periods=48, freq="h", tz="UTC", name="time")
     server.api.upload("moved", table.to_csv().encode())
+    server.api.answer("PUT", "/v1/sites/moved", json={"longitude": -105.1234567})
     page.goto("/sites/moved")
 
     def save(height, zone):
@@ -188,14 +204,23 @@ def test_saved_details_are_confirmed_and_shown(server, page):
     expect(page.locator(".wc-report .note")).to_contain_text("a height that is not stated")
     expect(page.locator(".facts")).to_contain_text("1 Jan 2024 to 2 Jan 2024")
     expect(height).not_to_contain_text("0")
+    assert server.api.read("/v1/sites/moved")["longitude"] == -105.1234567
     assert fits_a_phone(page)
 
 
 def test_a_schedule_confirms_each_change(server, page):
     server.api.upload("timed", wind("2024-01-01", 288))
-    new = {"cron": "0 6 2 1 *", "job": {"kind": "fit", "site": "timed", "model": "markov"}}
+    job = {"kind": "fit", "site": "timed", "model": "markov"}
+    new = {"name": "old", "cron": "0 6 2 1 *", "job": job}
     schedule = server.api.answer("POST", "/v1/schedules", 201, json=new)["id"]
     page.goto(f"/schedules/{schedule}")
+    page.get_by_text("Change the times or the name").click()
+    page.get_by_label("Name of the schedule").fill("")
+    page.get_by_label("Time zone").fill("Asia/Tokyo")
+    press(page, "Save the changes")
+    expect(page.locator(".done")).to_contain_text("have been saved")
+    saved = server.api.read(f"/v1/schedules/{schedule}")
+    assert (saved["name"], saved["timezone"], saved["cron"]) == (None, "Asia/Tokyo", "0 6 2 1 *")
     press(page, "Pause")
     expect(page.locator(".done")).to_have_text("The schedule has been paused.")
     for _ in range(2):

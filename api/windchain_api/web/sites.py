@@ -14,7 +14,13 @@ from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_SITE_NAME, EXAMPLE_TURBIN
 from windchain.io import ReadOptions
 from windchain_api.bodies import TheStore
 from windchain_api.report_renderer import ReportRenderer, TheRenderer
-from windchain_api.web.confirming import UnconfirmedError, asking_first, check_deletion, fingerprint
+from windchain_api.web.confirming import (
+    UnconfirmedError,
+    ask,
+    asking_first,
+    check_deletion,
+    fingerprint,
+)
 from windchain_api.web.example import EXAMPLE
 from windchain_api.web.fields import as_typed, fields_of, request_of
 from windchain_api.web.job_forms import form_values
@@ -35,7 +41,7 @@ from windchain_shared.provenance import DataPin
 from windchain_shared.queue.selection import Selection, list_jobs
 from windchain_shared.resources import models, revisions, sites
 from windchain_shared.resources.memory import one_at_a_time
-from windchain_shared.resources.readings import Option
+from windchain_shared.resources.readings import Option, read_memory
 from windchain_shared.resources.sites import Site, SiteDetails
 from windchain_shared.resources.versions import read_summary
 from windchain_shared.validation import validated
@@ -80,8 +86,17 @@ def change_site(request: Request, store: TheStore, name: str, form: TheForm) -> 
 
 
 @router.post("/{name}/forget")
-def forget_option(store: TheStore, name: str, form: TheForm) -> Response:
+def forget_option(request: Request, store: TheStore, name: str, form: TheForm) -> Response:
     option: Option = validated(TypeAdapter(Option), text_of(form, "option"))
+    memory = read_memory(store, sites.get_site(store, name).name)
+    lost = [notice.message for notice in memory.periods_lost(memory.without([option]))]
+    if option == "data_model" and option in memory.options:
+        lost.append("The change discards the site's copy of its data model.")
+    try:
+        if lost:  # The other options can simply be typed again.
+            ask(text_of(form, "confirmed"), lost)
+    except UnconfirmedError as question:
+        return _question_page(request, name, question, "forget", "Forget this?", option=option)
     sites.forget_reading(store, name, [option])
     return see(link("sites", name), "The site has forgotten that option. Its data has not changed.")
 
@@ -94,10 +109,8 @@ async def restore_site(request: Request, store: TheStore, name: str, form: TheFo
     try:
         site = await to_thread.run_sync(restore, limiter=request.app.state.heavy)
     except UnconfirmedError as question:
-        days = store.settings.unused_data_days
-        return page(
-            request, "restore", name=name, restored=version, question=question, days_kept=days
-        )
+        heading = f"Restore version {version}?"
+        return _question_page(request, name, question, "restore", heading, version=version)
     done = f"The site now holds the data of version {version}, as version {site.data_version}."
     return see(link("sites", name), done)
 
@@ -164,6 +177,14 @@ def _deletion_token(store: Store, site: Site) -> str:
     """Leave the models out, because any job may add one, and they can be fitted again."""
     users = [one.id for one in list_schedules(store, [("site", site.name)])]
     return fingerprint(site.created_at, site.data_version, site.reading.exclude, users)
+
+
+def _question_page(
+    request: Request, name: str, question: UnconfirmedError, step: str, heading: str, **sent: object
+) -> Response:
+    values = {"name": name, "question": question, "step": step, "heading": heading, "sent": sent}
+    days = request.app.state.store.settings.unused_data_days
+    return page(request, "site_question", days_kept=days, **values)
 
 
 def _site_page(

@@ -10,6 +10,7 @@ from windchain._core.arrays import BoolArray
 from windchain._core.notices import Notice
 from windchain._core.wording import clipped, counted, duration, listed
 from windchain.records.dataset import Channel, Dataset
+from windchain.records.matching import lone_speed
 from windchain.records.steps import SECOND, tolerance
 
 OVERWRITTEN = "data_overwritten"
@@ -96,11 +97,12 @@ def _channels(old: Dataset, new: Dataset) -> Iterator[str]:
     theirs = {one.name: one for one in new.channels}
     if gone := [one.name for one in old.channels if one.name not in theirs]:
         yield f"removes the channel{'s' * (len(gone) > 1)} {listed(gone)}"
+    own = lone_speed(new) and lone_speed(old)  # A lone speed has the site's height, which stays.
     for field, words, unit in (("height_m", "height", " m"), ("boom_deg", "boom", "°")):
         moved = [
             f"{one.name} from {was:g}{unit} to " + ("unknown" if now is None else f"{now:g}{unit}")
             for one in old.channels
-            if one.name in theirs and (was := getattr(one, field)) is not None
+            if one is not own and one.name in theirs and (was := getattr(one, field)) is not None
             if (now := getattr(theirs[one.name], field)) != was
         ]
         if moved:

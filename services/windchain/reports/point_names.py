@@ -12,6 +12,7 @@ from windchain.reports.drawing import INK, label
 
 _POINTS = 7.0
 _LETTER_WIDTH = 0.66  # Of the font's size. It is generous, because the browser chooses the font.
+_CLEAR = 4.0
 _LONGEST = 14
 
 
@@ -37,12 +38,15 @@ class PointNames(Artist):
         # Each row of `boxes` is a centre and half a size: the points first, and then the names.
         boxes = np.tile(np.c_[centres, np.full_like(centres, radius)], (2, 1))
         count = len(centres)
-        for name, centre in zip(self._names, centres, strict=True):
+        for own, (name, centre) in enumerate(zip(self._names, centres, strict=True)):
             text = label(name, _LONGEST)
             half = np.array([len(text) * _LETTER_WIDTH, 1.0]) * _POINTS * scale / 2
             for side in ((1, 0), (-1, 0), (0, 1), (0, -1)):
                 at = centre + side * (half + radius + scale)
-                hides = (np.abs(boxes[:count, :2] - at) < boxes[:count, 2:] + half).all(axis=1)
+                # A name must be clearly nearer to its own point than to any other.
+                reach = boxes[:count, 2:] + half + np.array([_CLEAR, 1]) * scale
+                hides = (np.abs(boxes[:count, :2] - at) < reach).all(axis=1)
+                hides[own] = False
                 if not hides.any() and frame.contains(*at - half) and frame.contains(*at + half):
                     boxes[count], count = (*at, *half), count + 1
                     shown = Text(*at, text=text, color=INK, ha="center", va="center", size=_POINTS)

@@ -153,7 +153,9 @@ def _forgotten(now: Memory, then: Memory) -> list[Notice]:
     """Name the excluded periods and the reading options that a return to `then` loses."""
     notices = now.periods_lost(then)
     if names := [
-        f"`{name}`" for name, kept in now.options.items() if then.options.get(name) != kept
+        name.replace("_", " ")
+        for name, kept in now.options.items()
+        if then.options.get(name) != kept
     ]:
         notices.append(overwritten_notice(f"takes back the reading options {listed(names)}"))
     return notices

@@ -1,9 +1,8 @@
 """A site's remembered options, exclusions and versions: the commands, client and pages."""
 
+import re
 import socket
 import threading
-
-import re
 
 import pandas as pd
 import pytest
