@@ -56,7 +56,8 @@ def test_a_model_has_a_page_that_leads_to_its_jobs(server, page):
     page.get_by_role("link", name=f"Semi-Markov {model['id'][:8]}").click()
     expect(page.locator("main")).to_contain_text("That is still the site's newest data.")
     expect(page.locator(".lead")).to_contain_text(f"{model['n_states']} states")
-    expect(page.locator(".list").get_by_role("link", name="Model fit")).to_have_count(1)
+    page.locator(".list").get_by_role("link", name="Model fit").click()
+    page.get_by_role("link", name="Open its model").click()
     for name in ("Simulate", "Reliability", "Energy"):
         address = f"/jobs/new?kind={name.lower()}&model={model['id']}"
         expect(page.get_by_role("link", name=name, exact=True)).to_have_attribute("href", address)
@@ -112,7 +113,7 @@ def test_a_replace_says_what_goes_and_does_only_that(server, page):
 def test_a_command_says_what_its_replace_dropped(server, tmp_path):
     server.api.upload("called", wind("2024-01-01", 288))
     (file := tmp_path / "hourly.csv").write_bytes(wind("2024-03-01", 48, "h"))
-    ended = run_command("sites", "upload", "called", file, "--replace", url=server.url)
+    ended = run_command("upload", "called", file, "--replace", url=server.url)
     assert "removes 288 values of Speed 80m, from 2024-01-01 00:00" in ended.stderr
 
 

@@ -15,6 +15,7 @@ from windchain_api.web.rendering import link, page, see
 from windchain_api.web.series_offer import series_offer
 from windchain_shared.queue import events, jobs, selection
 from windchain_shared.queue.selection import Selection
+from windchain_shared.resources.models import model_exists
 from windchain_shared.specs import SPECS
 from windchain_shared.validation import validated
 
@@ -66,6 +67,7 @@ async def job_page(request: Request, store: TheStore, renderer: TheRenderer, id:
         "job",
         job=job,
         shown=shown,
+        has_model=shown and await to_thread.run_sync(model_exists, store, shown.model or ""),
         series=await series_offer(renderer, job),
         asked=[pair for pair in as_typed(job.spec) if pair[0] != "seed"],
         sources={label: text for label, text in sources.items() if text},

@@ -44,7 +44,7 @@ class PointNames(Artist):
             for side in ((1, 0), (-1, 0), (0, 1), (0, -1)):
                 at = centre + side * (half + radius + scale)
                 # A name must be clearly nearer to its own point than to any other.
-                reach = boxes[:count, 2:] + half + np.array([_CLEAR, 1]) * scale
+                reach = boxes[:count, 2:] + half + _CLEAR * scale
                 hides = (np.abs(boxes[:count, :2] - at) < reach).all(axis=1)
                 hides[own] = False
                 if not hides.any() and frame.contains(*at - half) and frame.contains(*at + half):
