@@ -48,6 +48,7 @@ def fits_a_phone(page):
     return page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
 
+@pytest.mark.slow
 def test_a_model_has_a_page_that_leads_to_its_jobs(server, page):
     server.api.upload("fitted", example_csv(rows=3000))
     server.api.run({"kind": "fit", "site": "fitted", "model": {"kind": "semi_markov"}})
@@ -117,6 +118,7 @@ def test_a_command_says_what_its_replace_dropped(server, tmp_path):
     assert "removes 288 values of Speed 80m, from 2024-01-01 00:00" in ended.stderr
 
 
+@pytest.mark.slow
 def test_waves_are_replaced_only_after_a_question(server, page):
     server.api.upload("sea", wind("2024-01-01", 48, "h"))
     page.goto("/sites/sea")
@@ -131,6 +133,7 @@ def test_waves_are_replaced_only_after_a_question(server, page):
     expect(page.locator(".done")).to_contain_text("The waves are in version 3.")
 
 
+@pytest.mark.slow
 def test_excluded_periods_are_forgotten_only_after_a_question(server, page):
     server.api.upload("iced", wind("2024-01-01", 48, "h"))
     periods = b"Sensor,Start,Stop,Reason\nAll,2024-01-02 12:00,2024-01-02 18:00,Ice\n"
@@ -145,6 +148,7 @@ def test_excluded_periods_are_forgotten_only_after_a_question(server, page):
     assert server.api.read("/v1/sites/iced")["reading"]["exclude"] == 0
 
 
+@pytest.mark.slow
 def test_a_curve_is_replaced_only_after_a_question(server, page):
     def add(rated_kw):
         page.goto("/turbines")
@@ -209,6 +213,7 @@ def test_saved_details_are_confirmed_and_shown(server, page):
     assert fits_a_phone(page)
 
 
+@pytest.mark.slow
 def test_a_schedule_confirms_each_change(server, page):
     server.api.upload("timed", wind("2024-01-01", 288))
     job = {"kind": "fit", "site": "timed", "model": "markov"}
