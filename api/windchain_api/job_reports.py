@@ -1,6 +1,5 @@
 """Reports and files made from a job's result. `ReportRenderer.render_job` calls these functions."""
 
-import base64
 import json
 from contextlib import suppress
 from typing import Any, Self
@@ -17,6 +16,7 @@ from windchain_shared.errors import NotFoundError
 from windchain_shared.kinds import result_type
 from windchain_shared.queue.jobs import Job, get_job
 from windchain_shared.resources.sites import get_site
+from windchain_shared.specs.report import logo_bytes
 
 
 class SubjectOptions(Options):
@@ -26,12 +26,22 @@ class SubjectOptions(Options):
     member: str | None = Field(default=None, description="For a study: the member to report on.")
 
 
-class CoverOptions(SubjectOptions):
-    """The cover of a report or a workbook."""
+class TitleOptions(SubjectOptions):
+    """The title of a file. What is left out is taken from the job, and an empty text gives none."""
 
     title: str | None = Field(
-        default=None, max_length=LONGEST_TEXT, description="By default, the subject."
+        default=None, max_length=LONGEST_TEXT, description="By default, the job's, or the subject."
     )
+
+    def over(self, kept: dict[str, Any]) -> Self:
+        """Fill in what is missing from the cover that a job keeps."""
+        missing = (name for name, value in self if value is None or value == [])
+        return self.model_copy(update={name: kept[name] for name in missing if name in kept})
+
+
+class CoverOptions(TitleOptions):
+    """The cover of a report or a workbook. What is left out is taken from the job."""
+
     client: str | None = Field(
         default=None, max_length=LONGEST_TEXT, description="The report's client."
     )
@@ -46,7 +56,7 @@ class CoverOptions(SubjectOptions):
     def cover(self, job: Job) -> Cover:
         """Return the cover of a job's report."""
         given = self.model_dump(exclude={"member", "logo"}) | {"subject": subject_of(job, self)}
-        return Cover.of(self._logo_bytes(), **given)
+        return Cover.of(self._logo_bytes(), **{name: one or None for name, one in given.items()})
 
     def _logo_bytes(self) -> bytes | None:
         return None
@@ -58,17 +68,10 @@ class CoverWithLogo(CoverOptions):
     logo: str | None = Field(default=None, description="A PNG or JPEG of up to 1 MB, in base64.")
 
     def _logo_bytes(self) -> bytes | None:
-        try:
-            return (
-                base64.b64decode("".join(self.logo.split()), validate=True) if self.logo else None
-            )
-        except ValueError:
-            raise InputError(
-                "`logo` must be a PNG or JPEG file's bytes in base64.", "logo"
-            ) from None
+        return logo_bytes(self.logo)
 
 
-class TabOptions(SubjectOptions):
+class TabOptions(TitleOptions):
     """The position of a wind climate. By default it is the site's, or else 0."""
 
     latitude: float | None = Field(default=None, ge=-90, le=90, description="In degrees north.")
@@ -125,7 +128,8 @@ def tab_file(job: Job, document: dict[str, Any], options: TabOptions) -> bytes:
         raise InputError("Each member has a wind climate of its own. Name a `member`.", "member")
     if (climate := climate_of(result)) is None:
         raise NotFoundError("The job has no wind climate. Run a new assessment or farm job.")
-    subject, north, east = subject_of(job, options), options.latitude, options.longitude
+    north, east = options.latitude, options.longitude
+    subject = ", ".join(filter(None, dict.fromkeys((options.title, subject_of(job, options)))))
     return climate.to_tab(subject=subject, latitude=north or 0, longitude=east or 0).encode()
 
 

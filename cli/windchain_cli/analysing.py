@@ -72,7 +72,7 @@ def study(
 
     Example: windchain study examples/la-haute-borne.yaml --out farm
     """
-    from windchain_cli.job_files import load_files, read_job, take_cover, upload_files
+    from windchain_cli.job_files import add_cover, load_files, read_job, upload_files
     from windchain_cli.outcomes import output_folder, present_result, run
 
     title = title_of(file)
@@ -83,7 +83,7 @@ def study(
     if series:
         check_series_file("--series", series, file)
         spec |= {"power": True, "keep": spec.get("keep") or 1}
-    cover = take_cover(spec, file, cover)
+    add_cover(spec, file, cover)
     load_files(spec, file)
     with (
         output_folder(out, None if as_json else f"{title}-study") as folder,
@@ -93,4 +93,4 @@ def study(
         job = run(client, spec, f"Studying {spec['name']}")
         if series:
             warn(save_series(job, series))
-        present_result(job, folder, None, cover, as_json)
+        present_result(job, folder, None, Cover(), as_json)

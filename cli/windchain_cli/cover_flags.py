@@ -26,3 +26,9 @@ COVER_FIELDS = tuple(_FLAGS)
 
 takes_cover = flags.flag_group("cover", _FLAGS, Cover.of)
 """Give a command these flags in place of its parameter `cover`."""
+
+
+def report_field(*covers: Cover) -> dict[str, Any]:
+    """Return the `report` field of a job, if a cover has anything. A later one overrules."""
+    report = {name: part for cover in covers for name, part in cover.as_json().items()}
+    return {"report": report} if report else {}

@@ -80,6 +80,7 @@ def _command(kind: str) -> flags.Command:
     options = (LayoutOptions, *[LongTermOptions] * ("references" in typed))
     own = ("site", "model.kind", "layout", *inputs_of(*options))
     fields = {n.replace(".", "__"): f for n, f in typed.items() if n not in own}
+    fields = {name: one for name, one in fields.items() if not name.startswith("report__")}
 
     def command(wind: WindSource, out: Any, cover: Cover, as_json: bool, **given: Any) -> None:
         farm = given.pop("inputs", {}) | {"layout": given.pop("layout", None)}

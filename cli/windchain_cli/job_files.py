@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -20,7 +19,7 @@ from windchain.io import (
     parsed_yaml,
     title_of,
 )
-from windchain_cli.cover_flags import COVER_FIELDS
+from windchain_cli.cover_flags import COVER_FIELDS, report_field
 from windchain_cli.local_files import (
     check_readable,
     layout_of,
@@ -92,8 +91,8 @@ def read_job(path: Path) -> dict[str, Any]:
     return spec
 
 
-def take_cover(spec: dict[str, Any], path: Path, flagged: Cover) -> Cover:
-    """Remove the `report` block, which is no part of the job. The flags overrule its fields."""
+def add_cover(spec: dict[str, Any], path: Path, flagged: Cover) -> None:
+    """Read the logo of the `report` block of a job's file. The flags overrule its fields."""
     block = spec.pop("report", None) or {}
     if not isinstance(block, dict) or not set(block) <= set(COVER_FIELDS):
         raise InputError(f"{path}: report may hold only {', '.join(COVER_FIELDS)}.")
@@ -103,7 +102,7 @@ def take_cover(spec: dict[str, Any], path: Path, flagged: Cover) -> Cover:
         cover = Cover.of(**block)
     except InputError as error:
         raise InputError(f"{path}, under report: {str(error).replace('`', '')}") from None
-    return replace(cover, **{name: value for name, value in vars(flagged).items() if value})
+    spec |= report_field(cover, flagged)
 
 
 def read_value(field: str, text: str) -> Any:

@@ -9,7 +9,7 @@ from windchain import InputError
 from windchain._core import Cover, counted, rough_duration
 from windchain_cli import flags
 from windchain_cli.connecting import connected, is_remote
-from windchain_cli.cover_flags import takes_cover
+from windchain_cli.cover_flags import COVER_FIELDS, takes_cover
 from windchain_cli.job_flags import Label, Priority, Webhook, pairs_of, with_job_flags
 from windchain_cli.printing import local_time, remark, remark_if_costly, say, say_json, say_table
 
@@ -66,21 +66,21 @@ def submit(
 
     Example: windchain submit examples/energy.yaml --wait
     """
-    from windchain_cli.job_files import load_files, read_job, take_cover, upload_files
+    from windchain_cli.job_files import add_cover, load_files, read_job, upload_files
     from windchain_cli.outcomes import output_folder, present_result, run
 
     _check_out(out, wait)
     spec = with_job_flags(read_job(file), label, priority, webhook)
-    cover = take_cover(spec, file, cover)
+    add_cover(spec, file, cover)
     load_files(spec, file)
     with output_folder(out) as folder, connected(working=wait) as client:
         title = upload_files(client, spec)
         if wait:
-            present_result(run(client, spec, str(spec.get("kind"))), folder, title, cover, as_json)
+            present_result(
+                run(client, spec, str(spec.get("kind"))), folder, title, Cover(), as_json
+            )
             return
         job = client.submit(spec)
-    if cover != Cover():
-        remark("No report is written without --wait and --out, so its cover is unused.")
     _say_queued(job, as_json)
 
 
@@ -196,6 +196,8 @@ def result(
 ) -> None:
     """Wait for a job, and print its result. Ctrl-C leaves the job as it is.
 
+    --title and the like apply to these files alone. `windchain jobs cover` keeps them.
+
     Example: windchain jobs result ID --out results
     """
     from windchain_cli.outcomes import follow, output_folder, present_result
@@ -203,6 +205,28 @@ def result(
     with output_folder(out) as folder, connected(working=True) as client:
         job = client.job(id)
         present_result(follow(job, job.kind), folder, None, cover, as_json)
+
+
+@app.command("cover")
+@takes_cover
+def keep_cover(
+    id: _Id,
+    clear: Annotated[bool, typer.Option("--clear", help="First remove all that is kept.")] = False,
+    *,
+    cover: Cover,
+) -> None:
+    """Keep a title, a client or an author with a job, for every later download.
+
+    Example: windchain jobs cover ID --title 'Energy yield' --client Acme
+    """
+    changes = dict.fromkeys(COVER_FIELDS if clear else ()) | cover.as_json()
+    with connected() as client:
+        job = client.job(id)
+        if changes:
+            client.request("PATCH", f"/v1/jobs/{job.id}/report", changes)
+        kept = job.refresh().spec.get("report", {})
+    rows = [(name, one if isinstance(one, str) else " ".join(one)) for name, one in kept.items()]
+    return say_table(None, rows) if rows else say("The job keeps no texts for its report.")
 
 
 @app.command()
@@ -235,10 +259,11 @@ def rerun(
     if body.get("turbine") is not None:
         body["turbine"] = turbine_of(body["turbine"], Path())
     body |= {f"labels.{key}": value for key, value in pairs_of(label or [], "--label").items()}
+    body |= {f"report.{name}": part for name, part in cover.as_json().items()}
     with output_folder(out) as folder, connected(working=wait) as client:
         job = client.job(id).rerun(with_job_flags(body, None, priority, webhook))
         if wait:
-            return present_result(follow(job, job.kind), folder, None, cover, as_json)
+            return present_result(follow(job, job.kind), folder, None, Cover(), as_json)
     return _say_queued(job, as_json)
 
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from windchain import InputError, WindchainError
 from windchain._core import Cover, check_writable, progress_bar, saving
 from windchain_cli.connecting import connected
+from windchain_cli.cover_flags import report_field
 from windchain_cli.flags import errors_with_flags
 from windchain_cli.job_flags import with_running_flags
 from windchain_cli.printing import (
@@ -58,10 +59,10 @@ def run_on_wind(
         upload_references(client, spec)
         upload_masts(client, spec)
         upload_prices(client, spec)
-        job = run(client, spec, label)
+        job = run(client, spec | report_field(cover), label)
         if series:
             warn(save_series(job, series))
-        present_result(job, folder, wind.title if wind.given else None, cover, as_json)
+        present_result(job, folder, wind.title if wind.given else None, Cover(), as_json)
 
 
 def run(client: Client, spec: dict[str, Any], label: str) -> Job:
@@ -173,7 +174,7 @@ def write_data(
     with saving(folder / "table.csv") as file:
         file.write(table_csv(result.to_frame()))
     with saving(folder / "tables.xlsx") as file:
-        file.write(result.to_xlsx(**vars(cover)))
+        file.write((job or result).to_xlsx(**vars(cover)))  # The service adds the job's cover.
     if (climate := climate_of(result)) and climate.fits_tab:
         # The service knows the position of a job's site.
         make = job.to_tab if job else climate.to_tab

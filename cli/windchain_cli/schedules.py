@@ -6,8 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from windchain import InputError
+from windchain._core import Cover
 from windchain_cli import flags
 from windchain_cli.connecting import connected, is_remote
+from windchain_cli.cover_flags import takes_cover
 from windchain_cli.job_flags import Label, Priority, Webhook, with_job_flags
 from windchain_cli.jobs import JobFile, remark_if_unattended, subject_of
 from windchain_cli.printing import local_time, remark, say, say_json, say_table
@@ -59,6 +61,7 @@ def schedules(context: typer.Context, as_json: flags.Json = False) -> None:
 
 
 @app.command()
+@takes_cover
 def add(
     file: JobFile,
     cron: Annotated[str, typer.Option(help="Such as 'daily at 06:00', or a cron expression.")],
@@ -68,21 +71,19 @@ def add(
     priority: Priority = None,
     webhook: Webhook = None,
     as_json: flags.Json = False,
+    *,
+    cover: Cover,
 ) -> None:
     """Run a job on a schedule, each time with its sites' newest data. Prints the schedule's id.
 
     Example: windchain schedules add weekly.yaml --cron '0 6 * * mon' --timezone Europe/Paris
     """
-    from windchain_cli.job_files import load_files, parts_of, read_job
+    from windchain_cli.job_files import add_cover, load_files, parts_of, read_job
     from windchain_cli.reference_files import names_files
     from windchain_cli.terrain_files import has_mast_files
 
     spec = with_job_flags(read_job(file), label, priority, webhook)
-    if "report" in spec:
-        raise InputError(
-            f"{file} has a report block, but a schedule writes no files. Remove it, and give the "
-            "cover to `windchain jobs result`."
-        )
+    add_cover(spec, file, cover)
     load_files(spec, file)
     if any(
         "file" in part or names_files(part.get("references")) or has_mast_files(part)

@@ -1,6 +1,5 @@
 """A job on a service."""
 
-import base64
 import io
 import json
 import os
@@ -153,6 +152,29 @@ class Job:
         """Return the result's main table."""
         return self.result().to_frame()
 
+    def update_report(
+        self,
+        *,
+        title: str | None = None,
+        client: str | None = None,
+        author: str | None = None,
+        revision: str | None = None,
+        logo: LogoLike = None,
+        paragraphs: Paragraphs = None,
+    ) -> Self:
+        """Keep these with the job, for every later download and rerun.
+
+        Parameters
+        ----------
+        title, client, author, revision, logo, paragraphs : optional
+            As in `report`. None leaves one as it is, and an empty text removes it.
+        """
+        texts = {"title": title, "client": client, "author": author, "revision": revision}
+        given = {"logo": logo, "paragraphs": paragraphs}
+        removed = {name: None for name, one in given.items() if one is not None}
+        changes = removed | Cover.of(logo or None, paragraphs, **texts).as_json()
+        return self._take(self._connection.json("PATCH", f"{self._path}/report", changes))
+
     def report(
         self,
         path: str | os.PathLike[str] | None = None,
@@ -167,6 +189,8 @@ class Job:
         member: str | None = None,
     ) -> str:
         """Return the report as one HTML page.
+
+        What is not given here is taken from the job: see `update_report`.
 
         Parameters
         ----------
@@ -325,9 +349,7 @@ class Job:
         self, output: str, path: str | os.PathLike[str] | None, cover: Cover, member: str | None
     ) -> bytes:
         """Fetch a report or a workbook. A logo or a long text does not fit in a query string."""
-        fields = {name: value for name, value in vars(cover).items() if value} | {"member": member}
-        if cover.logo:
-            fields["logo"] = base64.b64encode(cover.logo).decode()
+        fields = cover.as_json() | {"member": member}
         if cover.logo or len("".join(cover.paragraphs).encode()) > _LONGEST_QUERY_TEXT:
             return self._saved(output, path, fields)
         return self._saved(output, path, None, **fields)

@@ -102,7 +102,7 @@ def _labels(texts: list[str]) -> dict[str, str]:
 def _fields(schema: Schema, definitions: Schema, prefix: str) -> Iterator[Field]:
     for key, described in schema["properties"].items():
         name, forms = prefix + key, list(_forms(described, definitions))
-        if name == "kind":
+        if name in ("kind", "report.paragraphs", "report.logo"):
             continue
         lists = [form for form in forms if form.get("type") == "array"]
         items = [item for form in lists for item in _forms(form.get("items", {}), definitions)]

@@ -115,11 +115,14 @@ def test_the_jobs_page_has_the_advice_the_files_and_a_form_for_the_cover(server,
         page.get_by_label("Title", exact=True).fill(TITLE)
         page.get_by_label("Logo").set_input_files(logo_in(out.parent))
         page.get_by_label("Paragraphs").fill(f"{TITLE}\n\nTwo")
+        press(page, "Save with the job")
+        expect(page.get_by_label("Title", exact=True)).to_have_value(TITLE)
+        expect(page.get_by_label("Client", exact=True)).to_have_value("Dale Ltd")
         with page.expect_download() as download:
-            press(page, "Download its tables")
+            page.get_by_role("link", name="Workbook").click()
         book = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
         assert dict(book["About"].values)["Title"] == TITLE
-        press(page, "Open it")
+        page.get_by_role("link", name="Open the report").click()
         expect(page.locator("h1")).to_have_text(TITLE)
         expect(page.locator("h2")).to_have_count(9)
         expect(page.locator(".remarks p")).to_have_text([TITLE, "Two"])

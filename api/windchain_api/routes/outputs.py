@@ -1,5 +1,6 @@
 """A job's outputs: its result, report, workbook, wind climate and series."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from anyio import to_thread
@@ -23,7 +24,10 @@ from windchain_api.openapi import RESULT_SCHEMA
 from windchain_api.queries import Options
 from windchain_api.report_renderer import TheRenderer
 from windchain_api.streaming import FileStream
+from windchain_shared.intake.covers import change_cover, kept_cover
+from windchain_shared.queue.jobs import Job
 from windchain_shared.resources import outputs
+from windchain_shared.specs.report import ReportCover
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["jobs"], route_class=JsonRoute)
 
@@ -58,33 +62,43 @@ def get_result(store: TheStore, id: str) -> Response:
 
 @router.get("/report", response_class=HTMLResponse)
 async def get_report(
-    renderer: TheRenderer, id: str, options: Annotated[CoverOptions, Query()]
+    store: TheStore, renderer: TheRenderer, id: str, options: Annotated[CoverOptions, Query()]
 ) -> Response:
     """Return the result as one HTML page, which opens offline."""
-    page = await renderer.render_job(html_report, id, options)
+    page = await renderer.render_job(html_report, id, await _whole(store, id, options))
     return HTMLResponse(page, headers={"Content-Security-Policy": _NO_SCRIPTS})
 
 
 @router.get("/workbook", response_class=Response, responses={200: {"content": {_XLSX: {}}}})
 async def get_workbook(
-    renderer: TheRenderer, id: str, options: Annotated[CoverOptions, Query()]
+    store: TheStore, renderer: TheRenderer, id: str, options: Annotated[CoverOptions, Query()]
 ) -> Response:
     """Return the result's tables as one Excel workbook."""
-    content = await renderer.render_job(workbook, id, options)
+    content = await renderer.render_job(workbook, id, await _whole(store, id, options))
     name = f'attachment; filename="tables-{id[:8]}.xlsx"'
     return Response(content, media_type=_XLSX, headers={"Content-Disposition": name})
 
 
 @router.post("/report", response_class=HTMLResponse)
-async def make_report(renderer: TheRenderer, id: str, options: CoverWithLogo) -> Response:
+async def make_report(
+    store: TheStore, renderer: TheRenderer, id: str, options: CoverWithLogo
+) -> Response:
     """Return the report with a logo or long paragraphs. Nothing is changed."""
-    return await get_report(renderer, id, options)
+    return await get_report(store, renderer, id, options)
+
+
+@router.patch("/report")
+def change_report(store: TheStore, id: str, changes: ReportCover) -> Job:
+    """Change what the job keeps for its downloads. A field that is null or empty is removed."""
+    return change_cover(store, id, changes)
 
 
 @router.post("/workbook", response_class=Response, responses={200: {"content": {_XLSX: {}}}})
-async def make_workbook(renderer: TheRenderer, id: str, options: CoverWithLogo) -> Response:
+async def make_workbook(
+    store: TheStore, renderer: TheRenderer, id: str, options: CoverWithLogo
+) -> Response:
     """Return the workbook with a logo or long paragraphs. Nothing is changed."""
-    return await get_workbook(renderer, id, options)
+    return await get_workbook(store, renderer, id, options)
 
 
 @router.get(
@@ -95,7 +109,8 @@ async def get_wind_climate(
 ) -> Response:
     """Return the hub-height wind climate of an assessment or a farm, as a WAsP `.tab` file."""
     options = await to_thread.run_sync(options.at_site, store, id)
-    content = await renderer.render_job(tab_file, id, options)
+    kept = await to_thread.run_sync(kept_cover, store, id)
+    content = await renderer.render_job(tab_file, id, options.over(kept))
     name = f'attachment; filename="wind-climate-{id[:8]}.tab"'
     return Response(content, media_type="text/plain", headers={"Content-Disposition": name})
 
@@ -113,7 +128,8 @@ async def get_trajectories(
     """
     chosen = SamYear(**options.model_dump(exclude={"format"}))
     tables = await to_thread.run_sync(outputs.read_trajectories, store, id)
-    header = await series_header(renderer, id)
+    kept = await to_thread.run_sync(kept_cover, store, id)
+    header = replace(await series_header(renderer, id), title=kept.get("title", ""))
     file = await to_thread.run_sync(series_file, options.format, header, tables, chosen)
     headers = {
         "Content-Disposition": f'attachment; filename="trajectories-{id[:8]}.{options.format}"',
@@ -121,3 +137,9 @@ async def get_trajectories(
         **notice_headers(file.notices),
     }
     return FileStream(file.pieces, media_type=MEDIA_TYPES[options.format], headers=headers)
+
+
+async def _whole(store: TheStore, job_id: str, options: CoverOptions) -> CoverWithLogo:
+    """Add the job's own cover. A cached file is found by the whole of it, so none goes stale."""
+    kept = await to_thread.run_sync(kept_cover, store, job_id)
+    return CoverWithLogo(**dict(options)).over(kept)

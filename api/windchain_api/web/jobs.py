@@ -12,6 +12,7 @@ from windchain_api.routes.jobs import JobFilter, ManyJobs
 from windchain_api.web.fields import as_typed
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import link, page, see
+from windchain_api.web.report_form import cover_form
 from windchain_api.web.series_offer import series_offer
 from windchain_shared.queue import events, jobs, selection
 from windchain_shared.queue.selection import Selection
@@ -67,6 +68,7 @@ async def job_page(request: Request, store: TheStore, renderer: TheRenderer, id:
         job=job,
         shown=shown,
         series=await series_offer(renderer, job),
+        cover=await cover_form(request, store, id),
         asked=[pair for pair in as_typed(job.spec) if pair[0] != "seed"],
         sources={label: text for label, text in sources.items() if text},
         events=history[-_EVENTS_SHOWN:],

@@ -46,6 +46,12 @@ class Cover:
         """Build a cover from a user's inputs. The logo is an image's bytes, or its file's path."""
         return cls(**texts, logo=_checked_logo(logo), paragraphs=_checked_paragraphs(paragraphs))
 
+    def as_json(self) -> dict[str, object]:
+        """Return the parts that were given as a request holds them, with the logo in base64."""
+        logo = self.logo and base64.b64encode(self.logo).decode()
+        parts = vars(self) | {"logo": logo, "paragraphs": list(self.paragraphs) or None}
+        return {name: part for name, part in parts.items() if part is not None}
+
     @property
     def logo_url(self) -> str | None:
         """The logo as a `data:` URL."""

@@ -35,6 +35,8 @@ from windchain_shared.specs.spec import Spec
 log = logging.getLogger(__name__)
 
 _ACTIVE_JOBS = select(func.count()).where(jobs.c.status.in_(ACTIVE))
+_LOGO = {"report": {"logo"}}
+"""It is large, and so is kept only in the request."""
 _INSERT = (
     insert(jobs)
     .values(status="queued", parts=0, parts_left=0, progress_from=0, progress_to=0, created_at=NOW)
@@ -131,7 +133,7 @@ def insert_job(
     values = {
         "id": job_id,
         "kind": resolved.spec.kind,
-        "spec": resolved.spec.model_dump(mode="json", exclude_none=True),
+        "spec": resolved.spec.model_dump(mode="json", exclude_none=True, exclude=_LOGO),
         "provenance": resolved.provenance.model_dump(mode="json"),
         "deadline_seconds": resolved.spec.deadline_seconds,
         "release": __version__,

@@ -10,6 +10,7 @@ from windchain_shared.documents import Request
 from windchain_shared.logs import escaped
 from windchain_shared.queue.priorities import Priority
 from windchain_shared.specs.inputs import Inputs
+from windchain_shared.specs.report import ReportCover
 
 
 def _checked_labels(labels: dict[str, str]) -> dict[str, str]:
@@ -47,6 +48,9 @@ class Spec(Request):
     )
     webhook: str | None = Field(
         default=None, max_length=2000, description="A URL that gets a POST when the job ends."
+    )
+    report: ReportCover | None = Field(
+        default=None, description="The title, client and author that every download has."
     )
 
     @abstractmethod

@@ -70,6 +70,7 @@ class SeriesHeader:
     of_study: bool = False
     of_revenue: bool = False
     subject: str = ""
+    title: str = ""
 
     def is_wide(self, columns: Sequence[str]) -> bool:
         """Whether these columns are in the wide layout, with one for each trajectory."""

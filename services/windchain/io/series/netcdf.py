@@ -89,7 +89,7 @@ def _description(header: SeriesHeader) -> dict[str, str]:
     title = "Synthetic prices and power" if header.of_revenue else "Synthetic wind"
     return {
         "Conventions": "CF-1.9",
-        "title": f"{title} at {header.subject}" if header.subject else title,
+        "title": header.title or (f"{title} at {header.subject}" if header.subject else title),
         "source": f"Windchain, seed {header.seed}",
     }
 
