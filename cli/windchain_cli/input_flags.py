@@ -2,13 +2,25 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from windchain import InputError
-from windchain._core import SHARE, Fractions, Input, inputs_of, parse_share, parse_shares
+from windchain._core import (
+    SHARE,
+    Fractions,
+    Input,
+    inputs_of,
+    is_numeric,
+    parse_number,
+    parse_numbers,
+    parse_share,
+    parse_shares,
+    unit_of,
+)
 from windchain.assessment import FarmSeriesOptions, LongTermOptions
 from windchain.economics import RevenueOptions
 from windchain.plant import LayoutOptions, parse_losses
@@ -71,16 +83,10 @@ def _settings(files: list[str], flag: str) -> object:
     return settings_of(files[0], flag.removeprefix("--"))
 
 
-def _listed_numbers(texts: list[str], flag: str) -> object:
-    return _numbers(",".join(texts).split(","), flag)
-
-
-def _numbers(texts: list[str], flag: str) -> object:
-    try:
-        numbers = [flags.given_fields(**{flag: float(text)})[flag] for text in texts]
-    except ValueError:
-        raise InputError(f"{flag} must be a number, not {' '.join(texts)!r}.") from None
-    return numbers if len(numbers) > 1 else numbers[0]
+def _numbers(name: str, or_one: bool, texts: list[str], flag: str) -> object:
+    unit = unit_of(name)
+    numbers = [n for text in texts for n in parse_numbers(text, flag, unit=unit, or_one=or_one)]
+    return numbers[0] if len(numbers) == 1 else numbers
 
 
 _SETTINGS = ("contract", "battery", "finance")
@@ -91,8 +97,8 @@ _REPEATED: dict[str, Callable[[list[str], str], object]] = {
     "neighbours": _neighbours,
     "flow_mast": _by_name,
     "masts": _by_name,
-    "window_working_hours": _listed_numbers,
-    "price_level": _listed_numbers,
+    "window_working_hours": partial(_numbers, "hours", False),
+    "price_level": partial(_numbers, "price_level", True),
     **dict.fromkeys(_SETTINGS, _settings),
     "references": lambda texts, flag: texts,
     "wake_model": lambda texts, flag: texts,
@@ -167,7 +173,7 @@ def _metavar(one: Input) -> str | None:
 
 def _repeated_reader(one: Input) -> Callable[[list[str], str], object] | None:
     if one.type in (float | Sequence[float] | None, float | Sequence[float]):
-        return _numbers
+        return partial(_numbers, one.name, True)
     return parse_shares if one.type == Fractions else _REPEATED.get(one.name)
 
 
@@ -186,4 +192,6 @@ def _value(one: Input, given: Any) -> object:
         return reader(given, flag) if given else None
     if given and one.unit == SHARE:
         return parse_share(given, flag)
-    return int(given) if given and one.type == int | str and given.isdecimal() else given
+    if given and one.type == int | str and is_numeric(given):
+        return parse_number(given, flag, whole=True)
+    return given

@@ -14,6 +14,7 @@ from windchain.plant import LayoutOptions
 from windchain_cli import flags
 from windchain_cli.cover_flags import takes_cover
 from windchain_cli.input_flags import OneLayout, option_of, takes_inputs
+from windchain_cli.number_flags import read_typed_numbers
 from windchain_cli.wind_source import WindSource, takes_wind
 from windchain_shared.kinds import KINDS
 
@@ -53,6 +54,7 @@ class WithJobCommands(TyperGroup):
         if command is not None:
             subcommand = getattr(command, "commands", {}).get(rest[0]) if rest else None
             flags.remember_flags(subcommand or command)
+            read_typed_numbers(subcommand or command)
         return name, command, rest
 
 

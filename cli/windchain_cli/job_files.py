@@ -1,6 +1,7 @@
 """Read a job from a YAML or JSON file, with the wind and power curve files that it names."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Hashable
 from pathlib import Path
@@ -49,6 +50,8 @@ _TEXT_FIELDS = (
 )
 # In a job, `prices` is a field of its own.
 _READING_FIELDS = tuple(name for name in Reading.__annotations__ if name != "prices")
+_TYPED_NUMBER = re.compile(r'"[-\u2212\u2013]?\d|=')
+_COUNTS = ("trajectories", "years", "lives", "steps", "horizon", "keep", "bootstrap", "compare")
 
 
 class _Loader(PlainLoader):
@@ -56,6 +59,10 @@ class _Loader(PlainLoader):
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         for key, value in node.value:
+            if key.value in _COUNTS and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", str(value.value)):
+                ways = f"{value.value.replace('.', '')} or {float(value.value):g}"
+                problem = f"does {key.value} mean {ways}? Write it in that way"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=value.start_mark)
             texts = [value] if key.value in (*_TEXT_FIELDS, *COVER_FIELDS) else []
             if key.value == "where" and isinstance(value, yaml.MappingNode):
                 texts = [wanted for _, wanted in value.value]
@@ -88,7 +95,25 @@ def read_job(path: Path) -> dict[str, Any]:
                 f"{path}: defaults and each member must hold fields, such as `file: mast.csv`."
             )
         spec["members"] = [_with_defaults(member, defaults) for member in spec["members"]]
-    return spec
+    with errors_naming_file(path):
+        return with_numbers(spec, spec.get("kind"))
+
+
+def with_numbers(spec: dict[str, Any], kind: object) -> dict[str, Any]:
+    """Parse the numbers that a job's fields hold as text, such as `80 m` or `1,000`."""
+    if not _TYPED_NUMBER.search(json.dumps(spec, default=str, skipkeys=True, ensure_ascii=False)):
+        return spec  # The specs are slow to load.
+    from windchain_shared.specs import SPECS
+    from windchain_shared.specs.study import StudyMember
+    from windchain_shared.typed_fields import fields_of
+    from windchain_shared.typed_values import with_typed_values
+
+    if not isinstance(kind, str) or kind not in SPECS:
+        return spec
+    parsed: dict[str, Any] = with_typed_values(fields_of(SPECS[kind]), spec)
+    if isinstance(members := spec.get("members"), list):
+        parsed["members"] = [with_typed_values(fields_of(StudyMember), one) for one in members]
+    return parsed
 
 
 def add_cover(spec: dict[str, Any], path: Path, flagged: Cover) -> None:

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from windchain import InputError
-from windchain_cli.flags import Command, with_parameters
+from windchain._core import parse_labels
+from windchain_cli.flags import Command, errors_with_flags, with_parameters
 
 _PANEL = "The job"
 
@@ -62,8 +63,15 @@ def with_job_flags(
     """Return `spec` with the flags' values. The flags' labels are added to its own."""
     given: dict[str, Any] = {"priority": priority, "webhook": webhook}
     if label and isinstance(own := spec.get("labels") or {}, dict):
-        given["labels"] = own | pairs_of(label, "--label")
+        given["labels"] = own | labels_of(label)
     return spec | {name: value for name, value in given.items() if value is not None}
+
+
+def labels_of(texts: list[str]) -> dict[str, str]:
+    """Parse the texts of --label."""
+    pairs_of(texts, "--label")
+    with errors_with_flags():
+        return parse_labels(texts)
 
 
 def pairs_of(texts: list[str], flag: str) -> dict[str, str]:

@@ -10,7 +10,7 @@ from windchain._core import Cover, counted, rough_duration
 from windchain_cli import flags
 from windchain_cli.connecting import connected, is_remote
 from windchain_cli.cover_flags import COVER_FIELDS, takes_cover
-from windchain_cli.job_flags import Label, Priority, Webhook, pairs_of, with_job_flags
+from windchain_cli.job_flags import Label, Priority, Webhook, labels_of, pairs_of, with_job_flags
 from windchain_cli.printing import local_time, remark, remark_if_costly, say, say_json, say_table
 
 if TYPE_CHECKING:
@@ -250,7 +250,7 @@ def rerun(
 
     Example: windchain jobs rerun ID --set hub_height_m=100 --set model.kind=indexed --wait
     """
-    from windchain_cli.job_files import read_value
+    from windchain_cli.job_files import read_value, with_numbers
     from windchain_cli.local_files import turbine_of
     from windchain_cli.outcomes import follow, output_folder, present_result
 
@@ -258,10 +258,13 @@ def rerun(
     body = {name: read_value(name, text) for name, text in pairs_of(changes or [], "--set").items()}
     if body.get("turbine") is not None:
         body["turbine"] = turbine_of(body["turbine"], Path())
-    body |= {f"labels.{key}": value for key, value in pairs_of(label or [], "--label").items()}
+    body |= {f"labels.{key}": value for key, value in labels_of(label or []).items()}
     body |= {f"report.{name}": part for name, part in cover.as_json().items()}
     with output_folder(out) as folder, connected(working=wait) as client:
-        job = client.job(id).rerun(with_job_flags(body, None, priority, webhook))
+        earlier = client.job(id)
+        job = earlier.rerun(
+            with_job_flags(with_numbers(body, earlier.kind), None, priority, webhook)
+        )
         if wait:
             return present_result(follow(job, job.kind), folder, None, Cover(), as_json)
     return _say_queued(job, as_json)

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from windchain._core import Cover
+from windchain._core import Cover, is_numeric, parse_number
 from windchain.assessment import YieldOptions
 from windchain.economics import RevenueOptions
 from windchain.models import KINDS
@@ -74,7 +74,4 @@ def revenue(
 
 
 def _price_or_text(text: str | None) -> float | str | None:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return text
+    return parse_number(text, "--prices") if text and is_numeric(text) else text

@@ -3,9 +3,7 @@
 So a new kind of job, or a new field of one, needs no form or command of its own.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -13,12 +11,10 @@ from typing import Any
 from pydantic import BaseModel
 
 from windchain import InputError
-from windchain._core import parse_shares
-from windchain.plant import parse_losses
+from windchain_shared.typed_values import ANSWERS, typed_value
 
 Schema = dict[str, Any]
 
-_ANSWERS = {"yes": True, "no": False}
 _UPLOADED = ("turbine", "layout", "neighbours")
 _LONGEST_DEFAULT = 5
 
@@ -44,29 +40,7 @@ class Field:
 
     def value(self, texts: list[str]) -> object:
         """Parse the field's value. Text that fits no type is passed on for validation to refuse."""
-        if self.name == "labels":
-            return _labels(texts)
-        pieces = [piece.strip() for text in texts for piece in re.split("[,;]", text)]
-        if self.name == "references":  # They are ticked, and a site's name may have a comma.
-            return texts
-        if "shares" in self.types:
-            parse = parse_losses if self.name == "losses" else parse_shares
-            return parse([piece for piece in pieces if piece], self.name)
-        if self.single and self.listed and self.types == {"number"} and len(pieces) > 1:
-            texts = [piece for text in texts for piece in re.split(r"[,;]\s+|;", text)]
-        if self.single:
-            values = [self._scalar(text) for text in texts]
-            return values if len(values) > 1 else values[0]
-        return [self._scalar(piece) for piece in pieces if piece]
-
-    def _scalar(self, text: str) -> object:
-        if "boolean" in self.types and text in _ANSWERS:
-            return _ANSWERS[text]
-        for kind, convert in (("integer", int), ("number", float)):
-            if kind in self.types:
-                with suppress(ValueError):
-                    return convert(text)
-        return text
+        return typed_value(self, texts)
 
 
 @cache
@@ -92,13 +66,6 @@ def request_of(fields: Iterable[Field], typed: Callable[[str], Iterable[str]]) -
     return request
 
 
-def _labels(texts: list[str]) -> dict[str, str]:
-    pairs = [line.partition("=") for text in texts for line in text.splitlines() if line.strip()]
-    if not all(equals for _, equals, _ in pairs):
-        raise InputError("Give each label as NAME=VALUE, on a line of its own.", "labels")
-    return {name.strip(): value.strip() for name, _, value in pairs}
-
-
 def _fields(schema: Schema, definitions: Schema, prefix: str) -> Iterator[Field]:
     for key, described in schema["properties"].items():
         name, forms = prefix + key, list(_forms(described, definitions))
@@ -119,7 +86,7 @@ def _fields(schema: Schema, definitions: Schema, prefix: str) -> Iterator[Field]
                 "" if title == key.replace("_", " ").title() else title,
                 next(_descriptions(described), ""),
                 types=frozenset(types),
-                choices=tuple(_ANSWERS if "boolean" in types else choices),
+                choices=tuple(ANSWERS if "boolean" in types else choices),
                 default=_default(described.get("default")),
                 required=not prefix and key in schema.get("required", ()),
                 listed=bool(lists),

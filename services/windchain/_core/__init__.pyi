@@ -36,6 +36,13 @@ from .plans import Plan as Plan, run_plan as run_plan
 from .progress import overall_span as overall_span, stage as stage, watching as watching
 from .results import Result as Result
 from .shares import parse_share as parse_share, parse_shares as parse_shares
+from .typed_labels import parse_labels as parse_labels, typed_label as typed_label
+from .typed_numbers import (
+    is_numeric as is_numeric,
+    parse_number as parse_number,
+    parse_numbers as parse_numbers,
+    unit_of as unit_of,
+)
 from .wording import (
     clipped as clipped,
     counted as counted,

@@ -13,7 +13,7 @@ def to_steps(length: int | str, step_seconds: int | None, field: str, least: int
     """Convert `length` to a number of steps. A year is 365 days."""
     if not isinstance(length, str):
         return whole_number(length, field, least)
-    match = re.match(DURATION_PATTERN, length.strip().lower())
+    match = re.match(DURATION_PATTERN, re.sub(r",(?=\d\d?\D)", ".", length.strip().lower()))
     if match is None:
         raise InputError(
             f"`{field}` {length!r} is not a duration. Give a number of steps, or a number and one "

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from windchain._core.errors import InputError
 from windchain._core.shares import parse_share
+from windchain._core.wording import marked
 
 Fractions: TypeAlias = float | str | Mapping[str, float | str] | None
 
@@ -19,7 +20,9 @@ def named_fractions(given: Fractions, field: str) -> dict[str, float]:
     if not isinstance(given, Mapping):
         return {"overall": value} if (value := fraction(given, field)) else {}
     if len(given) > _MOST_NAMES:
-        raise InputError(f"{field} may have {_MOST_NAMES} names, not {len(given):,}.", field)
+        raise InputError(
+            f"{marked(field)} may have {_MOST_NAMES} names, not {len(given):,}.", field
+        )
     return {str(name): fraction(value, f"{field}.{name}") for name, value in given.items()}
 
 
@@ -33,10 +36,11 @@ def fraction(value: object, field: str) -> float:
             return number
         if 1 <= number < 100:
             raise InputError(
-                f"{field} is {number:g}, which looks like a percentage. Give a fraction: "
+                f"{marked(field)} is {number:g}, which looks like a percentage. Give a fraction: "
                 f"{number / 100:g} for {number:g}%.",
                 field,
             )
     raise InputError(
-        f"{field} must be a fraction from 0 up to 1, such as 0.05 for 5%, not {value!r}.", field
+        f"{marked(field)} must be a fraction from 0 up to 1, such as 0.05 for 5%, not {value!r}.",
+        field,
     )

@@ -1,5 +1,6 @@
 """Format counts, lists, durations and a file's own text for messages."""
 
+import re
 from collections.abc import Sequence
 
 _MOST_LISTED = 12
@@ -9,6 +10,11 @@ _MOST_QUOTED = 60
 def counted(count: int, noun: str) -> str:
     """Format a count with its noun: `1 row`, `2,000 rows`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def marked(field: str) -> str:
+    """Put an input's name in backticks, where each interface puts its own word for it."""
+    return f"`{field}`" if re.fullmatch(r"[a-z_]+(\.[^`]+)?", field) else field
 
 
 def clipped(text: object) -> str:

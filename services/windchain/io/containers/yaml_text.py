@@ -1,7 +1,9 @@
 """Parse YAML into plain values, within limits on its size and nesting."""
 
+import re
 from collections.abc import Hashable
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import yaml
@@ -50,6 +52,8 @@ class PlainLoader(yaml.SafeLoader):
         if is_scalar and node.tag in _NUMBER_TAGS and len(node.value) > _LONGEST_NUMBER:
             problem = f"a number has over {_LONGEST_NUMBER} characters, the limit"
             raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
+        if getattr(node, "flow_style", False):
+            _refuse_split_numbers(node)
         if event.anchor:
             levels = self._reached - self._depth
             self._sizes[node] = (levels, self._values - values, self._characters - characters)
@@ -87,6 +91,25 @@ class PlainLoader(yaml.SafeLoader):
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
+
+
+def _refuse_split_numbers(node: yaml.Node) -> None:
+    """Refuse `[1,000]` and `{icing: 2,5%}`, where YAML splits a number at its comma."""
+    if isinstance(node, yaml.MappingNode):
+        pairs = [(one[1], key) for one, (key, value) in pairwise(node.value) if value.value == ""]
+        tail = r"\d.*"
+    else:
+        pairs, tail = list(pairwise(node.value)), r"0\d\d"
+    for first, second in pairs:
+        if (
+            second.start_mark.index == first.end_mark.index + 1
+            and first.tag == _NUMBER_TAGS[0]
+            and isinstance(second.value, str)
+            and re.fullmatch(tail, second.value)
+        ):
+            a, b = first.value, second.value[:20]
+            problem = f"in brackets, {a},{b} is two values. Write {a}.{b} or {a}{b} if it is one"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=first.start_mark)
 
 
 PlainLoader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
