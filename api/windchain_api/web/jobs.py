@@ -16,6 +16,7 @@ from windchain_api.web.report_form import cover_form
 from windchain_api.web.series_offer import series_offer
 from windchain_shared.queue import events, jobs, selection
 from windchain_shared.queue.selection import Selection
+from windchain_shared.resources.models import model_exists
 from windchain_shared.specs import SPECS
 from windchain_shared.validation import validated
 
@@ -67,6 +68,7 @@ async def job_page(request: Request, store: TheStore, renderer: TheRenderer, id:
         "job",
         job=job,
         shown=shown,
+        has_model=shown and await to_thread.run_sync(model_exists, store, shown.model or ""),
         series=await series_offer(renderer, job),
         cover=await cover_form(request, store, id),
         asked=[pair for pair in as_typed(job.spec) if pair[0] != "seed"],
