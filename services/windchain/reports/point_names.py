@@ -49,7 +49,9 @@ class PointNames(Artist):
                 hides[own] = False
                 if not hides.any() and frame.contains(*at - half) and frame.contains(*at + half):
                     boxes[count], count = (*at, *half), count + 1
-                    shown = Text(*at, text=text, color=INK, ha="center", va="center", size=_POINTS)
+                    shown = Text(
+                        at[0], at[1], text, color=INK, ha="center", va="center", size=_POINTS
+                    )
                     shown.set_figure(self.axes.figure)
                     shown.draw(renderer)
                     break
