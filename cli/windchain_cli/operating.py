@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from windchain._core import counted
+
 if TYPE_CHECKING:
     from windchain_shared.db.store import Store
     from windchain_shared.settings import Settings
@@ -114,7 +116,9 @@ def list_all(context: typer.Context) -> None:
     with _store() as store:
         for key in list_keys(store):
             rights = "revoked" if key.revoked_at else "read-only" if key.read_only else "read-write"
-            limit = f"  (at most {key.max_queued_jobs:,} jobs)" if key.max_queued_jobs else ""
+            limit = (
+                f"  (at most {counted(key.max_queued_jobs, 'job')})" if key.max_queued_jobs else ""
+            )
             print(f"{key.id}  {key.created_at:%Y-%m-%d}  {rights:10}  {key.name}{limit}")
 
 

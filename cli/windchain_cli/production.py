@@ -7,7 +7,7 @@ import typer
 
 from windchain._core import Cover
 from windchain.assessment import YieldOptions
-from windchain.operating import ProductionOptions
+from windchain.operating import OperatingAir, ProductionOptions
 from windchain_cli import flags
 from windchain_cli.cover_flags import takes_cover
 from windchain_cli.input_flags import takes_inputs
@@ -16,9 +16,7 @@ from windchain_cli.wind_source import WindSource, takes_wind
 
 @takes_wind
 @takes_cover
-@takes_inputs(
-    ProductionOptions, YieldOptions, only=("references", "uncertainties", "air_density_kg_m3")
-)
+@takes_inputs(ProductionOptions, OperatingAir, YieldOptions, only=("references", "uncertainties"))
 def production(
     wind: WindSource,
     turbine: Annotated[

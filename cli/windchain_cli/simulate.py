@@ -105,7 +105,7 @@ def simulate(
     if as_json:
         say_json(result)
         return
-    written = "a year for SAM" if file_format(out) == "srw" else f"{steps:,} steps"
+    written = "a year for SAM" if file_format(out) == "srw" else counted(steps, "step")
     say(f"Wrote {out}: {written} from {first:%Y-%m-%d %H:%M}, seed {result['seed']}.")
     say(f"Mean speed {result['mean_ms']:.2f} m/s; the record's is {site.data['mean_ms']:.2f}.")
     if factor := (result["long_term"] or {}).get("speed_factor"):

@@ -173,7 +173,7 @@ def _say_upload(made: "Upload") -> None:
     if len(made.channels) > 1:
         counts = Counter(channel["quantity"] for channel in made.channels)
         kinds = ", ".join(f"{count} {quantity}" for quantity, count in counts.items())
-        say(f"  Kept {len(made.channels)} channels: {kinds}.")
+        say(f"  Kept {counted(len(made.channels), 'channel')}: {kinds}.")
     first, last, step, coverage, _ = _figures(made.document["record"])
     replaced = f" and replaced {made.replaced:,}" if made.replaced else ""
     say(

@@ -10,7 +10,7 @@ import yaml
 from pydantic import BaseModel
 from starlette.datastructures import ImmutableMultiDict
 
-from windchain._core import counted, inputs_of
+from windchain._core import counted, inputs_of, typed_label
 from windchain.assessment import FarmOptions
 from windchain.io import is_by_name, place_in
 from windchain_api.web.labels import label_of
@@ -58,7 +58,7 @@ def as_typed(request: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             style: dict[str, Any] = {"default_flow_style": None, "allow_unicode": True}
             yield name, yaml.safe_dump(value, sort_keys=False, **style).strip()
         elif isinstance(value, dict) and name == "labels":
-            yield name, "\n".join(f"{label}={text}" for label, text in value.items())
+            yield name, "\n".join(typed_label(label, text) for label, text in value.items())
         elif isinstance(value, dict) and key in ("losses", "uncertainties", "speed_uncertainties"):
             yield name, ", ".join(_typed_share(*pair) for pair in value.items())
         elif isinstance(value, dict):

@@ -132,6 +132,7 @@ def _templates() -> Environment:
     environment.globals["timings"] = timing_phrases.EXAMPLES
     environment.filters.update(
         advice=lambda text: prose(with_labels(text)),
+        code_words=prose,
         counted=counted,
         duration=duration,
         fixed=fixed,
@@ -141,7 +142,7 @@ def _templates() -> Environment:
         moment=moment,
         percent=percent,
         plain=lambda value: UNKNOWN if value is None else f"{value:,g}",
-        prose=prose,
+        prose=lambda text: prose(with_labels(text)),
         rough_duration=rough_duration,
         span=span,
         subject=subject_of,

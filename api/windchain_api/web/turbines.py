@@ -5,6 +5,7 @@ from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from windchain import InputError, ProductionResult, read_curve
+from windchain._core import parse_number
 from windchain_api.bodies import TheStore
 from windchain_api.web.rendering import TheForm, TheFormWithFile, link, page, see, text_of
 from windchain_shared.db.store import Store
@@ -68,12 +69,7 @@ def makers_first(known: list[TurbineEntry]) -> list[TurbineEntry]:
 
 
 def _density(typed: str) -> float | None:
-    try:
-        return float(typed.replace(",", ".")) if typed else None
-    except ValueError:
-        raise InputError(
-            "Give the air density as a number, such as 1.15.", "curve_density_kg_m3"
-        ) from None
+    return parse_number(typed, "curve_density_kg_m3") if typed else None
 
 
 def _add(request: Request, store: Store, form: FormData) -> Response:

@@ -7,9 +7,10 @@ _MOST_LISTED = 12
 _MOST_QUOTED = 60
 
 
-def counted(count: int, noun: str) -> str:
-    """Format a count with its noun: `1 row`, `2,000 rows`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    """Format a count with its noun: `1 row`, `2,000 rows`, `1.5 hours`."""
+    number = f"{count:,.0f}" if count % 1 == 0 else f"{count:,g}"
+    return f"{number} {noun if number == '1' else plural or f'{noun}s'}"
 
 
 def marked(field: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from windchain._core.notices import Notice
+from windchain._core.wording import counted
 from windchain.economics.ledger import SalesPlan
 from windchain.economics.prices.figures import PriceComparison
 
@@ -90,9 +91,10 @@ def _of_wind(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice]:
         yield Notice(
             "market_on_long_steps",
             "warning",
-            f"The power is constant through each step of {project.step_seconds / _HOUR:g} hours. "
-            "So the capture rate misses the wind's effect on the prices within a step, and a "
-            "battery sees neither the true ramps nor the short lulls.",
+            "The power is constant through each step of "
+            f"{counted(project.step_seconds / _HOUR, 'hour')}. So the capture rate misses the "
+            "wind's effect on the prices within a step, and a battery sees neither the true "
+            "ramps nor the short lulls.",
             "Give wind at a step of an hour or less.",
         )
     is_direct = plan.prices is not None and plan.prices.matched_through is None

@@ -11,6 +11,7 @@ from typing import Any, Self, TypeAlias
 from windchain._core.errors import InputError, LimitError, whole_number
 from windchain._core.inputs import declare, inputs_of
 from windchain._core.ranges import number_within
+from windchain._core.wording import counted
 from windchain.economics.battery.options import Batteries, batteries_of
 from windchain.economics.contracts import Contract, contract_of
 from windchain.economics.finance.options import Finance, finance_of
@@ -91,14 +92,15 @@ class RevenueOptions:
         _ = self.batteries
         if len(self.levels) > self.life_years:
             raise InputError(
-                f"`price_level` has {len(self.levels)} years, and the project's life has "
-                f"{self.life_years}. Give one level for each year of operation.",
+                f"`price_level` has {counted(len(self.levels), 'year')}, and the project's life "
+                f"has {self.life_years}. Give one level for each year of operation.",
                 "price_level",
             )
         if (total := self.lives * self.life_years) > MOST_LIFE_YEARS:
             raise LimitError(
-                f"{self.lives:,} lives of {self.life_years} years are {total:,} years, over the "
-                f"limit of {MOST_LIFE_YEARS:,}. Give fewer `lives`.",
+                f"{self.lives:,} lives of {counted(self.life_years, 'year')} are "
+                f"{counted(total, 'year')}, over the limit of {MOST_LIFE_YEARS:,}. Give fewer "
+                "`lives`.",
                 "lives",
             )
 

@@ -174,7 +174,7 @@ def model_project(
     options.refuse_several_plans("A revenue")
     check_without_budget(options)
     if model.step_seconds is None:
-        raise InputError("The model has no time step. Give from_kernel `step_seconds`.", "model")
+        raise InputError("The model has no time step. Give its kernel `step_seconds`.", "model")
     whole, record = question_plant(model, equipment, options, runner), model.record
     factor, (plant, limit_kw) = 1.0, _without_limit(whole)
     if options.references:

@@ -116,7 +116,7 @@ def disagreement_notices(question: Question, figures: Sequence[Headline]) -> tup
     named = "; ".join(_in_words(figure, model.step_seconds) for figure in far)
     advice = "Set `model` to multiscale, which is calibrated to the record."
     if model.moves_between_speeds:
-        advice = "Rely on the record's own figures, which are in `headlines`."
+        advice = "Rely on the record's own figures, which stand beside the model's."
     message = (
         f"The record contradicts this {model.kind} model by over {FAR_OFF:g} standard errors, at a "
         f"horizon of {duration(question.horizon * model.step_seconds)}: {named}."

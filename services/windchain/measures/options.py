@@ -13,6 +13,6 @@ class CompanionOptions:
     companions: Sequence[str] | None = declare(
         None,
         "Add to the series",
-        "Which of temperature, humidity and wave_height accompany the synthetic wind. The site "
+        "Which of temperature, humidity and wave height accompany the synthetic wind. The site "
         "must have measured them.",
     )

@@ -13,6 +13,7 @@ from windchain._core.durations import to_steps
 from windchain._core.errors import InputError, LimitError, whole_number
 from windchain._core.notices import Notice
 from windchain._core.results import Result
+from windchain._core.wording import counted
 from windchain.models.model import Model, Sampler
 from windchain.models.semi_markov.chain import ChainModel
 from windchain.models.start import Origin, Start, StartLike
@@ -241,7 +242,9 @@ def default_trajectories(
 def listed_steps(horizon: int) -> IntArray:
     """List every step up to 2,000. Of a longer horizon, list 1,000 and then 1,000 evenly spaced."""
     if horizon > MAX_HORIZON:
-        raise LimitError(f"horizon is {horizon:,} steps; the most is {MAX_HORIZON:,}.", "horizon")
+        raise LimitError(
+            f"`horizon` is {counted(horizon, 'step')}; the most is {MAX_HORIZON:,}.", "horizon"
+        )
     if horizon <= _LISTED_STEPS:
         return np.arange(horizon + 1)
     half = _LISTED_STEPS // 2

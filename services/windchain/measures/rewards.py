@@ -158,5 +158,5 @@ def _finite(values: ArrayLike, count: int) -> FloatArray:
 
 def _hours(model: Model) -> float:
     if model.step_seconds is None:
-        raise InputError("Energy needs a time step. Give from_kernel its step_seconds.", "model")
+        raise InputError("Energy needs a time step. Give the kernel its `step_seconds`.", "model")
     return model.step_seconds / 3600

@@ -21,7 +21,7 @@ _MOST_CELLS = 5_000_000
 _NO_PAIRS = Notice(
     "pair_probabilities_unknown",
     "note",
-    "The previous state is unknown at the start, so pair_probabilities is left out.",
+    "The previous state is unknown at the start, so the probabilities of pairs are left out.",
     "To get it, give the previous state in `start`.",
     "start",
 )

@@ -11,6 +11,7 @@ from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.errors import InputError, whole_number
 from windchain._core.notices import Notice
 from windchain._core.ranges import number_within
+from windchain._core.wording import counted
 from windchain.io.curves.argument import TurbineLike, as_curve
 from windchain.models import kinds
 from windchain.models.levels import Levels
@@ -232,7 +233,8 @@ def _state_notices(sojourns: Sojourns, edges_ms: FloatArray) -> Iterator[Notice]
         yield Notice(
             "few_state_changes",
             "warning",
-            f"The record has only {whole.sum()} changes of state, so the model is very uncertain.",
+            f"The record has only {counted(whole.sum(), 'change')} of state, so the model is very "
+            "uncertain.",
             "Use a longer record.",
         )
 

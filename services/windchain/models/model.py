@@ -18,7 +18,7 @@ from windchain._core.durations import to_steps
 from windchain._core.errors import InputError, whole_number
 from windchain._core.notebook import html_table
 from windchain._core.notices import HasNotices, Notice
-from windchain._core.wording import duration
+from windchain._core.wording import counted, duration
 from windchain.models.companions import CompanionModel, fit_companions, follows_directions
 from windchain.models.direction import DirectionModel, fit_directions
 from windchain.models.levels import Levels
@@ -228,7 +228,11 @@ class Model(HasNotices, ABC):
         return self._directions.directions(speeds, start, choose_seed(seed))
 
     def __repr__(self) -> str:
-        fitted = "" if self.record is None else f", fitted on {self.record.valid.sum():,} values"
+        fitted = (
+            ""
+            if self.record is None
+            else f", fitted on {counted(self.record.valid.sum(), 'value')}"
+        )
         step = "" if self.step_seconds is None else f", {self.step_seconds}-second steps"
         return f"<{self.kind} model: {self.n_states} states{step}{fitted}>"
 
@@ -241,7 +245,7 @@ class Model(HasNotices, ABC):
         }
         if record is not None:
             period = f"{record.stamp(0):%Y-%m-%d} to {record.last:%Y-%m-%d}"
-            rows["Fitted on"] = f"{record.valid.sum():,} values, {period}"
+            rows["Fitted on"] = f"{counted(record.valid.sum(), 'value')}, {period}"
             rows["Height (m)"] = record.height_m and f"{record.height_m:g}"
         known = [row for row in rows.items() if row[1] is not None]
         return html_table(f"Wind model: {self.kind}", [], known, self.notices)

@@ -35,7 +35,7 @@ def failures_from(result: ProductionResult) -> dict[str, Any]:
         raise InputError("`result` must be the result of `production`.", "result")
     if not result.failures:
         raise InputError(
-            "This result has no rates of stops. Run `production` on SCADA data of the turbines, "
+            "This result has no rates of stops. Analyse SCADA data of the turbines, "
             "at steps of an hour or less, in which they stop.",
             "result",
         )

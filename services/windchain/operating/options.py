@@ -12,6 +12,19 @@ if TYPE_CHECKING:
     from windchain.operating.outlook.budget import BudgetLike
 
 
+@dataclass(frozen=True, kw_only=True)
+class OperatingAir:
+    """The air density of an operating farm, which is not taken from sensors."""
+
+    air_density_kg_m3: float | None = declare(
+        None,
+        "Air density",
+        "The site's mean density, for the comparison of the measured power curves with the "
+        "warranted one. By default, it is taken to be that curve's.",
+        unit="kg/m³",
+    )
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ProductionOptions:
     """The inputs of an operating farm, checked."""

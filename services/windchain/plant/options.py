@@ -120,15 +120,15 @@ class PlantOptions(Siting):
         """Refuse a plan of operations, which `taker` cannot simulate."""
         if self.operations is not None:
             raise InputError(
-                f"{taker} cannot simulate `operations`. Run `farm` or `assess` with the plan, and "
-                "give its loss here in `losses`. For series with outages, run `simulate`.",
+                f"{taker} cannot simulate `operations`. Assess the farm or the turbine with the "
+                "plan, and give its loss here in `losses`. A simulation gives series with outages.",
                 OPERATIONS,
             )
 
     def refuse_several_plans(self, taker: str = "A simulation") -> None:
         """Refuse plans to compare, in a job that follows one."""
         if len(self.plans) > 1:
-            message = f"{taker} follows one plan. Compare several with `farm` or `assess`."
+            message = f"{taker} follows one plan. Compare several in an assessment."
             raise InputError(message, OPERATIONS)
 
     @property

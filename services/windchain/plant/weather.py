@@ -22,7 +22,7 @@ def no_clock() -> pd.DatetimeIndex:
     """Refuse to give the time stamps of wind that has none."""
     raise InputError(
         "This plant's losses depend on the time, and the model has no calendar. Give "
-        "from_kernel its step_seconds, and give a `start_time`.",
+        "its kernel `step_seconds`, and give a `start_time`.",
         "model",
     )
 

@@ -12,7 +12,7 @@ from windchain._core.errors import InputError
 from windchain._core.notebook import html_table
 from windchain._core.notices import HasNotices
 from windchain._core.ranges import number_within
-from windchain._core.wording import duration
+from windchain._core.wording import counted, duration
 from windchain.records.record import Record
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ NOT_WIND = (
     "This is an operating farm's production, not a wind record. To use a turbine's wind, upload "
     "the file to another site, and choose the speed with `column` or `where`."
 )
-ONLY_PRICES = "These are market prices, not a wind record. Give them to `revenue` as its prices."
+ONLY_PRICES = "These are market prices, not a wind record. Use them as the prices of a revenue."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -180,7 +180,7 @@ class Dataset(HasNotices):
             for one in summarize_channels(self)
         ]
         caption = (
-            f"Dataset: {len(self):,} steps of {duration(self.step_seconds)} from "
+            f"Dataset: {counted(len(self), 'step')} of {duration(self.step_seconds)} from "
             f"{self.first:%Y-%m-%d %H:%M} ({self.timezone or 'no time zone'})"
         )
         header = ("Channel", "Quantity", "Height (m)", "Coverage", "Mean")

@@ -230,8 +230,8 @@ class _GridBuilder:
     def _check_step(self, step: int) -> None:
         if step > _LONGEST_STEP:
             raise InputError(
-                f"The stamps are about {step / DAY:,.0f} days apart, too far for a wind record. "
-                "Use ten-minute, hourly or daily values."
+                f"The stamps are about {counted(round(step / DAY), 'day')} apart, too far for a "
+                "wind record. Use ten-minute, hourly or daily values."
             )
 
     def _use_local_clock(self, step: int) -> None:
@@ -290,9 +290,9 @@ class _GridBuilder:
     ) -> None:
         if (count := int(off_grid.sum())) > max(3, most * measured):
             raise InputError(
-                f"Of {measured:,} values, {count:,} lie off the {duration(step / SECOND)} grid "
-                "that the others follow. Average them with `step`, or, if they come from "
-                "several sensors, choose one with `where`.",
+                f"Of {counted(measured, 'value')}, {count:,} lie off the "
+                f"{duration(step / SECOND)} grid that the others follow. Average them with "
+                "`step`, or, if they come from several sensors, choose one with `where`.",
                 "step",
             )
         if count:

@@ -168,8 +168,9 @@ def _step(times: IntArray, stamps: pd.DatetimeIndex, lone_seconds: int | None) -
     step = int(np.gcd.reduce(intervals))
     if np.median(intervals) > DAY:
         raise InputError(
-            f"The prices are about {np.median(intervals) / DAY:,.0f} days apart, too far to show "
-            "how they follow the wind. Give hourly prices, or their level as one number.",
+            f"The prices are about {counted(round(np.median(intervals) / DAY), 'day')} apart, too "
+            "far to show how they follow the wind. Give hourly prices, or their level as one "
+            "number.",
             "file",
         )
     # A stray stamp would make the grid finer, and nearly all of it a gap.

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from windchain._core.wording import counted
 from windchain.assessment.result import Assessment
 from windchain.records.seasons import HOURS_PER_YEAR
 from windchain.reports import parts, site_charts
@@ -42,10 +43,10 @@ def assessment_page(result: Assessment) -> Page:
     )
     simulation = (
         "The calms, the maintenance windows and the uncertainty due to weather come from "
-        f"{result.simulated_years} years of synthetic wind. The multiscale model generates them. "
-        "It reproduces the persistence of the wind from minutes to weeks, and its daily and "
-        "seasonal cycles. It never exceeds the highest measured speed, so it says nothing about "
-        "extreme storms."
+        f"{counted(result.simulated_years, 'year')} of synthetic wind. The multiscale model "
+        "generates them. It reproduces the persistence of the wind from minutes to weeks, and "
+        "its daily and seasonal cycles. It never exceeds the highest measured speed, so it says "
+        "nothing about extreme storms."
     )
     return Page(
         title="Site assessment",
@@ -144,7 +145,7 @@ def _downtime(result: Assessment) -> Blocks:
     lulls, windows = result.lulls, result.maintenance
     text = (
         f"The wind is below the cut-in speed of {result.cut_in_ms:g} m/s for "
-        f"{fixed(result.below_cut_in * HOURS_PER_YEAR)} hours a year "
+        f"{counted(round(result.below_cut_in * HOURS_PER_YEAR), 'hour')} a year "
         f"({percent(result.below_cut_in)}). "
     )
     cut_out = f"the cut-out speed of {result.cut_out_ms:g} m/s"

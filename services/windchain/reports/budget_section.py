@@ -4,6 +4,7 @@ from textwrap import fill
 
 from matplotlib.axes import Axes
 
+from windchain._core.wording import counted
 from windchain.assessment.budget import Uncertainty, UncertaintyLine
 from windchain.assessment.result import Yield
 from windchain.assessment.uncertainty import Variation
@@ -82,11 +83,11 @@ def variation_text(variation: Variation) -> str:
     if variation.source == "references":
         if variation.record is None:
             return f"{text}The reference is too short to show how years differ."
-        return f"{text}Over {variation.whole_years} years of reference data, {shown}"
+        return f"{text}Over {counted(variation.whole_years, 'year')} of reference data, {shown}"
     if variation.record is None:
         text += "The record has fewer than two whole years, so it cannot show how years differ."
     else:
-        text += f"Over the {variation.whole_years} whole years of the record, {shown}"
+        text += f"Over the {counted(variation.whole_years, 'whole year')} of the record, {shown}"
     years = number(variation.effective_years, 2)
     return f"{text} For the uncertainty of the mean, the record counts as {years} years."
 

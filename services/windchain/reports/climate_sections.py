@@ -238,7 +238,9 @@ def _conditions(climate: SiteClimate) -> Blocks:
         "values, with data in every month."
     )
     if extreme:
-        basis = f"a Gumbel distribution fitted to the maxima of {extreme.years:.0f} years"
+        basis = (
+            f"a Gumbel distribution fitted to the maxima of {counted(round(extreme.years), 'year')}"
+        )
         if extreme.method == "storm_peaks":
             basis = (
                 "an exponential distribution fitted to the squared peak speeds of the "

@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from windchain._core.arrays import FloatArray, FloatTable
+from windchain._core.wording import counted
 from windchain.measures.energy import EnergyResult
 from windchain.measures.headlines import FAR_OFF, WORDS, Headline
 from windchain.measures.question import CurveResult
@@ -296,7 +297,7 @@ def transitions_page(result: TransitionsResult) -> Page:
     if result.final_age is not None:
         answer = (
             "Each figure is the probability of being in the state, having entered it exactly "
-            f"{result.final_age} steps earlier."
+            f"{counted(result.final_age, 'step')} earlier."
         )
     blocks = states_chart(result, chances), ReportTable("By time ahead", header, rows)
     return curve_page("Transition probabilities", result, [], blocks, answer)
@@ -312,7 +313,7 @@ def curve_page(
     """Build a page of one section, which names the method that computed its curves."""
     method = "exact"
     if result.method == "monte_carlo":
-        method = f"Monte Carlo, {result.trajectories:,} trajectories"
+        method = f"Monte Carlo, {counted(result.trajectories, 'trajectory', 'trajectories')}"
     return Page(
         title=title,
         scope=f"{kind_name(result.model_kind)} model \N{MIDDLE DOT} {method}",

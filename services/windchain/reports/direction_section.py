@@ -1,5 +1,6 @@
 """The part of a validation's report on synthetic directions."""
 
+from windchain._core.wording import counted
 from windchain.reports.page import FlaggedCell, ReportTable, Section
 from windchain.reports.quantities import fixed
 from windchain.reports.roses import double_rose
@@ -18,7 +19,7 @@ def direction_section(card: DirectionScorecard | None) -> Section:
         limit = f"1 \N{PLUS-MINUS SIGN} {target.limit:g}" if target.ideal else f"{target.limit:g}"
         rows.append([target.label, FlaggedCell(value) if score.met is False else value, limit])
     note = (
-        f"The scores cover {fixed(card.years, 0)} years with speeds from the "
+        f"The scores cover {counted(round(card.years), 'year')} with speeds from the "
         f"{kind_name(card.model)} model, at 1 m/s or more. A figure in red italics misses its "
         "target."
     )

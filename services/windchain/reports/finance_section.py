@@ -68,8 +68,8 @@ def finance_rows(finance: FinanceResult, levels: Sequence[str]) -> Iterator[list
 def missing_irr_text(finance: FinanceResult) -> str:
     """Say how many lives have no IRR, in sentences that each begin with a space."""
     return "".join(
-        f" There is no {name} IRR in {irr.lives_without:,} of {finance.n_lives:,} lives, which "
-        f"rank last ({UNKNOWN})."
+        f" There is no {name} IRR in {irr.lives_without:,} of "
+        f"{counted(finance.n_lives, 'life', 'lives')}, which rank last ({UNKNOWN})."
         for name, irr in (("project", finance.irr), ("equity", finance.equity_irr))
         if irr and irr.lives_without
     )

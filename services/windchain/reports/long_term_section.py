@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from windchain._core.wording import duration, listed
+from windchain._core.wording import counted, duration, listed
 from windchain.reports.drawing import BLUE, GREY, INK, PALE_BLUE, SERIES, in_percent, label, legend
 from windchain.reports.page import Blocks, Chart, FlaggedCell, ReportTable
 from windchain.reports.quantities import UNKNOWN, DisplayUnit, fixed, percent
@@ -263,7 +263,7 @@ def _scatter_chart(reference: ReferenceCheck) -> Chart:
 
     caption = f"Daily mean speeds. Their correlation is {fixed(reference.correlation, 2)}."
     if len(x) < reference.shared_days:
-        caption += f" Of {reference.shared_days:,} days, {len(x)} are shown."
+        caption += f" Of {counted(reference.shared_days, 'day')}, {len(x)} are shown."
     return Chart("Site and reference speeds", caption, draw)
 
 

@@ -169,7 +169,14 @@ def fit_page(result: FitResult) -> Page:
     """Build the report on a model's states, and on whether a Markov chain would be enough."""
     facts = [Fact("States", str(result.n_states))]
     if result.contexts is not None:
-        facts.append(Fact("Contexts", fixed(result.contexts), "", f"{result.entries:,} entries"))
+        facts.append(
+            Fact(
+                "Contexts",
+                fixed(result.contexts),
+                "",
+                f"{counted(result.entries, 'entry', 'entries')}",
+            )
+        )
     if result.backoff_share is not None:
         facts.append(
             Fact(

@@ -7,7 +7,7 @@ from windchain.economics.result import RevenueResult
 from windchain.reports import battery_section, finance_section, revenue_charts
 from windchain.reports.budget_section import uncertainty_table
 from windchain.reports.page import Fact, Page, ReportTable, Section
-from windchain.reports.quantities import DisplayUnit, fixed, money, number, per_mwh, percent
+from windchain.reports.quantities import DisplayUnit, money, number, per_mwh, percent
 from windchain.reports.yield_sections import rating
 
 _LEVELS = ("p50", "p75", "p90", "p99", "p10")
@@ -158,7 +158,10 @@ def _inputs(result: RevenueResult) -> Iterator[Sequence[str]]:
         shape = "The same price in every hour"
         if prices.daily_range:
             wind = prices.matched_through or "the site"
-            shape = f"Fitted on {fixed(prices.overlap_days)} days of prices and the wind of {wind}"
+            shape = (
+                f"Fitted on {counted(round(prices.overlap_days), 'day')} of prices and the wind "
+                f"of {wind}"
+            )
         yield "Shape of prices", shape
     if result.export_limit_kw is not None:
         yield "Export limit", rating(result.export_limit_kw)
@@ -173,6 +176,6 @@ def _inputs(result: RevenueResult) -> Iterator[Sequence[str]]:
         yield from finance_section.finance_inputs(result.finance)
     simulated = counted(result.simulated_years, "first year")
     if result.lives:
-        simulated += f" and {len(result.lives.revenue):,} lives"
+        simulated += f" and {counted(len(result.lives.revenue), 'life', 'lives')}"
     steps = f"in steps of {duration(result.step_seconds)}"
     yield "Simulation", f"{simulated} of the {result.model} model, {steps}, with seed {result.seed}"

@@ -60,10 +60,10 @@ def windows_chart(windows: MaintenanceWindows) -> Chart:
 
     caption = (
         "The probability, at a random time, that the wind at hub height stays "
-        f"{windows.conditions} for the next {windows.hours:g} hours."
+        f"{windows.conditions} for the next {counted(windows.hours, 'hour')}."
         if windows.working_hours is None
-        else f"The probability, at a random time, that work of {windows.hours:g} hours can begin "
-        f"at once, in wind at hub height {windows.conditions}."
+        else f"The probability, at a random time, that work of {counted(windows.hours, 'hour')} "
+        f"can begin at once, in wind at hub height {windows.conditions}."
     )
     if windows.measured_chance_error is not None:
         caption += " The lines reach one standard error to each side."

@@ -107,7 +107,7 @@ def study_page(result: Study) -> Page:
             ],
         ),
         provenance={
-            "Joint simulation": f"{result.simulated_years} years in steps of "
+            "Joint simulation": f"{counted(result.simulated_years, 'year')} in steps of "
             f"{duration(result.step_seconds)}",
             "Seed": str(result.seed),
         },

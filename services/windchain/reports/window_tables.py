@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from windchain._core.arrays import FloatTable
+from windchain._core.wording import counted
 from windchain.assessment.maintenance_windows import MaintenanceWindows
 from windchain.records.seasons import MONTH_NAMES
 from windchain.reports.page import ReportTable
@@ -50,7 +51,7 @@ def window_tables(
         row(name, [text for pair in cells[at] for text in pair])
         for at, name in enumerate(MONTH_NAMES)
     ]
-    window = f"{windows.hours:g} hours {windows.conditions}"
+    window = f"{counted(windows.hours, 'hour')} {windows.conditions}"
     note = "The crew is assumed to be ready at any hour. "
     if windows.working_hours:
         note = "The need may arise at any hour, so the waits include the crew's time off. "

@@ -188,8 +188,8 @@ def low_output_text(low: LowOutput) -> str:
     """Say how often the output is low, and for how long."""
     spells = low.spells
     text = (
-        f"Total output is below {rating(low.threshold_kw)} for {fixed(low.hours_per_year)} hours a "
-        f"year ({percent(low.chance)})."
+        f"Total output is below {rating(low.threshold_kw)} for "
+        f"{counted(round(low.hours_per_year), 'hour')} a year ({percent(low.chance)})."
     )
     if 0 < low.chance < 1:
         text += (

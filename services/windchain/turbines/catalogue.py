@@ -98,7 +98,7 @@ def find_entry(name: str) -> Entry:
         if key in (_key(entry.curve.name), _key(entry.alias)):
             return entry
     near = suggestions(name)
-    way_out = f"Did you mean {', '.join(near)}?" if near else "`windchain turbines` lists them."
+    way_out = f"Did you mean {', '.join(near)}?" if near else "See the list of turbines."
     raise InputError(
         f"There is no turbine {clipped(name)!r} in the catalogue. {way_out}", "turbine"
     )

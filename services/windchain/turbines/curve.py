@@ -10,6 +10,7 @@ from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.errors import InputError
 from windchain._core.notices import HasNotices, Notice
 from windchain._core.ranges import number_within
+from windchain._core.wording import counted
 from windchain.turbines.interpolation import curve_at
 
 Regulation = Literal["pitch", "stall"]
@@ -199,7 +200,7 @@ def _thrust_at(speeds: FloatArray, given_ms: ArrayLike, given: ArrayLike) -> Flo
     except (TypeError, ValueError, OverflowError):
         raise _refusal("needs thrust_coefficient as a list of numbers.") from None
     if thrust.shape != at.shape or np.isnan(thrust).all():
-        raise _refusal(f"needs a thrust_coefficient for each of its {at.size} speeds.")
+        raise _refusal(f"needs a thrust_coefficient for each of its {counted(at.size, 'speed')}.")
     if wrong := thrust[(thrust < 0) | (thrust > _MOST_THRUST)].tolist():
         raise _refusal(
             f"has a thrust coefficient of {wrong[0]:g}. Give the coefficient, from 0 to about 1, "
@@ -221,7 +222,10 @@ def _checked_points(
     except (TypeError, ValueError, OverflowError):
         raise _refusal("needs speeds_ms and power_kw as lists of numbers.") from None
     if speeds.ndim != 1 or speeds.shape != power.shape:
-        raise _refusal(f"has {speeds.size} speeds but {power.size} powers; give one list of each.")
+        raise _refusal(
+            f"has {counted(speeds.size, 'speed')} but {counted(power.size, 'power')}; give one "
+            "list of each."
+        )
     if empty := speeds[np.isnan(power)].tolist():
         message = f"The power curve has no value at {empty[0]:g} m/s; empty bins are skipped."
         notices.append(Notice("curve_empty_bins", "note", message, field="turbine"))

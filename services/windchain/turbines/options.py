@@ -19,20 +19,22 @@ class Siting:
     height_m: float | None = declare(
         None,
         "Measurement height",
-        "The height of the measurement. By default, what the site or its file states. If it "
-        "is unknown, the wind is not extrapolated to hub height.",
+        "The height of a lone anemometer: by default, the site's, or else its file's. If it is "
+        "unknown, the wind is taken to be at hub height. A mast's levels keep their own heights.",
         unit="m",
     )
     hub_height_m: float | None = declare(
         None,
         "Hub height",
-        "By default, the turbine's hub height, or else a usual one for its rotor.",
+        "By default, the turbine's, or else a usual one for its rotor. A height in a layout "
+        "overrules it.",
         unit="m",
     )
     shear_exponent: float | None = declare(
         None,
         "Shear exponent",
-        "The exponent of the power law. By default, the mast's measured one, or else 1/7.",
+        "The exponent of the power law. By default, the mast's measured shear, or else 1/7. It "
+        "has no effect if the measurement height is unknown.",
         flag="--shear",
         metavar="EXPONENT",
     )
@@ -45,8 +47,8 @@ class Siting:
     air_density_kg_m3: float | None = declare(
         None,
         "Air density",
-        "The site's mean air density. By default, the measured one, or else that of the "
-        "elevation, or else the power curve's.",
+        "The mean density at the hub. It overrules the site's sensors and elevation, which give "
+        "it by default. Without either, the power curve's own density holds.",
         unit="kg/m³",
     )
     elevation_m: float | None = declare(
@@ -59,8 +61,9 @@ class Siting:
     sampling: "Sampling | None" = declare(
         None,
         "Sampling",
-        "Whether values over ten minutes apart are means (the default) or spot readings. Power "
-        "from means is corrected for the variation within a step.",
+        "Whether values over ten minutes apart are means or spot readings. By default they are "
+        "means, unless they change too abruptly. Power from means is corrected for the variation "
+        "within a step.",
         metavar="mean|spot",
     )
 

@@ -5,6 +5,7 @@ import logging
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
 
 from windchain import __version__
+from windchain._core import counted
 from windchain_shared.db.store import NOW, Store, after_commit
 from windchain_shared.db.tables import jobs, schedule_runs, schedules, tasks, workers
 from windchain_shared.logs import about_job
@@ -67,7 +68,7 @@ def enforce_deadlines(store: Store) -> None:
         overdue = connection.execute(late).all()
     for job, seconds in overdue:
         error = (
-            f"The job was stopped at its deadline, {seconds:g} seconds after it started. "
+            f"The job was stopped at its deadline, {counted(seconds, 'second')} after it started. "
             "Ask for less work, or give a larger `deadline_seconds`."
         )
         with store.writing() as connection:
@@ -140,8 +141,9 @@ def _count_loss(
     after_commit(connection, log.warning, "%s was lost: %s", label, reason)
     if losses >= store.settings.max_attempts:
         error = (
-            f"Task {label} was given up after {losses} attempts; the last time, {reason}. "
-            "It may need more memory than a worker has: ask for less, or see the workers' logs."
+            f"Task {label} was given up after {counted(losses, 'attempt')}; the last time, "
+            f"{reason}. It may need more memory than a worker has: ask for less, or see the "
+            "workers' logs."
         )
         end_job(connection, job, "failed", error)
         return

@@ -152,7 +152,7 @@ def _stored(row: Any) -> StoredModel:
 
 def _unknown(model_id: str) -> NotFoundError:
     return NotFoundError(
-        f"There is no stored model {model_id[:60]!r}. Give an id from GET /v1/models, or give "
-        '`site` and a model to fit, such as {"kind": "indexed"}.',
+        f"There is no stored model {model_id[:60]!r}. Choose one from the list of models, or "
+        "give `site` and a kind of model to fit, such as indexed.",
         "model",
     )

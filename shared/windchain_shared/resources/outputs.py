@@ -146,8 +146,7 @@ def _require_success(store: Store, job_id: str, wanted: str) -> None:
     job = get_job(store, job_id)
     if not job.ended:
         raise ConflictError(
-            f"Job {job_id} is {job.status}, so it has no {wanted} yet. "
-            f"Wait for it with GET /v1/jobs/{job_id}?wait=30."
+            f"Job {job_id} is {job.status}, so it has no {wanted} yet. Wait until it has ended."
         )
     if job.status != "succeeded":
         ending = f"failed: {job.error}" if job.error else "was cancelled."

@@ -53,7 +53,11 @@ class SiteDetails(Request):
     """Details that a file seldom gives. An omitted field is not changed, and null clears it."""
 
     height_m: float | None = Field(
-        default=None, ge=0.5, le=1000, description="The height of the measurement."
+        default=None,
+        ge=0.5,
+        le=1000,
+        description="The height of a lone anemometer. It overrules the file's. A mast's levels "
+        "keep their own heights.",
     )
     timezone: Timezone | None = Field(
         default=None, description="For daily profiles, and for time stamps without an offset."

@@ -65,9 +65,7 @@ class AssessSpec(SiteAssumptions, Spec):
     turbine: Annotated[
         Turbine | Annotated[list[Turbine], Field(min_length=1, max_length=MOST_TURBINES)],
         either(f"a name, a power curve, or a list of 1 to {MOST_TURBINES} of those"),
-    ] = Field(
-        description="A name from /v1/turbines, or a power curve. Give a list to rank several."
-    )
+    ] = Field(description="A stored or catalogue turbine, or a power curve. Several are ranked.")
     seed: Seed | None = None
 
     @property

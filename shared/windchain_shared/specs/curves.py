@@ -45,10 +45,14 @@ class CurveSpec(ModelSpec):
         default=None,
         ge=2,
         le=10**15,
-        description=f"The Monte Carlo sample size. By default, about {DEFAULT_TRAJECTORIES:,}.",
+        description="The sample size of Monte Carlo. An exact answer needs none. By default, "
+        f"{DEFAULT_TRAJECTORIES:,}, or a number that suits the record and the horizon, or "
+        f"{OPERATED_TRAJECTORIES:,} with failures and repairs.",
     )
     start_time: Moment | None = Field(
-        default=None, description="The time of step 0, for a model with seasonal and daily cycles."
+        default=None,
+        description="The time of step 0, such as 2026-01-15T06:00. It matters to a model with "
+        "seasonal and daily cycles, and to rules that depend on the time.",
     )
     seed: Seed | None = None
 

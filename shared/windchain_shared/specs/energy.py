@@ -45,9 +45,19 @@ class EnergySpec(ModelPlantFields, ReferenceFields, CheckedCurveSpec):
     reward: list[float] | None = Field(
         default=None, description="The reward for one step in each state, in place of a turbine."
     )
-    order: int = Field(default=4, ge=1, le=MAX_ORDER, description="The highest raw moment.")
+    order: int = Field(
+        default=4,
+        ge=1,
+        le=MAX_ORDER,
+        title="Order of the moments",
+        description="The highest raw moment of the energy to compute.",
+    )
     discount: float = Field(
-        default=0.0, ge=0, le=MAX_DISCOUNT, description="The discount rate per step."
+        default=0.0,
+        ge=0,
+        le=MAX_DISCOUNT,
+        title="Discount rate per step",
+        description="The energy of each step is discounted at this rate, as a fraction.",
     )
 
     def resolve(self, inputs: Inputs) -> Self:

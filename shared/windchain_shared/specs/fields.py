@@ -48,7 +48,7 @@ class CurvePoints(Request):
 class StatedStart(Request):
     """The wind has been in `state` for `age` steps, after `previous_duration` in `previous`."""
 
-    state: int = Field(title="Start state", description="States count from 0. It replaces `start`.")
+    state: int = Field(title="Start state", description="States count from 0, the calmest.")
     previous: int | None = Field(default=None, title="Previous state")
     previous_duration: int | None = Field(default=None, title="Steps in the previous state")
     age: int = Field(default=0, title="Steps in the start state so far")

@@ -37,7 +37,7 @@ class LayoutPosition(Request):
     latitude: float | None = None
     longitude: float | None = None
     turbine: _Label | None = Field(
-        default=None, description="A name from the layout's `turbine_types` or from /v1/turbines."
+        default=None, description="A name from the layout's `turbine_types` or of a known turbine."
     )
     hub_height_m: float | None = None
     rotor_diameter_m: float | None = None

@@ -38,20 +38,39 @@ class ModelOptions(Request):
         description="The speeds that separate the states. By default 1 m/s apart, plus the cut-in "
         "and cut-out of the job's turbine.",
     )
-    memory: int | None = Field(default=None, description="The index averages memory + 1 sojourns.")
-    index_classes: int | None = None
+    memory: int | None = Field(
+        default=None,
+        title="Memory (sojourns)",
+        description="For the indexed model: its index averages this many sojourns and one more. "
+        f"By default, {DEFAULT_MEMORY}.",
+    )
+    index_classes: int | None = Field(
+        default=None,
+        description="For the indexed model: how many equally frequent classes its index has. "
+        f"By default, {DEFAULT_INDEX_CLASSES}.",
+    )
     index_function: (
         Annotated[
             list[float] | list[list[float]], either("a list of numbers, or of lists of numbers")
         ]
         | None
-    ) = Field(default=None, description="What the index averages: f[state] or f[state][age].")
+    ) = Field(
+        default=None,
+        description="For the indexed model: a value for each state, which its index averages. "
+        "By default, the speed.",
+    )
     min_count: int | None = Field(
         default=None,
         title="Minimum count of a context",
-        description="A context that was seen fewer times falls back on a simpler one.",
+        description="For the papers' models: a context that was seen fewer times falls back on a "
+        f"simpler one. By default, {DEFAULT_MIN_COUNT}.",
     )
-    within_state: WithinState | None = Field(default=None, title="Speeds within a state")
+    within_state: WithinState | None = Field(
+        default=None,
+        title="Speeds within a state",
+        description="For the papers' models: one of the state's measured speeds (the default), "
+        "or uniform between its edges.",
+    )
 
     @property
     def tuning(self) -> dict[str, Any]:
@@ -99,10 +118,10 @@ def named_model(
         stored = inputs.stored_model(model)
         if site not in (None, stored.site):
             owner = "no site" if stored.site is None else f"site {stored.site!r}"
-            raise InputError(f"Model {model} belongs to {owner}. Leave site out.", "site")
+            raise InputError(f"Model {model} belongs to {owner}. Leave `site` out.", "site")
         return stored, stored.site
     if site is None:
-        raise InputError("Give a site to fit the model to, or a stored model's id.", "site")
+        raise InputError("Give a `site` to fit the model to, or a stored model's id.", "site")
     return ModelOptions.model_validate({"kind": model}) if isinstance(model, str) else model, site
 
 

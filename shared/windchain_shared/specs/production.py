@@ -1,16 +1,15 @@
 """The job `production`."""
 
 import re
-from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, StringConstraints
 
 from windchain import InputError
-from windchain._core import inputs_of, to_plain
+from windchain._core import inputs_of, parse_numbers, to_plain
 from windchain.assessment import YieldOptions
 from windchain.io import file_content, read_stops
-from windchain.operating import ProductionOptions, as_budget
+from windchain.operating import OperatingAir, ProductionOptions, as_budget
 from windchain_shared.documents import Name, Request, either
 from windchain_shared.specs.costs import production_seconds
 from windchain_shared.specs.declared import declared_field, with_inputs
@@ -25,7 +24,7 @@ _Budget = Annotated[
     either("twelve numbers, an object of months, or a job's id"),
 ]
 _Stops = Annotated[list[dict[str, Any]] | str, either("a list of stops, or the text of a table")]
-_OF_THE_SITE = ("references", "uncertainties", "air_density_kg_m3")
+_OF_THE_SITE = ("references", "uncertainties")
 
 
 @with_inputs(ProductionOptions)
@@ -57,10 +56,8 @@ class OperatingFields(Request):
 
 def _numbers(text: str) -> list[float] | None:
     """Read figures as a form sends them: apart by blanks, semicolons, or commas."""
-    pieces = re.split(r"[,;]?\s+|;", text.strip())
-    with suppress(ValueError):
-        if len(numbers := pieces if len(pieces) > 1 else text.split(",")) > 1:
-            return [float(one) for one in numbers]
+    if re.match(r"\s*[\d.]+[\s,;]+\S", text):  # A job's id is one word.
+        return parse_numbers(text, "budget", unit="kWh")
     return None
 
 
@@ -76,6 +73,7 @@ class ProductionSpec(OperatingFields, Spec):
     }
 
     kind: Literal["production"]
+    air_density_kg_m3: float | None = declared_field(OperatingAir, "air_density_kg_m3")
     site: Name = Field(description="A site that holds the power of turbines or of a meter.")
     turbine: Turbine | None = Field(default=None, description="The warranted power curve.")
 

@@ -59,7 +59,7 @@ class RevenueSpec(FarmFields, ModelPlantFields, Spec):
 
     kind: Literal["revenue"]
     site: Name | None = Field(  # type: ignore[assignment]
-        default=None, description="It is not needed with `members` or a stored model."
+        default=None, description="It is not needed with a study's members or a stored model."
     )
     prices: Annotated[Name | float, either("a site's name, or one price")] | None = Field(
         default=None,
@@ -73,7 +73,9 @@ class RevenueSpec(FarmFields, ModelPlantFields, Spec):
         "`export_limit_kw` is then that of a shared connection, and `references` only match the "
         "prices to the wind.",
     )
-    name: Name | None = Field(default=None, description="The heading of a study's report.")
+    name: Name | None = Field(
+        default=None, description="A name for the report, if there are members and no site."
+    )
     model: ModelField | None = Field(
         default=None,
         title="Stored model's id",

@@ -62,7 +62,8 @@ class SimulateSpec(ModelPlantFields, ReferenceFields, ModelSpec):
     )
     start: StartField = "stationary"
     start_time: Moment | None = Field(
-        default=None, description="By default, the record's first stamp, or its last with `latest`."
+        default=None,
+        description="By default, the record's first stamp, or its last with the start latest.",
     )
     seed: Seed | None = None
 

@@ -31,11 +31,13 @@ class StudyMember(SiteAssumptions, FarmFields):
     """A member: `count` turbines in a site's wind, or a farm with wakes if it has a `layout`."""
 
     name: Name | None = Field(default=None, description="By default, the site's name.")
-    count: int = Field(default=1, ge=1, le=MOST_COUNT)
+    count: int = Field(
+        default=1, ge=1, le=MOST_COUNT, description="How many turbines, without a layout."
+    )
     operating: Annotated[bool | OperatingFields, either("true, or an object of inputs")] = Field(
         default=False,
         description="Makes the member an operating farm, whose site holds its power. An object "
-        "gives further inputs of `production`.",
+        "gives further inputs of a production job.",
     )
 
     @property
@@ -92,7 +94,9 @@ class StudySpec(Spec):
     }
 
     kind: Literal["study"]
-    name: Name | None = Field(default=None, description="The heading of the study's report.")
+    name: Name | None = Field(
+        default=None, description="The study's name, and its report's title by default."
+    )
     members: list[StudyMember]
     threshold_kw: Threshold | None = Field(
         default=None,

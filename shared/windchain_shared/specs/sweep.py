@@ -16,7 +16,7 @@ from windchain_shared.specs.spec import Spec
 
 
 class SweepSpec(Spec):
-    """Find the memory at which the `indexed` model best matches the record's autocorrelation."""
+    """Find the memory at which the indexed model best matches the record's autocorrelation."""
 
     uses_model = True
     example: ClassVar[dict[str, Any]] = {"kind": "sweep", "site": "R80711", "memories": [3, 7, 14]}
@@ -24,7 +24,10 @@ class SweepSpec(Spec):
     kind: Literal["sweep"]
     site: Name | None = Field(default=None, description="It is not needed with a stored model.")
     memories: list[Annotated[int, Field(ge=0, le=MAX_MEMORY)]] = Field(
-        default=list(DEFAULT_MEMORIES), min_length=1, title="Memories to try"
+        default=list(DEFAULT_MEMORIES),
+        min_length=1,
+        title="Memories to try",
+        description="In sojourns.",
     )
     model: ModelField = Field(
         default=ModelOptions(), description="Model options, or the id of a stored model to copy."

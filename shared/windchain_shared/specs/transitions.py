@@ -22,6 +22,7 @@ class TransitionsSpec(CurveSpec):
     kind: Literal["transitions"]
     final_age: int | None = Field(
         default=None,
+        title="Final age (steps)",
         ge=0,
         le=10**9,
         description="Count a state only if it was entered this many steps earlier.",

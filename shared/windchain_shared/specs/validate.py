@@ -21,7 +21,11 @@ _Text = Annotated[str, StringConstraints(max_length=100)]
 _Entrant = Annotated[
     _Text | ModelOptions, either("a kind, a stored model's id, or an object with a kind")
 ]
-_PERIOD = "Such as 2014, 2014-01/2015-06 or 2015-07/. By default, the rest of the record."
+_PERIOD = (
+    "Such as 2014, 2014-01/2015-06 or 2015-07/. If one period is given, the other is the larger "
+    "part before or after it. With neither, models are fitted and scored on the whole record, and "
+    "forecasts are scored on its last quarter."
+)
 
 
 class ValidateSpec(SitingFields, Spec):
@@ -108,7 +112,8 @@ class ValidateSpec(SitingFields, Spec):
         step, wanted = inputs.stored_model(model).step_seconds, inputs.site(self.site).step_seconds
         if step != wanted:
             raise InputError(
-                f"Site {self.site} has {wanted}-second steps, but model {model}'s step_seconds is "
-                f"{step}. Compare a model with a site of its own step."
+                f"Site {self.site} has {wanted}-second steps, but model {model} has "
+                f"{f'{step}-second steps' if step else 'no time step'}. Compare a model with a "
+                "site of its own step."
             )
         return model

@@ -17,8 +17,8 @@ class ComparedHubs:
     hub_height_m: float | Sequence[float] | None = declare(
         None,
         "Hub height",
-        "By default, the turbine's hub height, or else a usual one for its rotor. Several heights "
-        "are compared.",
+        "By default, the turbine's, or else a usual one for its rotor. A height in the layout "
+        "overrules it. Several heights are compared.",
         unit="m",
     )
 

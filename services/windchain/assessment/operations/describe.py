@@ -9,6 +9,7 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice
+from windchain._core.wording import counted
 from windchain.assessment.budget import UncertaintyLine
 from windchain.assessment.operations.result import (
     ComparedPlan,
@@ -119,9 +120,10 @@ def _notices(result: OperationsResult, operated: list[OperatedYears]) -> Iterato
         yield Notice(
             "availability_imprecise",
             "warning",
-            f"The mean energy availability of {len(operated[0].cost):,} synthetic years has a "
-            f"standard error of {100 * error:.1f} points, which is in the uncertainty budget.",
-            "Run `farm` with more `years`.",
+            f"The mean energy availability of {counted(len(operated[0].cost), 'synthetic year')} "
+            f"has a standard error of {100 * error:.1f} points, which is in the uncertainty "
+            "budget.",
+            "Run a farm job with more `years`.",
             "operations",
         )
 

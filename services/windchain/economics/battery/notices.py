@@ -66,7 +66,7 @@ def _about_units(result: BatteryResult, measured: Offer) -> Iterator[Notice]:
             "critical",
             f"The firm power of {result.firm_kw:,.0f} kW is over the export limit of "
             f"{measured.limit_kw:,.0f} kW, so no battery can deliver it.",
-            "Lower firm_kw in `battery`.",
+            "Lower `firm_kw` in `battery`.",
         )
     if result.strategy == "ramp":
         step = duration(measured.calendar.step_seconds)

@@ -11,7 +11,7 @@ from windchain._core.fractions import fraction
 from windchain._core.given_fields import Fields, known_fields, placed, require
 from windchain._core.inputs import SHARE, declare, inputs_of
 from windchain._core.ranges import number_within
-from windchain._core.wording import clipped
+from windchain._core.wording import clipped, counted
 
 Strategy = Literal["arbitrage", "firm", "ramp"]
 Foresight = Literal["day_ahead", "perfect"]
@@ -162,8 +162,8 @@ def _rows(entry: object) -> list[Fields]:
     count = max(len(powers), len(energies))
     if not {len(powers), len(energies)} <= {1, count}:
         raise InputError(
-            f"power_kw has {len(powers)} values and energy_kwh has {len(energies)}. They are "
-            "taken in pairs, so give as many of each, or one value for either."
+            f"power_kw has {counted(len(powers), 'value')} and energy_kwh has {len(energies)}. "
+            "They are taken in pairs, so give as many of each, or one value for either."
         )
     pairs = zip(powers * (count // len(powers)), energies * (count // len(energies)), strict=True)
     rows = (given | {"power_kw": power, "energy_kwh": energy} for power, energy in pairs)

@@ -6,6 +6,7 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice
+from windchain._core.wording import counted
 from windchain.assessment.uncertainty import PValues
 from windchain.economics.finance.options import Finance, Loan
 from windchain.economics.finance.result import (
@@ -155,7 +156,7 @@ def _notices(result: FinanceResult) -> Iterator[Notice]:
             "no_running_cost",
             "warning",
             "The cash flows have no running cost, so the returns are too high.",
-            "Give running_cost in `finance`.",
+            "Give `running_cost` in `finance`.",
             "finance",
         )
     own = capital - (debt.amount if debt else 0)
@@ -168,8 +169,9 @@ def _notices(result: FinanceResult) -> Iterator[Notice]:
             yield Notice(
                 "lives_without_irr",
                 "warning" if invested > 0 else "note",
-                f"There is no {name} IRR in {irr.lives_without:,} of {lives:,} lives, because "
-                f"{cause}. They rank last in the P-values, and no mean is given.",
+                f"There is no {name} IRR in {irr.lives_without:,} of "
+                f"{counted(lives, 'life', 'lives')}, because {cause}. They rank last in the "
+                "P-values, and no mean is given.",
             )
     if debt and debt.amount > (allowed := min(debt.capacity_p90, debt.capacity_p99)):
         yield Notice(

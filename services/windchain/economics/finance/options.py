@@ -93,7 +93,7 @@ def finance_of(given: Finance | Fields | None) -> Finance | None:
     if isinstance(given, Finance):
         given = asdict(given)
     if not isinstance(given, Mapping):
-        message = "`finance` must have fields, such as capital_cost and discount_rate."
+        message = "`finance` must have fields, such as `capital_cost` and `discount_rate`."
         raise InputError(message, "finance")
     try:
         return _finance(known_fields(given, Finance))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import InputError
+from windchain._core.wording import counted
 from windchain.economics.prices.clock import (
     DAY,
     HOUR,
@@ -105,7 +106,9 @@ def match_wind(
             continue
         speeds = np.where(np.isnan(own.speeds_ms), speeds, own.speeds_ms)
         found.append(matched(speeds, name, correlation))
-        reasons.append(f"The reference {name} brings that to {found[-1].days_of_year} days.")
+        reasons.append(
+            f"The reference {name} brings that to {counted(found[-1].days_of_year, 'day')}."
+        )
     best = max(found, key=lambda one: (min(one.days_of_year, WHOLE_YEAR_DAYS), one.correlation))
     if best.days_of_year < _LEAST_IN_WEEKS:
         cause = (
@@ -133,7 +136,9 @@ def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[Flo
     site, other = (np.sqrt(_hourly_speeds(one, theirs, zone)) for one in (record, reference))
     shared = ~np.isnan(site + other)
     if (days := shared.sum() / 24) < _LEAST_SHARED_DAYS:
-        raise InputError(f"shares {days:.0f} days with the wind, and needs {_LEAST_SHARED_DAYS}")
+        raise InputError(
+            f"shares {counted(round(days), 'day')} with the wind, and needs {_LEAST_SHARED_DAYS}"
+        )
     site, other, day = site[shared], other[shared], np.flatnonzero(shared) // 24
     daily = pd.DataFrame({"site": site, "other": other}).groupby(day).mean()
     varies = daily.std().min() > 1e-9

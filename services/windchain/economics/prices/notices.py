@@ -6,6 +6,7 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice, Severity
+from windchain._core.wording import counted
 from windchain.economics.prices.clock import MarketHours
 from windchain.economics.prices.matching import WHOLE_YEAR_DAYS, MatchedWind
 from windchain.economics.prices.response import anomalies
@@ -65,17 +66,18 @@ def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
         yield _notice(
             "prices_lack_seasons",
             "warning",
-            f"Prices and wind are never known together on {365 - wind.days_of_year} days of the "
-            "year, which get the nearest season's prices. That makes the capture rate less certain "
-            "by about 0.04.",
+            "Prices and wind are never known together on "
+            f"{counted(365 - wind.days_of_year, 'day')} of the year, which get the nearest "
+            "season's prices. That makes the capture rate less certain by about 0.04.",
             "Give `prices` for a whole year of the wind, or a long-term reference that has one.",
         )
     elif wind.days < _FEW_DAYS:
         yield _notice(
             "prices_of_one_year",
             "note",
-            f"The prices' shape comes from {wind.days:.0f} days. Every synthetic year repeats "
-            "their dear and cheap months, even if a change in the price of fuel caused them.",
+            f"The prices' shape comes from {counted(round(wind.days), 'day')}. Every synthetic "
+            "year repeats their dear and cheap months, even if a change in the price of fuel "
+            "caused them.",
         )
 
 
@@ -101,8 +103,8 @@ def dependence_notices(
         yield _notice(
             "price_clock_suspect",
             "warning",
-            f"The prices are lowest {abs(lag)} hours {'after' if lag > 0 else 'before'} the wind "
-            "is strongest. One of the clocks may be wrong, or the site is far from the market's "
-            "wind farms.",
+            f"The prices are lowest {counted(abs(lag), 'hour')} "
+            f"{'after' if lag > 0 else 'before'} the wind is strongest. One of the clocks may be "
+            "wrong, or the site is far from the market's wind farms.",
             "Check the dates and the time zones of `prices` and of the wind.",
         )

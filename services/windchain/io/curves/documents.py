@@ -10,7 +10,7 @@ import numpy as np
 from windchain._core.arrays import FloatArray
 from windchain._core.errors import InputError
 from windchain._core.notices import Notice
-from windchain._core.wording import clipped
+from windchain._core.wording import clipped, counted
 from windchain.io.curves.choice import Candidate, check_curve_count, chosen_curve
 from windchain.io.curves.facts import with_cut_out
 from windchain.records.air import STANDARD_DENSITY_KG_M3
@@ -226,8 +226,8 @@ def _iec_axes(
                 Notice(
                     "middle_curve_chosen",
                     "note",
-                    f"The file has curves for {len(values)} values of {clipped(label)}. The curve "
-                    f"for {clipped(values[place])} was taken.",
+                    f"The file has curves for {counted(len(values), 'value')} of "
+                    f"{clipped(label)}. The curve for {clipped(values[place])} was taken.",
                 )
             )
         places[axis] = place

@@ -12,7 +12,7 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.errors import InputError, LimitError
-from windchain._core.wording import clipped
+from windchain._core.wording import clipped, counted
 from windchain.io.layouts.vocabulary import is_unit, words_of
 from windchain.records.angles import turn
 from windchain.turbines.layout import SPEED_UP_RANGE
@@ -154,8 +154,8 @@ def _check_size(rows: int, columns: int) -> None:
     # One row more is allowed, since north may stand as both 0 and 360.
     if rows > MOST_SECTORS + 1 or columns > _MOST_COLUMNS:
         raise LimitError(
-            f"The table of speed-ups has {rows:,} rows and {columns:,} columns. The limits are "
-            f"{MOST_SECTORS} directions and {_MOST_COLUMNS:,} columns.",
+            f"The table of speed-ups has {counted(rows, 'row')} and {columns:,} columns. The "
+            f"limits are {MOST_SECTORS} directions and {_MOST_COLUMNS:,} columns.",
             "flow",
         )
 

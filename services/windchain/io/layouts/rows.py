@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from windchain._core.notices import Notice
-from windchain._core.wording import clipped, listed
+from windchain._core.wording import clipped, counted, listed
 from windchain.io.layouts import vocabulary
 from windchain.io.layouts.cells import degrees, is_empty, length_m, thousands_mark
 from windchain.io.layouts.selection import Row, turbines_among, without_totals
@@ -77,7 +77,7 @@ def layout_in_rows(rows: Sequence[Row], crs: str | None = None, of_map: bool = F
 def check_columns(count: int) -> None:
     """Refuse a layout with too many columns or properties."""
     if count > _MOST_COLUMNS:
-        raise refusal(f"has {count:,} columns, over the limit of {_MOST_COLUMNS}.")
+        raise refusal(f"has {counted(count, 'column')}, over the limit of {_MOST_COLUMNS}.")
 
 
 def _columns(headers: list[Any]) -> dict[str, Any]:

@@ -26,7 +26,7 @@ from windchain.io.text.decoding import decoded
 from windchain.records.grid import Log
 from windchain.records.prices import MADE_UP, unit_of
 
-_WAY_OUT = "Upload it to a site of its own, or give it to `revenue` as its prices."
+_WAY_OUT = "Upload it to a site of its own, or give it to a revenue job as its prices."
 _HEAD_BYTES = 2**13
 
 

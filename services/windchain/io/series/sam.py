@@ -61,7 +61,7 @@ def as_srw(
     if header.of_revenue:
         raise InputError(
             "A file for SAM holds wind, and a revenue's series hold prices and power. Choose CSV, "
-            "Parquet or NetCDF, or get the wind from `simulate` or `farm`.",
+            "Parquet or NetCDF, or get the wind from a simulation or a farm job.",
             "format",
         )
     step = header.step_seconds

@@ -6,7 +6,7 @@ import numpy as np
 
 from windchain._core.errors import InputError
 from windchain._core.notices import Notice
-from windchain._core.wording import listed
+from windchain._core.wording import counted, listed
 from windchain.models.companions.knots import DAY, DAYS, Knots, days_of
 from windchain.models.companions.seasons import covered_days, days_apart, nearest_covered
 from windchain.models.companions.weeks import LEAST_COVERAGE, LEAST_WEEKS, complete_weeks
@@ -83,8 +83,8 @@ def companion_notices(record: Record, names: Iterable[str]) -> Iterator[Notice]:
             yield Notice(
                 "companion_lacks_seasons",
                 "critical" if lacking > _CRITICAL_DAYS else "warning",
-                f"The record has no {name} for {lacking} days of the year. On those, the synthetic "
-                "values are those of the nearest season that was measured.",
+                f"The record has no {name} for {counted(lacking, 'day')} of the year. On those, "
+                "the synthetic values are those of the nearest season that was measured.",
                 "Give a whole year of it before you rely on those months, or on a rule's loss.",
             )
         elif (share := known.sum() / record.valid[knots.steps].sum()) < _GAPPY:

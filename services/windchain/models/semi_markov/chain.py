@@ -9,6 +9,7 @@ import pandas as pd
 from windchain._core.arrays import FloatArray, StatePaths
 from windchain._core.errors import InputError, LimitError
 from windchain._core.notices import Notice
+from windchain._core.wording import counted
 from windchain.models.levels import Levels
 from windchain.models.model import Sampler
 from windchain.models.semi_markov.chain_sampler import AliasTable
@@ -71,8 +72,8 @@ class ChainModel(KernelModel):
             return ()
         shorter = "the state and the previous state alone" if found else "the state alone"
         message = (
-            f"The record shows this start too seldom (fewer than {self.min_count} times) or never, "
-            f"so the answer depends on {shorter}."
+            "The record shows this start too seldom (fewer than "
+            f"{counted(self.min_count, 'time')}) or never, so the answer depends on {shorter}."
         )
         return (Notice("start_backed_off", "warning", message, field="start"),)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from windchain._core.arrays import IntArray, IntTable, StatePaths
 from windchain._core.errors import LimitError
 from windchain._core.notices import Notice
+from windchain._core.wording import counted
 from windchain.models.model import Sampler
 from windchain.models.semi_markov.absorbing_classes import sojourns_without_absorbing_classes
 from windchain.models.semi_markov.estimation import Sample, chain_contexts
@@ -113,7 +114,9 @@ class _IndexedSampler(KernelSampler):
         kernel = model.kernel
         longest = max(kernel.longest.max(), history.sojourns.duration.max())
         if longest * (model.memory + 1) >= 2**DURATION_BITS:
-            raise LimitError(f"Sojourns of {longest} steps need a shorter `memory`.", "memory")
+            raise LimitError(
+                f"Sojourns of {counted(longest, 'step')} need a shorter `memory`.", "memory"
+            )
         numbers = history.number_at(moments)
         state = history.sojourns.state[numbers]
         ages = moments - history.sojourns.begin[numbers]

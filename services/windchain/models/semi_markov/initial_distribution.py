@@ -7,6 +7,7 @@ import numpy as np
 from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain._core.notices import Notice
+from windchain._core.wording import counted
 from windchain.models.semi_markov.kernel import Contexts, Kernel, ranges
 from windchain.models.sojourns import UNKNOWN
 from windchain.models.start import Start
@@ -58,7 +59,8 @@ def stated_initial(
     if not kernel.visits.any():
         raise InputError(
             f"In this kernel such a sojourn in state {start.state} lasts at most "
-            f"{kernel.longest[nearest.row].max()} steps, so `start.age` cannot be {start.age}.",
+            f"{counted(kernel.longest[nearest.row].max(), 'step')}, so `start.age` cannot be "
+            f"{start.age}.",
             "start.age",
         )
     for shorter in (1, 0):

@@ -24,7 +24,7 @@ BudgetLike: TypeAlias = (
     "| os.PathLike[str]"
 )
 BudgetSource: TypeAlias = Literal["given", "farm", "assessment", "production"]
-_FORMS = "Give twelve net energies in kWh, January first, or the result of `farm` or `assess`."
+_FORMS = "Give twelve net energies in kWh, January first, or a farm's or a site's assessment."
 _RATING_TOLERANCE = 0.1
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august"),
@@ -118,15 +118,15 @@ def scaled_to(budget: Budget, rated_kw: float | None) -> Budget:
     if rated_kw is None:
         raise InputError(
             "The `budget` is one turbine's assessment, and the record does not show how many the "
-            "farm has. Give `rated_power_kw`, or a `farm` result as the budget.",
+            "farm has. Give `rated_power_kw`, or a farm job's result as the budget.",
             "budget",
         )
     count = max(round(rated_kw / budget.rated_kw), 1)
     if ratings_differ(count * budget.rated_kw, rated_kw):
         raise InputError(
             f"The `budget` is for {budget.rated_kw:,.0f} kW, and the farm's {rated_kw:,.0f} kW are "
-            "no whole multiple of that. Give a `farm` result or twelve monthly figures, or correct "
-            "`rated_power_kw`.",
+            "no whole multiple of that. Give a farm job's result or twelve monthly figures, or "
+            "correct `rated_power_kw`.",
             "budget",
         )
     monthly_kwh = tuple(count * value for value in budget.monthly_kwh)

@@ -38,7 +38,7 @@ def checked_budget(
             f"The budget is one turbine's assessment, multiplied by "
             f"{budget.annual_kwh / given.annual_kwh:.0f} for the farm's {account.rated_kw:,.0f} "
             "kW. It has no wake loss, unless that was given as a loss.",
-            "Give a `farm` result as the `budget`.",
+            "Give a farm job's result as the `budget`.",
         )
     if budget.rated_kw and farm.rated_kw and ratings_differ(budget.rated_kw, account.rated_kw):
         add(

@@ -9,7 +9,7 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice
-from windchain._core.wording import clipped
+from windchain._core.wording import clipped, counted
 from windchain.operating.outlook.days import FarmDays
 from windchain.operating.outlook.regression import (
     LEAST_INVOICES,
@@ -131,7 +131,10 @@ def _fault(fit: PowerRegression | None, most_days: int) -> str | None:
     if np.bincount(fit.predicted.months[known], minlength=12).min() < _LEAST_MONTH_DAYS:
         return "it does not cover every calendar month"
     if fit.shared_days < _LEAST_SHARE_OF_DAYS * most_days:
-        return f"it shares {fit.shared_days} days with the farm, and another shares {most_days}"
+        return (
+            f"it shares {counted(fit.shared_days, 'day')} with the farm, and another shares "
+            f"{most_days}"
+        )
     if fit.r_squared < _LEAST_R_SQUARED:
         return f"it explains only {fit.r_squared:.0%} of the variance of the farm's power"
     return None

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from windchain._core.notices import Notice, Severity
+from windchain._core.wording import counted
 from windchain.assessment.budget import (
     MISSING_SEASONS,
     SHORT_REFERENCE,
@@ -209,8 +210,8 @@ def yield_notices(history: History, fit: ProductionFit) -> list[Notice]:
             Notice(
                 "production_stops_in_fit",
                 "warning",
-                f"On {stopped.sum()} days with good wind the farm made almost nothing. The "
-                "long-term yield assumes that such days stay as frequent.",
+                f"On {counted(stopped.sum(), 'day')} with good wind the farm made almost nothing. "
+                "The long-term yield assumes that such days stay as frequent.",
                 "If they were commissioning, or gaps written as zero, remove them from the file.",
             )
         )

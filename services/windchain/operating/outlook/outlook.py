@@ -4,6 +4,7 @@ import numpy as np
 
 from windchain._core.fractions import Fractions, named_fractions
 from windchain._core.notices import Notice, by_severity
+from windchain._core.wording import counted
 from windchain.assessment.result import Yield
 from windchain.operating.account import EnergyAccount
 from windchain.operating.outlook.budget import Budget, lasting_uncertainty
@@ -104,5 +105,5 @@ def _no_yield(history: History | None, budget: Budget | None) -> Notice:
         "production_too_short",
         "warning",
         f"There is no {lacking}: it needs six months of production, and the record shares "
-        f"{history.shared_days} days with the references.{also}",
+        f"{counted(history.shared_days, 'day')} with the references.{also}",
     )

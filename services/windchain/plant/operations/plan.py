@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 from windchain._core.errors import InputError, LimitError, whole_number
 from windchain._core.given_fields import Fields, given_numbers, known_fields, placed, require
 from windchain._core.ranges import number_within
-from windchain._core.wording import clipped, listed
+from windchain._core.wording import clipped, counted, listed
 from windchain.plant.operations.presets import PRESETS
 
 WAVE_HEIGHT = "wave_height_m"
@@ -190,7 +190,7 @@ def _team(given: Fields) -> Team:
     )
     if team.shift_hours < 24 and 2 * team.transfer_hours >= team.shift_hours:
         raise InputError(
-            f"the transfers out and back fill the shift of {team.shift_hours} hours. "
+            f"the transfers out and back fill the shift of {counted(team.shift_hours, 'hour')}. "
             "Lengthen the shift, or shorten transfer_hours.",
             "transfer_hours",
         )
@@ -289,7 +289,8 @@ def _check_team(mode: FailureMode | PlannedService, teams: Mapping[str, Team]) -
     working = team.shift_hours - 2 * team.transfer_hours
     if team.shift_hours < 24 and mode.window_hours > working:
         raise InputError(
-            f"a window of {mode.window_hours:g} hours does not fit in the {working:g} hours that "
-            "the shift leaves after its transfers. Lengthen the team's hours.",
+            f"a window of {counted(mode.window_hours, 'hour')} does not fit in the "
+            f"{counted(working, 'hour')} that the shift leaves after its transfers. Lengthen the "
+            "team's hours.",
             "window_hours",
         )

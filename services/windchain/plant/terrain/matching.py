@@ -8,7 +8,7 @@ import numpy as np
 
 from windchain._core.arrays import FloatArray
 from windchain._core.errors import InputError
-from windchain._core.wording import clipped, listed
+from windchain._core.wording import clipped, counted, listed
 from windchain.io.flow.argument import MAIN_MAST, MastPlace
 from windchain.io.flow.files import Flow
 from windchain.io.flow.points import (
@@ -99,8 +99,8 @@ def _at_mast(flow: FlowPoints, name: str, given: MastPlace, further: Collection[
         )
     if given.sectors != flow.sectors:
         raise InputError(
-            f"The mast's file has {given.sectors} sectors, and the flow model has {flow.sectors}. "
-            "Export both from the same run.",
+            f"The mast's file has {counted(given.sectors, 'sector')}, and the flow model has "
+            f"{flow.sectors}. Export both from the same run.",
             "flow_mast",
         )
     others = set(_named_places(given, [one for one in further if one != name]))

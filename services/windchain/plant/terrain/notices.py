@@ -135,8 +135,9 @@ def mast_notices(terrain: Terrain) -> Iterator[Notice]:
             )
         elif one.shared_days < _SHORT_DAYS:
             message = (
-                f"The mast {name} shares only {one.shared_days:.0f} days with the main mast. Its "
-                "ratio may differ in other seasons, by more than the budget allows for."
+                f"The mast {name} shares only {counted(round(one.shared_days), 'day')} with the "
+                "main mast. Its ratio may differ in other seasons, by more than the budget "
+                "allows for."
             )
             yield Notice("mast_overlap_short", "warning", message, field="masts")
         if one.correlation < _WEAK:

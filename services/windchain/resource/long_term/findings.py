@@ -116,14 +116,14 @@ def reference_notices(
     elif not comparison.is_short and comparison.whole_years < GOOD_YEARS:
         yield _warning(
             "reference_few_years",
-            f"{name} has only {comparison.whole_years} whole years, {reference.record.first:%Y} to "
-            f"{reference.record.last:%Y}, so the long-term period is only that long. Ten to "
-            "twenty years are usual.",
+            f"{name} has only {counted(comparison.whole_years, 'whole year')}, "
+            f"{reference.record.first:%Y} to {reference.record.last:%Y}, so the long-term period "
+            "is only that long. Ten to twenty years are usual.",
         )
     if abs(lag := comparison.lag_hours) >= _MOST_LAG_HOURS:
         yield _warning(
             "reference_time_offset",
-            f"{name} matches the site best with its clock {abs(lag):g} hours "
+            f"{name} matches the site best with its clock {counted(abs(lag), 'hour')} "
             f"{'ahead' if lag > 0 else 'behind'}. Nothing was shifted.",
             "Check the time zone of both.",
         )
@@ -158,7 +158,7 @@ def overall_notices(
     if (days := max(int(one.shared.sum()) for one in used)) < _NEARLY_A_YEAR_DAYS:
         yield _warning(
             "correction_under_a_year",
-            f"The correction rests on {days} days, under a year. It assumes that the "
+            f"The correction rests on {counted(days, 'day')}, under a year. It assumes that the "
             "site follows its references in the other seasons as it did in these.",
         )
     if not steps:
