@@ -19,12 +19,11 @@ from windchain_shared.validation import validated
 router = APIRouter(prefix="/jobs/{id}")
 
 
-async def cover_form(request: Request, store: TheStore, job_id: str) -> dict[str, object]:
+async def cover_form(store: TheStore, job_id: str) -> dict[str, object]:
     """Return what `report_form.html` shows."""
     return {
         "kept": await to_thread.run_sync(kept_cover, store, job_id),
         "texts": ReportTexts.model_fields,
-        "saved": request.query_params.get("saved") == "cover",
     }
 
 
@@ -32,7 +31,7 @@ async def cover_form(request: Request, store: TheStore, job_id: str) -> dict[str
 async def keep_cover(request: Request, store: TheStore, id: str) -> Response:
     changes = validated(TypeAdapter(ReportCover), await _sent(request))
     await to_thread.run_sync(change_cover, store, id, changes)
-    return see(link("jobs", id, saved="cover") + "#cover")
+    return see(link("jobs", id), "The cover has been saved. Every download of this job uses it.")
 
 
 @router.post("/report")
