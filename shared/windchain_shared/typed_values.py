@@ -1,7 +1,7 @@
 """Parse what was typed for one field of a request: in a form, a flag or a job's file."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from windchain._core import (
     SHARE,
@@ -13,14 +13,31 @@ from windchain._core import (
 )
 from windchain.plant import parse_losses
 
-if TYPE_CHECKING:
-    from windchain_shared.typed_fields import Field
-
 ANSWERS = {"yes": True, "no": False}
 _NUMBERS = frozenset(("integer", "number"))
 
 
-def typed_value(field: "Field", texts: list[str]) -> object:
+class Typed(Protocol):
+    """What parsing needs to know of a `typed_fields.Field`."""
+
+    @property
+    def name(self) -> str:
+        """The dotted name."""
+
+    @property
+    def types(self) -> frozenset[str]:
+        """The JSON types of the value or of its items."""
+
+    @property
+    def listed(self) -> bool:
+        """Whether it takes a list."""
+
+    @property
+    def single(self) -> bool:
+        """Whether it takes one value."""
+
+
+def typed_value(field: Typed, texts: list[str]) -> object:
     """Parse a field's value. Other text than a number's is passed on for validation to judge."""
     if field.name == "labels":
         return parse_labels(texts)
@@ -46,7 +63,7 @@ def typed_value(field: "Field", texts: list[str]) -> object:
     return values[0] if field.single and len(values) == 1 else values
 
 
-def with_typed_values(fields: "Mapping[str, Field]", document: Any, prefix: str = "") -> Any:
+def with_typed_values(fields: Mapping[str, Typed], document: Any, prefix: str = "") -> Any:
     """Parse the texts that a job's file has in the place of numbers, such as `80 m` or `1,000`."""
     if not isinstance(document, dict):
         return document
@@ -66,11 +83,11 @@ def with_typed_values(fields: "Mapping[str, Field]", document: Any, prefix: str 
     return parsed
 
 
-def _item(field: "Field", given: object) -> object:
+def _item(field: Typed, given: object) -> object:
     return _scalar(field, given) if isinstance(given, str) else given
 
 
-def _scalar(field: "Field", text: str) -> object:
+def _scalar(field: Typed, text: str) -> object:
     if "boolean" in field.types and text in ANSWERS:
         return ANSWERS[text]
     if field.types & _NUMBERS and ("string" not in field.types or is_numeric(text)):

@@ -92,7 +92,8 @@ def parse_numbers(
 
 
 def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).translate(_DASHES).strip()
+    text = unicodedata.normalize("NFKC", text).translate(_DASHES)
+    return re.sub(r"[^\S\n]+", " ", text).strip()
 
 
 def _readings(text: str, whole: bool, unit: str) -> list[float]:

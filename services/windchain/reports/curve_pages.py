@@ -313,7 +313,7 @@ def curve_page(
     """Build a page of one section, which names the method that computed its curves."""
     method = "exact"
     if result.method == "monte_carlo":
-        method = f"Monte Carlo, {counted(result.trajectories, 'trajectory', 'trajectories')}"
+        method = f"Monte Carlo, {counted(result.trajectories or 0, 'trajectory', 'trajectories')}"
     return Page(
         title=title,
         scope=f"{kind_name(result.model_kind)} model \N{MIDDLE DOT} {method}",

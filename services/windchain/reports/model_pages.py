@@ -174,7 +174,7 @@ def fit_page(result: FitResult) -> Page:
                 "Contexts",
                 fixed(result.contexts),
                 "",
-                f"{counted(result.entries, 'entry', 'entries')}",
+                counted(result.entries or 0, "entry", "entries"),
             )
         )
     if result.backoff_share is not None:

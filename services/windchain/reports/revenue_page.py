@@ -159,8 +159,8 @@ def _inputs(result: RevenueResult) -> Iterator[Sequence[str]]:
         if prices.daily_range:
             wind = prices.matched_through or "the site"
             shape = (
-                f"Fitted on {counted(round(prices.overlap_days), 'day')} of prices and the wind "
-                f"of {wind}"
+                f"Fitted on {counted(round(prices.overlap_days or 0), 'day')} of prices and the "
+                f"wind of {wind}"
             )
         yield "Shape of prices", shape
     if result.export_limit_kw is not None:

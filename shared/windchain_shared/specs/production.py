@@ -80,7 +80,6 @@ class ProductionSpec(OperatingFields, Spec):
     if TYPE_CHECKING:
         references: list[str] | dict[str, str] | None
         uncertainties: Any
-        air_density_kg_m3: float | None
 
     @property
     def reference_fields(self) -> ReferenceFields:

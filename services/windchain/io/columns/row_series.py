@@ -162,8 +162,8 @@ class Rows:
         self._log.add(
             "sources_read_as_one",
             "warning",
-            f"{clipped(self.table.names[at])} changes {counted(changes, 'time')}, but no stamp "
-            "repeats, so the rows were read as one series.",
+            f"{clipped(self.table.names[at])} changes {counted(int(changes), 'time')}, but no "
+            "stamp repeats, so the rows were read as one series.",
             "To keep only one of its values, choose it with `where`.",
             "where",
         )

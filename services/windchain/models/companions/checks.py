@@ -83,8 +83,8 @@ def companion_notices(record: Record, names: Iterable[str]) -> Iterator[Notice]:
             yield Notice(
                 "companion_lacks_seasons",
                 "critical" if lacking > _CRITICAL_DAYS else "warning",
-                f"The record has no {name} for {counted(lacking, 'day')} of the year. On those, "
-                "the synthetic values are those of the nearest season that was measured.",
+                f"The record has no {name} for {counted(int(lacking), 'day')} of the year. On "
+                "those, the synthetic values are those of the nearest season that was measured.",
                 "Give a whole year of it before you rely on those months, or on a rule's loss.",
             )
         elif (share := known.sum() / record.valid[knots.steps].sum()) < _GAPPY:
