@@ -139,7 +139,8 @@ def _request(fields: "dict[str, Field]", texts: dict[str, list[str]]) -> dict[st
 
     if any(given for name, given in texts.items() if name.startswith("model.")):
         texts["model.kind"] = texts.pop("model")
-    return request_of(fields.values(), lambda name: texts.get(name, []))
+    with flags.errors_with_flags():
+        return request_of(fields.values(), lambda name: texts.get(name, []))
 
 
 def _run(
