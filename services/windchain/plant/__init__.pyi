@@ -11,7 +11,14 @@ from .losses import LossCategory as LossCategory
 from .measured import check_rules as check_rules
 from .operations.drawing import SPIN_UP_YEARS as SPIN_UP_YEARS
 from .operations.engine import Operations as Operations
-from .operations.plan import plan_of as plan_of
+from .operations.plan import (
+    FailureMode as FailureMode,
+    PlannedService as PlannedService,
+    RepairDistribution as RepairDistribution,
+    Team as Team,
+    plan_of as plan_of,
+)
+from .operations.presets import PRESETS as PRESETS
 from .options import PlantOptions as PlantOptions, parse_losses as parse_losses
 from .plant import Plant as Plant
 from .runner import Span as Span

@@ -7,6 +7,7 @@ one transaction. So each due time creates at most one job, even with many replic
 import logging
 from contextlib import suppress
 from datetime import UTC, datetime
+from typing import Any
 
 from sqlalchemy import Connection, RowMapping, insert, select, update
 
@@ -23,6 +24,7 @@ from windchain_shared.logs import escaped
 from windchain_shared.queue.jobs import ACTIVE, Job
 from windchain_shared.queue.webhooks import add_webhook
 from windchain_shared.specs import parse_spec
+from windchain_shared.specs.spec import Spec
 
 log = logging.getLogger(__name__)
 
@@ -74,6 +76,25 @@ def list_runs(
         rows = connection.execute(query.limit(limit + 1)).mappings().all()
     following = str(rows[limit - 1]["number"]) if len(rows) > limit else None
     return Page[Run](items=[as_run(row) for row in rows[:limit]], next_cursor=following)
+
+
+def changed_inputs(store: Store, schedule_id: str) -> list[str]:
+    """Name the inputs of a schedule's job that were changed after its latest job started."""
+    with store.reading() as connection:
+        return _changed(connection, schedule_id, schedule_row(connection, schedule_id)["job"])
+
+
+def _changed(connection: Connection, schedule_id: str, request: dict[str, Any]) -> list[str]:
+    query = select(jobs.c.request).where(jobs.c.schedule_id == schedule_id)
+    if not (earlier := connection.scalar(query.order_by(jobs.c.number.desc()).limit(1))):
+        return []
+    try:
+        old, new = (parse_spec(one).model_dump(exclude_defaults=True) for one in (earlier, request))
+    except InputError:
+        return []
+    if old["kind"] != new["kind"]:
+        return ["kind"]
+    return [n for n in old | new if n not in Spec.model_fields and old.get(n) != new.get(n)]
 
 
 def _fire(store: Store, schedule: RowMapping, now: float) -> None:
@@ -158,8 +179,10 @@ def _start(
         .limit(1)
     )
     links = {"schedule_id": schedule_id, "previous_job_id": previous}
+    changed = ", ".join(f"`{name}`" for name in _changed(connection, schedule_id, resolved.request))
     job = insert_job(store, connection, resolved, key_id, **links)
-    _record_run(connection, schedule_id, due_at, "started", job_id=job.id)
+    said = {"detail": f"The inputs changed before this run: {changed}."} if changed else {}
+    _record_run(connection, schedule_id, due_at, "started", job_id=job.id, **said)
     return job
 
 

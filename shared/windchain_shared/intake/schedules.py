@@ -1,5 +1,6 @@
 """Schedules: a job, and when to run it."""
 
+import hashlib
 import uuid
 from collections.abc import Collection
 from contextlib import suppress
@@ -7,7 +8,7 @@ from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
-from sqlalchemy import Connection, RowMapping, delete, func, insert, select, true, update
+from sqlalchemy import Connection, RowMapping, delete, exc, func, insert, select, true, update
 
 from windchain import InputError
 from windchain_shared.db.store import NOW, Store
@@ -78,7 +79,7 @@ class Run(Answer):
     due_at: Time | None = Field(description="Null for a manual run.")
     at: Time
     outcome: Outcome
-    detail: str | None = Field(description="Why no job was started.")
+    detail: str | None = Field(description="Why no job was started, or which of its inputs had changed.")
     job_id: str | None
     status: Status | None = Field(description="The job's status; null once it is deleted.")
     headlines: Headlines = ()
@@ -105,13 +106,21 @@ class Schedule(Answer):
     created_at: Time
 
 
-def create_schedule(store: Store, new: NewSchedule) -> Schedule:
-    """Store a schedule, if its job would be accepted now."""
+def create_schedule(store: Store, new: NewSchedule, once: str | None = None) -> Schedule:
+    """Store a schedule, if its job would be accepted now.
+
+    The same schedule with the same token `once` is stored only once, however often it is sent.
+    """
+    recipe = f"{once or uuid.uuid4().hex} {new.model_dump_json()}"
+    schedule_id = hashlib.sha256(recipe.encode(errors="replace")).hexdigest()[:32]
     values = new.model_dump(exclude={"job"}) | _checked_job(store, new.job)
-    with store.writing() as connection:
-        values |= {"id": uuid.uuid4().hex, "next_run_at": _next_run(connection, values)}
-        statement = insert(schedules).values(created_at=NOW, **values).returning(schedules)
-        return _schedule(connection.execute(statement).mappings().one(), None)
+    try:
+        with store.writing() as connection:
+            values |= {"id": schedule_id, "next_run_at": _next_run(connection, values)}
+            statement = insert(schedules).values(created_at=NOW, **values).returning(schedules)
+            return _schedule(connection.execute(statement).mappings().one(), None)
+    except exc.IntegrityError:
+        return get_schedule(store, schedule_id)
 
 
 def change_schedule(store: Store, schedule_id: str, change: ScheduleChange) -> Schedule:

@@ -22,7 +22,7 @@ from windchain_shared.typed_fields import as_text
 _Fields = dict[str, Any]
 
 
-def _schema(*declared: type, **json_types: Any) -> Any:
+def declared_model(*declared: type, **json_types: Any) -> Any:
     """Build a model of the declared inputs.
 
     A default is stated only in words, since a client that sent it would have given that field.
@@ -36,7 +36,8 @@ def _schema(*declared: type, **json_types: Any) -> Any:
             fields[name] = json_type, Field(title=one.label, description=text)
             continue
         if one.default is not None:
-            text += f" By default, {as_text(one.default)}."
+            usual = list(one.default) if isinstance(one.default, tuple) else one.default
+            text = f"{text} By default, {as_text(usual)}.".strip()
         fields[name] = json_type | None, Field(None, title=one.label, description=text)
     name, purpose = f"{declared[0].__name__}Settings", declared[0].__doc__
     return create_model(name, __base__=Request, __doc__=purpose, **fields)
@@ -55,12 +56,12 @@ def _parsed(field: str, given: Any) -> Any:
 
 
 _Sizes = float | Annotated[list[float], Field(min_length=1, max_length=MOST_SIZES)]
-_Battery = _schema(Battery, Batteries, power_kw=_Sizes, energy_kwh=_Sizes)
+_Battery = declared_model(Battery, Batteries, power_kw=_Sizes, energy_kwh=_Sizes)
 _Batteries = _Battery | list[_Battery]  # type: ignore[valid-type]
 
 ContractField = Annotated[
     _Fields,
-    BeforeValidator(partial(_parsed, "contract"), json_schema_input_type=_schema(Contract) | str),
+    BeforeValidator(partial(_parsed, "contract"), json_schema_input_type=declared_model(Contract) | str),
 ]
 BatteryField = Annotated[
     Annotated[_Fields | list[_Fields], either("an object, or a list of them")],
@@ -70,7 +71,7 @@ FinanceField = Annotated[
     _Fields,
     BeforeValidator(
         partial(_parsed, "finance"),
-        json_schema_input_type=_schema(Finance, loan=_schema(Loan)) | str,
+        json_schema_input_type=declared_model(Finance, loan=declared_model(Loan)) | str,
     ),
 ]
 PriceLevelField = Annotated[

@@ -2,10 +2,24 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from windchain.io import parse_plans
+from windchain.plant import FailureMode, PlannedService, RepairDistribution, Team
 from windchain_shared.documents import either
+from windchain_shared.specs.economics import declared_model
+
+PLAN_ENTRIES = {
+    "teams": declared_model(Team, hours=Annotated[list[int], Field(min_length=2, max_length=2)]),
+    "failures": declared_model(
+        FailureMode,
+        repair_hours=float | list[float],
+        repair_distribution=RepairDistribution,
+        stops=int | str,
+    ),
+    "services": declared_model(PlannedService, months=list[int]),
+}
+"""The fields of each entry in a plan's lists."""
 
 
 def _parsed(plans: Any) -> Any:

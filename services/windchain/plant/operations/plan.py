@@ -1,11 +1,12 @@
 """Check the `operations` argument, and turn it into a plan of teams, failures and services."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal, TypeVar
+from dataclasses import MISSING, dataclass
+from typing import Literal, TypeVar, get_args
 
 from windchain._core.errors import InputError, LimitError, whole_number
 from windchain._core.given_fields import Fields, given_numbers, known_fields, placed, require
+from windchain._core.inputs import declare
 from windchain._core.ranges import number_within
 from windchain._core.wording import clipped, listed
 from windchain.plant.operations.presets import PRESETS
@@ -17,24 +18,29 @@ MOST_PER_YEAR = 1000
 MOST_REPAIR_TIMES = 5000
 LONGEST_HOURS = 26_280
 _MOST_COST = 1e12
-_DISTRIBUTIONS = ("fixed", "exponential", "lognormal")
+RepairDistribution = Literal["fixed", "exponential", "lognormal"]
+_DISTRIBUTIONS = get_args(RepairDistribution)
+_EVERY_MONTH = tuple(range(1, 13))
+_LIFT = "The first hours of work, which need an unbroken window."
 
 
 @dataclass(frozen=True, kw_only=True)
 class Team:
     """Crews that share a shift and weather limits. Without `call_at` they are always on site."""
 
-    name: str
-    count: int = 1
-    hours: tuple[int, int] = (0, 24)
-    max_wave_m: float | None = None
-    max_wind_ms: float | None = None
-    transfer_hours: float = 0.0
-    call_at: int | None = None
-    lead_days: float = 0.0
-    charter_days: float = 0.0
-    day_rate: float = 0.0
-    call_cost: float = 0.0
+    name: str = declare(MISSING, "Name", "")
+    count: int = declare(1, "Crews", "")
+    hours: tuple[int, int] = declare((0, 24), "Shift", "Whole hours of the day.")
+    max_wave_m: float | None = declare(None, "Wave limit", "Significant wave height.", unit="m")
+    max_wind_ms: float | None = declare(None, "Wind limit", "", unit="m/s")
+    transfer_hours: float = declare(0.0, "Transfer", "Each way.", unit="h")
+    call_at: int | None = declare(
+        None, "Called at", "The turbines that must wait for it. A team on site has none."
+    )
+    lead_days: float = declare(0.0, "Lead time", "From the call to the arrival.", unit="days")
+    charter_days: float = declare(0.0, "Charter", "At 0 it stays until it is done.", unit="days")
+    day_rate: float = declare(0.0, "Day rate", "For each crew and day on site.")
+    call_cost: float = declare(0.0, "Cost of a call", "")
 
     @property
     def shift_hours(self) -> int:
@@ -46,32 +52,37 @@ class Team:
 class FailureMode:
     """One way to fail. Without a `team`, its repair begins at once and in any weather."""
 
-    name: str
-    repair_hours: tuple[float, ...]
-    """The mean time, or several times to draw from."""
-    per_year: float | None = None
-    weibull_scale_years: float | None = None
-    weibull_shape: float | None = None
-    repair_distribution: str = "fixed"
-    repair_std_hours: float = 0.0
-    window_hours: float = 0.0
-    loss: float = 1.0
-    stops: int | Literal["farm"] = 1
-    team: str | None = None
-    cost: float = 0.0
+    name: str = declare(MISSING, "Name", "")
+    per_year: float | None = declare(None, "Failures a year", "For each turbine.")
+    repair_hours: tuple[float, ...] = declare(
+        MISSING, "Repair time", "The mean, or several times to draw from.", unit="h"
+    )
+    team: str | None = declare(None, "Team", "Without one, the repair begins at once.")
+    cost: float = declare(0.0, "Cost of a repair", "")
+    weibull_scale_years: float | None = declare(
+        None, "Weibull scale", "A life in place of a rate.", unit="years"
+    )
+    weibull_shape: float | None = declare(None, "Weibull shape", "")
+    repair_distribution: str = declare("fixed", "Distribution of the repair time", "")
+    repair_std_hours: float = declare(
+        0.0, "Its standard deviation", "It makes the time lognormal.", unit="h"
+    )
+    window_hours: float = declare(0.0, "Lift", _LIFT, unit="h")
+    loss: float = declare(1.0, "Power lost", "The fraction that is lost until the repair.")
+    stops: int | Literal["farm"] = declare(1, "Turbines stopped", "A number, or farm.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlannedService:
     """Work that falls due on each turbine at a fixed interval."""
 
-    name: str
-    every_days: float
-    hours: float
-    team: str
-    months: tuple[int, ...] = tuple(range(1, 13))
-    window_hours: float = 0.0
-    cost: float = 0.0
+    name: str = declare(MISSING, "Name", "")
+    every_days: float = declare(MISSING, "Interval", "", unit="days")
+    hours: float = declare(MISSING, "Work", "", unit="h")
+    team: str = declare(MISSING, "Team", "")
+    months: tuple[int, ...] = declare(_EVERY_MONTH, "Months", "When it may begin, from 1 to 12.")
+    window_hours: float = declare(0.0, "Lift", _LIFT, unit="h")
+    cost: float = declare(0.0, "Cost of a service", "")
 
 
 @dataclass(frozen=True, kw_only=True)
