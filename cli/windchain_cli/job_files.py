@@ -3,16 +3,12 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Hashable
 from pathlib import Path
 from typing import Any, cast
-
-import yaml
 
 from windchain import InputError
 from windchain._core import Cover
 from windchain.io import (
-    PlainLoader,
     as_name,
     choice_of,
     errors_naming_file,
@@ -36,46 +32,12 @@ from windchain_cli.revenue_files import load_revenue, upload_prices
 from windchain_cli.terrain_files import load_terrain, upload_masts
 from windchain_client import Client
 from windchain_client.uploads import COMPANIONS, Reading, opened
+from windchain_shared.job_loader import JobLoader
 
-_TEXT_FIELDS = (
-    "name",
-    "site",
-    "file",
-    "column",
-    "direction",
-    "turbine",
-    "mast",
-    "timezone",
-    *COMPANIONS,
-)
 # In a job, `prices` is a field of its own.
 _READING_FIELDS = tuple(name for name in Reading.__annotations__ if name != "prices")
 _TYPED_NUMBER = re.compile(r'"[-\u2212\u2013]?\d|=')
 _COUNTS = ("trajectories", "years", "lives", "steps", "horizon", "keep", "bootstrap", "compare")
-
-
-class _Loader(PlainLoader):
-    """A YAML loader that keeps a name as text, even if it looks like a number."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
-        for key, value in node.value:
-            if key.value in _COUNTS and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", str(value.value)):
-                ways = f"{value.value.replace('.', '')} or {float(value.value):g}"
-                problem = f"does {key.value} mean {ways}? Write it in that way"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=value.start_mark)
-            texts = [value] if key.value in (*_TEXT_FIELDS, *COVER_FIELDS) else []
-            if key.value == "where" and isinstance(value, yaml.MappingNode):
-                texts = [wanted for _, wanted in value.value]
-            if key.value in ("references", "turbines", "masts", "paragraphs"):
-                texts = value.value if isinstance(value, yaml.SequenceNode) else [value]
-            if key.value == "masts" and isinstance(value, yaml.MappingNode):
-                texts = [text for pair in value.value for text in pair]
-            if key.value == "labels" and isinstance(value, yaml.MappingNode):
-                texts = [text for pair in value.value for text in pair]
-            for text in texts:
-                if isinstance(text, yaml.ScalarNode) and not text.tag.endswith(":null"):
-                    text.tag = "tag:yaml.org,2002:str"
-        return super().construct_mapping(node, deep)
 
 
 def read_job(path: Path) -> dict[str, Any]:
@@ -84,7 +46,7 @@ def read_job(path: Path) -> dict[str, Any]:
         content = file.read()
     with errors_naming_file(path):
         as_json = path.suffix.lower() == ".json"
-        spec = parsed_json(content) if as_json else parsed_yaml(content, _Loader)
+        spec = parsed_json(content) if as_json else parsed_yaml(content, JobLoader)
     if not isinstance(spec, dict):
         raise InputError(f"{path} must hold a job's fields, such as `kind: simulate`.")
     if isinstance(spec.get("members"), list):
@@ -136,7 +98,7 @@ def read_value(field: str, text: str) -> Any:
         return text
     name = field.rpartition(".")[2]
     try:
-        return parsed_yaml(f"{json.dumps(name)}: {text}".encode(), _Loader)[name]
+        return parsed_yaml(f"{json.dumps(name)}: {text}".encode(), JobLoader)[name]
     except ValueError:
         raise InputError(f"The value of {field}, {text!r}, is not JSON or YAML.") from None
 

@@ -1,216 +1,240 @@
-"""The form that starts a job of any kind, at once or on a schedule."""
+"""The page of a job's form. It starts a job, or saves it as a schedule or as a file."""
 
 import hashlib
 import json
 import uuid
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
-from starlette.datastructures import FormData
+from starlette.datastructures import FormData, UploadFile
 
 from windchain import InputError
 from windchain.example import EXAMPLE_LAYOUT, EXAMPLE_SITE_NAME, EXAMPLE_TURBINE
+from windchain.models import KINDS
 from windchain_api.bodies import TheStore
-from windchain_api.web.fields import fields_of, request_of
-from windchain_api.web.labels import in_menu_order, with_labels
-from windchain_api.web.layout_forms import (
-    uploaded_layouts,
-    uploaded_neighbours,
-    with_layouts_read,
-    without_files,
-)
-from windchain_api.web.rendering import TheJobForm, link, page, see, text_of
-from windchain_api.web.rerun_forms import filled_form, with_changes
-from windchain_api.web.terrain_forms import terrain_of, with_flows_read
-from windchain_api.web.turbines import makers_first
+from windchain_api.web.fields import fields_of
+from windchain_api.web.job_form.controls import UNLESS_STATED, Control
+from windchain_api.web.job_form.edits import edit
+from windchain_api.web.job_form.groups import Group
+from windchain_api.web.job_form.job_files import request_in
+from windchain_api.web.job_form.kinds import form_of
+from windchain_api.web.job_form.offers import Offers, kept_words
+from windchain_api.web.job_form.rows import Shares
+from windchain_api.web.job_form.short_names import translated
+from windchain_api.web.job_form.texts import Texts, first, given, rows_of, texts_of
+from windchain_api.web.job_form.uploads import keep_files
+from windchain_api.web.labels import in_menu_order, label_of, with_labels
+from windchain_api.web.rendering import TheJobForm, link, page, see
 from windchain_shared.db.store import Store
 from windchain_shared.errors import NotFoundError
 from windchain_shared.intake import schedules, submission
 from windchain_shared.intake.reruns import request_of_job
-from windchain_shared.intake.schedules import NewSchedule
-from windchain_shared.resources import sites, turbines
+from windchain_shared.intake.schedules import NewSchedule, ScheduleChange
+from windchain_shared.intake.timing_phrases import as_phrase
+from windchain_shared.queue import jobs
 from windchain_shared.specs import SPECS, parse_spec
-from windchain_shared.specs.spec import Spec
-from windchain_shared.specs.study import StudyMember
-from windchain_shared.specs.terrain import TERRAIN_FIELDS
-from windchain_shared.typed_fields import Field
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/jobs/new")
 
-_SUBJECT = (
-    "name",
-    "site",
-    "turbine",
-    "layout",
-    "height_m",
-    "hub_height_m",
-    "losses",
-    "references",
-    "model.kind",
-)
-_SERIES = ("steps", "keep", "directions", "companions")
-_FIRST = (*_SUBJECT, "start", "horizon", *_SERIES, "memories", "models")
-_FIRST_OF = {
-    "study": _SUBJECT,
-    "production": ("site", "turbine", "rated_power_kw", "references", "budget", "stops"),
-    "revenue": (
-        *("site", "turbine", "layout", "height_m", "hub_height_m", "losses", "references"),
-        *("prices", "price_level", "export_limit_kw", "keep"),
-    ),
-    "farm": (
-        *_SUBJECT,
-        "wake_model",
-        "turbulence_intensity",
-        "neighbours",
-        "export_limit_kw",
-        "curtailments",
-        "operations",
-        "keep",
-        "companions",
-    ),
-}
-_HEADINGS = {"model": "The model", "start": "A stated start"}
-_FOLDS = {"contract": "Contract", "battery": "Battery", "finance": "Costs and loan"}
-"""A job may give these as YAML, but the form has a fold with the fields of each."""
-_OF_ONE_MEMBER = (
-    "name",
-    "site",
-    "count",
-    "height_m",
-    "layout",
-    "neighbours",
-    "export_limit_kw",
-    "latitude",
-    "longitude",
-)
+_OF_THE_SCHEDULE = ("repeat", "schedule", "cron", "timezone", "schedule_name")
 
 
 @router.get("")
 def new_job_page(
-    request: Request, store: TheStore, kind: str = "assess", rerun: str = ""
+    request: Request, store: TheStore, kind: str = "assess", rerun: str = "", schedule: str = ""
 ) -> Response:
     if rerun:
-        asked, _ = request_of_job(store, rerun)
-        filled = filled_form(asked, rerun)
-        return page(request, "new_job", **form_values(store, asked["kind"], filled))
-    # From a stationary start, each state's probability would be the same at every step.
-    suggested = [("start", "latest")] if kind == "transitions" else []
-    if kind == "farm" and request.query_params.get("site") == EXAMPLE_SITE_NAME:
-        suggested = [("layout", EXAMPLE_LAYOUT.read_text("utf-8")), ("turbine", EXAMPLE_TURBINE)]
-    typed = FormData([*request.query_params.multi_items(), *suggested])
-    return page(request, "new_job", **form_values(store, kind, typed))
+        return _filled_page(request, store, request_of_job(store, rerun)[0], {"rerun": [rerun]})
+    if schedule:
+        found = schedules.get_schedule(store, schedule)
+        own = ("yes", schedule, as_phrase(found.cron) or found.cron, found.timezone, found.name)
+        timing = texts_of(zip(_OF_THE_SCHEDULE, own, strict=True))
+        return _filled_page(request, store, found.job, timing)
+    texts = texts_of(translated(request.query_params.multi_items())[0]) | {"kind": [kind]}
+    return _page(request, offers := Offers(store), _with_suggestions(texts, offers))
 
 
 @router.post("")
 def start_job(request: Request, store: TheStore, sent: TheJobForm) -> Response:
-    kind, form = text_of(sent, "kind"), without_files(sent)
+    pairs, refusal = translated(sent.multi_items())
+    texts, offers = texts_of(pairs), Offers(store)
+    form, button = _form(texts), first(texts, "do")
     try:
-        form = with_layouts_read(sent)
-        form = with_flows_read(sent, form)
-        spec, earlier = _spec(kind, form), text_of(form, "rerun") or None
-        if earlier:
-            asked, _ = request_of_job(store, earlier)
-            spec = with_changes(asked, _spec(asked["kind"], filled_form(asked, earlier)), spec)
-        if text_of(form, "repeat"):
-            return see(link("schedules", _schedule(store, spec, form).id))
-        # Sending one form twice gives one job; going back and changing it gives another.
-        key = hashlib.sha256(json.dumps([text_of(form, "once"), spec]).encode()).hexdigest()
-        once = key if text_of(form, "once") else None
-        job = submission.submit(store, parse_spec(spec), once, request.state.key_id, earlier)
+        if button == "load":
+            return _loaded_page(request, store, sent.get("job_file"), texts)
+        keep_files(pairs, texts)
+        if refusal:
+            raise refusal
+        if button not in ("", "save"):
+            focus = edit(texts, button, offers)
+            shown = _with_suggestions(texts, offers) if button.startswith("kind") else texts
+            return _page(request, offers, shown, focus=focus)
+        if not button and getattr(sent.get("job_file"), "filename", None):
+            message = "You chose a job file. Choose it again and press “Fill the form from it”."
+            raise InputError(message, "job_file")
+        spec = request_in_form(texts)
     except InputError as error:
-        shown = _form_error(error, form, _fields(kind))
-        return page(request, "new_job", shown, **form_values(store, kind, form, shown.field))
-    return see(link("jobs", job.id))
+        return _page(request, offers, texts, InputError(with_labels(str(error)), error.field))
+    try:
+        return _job_file(spec) if button else _send(request, store, spec, texts)
+    except InputError as error:
+        return _page(request, offers, texts, _in_forms_words(error, form, texts))
 
 
-def form_values(
-    store: Store, kind: str, typed: FormData, faulty: str | None = None
-) -> dict[str, object]:
-    """Return the values that the templates need to show a kind's form, filled with `typed`."""
-    fields = _fields(kind)
-    known = makers_first(turbines.list_turbines(store)) if "turbine" in fields else []
-    first = [name for name in _FIRST_OF.get(kind, _FIRST) if name in fields]
-    others = [n for n in fields if n not in first and n.partition(".")[0] not in _FOLDS]
-    folds = [
-        (heading, group, key == faulty or any(text_of(typed, one.name) for one in group))
-        for key, heading in _FOLDS.items()
-        if (group := [one for one in fields.values() if one.name.startswith(f"{key}.")])
+def request_in_form(texts: Texts) -> dict[str, Any]:
+    """Return the request that a form shows."""
+    request = {"kind": first(texts, "kind")} | _form(texts).read(texts)
+    if request["kind"] == "farm" and "layout" not in request:
+        raise InputError("Choose the layout's file, or paste the layout.", "layout_file")
+    return request
+
+
+def form_with_request(request: Mapping[str, Any]) -> Texts:
+    """Return the form that shows a request."""
+    inputs = {name: value for name, value in request.items() if name != "kind"}
+    if inputs.get("model") in KINDS:
+        inputs["model"] = {"kind": inputs["model"]}
+    texts = {"kind": [request["kind"]], "of": ["study"] * (inputs.get("members") is not None)}
+    return texts | _form(texts).write(inputs)
+
+
+def form_values(store: Store, kind: str, typed: FormData) -> dict[str, object]:
+    """Return what another page needs to show a kind's main inputs, with `forms.field`."""
+    fields = fields_of(SPECS[kind])
+    main = [
+        Control(fields[one.name]) if isinstance(one, Shares) else one
+        for one in form_of(kind).sections[0].controls
     ]
-    more: dict[str, list[Field]] = {heading: [] for heading in ("", *_HEADINGS.values())}
-    for name in sorted(others, key=lambda name: name == "seed" or name in Spec.model_fields):
-        more[_HEADINGS.get(name.partition(".")[0], "")].append(fields[name])
-    with_data = [(site, site.data) for site in sites.list_sites(store) if site.data]
+    shown = _shown(Offers(store), kind) | {"is_short": True}
+    return shown | {"first": main, "typed": texts_of(typed.multi_items())}
+
+
+def _form(texts: Texts) -> Group:
+    kind, has_members = first(texts, "kind"), given(texts, "of") or rows_of(texts, "members")
+    return form_of(kind, kind == "revenue" and bool(has_members))
+
+
+def _with_suggestions(texts: Texts, offers: Offers) -> Texts:
+    """Complete a form that a link has begun."""
+    kind, controls = first(texts, "kind"), _form(texts).controls
+    suggested: Texts = {}
+    if kind == "transitions":  # From a stationary start, every step would be the same.
+        suggested["start"] = ["latest" + UNLESS_STATED]
+    if kind == "farm" and first(texts, "site") == EXAMPLE_SITE_NAME:
+        suggested = {"layout": [EXAMPLE_LAYOUT.read_text("utf-8")], "turbine": [EXAMPLE_TURBINE]}
+    if "site" not in controls:
+        suggested["members.0.site"] = given(texts, "site")
+    elif len(sites := offers.options(controls["site"], [])) == 1 and not given(texts, "model"):
+        suggested["site"] = list(sites)
+    for name, control in controls.items():
+        if isinstance(control, Shares) and given(texts, name):
+            with suppress(InputError):  # The form then shows the text as it is.
+                texts = texts | control.write(control.read(texts)) | {name: []}
+    return suggested | texts
+
+
+def _shown(offers: Offers, kind: str) -> dict[str, object]:
     return {
         "kind": kind,
         "kinds": in_menu_order(list(SPECS)),
-        "purpose": (SPECS[kind].__doc__ or "").partition("\n")[0],
-        "default_model": getattr(SPECS[kind], "default_model", "indexed"),
-        "first": [fields[name] for name in first],
-        "folds": folds,
-        "more": more,
-        "unfolded": any(name == faulty or text_of(typed, name) for name in others),
-        "typed": typed,
-        "takes_terrain": "flow" in SPECS[kind].model_fields,
+        "usual_model": getattr(SPECS[kind], "default_model", None),
         "once": uuid.uuid4().hex,
-        "sites": [site for site, data in with_data if not data.prices],
-        "price_sites": [
-            site for site, data in with_data if any(c.quantity == "price" for c in data.channels)
-        ],
-        "turbines": known,
+        "offers": offers,
+        "kept_words": kept_words,
+        "label_of": label_of,
+        "unless_stated": UNLESS_STATED,
+        "focus": "",
+        "is_short": False,
     }
 
 
-def _fields(kind: str) -> dict[str, Field]:
-    if kind not in SPECS:
-        raise NotFoundError(f"There is no kind of job {kind[:60]!r}.")
-    fields = fields_of(SPECS[kind]) | (_shared_by_members() if kind == "study" else {})
-    left_out = (*TERRAIN_FIELDS, *_FOLDS)
-    return {name: one for name, one in fields.items() if name not in left_out}
+def _page(
+    request: Request, offers: Offers, texts: Texts, error: InputError | None = None, **more: object
+) -> Response:
+    kind, form = first(texts, "kind"), _form(texts)
+    values = _shown(offers, kind) | {
+        "purpose": (SPECS[kind].__doc__ or "").partition("\n")[0],
+        "form": form,
+        "texts": texts,
+        "typed": {name: some[0] for name, some in texts.items() if some},
+        "doubts": (),
+        "source": "",
+    }
+    return page(request, "new_job", error, **values | more)
 
 
-def _shared_by_members() -> dict[str, Field]:
-    fields = fields_of(StudyMember).items()
-    return {n: f for n, f in fields if n not in _OF_ONE_MEMBER and not n.startswith("operating.")}
+def _filled_page(
+    request: Request,
+    store: Store,
+    asked: Mapping[str, Any],
+    more: Texts,
+    left_out: Sequence[str] = (),
+    source: str = "",
+) -> Response:
+    """Show a request in its form, with a warning of whatever would keep it from running."""
+    texts, offers = form_with_request(asked) | more, Offers(store)
+    doubts = list(dict.fromkeys([*left_out, *offers.missing(_form(texts), texts)]))
+    if not doubts:
+        try:
+            submission.resolve(store, parse_spec(asked))
+        except InputError as error:
+            why = _in_forms_words(error, _form(texts), texts)
+            doubts.append(f"As it stands, the job would be refused. {why}")
+    return _page(request, offers, texts, doubts=doubts, source=source)
 
 
-def _spec(kind: str, form: FormData) -> dict[str, Any]:
-    spec = {"kind": kind} | request_of(_fields(kind).values(), form)
-    if kind != "study":
-        return spec | uploaded_layouts(form) | uploaded_neighbours(form) | terrain_of(form)
-    shared = {name: spec.pop(name) for name in _shared_by_members() if name in spec}
-    spec["members"] = [shared | _member(str(site), form) for site in form.getlist("member")]
-    if not spec["members"]:
-        raise InputError("Tick the sites that belong to the study.", "member")
-    return spec
+def _loaded_page(request: Request, store: Store, file: object, texts: Texts) -> Response:
+    if not (isinstance(file, UploadFile) and file.filename):
+        raise InputError("Choose the job's file first.", "job_file")
+    asked, left_out = request_in(file.file.read(), file.filename)
+    timing = {name: texts[name] for name in _OF_THE_SCHEDULE if name in texts}
+    return _filled_page(request, store, asked, timing, left_out, file.filename)
 
 
-def _member(site: str, form: FormData) -> dict[str, Any]:
-    own = [(name, text_of(form, f"{name}:{site}")) for name in ("turbine", "count", "height_m")]
-    return (
-        {"site": site}
-        | uploaded_layouts(form, site)
-        | terrain_of(form, f":{site}")
-        | request_of(fields_of(StudyMember).values(), FormData(list(own)))
+def _job_file(request: dict[str, Any]) -> Response:
+    """Return the job as JSON, which both `windchain submit` and the HTTP API take."""
+    job = {"kind": request["kind"]} | parse_spec(request).model_dump(
+        mode="json", exclude_unset=True
     )
+    headers = {"Content-Disposition": f'attachment; filename="{request["kind"]}.json"'}
+    return Response(json.dumps(job, indent=2) + "\n", 200, headers, "application/json")
 
 
-def _schedule(store: Store, spec: dict[str, Any], form: FormData) -> schedules.Schedule:
-    given = {"cron": text_of(form, "cron"), "timezone": text_of(form, "timezone") or "UTC"}
-    new = {**given, "name": text_of(form, "schedule_name") or None, "job": spec}
-    return schedules.create_schedule(store, validated(TypeAdapter(NewSchedule), new))
+def _send(request: Request, store: Store, spec: dict[str, Any], texts: Texts) -> Response:
+    once = first(texts, "once") or None
+    if first(texts, "repeat"):
+        new = {"cron": first(texts, "cron"), "timezone": first(texts, "timezone") or "UTC"}
+        asked = {**new, "name": first(texts, "schedule_name") or None, "job": spec}
+        if id := first(texts, "schedule"):
+            schedules.change_schedule(store, id, validated(TypeAdapter(ScheduleChange), asked))
+        else:
+            id = schedules.create_schedule(
+                store, validated(TypeAdapter(NewSchedule), asked), once
+            ).id
+        return see(link("schedules", id))
+    # Sending one form twice gives one job; going back and changing it gives another.
+    key = once and hashlib.sha256(json.dumps([once, spec]).encode()).hexdigest()
+    earlier = first(texts, "rerun") or None
+    try:
+        earlier = earlier and jobs.get_job(store, earlier).id
+    except NotFoundError:  # It was deleted meanwhile, and the form has all of its inputs.
+        earlier = None
+    job = submission.submit(store, parse_spec(spec), key, request.state.key_id, earlier)
+    return see(link("jobs", job.id))
 
 
-def _form_error(error: InputError, form: FormData, fields: dict[str, Field]) -> InputError:
+def _in_forms_words(error: InputError, form: Group, texts: Texts) -> InputError:
     """Reword an error so that it names the form's fields, not the request's."""
     whole = (error.field or "").removeprefix("job.")
-    path, place = whole.split("."), ""
-    if path[0] == "members" and len(path) > 2 and path[1].isdecimal():
-        path, place = path[2:], f"{form.getlist('member')[int(path[1])]}: "
-    name = ".".join(part for part in path if not part.isdecimal())
+    name, row = form.locate(whole.split("."), texts)
     message = str(error).removeprefix("job.")
     subject, _, rest = message.partition(" ")
-    if name in fields and subject.strip("`:") in (whole, name):
-        message = f"{fields[name].label} {rest}"
-    return InputError(place + with_labels(message), name)
+    if (label := form.label(name)) and subject.strip("`:") in (whole, whole.rpartition(".")[2]):
+        message = f"{label} {rest}"
+    if message.startswith("In the "):  # The library has named the row.
+        row = row * name.startswith("members.")
+    return InputError(row + with_labels(message), name)

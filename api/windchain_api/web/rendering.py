@@ -88,12 +88,15 @@ async def _with_layouts(request: Request) -> AsyncIterator[FormData]:
     """Yield a job's form. Only a flow model's files may take it over the limit of a request."""
     multipart = request.headers.get("content-type", "").lower().startswith("multipart/")
     body = limited(request, "max_upload_bytes" if multipart else "max_json_bytes")
-    async with body.form(max_files=_MOST_FIELDS, max_fields=_MOST_FIELDS) as form:
+    most = request.app.state.store.settings.max_json_bytes
+    async with body.form(
+        max_files=_MOST_FIELDS, max_fields=_MOST_FIELDS, max_part_size=most
+    ) as form:
         sizes = (
-            len(one) if isinstance(one, str) else 0 if name.startswith("flow_") else one.size or 0
+            len(one) if isinstance(one, str) else 0 if "flow_" in name else one.size or 0
             for name, one in form.multi_items()
         )
-        if sum(sizes) > (most := request.app.state.store.settings.max_json_bytes):
+        if sum(sizes) > most:
             raise too_large("max_json_bytes", most)
         yield form
 

@@ -110,6 +110,7 @@ def _schedule_page(
         error,
         schedule=schedule,
         asked=list(as_typed(schedule.job)),
+        changed=", ".join(f"`{name}`" for name in schedule_runs.changed_inputs(store, id)),
         runs=runs,
         charts=run_charts(plotted, schedule.timezone),
         notices=_notices_by_job(request.app.state.renderer, runs),

@@ -12,6 +12,7 @@ from .projects import (
     study_project as study_project,
 )
 from .revenue import (
+    OF_A_STUDY as OF_A_STUDY,
     check_study_inputs as check_study_inputs,
     run_revenue as run_revenue,
     without_diagnostics as without_diagnostics,

@@ -9,6 +9,7 @@ from .fleet import Fleet as Fleet
 from .layout_options import LayoutOptions as LayoutOptions
 from .losses import LossCategory as LossCategory
 from .measured import check_rules as check_rules
+from .operations.argument import MOST_PLANS as MOST_PLANS
 from .operations.drawing import SPIN_UP_YEARS as SPIN_UP_YEARS
 from .operations.engine import Operations as Operations
 from .operations.plan import (

@@ -79,7 +79,9 @@ class Run(Answer):
     due_at: Time | None = Field(description="Null for a manual run.")
     at: Time
     outcome: Outcome
-    detail: str | None = Field(description="Why no job was started, or which of its inputs had changed.")
+    detail: str | None = Field(
+        description="Why no job was started, or which of its inputs had changed."
+    )
     job_id: str | None
     status: Status | None = Field(description="The job's status; null once it is deleted.")
     headlines: Headlines = ()

@@ -26,12 +26,18 @@ class CurtailmentRule(Request):
         Annotated[_Range | Literal["night", "day"], either("a start and an end, night or day")]
         | None
     ) = Field(default=None, description="In the site's time zone. Night is sunset to sunrise.")
-    speed_ms: _Range | None = Field(default=None, title="Wind speed (m/s)", description="The free wind at the hub.")
+    speed_ms: _Range | None = Field(
+        default=None, title="Wind speed (m/s)", description="The free wind at the hub."
+    )
     direction_deg: _Range | None = Field(default=None, title="Direction (°)")
     temperature_c: _Range | None = Field(default=None, title="Temperature (°C)")
     humidity_percent: _Range | None = Field(default=None, title="Humidity (%)")
-    limit_kw: float | None = Field(default=None, title="Power limit (kW)", description="The most power of each turbine.")
-    curve: Turbine | None = Field(default=None, title="Reduced mode", description="The power curve of a reduced mode.")
+    limit_kw: float | None = Field(
+        default=None, title="Power limit (kW)", description="The most power of each turbine."
+    )
+    curve: Turbine | None = Field(
+        default=None, title="Reduced mode", description="The power curve of a reduced mode."
+    )
 
 
 def _parsed(rules: Any) -> Any:

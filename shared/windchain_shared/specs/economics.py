@@ -61,7 +61,9 @@ _Batteries = _Battery | list[_Battery]  # type: ignore[valid-type]
 
 ContractField = Annotated[
     _Fields,
-    BeforeValidator(partial(_parsed, "contract"), json_schema_input_type=declared_model(Contract) | str),
+    BeforeValidator(
+        partial(_parsed, "contract"), json_schema_input_type=declared_model(Contract) | str
+    ),
 ]
 BatteryField = Annotated[
     Annotated[_Fields | list[_Fields], either("an object, or a list of them")],

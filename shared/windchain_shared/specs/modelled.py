@@ -130,7 +130,7 @@ class ModelSpec(Spec):
     site: Name | None = Field(default=None, description="It is not needed with a stored model.")
     model: ModelField = Field(
         default=ModelOptions(),
-        title="Stored model's id",
+        title="Stored model",
         description="A stored model's id, or a model to fit.",
     )
 

@@ -36,7 +36,7 @@ from windchain_shared.specs.spec import Spec
 from windchain_shared.specs.study import StudyMember, StudySpec
 
 _YEAR_SECONDS, _HOUR = 365 * 86_400, 3600
-_OF_ONE_PLANT = ("site", "turbine", "layout", "model", *inputs_of(FarmOptions))
+OF_ONE_PLANT = ("site", "turbine", "layout", "model", *inputs_of(FarmOptions))
 _ASSESSED = (None, "multiscale", ModelOptions(), ModelOptions(kind="multiscale"))
 """The values of `model` that mean the assessment's own synthetic wind."""
 
@@ -76,8 +76,8 @@ class RevenueSpec(FarmFields, ModelPlantFields, Spec):
     name: Name | None = Field(default=None, description="The heading of a study's report.")
     model: ModelField | None = Field(
         default=None,
-        title="Stored model's id",
-        description="A stored model's id, or one of the papers' models to fit. The P-values then "
+        title="Stored model",
+        description="A stored model, or one of the papers' models to fit. The P-values then "
         "hold only that model's weather.",
     )
     seed: Seed | None = None
@@ -120,7 +120,7 @@ class RevenueSpec(FarmFields, ModelPlantFields, Spec):
         fields = type(self).model_fields
         check_study_inputs(
             name
-            for name in _OF_ONE_PLANT
+            for name in OF_ONE_PLANT
             if name in fields and getattr(self, name) != fields[name].default
         )
         FarmOptions(**self.options)

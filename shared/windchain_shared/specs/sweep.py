@@ -27,7 +27,9 @@ class SweepSpec(Spec):
         default=list(DEFAULT_MEMORIES), min_length=1, title="Memories to try"
     )
     model: ModelField = Field(
-        default=ModelOptions(), description="Model options, or the id of a stored model to copy."
+        default=ModelOptions(),
+        title="Stored model",
+        description="Model options, or the id of a stored model to copy.",
     )
     trajectories: Count = Field(
         default=DEFAULT_TRAJECTORIES, description="How many for each memory."
