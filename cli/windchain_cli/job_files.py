@@ -37,7 +37,6 @@ from windchain_shared.job_loader import JobLoader
 # In a job, `prices` is a field of its own.
 _READING_FIELDS = tuple(name for name in Reading.__annotations__ if name != "prices")
 _TYPED_NUMBER = re.compile(r'"[-\u2212\u2013]?\d|=')
-_COUNTS = ("trajectories", "years", "lives", "steps", "horizon", "keep", "bootstrap", "compare")
 
 
 def read_job(path: Path) -> dict[str, Any]:

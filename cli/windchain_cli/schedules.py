@@ -22,7 +22,7 @@ _Id = Annotated[str, typer.Argument(metavar="ID|NAME", help="The schedule's id o
 @app.command("list", hidden=True)
 @app.callback(invoke_without_command=True)
 def schedules(context: typer.Context, as_json: flags.Json = False) -> None:
-    """List the scheduled jobs; add, pause or run one.
+    """List the scheduled jobs; add, edit, pause or run one.
 
     Example: windchain schedules --json
     """
@@ -78,26 +78,7 @@ def add(
 
     Example: windchain schedules add weekly.yaml --cron '0 6 * * mon' --timezone Europe/Paris
     """
-    from windchain_cli.job_files import add_cover, load_files, parts_of, read_job
-    from windchain_cli.reference_files import names_files
-    from windchain_cli.terrain_files import has_mast_files
-
-    spec = with_job_flags(read_job(file), label, priority, webhook)
-    add_cover(spec, file, cover)
-    load_files(spec, file)
-    if any(
-        "file" in part or names_files(part.get("references")) or has_mast_files(part)
-        for part in (spec, *parts_of(spec))
-    ):
-        raise InputError(
-            f"{file} names a wind file, which a schedule would never read again. Name a site "
-            "instead, and add to it with `windchain upload SITE FILE`."
-        )
-    if isinstance(spec.get("prices"), Path):
-        raise InputError(
-            f"{file} names a file of prices, which a schedule would never read again. Name a site "
-            "instead, and add to it with `windchain upload SITE FILE`."
-        )
+    spec = _scheduled_job(file, label, priority, webhook, cover)
     with connected() as client:
         body = {"cron": cron, "timezone": timezone, "name": name, "job": spec}
         made = client.request("POST", "/v1/schedules", body)
@@ -107,6 +88,27 @@ def add(
         say(made["id"])
     condition = "" if is_remote() else ", if `windchain serve` is running"
     remark(f"It first runs at {local_time(made['next_run_at'])}{condition}.")
+
+
+@app.command()
+def edit(
+    id: _Id,
+    file: Annotated[Path | None, typer.Argument(help="A job's file, to replace its job.")] = None,
+    cron: Annotated[str | None, typer.Option(help="The new times, as for `add`.")] = None,
+    timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="The new time zone.")] = None,
+    name: Annotated[str | None, typer.Option(help="The new name.")] = None,
+) -> None:
+    """Change a schedule's job, times or name. Its history is kept.
+
+    Example: windchain schedules edit weekly weekly.yaml
+    """
+    job = file and _scheduled_job(file, None, None, None, Cover())
+    asked = {"job": job, "cron": cron, "timezone": timezone, "name": name}
+    if not (change := {key: value for key, value in asked.items() if value is not None}):
+        raise InputError("Give a job's file, --cron, --timezone or --name.")
+    changed = _ask("PATCH", id, body=change)
+    when = local_time(changed["next_run_at"])
+    say(f"Changed {id}. " + (f"It next runs at {when}." if when else "It is paused."))
 
 
 @app.command()
@@ -162,6 +164,8 @@ def history(id: _Id, as_json: flags.Json = False) -> None:
         return remark("It has not run yet.")
     say_table(("Time", "Status", "Job", "Figures"), rows)
     for one in runs:
+        if one["job_id"] and one["detail"]:
+            remark(f"At {local_time(one['at'])}: {one['detail'].replace('`', '')}")
         for alert in one.get("alerts", ()):
             remark(f"Alert at {local_time(one['at'])}: {alert['message']}")
     return None
@@ -175,6 +179,33 @@ def delete(id: _Id) -> None:
     """
     _ask("DELETE", id)
     say(f"Deleted schedule {id}.")
+
+
+def _scheduled_job(
+    file: Path, label: Label, priority: Priority, webhook: Webhook, cover: Cover
+) -> dict[str, Any]:
+    """Read a job's file, and refuse one that names data which a schedule would not read again."""
+    from windchain_cli.job_files import add_cover, load_files, parts_of, read_job
+    from windchain_cli.reference_files import names_files
+    from windchain_cli.terrain_files import has_mast_files
+
+    spec = with_job_flags(read_job(file), label, priority, webhook)
+    add_cover(spec, file, cover)
+    load_files(spec, file)
+    if any(
+        "file" in part or names_files(part.get("references")) or has_mast_files(part)
+        for part in (spec, *parts_of(spec))
+    ):
+        raise InputError(
+            f"{file} names a wind file, which a schedule would never read again. Name a site "
+            "instead, and add to it with `windchain upload SITE FILE`."
+        )
+    if isinstance(spec.get("prices"), Path):
+        raise InputError(
+            f"{file} names a file of prices, which a schedule would never read again. Name a site "
+            "instead, and add to it with `windchain upload SITE FILE`."
+        )
+    return spec
 
 
 def _figures(run: dict[str, Any], most: int | None = None) -> str | None:

@@ -1,11 +1,14 @@
 """The YAML loader of job files, which the command line and the pages share."""
 
+import re
 from collections.abc import Hashable
 from typing import Any, ClassVar
 
 import yaml
 
 from windchain.io import PlainLoader
+
+_COUNTS = ("trajectories", "years", "lives", "steps", "horizon", "keep", "bootstrap", "compare")
 
 
 class JobLoader(PlainLoader):

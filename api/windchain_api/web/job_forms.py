@@ -23,7 +23,7 @@ from windchain_api.web.job_form.job_files import request_in
 from windchain_api.web.job_form.kinds import form_of
 from windchain_api.web.job_form.offers import Offers, kept_words
 from windchain_api.web.job_form.rows import Shares
-from windchain_api.web.job_form.short_names import translated
+from windchain_api.web.job_form.short_names import translated, with_unshown
 from windchain_api.web.job_form.texts import Texts, first, given, rows_of, texts_of
 from windchain_api.web.job_form.uploads import keep_files
 from windchain_api.web.labels import in_menu_order, label_of, with_labels
@@ -77,6 +77,8 @@ def start_job(request: Request, store: TheStore, sent: TheJobForm) -> Response:
             message = "You chose a job file. Choose it again and press “Fill the form from it”."
             raise InputError(message, "job_file")
         spec = request_in_form(texts)
+        if first(texts, "rerun") and "whole" not in texts:
+            spec = with_unshown(spec, request_of_job(store, first(texts, "rerun"))[0], texts)
     except InputError as error:
         return _page(request, offers, texts, InputError(with_labels(str(error)), error.field))
     try:

@@ -3,8 +3,8 @@
 import pytest
 import typer
 
+from tests.unit.api.test_form_requests import edited
 from tests.unit.api.test_job_forms import typed_request
-from tests.unit.api.test_rerun_forms import edited
 from windchain._core.errors import InputError
 from windchain.assessment.farm.options import FarmOptions
 from windchain.plant.losses import GivenLoss, given_losses
@@ -50,12 +50,9 @@ def test_losses_that_differ_only_by_category_are_all_kept():
 
 def test_a_rerun_keeps_a_category_and_can_change_it():
     request = assessment(LOSSES)
-    assert edited(request, losses=["environmental/grid_limit=2%, o/m=5%"])["losses"] == LOSSES | {
-        "o/m": 0.05
-    }
-    assert edited(request, losses=["other/grid_limit=2%"])["losses"] == {
-        "grid_limit": {"share": 0.02, "category": "other"}
-    }
+    assert edited(request)["losses"] == LOSSES
+    changed = edited(request, **{"losses.0.category": ["other"]})["losses"]
+    assert changed["grid_limit"] == {"share": 0.02, "category": "other"}
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ class Offers:
             elif control.offer and isinstance(control, Choice | Ticks):
                 for name, words in self.options(control, given(texts, control.name)).items():
                     if words == name + _NOT_AVAILABLE:
-                        yield f"{control.field.label}: this service has no {clipped(name)!r} to use."
+                        yield f"{control.field.label}: {clipped(name)!r} is not available here."
 
     def _words(self, control: Control, text: str) -> str:
         """Describe a chosen value that the list does not have."""

@@ -49,8 +49,11 @@ class Rows(Control):
             try:
                 items.append(self._item(row, items))
             except InputError as error:
-                words = self._words(place, row)
-                raise InputError(f"{words}{error}", f"{self.name}.{number}.{error.field}") from None
+                label = self.row.label(error.field or "")
+                message = str(error).replace(f"`{error.field}`", label) if label else str(error)
+                raise InputError(
+                    self._words(place, row) + message, f"{self.name}.{number}.{error.field}"
+                ) from None
         if items and given(texts, self.name):
             raise InputError(f"Give `{self.name}` as rows or as text, not both.", self.name)
         return self._whole(items) if items else super().read(texts)
@@ -97,10 +100,7 @@ class Shares(Rows):
 
     def _item(self, row: Texts, earlier: list[Any]) -> Any:
         name, category = first(row, "name"), first(row, "category")
-        try:
-            share = parse_share(first(row, "share"), "The share")
-        except InputError as error:
-            raise InputError(str(error), "share") from None
+        share = parse_share(first(row, "share"), "share")
         names = [one for one, _ in earlier]
         if name in names or "" in names or (not name and (names or category)):
             raise InputError(f"Give each {self.noun} a name of its own.", "name")

@@ -3,13 +3,13 @@
 They give a study's members as `member=SITE`, and a member's own inputs as `NAME:SITE`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from starlette.datastructures import UploadFile
 
 from windchain import InputError
-from windchain_api.web.job_form.texts import KEPT
+from windchain_api.web.job_form.texts import KEPT, Texts
 
 _Pairs = list[tuple[str, Any]]
 
@@ -42,3 +42,17 @@ def translated(sent: Iterable[tuple[str, Any]]) -> tuple[_Pairs, InputError | No
     message = f"{sites[ticked][:100]} has inputs of its own, but was not chosen as a member."
     advice = "It now has a row: start the job with it, or remove it."
     return found, InputError(f"{message} {advice}", f"members.{ticked}.site")
+
+
+def with_unshown(sent: dict[str, Any], earlier: Mapping[str, Any], texts: Texts) -> dict[str, Any]:
+    """Add the inputs of an `earlier` job that a form of release 0.2 had no field for."""
+    shown = {name.partition(".")[0] for name in texts}
+    request = {name: value for name, value in earlier.items() if name not in shown} | sent
+    if "members" in sent:
+        before = {member["site"]: member for member in earlier.get("members", ())}
+        request["members"] = [
+            {n: value for n, value in before.get(one.get("site"), {}).items() if n not in shown}
+            | one
+            for one in sent["members"]
+        ]
+    return request

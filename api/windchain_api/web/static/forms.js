@@ -37,7 +37,12 @@ function editInPlace(form) {
     busy = false;
   });
 
-  let isChanged = form.querySelector(".notice, .alert") !== null || location.search === "";
+  form.addEventListener("change", ({ target }) => {
+    const operating = /^members\.\d+\.site$/.test(target.name) && byId(target.name.replace(/site$/, "operating"));
+    if (operating) operating.value = target.selectedOptions[0].text === `${target.value} (operating)` ? "yes" : "";
+  });
+
+  let isChanged = location.search === "" || /[?&](rerun|model)=/.test(location.search);
   form.addEventListener("input", () => (isChanged = true));
   for (const chip of document.querySelectorAll("a[data-do]")) {
     chip.addEventListener("click", (event) => {
