@@ -1,7 +1,6 @@
 """Read a job from a YAML or JSON file, with the wind and power curve files that it names."""
 
 import json
-import re
 from collections import Counter
 from pathlib import Path
 from typing import Any, cast
@@ -32,11 +31,10 @@ from windchain_cli.revenue_files import load_revenue, upload_prices
 from windchain_cli.terrain_files import load_terrain, upload_masts
 from windchain_client import Client
 from windchain_client.uploads import COMPANIONS, Reading, opened
-from windchain_shared.job_loader import JobLoader
+from windchain_shared.job_loader import JobLoader, with_numbers
 
 # In a job, `prices` is a field of its own.
 _READING_FIELDS = tuple(name for name in Reading.__annotations__ if name != "prices")
-_TYPED_NUMBER = re.compile(r'"[-\u2212\u2013]?\d|=')
 
 
 def read_job(path: Path) -> dict[str, Any]:
@@ -58,23 +56,6 @@ def read_job(path: Path) -> dict[str, Any]:
         spec["members"] = [_with_defaults(member, defaults) for member in spec["members"]]
     with errors_naming_file(path):
         return with_numbers(spec, spec.get("kind"))
-
-
-def with_numbers(spec: dict[str, Any], kind: object) -> dict[str, Any]:
-    """Parse the numbers that a job's fields hold as text, such as `80 m` or `1,000`."""
-    if not _TYPED_NUMBER.search(json.dumps(spec, default=str, skipkeys=True, ensure_ascii=False)):
-        return spec  # The specs are slow to load.
-    from windchain_shared.specs import SPECS
-    from windchain_shared.specs.study import StudyMember
-    from windchain_shared.typed_fields import fields_of
-    from windchain_shared.typed_values import with_typed_values
-
-    if not isinstance(kind, str) or kind not in SPECS:
-        return spec
-    parsed: dict[str, Any] = with_typed_values(fields_of(SPECS[kind]), spec)
-    if isinstance(members := spec.get("members"), list):
-        parsed["members"] = [with_typed_values(fields_of(StudyMember), one) for one in members]
-    return parsed
 
 
 def add_cover(spec: dict[str, Any], path: Path, flagged: Cover) -> None:

@@ -250,7 +250,8 @@ def rerun(
 
     Example: windchain jobs rerun ID --set hub_height_m=100 --set model.kind=indexed --wait
     """
-    from windchain_cli.job_files import read_value, with_numbers
+    from windchain_cli.job_files import read_value
+    from windchain_shared.job_loader import with_numbers
     from windchain_cli.local_files import turbine_of
     from windchain_cli.outcomes import follow, output_folder, present_result
 

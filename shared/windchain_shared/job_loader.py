@@ -1,5 +1,6 @@
-"""The YAML loader of job files, which the command line and the pages share."""
+"""Parse a job's file in one way for the command line and the pages."""
 
+import json
 import re
 from collections.abc import Hashable
 from typing import Any, ClassVar
@@ -8,6 +9,7 @@ import yaml
 
 from windchain.io import PlainLoader
 
+_TYPED_NUMBER = re.compile(r'"[-\u2212\u2013]?\d|=')
 _COUNTS = ("trajectories", "years", "lives", "steps", "horizon", "keep", "bootstrap", "compare")
 
 
@@ -38,3 +40,20 @@ class JobLoader(PlainLoader):
                 if isinstance(text, yaml.ScalarNode) and not text.tag.endswith(":null"):
                     text.tag = "tag:yaml.org,2002:str"
         return super().construct_mapping(node, deep)
+
+
+def with_numbers(spec: dict[str, Any], kind: object) -> dict[str, Any]:
+    """Parse the numbers that a job's fields hold as text, such as `80 m` or `1,000`."""
+    if not _TYPED_NUMBER.search(json.dumps(spec, default=str, skipkeys=True, ensure_ascii=False)):
+        return spec  # The specs are slow to load.
+    from windchain_shared.specs import SPECS
+    from windchain_shared.specs.study import StudyMember
+    from windchain_shared.typed_fields import fields_of
+    from windchain_shared.typed_values import with_typed_values
+
+    if not isinstance(kind, str) or kind not in SPECS:
+        return spec
+    parsed: dict[str, Any] = with_typed_values(fields_of(SPECS[kind]), spec)
+    if isinstance(members := spec.get("members"), list):
+        parsed["members"] = [with_typed_values(fields_of(StudyMember), one) for one in members]
+    return parsed

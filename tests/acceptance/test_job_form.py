@@ -59,7 +59,8 @@ class Form(HTMLParser):
 def server(tmp_path_factory):
     """It has no workers, so a job is checked and then waits."""
     with serving(tmp_path_factory, workers=0) as deployment:
-        deployment.api.upload("site", WIND, height_m=80)
+        deployment.api.upload("site", WIND)
+        deployment.api.answer("PUT", "/v1/sites/site", json={"height_m": 80})
         deployment.api.upload("scada", example_scada_csv(rows=144 * 40), production=True)
         deployment.api.upload("market", gzip.decompress(EXAMPLE_PRICES.read_bytes()))
         yield deployment
@@ -221,7 +222,8 @@ def test_run_again_keeps_every_turbine_and_warns_of_what_was_deleted(server):
     assert spec_of(server, again) == api.read(f"/v1/jobs/{first}")["spec"]
     assert api.read(f"/v1{again.headers['location']}")["rerun_of"] == first
 
-    api.upload("gone", WIND, height_m=80)
+    api.upload("gone", WIND)
+    api.answer("PUT", "/v1/sites/gone", json={"height_m": 80})
     farm = ASSESS | {
         "kind": "farm",
         "layout": [ROW[0] | {"mast": "gone"}, ROW[1]],

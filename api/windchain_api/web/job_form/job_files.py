@@ -9,11 +9,9 @@ from pydantic import BaseModel
 from windchain import InputError
 from windchain._core import clipped
 from windchain.io import parsed_json, parsed_yaml
-from windchain_shared.job_loader import JobLoader
+from windchain_shared.job_loader import JobLoader, with_numbers
 from windchain_shared.specs import SPECS
 from windchain_shared.specs.study import StudyMember
-from windchain_shared.typed_fields import fields_of
-from windchain_shared.typed_values import with_typed_values
 
 _PATH = re.compile(
     r"(?!data:|[\[{<]|- )[^\n]{1,500}\.[A-Za-z][A-Za-z0-9]{1,7}|[.~]{0,2}[/\\][^\n]{1,80}"
@@ -47,12 +45,7 @@ def request_in(content: bytes, title: str) -> tuple[dict[str, Any], list[str]]:
         request.get("members", ()) if isinstance(members, list) else (), 1
     ):
         left += _left_out(member, StudyMember, f"Member {number}: ")
-    request = with_typed_values(fields_of(SPECS[request["kind"]]), request)
-    if isinstance(request.get("members"), list):
-        request["members"] = [
-            with_typed_values(fields_of(StudyMember), one) for one in request["members"]
-        ]
-    return request, left
+    return with_numbers(request, request["kind"]), left
 
 
 def _left_out(part: dict[str, Any], model: type[BaseModel], place: str) -> Iterator[str]:
