@@ -30,7 +30,9 @@ class SweepSpec(Spec):
         description="In sojourns.",
     )
     model: ModelField = Field(
-        default=ModelOptions(), description="Model options, or the id of a stored model to copy."
+        default=ModelOptions(),
+        title="Stored model",
+        description="Model options, or the id of a stored model to copy.",
     )
     trajectories: Count = Field(
         default=DEFAULT_TRAJECTORIES, description="How many for each memory."
