@@ -116,6 +116,7 @@ def test_the_jobs_page_has_the_advice_the_files_and_a_form_for_the_cover(server,
         page.get_by_label("Logo").set_input_files(logo_in(out.parent))
         page.get_by_label("Paragraphs").fill(f"{TITLE}\n\nTwo")
         press(page, "Save with the job")
+        page.get_by_text("Give the report a title").click()
         expect(page.get_by_label("Title", exact=True)).to_have_value(TITLE)
         expect(page.get_by_label("Client", exact=True)).to_have_value("Dale Ltd")
         with page.expect_download() as download:

@@ -70,7 +70,7 @@ async def job_page(request: Request, store: TheStore, renderer: TheRenderer, id:
         shown=shown,
         has_model=shown and await to_thread.run_sync(model_exists, store, shown.model or ""),
         series=await series_offer(renderer, job),
-        cover=await cover_form(request, store, id),
+        cover=await cover_form(store, id),
         asked=[pair for pair in as_typed(job.spec) if pair[0] != "seed"],
         sources={label: text for label, text in sources.items() if text},
         events=history[-_EVENTS_SHOWN:],
