@@ -64,7 +64,7 @@ def exclude(
     """
     with flags.errors_with_flags(), connected() as client:
         revised = client.exclude(site, file, dayfirst=dayfirst)
-    _say_revision(revised, as_json)
+    say_revision(revised, as_json)
 
 
 def waves(
@@ -85,7 +85,7 @@ def waves(
     """
     with flags.errors_with_flags(), connected() as client:
         revised = client.add_waves(site, file, where=where, timezone=timezone, dayfirst=dayfirst)
-    _say_revision(revised, as_json)
+    say_revision(revised, as_json)
 
 
 def versions(site: SiteName, as_json: flags.Json = False) -> None:
@@ -114,7 +114,7 @@ def restore(
     Example: windchain sites restore north-mast 3
     """
     with connected() as client:
-        _say_revision(client.restore(site, version), as_json)
+        say_revision(client.restore(site, version), as_json)
 
 
 def _say_reading(site: dict[str, Any]) -> None:
@@ -135,7 +135,7 @@ def _say_reading(site: dict[str, Any]) -> None:
     return say_table(("Remembered", "Value"), rows)
 
 
-def _say_revision(site: dict[str, Any], as_json: bool) -> None:
+def say_revision(site: dict[str, Any], as_json: bool) -> None:
     warn(notices_of(site))
     if not site["changed"]:
         remark(f"The data of site {site['name']} did not change.")

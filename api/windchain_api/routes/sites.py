@@ -104,7 +104,7 @@ class ForgetOptions(Options):
     option: list[Option] = Field(default=[], description="By default, all of them.")
 
 
-async def _read_upload(request: Request, read: Callable[[], Value]) -> Value:
+async def read_upload(request: Request, read: Callable[[], Value]) -> Value:
     """Read a file within the limit on simultaneous reads, and then release its memory."""
     try:
         return await to_thread.run_sync(read, limiter=request.app.state.heavy)
@@ -128,7 +128,7 @@ async def upload_sites(
     """Add each turbine of a wide or long file to a site of that name. If one fails, all do."""
     arguments = (store, files["file"], options.to_read_options(files), options.replace)
     add = partial(uploads.add_sites, *arguments, options.prefix, options.one_off)
-    made = await _read_upload(request, add)
+    made = await read_upload(request, add)
     return Page[Uploaded](items=made)
 
 
@@ -164,7 +164,7 @@ async def upload_data(
     `exclude`, a list of periods to leave out, and `waves`, a second file with the wave height.
     """
     arguments = (store, site, files["file"], options.to_read_options(files), options.replace)
-    return await _read_upload(request, partial(uploads.add_data, *arguments, options.one_off))
+    return await read_upload(request, partial(uploads.add_data, *arguments, options.one_off))
 
 
 @router.get("/{site}/versions")
@@ -176,7 +176,7 @@ def list_versions(store: TheStore, site: str) -> Page[DataVersion]:
 @router.post("/{site}/versions/{version}/restore")
 async def restore_version(request: Request, store: TheStore, site: str, version: int) -> Revision:
     """Make a new version that equals an earlier one, with the reading options of that time."""
-    return await _read_upload(request, partial(revisions.restore_version, store, site, version))
+    return await read_upload(request, partial(revisions.restore_version, store, site, version))
 
 
 @router.post(
@@ -192,7 +192,7 @@ async def add_exclusions(
 ) -> Revision:
     """Leave a list's periods out of a site's record and its later files, as a new version."""
     add = partial(revisions.add_exclusions, store, site, file.read(), options.dayfirst)
-    return await _read_upload(request, add)
+    return await read_upload(request, add)
 
 
 @router.post(
@@ -207,7 +207,7 @@ async def add_waves(
 ) -> Revision:
     """Add the significant wave height of a buoy or a reanalysis to a site, as a new version."""
     add = partial(revisions.add_waves, store, site, file.read(), ReadOptions(**dict(options)))
-    return await _read_upload(request, add)
+    return await read_upload(request, add)
 
 
 @router.delete("/{site}/reading")

@@ -71,3 +71,6 @@ from .stored_exclusions import (
 from .text_cells import table_csv as table_csv
 from .titles import as_name as as_name, choice_of as choice_of, title_of as title_of
 from .wave_files import with_waves as with_waves
+from .channel_files import channels_csv as channels_csv
+from .exclusion_files import LONGEST_REASON as LONGEST_REASON, exclusion_file as exclusion_file, period_ends as period_ends, typed_periods as typed_periods
+from .stored_exclusions import with_period_back as with_period_back

@@ -1,7 +1,9 @@
 """Read lists of periods to leave out: brightwind's cleaning file and Windographer's flag log."""
 
+import csv
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,7 +79,7 @@ def read_periods(text: bytes, dayfirst: bool | None) -> list[ExcludedPeriod]:
     rows = {
         number: {part: "".join(cells[at : at + 1]) for part, at in columns.items()}
         for number, line in enumerate(lines[top + 1 :], top + 2)
-        if not line.startswith("#") and any(cells := split_line(line, separator))
+        if not line.startswith("#") and any(cells := _cells(line, separator))
     }
     rows = {n: row for n, row in rows.items() if row.get("reason", "").lower() != _FILLED_IN}
     if not rows:
@@ -92,6 +94,15 @@ def read_periods(text: bytes, dayfirst: bool | None) -> list[ExcludedPeriod]:
             rows.values(), moments.tolist(), map(tuple, offsets.tolist()), strict=True
         )
     ]
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """Split a line. A quote that is doubled within a quoted cell is kept."""
+    if '""' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            return [cell.strip().strip("'") for cell in cells]
+    return split_line(line, separator)
 
 
 def period_moments(

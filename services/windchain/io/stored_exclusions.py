@@ -1,7 +1,7 @@
 """Apply an exclusion list to data that has been read already."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -63,6 +63,47 @@ def without_periods(
         found = {cause: steps & ~np.isnan(one.values) for cause, steps in marked[one.name].items()}
         channels.append(replace(one, excluded=_united(one.excluded, found)))
     return replace(dataset, channels=tuple(channels))
+
+
+def with_period_back(
+    dataset: Dataset,
+    period: ExcludedPeriod,
+    others: Sequence[ExcludedPeriod],
+    markers: Sequence[Callable[[Dataset, Sequence[ExcludedPeriod]], Dataset]],
+) -> Dataset:
+    """Take back what one period left out, except where one of the `others` holds too.
+
+    Flags and all else that is excluded stay. `markers` are `without_periods` on each clock that a
+    period may have been applied in. The first that explains the most of the marks is taken.
+    """
+    bare = replace(dataset, channels=tuple(replace(one, excluded={}) for one in dataset.channels))
+    causes = ("listed", f"listed: {period.cause}")
+
+    def freed_on(marked: Dataset) -> dict[str, BoolArray]:
+        return {
+            one.name: _any(covered.excluded, covered.excluded, len(bare))
+            & _any(one.excluded, causes, len(bare))
+            for one, covered in zip(dataset.channels, marked.channels, strict=True)
+        }
+
+    freed, mark = max(
+        ((freed_on(mark(bare, [period])), mark) for mark in markers),
+        key=lambda found: sum(int(steps.sum()) for steps in found[0].values()),
+    )
+    channels = []
+    for one, held in zip(dataset.channels, mark(bare, others).channels, strict=True):
+        back = freed[one.name]
+        left = {c: steps & ~back if c in causes else steps for c, steps in one.excluded.items()}
+        left = _united(left, {cause: steps & back for cause, steps in held.excluded.items()})
+        channels.append(replace(one, excluded={c: s for c, s in left.items() if s.any()}))
+    return replace(dataset, channels=tuple(channels))
+
+
+def _any(masks: dict[str, BoolArray], causes: Collection[str], length: int) -> BoolArray:
+    found = np.zeros(length, dtype=bool)
+    for cause in causes:
+        found |= masks.get(cause, False)
+    return found
 
 
 def excluded_values(dataset: Dataset) -> int:

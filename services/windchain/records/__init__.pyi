@@ -34,3 +34,7 @@ from .summary import (
     summarize_channels as summarize_channels,
 )
 from .zones import checked_zone as checked_zone, zone_of as zone_of
+from .production import SUFFIXES as SUFFIXES
+from .summary import channel_unit as channel_unit
+from .thinning import Envelope as Envelope, distinct_points as distinct_points, envelope as envelope, joined_runs as joined_runs, ratio_by_direction as ratio_by_direction, ratio_by_time as ratio_by_time, runs_of as runs_of, RATIO_LEAST_MS as RATIO_LEAST_MS
+from .typed_times import typed_time as typed_time

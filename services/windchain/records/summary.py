@@ -207,6 +207,11 @@ def summarize_channels(dataset: Dataset) -> tuple[ChannelSummary, ...]:
     return tuple(map(_channel_summary, dataset.channels))
 
 
+def channel_unit(channel: Channel) -> str:
+    """Return the unit of a channel's values, which may differ from its file's."""
+    return channel.unit if channel.quantity == "price" else _UNITS.get(channel.quantity, "m/s")
+
+
 def _channel_summary(channel: Channel) -> ChannelSummary:
     kept = channel.kept
     values, mean = kept[~np.isnan(kept)], None
@@ -218,7 +223,7 @@ def _channel_summary(channel: Channel) -> ChannelSummary:
         name=channel.name,
         quantity=channel.quantity,
         height_m=channel.height_m,
-        unit=channel.unit if channel.quantity == "price" else _UNITS.get(channel.quantity, "m/s"),
+        unit=channel_unit(channel),
         valid=len(values),
         mean=None if mean is None else float(mean),
         file_unit=channel.unit,

@@ -4,3 +4,4 @@ from .long_term.result import MethodChoice as MethodChoice
 from .long_term.sectors import without_directions as without_directions
 from .wind_climate.coverage import Coverage as Coverage
 from .wind_climate.site_climate import SiteClimate as SiteClimate
+from .mast.findings import cleaning_findings as cleaning_findings

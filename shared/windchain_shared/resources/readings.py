@@ -1,5 +1,6 @@
 """Storing how a site's files are read. A row is written only when that changes."""
 
+import hashlib
 import json
 import math
 from collections.abc import Iterable
@@ -72,6 +73,11 @@ class Memory:
     def same_as(self, other: "Memory") -> bool:
         """Compare by what is stored, because a period's unstated offsets are NaN."""
         return _row(self) == _row(other)
+
+
+def period_id(period: ExcludedPeriod) -> str:
+    """Name a period by its content, so that its name holds when others come and go."""
+    return hashlib.sha256(_text([period]).encode()).hexdigest()[:12]
 
 
 def read_memory(store: Store, site: str, version: int | None = None) -> Memory:

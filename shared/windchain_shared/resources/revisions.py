@@ -1,13 +1,18 @@
-"""Changing a site's data without a wind file: adding exclusions or waves, or restoring it."""
+"""Changing a site's data without a wind file: its exclusions, its waves, or restoring it."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from pydantic import Field
 from sqlalchemy import select
 
 from windchain import Dataset, InputError
+from windchain._core import clipped
 from windchain.io import (
+    ExcludedPeriod,
+    with_period_back,
     ReadOptions,
     conditions,
     excluded_values,
@@ -15,13 +20,13 @@ from windchain.io import (
     with_waves,
     without_periods,
 )
-from windchain.records import WIND, Log, summarize, summarize_channels
+from windchain.records import WIND, Log, lone_speed, summarize, summarize_channels
 from windchain_shared.db.store import Store
 from windchain_shared.db.tables import data_versions
 from windchain_shared.errors import NotFoundError
 from windchain_shared.provenance import DataPin
 from windchain_shared.resources.drafts import Draft, commit, height_follows
-from windchain_shared.resources.readings import Memory, read_memory
+from windchain_shared.resources.readings import Memory, period_id, read_memory
 from windchain_shared.resources.record_checks import pack_outline
 from windchain_shared.resources.sites import Site, get_site, pin_data
 from windchain_shared.resources.versions import (
@@ -42,7 +47,11 @@ class Revision(Site):
 
 def add_exclusions(store: Store, name: str, text: bytes, dayfirst: bool | None = None) -> Revision:
     """Leave a list's periods out of a site's record, and out of the files that it gets later."""
-    periods = listed_periods(text, dayfirst, store.settings.read_limits)
+    return add_periods(store, name, listed_periods(text, dayfirst, store.settings.read_limits))
+
+
+def add_periods(store: Store, name: str, periods: tuple[ExcludedPeriod, ...]) -> Revision:
+    """Leave periods out of a site's record, and out of the files that it gets later."""
     while True:
         base, memory, log = pin_data(store, name), read_memory(store, name), Log()
         if held := _other_than_wind(store, base):
@@ -50,15 +59,7 @@ def add_exclusions(store: Store, name: str, text: bytes, dayfirst: bool | None =
                 f"Site {name!r} holds {held}, from which no periods can be left out.", "exclude"
             )
         old = read_version(store, base)
-        new = without_periods(
-            old,
-            periods,
-            site=name,
-            labels=conditions(memory.options.get("where")).values(),
-            timezone=base.timezone,
-            averaged="step" in memory.options,
-            log=log,
-        )
+        new = _marker(name, memory, base.timezone)(old, periods, log=log)
         draft = Draft(name, base, memory=memory.updated(Memory(periods=periods)))
         count = excluded_values(new) - excluded_values(old)
         if count:
@@ -67,6 +68,41 @@ def add_exclusions(store: Store, name: str, text: bytes, dayfirst: bool | None =
             message = f"Values newly left out: {count:,}. The periods also hold for later files."
             log.add("exclusions_added", "note", message)
             return Revision(**dict(get_site(store, name)), changed=count > 0, notices=log.notices)
+
+
+def remove_period(store: Store, name: str, id: str) -> Revision:
+    """Forget one period, and use its values again unless something else leaves them out."""
+    while True:
+        base, memory, log = pin_data(store, name), read_memory(store, name), Log()
+        others = {period_id(period): period for period in memory.periods}
+        if (period := others.pop(id, None)) is None:
+            raise NotFoundError(
+                f"Site {name!r} has no exclusion {clipped(id)!r}. It may have been undone already. "
+                "List the site's exclusions, and choose one.",
+                "id",
+            )
+        old, left = read_version(store, base), tuple(others.values())
+        # A list that came with a file, or before the site had its time zone, is on the data's clock.
+        markers = [_marker(name, memory, zone) for zone in dict.fromkeys((base.timezone, None))]
+        new = with_period_back(old, period, left, markers)
+        draft = Draft(name, base, memory=replace(memory, periods=left))
+        count = excluded_values(old) - excluded_values(new)
+        causes = ([{c: s.sum() for c, s in one.excluded.items()} for one in d.channels] for d in (old, new))
+        if changed := next(causes) != next(causes):
+            draft = _with_version(draft, store, base, old, new)
+        if commit(store, [draft]):
+            log.add("exclusion_removed", "note", f"Values that are used again: {count:,}.")
+            return Revision(**dict(get_site(store, name)), changed=changed, notices=log.notices)
+
+
+def _marker(name: str, memory: Memory, timezone: str | None) -> Callable[..., Dataset]:
+    return partial(
+        without_periods,
+        site=name,
+        labels=conditions(memory.options.get("where")).values(),
+        timezone=timezone,
+        averaged="step" in memory.options,
+    )
 
 
 def add_waves(store: Store, name: str, content: bytes, options: ReadOptions) -> Revision:
@@ -97,10 +133,14 @@ def _with_version(draft: Draft, store: Store, base: DataPin, old: Dataset, new: 
         channels=summarize_channels(new),
         column=was.column,
         unit=was.unit,
-        height_m=was.height_m,
+        height_m=was.height_m if lone_speed(new) else record.height_m,
     )
     version = prepare_version(store, base.site, old, new, record, summary)
-    return replace(draft, version=version, outline=pack_outline(record))
+    draft = replace(draft, version=version, outline=pack_outline(record))
+    if summary.height_m == was.height_m:
+        return draft
+    moves = height_follows(get_site(store, base.site), old, new)
+    return replace(draft, height_m=summary.height_m, moves_height=moves)
 
 
 def restore_version(store: Store, name: str, number: int) -> Revision:

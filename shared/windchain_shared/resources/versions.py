@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -56,12 +56,21 @@ def read_summary(store: Store, pin: DataPin) -> DataSummary:
     return summary_in(_content(store, pin))
 
 
-def read_version(store: Store, pin: DataPin, steps: range | None = None) -> Dataset:
-    """Load a version as it was stored, or only its `steps`, numbered as by `step_number`."""
+def read_layout(store: Store, pin: DataPin) -> tuple[Dataset, range]:
+    """Return a version's channels without values, and its steps, numbered as by `step_number`."""
     description = _description(_content(store, pin))
-    dataset = description.layout
-    origin = step_number(dataset.first, dataset.step_seconds)
-    whole = range(origin, origin + description.steps)
+    origin = step_number(description.layout.first, description.layout.step_seconds)
+    return description.layout, range(origin, origin + description.steps)
+
+
+def read_version(
+    store: Store, pin: DataPin, steps: range | None = None, names: Collection[str] | None = None
+) -> Dataset:
+    """Load a version as it was stored, or only some `steps`, or the channels of some `names`."""
+    dataset, whole = read_layout(store, pin)
+    origin = whole.start
+    if names is not None:
+        dataset = replace(dataset, channels=tuple(dataset[name] for name in dict.fromkeys(names)))
     steps = whole if steps is None else range(max(steps.start, origin), min(steps.stop, whole.stop))
     dataset = _blank(dataset, len(steps))
     if steps != whole:

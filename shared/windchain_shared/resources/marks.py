@@ -1,0 +1,150 @@
+"""What cleaning finds in a site's wind, and when its turbines were down or derated.
+
+Both depend on the whole record. So they are found once for a version, and kept as runs of steps.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from pydantic import Field
+
+from windchain import InputError, operating, resource
+from windchain._core import IntArray, clipped, listed
+from windchain.records import SUFFIXES, distinct_points, joined_runs, runs_of
+from windchain_shared.db.store import Store
+from windchain_shared.documents import Answer
+from windchain_shared.provenance import DataPin
+from windchain_shared.resources.memory import one_at_a_time, release_memory
+from windchain_shared.resources.sites import site_dataset
+from windchain_shared.resources.versions import read_summary
+from windchain_shared.resources.views import bucket_steps
+from windchain_shared.resources.windows import Window
+
+_MOST_FARM_VALUES = 25_000_000
+_CELLS = 120
+_Runs = dict[str, dict[str, IntArray]]
+
+
+class Mark(Answer):
+    """The periods of one cause in one channel. Those less than a bucket apart are joined."""
+
+    channel: str
+    cause: str
+    steps: int = Field(description="How many steps are marked.")
+    periods: list[list[str]] = Field(description="Each one's first stamp, and its end.")
+
+
+class Marks(Answer):
+    """What is left out of some channels or corrected, or when turbines were down or derated."""
+
+    version: int
+    marks: list[Mark]
+    unavailable: str | None = Field(description="Why nothing could be marked, if that is so.")
+
+
+class PowerPoints(Answer):
+    """The points of one state. Of points that would be drawn in one place, the first is given."""
+
+    state: str = Field(description="`down`, `derated`, or `other`.")
+    steps: int = Field(description="How many steps have this state, a speed and a power.")
+    times: list[str]
+    speed_ms: list[float]
+    power_kw: list[float]
+
+
+class PowerScatter(Answer):
+    """A turbine's power against its nacelle's wind speed."""
+
+    version: int
+    turbine: str
+    states: list[PowerPoints]
+
+
+def marks_in(window: Window, names: Sequence[str], buckets: int) -> Marks:
+    """List the marked periods of some channels."""
+    channels = [window.named(name, "channel").name for name in dict.fromkeys(names)]
+    found, unavailable = _findings(window.store, window.pin)
+    marks = []
+    for name in channels:
+        for cause, runs in _within(window, found.get(name, {})).items():
+            ends = window.times(joined_runs(runs, bucket_steps(window, buckets)).ravel().tolist())
+            periods = [ends[at : at + 2] for at in range(0, len(ends), 2)]
+            steps = int(np.diff(runs).sum())
+            marks.append(Mark(channel=name, cause=cause, steps=steps, periods=periods))
+    return Marks(version=window.pin.version, marks=marks, unavailable=unavailable)
+
+
+def turbines_with_speed(window: Window) -> list[str]:
+    """List the turbines whose power and wind speed are both known."""
+    names = {one.name for one in window.channels}
+    power = (one.name for one in window.channels if one.quantity == "power")
+    turbines = (name.removesuffix(SUFFIXES["power"]) for name in power)
+    return [name for name in turbines if name + SUFFIXES["nacelle_speed"] in names]
+
+
+def power_scatter(window: Window, turbine: str) -> PowerScatter:
+    """Give a turbine's power against its wind speed, by state."""
+    if turbine not in (offered := turbines_with_speed(window)):
+        raise InputError(
+            f"Site {window.pin.site!r} has no turbine {clipped(turbine)!r} with both power and "
+            f"wind speed. {f'Choose from {listed(offered)}' if offered else 'Upload its SCADA'}.",
+            "turbine",
+        )
+    names = [turbine + SUFFIXES["nacelle_speed"], turbine + SUFFIXES["power"]]
+    found = _within(window, _findings(window.store, window.pin)[0].get(names[1], {}))
+    data = window.read(names)
+    speeds, power = (data[name].kept for name in names)
+    numbers = np.zeros(len(power), np.int8)
+    for number, runs in enumerate(found.values(), 1):
+        for begin, end in (runs - window.steps.start).tolist():
+            numbers[begin:end] = number
+    states = []
+    for number, state in enumerate(["other", *found]):
+        steps = np.flatnonzero((numbers == number) & ~np.isnan(speeds + power))
+        shown = steps[distinct_points(speeds[steps], power[steps], _CELLS)]
+        states.append(
+            PowerPoints(
+                state=state,
+                steps=len(steps),
+                times=window.times((shown + window.steps.start).tolist()),
+                speed_ms=speeds[shown].tolist(),
+                power_kw=power[shown].tolist(),
+            )
+        )
+    return PowerScatter(version=window.pin.version, turbine=turbine, states=states)
+
+
+def _within(window: Window, causes: dict[str, IntArray]) -> dict[str, IntArray]:
+    cut = {c: runs.clip(window.steps.start, window.steps.stop) for c, runs in causes.items()}
+    cut = {cause: runs[runs[:, 0] < runs[:, 1]] for cause, runs in cut.items()}
+    return {cause: runs for cause, runs in cut.items() if len(runs)}
+
+
+@lru_cache(maxsize=4)
+def _findings(store: Store, pin: DataPin) -> tuple[_Runs, str | None]:
+    """Return the runs by channel and cause, or why they cannot be found."""
+    summary, whole = read_summary(store, pin), Window(store, pin, range(0))
+    if summary.prices:
+        return {}, None
+    if summary.production and whole.length * len(whole.channels) > _MOST_FARM_VALUES:
+        return {}, (
+            f"Stops and derating are not marked in a farm of over {_MOST_FARM_VALUES:,} values. "
+            "An analysis of its production lists them."
+        )
+    find = operating.state_findings if summary.production else resource.cleaning_findings
+
+    def as_runs() -> tuple[_Runs, str | None]:
+        dataset = site_dataset(store, pin)
+        found: _Runs = {}
+        try:
+            for name, cause, steps in find(dataset):
+                found.setdefault(name, {})[cause] = runs_of(steps)
+        except InputError as error:
+            return {}, f"Nothing is marked. {error}"
+        return found, None
+
+    try:
+        return one_at_a_time(as_runs)
+    finally:
+        release_memory()
