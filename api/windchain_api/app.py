@@ -12,7 +12,16 @@ from windchain_api.openapi import describe
 from windchain_api.problems import answer_errors
 from windchain_api.report_renderer import ReportRenderer
 from windchain_api.root_path import RootPathMiddleware
-from windchain_api.routes import health, jobs, models, outputs, schedules, site_data, sites, turbines
+from windchain_api.routes import (
+    health,
+    jobs,
+    models,
+    outputs,
+    schedules,
+    site_data,
+    sites,
+    turbines,
+)
 from windchain_shared.db.store import Store
 
 _HEAVY_REQUESTS = 2

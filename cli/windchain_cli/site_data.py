@@ -11,7 +11,8 @@ from windchain_cli.printing import remark, say, say_json, say_table
 from windchain_cli.site_history import SiteName, say_revision
 
 _Start = Annotated[
-    str | None, typer.Option(metavar="TIME", help="Such as '2024-01-31 23:50', on the site's clock.")
+    str | None,
+    typer.Option(metavar="TIME", help="Such as '2024-01-31 23:50', on the site's clock."),
 ]
 _Stop = Annotated[str | None, typer.Option(metavar="TIME", help="The period ends just before it.")]
 _Channels = Annotated[

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from windchain._core import counted, duration, progress_bar
-from windchain_cli import flags, site_history
+from windchain_cli import flags, site_data, site_history
 from windchain_cli.connecting import connected
 from windchain_cli.deleting import Force, delete_input
 from windchain_cli.price_lines import price_line
@@ -128,6 +128,10 @@ def set_details(
 app.command()(site_history.show)
 app.command()(site_history.forget)
 app.command()(site_history.exclude)
+app.command()(site_data.exclude_period)
+app.command()(site_data.exclusions)
+app.command()(site_data.undo_exclusion)
+app.command()(site_data.download)
 app.command()(site_history.waves)
 app.command()(site_history.versions)
 app.command()(site_history.restore)

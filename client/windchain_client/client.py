@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 from windchain_client.connection import Connection, segment
 from windchain_client.filters import Filter, filter_query
 from windchain_client.job import Job
+from windchain_client.site_data import SiteData
 from windchain_client.site_history import SiteHistory
 from windchain_client.uploads import (
     File,
@@ -27,7 +28,7 @@ _DEFAULT_URL = "http://127.0.0.1:8000"
 _PAGE = 500
 
 
-class Client(SiteHistory):
+class Client(SiteData, SiteHistory):
     """The sites, turbines and jobs of a Windchain service.
 
     Parameters

@@ -55,7 +55,7 @@ class SiteData:
     def site_ratios(
         self, site: str, ratios: Names, direction: str, *, start: Moment = None, stop: Moment = None
     ) -> dict[str, Any]:
-        """Return ratios of speeds in 36 sectors of direction.
+        """Return ratios of speeds in 36 sectors of direction, without faulty values.
 
         Parameters
         ----------

@@ -1,6 +1,6 @@
 """Looking at a site's data, downloading it, and leaving single periods out of it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from functools import lru_cache, partial
 from typing import Annotated, Any, TypeVar
 from urllib.parse import quote
@@ -17,7 +17,7 @@ from windchain_api.routes.sites import read_upload
 from windchain_api.streaming import FileStream
 from windchain_shared.db.store import Store
 from windchain_shared.documents import Page
-from windchain_shared.resources import exclusions, marks, revisions, views
+from windchain_shared.resources import exclusions, marks, revisions, scatters, views
 from windchain_shared.resources.exclusions import Exclusion, NewExclusion
 from windchain_shared.resources.revisions import Revision
 from windchain_shared.resources.windows import Window, open_window
@@ -29,7 +29,7 @@ MOST_CHANNELS, MOST_RATIOS = 50, 16
 _CSV: dict[int | str, dict[str, Any]] = {
     200: {"content": {"text/csv": {"schema": {"type": "string"}}}}
 }
-# Requests wait here without a thread. Marks have their own queue, as the first of a version is slow.
+# Requests wait here without a thread. The first marks of a version are slow, so they queue apart.
 _VIEWS, _MARKS = CapacityLimiter(2), CapacityLimiter(1)
 _RATIO = "Two speeds with a slash between them, such as `Spd80mN/Spd80mS`."
 
@@ -95,10 +95,10 @@ async def get_site_series(
 @router.get("/ratios")
 async def get_site_ratios(
     store: TheStore, site: str, options: Annotated[SectorOptions, Query()]
-) -> views.SectorRatios:
-    """Return ratios of speeds in 36 sectors of direction."""
+) -> scatters.SectorRatios:
+    """Return ratios of speeds in 36 sectors of direction, without faulty values."""
     view = partial(_sector_ratios, ratios=tuple(options.ratio), direction=options.direction)
-    return await _viewed(store, site, options, view, _VIEWS)
+    return await _viewed(store, site, options, view, _MARKS)
 
 
 @router.get("/marks")
@@ -116,23 +116,28 @@ async def get_site_marks(
 @router.get("/power")
 async def get_site_power(
     store: TheStore, site: str, options: Annotated[TurbineOptions, Query()]
-) -> marks.PowerScatter:
+) -> scatters.PowerScatter:
     """Return a turbine's power against its wind speed, thinned so that outliers are kept."""
-    view = partial(marks.power_scatter, turbine=options.turbine)
+    view = partial(scatters.power_scatter, turbine=options.turbine)
     return await _viewed(store, site, options, view, _MARKS)
 
 
 @router.get("/data.csv", response_class=Response, responses=_CSV)
-def download_site_data(
+async def download_site_data(
     store: TheStore, site: str, options: Annotated[DataOptions, Query()]
 ) -> Response:
     """Download a site's values, before the automatic cleaning. Each heading states its unit."""
-    window = open_window(store, site, options.start, options.stop)
-    names = [window.named(name, "channel").name for name in _names(window, options)]
 
-    def rows() -> Iterator[bytes]:
-        for number, piece in enumerate(window.pieces(names)):
-            yield channels_csv(piece, number == 0, options.as_measured)
+    def written(window: Window) -> Iterator[bytes]:
+        names = [window.named(name, "channel").name for name in _names(window, options)]
+        pieces = enumerate(window.pieces(names))
+        return (channels_csv(piece, at == 0, options.as_measured) for at, piece in pieces)
+
+    parts = await _viewed(store, site, options, written, _VIEWS)
+
+    async def rows() -> AsyncIterator[bytes]:
+        while part := await to_thread.run_sync(partial(next, parts, b""), limiter=_VIEWS):
+            yield part
 
     return FileStream(rows(), media_type="text/csv", headers=_attachment(f"{site}.csv"))
 
@@ -151,7 +156,9 @@ def download_exclusions(store: TheStore, site: str) -> Response:
 
 
 @router.post("/exclusions/periods")
-async def add_exclusion(request: Request, store: TheStore, site: str, new: NewExclusion) -> Revision:
+async def add_exclusion(
+    request: Request, store: TheStore, site: str, new: NewExclusion
+) -> Revision:
     """Leave one period out of a site's record and its later files, as a new version."""
     return await read_upload(request, partial(exclusions.add_exclusion, store, site, new))
 
@@ -194,7 +201,7 @@ def _series_json(
     return views.thinned_series(window, names, ratios, buckets).model_dump_json().encode()
 
 
-_sector_ratios = lru_cache(maxsize=8)(views.sector_ratios)
+_sector_ratios = lru_cache(maxsize=8)(scatters.sector_ratios)
 
 
 def _attachment(name: str) -> dict[str, str]:

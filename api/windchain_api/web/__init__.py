@@ -6,6 +6,8 @@ from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 from windchain_api.web import (
+    chart_library,
+    explorer,
     job_forms,
     jobs,
     reference,
@@ -27,6 +29,8 @@ def add_pages(app: FastAPI) -> None:
     for subject in (
         uploading,
         sites,
+        explorer,
+        chart_library,
         job_forms,
         jobs,
         report_form,

@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from functools import partial
 
-from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData
 
@@ -18,7 +17,7 @@ from windchain_api.web.rendering import TheForm, link, page, see, text_of
 from windchain_shared.db.store import Store
 from windchain_shared.resources import exclusions, revisions, sites
 from windchain_shared.resources.exclusions import NewExclusion
-from windchain_shared.resources.marks import turbines_with_speed
+from windchain_shared.resources.scatters import turbines_with_speed
 from windchain_shared.resources.windows import SPEEDS, open_window
 
 router = APIRouter(prefix="/sites")
@@ -34,7 +33,9 @@ def explorer_page(request: Request, store: TheStore, name: str) -> Response:
 
 
 @router.post("/{name}/explore")
-async def change_exclusions(request: Request, store: TheStore, name: str, form: TheForm) -> Response:
+async def change_exclusions(
+    request: Request, store: TheStore, name: str, form: TheForm
+) -> Response:
     return await read_upload(request, partial(_change, request, store, name, form))
 
 
@@ -48,7 +49,10 @@ def _change(request: Request, store: Store, name: str, form: FormData) -> Respon
         error.field = _FORM_FIELDS.get(error.field or "", error.field)
         return _explorer_page(request, store, name, form, error)
     view = {key: request.query_params.getlist(key) for key in _OF_THE_VIEW}
-    done = {"done": "undone" if undone else "added", "made": revised.changed and revised.data_version}
+    done = {
+        "done": "undone" if undone else "added",
+        "made": revised.changed and revised.data_version,
+    }
     return see(link("sites", name, "explore", **view, **done))
 
 
@@ -57,7 +61,9 @@ def _new_exclusion(form: FormData) -> NewExclusion:
     if not text_of(form, "from"):
         raise InputError("Give the period's start, or select it on a plot.", "start")
     if bool(channels) == ("all" in form):
-        raise InputError("Tick either “All channels” or the channels to leave it out of.", "channel")
+        raise InputError(
+            "Tick either “All channels” or the channels to leave it out of.", "channel"
+        )
     return NewExclusion(
         start=text_of(form, "from"),
         stop=text_of(form, "to") or None,
@@ -104,6 +110,7 @@ def _explorer_page(
         exclusions=listed[skipped : skipped + _EXCLUSIONS_SHOWN],
         older=skipped + _EXCLUSIONS_SHOWN if skipped + _EXCLUSIONS_SHOWN < len(listed) else None,
         done=None if error else query.get("done"),
+        made="made" in query,
         change=_change_made(store, name, _number(query.get("made", ""))),
         plotted=asdict(view) | period | {"first": first, "end": end},
     )

@@ -9,7 +9,7 @@ from starlette.datastructures import QueryParams
 from windchain import InputError
 from windchain.records import Channel
 from windchain_api.routes.site_data import MOST_CHANNELS, MOST_RATIOS
-from windchain_shared.resources.marks import turbines_with_speed
+from windchain_shared.resources.scatters import turbines_with_speed
 from windchain_shared.resources.windows import Window
 
 _LINES_AT_FIRST = 4
@@ -50,7 +50,9 @@ def asked_view(window: Window, query: QueryParams) -> View:
     channels, ratios = query.getlist("channel"), query.getlist("ratio")
     one, other = query.get("speed"), query.get("over")
     if bool(one) != bool(other) or (one and one == other):
-        raise InputError("Choose two different speeds for the new ratio.", "over" if one else "speed")
+        raise InputError(
+            "Choose two different speeds for the new ratio.", "over" if one else "speed"
+        )
     ratios += [f"{one}/{other}"] if one else []
     if not channels and not ratios:
         channels, ratios = usual.channels, usual.ratios

@@ -1,5 +1,5 @@
 from .archive import pack as pack, unpack as unpack
-from .arrays import FloatArray as FloatArray, IntArray as IntArray
+from .arrays import BoolArray as BoolArray, FloatArray as FloatArray, IntArray as IntArray
 from .atomic_write import check_writable as check_writable, saving as saving
 from .bars import progress_bar as progress_bar
 from .cover import (

@@ -1,3 +1,4 @@
+from .channel_files import channels_csv as channels_csv
 from .columns.groups import conditions as conditions
 from .containers.archives import Source as Source, errors_naming_file as errors_naming_file
 from .containers.data_urls import file_content as file_content
@@ -10,6 +11,12 @@ from .either import (
     asks_for_prices as asks_for_prices,
     asks_for_production as asks_for_production,
     read_either as read_either,
+)
+from .exclusion_files import (
+    LONGEST_REASON as LONGEST_REASON,
+    exclusion_file as exclusion_file,
+    period_ends as period_ends,
+    typed_periods as typed_periods,
 )
 from .exclusions import ExcludedPeriod as ExcludedPeriod
 from .findings import date_order as date_order, states_no_unit as states_no_unit
@@ -66,11 +73,9 @@ from .side_files import listed_periods as listed_periods
 from .stop_logs import Stop as Stop, read_stops as read_stops
 from .stored_exclusions import (
     excluded_values as excluded_values,
+    with_period_back as with_period_back,
     without_periods as without_periods,
 )
 from .text_cells import table_csv as table_csv
 from .titles import as_name as as_name, choice_of as choice_of, title_of as title_of
 from .wave_files import with_waves as with_waves
-from .channel_files import channels_csv as channels_csv
-from .exclusion_files import LONGEST_REASON as LONGEST_REASON, exclusion_file as exclusion_file, period_ends as period_ends, typed_periods as typed_periods
-from .stored_exclusions import with_period_back as with_period_back

@@ -8,7 +8,7 @@ import numpy as np
 
 from windchain._core.arrays import BoolArray
 from windchain.io.exclusions import ExcludedPeriod, Exclusions, named_columns
-from windchain.records.dataset import Dataset
+from windchain.records.dataset import Channel, Dataset
 from windchain.records.grid import Log, milliseconds
 from windchain.records.matching import SPLICED
 from windchain.records.steps import SECOND
@@ -74,25 +74,24 @@ def with_period_back(
     """Take back what one period left out, except where one of the `others` holds too.
 
     Flags and all else that is excluded stay. `markers` are `without_periods` on each clock that a
-    period may have been applied in. The first that explains the most of the marks is taken.
+    period may have been applied in. The one that fits the excluded values best is taken.
     """
     bare = replace(dataset, channels=tuple(replace(one, excluded={}) for one in dataset.channels))
     causes = ("listed", f"listed: {period.cause}")
+    excluded = [_any(one.excluded, one.excluded, len(bare)) for one in dataset.channels]
 
-    def freed_on(marked: Dataset) -> dict[str, BoolArray]:
-        return {
-            one.name: _any(covered.excluded, covered.excluded, len(bare))
-            & _any(one.excluded, causes, len(bare))
-            for one, covered in zip(dataset.channels, marked.channels, strict=True)
-        }
+    def as_applied(periods: Sequence[ExcludedPeriod]) -> tuple[Channel, ...]:
+        return min((mark(bare, periods).channels for mark in markers), key=unmarked)
 
-    freed, mark = max(
-        ((freed_on(mark(bare, [period])), mark) for mark in markers),
-        key=lambda found: sum(int(steps.sum()) for steps in found[0].values()),
-    )
+    def unmarked(covered: Sequence[Channel]) -> int:
+        pairs = zip(covered, excluded, strict=True)
+        return sum(int((s & ~out).sum()) for one, out in pairs for s in one.excluded.values())
+
     channels = []
-    for one, held in zip(dataset.channels, mark(bare, others).channels, strict=True):
-        back = freed[one.name]
+    for one, own, held in zip(
+        dataset.channels, as_applied([period]), as_applied(others), strict=True
+    ):
+        back = _any(own.excluded, own.excluded, len(bare)) & _any(one.excluded, causes, len(bare))
         left = {c: steps & ~back if c in causes else steps for c, steps in one.excluded.items()}
         left = _united(left, {cause: steps & back for cause, steps in held.excluded.items()})
         channels.append(replace(one, excluded={c: s for c, s in left.items() if s.any()}))

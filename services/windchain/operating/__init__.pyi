@@ -1,5 +1,5 @@
 from .account import EnergyAccount as EnergyAccount
+from .losses.findings import state_findings as state_findings
 from .options import ProductionOptions as ProductionOptions
 from .outlook.budget import as_budget as as_budget
 from .production import run_production as run_production
-from .losses.findings import state_findings as state_findings

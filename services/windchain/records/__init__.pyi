@@ -14,6 +14,7 @@ from .outline import Outline as Outline
 from .price_merging import merge_prices as merge_prices
 from .price_summary import areas_notice as areas_notice, summarize_prices as summarize_prices
 from .prices import PRICE as PRICE, price_series as price_series
+from .production import SUFFIXES as SUFFIXES
 from .production_merging import farm_grid as farm_grid, merge_production as merge_production
 from .production_summary import (
     revised_summary as revised_summary,
@@ -30,11 +31,19 @@ from .summary import (
     DataSummary as DataSummary,
     PriceSummary as PriceSummary,
     ProductionSummary as ProductionSummary,
+    channel_unit as channel_unit,
     summarize as summarize,
     summarize_channels as summarize_channels,
 )
-from .zones import checked_zone as checked_zone, zone_of as zone_of
-from .production import SUFFIXES as SUFFIXES
-from .summary import channel_unit as channel_unit
-from .thinning import Envelope as Envelope, distinct_points as distinct_points, envelope as envelope, joined_runs as joined_runs, ratio_by_direction as ratio_by_direction, ratio_by_time as ratio_by_time, runs_of as runs_of, RATIO_LEAST_MS as RATIO_LEAST_MS
+from .thinning import (
+    RATIO_LEAST_MS as RATIO_LEAST_MS,
+    Envelope as Envelope,
+    distinct_points as distinct_points,
+    envelope as envelope,
+    joined_runs as joined_runs,
+    ratio_by_direction as ratio_by_direction,
+    ratio_by_time as ratio_by_time,
+    runs_of as runs_of,
+)
 from .typed_times import typed_time as typed_time
+from .zones import checked_zone as checked_zone, zone_of as zone_of

@@ -35,7 +35,11 @@ def list_exclusions(store: Store, name: str) -> list[Exclusion]:
     get_site(store, name)
     return [
         Exclusion(
-            id=period_id(one), sensor=one.sensor, start=start or None, stop=stop or None, reason=one.cause
+            id=period_id(one),
+            sensor=one.sensor,
+            start=start or None,
+            stop=stop or None,
+            reason=one.cause,
         )
         for one in read_memory(store, name).periods
         for start, stop in [period_ends(one)]

@@ -10,8 +10,8 @@ import numpy as np
 from pydantic import Field
 
 from windchain import InputError, operating, resource
-from windchain._core import IntArray, clipped, listed
-from windchain.records import SUFFIXES, distinct_points, joined_runs, runs_of
+from windchain._core import BoolArray, IntArray
+from windchain.records import joined_runs, runs_of
 from windchain_shared.db.store import Store
 from windchain_shared.documents import Answer
 from windchain_shared.provenance import DataPin
@@ -22,7 +22,6 @@ from windchain_shared.resources.views import bucket_steps
 from windchain_shared.resources.windows import Window
 
 _MOST_FARM_VALUES = 25_000_000
-_CELLS = 120
 _Runs = dict[str, dict[str, IntArray]]
 
 
@@ -43,24 +42,6 @@ class Marks(Answer):
     unavailable: str | None = Field(description="Why nothing could be marked, if that is so.")
 
 
-class PowerPoints(Answer):
-    """The points of one state. Of points that would be drawn in one place, the first is given."""
-
-    state: str = Field(description="`down`, `derated`, or `other`.")
-    steps: int = Field(description="How many steps have this state, a speed and a power.")
-    times: list[str]
-    speed_ms: list[float]
-    power_kw: list[float]
-
-
-class PowerScatter(Answer):
-    """A turbine's power against its nacelle's wind speed."""
-
-    version: int
-    turbine: str
-    states: list[PowerPoints]
-
-
 def marks_in(window: Window, names: Sequence[str], buckets: int) -> Marks:
     """List the marked periods of some channels."""
     channels = [window.named(name, "channel").name for name in dict.fromkeys(names)]
@@ -75,44 +56,16 @@ def marks_in(window: Window, names: Sequence[str], buckets: int) -> Marks:
     return Marks(version=window.pin.version, marks=marks, unavailable=unavailable)
 
 
-def turbines_with_speed(window: Window) -> list[str]:
-    """List the turbines whose power and wind speed are both known."""
-    names = {one.name for one in window.channels}
-    power = (one.name for one in window.channels if one.quantity == "power")
-    turbines = (name.removesuffix(SUFFIXES["power"]) for name in power)
-    return [name for name in turbines if name + SUFFIXES["nacelle_speed"] in names]
-
-
-def power_scatter(window: Window, turbine: str) -> PowerScatter:
-    """Give a turbine's power against its wind speed, by state."""
-    if turbine not in (offered := turbines_with_speed(window)):
-        raise InputError(
-            f"Site {window.pin.site!r} has no turbine {clipped(turbine)!r} with both power and "
-            f"wind speed. {f'Choose from {listed(offered)}' if offered else 'Upload its SCADA'}.",
-            "turbine",
-        )
-    names = [turbine + SUFFIXES["nacelle_speed"], turbine + SUFFIXES["power"]]
-    found = _within(window, _findings(window.store, window.pin)[0].get(names[1], {}))
-    data = window.read(names)
-    speeds, power = (data[name].kept for name in names)
-    numbers = np.zeros(len(power), np.int8)
-    for number, runs in enumerate(found.values(), 1):
-        for begin, end in (runs - window.steps.start).tolist():
-            numbers[begin:end] = number
-    states = []
-    for number, state in enumerate(["other", *found]):
-        steps = np.flatnonzero((numbers == number) & ~np.isnan(speeds + power))
-        shown = steps[distinct_points(speeds[steps], power[steps], _CELLS)]
-        states.append(
-            PowerPoints(
-                state=state,
-                steps=len(steps),
-                times=window.times((shown + window.steps.start).tolist()),
-                speed_ms=speeds[shown].tolist(),
-                power_kw=power[shown].tolist(),
-            )
-        )
-    return PowerScatter(version=window.pin.version, turbine=turbine, states=states)
+def marked_steps(window: Window, name: str) -> dict[str, BoolArray]:
+    """Return a channel's marks by cause, as masks of the window's steps."""
+    masks = {}
+    for cause, runs in _within(
+        window, _findings(window.store, window.pin)[0].get(name, {})
+    ).items():
+        edges = np.zeros(len(window.steps) + 1, dtype=bool)
+        edges[runs.ravel() - window.steps.start] = True
+        masks[cause] = np.logical_xor.accumulate(edges)[:-1]
+    return masks
 
 
 def _within(window: Window, causes: dict[str, IntArray]) -> dict[str, IntArray]:

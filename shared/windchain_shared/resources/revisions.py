@@ -12,11 +12,11 @@ from windchain import Dataset, InputError
 from windchain._core import clipped
 from windchain.io import (
     ExcludedPeriod,
-    with_period_back,
     ReadOptions,
     conditions,
     excluded_values,
     listed_periods,
+    with_period_back,
     with_waves,
     without_periods,
 )
@@ -82,17 +82,21 @@ def remove_period(store: Store, name: str, id: str) -> Revision:
                 "id",
             )
         old, left = read_version(store, base), tuple(others.values())
-        # A list that came with a file, or before the site had its time zone, is on the data's clock.
-        markers = [_marker(name, memory, zone) for zone in dict.fromkeys((base.timezone, None))]
+        # A list that came with a file, or before the site's time zone, is on the data's clock.
+        zones = dict.fromkeys((base.timezone or old.timezone, old.timezone))
+        markers = [_marker(name, memory, zone) for zone in zones]
         new = with_period_back(old, period, left, markers)
         draft = Draft(name, base, memory=replace(memory, periods=left))
         count = excluded_values(old) - excluded_values(new)
-        causes = ([{c: s.sum() for c, s in one.excluded.items()} for one in d.channels] for d in (old, new))
-        if changed := next(causes) != next(causes):
+        if changed := _by_cause(old) != _by_cause(new):
             draft = _with_version(draft, store, base, old, new)
         if commit(store, [draft]):
             log.add("exclusion_removed", "note", f"Values that are used again: {count:,}.")
             return Revision(**dict(get_site(store, name)), changed=changed, notices=log.notices)
+
+
+def _by_cause(dataset: Dataset) -> list[dict[str, int]]:
+    return [{c: int(steps.sum()) for c, steps in one.excluded.items()} for one in dataset.channels]
 
 
 def _marker(name: str, memory: Memory, timezone: str | None) -> Callable[..., Dataset]:

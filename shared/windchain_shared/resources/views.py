@@ -1,4 +1,4 @@
-"""Views of a site's data that are small enough to plot, however long the record is."""
+"""A site's channels and ratios over time, thinned so that any length of record can be plotted."""
 
 from collections.abc import Sequence
 
@@ -10,13 +10,10 @@ from windchain.records import (
     Envelope,
     channel_unit,
     envelope,
-    ratio_by_direction,
     ratio_by_time,
 )
 from windchain_shared.documents import Answer
 from windchain_shared.resources.windows import Window
-
-_SECTORS = 36
 
 
 class Buckets(Answer):
@@ -45,6 +42,7 @@ class SpeedRatio(Answer):
 
     name: str
     channels: list[str]
+    booms: bool = Field(description="Whether both are at one height.")
     ratio: list[float | None]
     count: list[int]
 
@@ -59,15 +57,6 @@ class ThinnedSeries(Answer):
     times: list[str] = Field(description="The first stamp of each bucket.")
     stop: str = Field(description="The end of the last bucket.")
     channels: list[ThinnedChannel]
-    ratios: list[SpeedRatio]
-
-
-class SectorRatios(Answer):
-    """Ratios of speeds by the direction of the wind."""
-
-    version: int
-    direction: str
-    sectors_deg: list[float] = Field(description="The middle of each sector.")
     ratios: list[SpeedRatio]
 
 
@@ -95,7 +84,9 @@ def thinned_series(
                 others = np.where(np.isnan(values), piece[name].values, np.nan)
                 left_out[name].append(envelope(others, size, circular))
         for ratio, (one, other) in pairs.items():
-            quotients[ratio].append(np.array(ratio_by_time(piece[one].kept, piece[other].kept, size)))
+            quotients[ratio].append(
+                np.array(ratio_by_time(piece[one].kept, piece[other].kept, size))
+            )
     left_out = {name: some for name, some in left_out.items() if any(e.count.any() for e in some)}
     return ThinnedSeries(
         version=window.pin.version,
@@ -114,28 +105,23 @@ def thinned_series(
             )
             for name, channel in channels.items()
         ],
-        ratios=[_ratio(pairs[ratio], np.hstack(some)) for ratio, some in quotients.items()],
+        ratios=[
+            speed_ratio(window, pairs[ratio], np.hstack(some)) for ratio, some in quotients.items()
+        ],
     )
 
 
-def sector_ratios(window: Window, ratios: Sequence[str], direction: str) -> SectorRatios:
-    """Compare pairs of speeds in each sector of a vane."""
-    window.named(direction, "direction", ["direction"])
-    pairs = [window.pair(ratio) for ratio in dict.fromkeys(ratios)]
-    data = window.read([direction, *(name for pair in pairs for name in pair)])
-    vane = data[direction].kept
-    found = (ratio_by_direction(data[a].kept, data[b].kept, vane, _SECTORS) for a, b in pairs)
-    return SectorRatios(
-        version=window.pin.version,
-        direction=direction,
-        sectors_deg=[360 * sector / _SECTORS for sector in range(_SECTORS)],
-        ratios=[_ratio(pair, np.array(rows)) for pair, rows in zip(pairs, found, strict=True)],
-    )
-
-
-def _ratio(pair: tuple[str, str], rows: FloatArray) -> SpeedRatio:
+def speed_ratio(window: Window, pair: tuple[str, str], rows: FloatArray) -> SpeedRatio:
+    """Describe a pair's ratio, from a row of ratios and a row of counts."""
+    one, other = (window.named(name, "channel").height_m for name in pair)
     ratio, count = _numbers(rows[0].round(5)), rows[1].astype(int).tolist()
-    return SpeedRatio(name="/".join(pair), channels=list(pair), ratio=ratio, count=count)
+    return SpeedRatio(
+        name="/".join(pair),
+        channels=list(pair),
+        booms=one is not None and one == other,
+        ratio=ratio,
+        count=count,
+    )
 
 
 def _buckets(pieces: Sequence[Envelope]) -> Buckets:

@@ -37,6 +37,11 @@ class Window:
         return self._stored[0].channels
 
     @property
+    def chosen_speed(self) -> str | None:
+        """The name of the speed that the user chose, if any."""
+        return self._stored[0].speed
+
+    @property
     def length(self) -> int:
         """The number of steps in the whole version."""
         return len(self._stored[1])
@@ -62,7 +67,9 @@ class Window:
         offered = {c.name: c for c in self.channels if not quantities or c.quantity in quantities}
         if name not in offered:
             advice = f"Choose from {listed(list(offered))}." if offered else "It has none."
-            raise InputError(f"Site {self.pin.site!r} has no {field} {clipped(name)!r}. {advice}", field)
+            raise InputError(
+                f"Site {self.pin.site!r} has no {field} {clipped(name)!r}. {advice}", field
+            )
         return offered[name]
 
     def pair(self, ratio: str) -> tuple[str, str]:
@@ -90,7 +97,9 @@ class Window:
             yield self.read(names, self.steps[begin : begin + length])
 
 
-def open_window(store: Store, site: str, start: str | None = None, stop: str | None = None) -> Window:
+def open_window(
+    store: Store, site: str, start: str | None = None, stop: str | None = None
+) -> Window:
     """Find the steps of a site's newest version from `start` to just before `stop`."""
     whole = Window(store, pin_data(store, site), range(0))
     begin, end = (

@@ -29,7 +29,8 @@ function explore(root) {
       step = series.step_seconds * 1e3;
       range = series.times.length ? [series.times[0], series.stop].map(SiteClock.instant) : whole;
       byId("shown").textContent = described(series);
-      figures = series.times.length ? [...unitFigures(series, plotWidth()), ...(view.ratios.length ? [ratiosByTime(series)] : [])] : [];
+      const units = unitFigures(series, plotWidth());
+      figures = series.times.length ? [...units.slice(0, 1), ...ratiosByTime(series), ...units.slice(1)] : [];
       if (!figures.length) return draw();
       await Promise.all(figures.map(drawOne));
       const channel = [...new Set(figures.flatMap(({ overTime }) => overTime))];
@@ -95,7 +96,7 @@ function explore(root) {
       margin, showlegend: false, hovermode: "closest", hoverlabel: { bgcolor: "#fff", font: { color: "#1c2733" } },
       font: { family: getComputedStyle(root).fontFamily, size: 11, color: "#55626f" },
       dragmode: overTime && drag ? "zoom" : false,
-      xaxis: { ...axis, type: "linear", tickangle: 0, ...(overTime ? { range: [...range], fixedrange: !drag, ...clock.ticks(...range, plotWidth() / 70) } : xaxis) },
+      xaxis: { ...axis, type: "linear", tickangle: 0, ...(overTime ? { range: [...range], fixedrange: !drag, ...clock.ticks(...range, plotWidth() / 62) } : xaxis) },
       yaxis: { ...axis, type: "linear", domain: [0, below], ...yaxis },
       ...(lanes && { yaxis2: { visible: false, fixedrange: true, domain: [below, 1], range: [lanes - 0.5, -0.5] } }),
       shapes: overTime && band ? [band] : [],

@@ -3,13 +3,14 @@
 
 const LINE_COLOURS = ["#1b6ca8", "#d9730d", "#2a8a63", "#8d5bb0", "#b5403a", "#17a2b8", "#8c6d31", "#d65fa2", "#5c6b12", "#1c2733"];
 const CAUSE_COLOURS = { icing: "#35b6e8", "dead sensor": "#1c2733", stuck: "#8d5bb0", spike: "#d65fa2", impossible: "#8c6d31", corrected: "#2a8a63", "tower shadow": "#c3ccd5", down: "#b5403a", derated: "#e3a008" };
-const LEFT_OUT = "#9aa5b1", RATIO_LIMITS = [0.4, 1.8];
+const LEFT_OUT = "#e39c97", RATIO_LIMITS = [0.4, 1.8];
 const QUANTITIES = { speed: "Speed", nacelle_speed: "Speed", speed_sd: "Speed", speed_max: "Speed", nacelle_temperature: "Temperature", meter: "Power", wave_height: "Wave height" };
 
 // Plotly reads some HTML in its labels, so names and reasons are escaped.
 const plainText = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 const rounded = (value) => (value === null ? "none" : value.toLocaleString("en", { maximumFractionDigits: 3 }));
 const lineColour = (at) => LINE_COLOURS[at % LINE_COLOURS.length];
+const coloured = (lines) => lines.map((line, at) => ({ ...line, colour: lineColour(at) }));
 const causeColour = (cause) => (Object.hasOwn(CAUSE_COLOURS, cause) ? CAUSE_COLOURS[cause] : cause.startsWith("listed") ? "#b5403a" : "#e3a008");
 const countOf = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const sumOf = (values) => values.reduce((total, value) => total + value, 0);
@@ -73,26 +74,29 @@ function unitFigures(series, width) {
 
 // A stopped cup gives a ratio that would flatten all the others, so it is drawn at the plot's edge.
 function ratioFigure(ratios, x, labels, dots) {
-  const limited = (value) => value && Math.min(value, RATIO_LIMITS[1]);
-  const traces = ratios.map(({ name, ratio, count }, at) => {
+  const limited = (value) => (value === null ? null : Math.max(Math.min(value, RATIO_LIMITS[1]), RATIO_LIMITS[0]));
+  const traces = ratios.map(({ name, ratio, count, colour }) => {
     const text = labels.map((label, n) => `${plainText(name)}<br>${label}<br>${rounded(ratio[n])} (${countOf(count[n], "value")})`);
-    return { name, ...lineTrace(x, ratio.map((value) => (value === null ? null : Math.max(limited(value), RATIO_LIMITS[0]))), text, lineColour(at), dots) };
+    return { name, ...lineTrace(x, ratio.map(limited), text, colour, dots) };
   });
   const drawn = traces.flatMap(({ y }) => y.filter((value) => value !== null));
   return {
-    legend: ratios.map(({ name }, at) => ({ name, colour: lineColour(at) })),
+    legend: ratios.map(({ name, colour }) => ({ name, colour })),
     traces,
     yaxis: { range: [Math.min(0.9, ...drawn) - 0.03, Math.max(1.1, ...drawn) + 0.03] },
   };
 }
 
 function ratiosByTime(series) {
-  const figure = ratioFigure(series.ratios, series.times.map(SiteClock.instant), series.times.map(SiteClock.label), false);
-  return { key: "by time", title: "Ratios over time", overTime: series.ratios.flatMap(({ channels }) => channels), ...figure };
+  const groups = Map.groupBy(coloured(series.ratios), ({ booms }) => (booms ? "Ratios of booms over time" : "Ratios of speeds over time"));
+  return [...groups].map(([title, ratios]) => {
+    const figure = ratioFigure(ratios, series.times.map(SiteClock.instant), series.times.map(SiteClock.label), false);
+    return { key: title, title, overTime: ratios.flatMap(({ channels }) => channels), ...figure };
+  });
 }
 
 function ratiosByDirection({ ratios, sectors_deg, direction }) {
-  const figure = ratioFigure(ratios, sectors_deg, sectors_deg.map((middle) => `${middle}°`), true);
+  const figure = ratioFigure(coloured(ratios), sectors_deg, sectors_deg.map((middle) => `${middle}°`), true);
   return { key: "by direction", title: `Ratios by direction (${direction})`, xaxis: { range: [-5, 360], dtick: 45, ticksuffix: "°" }, ...figure };
 }
 

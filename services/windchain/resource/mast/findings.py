@@ -8,10 +8,12 @@ from windchain._core.arrays import BoolArray
 from windchain.records.dataset import Dataset
 
 _CORRECTED, _SHADOWED = "corrected", "tower shadow"
+WORKING_CAUSES = (_CORRECTED, _SHADOWED)
+"""The causes at whose steps the sensor still follows the wind."""
 
 
 def cleaning_findings(dataset: Dataset) -> Iterator[tuple[str, str, BoolArray]]:
-    """Yield a channel's name, a cause and its steps, for all that is not used as it was measured."""
+    """Yield a channel's name, a cause and its steps, for all that is not used as measured."""
     mast = dataset.mast
     cleaned = {one.name: one for one in (*mast.air_channels, *mast.cleaned.channels)}
     for measured in dataset.channels:
