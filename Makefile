@@ -49,6 +49,7 @@ bench-all: bench servers
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.parsing
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.service
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.busy_server
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.explorer
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.queue_rate
 
 lint: .venv/installed

@@ -49,6 +49,7 @@ nav:
   - Guides:
       - From a mast to a report:
           - guides/read-data.md
+          - guides/explore.md
           - guides/masts.md
           - guides/turbines.md
           - guides/assess.md

@@ -66,6 +66,15 @@ def drag(page, title, start, stop):
         button()
 
 
+def fill_in(page, first, *others):
+    """Type into the focused field and the next ones, and send the form."""
+    page.keyboard.type(first)
+    for text in others:
+        page.keyboard.press("Tab")
+        page.keyboard.type(text)
+    page.keyboard.press("Enter")
+
+
 def is_near(text, moment, within):
     return abs(pd.Timestamp(text) - pd.Timestamp(moment)) < pd.Timedelta(within)
 
@@ -73,7 +82,7 @@ def is_near(text, moment, within):
 @pytest.mark.slow
 def test_a_cup_that_reads_low_is_seen_left_out_and_taken_back(server, browser, reference_data):
     path = reference_data / "long_term" / "brightwind_mast.csv.gz"
-    values = pd.read_csv(path, index_col=0, parse_dates=True).iloc[:, [*range(6), 18]]
+    values = pd.read_csv(path, index_col=0, parse_dates=True).iloc[:, [0, 1, 18]]
     values.loc[FAULT, "Spd80mN"] *= 0.7
     cup, file = values["Spd80mN"], values.to_csv().encode()
     server.api.upload("mast", file)
@@ -97,7 +106,7 @@ def test_a_cup_that_reads_low_is_seen_left_out_and_taken_back(server, browser, r
         drawn(page)
         assert is_near(parse_qs(urlsplit(page.url).query)["start"][0], "2016-10-01", "2D")
         ranges = page.locator(".plot").evaluate_all("(all) => all.map((p) => p.layout.xaxis.range)")
-        assert ranges[1:4] == [ranges[0]] * 3
+        assert ranges[1:3] == [ranges[0]] * 2
         press(page, "Drag to select")
         drag(page, BOOMS, "2016-10-10", "2016-10-20")
         expect(page.get_by_label("Reason")).to_be_focused()
@@ -111,6 +120,7 @@ def test_a_cup_that_reads_low_is_seen_left_out_and_taken_back(server, browser, r
         gone = (cup.index >= start) & (cup.index < stop)
         expect(page.locator("#done")).to_contain_text(f"left out: {gone.sum():,}.")
         expect(page.locator("#done")).to_contain_text(f"mean was {before} m/s")
+        expect(page.locator("#done")).to_contain_text(f"is now {cup[~gone].mean():.3f} m/s")
         drawn(page)
         assert line(page, BOOMS, "Spd80mN/Spd80mS")["2016-10-11":"2016-10-18"].isna().all()
         expect(legend).to_contain_text(f"listed: Cup reads low {gone.sum():,} in Spd80mN")
@@ -123,10 +133,14 @@ def test_a_cup_that_reads_low_is_seen_left_out_and_taken_back(server, browser, r
             page.get_by_role("link", name="Download the exclusion file").click()
         assert download.value.suggested_filename == "mast-exclusions.csv"
         with Client(server.url) as client:
-            again = client.upload("again", file, exclude=download.value.path())["record"]
+            client.upload("again", file, exclude=download.value.path())
+            again = client.site("again")["data"]
             revised = client.site("mast")["data"]
         assert (again["mean_ms"], again["channels"]) == (revised["mean_ms"], revised["channels"])
-        assert page.inner_text("#mean") == f"{again['mean_ms']:.3f}" != before
+        assert page.inner_text("#mean") == f"{again['mean_ms']:.3f}"
+        # Two booms cannot show which is wrong, so the record had half of the cup's error.
+        error = (cup[FAULT] / 0.7 - cup[FAULT]).sum() / 2 / len(cup)
+        assert again["mean_ms"] - float(before) == pytest.approx(error, rel=0.2)
 
         page.get_by_role("button", name="Undo").click()
         expect(page.locator("#done")).to_contain_text(f"used again: {gone.sum():,}.")
@@ -142,7 +156,7 @@ def test_a_doubled_hour_is_explored_and_left_out_by_keyboard_on_a_phone(server, 
     with tab(browser, server.url, timezone_id="America/Denver") as page:
         page.goto("/sites/pier/explore")
         page.get_by_label("Show from").focus()
-        page.keyboard.type("2021-10-31 01:00\t2021-10-31 04:00\n")
+        fill_in(page, "2021-10-31 01:00", "2021-10-31 04:00")
         expect(page.locator("#shown")).to_contain_text("04:00+01:00. Every value is shown.")
         drawn(page)
         ticks = [text[:5] for text in page.locator(".xtick").all_text_contents()]
@@ -152,7 +166,7 @@ def test_a_doubled_hour_is_explored_and_left_out_by_keyboard_on_a_phone(server, 
         expect(page.locator(".legend")).to_contain_text("<b>m/s</b>")
 
         page.get_by_label("From", exact=True).focus()
-        page.keyboard.type("2021-10-31 02:00\t2021-10-31 03:00\t=1+1 <i>\t \n")
+        fill_in(page, "2021-10-31 02:00", "2021-10-31 03:00", "=1+1 <i>", " ")
         expect(page.get_by_role("alert")).to_contain_text("occurs twice in Europe/Paris")
         expect(page.locator("#from")).to_have_attribute("aria-invalid", "true")
         page.fill("#from", "2021-10-31 02:00+01:00")

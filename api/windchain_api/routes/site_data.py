@@ -19,6 +19,7 @@ from windchain_shared.db.store import Store
 from windchain_shared.documents import Page
 from windchain_shared.resources import exclusions, marks, revisions, scatters, views
 from windchain_shared.resources.exclusions import Exclusion, NewExclusion
+from windchain_shared.resources.memory import release_memory
 from windchain_shared.resources.revisions import Revision
 from windchain_shared.resources.windows import Window, open_window
 
@@ -176,9 +177,13 @@ async def _viewed(
     view: Callable[[Window], Value],
     limiter: CapacityLimiter,
 ) -> Value:
-    return await to_thread.run_sync(
-        lambda: view(open_window(store, site, period.start, period.stop)), limiter=limiter
-    )
+    def run() -> Value:
+        try:
+            return view(open_window(store, site, period.start, period.stop))
+        finally:
+            release_memory()
+
+    return await to_thread.run_sync(run, limiter=limiter)
 
 
 def _names(window: Window, options: ChannelOptions) -> list[str]:

@@ -112,6 +112,9 @@ def period_moments(
     dates = parse_stamps(pa.chunked_array([written], pa.string()))
     order, year, one, two = key_parts(dates.dates)
     open_ends = np.array([not cell for cell in written])
+    offsets = dates.offsets.astype(np.float64).reshape(-1, 2)
+    # Where the clocks go back, a period may end at an earlier reading than it starts.
+    set_back = np.nan_to_num(offsets[:, 0] - offsets[:, 1]) * MINUTE
     readings, faults = {}, {}
     for first in (True, False):
         swapped = (order != YEAR_FIRST) & first
@@ -121,7 +124,7 @@ def period_moments(
         moments = np.where(order == NO_DATE, np.nan, days * DAY + dates.milliseconds)
         moments = np.where(open_ends, np.resize([-np.inf, np.inf], len(written)), moments)
         readings[first] = pairs = moments.reshape(-1, 2)
-        faults[first] = np.flatnonzero(~(pairs[:, 0] <= pairs[:, 1]))
+        faults[first] = np.flatnonzero(~(pairs[:, 0] <= pairs[:, 1] + set_back))
     sound = [first for first in readings if not len(faults[first])]
     if not sound:
         at = int(min(faults.values(), key=len)[0])
@@ -139,7 +142,7 @@ def period_moments(
                 ("true", "false"),
             )
         sound = [dayfirst]
-    return readings[sound[0]], dates.offsets.astype(np.float64).reshape(-1, 2)
+    return readings[sound[0]], offsets
 
 
 class Exclusions:
@@ -187,7 +190,7 @@ class Exclusions:
                 offsets = [offset for offset in period.offsets if not np.isnan(offset)]
                 in_utc = bool(offsets) and stamps.tz is not None
                 early, late = (offsets[0] * MINUTE, offsets[-1] * MINUTE) if in_utc else (0, 0)
-                ends = (period.start - early, period.stop - late)
+                ends = (period.start - early, max(period.start - early, period.stop - late))
                 by_cause.setdefault((cause, in_utc), []).append(ends)
         found: dict[str, BoolArray] = {}
         for (cause, in_utc), spans in by_cause.items():

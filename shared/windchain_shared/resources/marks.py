@@ -15,7 +15,7 @@ from windchain.records import joined_runs, runs_of
 from windchain_shared.db.store import Store
 from windchain_shared.documents import Answer
 from windchain_shared.provenance import DataPin
-from windchain_shared.resources.memory import one_at_a_time, release_memory
+from windchain_shared.resources.memory import one_at_a_time
 from windchain_shared.resources.sites import site_dataset
 from windchain_shared.resources.versions import read_summary
 from windchain_shared.resources.views import bucket_steps
@@ -97,7 +97,4 @@ def _findings(store: Store, pin: DataPin) -> tuple[_Runs, str | None]:
             return {}, f"Nothing is marked. {error}"
         return found, None
 
-    try:
-        return one_at_a_time(as_runs)
-    finally:
-        release_memory()
+    return one_at_a_time(as_runs)
