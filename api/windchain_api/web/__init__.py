@@ -8,8 +8,10 @@ from fastapi.staticfiles import StaticFiles
 from windchain_api.web import (
     chart_library,
     explorer,
+    example,
     job_forms,
     jobs,
+    models,
     reference,
     report_form,
     schedules,
@@ -28,9 +30,11 @@ def add_pages(app: FastAPI) -> None:
     """Add the pages. Call this after adding `AccessGuard`, so that its refusals become pages."""
     for subject in (
         uploading,
+        example,
         sites,
         explorer,
         chart_library,
+        models,
         job_forms,
         jobs,
         report_form,

@@ -13,7 +13,7 @@ from windchain.records import Channel, Record, typed_time
 from windchain_shared.db.store import Store
 from windchain_shared.provenance import DataPin
 from windchain_shared.resources.sites import pin_data
-from windchain_shared.resources.versions import read_layout, read_version
+from windchain_shared.resources.versions import read_extent, read_version
 
 SPEEDS = ("speed", "nacelle_speed")
 _VALUES_AT_ONCE = 2**21
@@ -29,7 +29,7 @@ class Window:
 
     @cached_property
     def _stored(self) -> tuple[Dataset, range]:
-        return read_layout(self.store, self.pin)
+        return read_extent(self.store, self.pin)
 
     @property
     def channels(self) -> tuple[Channel, ...]:
