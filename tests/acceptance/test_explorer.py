@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 from tests.browsing import chromium, press, tab
 from tests.commands import run_command, serving
 from tests.deployments import example_csv
+from windchain import read_dataset
 from windchain.example import EXAMPLE_FILE
 from windchain_client import Client, RefusedError
 
@@ -83,6 +84,7 @@ def is_near(text, moment, within):
 def test_a_cup_that_reads_low_is_seen_left_out_and_taken_back(server, browser, reference_data):
     path = reference_data / "long_term" / "brightwind_mast.csv.gz"
     values = pd.read_csv(path, index_col=0, parse_dates=True).iloc[:, [0, 1, 18]]
+    sound = np.nanmean(read_dataset(values.to_csv().encode()).to_record().speeds_ms)
     values.loc[FAULT, "Spd80mN"] *= 0.7
     cup, file = values["Spd80mN"], values.to_csv().encode()
     server.api.upload("mast", file)
@@ -138,9 +140,9 @@ def test_a_cup_that_reads_low_is_seen_left_out_and_taken_back(server, browser, r
             revised = client.site("mast")["data"]
         assert (again["mean_ms"], again["channels"]) == (revised["mean_ms"], revised["channels"])
         assert page.inner_text("#mean") == f"{again['mean_ms']:.3f}"
-        # Two booms cannot show which is wrong, so the record had half of the cup's error.
-        error = (cup[FAULT] / 0.7 - cup[FAULT]).sum() / 2 / len(cup)
-        assert again["mean_ms"] - float(before) == pytest.approx(error, rel=0.2)
+        # Two booms cannot show which is wrong, so the record shared the cup's error until now.
+        assert float(before) < sound - 0.005
+        assert again["mean_ms"] == pytest.approx(sound, abs=0.002)
 
         page.get_by_role("button", name="Undo").click()
         expect(page.locator("#done")).to_contain_text(f"used again: {gone.sum():,}.")

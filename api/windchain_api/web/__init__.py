@@ -7,8 +7,8 @@ from fastapi.staticfiles import StaticFiles
 
 from windchain_api.web import (
     chart_library,
-    explorer,
     example,
+    explorer,
     job_forms,
     jobs,
     models,
