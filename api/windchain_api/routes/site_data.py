@@ -1,11 +1,12 @@
 """Looking at a site's data, downloading it, and leaving single periods out of it."""
 
+import asyncio
 from collections.abc import AsyncIterator, Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 from typing import Annotated, Any, TypeVar
 from urllib.parse import quote
 
-from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
@@ -30,8 +31,9 @@ MOST_CHANNELS, MOST_RATIOS = 50, 16
 _CSV: dict[int | str, dict[str, Any]] = {
     200: {"content": {"text/csv": {"schema": {"type": "string"}}}}
 }
-# Requests wait here without a thread. The first marks of a version are slow, so they queue apart.
-_VIEWS, _MARKS = CapacityLimiter(2), CapacityLimiter(1)
+# Views have threads of their own, since the allocator keeps freed memory for each thread. The first
+# marks of a version are slow, so they queue apart.
+_VIEWS, _MARKS = ThreadPoolExecutor(2, "views"), ThreadPoolExecutor(1, "marks")
 _RATIO = "Two speeds with a slash between them, such as `Spd80mN/Spd80mS`."
 
 
@@ -137,7 +139,7 @@ async def download_site_data(
     parts = await _viewed(store, site, options, written, _VIEWS)
 
     async def rows() -> AsyncIterator[bytes]:
-        while part := await to_thread.run_sync(partial(next, parts, b""), limiter=_VIEWS):
+        while part := await asyncio.wrap_future(_VIEWS.submit(lambda: next(parts, b""))):
             yield part
 
     return FileStream(rows(), media_type="text/csv", headers=_attachment(f"{site}.csv"))
@@ -175,7 +177,7 @@ async def _viewed(
     site: str,
     period: PeriodOptions,
     view: Callable[[Window], Value],
-    limiter: CapacityLimiter,
+    threads: ThreadPoolExecutor,
 ) -> Value:
     def run() -> Value:
         try:
@@ -183,7 +185,7 @@ async def _viewed(
         finally:
             release_memory()
 
-    return await to_thread.run_sync(run, limiter=limiter)
+    return await asyncio.wrap_future(threads.submit(run))
 
 
 def _names(window: Window, options: ChannelOptions) -> list[str]:

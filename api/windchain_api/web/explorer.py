@@ -49,11 +49,11 @@ def _change(request: Request, store: Store, name: str, form: FormData) -> Respon
         error.field = _FORM_FIELDS.get(error.field or "", error.field)
         return _explorer_page(request, store, name, form, error)
     view = {key: request.query_params.getlist(key) for key in _OF_THE_VIEW}
-    done = {
-        "done": "undone" if undone else "added",
+    outcome = {
+        "outcome": "undone" if undone else "added",
         "made": revised.changed and revised.data_version,
     }
-    return see(link("sites", name, "explore", **view, **done))
+    return see(link("sites", name, "explore", **view, **outcome))
 
 
 def _new_exclusion(form: FormData) -> NewExclusion:
@@ -109,7 +109,7 @@ def _explorer_page(
         typed=form,
         exclusions=listed[skipped : skipped + _EXCLUSIONS_SHOWN],
         older=skipped + _EXCLUSIONS_SHOWN if skipped + _EXCLUSIONS_SHOWN < len(listed) else None,
-        done=None if error else query.get("done"),
+        outcome=None if error else query.get("outcome"),
         made="made" in query,
         change=_change_made(store, name, _number(query.get("made", ""))),
         plotted=asdict(view) | period | {"first": first, "end": end},

@@ -128,7 +128,7 @@ function explore(root) {
     [begin, end] = range = snapped(begin, end);
     period = { start: begin > whole[0] ? clock.text(begin) : "", stop: end < whole[1] ? clock.text(end) : "" };
     const address = withPeriod(location.href);
-    for (const name of ["done", "made"]) address.searchParams.delete(name);
+    for (const name of ["outcome", "made"]) address.searchParams.delete(name);
     history.pushState(period, "", address);
     show();
   }
@@ -178,7 +178,7 @@ function explore(root) {
   history.replaceState(period, "");
   root.hidden = false;
   showDrag();
-  byId("done")?.focus();
+  byId("outcome")?.focus();
   load();
 }
 
