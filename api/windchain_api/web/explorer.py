@@ -7,6 +7,7 @@ from fastapi import APIRouter, Request, Response
 from starlette.datastructures import FormData
 
 from windchain import InputError
+from windchain._core import clipped
 from windchain.io import LONGEST_REASON
 from windchain.records import RATIO_LEAST_MS, WIND, DataSummary, channel_unit
 from windchain_api.bodies import TheStore
@@ -17,12 +18,13 @@ from windchain_api.web.rendering import TheForm, link, page, see, text_of
 from windchain_shared.db.store import Store
 from windchain_shared.resources import exclusions, revisions, sites
 from windchain_shared.resources.exclusions import NewExclusion
+from windchain_shared.resources.revisions import Revision
 from windchain_shared.resources.scatters import turbines_with_speed
 from windchain_shared.resources.windows import SPEEDS, open_window
 
 router = APIRouter(prefix="/sites")
 
-_EXCLUSIONS_SHOWN = 100
+_EXCLUSIONS_SHOWN, _MEANS_NAMED = 100, 2
 _OF_THE_VIEW = ("start", "stop", "channel", "ratio", "speed", "over", "direction", "turbine")
 _FORM_FIELDS = {"start": "from", "stop": "to", "channel": "sensor"}
 
@@ -40,6 +42,7 @@ async def change_exclusions(
 
 
 def _change(request: Request, store: Store, name: str, form: FormData) -> Response:
+    before = sites.get_site(store, name).data
     try:
         if undone := text_of(form, "undo"):
             revised = revisions.remove_period(store, name, undone)
@@ -49,11 +52,25 @@ def _change(request: Request, store: Store, name: str, form: FormData) -> Respon
         error.field = _FORM_FIELDS.get(error.field or "", error.field)
         return _explorer_page(request, store, name, form, error)
     view = {key: request.query_params.getlist(key) for key in _OF_THE_VIEW}
-    outcome = {
-        "outcome": "undone" if undone else "added",
-        "made": revised.changed and revised.data_version,
-    }
-    return see(link("sites", name, "explore", **view, **outcome))
+    return see(link("sites", name, "explore", **view), _outcome(bool(undone), before, revised))
+
+
+def _outcome(undone: bool, before: DataSummary | None, revised: Revision) -> str:
+    """Say what was done, and which means it changed."""
+    said = ["The exclusion is undone." if undone else "The period is in the list of exclusions."]
+    said += [notice.text for notice in revised.notices]
+    if revised.changed and before and (after := revised.data):
+        was = {one.name: one.mean for one in before.channels if one.quantity == "speed"}
+        means = [
+            (f"The mean of {clipped(c.name)}", was.get(c.name), c.mean) for c in after.channels
+        ]
+        means = [one for one in means if len(was) > 1 and None not in one and one[1] != one[2]]
+        for what, old, new in [
+            *means[:_MEANS_NAMED],
+            ("The record's mean", before.mean_ms, after.mean_ms),
+        ]:
+            said.append(f"{what} was {old:.3f} m/s, and is now {new:.3f} m/s.")
+    return " ".join(said)
 
 
 def _new_exclusion(form: FormData) -> NewExclusion:
@@ -109,19 +126,8 @@ def _explorer_page(
         typed=form,
         exclusions=listed[skipped : skipped + _EXCLUSIONS_SHOWN],
         older=skipped + _EXCLUSIONS_SHOWN if skipped + _EXCLUSIONS_SHOWN < len(listed) else None,
-        outcome=None if error else query.get("outcome"),
-        made="made" in query,
-        change=_change_made(store, name, _number(query.get("made", ""))),
         plotted=asdict(view) | period | {"first": first, "end": end},
     )
-
-
-def _change_made(store: Store, name: str, version: int) -> tuple[DataSummary, DataSummary] | None:
-    """Return the summaries before and after a version, if it is still the newest."""
-    found = sites.list_versions(store, name, 2) if version else []
-    if [one.version for one in found] != [version, version - 1]:
-        return None
-    return found[1].summary, found[0].summary
 
 
 def _number(text: str) -> int:

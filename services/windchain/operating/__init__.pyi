@@ -1,9 +1,5 @@
 from .account import EnergyAccount as EnergyAccount
-<<<<<<< HEAD
 from .losses.findings import state_findings as state_findings
-from .options import ProductionOptions as ProductionOptions
-=======
 from .options import OperatingAir as OperatingAir, ProductionOptions as ProductionOptions
->>>>>>> work
 from .outlook.budget import as_budget as as_budget
 from .production import run_production as run_production

@@ -127,9 +127,7 @@ function explore(root) {
   function go(begin, end) {
     [begin, end] = range = snapped(begin, end);
     period = { start: begin > whole[0] ? clock.text(begin) : "", stop: end < whole[1] ? clock.text(end) : "" };
-    const address = withPeriod(location.href);
-    for (const name of ["outcome", "made"]) address.searchParams.delete(name);
-    history.pushState(period, "", address);
+    history.pushState(period, "", withPeriod(location.href));
     show();
   }
 
@@ -178,7 +176,6 @@ function explore(root) {
   history.replaceState(period, "");
   root.hidden = false;
   showDrag();
-  byId("outcome")?.focus();
   load();
 }
 
