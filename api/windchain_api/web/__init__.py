@@ -6,7 +6,9 @@ from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 from windchain_api.web import (
+    chart_library,
     example,
+    explorer,
     job_forms,
     jobs,
     models,
@@ -30,6 +32,8 @@ def add_pages(app: FastAPI) -> None:
         uploading,
         example,
         sites,
+        explorer,
+        chart_library,
         models,
         job_forms,
         jobs,

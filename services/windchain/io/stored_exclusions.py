@@ -1,14 +1,14 @@
 """Apply an exclusion list to data that has been read already."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from windchain._core.arrays import BoolArray
 from windchain.io.exclusions import ExcludedPeriod, Exclusions, named_columns
-from windchain.records.dataset import Dataset
+from windchain.records.dataset import Channel, Dataset
 from windchain.records.grid import Log, milliseconds
 from windchain.records.matching import SPLICED
 from windchain.records.steps import SECOND
@@ -63,6 +63,46 @@ def without_periods(
         found = {cause: steps & ~np.isnan(one.values) for cause, steps in marked[one.name].items()}
         channels.append(replace(one, excluded=_united(one.excluded, found)))
     return replace(dataset, channels=tuple(channels))
+
+
+def with_period_back(
+    dataset: Dataset,
+    period: ExcludedPeriod,
+    others: Sequence[ExcludedPeriod],
+    markers: Sequence[Callable[[Dataset, Sequence[ExcludedPeriod]], Dataset]],
+) -> Dataset:
+    """Take back what one period left out, except where one of the `others` holds too.
+
+    Flags and all else that is excluded stay. `markers` are `without_periods` on each clock that a
+    period may have been applied in. The one that fits the excluded values best is taken.
+    """
+    bare = replace(dataset, channels=tuple(replace(one, excluded={}) for one in dataset.channels))
+    causes = ("listed", f"listed: {period.cause}")
+    excluded = [_any(one.excluded, one.excluded, len(bare)) for one in dataset.channels]
+
+    def as_applied(periods: Sequence[ExcludedPeriod]) -> tuple[Channel, ...]:
+        return min((mark(bare, periods).channels for mark in markers), key=unmarked)
+
+    def unmarked(covered: Sequence[Channel]) -> int:
+        pairs = zip(covered, excluded, strict=True)
+        return sum(int((s & ~out).sum()) for one, out in pairs for s in one.excluded.values())
+
+    channels = []
+    for one, own, held in zip(
+        dataset.channels, as_applied([period]), as_applied(others), strict=True
+    ):
+        back = _any(own.excluded, own.excluded, len(bare)) & _any(one.excluded, causes, len(bare))
+        left = {c: steps & ~back if c in causes else steps for c, steps in one.excluded.items()}
+        left = _united(left, {cause: steps & back for cause, steps in held.excluded.items()})
+        channels.append(replace(one, excluded={c: s for c, s in left.items() if s.any()}))
+    return replace(dataset, channels=tuple(channels))
+
+
+def _any(masks: dict[str, BoolArray], causes: Collection[str], length: int) -> BoolArray:
+    found = np.zeros(length, dtype=bool)
+    for cause in causes:
+        found |= masks.get(cause, False)
+    return found
 
 
 def excluded_values(dataset: Dataset) -> int:

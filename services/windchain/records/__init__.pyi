@@ -19,6 +19,7 @@ from .overwriting import (
 from .price_merging import merge_prices as merge_prices
 from .price_summary import areas_notice as areas_notice, summarize_prices as summarize_prices
 from .prices import PRICE as PRICE, price_series as price_series
+from .production import SUFFIXES as SUFFIXES
 from .production_merging import farm_grid as farm_grid, merge_production as merge_production
 from .production_summary import (
     revised_summary as revised_summary,
@@ -35,7 +36,19 @@ from .summary import (
     DataSummary as DataSummary,
     PriceSummary as PriceSummary,
     ProductionSummary as ProductionSummary,
+    channel_unit as channel_unit,
     summarize as summarize,
     summarize_channels as summarize_channels,
 )
+from .thinning import (
+    RATIO_LEAST_MS as RATIO_LEAST_MS,
+    Envelope as Envelope,
+    distinct_points as distinct_points,
+    envelope as envelope,
+    joined_runs as joined_runs,
+    ratio_by_direction as ratio_by_direction,
+    ratio_by_time as ratio_by_time,
+    runs_of as runs_of,
+)
+from .typed_times import typed_time as typed_time
 from .zones import checked_zone as checked_zone, zone_of as zone_of
