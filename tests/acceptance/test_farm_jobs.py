@@ -157,10 +157,12 @@ def test_the_page_takes_a_layouts_file_and_keeps_it_through_a_refusal(server):
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto(f"/jobs/new?kind=farm&site=site&turbine={EXAMPLE_TURBINE}&years=2")
         page.set_input_files("[name=layout_file]", EXAMPLE_LAYOUT)
-        page.fill("[name=losses]", "wakes=5%")
+        page.fill("[name='losses.0.name']", "wakes")
+        page.fill("[name='losses.0.share']", "5%")
         press(page, "Start the job")
         expect(page.get_by_role("alert")).to_contain_text("count them twice")
-        page.fill("[name=losses]", "")
+        press(page, "Remove loss 1")
+        expect(page.get_by_role("button", name="Add a loss")).to_be_focused()
         press(page, "Start the job")
         page.wait_for_url(re.compile("/jobs/[0-9a-f]{32}$"))
         result = server.api.result(page.url[-32:])
@@ -193,8 +195,7 @@ def test_a_shapefile_is_taken_by_the_page_and_as_a_data_url(server):
 def test_the_page_makes_a_study_of_a_farm(server):
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto(f"/jobs/new?kind=study&member=site&turbine={EXAMPLE_TURBINE}&seed=1&steps=2d")
-        page.get_by_text("Members that are farms").click()
-        page.get_by_label("Layout at site").set_input_files(EXAMPLE_LAYOUT)
+        page.get_by_label("Layout", exact=True).set_input_files(EXAMPLE_LAYOUT)
         press(page, "Start the job")
         page.wait_for_url(re.compile("/jobs/[0-9a-f]{32}$"))
         study = server.api.result(page.url[-32:])

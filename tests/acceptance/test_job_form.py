@@ -109,7 +109,9 @@ def test_rows_are_added_and_removed_with_the_keyboard(server, browser, scripted)
         for number, (name, share) in enumerate([("typo", "9%"), ("grid", "2,5%")], 1):
             page.get_by_role("button", name="Add a loss").press("Enter")
             expect(page.locator(f"[name='losses.{number}.name']")).to_be_focused()
-            page.keyboard.type(f"{name}\telec\t{share}")
+            for text in (name, "elec", share):
+                page.keyboard.type(text)
+                page.keyboard.press("Tab")
         page.get_by_role("button", name="Remove loss 2").press("Enter")
         expect(page.get_by_role("button", name="Add a loss")).to_be_focused()
         page.locator("[name='losses.0.share']").press("Enter")

@@ -63,14 +63,15 @@ def test_the_form_gives_it_too_and_runs_it_again(server, over_http):
         query = "turbine=senvion-mm82&years=40&seed=1&height_m=80&price_per_mwh=60"
         page.goto(f"/jobs/new?kind=farm&site=site&{query}")
         page.fill("[name=layout]", LAYOUT)
+        page.get_by_text("Operations and maintenance", exact=True).click()
+        page.locator("#rows-operations").get_by_text("Or paste YAML").click()
         page.fill("[name=operations]", PLANS)
         assert result()["operations"] == over_http["operations"]
         expect(page.get_by_text("Plans compared").first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
         page.get_by_role("link", name="Run again").click()
-        typed = page.input_value("[name=operations]")
-        page.fill("[name=operations]", typed.replace("two crews", "a pair"))
+        page.fill("[name='operations.1.name']", "a pair")
         again = result()["operations"]
         assert again["comparison"][1] == over_http["operations"]["comparison"][1] | {
             "name": "a pair"

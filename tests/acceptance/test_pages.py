@@ -129,8 +129,8 @@ def test_more_options_keeps_what_was_typed(page, mast):
     page.get_by_label("Losses").fill("wakes=5%")
     press(page, "More options")
     expect(page.locator("h1")).to_have_text("New job")
-    for label, typed in (("Site", "mast"), ("Turbine", "senvion-mm82"), ("Losses", "wakes=5%")):
-        expect(page.get_by_label(label, exact=True)).to_have_value(typed)
+    for label, typed in (("Site", "mast"), ("Turbine", "senvion-mm82"), ("Share", "5%")):
+        expect(page.get_by_label(label, exact=True).first).to_have_value(typed)
 
 
 def test_a_long_file_becomes_a_study(server, page, farm):
@@ -139,13 +139,13 @@ def test_a_long_file_becomes_a_study(server, page, farm):
     choose_file(page, "scada.csv", wide.stack().rename("wind_speed").to_csv().encode())
     press(page, "Save each as a site of its own")
     page.get_by_role("link", name="Build a study of them").click()
-    page.get_by_label("Turbine", exact=True).select_option("senvion-mm82")
-    page.get_by_label("Turbines at scada R80721").fill("3")
-    page.get_by_label("Measurement height at scada R80721").fill("40")
-    page.get_by_label("Type of turbine at scada R80711").fill("aircon")
+    page.select_option("[name=turbine]", "senvion-mm82")
+    page.fill("[name='members.1.count']", "0")
+    page.fill("[name='members.1.height_m']", "40")
+    page.select_option("[name='members.0.turbine']", "aircon-10s")
     press(page, "Start the job")
-    expect(page.get_by_role("alert")).to_contain_text("scada R80711: ")
-    page.get_by_label("Type of turbine at scada R80711").fill("aircon-10s")
+    expect(page.get_by_role("alert")).to_contain_text("scada R80721: Count ")
+    page.fill("[name='members.1.count']", "3")
     press(page, "Start the job")
     members = job_of(server, page)["spec"]["members"]
     assert [member.get("height_m") for member in members] == [None, 40]

@@ -113,6 +113,8 @@ def test_the_form_gives_it_too_and_runs_it_again(server, files, over_http):
         page.get_by_text("Terrain and further masts").click()
         page.set_input_files("[name=flow_file]", files / "flow.csv")
         page.fill("[name=hub_height_m]", "100, 120")
+        page.locator("summary", has_text="Curtailment rules").click()
+        page.locator("#rows-curtailments").get_by_text("Or paste YAML").click()
         page.fill("[name=curtailments]", FILES["rules.yaml"])
         page.fill("[name=export_limit_kw]", "9000")
         assert figures(result()) == pytest.approx(figures(over_http))

@@ -257,7 +257,7 @@ def test_the_form_starts_a_revenue_and_its_page_has_the_downloads(server):
     typed |= {"finance.life_years": "3"}
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto(f"/jobs/new?kind=revenue&site=site&turbine={EXAMPLE_TURBINE}")
-        expect(page.locator("#markets option[value=market]")).to_have_count(1)
+        expect(page.locator("#prices-list option[value=market]")).to_have_count(1)
         for fold in ("Battery", "Costs and loan", "More options"):
             page.locator("summary").get_by_text(fold, exact=True).click()
         for name, text in typed.items():

@@ -51,7 +51,7 @@ class FarmSpec(FarmFields, Spec):
 
     kind: Literal["farm"]
     layout: LayoutField = Field(
-        description=f"{LAYOUT_DESCRIPTION} Give a list of named layouts to compare them."
+        description=f"{LAYOUT_DESCRIPTION} Give several layouts to compare them."
     )
     turbine: _Turbines | None = Field(  # type: ignore[assignment]
         default=None,

@@ -102,6 +102,11 @@ LAYOUT_DESCRIPTION = (
     "A list of the turbines' positions, the text of a CSV, windIO, GeoJSON or KML file, or a named "
     "layout. Give a binary file, such as a zipped shapefile, as `data:;base64,` and its content."
 )
+LAYOUT_FILES = (
+    "CSV, xlsx, windIO, GeoJSON, KML, or a shapefile (zipped, or with its .dbf and .prj). A table "
+    "needs the columns name, x_m, y_m, or name, latitude, longitude."
+)
+"""The same, for someone who chooses a file."""
 
 
 def _layouts(given: Any) -> list[Layout]:

@@ -7,6 +7,7 @@ import pytest
 from windchain._core.errors import InputError
 from windchain.plant.operations.presets import PRESETS
 from windchain_api.web.job_form.job_files import request_in
+from windchain_api.web.job_form.kinds import form_of
 from windchain_api.web.job_form.short_names import translated, with_unshown
 from windchain_api.web.job_form.texts import texts_of
 from windchain_api.web.job_forms import form_with_request, request_in_form
@@ -87,6 +88,12 @@ def test_a_kept_value_and_a_typed_one_are_refused_together():
 def test_a_shared_input_goes_to_the_planned_members_that_lack_their_own():
     members = edited(SHOWN[3], hub_height_m=["100"])["members"]
     assert [one.get("hub_height_m") for one in members] == [90, 100, None, None]
+
+
+def test_a_members_empty_field_does_not_show_a_default_that_the_shared_one_replaces():
+    study = form_of("study").controls
+    own = study["members"].row.controls
+    assert (study["diagnostics"].field.default, own["diagnostics"].field.default) == ("yes", "")
 
 
 @pytest.mark.parametrize(

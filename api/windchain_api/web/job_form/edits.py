@@ -65,7 +65,7 @@ def _change_kind(texts: Texts, kind: str, of_study: bool) -> None:
         elif control.widget == "choice" and name in texts:
             texts[name] = texts[name][:1]
     if "members" in controls and not rows_of(texts, "members"):
-        for name in ("site", "height_m", f"{KEPT}layout"):
+        for name in ("site", "height_m", "layout", f"{KEPT}layout"):
             texts[f"members.0.{name}"] = texts.get(name, [])
     elif not first(texts, "site"):
         texts["site"] = texts.get("members.0.site", [])

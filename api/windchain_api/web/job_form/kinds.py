@@ -18,6 +18,7 @@ from windchain_shared.errors import NotFoundError
 from windchain_shared.specs import SPECS
 from windchain_shared.specs.curtailments import CurtailmentRule
 from windchain_shared.specs.fields import CategorisedLoss
+from windchain_shared.specs.layouts import LAYOUT_DESCRIPTION, LAYOUT_FILES
 from windchain_shared.specs.operations import PLAN_ENTRIES
 from windchain_shared.specs.revenue import OF_ONE_PLANT
 from windchain_shared.specs.spec import Spec
@@ -98,6 +99,8 @@ def form_of(kind: str, of_study: bool = False) -> Group:
         if name.partition(".")[0] not in (*_OF_ONE_MEMBER, *own)
     }
     about = SPECS[kind].model_fields["members"].description or ""
+    for name, one in shared.items():  # Left empty, it has the shared value and not its default.
+        member[name] = replace(one, field=replace(one.field, default=""))
     row = Group(_sections(member, _FIRST_OF_MEMBER))
     members = Rows(_field("members", "Members", about), row=row, noun="member", least=1)
     return StudyGroup(_sections(own | shared | {"members": members}, order), frozenset(shared))
@@ -147,8 +150,11 @@ def _control(field: Field, help: str, kind: str) -> Control:
             return controls.Multiple(plain, "winds")
         case "flow_mast":
             return controls.Places(plain)
-        case "layout" | "neighbours" | "flow":
-            return Upload(plain, file=_FILES[name], pasted=name == "layout" and kind != "member")
+        case "layout":
+            hint = help.replace(LAYOUT_DESCRIPTION, LAYOUT_FILES)
+            return Upload(replace(field, hint=hint), file=_FILES[name], pasted=kind != "member")
+        case "neighbours" | "flow":
+            return Upload(plain, file=_FILES[name])
         case "prices":
             return Control(field, "prices")
         case "budget":

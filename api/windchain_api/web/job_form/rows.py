@@ -100,6 +100,8 @@ class Shares(Rows):
 
     def _item(self, row: Texts, earlier: list[Any]) -> Any:
         name, category = first(row, "name"), first(row, "category")
+        if not given(row, "share"):
+            raise InputError("Give its share, or remove the row.", "share")
         share = parse_share(first(row, "share"), "share")
         names = [one for one, _ in earlier]
         if name in names or "" in names or (not name and (names or category)):

@@ -32,7 +32,7 @@ function editInPlace(form) {
     if (!part) return;
     event.preventDefault();
     if (busy) return;
-    busy = true;
+    busy = isChanged = true;
     await redraw(part, event.submitter).catch(() => send(event.submitter.value));
     busy = false;
   });
@@ -42,7 +42,9 @@ function editInPlace(form) {
     if (operating) operating.value = target.selectedOptions[0].text === `${target.value} (operating)` ? "yes" : "";
   });
 
-  let isChanged = location.search === "" || /[?&](rerun|model)=/.test(location.search);
+  // A kind's link carries these, and so is enough for a form that holds nothing else.
+  const linked = ["kind", "of", "site", "turbine", "repeat"], asked = [...new URLSearchParams(location.search).keys()];
+  let isChanged = !asked.length || asked.some((name) => !linked.includes(name));
   form.addEventListener("input", () => (isChanged = true));
   for (const chip of document.querySelectorAll("a[data-do]")) {
     chip.addEventListener("click", (event) => {

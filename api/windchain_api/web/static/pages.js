@@ -131,6 +131,3 @@ if (byId("next-times")) previewTimes(byId("next-times"));
 if (byId("upload")) readOnDrop(byId("upload"));
 if (byId("running")) follow(byId("running"));
 byId("error")?.focus();
-byId("every-member")?.addEventListener("change", ({ target }) => {
-  for (const box of document.getElementsByName("member")) box.checked = target.checked;
-});
