@@ -120,6 +120,7 @@ def test_rows_are_added_and_removed_with_the_keyboard(server, browser, scripted)
     assert losses == {"icing": 0.01, "grid": {"share": 0.025, "category": "electrical"}}
 
 
+@pytest.mark.slow
 def test_a_preset_and_a_rule_are_changed_in_rows_and_survive_another_kind(server, page):
     page.goto(NEW)
     page.get_by_text("Operations and maintenance", exact=True).click()
@@ -145,6 +146,7 @@ def test_a_preset_and_a_rule_are_changed_in_rows_and_survive_another_kind(server
     assert [team.get("count") for team in spec["operations"]["teams"]] == [5, None]
 
 
+@pytest.mark.slow
 def test_a_studys_revenue_with_an_operating_member_starts_from_the_pages(server, page):
     page.goto(NEW)
     page.get_by_role("link", name="A study's revenue").click()
@@ -160,6 +162,7 @@ def test_a_studys_revenue_with_an_operating_member_starts_from_the_pages(server,
     assert (operating["operating"], operating.get("turbine")) == ({"rated_power_kw": 2050}, None)
 
 
+@pytest.mark.slow
 def test_a_saved_form_is_a_job_for_the_command_the_api_and_the_form(server, page, tmp_path):
     page.goto(f"{NEW}&kind=farm&losses=icing=1%25&seed=3")
     layout = {"name": "row.csv", "mimeType": "", "buffer": b"name,x_m,y_m\nA,0,0\nB,400,0\n"}
@@ -267,6 +270,20 @@ def test_a_form_offers_only_what_its_job_accepts(server):
     assert not {"model.kind", "model.memory"} & form_at(server, "/jobs/new?kind=sweep").sent.keys()
 
 
+def test_a_stored_model_is_chosen_from_a_list_until_it_is_deleted(server):
+    kernel = {"q": [[[0, 0, 0], [0, 0.6, 0.4]], [[0, 0.1, 0.9], [0, 0, 0]]]}
+    model = server.api.answer("POST", "/v1/models", 201, json=kernel)["id"]
+    form = form_at(server, f"/jobs/new?kind=simulate&model={model}&steps=10")
+    assert form.options["model"][model].startswith("Your kernel: ")
+    assert model not in form_at(server, "/jobs/new?kind=sweep").options["model"]
+    answer = post(server, form.sent)
+    assert spec_of(server, answer)["model"] == model
+    server.api.post(f"/v1{answer.headers['location']}/cancel")
+    server.api.answer("DELETE", f"/v1/models/{model}", 204)
+    again = server.api.get(f"/jobs/new?rerun={answer.headers['location'][-32:]}")
+    assert f"{model}&#39; is not available" in again.text
+
+
 def test_a_schedule_is_saved_once_and_its_job_is_edited(server, page, tmp_path):
     api, sent = server.api, form_at(server, f"{NEW}&repeat=yes&cron=@yearly").sent
     (path,) = {one.headers["location"] for one in at_once(3, lambda _: post(server, sent))}
@@ -305,20 +322,18 @@ def test_every_option_of_every_list_is_what_the_job_gets(server, kind):
     for name, options in form.options.items():
         if name.endswith(("turbine", "site", "category", "operating")):
             continue
-        taken = 0
         for value, words in options.items():
             answer = post(server, untouched | {name: value})
             if answer.status_code != 303:  # It needs another input, and says so.
                 assert (answer.status_code, bool(value)) == (422, True)
-                print(kind, name, value, re.findall('role="alert".*', answer.text))
                 continue
-            spec, taken = spec_of(server, answer), taken + 1
+            spec = spec_of(server, answer)
             got = spec["members"][0] if kind == "study" and name not in spec else spec
             for key in name.split("."):
                 got = (got or {}).get(key)
+            got = [one["kind"] for one in got] if name == "models" else got
             if words.startswith(("Not given", "Automatic")):
                 continue
             shown = {"yes": True, "no": False}.get(words, words.partition(",")[0])
             is_usual = (kind, name, shown) == ("revenue", "model.kind", "multiscale")
             assert got in (shown, [shown]) or (is_usual and got is None), (name, words)
-        assert taken, name

@@ -35,7 +35,7 @@ def request_in(content: bytes, title: str) -> tuple[dict[str, Any], list[str]]:
         request.setdefault("kind", "study")
         defaults = request.pop("defaults", None) or {}
         if not all(isinstance(part, dict) for part in (defaults, *members)):
-            raise InputError("`defaults` and each member must hold fields.", "job_file")
+            raise InputError("The defaults and each member must hold fields.", "job_file")
         request["members"] = [defaults | member for member in members]
     if not isinstance(request, dict) or str(request.get("kind")) not in SPECS:
         message = f"{clipped(title)} is not a job file. It needs a kind: one of {', '.join(SPECS)}."

@@ -177,7 +177,8 @@ def _control(field: Field, help: str, kind: str) -> Control:
 
 def _row(request: type[BaseModel]) -> Group:
     """Return the controls of a rule, or of an entry of a plan."""
-    schema, found = request.model_json_schema()["properties"], []
+    schema = request.model_json_schema()["properties"]
+    found: list[Control] = []
     for name, field in typed_fields.fields_of(request).items():
         label = field.label or name.replace("_", " ").capitalize()
         field = replace(field, label=label, required=False)  # A row may be left empty.
@@ -188,7 +189,7 @@ def _row(request: type[BaseModel]) -> Group:
         elif "'maxItems': 2," in str(schema[name]):
             found.append(controls.Range(field))
         else:
-            # Losses of these rules are never counted as wakes.
+            # A rule may have any category but that of the wakes.
             choices = tuple(one for one in field.choices if one != "wakes")
             found.append(Choice(replace(field, choices=choices)) if choices else Control(field))
     return Group((Section("", tuple(found)),))

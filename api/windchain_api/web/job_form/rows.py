@@ -44,7 +44,7 @@ class Rows(Control):
         return super().is_filled(texts) or bool(self.filled(texts))
 
     def read(self, texts: Texts) -> Any:
-        items = []
+        items: list[Any] = []
         for place, (number, row) in enumerate(self.filled(texts).items()):
             try:
                 items.append(self._item(row, items))
