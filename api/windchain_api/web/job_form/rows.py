@@ -44,7 +44,7 @@ class Rows(Control):
         return super().is_filled(texts) or bool(self.filled(texts))
 
     def read(self, texts: Texts) -> Any:
-        items = []
+        items: list[Any] = []
         for place, (number, row) in enumerate(self.filled(texts).items()):
             try:
                 items.append(self._item(row, items))
@@ -100,6 +100,8 @@ class Shares(Rows):
 
     def _item(self, row: Texts, earlier: list[Any]) -> Any:
         name, category = first(row, "name"), first(row, "category")
+        if not given(row, "share"):
+            raise InputError("Give its share, or remove the row.", "share")
         share = parse_share(first(row, "share"), "share")
         names = [one for one, _ in earlier]
         if name in names or "" in names or (not name and (names or category)):
