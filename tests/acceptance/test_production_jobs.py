@@ -139,10 +139,10 @@ def test_the_form_runs_the_job_and_its_page_saves_a_measured_curve(server, local
         press(page, "Start the job")
         year_end = f"{local.year_end_kwh.p50 / 1000:,.0f}"
         expect(page.locator(".facts").first).to_contain_text(year_end, timeout=120_000)
+        job = page.url.rpartition("/")[2]
         page.get_by_text("Save a measured power curve").click()
         page.get_by_label("Turbine in the record").select_option("R80711")
         page.get_by_label("Name of the new turbine").fill("as built")
-        job = page.url.rpartition("/")[2]
         press(page, "Save the turbine")
     ended = run_command("turbines", "measured", "again", job, "R80711", url=server.url)
     assert ended.returncode == 0, ended.stderr

@@ -44,8 +44,8 @@ ABOUT_THE_KEYS_OF_A_FILE = (
     "specs/fields",
     "turbines/curve",
 )
-IN_NO_FORM = {"member", "members", "result", "speeds", "speeds_ms", "q"}
-"""Arguments of Python's functions and of the API's routes."""
+IN_NO_FORM = {"defaults", "member", "members", "result", "speeds", "speeds_ms", "q"}
+"""Arguments of Python's functions and of the API's routes, and a key of a study's file."""
 
 
 @cache
