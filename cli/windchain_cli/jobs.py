@@ -251,9 +251,9 @@ def rerun(
     Example: windchain jobs rerun ID --set hub_height_m=100 --set model.kind=indexed --wait
     """
     from windchain_cli.job_files import read_value
-    from windchain_shared.job_loader import with_numbers
     from windchain_cli.local_files import turbine_of
     from windchain_cli.outcomes import follow, output_folder, present_result
+    from windchain_shared.job_loader import with_numbers
 
     _check_out(out, wait)
     body = {name: read_value(name, text) for name, text in pairs_of(changes or [], "--set").items()}
