@@ -10,7 +10,7 @@ from windchain._core import Cover, counted, rough_duration
 from windchain_cli import flags
 from windchain_cli.connecting import connected, is_remote
 from windchain_cli.cover_flags import COVER_FIELDS, takes_cover
-from windchain_cli.job_flags import Label, Priority, Webhook, labels_of, pairs_of, with_job_flags
+from windchain_cli.job_flags import Label, Priority, Webhook, pairs_of, with_job_flags
 from windchain_cli.printing import local_time, remark, remark_if_costly, say, say_json, say_table
 
 if TYPE_CHECKING:
@@ -259,7 +259,7 @@ def rerun(
     body = {name: read_value(name, text) for name, text in pairs_of(changes or [], "--set").items()}
     if body.get("turbine") is not None:
         body["turbine"] = turbine_of(body["turbine"], Path())
-    body |= {f"labels.{key}": value for key, value in labels_of(label or []).items()}
+    body |= {f"labels.{key}": value for key, value in pairs_of(label or []).items(, "--label")}
     body |= {f"report.{name}": part for name, part in cover.as_json().items()}
     with output_folder(out) as folder, connected(working=wait) as client:
         earlier = client.job(id)
