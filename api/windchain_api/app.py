@@ -12,7 +12,16 @@ from windchain_api.openapi import describe
 from windchain_api.problems import answer_errors
 from windchain_api.report_renderer import ReportRenderer
 from windchain_api.root_path import RootPathMiddleware
-from windchain_api.routes import health, jobs, models, outputs, schedules, sites, turbines
+from windchain_api.routes import (
+    comparisons,
+    health,
+    jobs,
+    models,
+    outputs,
+    schedules,
+    sites,
+    turbines,
+)
 from windchain_shared.db.store import Store
 
 _HEAVY_REQUESTS = 2
@@ -34,7 +43,7 @@ def create_app(store: Store, exposure: Exposure) -> FastAPI:
     app.state.renderer = ReportRenderer(store, in_processes=exposure.own_key is None)
     # Reading a file takes several times its size in memory, so only a few are read at once.
     app.state.heavy = CapacityLimiter(_HEAVY_REQUESTS)
-    for subject in (health, sites, turbines, jobs, outputs, models, schedules):
+    for subject in (health, sites, turbines, comparisons, jobs, outputs, models, schedules):
         app.include_router(subject.router)
     answer_errors(app)
     describe(app)

@@ -14,9 +14,11 @@ from windchain_cli.job_flags import Label, Priority, Webhook, pairs_of, with_job
 from windchain_cli.printing import local_time, remark, remark_if_costly, say, say_json, say_table
 
 if TYPE_CHECKING:
-    from windchain_client import Job
+    from windchain_client import Client, Job
 
 app = typer.Typer()
+
+_LONGEST_PAGE = 1000
 
 JobFile = Annotated[Path, typer.Argument(metavar="JOB.yaml", help="A job, in YAML or JSON.")]
 _Id = Annotated[str, typer.Argument(metavar="ID", help="The id that `windchain jobs` lists.")]
@@ -127,25 +129,47 @@ def jobs(
     if context.invoked_subcommand:
         return None
     with connected() as client:
-        found = client.jobs(limit=limit, **matching)
-    if as_json:
-        return say_json([job.document for job in found])
+        if as_json:
+            return say_json([job.document for job in client.jobs(limit=limit, **matching)])
+        found = _overview(client, limit, matching)
     if not found:
         return remark("No jobs.")
-    rows = [
-        (
-            job.id,
-            job.kind,
-            f"running {job.progress:.0%}" if job.status == "running" else job.status,
-            local_time(job.document["created_at"]),
-            subject_of(job.spec),
-            _in_one_line(job.labels),
-        )
-        for job in found
-    ]
-    header = ("Job", "Kind", "Status", "Submitted", "Site", "Labels")
-    shown = len(header) - (not any(job.labels for job in found))
-    return say_table(header[:shown], [row[:shown] for row in rows])
+    header = ("Job", "Kind", "Status", "Submitted", "Site", "Title", "Result", "Labels", "Inputs")
+    rows = list(map(_row, found))
+    used = [at for at in range(len(header)) if any(row[at] for row in rows)]
+    return say_table([header[at] for at in used], [[row[at] for at in used] for row in rows])
+
+
+def _overview(client: "Client", limit: int, matching: Any) -> list[dict[str, Any]]:
+    from windchain_client.filters import filter_query
+
+    found: list[dict[str, Any]] = []
+    query = filter_query(matching)
+    while len(found) < limit:
+        size = min(limit - len(found), _LONGEST_PAGE)
+        page = client.request("GET", "/v1/jobs/overview", limit=size, **query)
+        found += page["items"]
+        if page["next_cursor"] is None:
+            break
+        query["cursor"] = page["next_cursor"]
+    return found
+
+
+def _row(job: dict[str, Any]) -> tuple[str | None, ...]:
+    from windchain.reports import headline_text
+
+    figures = (f"{f['label']}: {headline_text(f['value'], f['unit'])}" for f in job["headlines"])
+    return (
+        job["id"],
+        job["kind"],
+        f"running {job['progress']:.0%}" if job["status"] == "running" else job["status"],
+        local_time(job["created_at"]),
+        job["subject"],
+        job["title"] or "",
+        next(figures, ""),
+        _in_one_line(job["labels"]),
+        "; ".join(f"{one['label']}: {one['value']}" for one in job["inputs"]),
+    )
 
 
 @app.command()
@@ -238,7 +262,8 @@ def rerun(
     with output_folder(out) as folder, connected(working=wait) as client:
         job = client.job(id).rerun(with_job_flags(body, None, priority, webhook))
         if wait:
-            return present_result(follow(job, job.kind), folder, None, cover, as_json)
+            present_result(follow(job, job.kind), folder, None, cover, as_json)
+            return remark(f"To see what changed: windchain compare {id} {job.id}")
     return _say_queued(job, as_json)
 
 

@@ -8,6 +8,7 @@ import typer
 
 from windchain import InputError, WindchainError, __version__
 from windchain_cli import analysing, demo, inspecting, jobs, operating, schedules, sites, turbines
+from windchain_cli.comparing import compare
 from windchain_cli.example import example
 from windchain_cli.farm import farm
 from windchain_cli.job_commands import WithJobCommands, list_job_commands
@@ -45,6 +46,7 @@ for command in (
 list_job_commands(app)
 app.command(rich_help_panel=_STORED)(sites.upload)
 app.command(rich_help_panel=_STORED)(jobs.submit)
+app.command(rich_help_panel=_STORED)(compare)
 app.add_typer(jobs.app, name="jobs", rich_help_panel=_STORED)
 app.add_typer(sites.app, name="sites", rich_help_panel=_STORED)
 app.add_typer(turbines.app, name="turbines", rich_help_panel=_STORED)

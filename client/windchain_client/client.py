@@ -216,7 +216,8 @@ class Client(SiteHistory):
         **matching
             Any of `status`, `kind`, `site`, `schedule_id`; `labels`, a mapping in which None
             stands for any value; `key_id`, the API key that submitted them; and `before`, which
-            selects jobs submitted before that time (UTC unless it has a time zone).
+            selects jobs submitted before that time (UTC unless it has a time zone). A label's case
+            and blanks do not count, unless `exact_labels` is True.
 
         Returns
         -------
@@ -240,7 +241,7 @@ class Client(SiteHistory):
         all : bool, default False
             Select every job. Needed if there is no filter.
         **matching
-            As for `jobs`.
+            As for `jobs`, but labels must match exactly, unless `exact_labels` is False.
 
         Returns
         -------
@@ -258,7 +259,7 @@ class Client(SiteHistory):
         all : bool, default False
             Select every job. Needed if there is no filter.
         **matching
-            As for `jobs`.
+            As for `jobs`, but labels must match exactly, unless `exact_labels` is False.
 
         Returns
         -------

@@ -15,6 +15,7 @@ class Filter(TypedDict, total=False):
     site: str | None
     schedule_id: str | None
     labels: Mapping[str, str | None] | None
+    exact_labels: bool | None
     key_id: str | None
     before: datetime | str | None
 

@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, nullcontext
 from typing import TYPE_CHECKING, Any, Literal, Self
+from urllib.parse import quote
 from warnings import warn
 
 from windchain import WindchainError
@@ -148,6 +149,27 @@ class Job:
                 f"This release of Windchain has no job kind {self.kind}. Upgrade, or use to_dict()."
             )
         return result_type(self.kind).from_dict(self.to_dict())
+
+    def compare(self, other: "Job | str") -> dict[str, Any]:
+        """Set this result beside another, of any kind.
+
+        Parameters
+        ----------
+        other : Job or str
+            The second job, or its id. Each difference is its figure minus this job's.
+
+        Returns
+        -------
+        dict
+            The `inputs` that differ, the main `figures`, the `losses`, and `notices` about the
+            differences. `first` and `second` hold the notices that only one result has.
+        """
+        if isinstance(other, str):
+            path = f"/v1/jobs/{quote(other, safe='')}"
+            other = Job(self._connection, self._connection.json("GET", path))
+        path = f"/v1/jobs/{self.wait().id}/comparison/{other.wait().id}"
+        document: dict[str, Any] = self._connection.json("GET", path)
+        return document
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the result's main table."""

@@ -183,7 +183,8 @@ def test_the_pages_sign_in_upload_run_again_filter_and_schedule(service):
         page.get_by_role("link", name="client=<b>, Inc").click()
         expect(page.locator("tbody tr")).to_have_count(2)
         page.get_by_text("Cancel or delete every job").click()
-        press(page, "Delete them for good")
+        press(page, "Delete them…")
+        press(page, "Delete 2 jobs for good")
         expect(page.get_by_text("No job matches.")).to_be_visible()
 
         page.goto(f"{root}/jobs/new?kind=fit&repeat=yes")

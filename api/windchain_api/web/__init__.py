@@ -6,6 +6,8 @@ from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 from windchain_api.web import (
+    comparing,
+    job_batches,
     job_forms,
     jobs,
     reference,
@@ -28,6 +30,8 @@ def add_pages(app: FastAPI) -> None:
         uploading,
         sites,
         job_forms,
+        job_batches,
+        comparing,
         jobs,
         report_form,
         schedules,

@@ -5,52 +5,51 @@ from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 
 from windchain_api.bodies import TheStore
+from windchain_api.input_words import input_label, input_text
+from windchain_api.job_lines import list_lines
 from windchain_api.job_reports import ResultView, main_table, page_body
 from windchain_api.queries import Options
 from windchain_api.report_renderer import TheRenderer
-from windchain_api.routes.jobs import JobFilter, ManyJobs
-from windchain_api.web.fields import as_typed
+from windchain_api.routes.jobs import JobFilter
+from windchain_api.web.job_batches import given_in, hidden_filter_words
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import link, page, see
 from windchain_api.web.series_offer import series_offer
+from windchain_shared.db.store import Store
 from windchain_shared.queue import events, jobs, selection
-from windchain_shared.queue.selection import Selection
+from windchain_shared.queue.briefs import brief_of
+from windchain_shared.queue.job_inputs import entries, input_tree
+from windchain_shared.queue.relatives import relatives_of
 from windchain_shared.specs import SPECS
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/jobs")
 
-_EVENTS_SHOWN = 30
+_EVENTS_SHOWN, _PARTS_SHOWN = 30, 200
 _STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
+_OUTCOMES = ("cancelled", "deleted")
 
 
 @router.get("")
 def jobs_page(request: Request, store: TheStore) -> Response:
-    given = _given(request)
+    query, given = request.query_params, given_in(request, "compare", *_OUTCOMES)
     chosen = validated(TypeAdapter(JobFilter), given)
-    found = selection.list_jobs(store, chosen, chosen.limit, chosen.cursor)
+    found = list_lines(request, chosen, chosen.limit, chosen.cursor)
+    pinned = jobs.get_job(store, query["compare"]) if query.get("compare") else None
+    following = given | {"cursor": found.next_cursor, "compare": pinned and pinned.id}
     return page(
         request,
         "jobs",
         jobs=found.items,
-        older=found.next_cursor and link("jobs", **given | {"cursor": found.next_cursor}),
+        older=found.next_cursor and link("jobs", **following),
         chosen=chosen,
-        filters={name: given[name] for name in given if name in Selection.model_fields},
+        conditions=list(hidden_filter_words(chosen)),
+        done={name: int(query[name][:18]) for name in _OUTCOMES if query.get(name, "").isdecimal()},
+        pinned=pinned,
         kinds=in_menu_order(list(SPECS)),
+        sites=selection.site_names(store),
         statuses=_STATUSES,
     )
-
-
-@router.post("/cancel")
-def stop_jobs(request: Request, store: TheStore) -> Response:
-    selection.cancel_jobs(store, validated(TypeAdapter(ManyJobs), _given(request)).checked())
-    return see(link("jobs", **_given(request)))
-
-
-@router.post("/delete")
-def remove_jobs(request: Request, store: TheStore) -> Response:
-    selection.delete_jobs(store, validated(TypeAdapter(ManyJobs), _given(request)).checked())
-    return see(link("jobs", **_given(request)))
 
 
 @router.get("/{id}")
@@ -59,18 +58,27 @@ async def job_page(request: Request, store: TheStore, renderer: TheRenderer, id:
     shown = None
     if job.status == "succeeded":
         shown = ResultView.model_validate_json(await renderer.render_job(page_body, id, Options()))
-    history = await to_thread.run_sync(events.list_events, store, id)
-    sources = {"Job": job.id, "Model": shown and shown.model, **job.provenance.in_words()}
-    return page(
-        request,
-        "job",
-        job=job,
-        shown=shown,
-        series=await series_offer(renderer, job),
-        asked=[pair for pair in as_typed(job.spec) if pair[0] != "seed"],
-        sources={label: text for label, text in sources.items() if text},
-        events=history[-_EVENTS_SHOWN:],
-    )
+    about = await to_thread.run_sync(_about, store, job, shown)
+    series = await series_offer(renderer, job)
+    return page(request, "job", job=job, shown=shown, series=series, **about)
+
+
+def _about(store: Store, job: jobs.Job, shown: ResultView | None) -> dict[str, object]:
+    """Gather a job's inputs, sources and history for its page."""
+    stored = job.spec.get("model")
+    model_id = stored if isinstance(stored, str) else shown.model if shown else None
+    provenance = job.provenance.model_dump(mode="json")
+    request = {name: value for name, value in job.spec.items() if name != "seed"}
+    running = {name: job.spec.get(name) for name in ("deadline_seconds", "webhook")}
+    inputs = entries(input_tree(request, {}) | running, _PARTS_SHOWN)
+    return {
+        "brief": brief_of(job.spec, provenance),
+        "asked": [(input_label(p), input_text(p, v)) for p, v, _ in inputs if v is not None],
+        "sources": {"Job": job.id, **job.provenance.in_words()},
+        "model_id": model_id,
+        "relatives": relatives_of(store, job, model_id),
+        "events": events.list_events(store, job.id)[-_EVENTS_SHOWN:],
+    }
 
 
 @router.get("/{id}/table.csv")
@@ -89,10 +97,4 @@ def stop_job(store: TheStore, id: str) -> Response:
 @router.post("/{id}/delete")
 def remove_job(store: TheStore, id: str) -> Response:
     jobs.delete_job(store, id)
-    return see(link("jobs"))
-
-
-def _given(request: Request) -> dict[str, object]:
-    query = request.query_params
-    given: dict[str, object] = {name: text for name, text in query.items() if text}
-    return given | {"label": [label for label in query.getlist("label") if label]}
+    return see(link("jobs", deleted="1"))

@@ -17,7 +17,16 @@ from starlette.datastructures import FormData
 
 from windchain import InputError, __version__
 from windchain._core import Result, counted, duration, rough_duration
-from windchain.reports import UNKNOWN, date, fixed, headline_text, percent, prose, span
+from windchain.reports import (
+    UNKNOWN,
+    date,
+    difference_text,
+    fixed,
+    headline_text,
+    percent,
+    prose,
+    span,
+)
 from windchain_api.access import KEY_COOKIE
 from windchain_api.bodies import COMPANIONS, limited, too_large
 from windchain_api.problems import status_of
@@ -133,6 +142,7 @@ def _templates() -> Environment:
     environment.filters.update(
         advice=lambda text: prose(with_labels(text)),
         counted=counted,
+        difference=difference_text,
         duration=duration,
         fixed=fixed,
         headline=lambda figure: headline_text(figure.value, figure.unit),
@@ -142,6 +152,7 @@ def _templates() -> Environment:
         percent=percent,
         plain=lambda value: UNKNOWN if value is None else f"{value:,g}",
         prose=prose,
+        quantity=headline_text,
         rough_duration=rough_duration,
         span=span,
         subject=subject_of,

@@ -13,6 +13,7 @@ from starlette.datastructures import FormData
 
 from windchain import InputError, Notice
 from windchain_api.bodies import TheStore
+from windchain_api.job_lines import list_lines
 from windchain_api.job_reports import notices_json
 from windchain_api.queries import Options
 from windchain_api.report_renderer import ReportRenderer
@@ -24,6 +25,7 @@ from windchain_shared.intake import schedule_runs, schedules
 from windchain_shared.intake.cron import due_times
 from windchain_shared.intake.schedules import ScheduleChange, Timing
 from windchain_shared.intake.timing_phrases import as_phrase
+from windchain_shared.queue.selection import Selection
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/schedules")
@@ -92,6 +94,8 @@ def _schedule_page(
     from windchain_api.web.charts import run_charts  # matplotlib is slow to import
 
     schedule = schedules.get_schedule(store, id)
+    # Listing the jobs comes first, because it recovers the figures of an earlier release's runs.
+    lines = list_lines(request, Selection(schedule_id=id), _RUNS_LISTED).items
     plotted = schedule_runs.list_runs(store, id, limit=_RUNS_PLOTTED).items
     runs = plotted[:_RUNS_LISTED]
     when = as_phrase(schedule.cron) or schedule.cron
@@ -103,6 +107,7 @@ def _schedule_page(
         schedule=schedule,
         asked=list(as_typed(schedule.job)),
         runs=runs,
+        lines={line.id: line for line in lines},
         charts=run_charts(plotted, schedule.timezone),
         notices=_notices_by_job(request.app.state.renderer, runs),
         typed=form or FormData(list(as_typed(timing))),

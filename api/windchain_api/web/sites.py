@@ -13,6 +13,7 @@ from windchain import Dataset, InputError, Notice
 from windchain.example import EXAMPLE_COLUMNS, EXAMPLE_TURBINE
 from windchain.io import ReadOptions
 from windchain_api.bodies import TheStore
+from windchain_api.job_lines import list_lines
 from windchain_api.report_renderer import ReportRenderer, TheRenderer
 from windchain_api.web.fields import as_typed, fields_of, request_of
 from windchain_api.web.job_forms import form_values
@@ -28,7 +29,7 @@ from windchain_api.web.rendering import (
 from windchain_shared.db.store import Store
 from windchain_shared.intake.schedules import list_schedules
 from windchain_shared.provenance import DataPin
-from windchain_shared.queue.selection import Selection, list_jobs
+from windchain_shared.queue.selection import Selection
 from windchain_shared.resources import revisions, sites
 from windchain_shared.resources.memory import one_at_a_time
 from windchain_shared.resources.readings import Option
@@ -152,7 +153,7 @@ def _site_page(
         notices=notices,
         versions=sites.list_versions(store, name, _VERSIONS_SHOWN),
         chart=site.data and not site.data.production and _chart(store, sites.pin_data(store, name)),
-        jobs=list_jobs(store, Selection(site=name), _RECENT),
+        jobs=list_lines(request, Selection(site=name), _RECENT),
         schedules=list_schedules(store, [("site", name)]),
         detail_fields=fields_of(SiteDetails).values(),
         details=form or FormData(list(as_typed(details))),

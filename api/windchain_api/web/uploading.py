@@ -36,9 +36,9 @@ from windchain.io import (
 )
 from windchain.records import lone_speed
 from windchain_api.bodies import COMPANIONS, TheStore
+from windchain_api.job_lines import list_lines
 from windchain_api.web.rendering import TheFormWithFile, link, page, see, text_of
 from windchain_shared.db.store import Store
-from windchain_shared.queue.selection import list_jobs
 from windchain_shared.resources import sites, uploads
 
 router = APIRouter()
@@ -149,7 +149,7 @@ def _upload_page(
         or bool(values["data"] and values["data"].prices),
         asking=isinstance(error, ChoiceError) and bool(error.candidates),
         sites=sites.list_sites(store),
-        jobs=list_jobs(store, limit=_RECENT).items,
+        jobs=list_lines(request, limit=_RECENT).items,
         **values,
     )
 

@@ -2,7 +2,8 @@
 
 Sites remember how their files are read, and existing sites get what their stored data tells. A job
 keeps the estimate of its CPU time, and its result's headline figures. A schedule records the inputs
-that it uses, and a webhook need not belong to a job.
+that it uses, and a webhook need not belong to a job. Lists read a brief of each job, and match its
+labels without their case.
 """
 
 import json
@@ -12,6 +13,7 @@ import sqlalchemy as sa
 from alembic import op
 
 from windchain_shared.db.chunks import decompress
+from windchain_shared.queue.labels import folded
 
 revision = "0003"
 down_revision = "0002"
@@ -24,9 +26,23 @@ def upgrade() -> None:
     _add_readings()
     op.add_column("jobs", sa.Column("estimated_cpu_seconds", sa.Double(), nullable=True))
     op.add_column("jobs", sa.Column("summary", sa.JSON(none_as_null=True), nullable=True))
+    op.add_column("jobs", sa.Column("brief", sa.JSON(none_as_null=True), nullable=True))
+    _fold_labels()
     op.add_column("schedules", sa.Column("uses", sa.JSON(none_as_null=True), nullable=True))
     with op.batch_alter_table("webhooks") as webhooks:
         webhooks.alter_column("job_id", existing_type=sa.Text(), nullable=True)
+
+
+def _fold_labels() -> None:
+    columns = ["folded_name", "folded_value"]
+    for name in columns:
+        op.add_column("job_labels", sa.Column(name, sa.Text(), nullable=True))
+    labels = op.get_bind().execute(sa.text("SELECT DISTINCT name, value FROM job_labels"))
+    if rows := [{"n": n, "v": v, "fn": folded(n), "fv": folded(v)} for n, v in labels]:
+        change = "SET folded_name = :fn, folded_value = :fv WHERE name = :n AND value = :v"
+        op.get_bind().execute(sa.text(f"UPDATE job_labels {change}"), rows)
+    index = op.f("ix_job_labels_folded_name_folded_value_job")
+    op.create_index(index, "job_labels", [*columns, "job"])
 
 
 def _add_readings() -> None:

@@ -17,8 +17,8 @@ class HeadlineFigure:
     value : float
         A finite number.
     unit : str
-        "kWh", "kW", "m/s", "h", "steps", "money" in the prices' currency, or "fraction" for a
-        share that is shown in percent.
+        "kWh", "kW", "m/s", "h", "steps", "money" in the prices' currency, "fraction" for a share
+        that is shown in percent, "count" for a whole number, or "" for any other number.
     """
 
     name: str

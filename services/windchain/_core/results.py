@@ -192,6 +192,14 @@ class Result(HasNotices, ABC):
         """Return the figures that the job, its webhook and its schedule's chart carry."""
         return ()
 
+    def _main_figures(self) -> tuple[HeadlineFigure, ...]:
+        """Return the figures by which two results are compared."""
+        return self._headlines()
+
+    def _figure_errors(self) -> dict[str, float]:
+        """Return the Monte Carlo standard errors of those main figures that have one, by name."""
+        return {}
+
     def _alerts(self) -> tuple[Notice, ...]:
         """Return a notice for each limit that the user set and this result crosses."""
         return ()

@@ -75,6 +75,13 @@ class Yield(Result):
             ("capacity_factor", "Capacity factor", self.capacity_factor, "fraction"),
         )
 
+    def _main_figures(self) -> tuple[HeadlineFigure, ...]:
+        return self._headlines() + headline_figures(
+            ("gross_kwh", "Gross energy", self.gross_energy_kwh, "kWh"),
+            ("uncertainty", "Uncertainty, one year", self.uncertainty.total, "fraction"),
+            ("rated_kw", "Rated power", self.rated_kw, "kW"),
+        )
+
 
 @dataclass(frozen=True)
 class CurveTable:

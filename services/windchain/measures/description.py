@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windchain._core.arrays import FloatArray
+from windchain._core.headline_figures import HeadlineFigure, headline_figures
 from windchain._core.results import Result
 from windchain.measures.geometric import GeometricTest, geometric_tests
 from windchain.measures.likelihood import likelihood
@@ -89,6 +90,13 @@ class FitResult(Result):
         if self.edges_ms is not None:
             columns = {"from_ms": np.append(0.0, self.edges_ms), **columns}
         return pd.DataFrame(columns, pd.RangeIndex(self.n_states, name="state"))
+
+    def _headlines(self) -> tuple[HeadlineFigure, ...]:
+        return headline_figures(
+            ("aic", "AIC", self.aic, ""),
+            ("misfit", "Calibration misfit", self.misfits.get(self.form or ""), ""),
+            ("states", "States", self.n_states, "count"),
+        )
 
 
 def describe(model: Model) -> FitResult:

@@ -183,6 +183,10 @@ class EnergyResult(CurveResult):
             )
         )
 
+    def _figure_errors(self) -> dict[str, float]:
+        errors = self.standard_errors
+        return {"mean_kwh": float(errors.mean_kwh[-1])} if errors else {}
+
 
 def energy(
     model: Model,

@@ -116,3 +116,7 @@ class ReliabilityResult(CurveResult):
             (f"mttf_{suffix}", "Mean time to a stop", mttf, unit),
             (f"mttr_{suffix}", "Mean time to a restart", mttr, unit),
         )
+
+    def _figure_errors(self) -> dict[str, float]:
+        errors = self.standard_errors
+        return {"availability": float(errors.availability[-1])} if errors else {}

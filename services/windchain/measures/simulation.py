@@ -156,6 +156,13 @@ class SimulationResult(Result):
             ("mean_speed_ms", "Mean speed", self.mean_ms, "m/s"),
         )
 
+    def _figure_errors(self) -> dict[str, float]:
+        errors = {"mean_power_kw": self.mean_power_error_kw, "mean_speed_ms": self.mean_error_ms}
+        if self.mean_power_error_kw and self.mean_power_kw and self.capacity_factor:
+            relative = self.mean_power_error_kw / self.mean_power_kw
+            errors["capacity_factor"] = relative * self.capacity_factor
+        return {name: error for name, error in errors.items() if error and np.isfinite(error)}
+
     def _series_header(self, keep: int, steps: object = None) -> SeriesHeader:
         """The header of the first `keep` trajectories, which have the result's own `steps`."""
         done, air = self.correction or HubHeightAdjustment(), self.air

@@ -8,6 +8,7 @@ import pandas as pd
 
 from windchain._core.arrays import FloatCube, FloatTable, IntArray
 from windchain._core.errors import LimitError, whole_number
+from windchain._core.headline_figures import HeadlineFigure, headline_figures
 from windchain._core.notices import Notice
 from windchain.measures import recursion
 from windchain.measures.history import traced_batches
@@ -54,6 +55,19 @@ class TransitionsResult(CurveResult):
         """The probability of each state, by step."""
         table = pd.DataFrame(self.state_probabilities, pd.Index(self.steps, name="step"))
         return table.add_prefix("state_")
+
+    def _headlines(self) -> tuple[HeadlineFigure, ...]:
+        last = self.state_probabilities[-1]
+        state = int(last.argmax())
+        return headline_figures(
+            ("likeliest_state", "Likeliest state at the horizon", state, "count"),
+            (
+                "likeliest_probability",
+                "Probability of the likeliest state",
+                last[state],
+                "fraction",
+            ),
+        )
 
 
 def transitions(

@@ -184,6 +184,9 @@ class Study(Result, KeptSeriesExports):
     def _headlines(self) -> tuple[HeadlineFigure, ...]:
         return self.total._headlines()
 
+    def _main_figures(self) -> tuple[HeadlineFigure, ...]:
+        return self.total._main_figures()
+
     def _alerts(self) -> tuple[Notice, ...]:
         farms = [(one.name, one.production) for one in self.members if one.production]
         return tuple(alert.about(name) for name, farm in farms for alert in farm._alerts())

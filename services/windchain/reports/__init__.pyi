@@ -8,6 +8,7 @@ from .drawing import (
     legend as legend,
 )
 from .html import prepare as prepare, render_body as render_body, render_report as render_report
+from .losses import loss_title as loss_title
 from .markup import prose as prose
 from .pages import page_of as page_of
 from .proper_names import in_words as in_words
@@ -15,6 +16,7 @@ from .quantities import (
     UNKNOWN as UNKNOWN,
     DisplayUnit as DisplayUnit,
     date as date,
+    difference_text as difference_text,
     fixed as fixed,
     headline_text as headline_text,
     percent as percent,

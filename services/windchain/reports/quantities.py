@@ -81,6 +81,16 @@ def headline_text(value: float, unit: str) -> str:
     return percent(value) if unit == "fraction" else DisplayUnit.of(unit, value)(value)
 
 
+def difference_text(change: float, unit: str) -> str:
+    """Format a change of a headline figure with its sign. A small one does not read as zero."""
+    if not change:
+        return "0"
+    shown = DisplayUnit.of(unit, change)
+    name = "points" if unit == "fraction" else shown.name
+    digits = shown.bare(abs(change)) if unit == "count" else number(abs(change) / shown.size, 2)
+    return f"{'+' if change > 0 else _MINUS}{digits}\N{NO-BREAK SPACE}{name}".rstrip()
+
+
 @dataclass(frozen=True)
 class DisplayUnit:
     """A multiple of kW, kWh or money, chosen once for a table or a figure."""
@@ -114,6 +124,8 @@ class DisplayUnit:
             return cls.money(typical)
         if unit in ("kWh", "kW"):
             return cls._fitting(abs(typical), unit[1:])
+        if unit in ("count", ""):
+            return cls("", 1, 0 if unit else len(number(typical).partition(".")[2]))
         return cls("%", 0.01, 1) if unit == "fraction" else cls(unit, 1, 1 + (abs(typical) < 30))
 
     @classmethod

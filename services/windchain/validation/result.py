@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from windchain._core.headline_figures import HeadlineFigure, headline_figures
 from windchain._core.results import Result
 from windchain.turbines.height import HubHeightAdjustment
 from windchain.validation.directions import DirectionScorecard
@@ -99,3 +100,10 @@ class ValidationResult(Result):
         for card in cards:
             columns[card.name] = {name: score.simulated for name, score in card.statistics.items()}
         return pd.DataFrame(columns).rename_axis("statistic")
+
+    def _headlines(self) -> tuple[HeadlineFigure, ...]:
+        best = next(card for card in self.scorecards if card.name == self.best)
+        return headline_figures(
+            ("targets_met", f"Targets met by {best.name}", best.targets_met, "count"),
+            ("penalty", f"Penalty of {best.name}", best.penalty, ""),
+        )

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError, whole_number
+from windchain._core.headline_figures import HeadlineFigure, headline_figures
 from windchain._core.notices import HasNotices, Notice
 from windchain._core.plans import run_plan
 from windchain._core.results import Result
@@ -72,6 +73,12 @@ class SweepResult(Result):
         """Tabulate the error by memory."""
         columns = {"acf_rmse": self.acf_rmse, "acf_rmse_noise": self.acf_rmse_noise}
         return pd.DataFrame(columns, pd.Index(self.memories, name="memory"))
+
+    def _headlines(self) -> tuple[HeadlineFigure, ...]:
+        return headline_figures(
+            ("best_memory", "Best memory", self.best_memory, "count"),
+            ("acf_rmse", "Least autocorrelation error", self.acf_rmse.min(), ""),
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -184,6 +184,8 @@ jobs = Table(
     Column("estimated_cpu_seconds", Double),
     # The result's `headlines` and `alerts`. Formats 0001 and 0002 did not store them.
     Column("summary", JSON(none_as_null=True)),
+    # What lists show of the request. It and `summary` are filled in when an older job is listed.
+    Column("brief", JSON(none_as_null=True)),
     CheckConstraint(
         "status IN ('queued', 'running', 'succeeded', 'failed', 'cancelled')", "status"
     ),
@@ -212,7 +214,11 @@ job_labels = Table(
     _owner("job", "jobs.number", primary_key=True),
     Column("name", Text, primary_key=True),
     Column("value", Text, nullable=False),
+    # The same without case and extra blanks.
+    Column("folded_name", Text),
+    Column("folded_value", Text),
     Index(None, "name", "value", "job"),
+    Index(None, "folded_name", "folded_value", "job"),
 )
 
 job_versions = Table(

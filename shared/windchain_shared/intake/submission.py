@@ -25,8 +25,10 @@ from windchain_shared.errors import NotFoundError, QueueFullError
 from windchain_shared.intake.receivers import check_receiver
 from windchain_shared.logs import about_job
 from windchain_shared.provenance import Provenance
+from windchain_shared.queue.briefs import brief_of
 from windchain_shared.queue.events import record_event
 from windchain_shared.queue.jobs import ACTIVE, Job, read_job
+from windchain_shared.queue.labels import folded
 from windchain_shared.queue.priorities import RANKS
 from windchain_shared.queue.tasks import enqueue
 from windchain_shared.specs.inputs import Inputs, NamedInput
@@ -128,11 +130,14 @@ def insert_job(
     if gone := pins.difference(map(tuple, present)):
         raise InputError(f"The data of site {gone.pop()[0]!r} has just been deleted.", "site")
     job_id = uuid.uuid4().hex
+    spec = resolved.spec.model_dump(mode="json", exclude_none=True)
+    provenance = resolved.provenance.model_dump(mode="json")
     values = {
         "id": job_id,
         "kind": resolved.spec.kind,
-        "spec": resolved.spec.model_dump(mode="json", exclude_none=True),
-        "provenance": resolved.provenance.model_dump(mode="json"),
+        "spec": spec,
+        "provenance": provenance,
+        "brief": brief_of(spec, provenance).model_dump(mode="json"),
         "deadline_seconds": resolved.spec.deadline_seconds,
         "release": __version__,
         "request": resolved.request,
@@ -146,7 +151,11 @@ def insert_job(
         used = [{"job": number, "site": site, "version": version} for site, version in pins]
         connection.execute(insert(job_versions), used)
     if labels := resolved.spec.labels:
-        rows = [{"job": number, "name": name, "value": value} for name, value in labels.items()]
+        rows = [
+            {"job": number, "name": name, "value": value}
+            | {"folded_name": folded(name), "folded_value": folded(value)}
+            for name, value in labels.items()
+        ]
         connection.execute(insert(job_labels), rows)
     enqueue(connection, number, RANKS[resolved.spec.priority])
     record_event(connection, number, "accepted")

@@ -86,15 +86,22 @@ def _task_progress(main: bool) -> Any:
     return case((jobs.c.status == "running", total), else_=0.0)
 
 
-JOB_VIEW = select(
-    *(column for column in jobs.c if column is not jobs.c.request),
-    select(api_keys.c.name).filter_by(id=jobs.c.key_id).scalar_subquery().label("submitted_by"),
+_PROGRESS = (
     _task_progress(main=True).label("main_progress"),
     _task_progress(main=False).label("part_progress"),
     select(func.count())
     .where(tasks.c.job == jobs.c.number, tasks.c.stage != MAIN)
     .scalar_subquery()
     .label("unfinished_parts"),
+)
+BRIEF_VIEW = select(
+    *(column for column in jobs.c if column.name not in ("request", "spec", "provenance")),
+    *_PROGRESS,
+)
+JOB_VIEW = select(
+    *(column for column in jobs.c if column.name not in ("request", "brief")),
+    select(api_keys.c.name).filter_by(id=jobs.c.key_id).scalar_subquery().label("submitted_by"),
+    *_PROGRESS,
     exists().where(trajectories.c.job == jobs.c.number).label("kept"),
     LIVE_WORKERS.label("live_workers"),
 )
@@ -190,13 +197,18 @@ def as_job(row: RowMapping) -> Job:
     """Convert a row of `JOB_VIEW` to a job."""
     succeeded = row["status"] == "succeeded"
     derived = {
-        "progress": 1.0 if succeeded else min(round(_progress(row), 4), 0.99),
+        "progress": progress_of(row),
         "waiting": _NO_WORKER if row["status"] in ACTIVE and not row["live_workers"] else None,
         "has_trajectories": succeeded and bool(row["kept"]),
         "labels": row["spec"].get("labels", {}),
         "priority": row["spec"].get("priority", "normal"),
     }
     return Job.model_validate({**row, **derived, **(row["summary"] or {})})
+
+
+def progress_of(row: RowMapping) -> float:
+    """Return the progress of a row of either view. Only a job that has succeeded reaches 1."""
+    return 1.0 if row["status"] == "succeeded" else min(round(_progress(row), 4), 0.99)
 
 
 def _progress(row: RowMapping) -> float:

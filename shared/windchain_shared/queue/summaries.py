@@ -10,8 +10,8 @@ from windchain_shared.schemas import NoticeField
 Headlines = Annotated[
     tuple[HeadlineFigure, ...],
     Field(
-        description="The result's main figures. A job has none until it succeeds, or if release "
-        "0.2 or earlier ran it."
+        description="The result's main figures. A job has none until it succeeds. One that release "
+        "0.2 or earlier ran gets them when the overview first lists it."
     ),
 ]
 Alerts = Annotated[

@@ -1,0 +1,97 @@
+"""The label and the text of a job's input, for a reader."""
+
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from windchain_shared.queue.job_inputs import NAMED, SHARES, Path, is_large, leaves, summary
+from windchain_shared.specs import SPECS
+from windchain_shared.specs.study import StudyMember
+from windchain_shared.typed_fields import Field, as_text, fields_of
+
+NOT_GIVEN = "not given"
+
+_STEP = " \N{SINGLE RIGHT-POINTING ANGLE QUOTATION MARK} "
+_LABELS = {"model": "Model", "curves": "Power curve", "timezone": "Time zone"}
+_UNITS = {
+    "_kg_m3": "kg/m³",
+    "_kwh": "kWh",
+    "_kw": "kW",
+    "_ms": "m/s",
+    "_m": "m",
+    "_deg": "°",
+    "_c": "°C",
+}
+_MOST_PARTS = 6
+
+
+def input_label(path: Path) -> str:
+    """Name an input as its form does, with its unit, after the inputs that it is a part of."""
+    if path[0] == "members" and len(path) > 2:
+        return f"{path[1][1:]}{_STEP}{input_label(path[2:])}"
+    words: list[str] = []
+    for end, key in enumerate(path, 1):
+        field = _field(path[:end])
+        word = key[1:] if key.startswith(NAMED) else _LABELS.get(key) or (field and field.label)
+        if (word := word or _in_words(key)) not in words[-1:] or key.startswith(NAMED):
+            words.append(word)
+    return _STEP.join(words)
+
+
+def input_text(path: Path, value: Any) -> str:
+    """Write an input's value. A share is in percent, and a large input is summarised."""
+    if value is None:
+        return NOT_GIVEN
+    if isinstance(value, dict):
+        parts = list(islice(leaves(value), _MOST_PARTS + 1))
+        if parts and (len(parts) <= _MOST_PARTS or path[-1].startswith(NAMED)):
+            words = (f"{input_label(p)}: {input_text(path + p, v)}" for p, v in parts[:_MOST_PARTS])
+            return "; ".join(words) + "; \N{HORIZONTAL ELLIPSIS}" * (len(parts) > _MOST_PARTS)
+    if is_large(value):
+        return summary(value)
+    if isinstance(value, list):
+        return ", ".join(input_text(path, item) for item in value)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return as_text(value)
+    if _is_share(path):
+        return f"{100 * value:.10g}%"
+    if path[-1] in ("horizon", "steps"):
+        return f"{value:,} step{'s' * (value != 1)}"
+    return str(value) if isinstance(value, int) else f"{value:.10g}"
+
+
+def is_default(path: Path, value: Any) -> bool:
+    """Whether `value` is what a request without this input means."""
+    field = _field(path)
+    return field is not None and field.default == as_text(value)
+
+
+def _is_share(path: Path) -> bool:
+    field = _field(path)
+    takes_percent = field and field.types == {"number", "string"} and field.name != "prices"
+    return bool(takes_percent) or any(key in SHARES for key in path)
+
+
+def _field(path: Path) -> Field | None:
+    if path[0] == "models" and len(path) > 2:
+        path = ("model", *path[2:])
+    start = max((at + 1 for at, key in enumerate(path) if key.startswith(NAMED)), default=0)
+    if start and path[0] != "members" and path[-1] not in ("latitude", "longitude"):
+        return None
+    return _fields().get(".".join(path[start:]))
+
+
+@cache
+def _fields() -> dict[str, Field]:
+    found: dict[str, Field] = {}
+    for request in (*SPECS.values(), StudyMember):
+        for name, field in fields_of(request).items():
+            if name not in found or (field.label and not found[name].label):
+                found[name] = field
+    return found
+
+
+def _in_words(key: str) -> str:
+    ending = next((ending for ending in _UNITS if key.endswith(ending)), "")
+    words = key.removesuffix(ending).replace("_", " ").capitalize()
+    return f"{words} ({_UNITS[ending]})" if ending else words
