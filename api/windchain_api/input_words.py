@@ -4,6 +4,7 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+from windchain.reports import kind_name
 from windchain_shared.queue.job_inputs import NAMED, SHARES, Path, is_large, leaves, summary
 from windchain_shared.specs import SPECS
 from windchain_shared.specs.study import StudyMember
@@ -51,6 +52,8 @@ def input_text(path: Path, value: Any) -> str:
         return summary(value)
     if isinstance(value, list):
         return ", ".join(input_text(path, item) for item in value)
+    if path[0] in ("model", "models") and path[-1] == "kind":
+        return kind_name(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return as_text(value)
     if _is_share(path):

@@ -10,6 +10,7 @@ from typing import Any
 from anyio import from_thread
 from fastapi import Request
 from pydantic import Field
+from sqlalchemy import RowMapping
 
 from windchain import WindchainError
 from windchain_api.distinctions import NamedValue, distinctions
@@ -55,6 +56,18 @@ def list_lines(
     """List jobs, newest first. Call it in one of the server's threads."""
     store: Store = request.app.state.store
     rows, following = page_of_rows(store, BRIEF_VIEW, chosen or Selection(), limit, cursor)
+    return Page[JobLine](items=_lines(request, rows), next_cursor=following)
+
+
+def lines_of(request: Request, job_ids: list[str]) -> list[JobLine]:
+    """Describe these jobs as one list, newest first. Call it in one of the server's threads."""
+    view = BRIEF_VIEW.where(BRIEF_VIEW.selected_columns.id.in_(job_ids))
+    rows, _ = page_of_rows(request.app.state.store, view, Selection(), len(job_ids), None)
+    return _lines(request, rows)
+
+
+def _lines(request: Request, rows: list[RowMapping]) -> list[JobLine]:
+    store: Store = request.app.state.store
     by_kind: dict[str, dict[str, Brief]] = defaultdict(dict)
     for row in rows:
         kept = row["brief"] and Brief.model_validate(row["brief"])
@@ -74,7 +87,7 @@ def list_lines(
             summary = _recover_summary(request, row["id"])
         fields = {**row, **described[row["id"]], **(summary or {}), "progress": progress_of(row)}
         lines.append(JobLine.model_validate(fields))
-    return Page[JobLine](items=lines, next_cursor=following)
+    return lines
 
 
 def summary_json(job: Job, document: dict[str, Any], options: Options) -> bytes:

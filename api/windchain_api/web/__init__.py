@@ -7,9 +7,11 @@ from fastapi.staticfiles import StaticFiles
 
 from windchain_api.web import (
     comparing,
+    example,
     job_batches,
     job_forms,
     jobs,
+    models,
     reference,
     report_form,
     schedules,
@@ -28,7 +30,9 @@ def add_pages(app: FastAPI) -> None:
     """Add the pages. Call this after adding `AccessGuard`, so that its refusals become pages."""
     for subject in (
         uploading,
+        example,
         sites,
+        models,
         job_forms,
         job_batches,
         comparing,

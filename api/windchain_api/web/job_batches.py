@@ -12,6 +12,7 @@ from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 
 from windchain import InputError
+from windchain._core import counted
 from windchain_api.bodies import TheStore
 from windchain_api.web.labels import kind_title
 from windchain_api.web.rendering import TheForm, link, moment, page, see, text_of
@@ -63,7 +64,7 @@ def stop_jobs(request: Request, store: TheStore, form: TheForm) -> Response:
     if "counted" not in form:
         return see(link("jobs", "cancel", **given))
     count = selection.cancel_jobs(store, chosen, _Counted(text_of(form, "counted")))
-    return see(link("jobs", **given, cancelled=str(count)))
+    return see(link("jobs", **given), f"Cancelled {counted(count, 'job')}.")
 
 
 @router.post("/delete")
@@ -72,7 +73,7 @@ def remove_jobs(request: Request, store: TheStore, form: TheForm) -> Response:
     if "counted" not in form:
         return see(link("jobs", "delete", **given))
     count = selection.delete_jobs(store, chosen, _Counted(text_of(form, "counted")))
-    return see(link("jobs", **given, deleted=str(count)))
+    return see(link("jobs", **given), f"Deleted {counted(count, 'job')}.")
 
 
 def given_in(request: Request, *ignored: str) -> dict[str, object]:
@@ -115,15 +116,15 @@ def _filter(request: Request) -> tuple[dict[str, object], Selection]:
 def _confirmation(request: Request, store: Store, action: _Action) -> Response:
     given, chosen = _filter(request)
     matching = selection.statuses_of(store, chosen)
-    counted = {n: s for n, s in matching.items() if (s in ACTIVE) == (action == "cancel")}
+    affected = {n: s for n, s in matching.items() if (s in ACTIVE) == (action == "cancel")}
     return page(
         request,
         "job_batch",
         action=action,
-        count=len(counted),
-        by_status=Counter(counted.values()).most_common(),
-        spared=len(matching) - len(counted),
-        counted=_Counted.text_of(counted),
+        count=len(affected),
+        by_status=Counter(affected.values()).most_common(),
+        spared=len(matching) - len(affected),
+        counted=_Counted.text_of(affected),
         conditions=list(filter_words(chosen)),
         filters=given,
     )

@@ -14,6 +14,7 @@ from windchain_api.routes.jobs import JobFilter
 from windchain_api.web.job_batches import given_in, hidden_filter_words
 from windchain_api.web.labels import in_menu_order
 from windchain_api.web.rendering import link, page, see
+from windchain_api.web.report_form import cover_form
 from windchain_api.web.series_offer import series_offer
 from windchain_shared.db.store import Store
 from windchain_shared.queue import events, jobs, selection
@@ -27,12 +28,11 @@ router = APIRouter(prefix="/jobs")
 
 _EVENTS_SHOWN, _PARTS_SHOWN = 30, 200
 _STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
-_OUTCOMES = ("cancelled", "deleted")
 
 
 @router.get("")
 def jobs_page(request: Request, store: TheStore) -> Response:
-    query, given = request.query_params, given_in(request, "compare", *_OUTCOMES)
+    query, given = request.query_params, given_in(request, "compare")
     chosen = validated(TypeAdapter(JobFilter), given)
     found = list_lines(request, chosen, chosen.limit, chosen.cursor)
     pinned = jobs.get_job(store, query["compare"]) if query.get("compare") else None
@@ -44,7 +44,6 @@ def jobs_page(request: Request, store: TheStore) -> Response:
         older=found.next_cursor and link("jobs", **following),
         chosen=chosen,
         conditions=list(hidden_filter_words(chosen)),
-        done={name: int(query[name][:18]) for name in _OUTCOMES if query.get(name, "").isdecimal()},
         pinned=pinned,
         kinds=in_menu_order(list(SPECS)),
         sites=selection.site_names(store),
@@ -60,7 +59,8 @@ async def job_page(request: Request, store: TheStore, renderer: TheRenderer, id:
         shown = ResultView.model_validate_json(await renderer.render_job(page_body, id, Options()))
     about = await to_thread.run_sync(_about, store, job, shown)
     series = await series_offer(renderer, job)
-    return page(request, "job", job=job, shown=shown, series=series, **about)
+    cover = await cover_form(request, store, id)
+    return page(request, "job", job=job, shown=shown, series=series, cover=cover, **about)
 
 
 def _about(store: Store, job: jobs.Job, shown: ResultView | None) -> dict[str, object]:
@@ -97,4 +97,4 @@ def stop_job(store: TheStore, id: str) -> Response:
 @router.post("/{id}/delete")
 def remove_job(store: TheStore, id: str) -> Response:
     jobs.delete_job(store, id)
-    return see(link("jobs", deleted="1"))
+    return see(link("jobs"), "The job has been deleted.")

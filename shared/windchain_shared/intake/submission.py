@@ -37,6 +37,8 @@ from windchain_shared.specs.spec import Spec
 log = logging.getLogger(__name__)
 
 _ACTIVE_JOBS = select(func.count()).where(jobs.c.status.in_(ACTIVE))
+_LOGO = {"report": {"logo"}}
+"""It is large, and so is kept only in the request."""
 _INSERT = (
     insert(jobs)
     .values(status="queued", parts=0, parts_left=0, progress_from=0, progress_to=0, created_at=NOW)
@@ -130,7 +132,7 @@ def insert_job(
     if gone := pins.difference(map(tuple, present)):
         raise InputError(f"The data of site {gone.pop()[0]!r} has just been deleted.", "site")
     job_id = uuid.uuid4().hex
-    spec = resolved.spec.model_dump(mode="json", exclude_none=True)
+    spec = resolved.spec.model_dump(mode="json", exclude_none=True, exclude=_LOGO)
     provenance = resolved.provenance.model_dump(mode="json")
     values = {
         "id": job_id,

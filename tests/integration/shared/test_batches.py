@@ -152,3 +152,16 @@ def test_reports_are_kept_by_options_and_release_and_only_so_many(store, monkeyp
     assert [reports.read_report(store, job, title) for title in "abc"] == [None, b"b", b"c"]
     monkeypatch.setattr(reports, "__version__", "999")
     assert reports.read_report(store, job, "c") is None
+
+
+def test_a_list_forgives_a_labels_case_and_blanks_and_a_deletion_does_so_only_if_asked(store):
+    labels = [{"Büro": "Große  Straße"}, {"büro": "GROSSE STRASSE", "BÜRO": "große straße"}]
+    first, twice = [accept(store, FIT | {"labels": one}) for one in labels]
+    typed = [" BU\u0308RO = große straße "]
+    assert matching(store, label=typed) == matching(store, label=["BüRO"]) == [twice, first]
+    assert matching(store, label=["Büro=Große  Straße"], exact_labels=True) == [first]
+    assert cancel_jobs(store, Selection(label=typed)) == 0
+    assert cancel_jobs(store, Selection(label=typed, exact_labels=False)) == 2
+    assert delete_jobs(store, Selection(label=["Büro=Große  Straße"])) == 1
+    assert matching(store) == [twice]
+    assert Selection(exact_labels=False).is_everything
