@@ -74,6 +74,7 @@ nav:
           - guides/pages.md
           - guides/jobs.md
           - guides/batches.md
+          - guides/compare.md
           - guides/deploy.md
           - guides/operate.md
   - Reference:

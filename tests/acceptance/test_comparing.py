@@ -75,7 +75,7 @@ def test_a_rerun_with_a_loss_is_told_apart_and_compared_in_the_pages_and_by_comm
     expect(row).to_contain_text(f"{MARKUP}: 60%")
     expect(row).to_contain_text(f"P50: {figures['p50_kwh']['second'] / 1000:,.0f}")
     assert fits_the_phone(page)
-    for box in page.get_by_label(re.compile("Compare row [12],")).all():
+    for box in page.get_by_label(re.compile("Compare row [12]$")).all():
         box.press("Space")
     page.get_by_role("button", name="Compare").press("Enter")
     page.wait_for_url(f"**/jobs/{first.id}/comparison/{second.id}")
