@@ -101,7 +101,7 @@ def _compared(jobs: list[Job], results: list[ResultFigures]) -> Comparison:
     trees = [input_tree(job.spec, one) for job, one in zip(jobs, pinned, strict=True)]
     differing = [
         (path, a, b)
-        for path, a, b in differences(*trees)
+        for path, a, b in differences(trees[0], trees[1])
         if not (None in (a, b) and is_default(path, b if a is None else a))
     ]
     counts: dict[str, int] = {}
@@ -157,7 +157,7 @@ def _figure_pairs(
     independent = jobs[0].provenance.seed != jobs[1].provenance.seed
     for key, figure in (first | second).items():
         a, b = first.get(key), second.get(key)
-        change = b.value - a.value if a and b else None
+        change = _change(a.value, b.value) if a and b else None
         errors = [own.errors.get(figure.name) if own.is_random else 0.0 for own in results]
         known = [error for error in errors if error is not None]
         stated = change is not None and independent and len(known) == 2 and any(known)
@@ -182,11 +182,16 @@ def _figure_pairs(
         )
 
 
+def _change(first: float, second: float) -> float:
+    """Subtract, and take what is only rounding as no change."""
+    return 0.0 if math.isclose(first, second, rel_tol=1e-10, abs_tol=1e-12) else second - first
+
+
 def _loss_pairs(first: ResultFigures, second: ResultFigures) -> list[LossPair]:
     pairs = []
     for name in first.losses | second.losses:
         a, b = first.losses.get(name), second.losses.get(name)
-        change = (b.share if b else 0) - (a.share if a else 0)
+        change = _change(a.share if a else 0, b.share if b else 0)
         pairs.append(LossPair(name=name, first=a, second=b, share_difference=change))
     return pairs
 

@@ -52,7 +52,8 @@ def distinctions(briefs: Sequence[Brief]) -> list[list[NamedValue]]:
             chosen += more[: max(_USUAL - len(chosen), 0)]
             if all(path[0] in _LAST_RESORT or path not in job for path in chosen):
                 chosen += _main(job, paths)[: max(_USUAL - len(chosen), 1)]
-            shown[at] = [_named(job, path, variants) for path in sorted(chosen, key=paths.index)]
+            listed = dict.fromkeys(_nearest(job, path) for path in sorted(chosen, key=paths.index))
+            shown[at] = [_named(job, path, variants) for path in listed]
     return [shown[at] for at in range(len(jobs))]
 
 
@@ -86,6 +87,8 @@ def _rank(path: Path) -> tuple[int, int]:
         return 3, _LAST_RESORT.index(path[0])
     if path[-1] in _OF_THE_SITE:
         return 2, 0
+    if path[0] == "members" and len(path) > 1:
+        return 1, 1
     return (0, _MAIN.index(path[0])) if path[0] in _MAIN else (1, 0)
 
 
@@ -98,7 +101,7 @@ def _content(job: _Inputs, path: Path) -> tuple[Any, str]:
 
 
 def _main(job: _Inputs, paths: list[Path]) -> list[Path]:
-    main = [p for p in paths if p in job and p[0] in _MAIN and p[1:] in ((), ("kind",))]
+    main = [p for p in paths if p in job and p[0] in _MAIN and (len(p) == 1 or p[-1] == "kind")]
     return main or [path for path in job if path == ("data",)]
 
 
@@ -110,6 +113,14 @@ def _variants(jobs: list[_Inputs]) -> dict[Entry, int]:
         counts[entry.path, entry.value] += 1
         numbers[entry] = counts[entry.path, entry.value]
     return {entry: n for entry, n in numbers.items() if counts[entry.path, entry.value] > 1}
+
+
+def _nearest(job: _Inputs, path: Path) -> Path:
+    """Return the path under which a job holds an input, which may be as a whole or in parts."""
+    places = [path, path[2:]] if path[0] == "members" and len(path) > 2 else [path]
+    wholes = (place[:end] for place in places for end in range(len(place), 0, -1))
+    parts = (own for own in job if own[: len(path)] == path)
+    return next((one for one in (*wholes, *parts) if one in job and one != ("members",)), path)
 
 
 def _named(job: _Inputs, path: Path, variants: dict[Entry, int]) -> NamedValue:

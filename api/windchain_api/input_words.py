@@ -1,11 +1,21 @@
 """The label and the text of a job's input, for a reader."""
 
+from collections.abc import Mapping
 from functools import cache
 from itertools import islice
 from typing import Any
 
 from windchain.reports import kind_name
-from windchain_shared.queue.job_inputs import NAMED, SHARES, Path, is_large, leaves, summary
+from windchain_shared.queue.job_inputs import (
+    NAMED,
+    SHARES,
+    Path,
+    entries,
+    input_tree,
+    is_large,
+    leaves,
+    summary,
+)
 from windchain_shared.specs import SPECS
 from windchain_shared.specs.study import StudyMember
 from windchain_shared.typed_fields import Field, as_text, fields_of
@@ -23,7 +33,14 @@ _UNITS = {
     "_deg": "°",
     "_c": "°C",
 }
-_MOST_PARTS = 6
+_MOST_PARTS, _PARTS_LISTED = 6, 200
+
+
+def request_words(request: Mapping[str, Any], *more: str) -> list[tuple[str, str]]:
+    """Return the label and the text of each input of a request, and of the fields in `more`."""
+    tree = input_tree(request, {}) | {name: request.get(name) or None for name in more}
+    found = (entry for entry in entries(tree, _PARTS_LISTED) if entry.value is not None)
+    return [(input_label(path), input_text(path, value)) for path, value, _ in found]
 
 
 def input_label(path: Path) -> str:
@@ -60,7 +77,7 @@ def input_text(path: Path, value: Any) -> str:
         return f"{100 * value:.10g}%"
     if path[-1] in ("horizon", "steps"):
         return f"{value:,} step{'s' * (value != 1)}"
-    return str(value) if isinstance(value, int) else f"{value:.10g}"
+    return str(value) if isinstance(value, int) else f"{value:.12g}"
 
 
 def is_default(path: Path, value: Any) -> bool:

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 
 from windchain_api.bodies import TheStore
-from windchain_api.input_words import input_label, input_text
+from windchain_api.input_words import request_words
 from windchain_api.job_lines import list_lines
 from windchain_api.job_reports import ResultView, main_table, page_body
 from windchain_api.queries import Options
@@ -19,14 +19,13 @@ from windchain_api.web.series_offer import series_offer
 from windchain_shared.db.store import Store
 from windchain_shared.queue import events, jobs, selection
 from windchain_shared.queue.briefs import brief_of
-from windchain_shared.queue.job_inputs import entries, input_tree
 from windchain_shared.queue.relatives import relatives_of
 from windchain_shared.specs import SPECS
 from windchain_shared.validation import validated
 
 router = APIRouter(prefix="/jobs")
 
-_EVENTS_SHOWN, _PARTS_SHOWN = 30, 200
+_EVENTS_SHOWN = 30
 _STATUSES = ("queued", "running", "succeeded", "failed", "cancelled")
 
 
@@ -69,11 +68,9 @@ def _about(store: Store, job: jobs.Job, shown: ResultView | None) -> dict[str, o
     model_id = stored if isinstance(stored, str) else shown.model if shown else None
     provenance = job.provenance.model_dump(mode="json")
     request = {name: value for name, value in job.spec.items() if name != "seed"}
-    running = {name: job.spec.get(name) for name in ("deadline_seconds", "webhook")}
-    inputs = entries(input_tree(request, {}) | running, _PARTS_SHOWN)
     return {
         "brief": brief_of(job.spec, provenance),
-        "asked": [(input_label(p), input_text(p, v)) for p, v, _ in inputs if v is not None],
+        "asked": request_words(request, "deadline_seconds", "webhook"),
         "sources": {"Job": job.id, **job.provenance.in_words()},
         "model_id": model_id,
         "relatives": relatives_of(store, job, model_id),

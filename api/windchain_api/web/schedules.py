@@ -13,6 +13,7 @@ from starlette.datastructures import FormData
 
 from windchain import InputError, Notice
 from windchain_api.bodies import TheStore
+from windchain_api.input_words import request_words
 from windchain_api.job_lines import list_lines
 from windchain_api.job_reports import notices_json
 from windchain_api.queries import Options
@@ -112,7 +113,7 @@ def _schedule_page(
         "schedule",
         error,
         schedule=schedule,
-        asked=list(as_typed(schedule.job)),
+        asked=request_words(schedule.job, "labels", "priority", "deadline_seconds", "webhook"),
         runs=runs,
         lines={line.id: line for line in lines},
         charts=run_charts(plotted, schedule.timezone),

@@ -59,8 +59,11 @@ class TransitionsResult(CurveResult):
     def _headlines(self) -> tuple[HeadlineFigure, ...]:
         last = self.state_probabilities[-1]
         state = int(last.argmax())
+        label = "Likeliest state at the horizon"
+        if self.edges_ms is not None:
+            label += f" (from {(0, *self.edges_ms)[state]:.3g} m/s)"
         return headline_figures(
-            ("likeliest_state", "Likeliest state at the horizon", state, "count"),
+            ("likeliest_state", label, state, "count"),
             (
                 "likeliest_probability",
                 "Probability of the likeliest state",

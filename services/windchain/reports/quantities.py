@@ -88,7 +88,7 @@ def difference_text(change: float, unit: str) -> str:
     shown = DisplayUnit.of(unit, change)
     name = "points" if unit == "fraction" else shown.name
     digits = shown.bare(abs(change)) if unit == "count" else number(abs(change) / shown.size, 2)
-    return f"{'+' if change > 0 else _MINUS}{digits}\N{NO-BREAK SPACE}{name}".rstrip()
+    return f"{'+' if change > 0 else _MINUS}{digits} {name}".rstrip()
 
 
 @dataclass(frozen=True)

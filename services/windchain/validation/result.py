@@ -103,7 +103,8 @@ class ValidationResult(Result):
 
     def _headlines(self) -> tuple[HeadlineFigure, ...]:
         best = next(card for card in self.scorecards if card.name == self.best)
+        name = best.name.replace("_", " ")
         return headline_figures(
-            ("targets_met", f"Targets met by {best.name}", best.targets_met, "count"),
-            ("penalty", f"Penalty of {best.name}", best.penalty, ""),
+            ("targets_met", f"Targets met by the best model, {name}", best.targets_met, "count"),
+            ("penalty", f"Penalty of the best model, {name}", best.penalty, ""),
         )

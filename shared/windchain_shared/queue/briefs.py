@@ -43,7 +43,7 @@ def brief_of(spec: Mapping[str, Any], provenance: Mapping[str, Any]) -> Brief:
 def recover_brief(store: Store, job_id: str) -> Brief | None:
     """Describe a job of an earlier release, and keep that. A deleted job gives None."""
     with store.reading() as connection:
-        row = connection.execute(select(jobs.c["spec", "provenance"]).filter_by(id=job_id)).first()
+        row = connection.execute(select(*jobs.c["spec", "provenance"]).filter_by(id=job_id)).first()
     if row is None:
         return None
     brief = brief_of(*row)

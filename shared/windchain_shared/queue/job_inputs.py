@@ -26,10 +26,10 @@ _NOUNS = {
     "members": "member",
     "curtailments": "rule",
     "stops": "stop",
-    "losses": "item",
 }
 _NEVER_LISTED = ("layout", "neighbours", "flow", "stops", "budget")
 _LONGEST_LIST, _LONGEST_TEXT, _NAMES_SHOWN = 30, 200, 3
+_MOST_LINES = 5000
 
 
 class Rows(Tree):
@@ -97,11 +97,13 @@ def summary(value: Any) -> str:
         return counted(len(value), value.noun)
     if isinstance(value, dict):
         parts = [summary(part) for part in value.values() if isinstance(part, Rows)]
-        name = value.get("name")
-        return ", ".join([name] * isinstance(name, str) + parts) or "given in the request"  # type: ignore[list-item]
+        named = [value["name"]] if isinstance(value.get("name"), str) else []
+        return ", ".join(named + parts) or "given in the request"
     if isinstance(value, list):
         return counted(len(value), "value")
-    return f"{str(value)[:_LONGEST_TEXT]}\N{HORIZONTAL ELLIPSIS}"
+    if "\n" in value:
+        return counted(len(value.splitlines()), "line")
+    return f"{value[:_LONGEST_TEXT]}\N{HORIZONTAL ELLIPSIS}"
 
 
 def is_large(value: Any) -> bool:
@@ -125,7 +127,7 @@ def _branch(fields: Mapping[str, Any], parent: str) -> Tree:
     return {
         mark + name: _node(value, "" if mark else name)
         for name, value in fields.items()
-        if value is not None and value != {} and value != []
+        if value is not None and value != [] and (value != {} or name not in _BY_NAME)
     }
 
 
@@ -135,8 +137,8 @@ def _node(value: Any, name: str) -> Any:
             return value.get("name") or "a curve in the request"
         if not name and "share" in value and not value.get("category"):
             return value["share"]
-        return _branch(value, name)
-    if isinstance(value, str) and "\n" in value:
+        return _branch(value, name) or "with its defaults"
+    if isinstance(value, str) and 0 < value.count("\n") < _MOST_LINES:
         rows = Rows({f"{NAMED}line {n}": line for n, line in enumerate(value.splitlines(), 1)})
         rows.noun = "line"
         return rows
@@ -206,6 +208,9 @@ def _member_entries(members: Rows, most: int) -> Iterator[Entry]:
     shared = {name: v for name, v in first.items() if all(m.get(name) == v for m in others)}
     for name, value in shared.items():
         yield from _entries((name,), value, most)
+    for name in dict.fromkeys(name for one in members.values() for name in one):
+        if name not in shared:
+            yield Entry((name,), "differs by member")
     own = [
         (("members", key, name), value)
         for key, member in members.items()

@@ -120,7 +120,8 @@ def _batches(
 def _matching(query: Select[*tuple[Any, ...]], chosen: Selection, below: int, exact: bool) -> Any:
     form = escaped if exact else lambda text: escaped(folded(text))
     names, texts = ("name", "value") if exact else ("folded_name", "folded_value")
-    labels = [tuple(map(form, label.partition("="))) for label in chosen.label]
+    typed = (label.partition("=") for label in chosen.label)
+    labels = [(form(name), equals, form(value)) for name, equals, value in typed]
     first = next((label for label in labels if label[1]), None)
     filters = {
         job_labels.c[names]: first and first[0],

@@ -67,6 +67,17 @@ def test_large_inputs_are_told_apart_by_a_brief_that_stays_small():
     assert len(brief_of(large, PINNED).model_dump_json()) < 1000
 
 
+def test_an_input_that_a_job_holds_in_another_form_does_not_read_as_missing():
+    alike = [member | {"hub_height_m": 80.0} for member in MEMBERS[:2]]
+    mixed = [changed(alike, 1, hub_height_m=height) for height in (90.0, 100.0)]
+    rows = shown(*({"members": members} for members in (alike, *mixed)))
+    assert rows[0] == ["Hub height (m): 80"]
+    assert "M1 > Hub height (m): 90" in rows[1]
+    assert shown({"model": "0f3a"}, {"model": {"kind": "markov"}}, {"model": "0f3a"})[1] == [
+        "Model: Markov"
+    ]
+
+
 def test_a_difference_is_found_however_deep_it_lies():
     moved = {"layout": changed(LAYOUT, 700, y_m=30.0)[1:]}
     assert differing({"layout": LAYOUT}, moved) == [
@@ -83,5 +94,8 @@ def test_a_difference_is_found_however_deep_it_lies():
     assert differing({}, {}, edited) == [
         "Power curve > own > Power (kW) > at 12 m/s: 9 | 10",
         "Release: 0.3 | 0.4",
+    ]
+    assert differing({}, {"operations": {}}) == [
+        "Failures and repairs: not given | with its defaults"
     ]
     assert differing({"labels": {"a": "b"}, "priority": "high"}, {}) == []
