@@ -58,7 +58,7 @@ async def job_page(request: Request, store: TheStore, renderer: TheRenderer, id:
         shown = ResultView.model_validate_json(await renderer.render_job(page_body, id, Options()))
     about = await to_thread.run_sync(_about, store, job, shown)
     series = await series_offer(renderer, job)
-    cover = await cover_form(request, store, id)
+    cover = await cover_form(store, id)
     return page(request, "job", job=job, shown=shown, series=series, cover=cover, **about)
 
 

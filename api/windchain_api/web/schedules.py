@@ -114,6 +114,7 @@ def _schedule_page(
         error,
         schedule=schedule,
         asked=request_words(schedule.job, "labels", "priority", "deadline_seconds", "webhook"),
+        changed=", ".join(f"`{name}`" for name in schedule_runs.changed_inputs(store, id)),
         runs=runs,
         lines={line.id: line for line in lines},
         charts=run_charts(plotted, schedule.timezone),
