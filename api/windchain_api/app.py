@@ -13,6 +13,7 @@ from windchain_api.problems import answer_errors
 from windchain_api.report_renderer import ReportRenderer
 from windchain_api.root_path import RootPathMiddleware
 from windchain_api.routes import (
+    comparisons,
     health,
     jobs,
     models,
@@ -43,7 +44,17 @@ def create_app(store: Store, exposure: Exposure) -> FastAPI:
     app.state.renderer = ReportRenderer(store, in_processes=exposure.own_key is None)
     # Reading a file takes several times its size in memory, so only a few are read at once.
     app.state.heavy = CapacityLimiter(_HEAVY_REQUESTS)
-    for subject in (health, sites, site_data, turbines, jobs, outputs, models, schedules):
+    for subject in (
+        health,
+        sites,
+        site_data,
+        turbines,
+        comparisons,
+        jobs,
+        outputs,
+        models,
+        schedules,
+    ):
         app.include_router(subject.router)
     answer_errors(app)
     describe(app)

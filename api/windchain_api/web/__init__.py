@@ -7,8 +7,10 @@ from fastapi.staticfiles import StaticFiles
 
 from windchain_api.web import (
     chart_library,
+    comparing,
     example,
     explorer,
+    job_batches,
     job_forms,
     jobs,
     models,
@@ -36,6 +38,8 @@ def add_pages(app: FastAPI) -> None:
         chart_library,
         models,
         job_forms,
+        job_batches,
+        comparing,
         jobs,
         report_form,
         schedules,

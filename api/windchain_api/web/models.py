@@ -9,6 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 from markupsafe import Markup
 
 from windchain_api.bodies import TheStore
+from windchain_api.job_lines import lines_of
 from windchain_api.report_renderer import ReportRenderer, TheRenderer
 from windchain_api.web.fields import as_typed, fields_of
 from windchain_api.web.rendering import link, page, result_body, see
@@ -80,7 +81,7 @@ def _model_page(request: Request, store: Store, model: StoredModel, body: Markup
         other_kinds=_other_kinds(model),
         refit=dict(as_typed({"kind": model.kind, **fit}, "model.")),
         options=[(fields[name].label if name in fields else name, text) for name, text in options],
-        jobs=[job for job in recent if _uses(job, model)][:_JOBS_SHOWN],
+        jobs=lines_of(request, [job.id for job in recent if _uses(job, model)][:_JOBS_SHOWN]),
         schedules=[] if model.site else list_schedules(store, [("model", model.id)]),
     )
 

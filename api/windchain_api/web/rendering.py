@@ -17,7 +17,17 @@ from starlette.datastructures import FormData
 
 from windchain import InputError, __version__
 from windchain._core import Result, counted, duration, rough_duration
-from windchain.reports import UNKNOWN, date, fixed, headline_text, kind_name, percent, prose, span
+from windchain.reports import (
+    UNKNOWN,
+    date,
+    difference_text,
+    fixed,
+    headline_text,
+    kind_name,
+    percent,
+    prose,
+    span,
+)
 from windchain_api.access import KEY_COOKIE
 from windchain_api.bodies import COMPANIONS, limited, too_large
 from windchain_api.problems import status_of
@@ -145,6 +155,7 @@ def _templates() -> Environment:
         advice=lambda text: prose(with_labels(text)),
         code_words=prose,
         counted=counted,
+        difference=difference_text,
         duration=duration,
         fixed=fixed,
         headline=lambda figure: headline_text(figure.value, figure.unit),
@@ -155,6 +166,7 @@ def _templates() -> Environment:
         percent=percent,
         plain=lambda value: UNKNOWN if value is None else f"{value:,g}",
         prose=lambda text: prose(with_labels(text)),
+        quantity=headline_text,
         rough_duration=rough_duration,
         span=span,
         subject=subject_of,

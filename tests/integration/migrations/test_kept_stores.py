@@ -61,3 +61,22 @@ def test_it_answers_as_it_did_and_its_models_schedules_and_unfinished_jobs_run(k
         assert {(job["status"], job["error"]) for job in map(api.ended, going)} == {
             ("succeeded", None)
         }
+
+
+def test_its_jobs_are_listed_with_their_figures_found_by_label_and_compared(kept, tmp_path):
+    with opened(tmp_path) as (_, api):
+        for _ in range(5):  # A list spends only a few seconds on the results that it must read.
+            lines = api.read("/v1/jobs/overview", status="succeeded")["items"]
+        assert all(line["headlines"] and line["inputs"] for line in lines)
+        assessed = next(line for line in lines if line["kind"] == "assess")
+        result = kept["answers"][f"/v1/jobs/{assessed['id']}/result"]
+        assert assessed["headlines"][0]["value"] == result["annual_energy_kwh"]["p50"]
+        assert api.read(f"/v1/jobs/{assessed['id']}")["headlines"] == assessed["headlines"]
+        for line in lines:
+            compared = api.read(f"/v1/jobs/{assessed['id']}/comparison/{line['id']}")
+            assert compared["losses"][0]["first"]["share"] == pytest.approx(0.03)
+            assert bool(compared["inputs"]) == (line is not assessed)
+        labelled = [job["id"] for job in kept["answers"]["/v1/jobs"]["items"] if job.get("labels")]
+        assert [job["id"] for job in api.read("/v1/jobs", label="Client=KEPT")["items"]] == labelled
+        study = next(line["id"] for line in lines if line["kind"] == "study")
+        assert study in [job["id"] for job in api.read("/v1/jobs/overview", site="R80721")["items"]]
