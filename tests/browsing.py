@@ -38,7 +38,7 @@ def tab(browser, url, **options):
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
         yield page
-    assert not faults
+    assert not faults, faults
 
 
 def press(page, name):

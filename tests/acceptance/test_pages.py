@@ -166,9 +166,8 @@ def test_a_job_is_started_and_cancelled_with_the_keyboard_alone(server, page, ma
     def tab_to(name):
         for _ in range(40):
             page.keyboard.press("Tab")
-            if (
-                page.evaluate("document.activeElement.id || document.activeElement.innerText")
-                == name
+            if name in page.evaluate(
+                "[document.activeElement.id, document.activeElement.innerText]"
             ):
                 return page.keyboard
         pytest.fail(f"Tab does not reach {name}.")

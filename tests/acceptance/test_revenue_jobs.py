@@ -263,7 +263,7 @@ def test_the_form_starts_a_revenue_and_its_page_has_the_downloads(server):
         for name, text in typed.items():
             page.locator(f"[name='{name}']").fill(text)
         press(page, "Start the job")
-        expect(page.get_by_role("alert")).to_contain_text("discount_rate is missing")
+        expect(page.get_by_role("alert")).to_contain_text("“Discount rate” is missing")
         page.get_by_label("Discount rate", exact=True).fill("6%")
         press(page, "Start the job")
         expect(page.get_by_role("link", name="Trajectories as CSV")).to_be_visible()
