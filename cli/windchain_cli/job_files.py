@@ -1,6 +1,8 @@
 """Read a job from a YAML or JSON file, with the wind and power curve files that it names."""
 
 import json
+import re
+from base64 import b64decode
 from collections import Counter
 from pathlib import Path
 from typing import Any, cast
@@ -33,6 +35,7 @@ from windchain_client import Client
 from windchain_client.uploads import COMPANIONS, Reading, opened
 from windchain_shared.job_loader import JobLoader, with_numbers
 
+_PICTURE = re.compile(r"(?:iVBORw0K|/9j/)(?:[A-Za-z0-9+/]{4})+(?:[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]=)?")
 # In a job, `prices` is a field of its own.
 _READING_FIELDS = tuple(name for name in Reading.__annotations__ if name != "prices")
 
@@ -63,8 +66,9 @@ def add_cover(spec: dict[str, Any], path: Path, flagged: Cover) -> None:
     block = spec.pop("report", None) or {}
     if not isinstance(block, dict) or not set(block) <= set(COVER_FIELDS):
         raise InputError(f"{path}: report may hold only {', '.join(COVER_FIELDS)}.")
-    if isinstance(block.get("logo"), str):
-        block["logo"] = path.parent / Path(block["logo"]).expanduser()
+    if isinstance(logo := block.get("logo"), str):
+        is_picture = _PICTURE.fullmatch(logo)  # A job that a form has saved holds it in base64.
+        block["logo"] = b64decode(logo) if is_picture else path.parent / Path(logo).expanduser()
     try:
         cover = Cover.of(**block)
     except InputError as error:

@@ -1,11 +1,14 @@
 """A job's form sends what it shows: in a real browser, and for every option of every kind."""
 
+import base64
 import gzip
+import io
 import json
 import re
 from html.parser import HTMLParser
 
 import pytest
+from matplotlib.image import imsave
 from playwright.sync_api import expect
 
 from tests.browsing import chromium, press, tab
@@ -181,6 +184,18 @@ def test_a_saved_form_is_a_job_for_the_command_the_api_and_the_form(server, page
     spec = started(server, page)
     assert (spec["losses"], spec["layout"][0]["positions"]) == ({"icing": 0.01}, ROW)
     assert [server.api.read(f"/v1/jobs/{id}")["spec"] for id in ids] == [spec, spec]
+
+
+@pytest.mark.slow
+def test_a_saved_job_with_a_logo_is_taken_by_the_command(server, tmp_path):
+    imsave(picture := io.BytesIO(), [[0, 1]], format="png")
+    asked = ASSESS | {"report": {"logo": base64.b64encode(picture.getvalue()).decode()}}
+    saved = post(server, Form(loaded(server, json.dumps(asked)).text).sent | {"do": "save"})
+    (file := tmp_path / "job.json").write_bytes(saved.content)
+    ended = run_command("submit", file, url=server.url)
+    assert ended.returncode == 0, ended.stderr
+    again = form_at(server, f"/jobs/new?rerun={ended.stdout.strip()}").sent
+    assert json.loads(again["kept:report.logo"][0]) == asked["report"]["logo"]
 
 
 def test_the_page_itself_gives_every_request_back(server):

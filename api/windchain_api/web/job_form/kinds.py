@@ -186,7 +186,7 @@ def _row(request: type[BaseModel]) -> Group:
             continue
         if name == "curve":
             found.append(Choice(field, "turbines"))
-        elif "'maxItems': 2," in str(schema[name]):
+        elif any(form.get("maxItems") == 2 for form in schema[name].get("anyOf", ())):
             found.append(controls.Range(field))
         else:
             # A rule may have any category but that of the wakes.
