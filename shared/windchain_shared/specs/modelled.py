@@ -150,7 +150,7 @@ class ModelSpec(Spec):
     model: ModelField = Field(
         default=ModelOptions(),
         title="Stored model",
-        description="A stored model's id, or a model to fit.",
+        description="A model that is fitted already, or the options of one to fit.",
     )
 
     def resolve_model(

@@ -34,8 +34,6 @@ _FIRST_OF = {
     "study": ("name", "members", "turbine", "hub_height_m", "references", "losses"),
     "production": ("site", "turbine", "rated_power_kw", "references", "budget", "stops"),
     "revenue": (
-        "name",
-        "members",
         *_PLANT,
         "prices",
         "price_level",
@@ -78,6 +76,11 @@ _NOT_TAKEN = {"sweep": ("model.kind", "model.memory"), "revenue": ("name",)}
 _COMPARING = {"operations": ("assess", "farm"), "wake_model": ("farm",)}
 """The kinds that compare several of an input. The others take one."""
 _FILES = {"layout": "layout_file", "neighbours": "layout_file-neighbours", "flow": "flow_file"}
+_OF_THE_WHOLE = {
+    "export_limit_kw": "Export limit of the shared connection (kW)",
+    "references": "References that only match the prices",
+}
+"""In a study's revenue, these mean something else than a member's inputs of the same names."""
 _NOUNS = {"losses": "loss"}
 
 
@@ -92,6 +95,10 @@ def form_of(kind: str, of_study: bool = False) -> Group:
         return Group(_sections(own | unusual, order))
     of_plant = set(OF_ONE_PLANT) - set(OF_A_STUDY) if of_study else set()
     own = {name: one for name, one in own.items() if name.partition(".")[0] not in of_plant}
+    if of_study:  # These stand above the members, since they go to none of them.
+        order = ("name", "prices", "price_level", *OF_A_STUDY, "keep", *_FIRST_OF["study"][1:])
+        for name, label in _OF_THE_WHOLE.items():
+            own[name] = replace(own[name], field=replace(own[name].field, label=label, hint=""))
     member = _controls(StudyMember, "member")
     shared = {
         name: one
@@ -107,7 +114,9 @@ def form_of(kind: str, of_study: bool = False) -> Group:
 
 
 def _sections(every: Mapping[str, Control], order: Collection[str]) -> tuple[Section, ...]:
-    folds: dict[str, list[Control]] = {"": [every[name] for name in order if name in every]}
+    folds: dict[str, list[Control]] = {
+        "": [every[name] for name in dict.fromkeys(order) if name in every]
+    }
     folds |= {heading: [] for heading in (*_FOLDS, _MORE)}
     for name in sorted(every, key=lambda name: name == "seed" or name in Spec.model_fields):
         if name not in order:
