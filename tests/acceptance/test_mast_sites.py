@@ -106,5 +106,5 @@ def test_the_page_takes_a_mast_whole_with_its_exclusion_list(server):
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
         press(page, "Save and continue")
         page.wait_for_url("**/sites/hill")
-        expect(page.get_by_text("7 channels")).to_be_visible()
+        expect(page.get_by_text("7 channels", exact=True)).to_be_visible()
     assert channels(server, "hill")["Spd40mN"]["excluded"] == 144

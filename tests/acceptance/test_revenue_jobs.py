@@ -145,6 +145,7 @@ def test_a_farms_years_and_lives_are_tasks_and_its_series_can_be_downloaded(serv
     assert (refused.status_code, "hold prices and power" in refused.text) == (422, True)
 
 
+@pytest.mark.slow
 def test_a_study_gives_what_the_library_gives(server):
     members = [
         windchain.Member(name, windchain.read_dataset(member_csv(name), step="1h"), EXAMPLE_TURBINE)
@@ -185,6 +186,7 @@ def test_the_winds_own_prices_are_the_default(server):
     assert server.api.ended(job)["spec"]["prices"] == "both"
 
 
+@pytest.mark.slow
 def test_a_schedule_and_a_rerun_follow_the_prices_site(server):
     api = server.api
     api.upload("growing", prices_csv(slice(8000)))
@@ -206,6 +208,7 @@ def test_a_schedule_and_a_rerun_follow_the_prices_site(server):
     assert "\N{NO-BREAK SPACE}money" not in page
 
 
+@pytest.mark.slow
 def test_the_command_and_a_job_file_read_local_files(server, tmp_path):
     files = {"wind.csv": WIND, "prices.csv": PRICES, "contract.yaml": b"{kind: cfd, price: 50}"}
     files |= {"battery.yaml": json.dumps(BATTERY).encode(), "costs": json.dumps(FINANCE).encode()}
@@ -216,7 +219,7 @@ def test_the_command_and_a_job_file_read_local_files(server, tmp_path):
     local = in_library(**paths, layout=EXAMPLE_LAYOUT, price_level=[80, 70], lives=3, keep=1)
 
     flags = f"--turbine {EXAMPLE_TURBINE} --height 80 --years 4 --lives 3 --seed 1 --keep 1"
-    flags += " --prices prices.csv --price-level 80,70 --out out"
+    flags += " --prices prices.csv --price-level 80 --price-level 70 --out out"
     flags += "".join(f" --{field} {name}" for field, name in named.items())
     command = ["revenue", "wind.csv", "--layout", EXAMPLE_LAYOUT, *flags.split()]
     done = run_command(*command, cwd=tmp_path, url=server.url)

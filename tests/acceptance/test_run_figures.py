@@ -3,6 +3,8 @@
 import json
 import sqlite3
 
+import pytest
+
 from tests.browsing import chromium, tab
 from tests.commands import run_command, serving
 from tests.deployments import example_csv
@@ -18,6 +20,7 @@ horizon: 2015-12-31
 """
 
 
+@pytest.mark.slow
 def test_a_year_end_is_printed_and_its_runs_are_plotted(tmp_path_factory, tmp_path):
     with serving(tmp_path_factory) as server, chromium() as browser:
 

@@ -11,11 +11,8 @@ from .merging import (
     merge as merge,
 )
 from .outline import Outline as Outline
-from .overwriting import (
-    OVERWRITTEN as OVERWRITTEN,
-    overwritten as overwritten,
-    overwritten_notice as overwritten_notice,
-)
+from .overwriting import overwritten as overwritten
+from .overwriting_notice import OVERWRITTEN as OVERWRITTEN, overwritten_notice as overwritten_notice
 from .price_merging import merge_prices as merge_prices
 from .price_summary import areas_notice as areas_notice, summarize_prices as summarize_prices
 from .prices import PRICE as PRICE, price_series as price_series

@@ -11,10 +11,8 @@ from windchain._core.notices import Notice
 from windchain._core.wording import clipped, counted, duration, listed
 from windchain.records.dataset import Channel, Dataset
 from windchain.records.matching import lone_speed
+from windchain.records.overwriting_notice import overwritten_notice
 from windchain.records.steps import SECOND, tolerance
-
-OVERWRITTEN = "data_overwritten"
-"""The code of each notice that names something that a change destroys."""
 
 _MOST_GROUPS = 4
 _VERBS = ("removes", "overwrites", "ends the exclusion of")
@@ -35,11 +33,6 @@ def overwritten(old: Dataset, new: Dataset) -> list[Notice]:
     The notices are in the present tense, so they serve before the change and after it.
     """
     return [overwritten_notice(what) for what in (*_values(old, new), *_channels(old, new))]
-
-
-def overwritten_notice(what: str) -> Notice:
-    """Return the notice that the change does `what`."""
-    return Notice(OVERWRITTEN, "warning", f"The change {what}.")
 
 
 def _values(old: Dataset, new: Dataset) -> Iterator[str]:

@@ -305,6 +305,7 @@ def test_lives_follow_the_levels_and_have_the_budgets_spread(run):
     assert result.finance.npv.p90 == pytest.approx(np.quantile(npv, 0.1), rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_few_years_have_a_real_markets_capture_rate_and_daily_range(reference_data):
     read = partial(pd.read_csv, index_col=0, parse_dates=True)
     wind = 1.7 * read(reference_data / "series/knmi_10stations_hourly.csv.gz")["twente_290"]

@@ -48,6 +48,7 @@ def test_a_task_that_ends_while_redis_is_down_blocks_no_slot_of_the_worker(clust
     assert NO_MESSAGES not in cluster.log
 
 
+@pytest.mark.slow
 def test_a_worker_that_receives_no_messages_reconnects(cluster, broker):
     with (cluster.folder / "log").open("ab") as log:
         command = [sys.executable, "-c", _ACKNOWLEDGING, "worker", "--concurrency", "1"]
@@ -60,6 +61,7 @@ def test_a_worker_that_receives_no_messages_reconnects(cluster, broker):
         cluster.kill(worker)
 
 
+@pytest.mark.slow
 def test_a_dead_processs_replacement_shares_no_connection_with_its_parent(cluster):
     def connections(process):
         return {one.laddr for one in process.net_connections()}

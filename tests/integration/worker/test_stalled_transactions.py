@@ -59,6 +59,7 @@ def opened(url):
 
 
 @pytest.mark.parametrize("server", ["postgres", "pooler"])
+@pytest.mark.slow
 def test_a_worker_that_freezes_while_sending_loses_its_task_and_a_stranger_is_left(server, request):
     url = request.getfixturevalue(server).new_database()
     port = make_url(url).port
