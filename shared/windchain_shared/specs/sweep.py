@@ -32,7 +32,7 @@ class SweepSpec(Spec):
     model: ModelField = Field(
         default=ModelOptions(),
         title="Stored model",
-        description="Model options, or the id of a stored model to copy.",
+        description="A fitted model whose options are copied, or the options themselves.",
     )
     trajectories: Count = Field(
         default=DEFAULT_TRAJECTORIES, description="How many for each memory."

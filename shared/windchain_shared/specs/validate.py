@@ -45,7 +45,8 @@ class ValidateSpec(SitingFields, Spec):
         default=list(KINDS),
         min_length=1,
         max_length=MOST_MODELS,
-        description="The models to score: kinds, models to fit, or stored models' ids.",
+        description="The models to score: kinds, models to fit, or stored models. "
+        "By default, every kind.",
     )
     turbine: Turbine | None = Field(
         default=None,

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import fields
 from typing import Any
 
 from pydantic import BaseModel
 
 from windchain import InputError
 from windchain._core import clipped
-from windchain.io import parsed_json, parsed_yaml
+from windchain.io import ReadOptions, parsed_json, parsed_yaml
 from windchain_shared.job_loader import JobLoader, with_numbers
 from windchain_shared.specs import SPECS
 from windchain_shared.specs.study import StudyMember
@@ -21,6 +22,7 @@ _READ_FROM_FILES = (
     *("budget", "contract", "battery", "finance", "logo"),
 )
 """The command line reads these from a path. A site's or a turbine's path is shown as missing."""
+_OF_READING = {field.name for field in fields(ReadOptions)}
 
 
 def request_in(content: bytes, title: str) -> tuple[dict[str, Any], list[str]]:
@@ -53,11 +55,32 @@ def _left_out(part: dict[str, Any], model: type[BaseModel], place: str) -> Itera
     if "file" in part:
         file = clipped(part.pop("file"))
         yield f"{place}The wind file {file!r} was not read. Add it as a site, and choose that site."
+    for name, file in _taken_records(part):
+        yield f"{place}`{name}` names the file {file!r}. Add it as a site, and choose that site."
     for name in [name for name in part if name not in model.model_fields]:
-        value = clipped(part.pop(name))
-        yield f"{place}{clipped(name)}: {value} was left out, since it is no input of this job."
+        said = f"{place}{clipped(name)}: {clipped(part.pop(name))}"
+        if name in _OF_READING:
+            yield f"{said} says how to read the wind file. Give it when you add the site."
+        else:
+            yield f"{said} was left out, since it is no input of this job."
     for name, path in _taken_paths(part):
         yield f"{place}`{name}` names the file {path!r}, which was not read. Give it in the form."
+
+
+def _taken_records(part: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Remove the references and the masts that are named with their files, and yield each file."""
+    if isinstance(references := part.get("references"), list):
+        yield from (("references", clipped(one["file"])) for one in references if _has_file(one))
+        part["references"] = [one for one in references if not _has_file(one)] or None
+    if isinstance(masts := part.get("masts"), dict):
+        paths = {name: one["file"] if _has_file(one) else one for name, one in masts.items()}
+        taken = [name for name, path in paths.items() if _PATH.fullmatch(str(path))]
+        yield from (("masts", clipped(paths[name])) for name in taken)
+        part["masts"] = {name: one for name, one in masts.items() if name not in taken} or None
+
+
+def _has_file(record: object) -> bool:
+    return isinstance(record, dict) and "file" in record
 
 
 def _taken_paths(part: dict[str, Any]) -> Iterator[tuple[str, str]]:

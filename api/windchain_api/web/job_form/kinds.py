@@ -167,7 +167,7 @@ def _control(field: Field, help: str, kind: str) -> Control:
         case "prices":
             return Control(field, "prices")
         case "budget":
-            return controls.Figures(field)
+            return controls.Figures(field, "budgets")
         case "labels" | "stops":
             return controls.Area(field)
         case "curtailments":

@@ -8,14 +8,17 @@ from windchain import InputError
 from windchain._core import clipped, counted
 from windchain.models import KINDS
 from windchain.records import WIND, DataSummary
-from windchain.reports import date
+from windchain.reports import date, headline_text
 from windchain_api.web.fields import as_typed
 from windchain_api.web.job_form.controls import OBJECT, Choice, Control, Ticks
 from windchain_api.web.job_form.groups import Group
 from windchain_api.web.job_form.rows import Rows
 from windchain_api.web.job_form.texts import Texts, from_json, given
+from windchain_api.web.labels import kind_title, subject_of
 from windchain_api.web.turbines import makers_first
 from windchain_shared.db.store import Store
+from windchain_shared.queue.jobs import Job
+from windchain_shared.queue.selection import Selection, list_jobs
 from windchain_shared.resources import models, sites, turbines
 from windchain_shared.resources.models import StoredModel
 
@@ -92,6 +95,13 @@ class Offers:
         return {kind: kind for kind in KINDS} | fitted
 
     @cached_property
+    def budgets(self) -> Options:
+        chosen = (Selection(status="succeeded", kind=kind) for kind in ("farm", "assess"))
+        found = [job for one in chosen for job in list_jobs(self._store, one).items]
+        newest_first = sorted(found, key=lambda job: job.created_at, reverse=True)
+        return {job.id: _job_words(job) for job in newest_first}
+
+    @cached_property
     def _models(self) -> list[StoredModel]:
         return models.list_models(self._store, limit=_MODELS_OFFERED).items
 
@@ -114,6 +124,9 @@ class Offers:
                 for name, words in self.options(control, given(texts, control.name)).items():
                     if words == name + _NOT_AVAILABLE:
                         yield f"{control.field.label}: {clipped(name)!r} is not available here."
+            elif control.offer == "prices":  # It is a site's name, or else one price.
+                if isinstance(site := control.read(texts), str) and site not in self.prices:
+                    yield f"{control.field.label}: {clipped(site)!r} is not available here."
 
     def _words(self, control: Control, text: str) -> str:
         """Describe a chosen value that the list does not have."""
@@ -136,6 +149,12 @@ def _model_words(model: StoredModel) -> str:
     memory = f", memory {model.options['memory']}" if "memory" in model.options else ""
     about = f"{model.kind}, {states}{memory}, {date(model.created_at)}"
     return f"{model.site or 'Your kernel'}: {about} ({model.id[:8]})"
+
+
+def _job_words(job: Job) -> str:
+    figures = [f"{one.label} {headline_text(one.value, one.unit)}" for one in job.headlines[:1]]
+    about = ", ".join([kind_title(job.kind), *figures, date(job.created_at)])
+    return f"{subject_of(job.spec)}: {about}"
 
 
 def kept_words(name: str, text: str) -> str:

@@ -100,6 +100,11 @@ class Shares(Rows):
 
     def _item(self, row: Texts, earlier: list[Any]) -> Any:
         name, category = first(row, "name"), first(row, "category")
+        if "=" in name:
+            message = (
+                f"Give each {self.noun} a row, with its name and its share in their own fields."
+            )
+            raise InputError(message, "name")
         if not given(row, "share"):
             raise InputError("Give its share, or remove the row.", "share")
         share = parse_share(first(row, "share"), "share")
