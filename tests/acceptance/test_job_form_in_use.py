@@ -105,6 +105,7 @@ def test_every_kind_starts_on_a_phone_by_keyboard_alone(server, page, kind):
     [
         ("icing=1% grid=2%", "", "name"),
         ("icing=1% grid", "2%", "name"),
+        ("icing=0.01 grid", "0.02", "name"),
         ("", "icing=1% grid=2%", "share"),
         ("icing", "1% grid=2%", "share"),
     ],
@@ -205,10 +206,9 @@ def test_a_whole_project_is_saved_submitted_run_again_and_scheduled(server, page
 
     ended = run_command("submit", file, url=server.url + ROOT)
     assert ended.returncode == 0, ended.stderr
-    page.goto(f"{ROOT}/jobs/{ended.stdout.strip()}")
-    first = spec_of(server, page)
-    server.api.ended(ended.stdout.strip())
-    page.reload()
+    server.api.post(f"/v1/jobs/{(id := ended.stdout.strip())}/cancel")
+    first = server.api.ended(id)["spec"]
+    page.goto(f"{ROOT}/jobs/{id}")
     page.get_by_role("link", name="Run again").click()
     press(page, "Start the job")
     assert spec_of(server, page) == first

@@ -125,7 +125,8 @@ class Offers:
                     if words == name + _NOT_AVAILABLE:
                         yield f"{control.field.label}: {clipped(name)!r} is not available here."
             elif control.offer == "prices":  # It is a site's name, or else one price.
-                if isinstance(site := control.read(texts), str) and site not in self.prices:
+                site = control.read(texts)
+                if isinstance(site, str) and site not in self.prices:
                     yield f"{control.field.label}: {clipped(site)!r} is not available here."
 
     def _words(self, control: Control, text: str) -> str:

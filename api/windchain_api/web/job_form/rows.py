@@ -1,5 +1,6 @@
 """The controls whose rows can be added and removed."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,6 +15,7 @@ from windchain_api.web.job_form.texts import Texts, first, given, is_blank, pref
 PRESET = "preset"
 MORE = "more"
 """The hidden field of a member that shows all of its inputs."""
+_NAMED_SHARE = re.compile(r"=\s*([\d.,]+\s*%|0?[.,]\d)")
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ class Shares(Rows):
 
     def _item(self, row: Texts, earlier: list[Any]) -> Any:
         name, category = first(row, "name"), first(row, "category")
-        if "=" in name:
+        if _NAMED_SHARE.search(name):
             message = (
                 f"Give each {self.noun} a row, with its name and its share in their own fields."
             )
