@@ -247,3 +247,17 @@ def test_the_example_leaves_a_site_of_the_same_name_alone(server, page):
     expect(page.get_by_role("row", name="made-up-prices")).to_contain_text("Market prices")
     page.get_by_role("link", name="Assess the example").click()
     expect(page.get_by_label("Site", exact=True)).to_have_value("la-haute-borne")
+
+
+def test_the_list_of_sites_gives_the_height_that_jobs_use(server, page):
+    levels = b"time,Speed 80m,Speed 60m\n" + b"".join(
+        b"2020-01-01 %02d:00Z,%d,%d\n" % (hour, 6 + hour % 5, 5 + hour % 5) for hour in range(24)
+    )
+    lone = wind("2020-01-01", 50)
+    cases = {"two-levels": (levels, 95, 80), "raised": (lone, 95, 95), "as-read": (lone, None, 80)}
+    for name, (content, saved, _) in cases.items():
+        server.api.upload(name, content)
+        server.api.answer("PUT", f"/v1/sites/{name}", json={"height_m": saved})
+    page.goto("/sites")
+    for name, (_, _, used) in cases.items():
+        expect(page.get_by_role("row", name=name).locator("td").nth(3)).to_have_text(str(used))

@@ -74,7 +74,7 @@ def question_plant(
     gain = sited.correction.step_factor - 1
     if gain and options.sampling is None and not model.moves_between_speeds:
         options = replace(options, sampling="spot")
-        message = f"A {model.kind} model takes the values for spot readings, as the papers do."
+        message = "This kind of model takes the values for spot readings, as the papers do."
         advice = (
             f"If they are means, set `sampling` to mean, which changes the energy by {gain:+.1%}."
         )
