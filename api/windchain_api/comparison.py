@@ -144,6 +144,12 @@ def _only_the_seed(jobs: list[Job], differing: list[_Difference]) -> bool:
     return jobs[0].kind == jobs[1].kind and [path for path, _, _ in differing] == [("seed",)]
 
 
+def _has_measured_p50(job: Job) -> bool:
+    """Whether a job is an assessment without outages, whose losses would be simulated."""
+    plants = job.spec.get("members") or [job.spec]
+    return job.kind in _ANNUAL and not any(one.get("operations") for one in plants)
+
+
 def _figure_pairs(
     jobs: list[Job], results: list[ResultFigures], only_the_seed: bool
 ) -> Iterator[FigurePair]:
@@ -228,6 +234,12 @@ def _cautions(
     if _only_the_seed(jobs, differing):
         message = "Only the seed differs, so every difference is sampling noise."
         yield Notice("only_seed_differs", "warning", message, field="seed")
+    elif "seed" in changed and all(map(_has_measured_p50, jobs)):
+        message = (
+            "The seeds differ. That leaves the P50 and the losses alone, since they come from the "
+            "measured wind, and may move the other P-values a little."
+        )
+        yield Notice("seeds_differ", "note", message)
     elif all(result.is_random for result in results) and "seed" in changed:
         yield Notice(
             "seeds_differ",

@@ -71,6 +71,8 @@ def input_text(path: Path, value: Any) -> str:
         return ", ".join(input_text(path, item) for item in value)
     if path[0] in ("model", "models") and path[-1] == "kind":
         return kind_name(value)
+    if path[-1] in ("method", "long_term_method") and isinstance(value, str):
+        return value.replace("monte_carlo", "Monte Carlo").replace("_", " ")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return as_text(value)
     if _is_share(path):

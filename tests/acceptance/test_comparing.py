@@ -96,6 +96,10 @@ def test_a_rerun_with_a_loss_is_told_apart_and_compared_in_the_pages_and_by_comm
     assert p50s == [None, None]
     assert across["notices"][0]["code"] == "kinds_differ"
 
+    reseeded = first.compare(second.rerun(seed=77))
+    assert by_name(reseeded["figures"])["p50_kwh"]["difference"] == figures["p50_kwh"]["difference"]
+    assert [(n["code"], n["severity"]) for n in reseeded["notices"]] == [("seeds_differ", "note")]
+
 
 def test_the_noise_of_a_seed_is_named_and_measured(client):
     first = client.submit(CHAIN | {"kind": "simulate", "steps": 200, "trajectories": 20, "seed": 1})

@@ -36,8 +36,8 @@ class StudyMember(SiteAssumptions, FarmFields):
     )
     operating: Annotated[bool | OperatingFields, either("true, or an object of inputs")] = Field(
         default=False,
-        description="Makes the member an operating farm, whose site holds its power. An object "
-        "gives further inputs of a production job.",
+        description="Makes the member an operating farm, whose site holds its power. It may "
+        "have further inputs of a production job.",
     )
 
     @property
