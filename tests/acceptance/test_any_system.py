@@ -90,6 +90,7 @@ def job_file(terminal, spec):
     return "tâche.json"
 
 
+@pytest.mark.slow
 def test_a_job_runs_with_accents_in_every_path_and_an_output_that_is_not_utf_8(terminal):
     line = ["simulate", "mât Łeba.csv", "--years", 1, "--model", "markov", "--out", "été Ł.csv"]
     assert terminal.run(*line, PYTHONIOENCODING="cp1252") == 0, terminal.errors
@@ -103,6 +104,7 @@ def test_help_is_printed_in_ascii(terminal):
     assert "--turbine" in (terminal.folder / "out").read_text("ascii")
 
 
+@pytest.mark.slow
 def test_ctrl_c_cancels_a_commands_job_and_leaves_no_process(terminal):
     terminal.start("submit", job_file(terminal, ENDLESS), "--wait")
     until(lambda: terminal.statuses() == ["running"] or terminal.process.poll(), 200, every=0.3)
@@ -114,6 +116,7 @@ def test_ctrl_c_cancels_a_commands_job_and_leaves_no_process(terminal):
     assert "Traceback" not in terminal.errors
 
 
+@pytest.mark.slow
 def test_a_server_runs_jobs_replaces_a_killed_worker_and_stops_at_ctrl_c(terminal):
     port = free_port()
     registry = "import mimetypes; mimetypes.add_type('text/plain', '.js')"
@@ -148,6 +151,7 @@ def test_a_command_fails_with_the_cause_if_the_pools_thread_dies(terminal, comma
     assert "the pool of workers has stopped (division by zero)" in terminal.errors
 
 
+@pytest.mark.slow
 def test_a_command_fails_and_cancels_its_job_if_no_worker_can_start(terminal):
     only_in_children = "import os; os.environ['PYTHONHASHSEED'] = 'not a number'"
     assert terminal.run("submit", job_file(terminal, TINY), "--wait", before=only_in_children) == 1

@@ -64,6 +64,7 @@ def test_the_client_labels_reruns_and_clears_jobs_and_a_webhook_tells_of_each(se
     assert client.delete_jobs(labels={"batch": "1"}) == 3
 
 
+@pytest.mark.slow
 def test_every_address_that_the_service_gives_lies_under_its_root(service):
     made = service.http.post("/v1/jobs", json=FIT)
     again = service.http.post(f"/v1/jobs/{made.json()['id']}/rerun")

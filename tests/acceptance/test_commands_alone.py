@@ -57,6 +57,7 @@ def test_a_pipe_gets_json_alone_and_no_bars(tmp_path):
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_an_interrupt_at_a_terminal_cancels_the_job_and_leaves_no_process(tmp_path, ending):
     (tmp_path / "mast.csv").write_bytes(example_csv(rows=2000))
     endless = "steps: 1000000, trajectories: 50000, keep: 0, model: {kind: markov}"

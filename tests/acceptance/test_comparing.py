@@ -142,6 +142,7 @@ def test_deleting_every_match_takes_the_filter_as_shown_and_only_the_counted_job
     assert [job.id for job in client.jobs(labels={"büro": None})] == [late.id, kept.id]
 
 
+@pytest.mark.slow
 def test_a_run_offers_the_run_before_and_links_to_nothing_that_was_deleted(server, client, page):
     schedule = {"cron": "0 6 * * *", "paused": True, "job": FIT | {"site": "other"}}
     path = server.api.post("/v1/schedules", json=schedule).headers["Location"]

@@ -105,6 +105,7 @@ def test_a_terminal_asks_before_it_breaks_a_schedule(server):
         server.api.answer("GET", "/v1/sites/quay", status)
 
 
+@pytest.mark.slow
 def test_a_refused_run_is_shown_everywhere_until_a_run_starts(server, receiver):
     api, user = server.api, scheduled_site(server, "hill", webhook=receiver.url)
     with chromium() as browser, tab(browser, server.url) as page:

@@ -151,6 +151,7 @@ def test_a_cup_that_reads_low_is_seen_left_out_and_taken_back(server, browser, r
     assert versions[0]["digest"] == versions[2]["digest"]
 
 
+@pytest.mark.slow
 def test_a_doubled_hour_is_explored_and_left_out_by_keyboard_on_a_phone(server, browser):
     stamps = pd.date_range("2021-10-29", periods=96, freq="h", tz="Europe/Paris", name="time")
     speeds = pd.Series(7 + np.sin(np.arange(96)), stamps, name="wind speed <b>m/s</b>").round(2)

@@ -36,6 +36,7 @@ def run_notebook(code, folder):
     assert (ended.returncode, ended.stderr) == (0, "")
 
 
+@pytest.mark.slow
 def test_every_writer_names_the_cause_and_leaves_the_earlier_file(tmp_path):
     code = """
 record = windchain.read_dataset(example_site_csv(60_000, 6)).to_record()
@@ -100,6 +101,7 @@ with pytest.raises(windchain.InputError, match="File too large.*TMPDIR"), DiskSp
     run_notebook(code, tmp_path)
 
 
+@pytest.mark.slow
 def test_the_server_outlives_a_netcdf_download_that_has_no_room(tmp_path_factory):
     with serving(tmp_path_factory) as service:
         api, server = service.api, psutil.Process(service.server.pid)

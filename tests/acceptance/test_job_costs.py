@@ -31,6 +31,7 @@ def idle(tmp_path_factory):
         yield deployment
 
 
+@pytest.mark.slow
 def test_a_hundred_farms_of_a_thousand_turbines_are_refused(idle):
     text = "x,y\n" + "".join(f"{one['x_m']},{one['y_m']}\n" for one in grid(1000))
     response = idle.api.post("/v1/jobs", json=study_of([text] * 100))

@@ -93,6 +93,7 @@ def test_a_job_file_names_a_data_model_and_an_exclusion_list(server, tmp_path):
     assert (low["height_m"], low["excluded"]) == (41.5, 144)
 
 
+@pytest.mark.slow
 def test_the_page_takes_a_mast_whole_with_its_exclusion_list(server):
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto("/")

@@ -104,6 +104,7 @@ def test_a_dropped_file_becomes_a_report(server, page, farm):
     expect(page).to_have_title("Site assessment: hill Speed 80m")
 
 
+@pytest.mark.slow
 def test_a_file_joins_a_site_only_when_that_site_is_named(server, page):
     for column in ("R80711", "R80721"):
         page.goto("/")
@@ -133,6 +134,7 @@ def test_more_options_keeps_what_was_typed(page, mast):
         expect(page.get_by_label(label, exact=True).first).to_have_value(typed)
 
 
+@pytest.mark.slow
 def test_a_long_file_becomes_a_study(server, page, farm):
     wide = farm[:"2014-01-20"].iloc[::6, :2].rename_axis(columns="turbine")
     page.goto("/")
@@ -162,6 +164,7 @@ def test_a_long_file_becomes_a_study(server, page, farm):
     server.api.post(f"/v1/jobs/{page.url[-32:]}/cancel")
 
 
+@pytest.mark.slow
 def test_a_job_is_started_and_cancelled_with_the_keyboard_alone(server, page, mast):
     def tab_to(name):
         for _ in range(40):
@@ -184,6 +187,7 @@ def test_a_job_is_started_and_cancelled_with_the_keyboard_alone(server, page, ma
     expect(page.locator("main")).to_contain_text("The job was cancelled.")
 
 
+@pytest.mark.slow
 def test_a_schedule_is_set_up_paused_and_run_without_scripts(browser, server):
     with tab(browser, server.url, java_script_enabled=False) as page:
         page.goto("/")
@@ -237,6 +241,7 @@ def test_every_page_fits_a_phone_labels_its_inputs_and_keeps_names_as_text(serve
         expect(page.locator("h1")).to_have_text("Not found")
 
 
+@pytest.mark.slow
 def test_with_keys_a_visitor_signs_in_and_other_pages_are_refused(server, page, mast):
     """Last in this file: from here on the server wants a key."""
     writer = server.command("keys", "create", "writer").stdout.strip()

@@ -143,6 +143,7 @@ def test_the_commands_describe_prices(server, tmp_path):
     assert (shown["format"], shown["prices"]["highest"]) == ("ENTSO-E", 3000)
 
 
+@pytest.mark.slow
 def test_the_page_asks_for_the_market_and_shows_its_prices(server):
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto("/")

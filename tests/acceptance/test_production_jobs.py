@@ -58,6 +58,7 @@ def test_the_figures_are_the_file_s_and_the_budget_s(local):
     )
 
 
+@pytest.mark.slow
 def test_the_command_reads_its_files_and_gives_what_the_library_gives(server, local, tmp_path):
     (tmp_path / "scada.csv").write_bytes(SCADA)
     (tmp_path / "budget.json").write_text(json.dumps(BUDGET))
@@ -131,6 +132,7 @@ def test_a_farm_s_job_is_a_budget_that_outlives_it(server):
     assert (budget["source"], budget["monthly_kwh"]) == ("farm", months["mean_kwh"])
 
 
+@pytest.mark.slow
 def test_the_form_runs_the_job_and_its_page_saves_a_measured_curve(server, local):
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto("/jobs/new?kind=production&site=farm")

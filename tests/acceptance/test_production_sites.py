@@ -31,6 +31,7 @@ def produced_kwh(week):
     return week.filter(like="power").sum().to_numpy() / 6
 
 
+@pytest.mark.slow
 def test_the_page_offers_to_keep_a_scada_file_as_one_farm(server, week):
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto("/")

@@ -114,11 +114,13 @@ def test_a_revenue_that_cannot_be_right_is_refused_before_it_is_queued(server, s
     ],
     ids=["turbine", "failures", "chain", "farm on a chain"],
 )
+@pytest.mark.slow
 def test_the_job_gives_what_the_library_gives(server, inputs):
     parsed = {"contract": {"kind": "cfd", "price": 50}} if "contract" in inputs else {}
     assert figures(server.api.run(JOB | inputs)) == figures(in_library(**inputs | parsed))
 
 
+@pytest.mark.slow
 def test_a_farms_years_and_lives_are_tasks_and_its_series_can_be_downloaded(server):
     inputs = IN_PARTS | {"export_limit_kw": 5000, "keep": 2}
     local = in_library(**inputs)
@@ -156,6 +158,7 @@ def test_a_study_gives_what_the_library_gives(server):
     assert figures(server.api.run(STUDY | {"export_limit_kw": 3000})) == figures(local)
 
 
+@pytest.mark.slow
 def test_prices_of_another_year_are_matched_through_a_reference(server):
     later = prices_csv(slice(-8000, None))
     server.api.upload("next-year", later)

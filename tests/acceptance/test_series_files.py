@@ -151,6 +151,7 @@ def test_a_farms_command_writes_its_series(server, tmp_path):
     np.testing.assert_allclose(read["power"][:, 0], table["power_kw"], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_pages_make_a_series_of_power_and_say_how_to_get_it(server):
     with chromium() as browser, tab(browser, server.url) as page:
         page.goto("/jobs/new?kind=simulate&site=site&turbine=senvion-mm82&model.kind=markov")
@@ -170,6 +171,7 @@ def test_the_pages_make_a_series_of_power_and_say_how_to_get_it(server):
 
 
 @pytest.mark.parametrize("kind", ["farm", "study"])
+@pytest.mark.slow
 def test_many_short_series_are_stored_together_and_equal_those_kept_alone(server, client, kind):
     server.api.upload("year", example_site_csv(rows=60_000, every=6))
     sited = {"site": "year", "turbine": "senvion-mm82", "height_m": 80}

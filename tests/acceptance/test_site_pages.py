@@ -70,6 +70,7 @@ def test_a_model_has_a_page_that_leads_to_its_jobs(server, page):
     expect(page.get_by_role("row", name="fitted, version 1")).to_contain_text("Older data")
 
 
+@pytest.mark.slow
 def test_a_kernel_is_shown_and_deleted(server, page):
     kernel = server.api.answer("POST", "/v1/models", 201, json=KERNEL)["id"]
     page.goto(f"/models/{kernel}")

@@ -23,6 +23,7 @@ def api(tmp_path_factory, content):
         yield deployment.api
 
 
+@pytest.mark.slow
 def test_a_validation_gives_what_the_library_gives_with_a_task_for_each_model(api, content):
     speeds = windchain.read_series(io.BytesIO(content))
     stored = api.run({"kind": "fit", "site": "mast", "model": {"kind": "semi_markov"}})["model_id"]

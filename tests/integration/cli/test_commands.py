@@ -53,6 +53,7 @@ def hourly(r80711, path, scale=1.0):
     return speeds
 
 
+@pytest.mark.slow
 def test_assess_gives_the_energy_of_a_curve_file_less_its_losses(windchain, r80711):
     hourly(r80711, "hill.csv")
     Path("flat.csv").write_text(FLAT_CURVE)

@@ -48,6 +48,7 @@ def assert_refused(response, cause):
     assert cause in response.json()["detail"]
 
 
+@pytest.mark.slow
 def test_on_a_full_disk_the_cause_is_told_and_deleting_makes_room(small_disk):
     service, disk = small_disk
     api, content = service.api, noise(4)
@@ -79,6 +80,7 @@ def test_on_a_full_disk_the_cause_is_told_and_deleting_makes_room(small_disk):
     assert "Traceback" not in service.log
 
 
+@pytest.mark.slow
 def test_a_postgresql_that_is_read_only_or_full_gives_503_with_the_cause(postgres, tmp_path):
     url = postgres.new_database()
     name = url.rpartition("/")[2]

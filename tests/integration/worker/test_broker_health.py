@@ -41,6 +41,7 @@ def end_a_task_without_redis(cluster, broker, then):
         broker.start()
 
 
+@pytest.mark.slow
 def test_a_task_that_ends_while_redis_is_down_blocks_no_slot_of_the_worker(cluster, broker):
     cluster.add_worker()
     end_a_task_without_redis(cluster, broker, lambda: "Connection to broker lost" in cluster.log)

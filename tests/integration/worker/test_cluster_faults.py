@@ -22,6 +22,8 @@ from tests.servers import signal_all, until
 from windchain_shared.notifier import QUEUE, BrokerNotifier
 from windchain_shared.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory, postgres, broker):

@@ -50,6 +50,7 @@ def test_a_killed_child_is_replaced_and_its_task_redone(service):
     assert "Killed" in service.api.events(job, "task_lost")[0]["detail"]
 
 
+@pytest.mark.slow
 def test_a_killed_service_leaves_no_child_and_goes_on_at_its_next_start(service):
     job = service.api.submit(MANY_TASKS)
     child = holder(service.api, job, finished=1)
@@ -98,6 +99,7 @@ def test_a_small_job_passes_the_backlog_of_a_big_one(service):
     assert len(passed) - before < 10
 
 
+@pytest.mark.slow
 def test_a_task_that_kills_every_process_fails_with_the_reason_and_others_go_on(service):
     poison = service.api.submit(ENDLESS)
     holder(service.api, poison).kill()

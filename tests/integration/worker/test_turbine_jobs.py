@@ -25,6 +25,7 @@ def answer(client, kind, **fields):
     return client.submit({"kind": kind} | ASKED | fields).wait().to_dict()
 
 
+@pytest.mark.slow
 def test_every_kind_gives_the_same_mean_power_at_the_hub(client):
     losses = {"losses": {"wakes": "6%"}, "seed": 1}
     assessed = answer(client, "assess", **losses)

@@ -58,6 +58,7 @@ print({get_job(store, job).status for job in jobs}, kernels() - warm)
 pytestmark = pytest.mark.parametrize("empty_store", ["sqlite"], indirect=True)
 
 
+@pytest.mark.slow
 def test_a_cancelled_computation_with_no_checkpoints_is_stopped_with_its_process(store):
     job, variables = accept(store), environment(home=store.settings.home)
     with subprocess.Popen([sys.executable, "-c", _UNSTOPPABLE_WORKER], env=variables) as worker:
@@ -70,6 +71,7 @@ def test_a_cancelled_computation_with_no_checkpoints_is_stopped_with_its_process
     assert list_workers(store) == []
 
 
+@pytest.mark.slow
 def test_after_warming_up_a_job_needs_no_further_kernel(store, pytestconfig):
     command, variables = [sys.executable, "-c", _WARM_WORKER], environment(home=store.settings.home)
     printed = subprocess.check_output(command, env=variables, cwd=pytestconfig.rootpath, text=True)
