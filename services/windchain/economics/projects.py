@@ -35,6 +35,7 @@ from windchain.portfolio.members import Member
 from windchain.portfolio.overlap import mean_speeds
 from windchain.portfolio.study import run_study
 from windchain.records.record import Record, Wind
+from windchain.resource.long_term.references import named_references
 
 _YEAR_SECONDS = 365 * 86_400
 _CALIBRATION_SEED = 2**62 + 5
@@ -177,7 +178,7 @@ def model_project(
         raise InputError("The model has no time step. Give its kernel `step_seconds`.", "model")
     whole, record = question_plant(model, equipment, options, runner), model.record
     factor, (plant, limit_kw) = 1.0, _without_limit(whole)
-    if options.references:
+    if named_references(options.references):
         basis = without_downtime(whole), options.references, options.long_term_method
         target = partial(EnergyTarget.of, model, *basis, "stationary")
         factor = runner.once("target", EnergyTarget, target).speed_factor

@@ -328,6 +328,12 @@ def test_a_few_years_have_a_real_markets_capture_rate_and_daily_range(reference_
     assert swing == pytest.approx(own[1], rel=0.05)
 
 
+def test_a_given_model_takes_one_series_as_its_reference(chain):
+    era5 = windchain.read_series(EXAMPLE_REFERENCE)
+    alone, listed = (chain(prices=60, years=2, references=one) for one in (era5, [era5]))
+    assert alone.mean_revenue == listed.mean_revenue > chain(prices=60, years=2).mean_revenue
+
+
 def test_a_given_kernel_earns_its_power_times_the_price():
     model = windchain.from_kernel(
         [[[0, 0], [0, 1]], [[0, 1], [0, 0]]], speeds_ms=[0, 20], step_seconds=7200
