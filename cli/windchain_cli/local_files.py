@@ -70,6 +70,17 @@ def site_of(client: Client, file: Path, reading: Reading) -> FileSite:
     return FileSite(name, data)
 
 
+def find_prices(prices: object, folder: Path = Path()) -> object:
+    """Return a job's `prices`, as a Path if they name a file."""
+    if not isinstance(prices, str):
+        return prices
+    path = folder / Path(prices).expanduser()
+    if not (looks_like_file(prices) or path.is_file()):
+        return prices
+    check_readable(path)
+    return path
+
+
 def prices_of(client: Client, prices: object, folder: Path = Path()) -> object:
     """Return a job's `prices`, with a file uploaded and replaced by the name of its site.
 
@@ -79,8 +90,8 @@ def prices_of(client: Client, prices: object, folder: Path = Path()) -> object:
         return prices
     with suppress(ValueError):
         return float(str(prices))
-    path = folder / Path(prices).expanduser()
-    if not (isinstance(prices, Path) or looks_like_file(prices) or path.is_file()):
+    path = folder / prices.expanduser() if isinstance(prices, Path) else find_prices(prices, folder)
+    if not isinstance(path, Path):
         return prices
     try:
         return site_of(client, path, Reading(prices=True)).name
@@ -129,8 +140,12 @@ def plans_of(plans: object, folder: Path = Path()) -> Any:
 
     if not isinstance(plans, str):
         return plans
-    is_yaml = plans.lstrip().startswith(("[", "- ", "{")) or "\n" in plans
-    return parse_plans(plans.encode()) if is_yaml else read_plans(plans, folder)
+    return parse_plans(plans.encode()) if is_yaml(plans) else read_plans(plans, folder)
+
+
+def is_yaml(text: str) -> bool:
+    """Whether an input is written out in YAML, and is not the name of a file."""
+    return text.lstrip().startswith(("[", "- ", "{")) or "\n" in text
 
 
 def rules_of(rules: object, folder: Path = Path()) -> Any:

@@ -54,9 +54,8 @@ def revenue(
 
     Example: windchain revenue mast.csv --turbine senvion-mm82 --prices prices.csv
     """
-    from windchain_cli.local_files import turbine_of
+    from windchain_cli.local_files import find_prices, turbine_of
     from windchain_cli.outcomes import output_folder, run_on_wind
-    from windchain_cli.revenue_files import find_prices
     from windchain_cli.terrain_files import load_farm
 
     # A stored model knows its own site.

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from windchain.io import parse_settings, read_settings
-from windchain_cli.local_files import check_readable, looks_like_file, prices_of
+from windchain_cli.local_files import find_prices, is_yaml, looks_like_file, prices_of
 from windchain_client import Client
 
 
@@ -20,22 +20,11 @@ def settings_of(given: object, field: str, folder: Path = Path()) -> object:
     """Return the fields in a file or in a text of YAML. Any other text is left to the service."""
     if not isinstance(given, str):
         return given
-    if given.lstrip().startswith(("[", "- ", "{")) or "\n" in given:
+    if is_yaml(given):
         return parse_settings(given.encode(errors="replace"), field)
     path = folder / Path(given).expanduser()
     is_file = field != "contract" or looks_like_file(given) or path.is_file()
     return read_settings(path, field) if is_file else given
-
-
-def find_prices(prices: object, folder: Path = Path()) -> object:
-    """Return a job's `prices`, as a Path if they name a file."""
-    if not isinstance(prices, str):
-        return prices
-    path = folder / Path(prices).expanduser()
-    if not (looks_like_file(prices) or path.is_file()):
-        return prices
-    check_readable(path)
-    return path
 
 
 def upload_prices(client: Client, spec: dict[str, Any]) -> None:

@@ -108,10 +108,11 @@ def with_lives(result: RevenueResult, plan: SalesPlan, sales: Sales) -> RevenueR
     of_wind = by_life(sales.wind_revenue) * plan.project.passed_share
     errors = risk.life_factors(options.lives, plan.seed) if risk else np.ones(options.lives)
     scales = errors[:, None] * _to_p50(risk, sales)
+    varied_kwh = varied(export_kwh)
     if np.isfinite(plan.project.limit_kw) and risk:
-        scales = np.minimum(scales, _most(plan, varied(export_kwh)))
+        scales = np.minimum(scales, _most(plan, varied_kwh))
     lives = LifeTables(
-        export_kwh=varied(export_kwh) * _of_export(plan, scales),
+        export_kwh=varied_kwh * _of_export(plan, scales),
         revenue=varied(revenue) + (scales - 1) * varied(of_wind),
         plant_cost=by_life(sales.cost),
         energy_factor=errors,

@@ -164,10 +164,12 @@ def _negative_runs(price: FloatArray, seconds: float, calendar: MarketCalendar) 
     """Mark the runs of negative prices that last at least `seconds`. A gap ends a run."""
     import numpy as np
 
+    from windchain._core.runs import run_ends
+
     marked = price < 0
     if seconds > calendar.step_seconds:
-        edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
-        lengths = edges[1::2] - edges[::2]
+        starts, ends = run_ends(marked)
+        lengths = ends - starts
         marked[marked.copy()] = np.repeat(lengths * calendar.step_seconds >= seconds, lengths)
     return marked
 

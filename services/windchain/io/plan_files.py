@@ -6,6 +6,7 @@ from typing import Any
 
 from windchain._core.errors import InputError
 from windchain.io.containers.yaml_text import parsed_yaml
+from windchain.io.input_files import input_bytes
 from windchain.io.rule_files import NamesLoader
 
 PRESET_PLANS = ("land", "sea")
@@ -36,11 +37,5 @@ def read_plans(given: str | os.PathLike[str], folder: Path = Path()) -> Any:
     if given in PRESET_PLANS:
         return given
     file = folder / Path(given).expanduser()
-    try:
-        content = file.read_bytes()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise InputError(
-            f"Cannot read the plan in {file}: {cause}. Give a YAML file, land or sea.", "operations"
-        ) from None
+    content = input_bytes(file, "the plan", "operations", "Give a YAML file, land or sea.")
     return parse_plans(content)

@@ -11,6 +11,7 @@ from windchain._core.errors import InputError
 from windchain.io.containers.yaml_text import PlainLoader, parsed_yaml
 from windchain.io.curves.argument import names_a_file
 from windchain.io.curves.files import read_curve
+from windchain.io.input_files import input_bytes
 from windchain.io.titles import title_of
 
 
@@ -47,11 +48,7 @@ def parse_rules(content: bytes) -> Any:
 def read_rules(path: str | os.PathLike[str]) -> Any:
     """Read a file of rules, and the curve files that they name."""
     file = Path(path).expanduser()
-    try:
-        content = file.read_bytes()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise InputError(f"Cannot read the rules in {file}: {cause}.", "curtailments") from None
+    content = input_bytes(file, "the rules", "curtailments")
     return with_curves_read(parse_rules(content), file.parent)
 
 

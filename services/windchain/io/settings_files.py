@@ -6,6 +6,7 @@ from typing import Any
 
 from windchain._core.errors import InputError
 from windchain.io.containers.yaml_text import parsed_yaml
+from windchain.io.input_files import input_bytes
 
 
 def parse_settings(content: bytes, field: str) -> Any:
@@ -24,9 +25,5 @@ def parse_settings(content: bytes, field: str) -> Any:
 def read_settings(path: str | os.PathLike[str], field: str) -> Any:
     """Read a file that holds the input `field`."""
     file = Path(path).expanduser()
-    try:
-        content = file.read_bytes()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise InputError(f"Cannot read `{field}` in {file}: {cause}.", field) from None
+    content = input_bytes(file, f"`{field}`", field)
     return parse_settings(content, field)

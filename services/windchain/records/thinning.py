@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.runs import run_ends
 from windchain.records.angles import direction_of, sectors_of, turn, unit_vectors
 
 RATIO_LEAST_MS = 4.0
@@ -60,7 +61,7 @@ def ratio_by_direction(
 
 def runs_of(steps: BoolArray) -> IntArray:
     """Return a row for each run of marked steps: its first step, and the step after its last."""
-    return np.flatnonzero(np.diff(steps, prepend=False, append=False)).reshape(-1, 2)
+    return np.column_stack(run_ends(steps))
 
 
 def joined_runs(runs: IntArray, size: int) -> IntArray:

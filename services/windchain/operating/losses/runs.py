@@ -3,12 +3,7 @@
 import numpy as np
 
 from windchain._core.arrays import BoolArray, IntArray
-
-
-def runs_of(marked: BoolArray) -> tuple[IntArray, IntArray]:
-    """Return the first step of each run, and the step after its last."""
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
-    return edges[::2], edges[1::2]
+from windchain._core.runs import run_ends
 
 
 def spanned(starts: IntArray, ends: IntArray, length: int) -> BoolArray:
@@ -19,7 +14,7 @@ def spanned(starts: IntArray, ends: IntArray, length: int) -> BoolArray:
 
 def runs_holding(marked: BoolArray, seeds: BoolArray, least: int = 1) -> BoolArray:
     """Keep the runs that hold at least `least` of the `seeds`."""
-    starts, ends = runs_of(marked)
+    starts, ends = run_ends(marked)
     at = np.flatnonzero(seeds)
     keep = np.searchsorted(at, ends) - np.searchsorted(at, starts) >= least
     return spanned(starts[keep], ends[keep], len(marked))
@@ -27,14 +22,14 @@ def runs_holding(marked: BoolArray, seeds: BoolArray, least: int = 1) -> BoolArr
 
 def long_runs(marked: BoolArray, least: int) -> BoolArray:
     """Keep the runs of at least `least` steps."""
-    starts, ends = runs_of(marked)
+    starts, ends = run_ends(marked)
     keep = ends - starts >= least
     return spanned(starts[keep], ends[keep], len(marked))
 
 
 def first_to_last(marked: BoolArray, seeds: BoolArray) -> BoolArray:
     """Mark each run from its first seed to its last."""
-    starts, ends = runs_of(marked)
+    starts, ends = run_ends(marked)
     at = np.flatnonzero(seeds)
     first, after = np.searchsorted(at, starts), np.searchsorted(at, ends)
     some = after > first

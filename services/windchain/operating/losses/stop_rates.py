@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from windchain._core.arrays import FloatArray, IntArray
-from windchain.operating.losses.runs import runs_of, spanned
+from windchain._core.runs import run_ends
+from windchain.operating.losses.runs import spanned
 from windchain.operating.losses.states import TurbineStates
 from windchain.operating.losses.summary import ObservedFailure
 
@@ -23,8 +24,8 @@ class StopRates:
 
     def add(self, states: TurbineStates) -> None:
         """Take one turbine's outages."""
-        self._outages.append(runs_of(states.outage))
-        self._down.append(runs_of(states.down))
+        self._outages.append(run_ends(states.outage))
+        self._down.append(run_ends(states.down))
 
     def failures(self, with_data: FloatArray) -> tuple[ObservedFailure, ...]:
         """Return the failure modes, given the number of turbines with data at each step."""
@@ -36,7 +37,7 @@ class StopRates:
         for (starts, ends), runs in zip(self._outages, self._down, strict=True):
             so_far = np.append(0, np.cumsum(spanned(*runs, steps) & ~together))
             own.append(so_far[ends] - so_far[starts])
-        starts, ends = runs_of(together)
+        starts, ends = run_ends(together)
         modes = (
             ("turbine stop", False, np.concatenate(own), (with_data - down).sum()),
             ("farm stop", True, ends - starts, np.count_nonzero((with_data > 0) & ~together)),

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from windchain._core.arrays import FloatArray, IntArray
+from windchain._core.runs import run_ends
 from windchain.operating.losses.own_curve import BinnedCurve
-from windchain.operating.losses.runs import runs_of
 from windchain.operating.losses.states import TurbineStates
 from windchain.operating.losses.summary import (
     FoundStop,
@@ -69,7 +69,7 @@ class TurbineTotals:
         self, name: str, states: TurbineStates, cause_at: IntArray | None, causes: Sequence[str]
     ) -> list[FoundStop]:
         """Return a turbine's costliest outages. `cause_at` numbers each step's logged cause."""
-        starts, ends = runs_of(states.outage)
+        starts, ends = run_ends(states.outage)
         so_far = np.append(0, np.cumsum(states.lost_kw)) * self._hours
         lost = so_far[ends] - so_far[starts]
         found = []

@@ -12,6 +12,7 @@ from functools import reduce
 import numpy as np
 
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
+from windchain._core.runs import run_ends
 from windchain.records.dataset import Channel
 from windchain.records.quality import flag_speeds, longest_repeat
 from windchain.resource.mast.air_sensors import AIR_SENSORS, dead_steps, is_measured
@@ -177,7 +178,7 @@ def _slower_than_others(
     agreed = np.full(len(speeds), np.nan)
     agreed[suspects] = np.fmin.reduce(ranked[:2])
     standing = speeds <= _STOPPED_MS
-    begins, ends = _runs(standing)
+    begins, ends = run_ends(standing)
     # A whole standstill is a fault if the wind blew through much of it.
     stopped = _steps_of_runs(
         begins, ends, _shares(agreed > _BLOWING_MS, begins, ends) >= 0.25, speeds
@@ -190,7 +191,7 @@ def _stalled(
     speeds: FloatArray, spread: Channel | None, frozen: BoolArray, step_seconds: int
 ) -> BoolArray:
     """Mark icing without a second anemometer: no gusts, or low speed while the vanes are frozen."""
-    begins, ends = _runs(frozen & ~np.isnan(speeds))
+    begins, ends = run_ends(frozen & ~np.isnan(speeds))
     stalled = np.zeros(len(speeds), dtype=bool)
     if len(begins):
         slack = _shares(speeds < np.nanmean(speeds) / 2, begins, ends) >= _COLD_SHARE
@@ -200,11 +201,6 @@ def _stalled(
         if gustless.sum() < (spread.kept > 0.01).sum():
             stalled |= gustless
     return _long_runs(stalled, max(2 * _HOUR // step_seconds, 3))
-
-
-def _runs(steps: BoolArray) -> tuple[IntArray, IntArray]:
-    edges = np.flatnonzero(np.diff(steps, prepend=False, append=False))
-    return edges[::2], edges[1::2]
 
 
 def _shares(steps: BoolArray, begins: IntArray, ends: IntArray) -> FloatArray:
@@ -224,18 +220,18 @@ def _steps_of_runs(
 
 
 def _long_runs(steps: BoolArray, least: int) -> BoolArray:
-    begins, ends = _runs(steps)
+    begins, ends = run_ends(steps)
     return _steps_of_runs(begins, ends, ends - begins >= least, steps)
 
 
 def _mostly_cold(cold: BoolArray, steps: BoolArray) -> BoolArray:
     """Mark the runs of `steps` that lie mostly in the cold."""
-    begins, ends = _runs(steps)
+    begins, ends = run_ends(steps)
     return _steps_of_runs(begins, ends, _shares(cold, begins, ends) >= _COLD_SHARE, steps)
 
 
 def _widened(steps: BoolArray, margin: int) -> BoolArray:
     """Widen each run by `margin` steps, because ice slows a cup before and after it stops it."""
-    begins, ends = _runs(steps)
+    begins, ends = run_ends(steps)
     wider = np.maximum(begins - margin, 0), np.minimum(ends + margin, len(steps))
     return _steps_of_runs(*wider, np.ones(len(begins), dtype=bool), steps)
