@@ -117,6 +117,9 @@ def merge(
     channels |= {name: one.channel for name, one in joined.items()}
     if new.speed != SPLICED:  # It is not a sensor, and must not count as a level of the mast.
         channels.pop(SPLICED, None)
+    # A file of the whole period with further channels says anew which columns it still leaves out.
+    read_anew = end - begin == len(new) and not theirs.keys() <= ours.keys()
+    earlier = (n for n in base.notices if not (read_anew and n.code == "columns_not_recognised"))
     dataset = changed(
         base,
         channels=tuple(channels.values()),
@@ -124,7 +127,7 @@ def merge(
         speed=new.speed,
         direction=new.direction,
         elevation_m=base.elevation_m if new.elevation_m is None else new.elevation_m,
-        notices=base.notices + new.notices,
+        notices=(*earlier, *new.notices),
         trailing_gap=max(len(base) + base.trailing_gap, shift + len(new) + new.trailing_gap) - end,
     )
     added, replaced = _steps([one.fresh for one in speeds]), _steps([s.differs for s in speeds])

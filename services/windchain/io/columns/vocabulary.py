@@ -62,6 +62,11 @@ _OTHER = re.compile(
     r"thrust|torque|unnamed|t(?= 2 ?m)|uz|(?:cross|head|tail) ?wind|wsp[uv])\b|"
     r"品質|均質|[风風]向"
 )
+_UNUSED = (
+    r"\b(?:prcp|snow|cloud\w*|visib\w*|dew ?p\w*|[gd][hn]i|illum\w*|irrad\w*|solar|albedo|"
+    r"v ?batt?|price|tilt|not used|unused|w (?:m 2|sqm)|avg v$)\b"
+)
+"""Further quantities that a wind record has no use for."""
 _PERIOD = re.compile(
     r"(?<![0-9.])(?:(?<![a-z])(?:1|2|5|15|30|60)|10)[ -]?(?:min(?:ut[eo]s?|s)?(?![a-z])|分[钟鐘])",
     re.I,
@@ -144,6 +149,16 @@ def role_of(name: str) -> Role:
         return "mean"
     other_unit = re.search(r"[(\[][^\W\d][\w/^]{0,4}[)\]]", name.lower())
     return "other" if other_unit else "unknown"
+
+
+def is_understood(name: str) -> bool:
+    """Whether a name says what its column holds: `Battery` and `Dir Std` do, and `S60` not."""
+    text = terms(_PERIOD.sub(" ", UNIT_PATTERN.sub(" ", name[:_LONGEST])))
+    # These say too little: degrees may be a vane's, and "high" may be the upper anemometer.
+    text = re.sub(r"\b(?:deg(?:rees?)?|hi|high|low)\b", "", text)
+    if re.search(_UNUSED, text) or _STATISTIC.search(text) or _OTHER.search(text):
+        return True
+    return names_a_group(name) or bool(time_part(name) and not height_in(name))
 
 
 def is_statistic_of(statistic: str, name: str) -> bool:

@@ -12,6 +12,7 @@ from windchain.io.data_model import DescribedTable
 from windchain.io.stated.availability import PoorValues, gauges_of, poor_rows
 from windchain.io.stated.calibration import Corrected
 from windchain.io.stated.elevation import column_elevation, elevation_columns, preamble_elevations
+from windchain.io.stated.unrecognised import report_unrecognised
 from windchain.io.stated.unused import warn_of, warn_of_unused
 from windchain.io.table import Cells
 from windchain.records.dataset import Dataset
@@ -27,6 +28,7 @@ class StatedFacts:
         self, annotated: DescribedTable, columns: Sequence[FileColumn], sensors: Sequence[Sensor]
     ) -> None:
         read = {at for sensor in sensors for at in sensor.column.indices}
+        self.sensors = sensors
         self.unread = [column for column in columns if read.isdisjoint(column.indices)]
         self.gauges = gauges_of(annotated.table, self.unread)
         self.elevations = elevation_columns(annotated.table, self.unread)
@@ -62,7 +64,10 @@ class SeriesFacts:
         self._warn_of_gauges(group, whole, log)
         dataset = replace(dataset, elevation_m=self._elevation(dataset, group, log))
         if whole:
-            warn_of_unused(group.table, self._facts.unread, dataset, log)
+            facts = self._facts
+            rest = warn_of_unused(group.table, facts.unread, dataset, log)
+            rest = [column for column in rest if column.indices[0] not in facts.needed]
+            report_unrecognised(group.table, rest, facts.sensors, log)
         return dataset
 
     def _warn_of_gauges(self, group: GroupCells, whole: bool, log: Log) -> None:

@@ -104,14 +104,20 @@ _APPLY_THEIR_SCALING = re.compile(r"(?im)^[^\w\n]*channel\b|^\[")
 
 def warn_of_unused(
     table: FileTable, columns: Sequence[FileColumn], dataset: Dataset, log: Log
-) -> None:
-    """Name each fact that the dataset lacks, and that the unread `columns` or the preamble hold."""
+) -> list[FileColumn]:
+    """Name each fact that the dataset lacks, and that the unread `columns` or the preamble hold.
+
+    Return the other columns.
+    """
     lines = [line.strip()[:300] for line in table.preamble.split("\n", 300)[:300]]
+    named = set()
     for what in _lacking(table, dataset):
         fact = _FACTS[what]
         names = [c.name for c in columns if _in_column(fact, table, c)]
+        named.update(names)
         names += [" ".join(line.split()) for line in lines if _in_line(fact, line)]
         warn_of(names, what, fact.advice, log)
+    return [column for column in columns if column.name not in named]
 
 
 def warn_of(names: Collection[str], what: str, advice: str, log: Log) -> None:
