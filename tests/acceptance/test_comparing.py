@@ -1,8 +1,10 @@
 """Telling jobs apart, comparing two results, and deleting many, by every way in."""
 
+import csv
 import json
 import re
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -81,6 +83,12 @@ def test_a_rerun_with_a_loss_is_told_apart_and_compared_in_the_pages_and_by_comm
     page.wait_for_url(f"**/jobs/{first.id}/comparison/{second.id}")
     expect(page.get_by_role("row", name="P50")).to_contain_text("\u221260.00%")
     assert fits_the_phone(page)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    rows = pd.read_csv(download.value.path()).set_index(["Part", "Name", "Unit"]).sort_index()
+    assert float(rows.loc[("Figure", "P50", "kWh"), "Relative"]) == pytest.approx(-0.6)
+    assert float(rows.loc[("Loss", MARKUP, "fraction"), "B"]) == pytest.approx(0.6)
+    assert "Critical" in rows.loc["Notice of B only"].index.get_level_values("Name")
     page.get_by_role("link", name="With a loss").click()
     page.get_by_role("link", name="Compare with the job that").click()
     page.wait_for_url(f"**/jobs/{first.id}/comparison/{second.id}")
@@ -115,6 +123,23 @@ def test_the_noise_of_a_seed_is_named_and_measured(client):
     longer = first.compare(second.rerun(steps=300))
     assert [one["code"] for one in longer["notices"]] == ["seeds_differ"]
     assert [row["label"] for row in longer["inputs"]] == ["Length of a trajectory", "Seed"]
+
+
+def test_a_comparisons_csv_has_its_numbers_and_keeps_text_as_text(server, client):
+    job = CHAIN | {"kind": "simulate", "steps": 200, "trajectories": 20, "seed": 1}
+    first = client.submit(job | {"report": {"title": "=1+1"}})
+    second = first.rerun(seed=2, report={"title": 'a, "b"'})
+    speeds = [one.to_dict()["mean_ms"] for one in (first, second)]
+    answer = server.api.get(f"/jobs/{first.id}/comparison/{second.id}/table.csv")
+    lines = answer.content.decode("utf-8-sig").splitlines()
+    rows = {(row["Part"], row["Name"]): row for row in csv.DictReader(lines)}
+    assert [rows["Job", "Title"][side] for side in "AB"] == ["'=1+1", 'a, "b"']
+    assert [rows["Input", "Seed"][side] for side in "AB"] == ["1", "2"]
+    (speed,) = (row for row in rows.values() if row["Part"] == "Figure")
+    assert [float(speed[side]) for side in "AB"] == speeds
+    assert float(speed["B minus A"]) == pytest.approx(speeds[1] - speeds[0])
+    assert (speed["Unit"], speed["Note"]) == ("m/s", "within the noise")
+    assert "Only the seed differs" in rows["Notice", "Warning"]["Note"]
 
 
 def test_deleting_every_match_takes_the_filter_as_shown_and_only_the_counted_jobs(client, page):

@@ -7,6 +7,7 @@ from windchain._core import counted
 from windchain_api.bodies import TheStore
 from windchain_api.comparison import compare_jobs
 from windchain_api.report_renderer import TheRenderer
+from windchain_api.web.comparison_csv import comparison_csv
 from windchain_api.web.rendering import link, page, see
 from windchain_shared.queue.jobs import get_job
 
@@ -31,3 +32,11 @@ async def comparison_page(
     request: Request, store: TheStore, renderer: TheRenderer, id: str, other: str
 ) -> Response:
     return page(request, "comparison", compared=await compare_jobs(store, renderer, id, other))
+
+
+@router.get("/{id}/comparison/{other}/table.csv")
+async def comparison_table(store: TheStore, renderer: TheRenderer, id: str, other: str) -> Response:
+    compared = await compare_jobs(store, renderer, id, other)
+    name = f"comparison-{compared.first.id[:8]}-{compared.second.id[:8]}.csv"
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(comparison_csv(compared), media_type="text/csv", headers=headers)
