@@ -1,5 +1,6 @@
 """Follow the links of the pages in a phone's tab, and collect what a user would stumble on."""
 
+import html
 import re
 from urllib.parse import parse_qsl, urlsplit
 
@@ -17,6 +18,17 @@ _STUMBLES = re.compile(
     r"|\bwindchain [a-z]+|(?<!\S)--[a-z]+|`"  # a command or a flag
     r"|(?<![\d.,])\b1 (?:day|hour|minute|month|year|job|site|value|step|period|turbine)s\b"
 )
+
+
+def raw_names(markup):
+    """The names like `Jensen_1983` or `hub_height_m`, and the code, that a reader of HTML sees."""
+    markup = re.sub(r"(?s)<(style|script)\b.*?</\1>", "", markup)
+    shown = re.sub(r'\bplaceholder="([^"]*)"', r">\1<", markup)
+    text = html.unescape(re.sub("<[^>]*>", " ", shown))
+    return {
+        *re.findall(r"\w+_\w+|IEA37\w+|`\w+`|\w+\[\d+]", text),
+        *re.findall("<code>.*?<", markup),
+    }
 
 
 def shape(url):

@@ -10,13 +10,13 @@ import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from tests.deployments import Api, example_csv, example_scada_csv, example_site_csv
+from tests.deployments import Api, Deployment, example_csv, example_scada_csv, example_site_csv
 from tests.stores import accept, configure, work
 from windchain.example import EXAMPLE_PRICES
 from windchain_cli.service import local_service
 from windchain_migrations import REVISIONS
 from windchain_shared.db import schema
-from windchain_shared.db.store import Store
+from windchain_shared.db.store import SQLITE_FILE, Store
 from windchain_shared.queue import recovery, tasks, workers
 from windchain_shared.resources import keys
 from windchain_shared.settings import Settings
@@ -45,6 +45,18 @@ def opened(home):
         Api(service.url, service.api_key) as api,
     ):
         yield store, api
+
+
+@contextmanager
+def served(revision, home, *options):
+    """A server without workers on a copy of a kept store, and what was kept beside that."""
+    database, answers = (
+        lzma.decompress((FOLDER / f"{revision}.{part}.xz").read_bytes()) for part in ("db", "json")
+    )
+    (home / SQLITE_FILE).write_bytes(database)
+    with Deployment(home, home=home) as deployment:
+        deployment.serve("--workers", 0, *options)
+        yield deployment, json.loads(answers)
 
 
 def _fill(store, api):

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
-from windchain.reports import kind_name
+from windchain.reports import choice_name, kind_name
 from windchain_shared.queue.job_inputs import (
     NAMED,
     SHARES,
@@ -33,14 +33,27 @@ _UNITS = {
     "_deg": "°",
     "_c": "°C",
 }
+_NEEDS = {"wake_model": "layout", "long_term_method": "references"}
 _MOST_PARTS, _PARTS_LISTED = 6, 200
 
 
 def request_words(request: Mapping[str, Any], *more: str) -> list[tuple[str, str]]:
     """Return the label and the text of each input of a request, and of the fields in `more`."""
-    tree = input_tree(request, {}) | {name: request.get(name) or None for name in more}
+    tree = input_tree(_in_effect(request), {}) | {name: request.get(name) or None for name in more}
     found = (entry for entry in entries(tree, _PARTS_LISTED) if entry.value is not None)
     return [(input_label(path), input_text(path, value)) for path, value, _ in found]
+
+
+def _in_effect(request: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the defaults that the job had no use for, such as a lone turbine's wake model."""
+    kept = {
+        name: value
+        for name, value in request.items()
+        if name not in _NEEDS or request.get(_NEEDS[name]) or not is_default((name,), value)
+    }
+    if members := request.get("members"):
+        kept["members"] = list(map(_in_effect, members))
+    return kept
 
 
 def input_label(path: Path) -> str:
@@ -71,14 +84,16 @@ def input_text(path: Path, value: Any) -> str:
         return ", ".join(input_text(path, item) for item in value)
     if path[0] in ("model", "models") and path[-1] == "kind":
         return kind_name(value)
-    if path[-1] in ("method", "long_term_method") and isinstance(value, str):
-        return value.replace("monte_carlo", "Monte Carlo").replace("_", " ")
+    if path[-1] == "category" or ((field := _field(path)) and value in field.choices):
+        return choice_name(str(value))
     if isinstance(value, bool) or not isinstance(value, int | float):
         return as_text(value)
     if _is_share(path):
         return f"{100 * value:.10g}%"
     if path[-1] in ("horizon", "steps"):
         return f"{value:,} step{'s' * (value != 1)}"
+    if path[0] == "finance" and abs(value) >= 10_000:
+        return f"{value:,.12g}"
     return str(value) if isinstance(value, int) else f"{value:.12g}"
 
 

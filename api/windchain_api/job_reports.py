@@ -103,12 +103,14 @@ class ResultView(BaseModel):
 def html_report(job: Job, document: dict[str, Any], options: CoverOptions) -> bytes:
     """Render the report as one HTML page."""
     from windchain.reports import render_report  # matplotlib is slow to import
+    from windchain_api.web.labels import with_labels
 
     facts = {"Job": job.id, "Computed": job.finished_at and date(job.finished_at)}
     facts |= job.provenance.in_words()
     if "model_id" in document:
         facts["Model"] = document["model_id"]
-    return render_report(_chosen(job, document, options), options.cover(job), facts).encode()
+    result = _chosen(job, document, options)
+    return render_report(result, options.cover(job), facts, with_labels).encode()
 
 
 def workbook(job: Job, document: dict[str, Any], options: CoverOptions) -> bytes:
@@ -135,12 +137,12 @@ def tab_file(job: Job, document: dict[str, Any], options: TabOptions) -> bytes:
 
 def page_body(job: Job, document: dict[str, Any], options: Options) -> bytes:
     """Render the result for its job's page, as the JSON of `ResultView`."""
-    from windchain.reports import page_of
+    from windchain.reports import scope_of
     from windchain_api.web.rendering import result_body
 
     result = result_type(job.kind).from_dict(document)
     shown = ResultView(
-        scope=page_of(result).scope,
+        scope=scope_of(result),
         body=result_body(result),
         model=document.get("model_id", ""),
         members=[member["name"] for member in document.get("members", ())],

@@ -1,15 +1,10 @@
 """What a release stored can be browsed whole: under a root path, with a read-only key."""
 
-import json
-import lzma
-
 import pytest
 
 from tests.browsing import chromium, press, tab
 from tests.crawling import crawl
-from tests.deployments import Deployment
-from tests.kept_store import FOLDER
-from windchain_shared.db.store import SQLITE_FILE
+from tests.kept_store import served
 
 # The API's reference names inputs on purpose, and `test_kept_stores.py` fetches the reports.
 SKIP = r"/docs$|/(report|workbook)\b"
@@ -18,13 +13,10 @@ SKIP = r"/docs$|/(report|workbook)\b"
 @pytest.mark.slow
 @pytest.mark.parametrize("revision", ["0001", "0002"])
 def test_every_link_leads_to_a_page_that_fits_a_phone_and_speaks_plainly(revision, tmp_path):
-    database, answers = (
-        lzma.decompress((FOLDER / f"{revision}.{part}.xz").read_bytes()) for part in ("db", "json")
-    )
-    kept = json.loads(answers)
-    (tmp_path / SQLITE_FILE).write_bytes(database)
-    with Deployment(tmp_path, home=tmp_path) as deployment, chromium() as browser:
-        deployment.serve("--workers", 0, "--root-path", "/wind")
+    with (
+        served(revision, tmp_path, "--root-path", "/wind") as (deployment, kept),
+        chromium() as browser,
+    ):
         start = f"http://127.0.0.1:{deployment.port}/wind/"
         with tab(browser, start) as page:
             page.goto(start)

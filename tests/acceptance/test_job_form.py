@@ -7,6 +7,7 @@ import json
 import re
 from html.parser import HTMLParser
 
+import numpy as np
 import pytest
 from matplotlib.image import imsave
 from playwright.sync_api import expect
@@ -14,10 +15,14 @@ from playwright.sync_api import expect
 from tests.browsing import chromium, press, tab
 from tests.commands import run_command, serving
 from tests.deployments import example_scada_csv, example_site_csv
+from tests.forms import table
 from tests.stores import at_once
 from tests.unit.api.test_form_requests import KEPT, ROW, SHOWN
 from windchain.example import EXAMPLE_PRICES, EXAMPLE_TURBINE
+from windchain.reports import choice_name
+from windchain_api.web.job_form.controls import UNLESS_STATED
 from windchain_shared.specs import SPECS, parse_spec
+from windchain_shared.typed_fields import as_text
 
 ASSESS = {"kind": "assess", "site": "site", "turbine": EXAMPLE_TURBINE, "diagnostics": False}
 NEW = f"/jobs/new?site=site&turbine={EXAMPLE_TURBINE}"
@@ -267,6 +272,47 @@ def test_run_again_keeps_every_turbine_and_warns_of_what_was_deleted(server):
         assert post(server, Form(shown.text).sent).status_code == 422
 
 
+@pytest.mark.slow
+def test_run_again_names_a_deleted_reference_and_starts_once_that_is_unticked(server, page):
+    hours = np.arange(3 * 8760)
+    speeds = 7 + 3 * np.sin(hours / 37) + np.sin(hours / 5)
+    server.api.upload("station", table({"speed": speeds.round(2)}, "2013-01-01", "1h"))
+    first = server.api.submit(ASSESS | {"references": ["station"]})
+    server.api.post(f"/v1/jobs/{first}/cancel")
+    server.api.answer("DELETE", "/v1/sites/station", 204)
+    page.goto(f"/jobs/{first}")
+    page.get_by_role("link", name="Run again").click()
+    warning = page.get_by_role("complementary", name="What is missing")
+    expect(warning).to_contain_text("'station' is not available")
+    press(page, "Start the job")
+    expect(page.get_by_role("alert")).to_contain_text("station")
+    page.get_by_role("checkbox", name="station (not available)").uncheck()
+    press(page, "Start the job")
+    page.wait_for_url(re.compile("/jobs/[0-9a-f]{32}$"))
+    assert not server.api.read(f"/v1/jobs/{page.url[-32:]}")["spec"].get("references")
+
+
+@pytest.mark.parametrize(
+    ("rows", "sent"),
+    [
+        (["2,5"], 2.5),
+        (["2,5", "12 000", "1.5 MWh", ""], [2.5, 12_000, 1500]),
+        (["500, 1000"], [500, 1000]),
+        (["1,000"], "Do you mean 1000 or 1?"),
+        (["500", "2, 4"], "2, 4"),
+        (["500", "", "700"], "has an empty row"),
+    ],
+)
+def test_each_row_of_a_batterys_sizes_is_one_number_or_is_refused(server, rows, sent):
+    form = form_at(server, f"{NEW}&kind=revenue&prices=60&battery.power_kw=500").sent
+    answer = post(server, form | {"battery.energy_kwh": rows})
+    if isinstance(sent, str):
+        assert sent in re.search('role="alert".*', answer.text)[0]
+        assert Form(answer.text).sent["battery.energy_kwh"] == rows
+    else:
+        assert spec_of(server, answer)["battery"]["energy_kwh"] == sent
+
+
 def test_a_start_state_changes_neither_the_chosen_model_nor_the_job(server):
     for kind, more in (("reliability", {"model.kind": "multiscale"}), ("transitions", {})):
         sent = form_at(server, f"{NEW}&kind={kind}").sent | more
@@ -349,6 +395,6 @@ def test_every_option_of_every_list_is_what_the_job_gets(server, kind):
             got = [one["kind"] for one in got] if name == "models" else got
             if words.startswith(("Not given", "Automatic")):
                 continue
-            shown = {"yes": True, "no": False}.get(words, words.partition(",")[0])
-            is_usual = (kind, name, shown) == ("revenue", "model.kind", "multiscale")
-            assert got in (shown, [shown]) or (is_usual and got is None), (name, words)
+            shown = words.removesuffix(UNLESS_STATED)
+            is_usual = (kind, name, shown) == ("revenue", "model.kind", "Multiscale")
+            assert choice_name(as_text(got)) == shown or (is_usual and got is None), (name, words)

@@ -160,7 +160,7 @@ def test_a_members_layout_without_a_site_is_refused(page):
 def test_a_memory_sweep_offers_no_choice_of_model(page):
     page.goto(f"{NEW}&kind=sweep")
     expect(page.locator("h2")).to_have_text("Memory sweep")
-    expect(page.locator("option", has_text=re.compile("markov|multiscale"))).to_have_count(0)
+    expect(page.locator("option", has_text=re.compile("markov|multiscale", re.I))).to_have_count(0)
 
 
 def test_a_whole_project_is_saved_submitted_run_again_and_scheduled(server, page, tmp_path):

@@ -258,7 +258,7 @@ def test_celery_and_postgresql_give_what_the_library_gives(tmp_path, postgres, b
 @pytest.mark.slow
 def test_the_form_starts_a_revenue_and_its_page_has_the_downloads(server):
     typed = {"prices": "market", "height_m": "80", "keep": "1", "years": "4", "lives": "3"}
-    typed |= {"seed": "1", "battery.power_kw": "500", "battery.energy_kwh": "500, 1000"}
+    typed |= {"seed": "1", "battery.power_kw": "500", "battery.energy_kwh": "500"}
     typed |= {"battery.round_trip_efficiency": "90%", "finance.capital_cost": "2500000"}
     typed |= {"finance.life_years": "3"}
     with chromium() as browser, tab(browser, server.url) as page:
@@ -268,6 +268,8 @@ def test_the_form_starts_a_revenue_and_its_page_has_the_downloads(server):
             page.locator("summary").get_by_text(fold, exact=True).click()
         for name, text in typed.items():
             page.locator(f"[name='{name}']").fill(text)
+        press(page, "Compare with another: energy (kwh)")
+        page.get_by_label("Energy (kWh) 2", exact=True).fill("1 000")
         press(page, "Start the job")
         expect(page.get_by_role("alert")).to_contain_text("“Discount rate” is missing")
         page.get_by_label("Discount rate", exact=True).fill("6%")
@@ -276,7 +278,7 @@ def test_the_form_starts_a_revenue_and_its_page_has_the_downloads(server):
         expect(page.get_by_role("link", name="SAM")).to_have_count(0)
         first = server.api.result(page.url.rpartition("/")[2])
         page.get_by_role("link", name="Run again").click()
-        expect(page.locator("[name='battery.energy_kwh']")).to_have_value("500, 1000")
+        expect(page.get_by_label("Energy (kWh) 2", exact=True)).to_have_value("1000")
 
         study = server.api.submit(STUDY)
         page.goto(f"/jobs/new?rerun={study}")

@@ -13,6 +13,7 @@ from starlette.datastructures import ImmutableMultiDict
 from windchain._core import counted, inputs_of, typed_label
 from windchain.assessment import FarmOptions
 from windchain.io import is_by_name, place_in
+from windchain.reports import with_choice_names
 from windchain_api.web.labels import label_of
 from windchain_shared import typed_fields
 from windchain_shared.typed_fields import Field, as_text
@@ -32,6 +33,7 @@ def fields_of(request: type[BaseModel]) -> dict[str, Field]:
 def _hint(field: Field) -> str:
     declared = _DECLARED.get(field.name)
     hint = declared.hint if declared and declared.example else field.hint
+    hint = with_choice_names(hint, (one for one in field.choices if "_" in one))
     typed_list = field.listed and not (field.single or field.choices or field.name == "references")
     commas = typed_list or "shares" in field.types
     return f"{hint} Separate several with commas.".strip() if commas else hint

@@ -1,5 +1,7 @@
 """The pages of jobs: the list, a job's progress, and its result."""
 
+import re
+
 from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
@@ -74,8 +76,18 @@ def _about(store: Store, job: jobs.Job, shown: ResultView | None) -> dict[str, o
         "sources": {"Job": job.id, **job.provenance.in_words()},
         "model_id": model_id,
         "relatives": relatives_of(store, job, model_id),
-        "events": events.list_events(store, job.id)[-_EVENTS_SHOWN:],
+        "events": [
+            (one, _event_words(one.event, one.task, one.detail))
+            for one in events.list_events(store, job.id)[-_EVENTS_SHOWN:]
+        ],
     }
+
+
+def _event_words(event: str, task: str | None, detail: str | None) -> str:
+    """Describe an event. The task `years[0]` is the first part of the years."""
+    task = re.sub(r"\[(\d+)]$", lambda part: f", part {int(part[1]) + 1}", task or "")
+    parts = (event.replace("_", " ").capitalize(), task.replace("_", " "), detail)
+    return " \N{MIDDLE DOT} ".join(filter(None, parts))
 
 
 @router.get("/{id}/table.csv")

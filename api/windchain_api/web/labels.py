@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from windchain.reports import with_choice_names
 from windchain_shared.specs import SPECS
 from windchain_shared.specs.study import StudyMember
 from windchain_shared.typed_fields import fields_of
@@ -70,12 +71,15 @@ def with_labels(text: str) -> str:
     if group := _GROUP.search(text):
         leaves = {n.rpartition(".")[2]: n for n in _labels() if n.startswith(f"{group[1]}.")}
         text = _BARE.sub(lambda m: f"`{leaves[m[0]]}`" if m[0] in leaves else m[0], text)
-    return re.sub("`([^`]*)`", lambda marked: _input_named(marked[1]) or marked[0], text)
+    text = re.sub("`([^`]*)`", lambda marked: _input_named(marked[1]) or marked[0], text)
+    return with_choice_names(text)
 
 
 def _input_named(path: str) -> str | None:
     """Return the words for an input, for the last part of its name, or for one of its items."""
     name = re.sub(r"^(job\.)?(members\.\d+\.)?|\.\d+$", "", path)
+    if name == "model":  # Advice such as "Set `model` to multiscale" is not about a stored one.
+        name = "model.kind"
     known = _labels()
     endings = (one for one in known if one.endswith(f".{name}"))
     if found := name if name in known else next(endings, None):

@@ -19,6 +19,7 @@ from windchain import InputError, __version__
 from windchain._core import Result, counted, duration, rough_duration
 from windchain.reports import (
     UNKNOWN,
+    choice_name,
     date,
     difference_text,
     fixed,
@@ -153,6 +154,7 @@ def _templates() -> Environment:
     environment.globals["timings"] = timing_phrases.EXAMPLES
     environment.filters.update(
         advice=lambda text: prose(with_labels(text)),
+        choice_name=choice_name,
         code_words=prose,
         counted=counted,
         difference=difference_text,

@@ -55,9 +55,9 @@ def _wind_columns(header: SeriesHeader, job: Job) -> tuple[list[str], str]:
     if spec.get("layout") or spec.get("turbine") or spec.get("power"):
         held.append("the net power (kW)")
         if job.kind == "farm" and not spec.get("keep_at"):
-            advice = "Each is a random draw. For a P50 or P90 year, give its years at P-values."
+            advice = "Each is a random draw. For a P50 or P90 year, give `keep_at`."
     elif header.of_study:
-        advice = "For net power too, run the study with power in its series."
+        advice = "For net power too, switch on `power`."
     else:
         advice = "For net power too, run the job with a turbine."
     return held, advice

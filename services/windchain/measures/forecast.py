@@ -420,7 +420,7 @@ def _staleness(record: Record, now: datetime) -> Iterator[Notice]:
         yield Notice(
             "record_ends_long_ago",
             "warning",
-            f"The record ends long ago, at {last}, so this is the forecast from then and not from "
-            "now.",
+            f"The record ends long ago, at {last:%Y-%m-%d %H:%M}, so this is the forecast from "
+            "then and not from now.",
             "Add the latest data for a present forecast.",
         )

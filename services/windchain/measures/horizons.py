@@ -32,7 +32,7 @@ def steps_until(
     `measured` already, "month_end" and "year_end" are those of the step after it.
     """
     text = horizon.strip() if isinstance(horizon, str) else horizon.isoformat()
-    period = _PERIODS.get(text.lower())
+    period = _PERIODS.get(text.lower().replace(" ", "_"))
     end = None if period else _parsed(text)
     if step_seconds is None:
         raise InputError("This model has no time step, so give `horizon` in steps.", "horizon")
@@ -69,8 +69,8 @@ def _parsed(text: str) -> pd.Timestamp:
     except ValueError:
         raise InputError(
             f"`horizon` {text!r} is not a duration or a date. Give a number of steps, a duration "
-            "such as '36h', a date such as 2030-12-31, a time such as 2030-12-31T06:00, month_end "
-            "or year_end.",
+            "such as '36h', a date such as 2030-12-31, a time such as 2030-12-31T06:00, "
+            "'month end' or 'year end'.",
             "horizon",
         ) from None
     return moment + pd.Timedelta(1, "D").as_unit("s") if _DATE.fullmatch(text) else moment

@@ -26,8 +26,8 @@ class LayoutOptions:
     wake_model: str | Sequence[str] = declare(
         "Niayifar_PorteAgel_2016",
         "Wake model",
-        "One of PyWake's models, or several to compare. The short names are niayifar, "
-        "turbopark (Nygaard_2022), jensen and iea37.",
+        "One of PyWake's models, or several to compare. Their short names are niayifar, "
+        "turbopark, jensen and iea37.",
     )
     turbulence_intensity: float | None = declare(
         None,

@@ -34,7 +34,7 @@ class PlantOptions(Siting):
         "Losses",
         "Shares of the energy. Each applies to what the others leave. A loss may have a name "
         "and a category.",
-        example="8%, icing=1% or curtailment/grid_limit=2%",
+        example="8%, icing=1% or curtailment/grid=2%",
         flag="--loss",
         metavar="[NAME=]SHARE",
     )

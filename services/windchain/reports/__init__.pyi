@@ -1,3 +1,8 @@
+from .choice_names import (
+    choice_name as choice_name,
+    kind_name as kind_name,
+    with_choice_names as with_choice_names,
+)
 from .climates import climate_of as climate_of
 from .drawing import (
     BLUE as BLUE,
@@ -7,7 +12,12 @@ from .drawing import (
     inline_svg as inline_svg,
     legend as legend,
 )
-from .html import prepare as prepare, render_body as render_body, render_report as render_report
+from .html import (
+    prepare as prepare,
+    render_body as render_body,
+    render_report as render_report,
+    scope_of as scope_of,
+)
 from .losses import loss_title as loss_title
 from .markup import prose as prose
 from .pages import page_of as page_of
@@ -24,5 +34,4 @@ from .quantities import (
 )
 from .result_figures import figures as figures
 from .site_charts import power_curve_chart as power_curve_chart
-from .states import kind_name as kind_name
 from .workbook import render_workbook as render_workbook

@@ -173,9 +173,11 @@ def _downtime(result: Assessment) -> Blocks:
 def _diagnostics(result: Assessment) -> Blocks:
     """Compare the multiscale model with the record. The result holds the other models too."""
     cards = [card for card in result.scorecards if card.name == "multiscale"]
-    text = (
-        "This section compares the synthetic wind with the record. The P50 does not depend on the "
-        "synthetic wind, because it comes from the measured speeds."
+    text = "This section compares the synthetic wind with the record. " + (
+        "The P50 comes from the measured speeds, apart from the loss to failures and repairs."
+        if result.operations
+        else "The P50 does not depend on the synthetic wind, because it comes from the measured "
+        "speeds."
     )
     if result.diagnosed and result.diagnosed.carried:
         text += (

@@ -38,13 +38,17 @@ def uncertainty_table(parts: Uncertainty) -> ReportTable:
     )
 
 
-def not_included_list(result: Yield, steps: GrossToNet | None = None) -> BulletList:
+def not_included_list(
+    result: Yield, steps: GrossToNet | None = None, of_members: bool = False
+) -> BulletList:
     """List what neither the P50 nor the uncertainty budget covers."""
     given = steps is not None and any(one.parts for one in steps.losses if one.category == WAKES)
+    wakes = "wakes at a member that has neither a layout nor a wake loss" * of_members
     items = (
-        item for item in result.uncertainty.left_out if not (given and item.startswith("wakes"))
+        wakes if given and item.startswith("wakes") else item
+        for item in result.uncertainty.left_out
     )
-    return BulletList("Not included", [*map(_capital, items)])
+    return BulletList("Not included", [*map(_capital, filter(None, items))])
 
 
 def _sources_chart(result: Yield) -> Chart:

@@ -14,6 +14,7 @@ from windchain.measures.headlines import FAR_OFF, WORDS, Headline
 from windchain.measures.question import CurveResult
 from windchain.measures.reliability_result import ReliabilityResult
 from windchain.measures.transitions import TransitionsResult
+from windchain.reports.choice_names import kind_name
 from windchain.reports.climate_sections import extrapolation_text
 from windchain.reports.drawing import (
     BLUE,
@@ -29,11 +30,16 @@ from windchain.reports.farm_words import about_farm
 from windchain.reports.long_term_section import long_term_blocks
 from windchain.reports.page import Block, Chart, Fact, FlaggedCell, Page, ReportTable, Section
 from windchain.reports.quantities import UNKNOWN, DisplayUnit, date, fixed, loss_percent, percent
-from windchain.reports.states import kind_name, state_names
+from windchain.reports.states import state_names
 from windchain.reports.time_axis import TimeAxis
 from windchain.turbines.height import HubHeightAdjustment
 
 _CURVES = {"availability": GREEN, "reliability": BLUE, "maintainability": ORANGE}
+_MEANINGS = {
+    "availability": "lets the turbine run (wind availability)",
+    "reliability": "has let it run without a stop (reliability)",
+    "maintainability": "has let it restart after a stop (maintainability)",
+}
 _NO_FAILURES = "This is the wind's availability: it holds no failures, maintenance or grid outages."
 _MOST_NAMED_STATES = 12
 _LEAST_CASES = 0.3
@@ -58,11 +64,8 @@ def reliability_chart(result: ReliabilityResult, wide: bool = False) -> Chart:
         in_percent(axes.yaxis)
         legend(axes)
 
-    caption = (
-        "The probability that the wind lets the turbine run (wind availability), has let it run "
-        "without a stop (reliability), or has let it restart after a stop (maintainability). "
-        "Failures are not included."
-    )
+    drawn = [words for name, words in _MEANINGS.items() if getattr(result, name) is not None]
+    caption = f"The probability that the wind {', or '.join(drawn)}. Failures are not included."
     caption += _key(result)
     return Chart(f"Reliability{' against measured' * bool(result.measured)}", caption, draw, wide)
 
@@ -213,7 +216,12 @@ def energy_page(result: EnergyResult) -> Page:
     note, p_values = _fact_captions(result), _p_values(result)
     facts = [
         *(
-            Fact(name, unit.bare(curve[-1]), unit.name, f"exceeded with {name[1:]}% probability")
+            Fact(
+                name,
+                unit.bare(curve[-1]),
+                unit.name,
+                f"{over}; exceeded with {name[1:]}% probability",
+            )
             for name, curve in p_values.items()
         ),
         Fact("Mean energy", unit.bare(result.mean_kwh[-1]), unit.name, note("mean_kwh", over)),
@@ -272,7 +280,7 @@ def states_chart(result: CurveResult, probabilities: FloatTable) -> Chart:
         layers = axes.stackplot(
             time.values[points], probabilities[points].T, colors=colours, edgecolor="white", lw=0.3
         )
-        named = np.unique(np.linspace(0, count - 1, _MOST_NAMED_STATES).round().astype(int))[::-1]
+        named = np.sort(np.argsort(probabilities.sum(axis=0))[-_MOST_NAMED_STATES:])[::-1]
         handles, labels = [layers[state] for state in named], [names[state] for state in named]
         axes.legend(handles, labels, loc="center left", bbox_to_anchor=(1, 0.5))
         axes.set(ylabel="Probability")
@@ -281,6 +289,8 @@ def states_chart(result: CurveResult, probabilities: FloatTable) -> Chart:
         in_percent(axes.yaxis)
 
     caption = "A band's height is the probability that the wind is in that state."
+    if count > _MOST_NAMED_STATES:
+        caption += f" The legend names the {_MOST_NAMED_STATES} most likely states."
     return Chart("Probability of each wind state", caption, draw, wide=True, height_inches=3.3)
 
 

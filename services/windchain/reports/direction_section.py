@@ -1,10 +1,10 @@
 """The part of a validation's report on synthetic directions."""
 
 from windchain._core.wording import counted
+from windchain.reports.choice_names import kind_name
 from windchain.reports.page import FlaggedCell, ReportTable, Section
 from windchain.reports.quantities import fixed
 from windchain.reports.roses import double_rose
-from windchain.reports.states import kind_name
 from windchain.validation.directions import DIRECTION_TARGETS, DirectionScorecard
 
 

@@ -253,7 +253,8 @@ def _sectors_table(result: FarmResult) -> ReportTable:
     ]
     header = ["Wind from", "Frequency", f"Gross ({unit.name})"]
     header += [*wake_columns(result), f"Net ({unit.name})"]
-    return ReportTable("Energy by 30\N{DEGREE SIGN} sector", header, rows)
+    note = "The net energy is after all losses."
+    return ReportTable("Energy by 30\N{DEGREE SIGN} sector", header, rows, note)
 
 
 def _turbines_table(result: FarmResult) -> ReportTable:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from windchain._core.wording import counted, listed
 from windchain.plant.farm_summary import FarmSummary
 from windchain.plant.wakes.wake_models import USING_TURBULENCE
+from windchain.reports.choice_names import WAKE_MODELS
 from windchain.reports.page import Page
-from windchain.reports.proper_names import WAKE_MODELS, proper_name
+from windchain.reports.proper_names import proper_name
 from windchain.reports.quantities import fixed, percent
 
 

@@ -12,6 +12,7 @@ from markupsafe import Markup
 from windchain import __version__
 from windchain._core.cover import Cover
 from windchain._core.results import Result
+from windchain.reports.choice_names import with_inputs_in_words
 from windchain.reports.drawing import inline_svg
 from windchain.reports.markup import prose
 from windchain.reports.notices import for_analyst, for_client
@@ -24,15 +25,19 @@ _IDENTIFYING = ("Job", "Data", "Power curve", "Model")
 
 
 def render_report(
-    result: Result, cover: Cover | None = None, provenance: Mapping[str, object] | None = None
+    result: Result,
+    cover: Cover | None = None,
+    provenance: Mapping[str, object] | None = None,
+    name_inputs: Callable[[str], str] = with_inputs_in_words,
 ) -> str:
     """Render the whole page. `provenance` adds labelled facts at the end.
 
     A report that is written for a client or an owner leaves out the notices' advice. It
     shows proper names, and has the identifiers of its job and data only in `<meta>` tags.
+    In any other report, `name_inputs` rewrites each notice, as for `render_body`.
     """
     page, cover = page_of(result), cover or Cover()
-    notices, hidden = for_analyst(result, page.stated_notes), {}
+    notices, hidden = for_analyst(result, page.stated_notes, name_inputs), {}
     facts = {**page.provenance, "Windchain": __version__, **(provenance or {})}
     if page.for_client:
         page, notices = renamed((page, for_client(result, page.stated_notes)), renamer(result))
@@ -65,6 +70,12 @@ def render_body(result: Result, name_inputs: Callable[[str], str] = str) -> Mark
         page = renamed(page, renamer(result))
     content = template.render(page=page, notices=notices, for_client=False, cover=Cover())
     return Markup('<div class="wc-report">{}</div>').format(Markup(content))
+
+
+def scope_of(result: Result) -> str:
+    """Return the line under a report's title, with the names that `render_body` uses."""
+    page = page_of(result)
+    return renamer(result)(page.scope) if page.for_client else page.scope
 
 
 def render_brief(result: Result) -> str:

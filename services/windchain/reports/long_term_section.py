@@ -323,7 +323,8 @@ def members_blocks(members: Sequence[tuple[str, LongTerm | None]]) -> Blocks:
     name, first = corrected[0]
     return [
         ReportTable("Long-term correction by member", header, rows, note, prose=(0, 1, 2)),
-        f"The charts and the checks below are those of {name}.",
+        f"The charts and the checks below are those of {name}. The energy is that of one of its "
+        "turbines, or of its whole layout if it has one.",
         *long_term_charts(first),
         references_table(first),
         _steps_table(first),

@@ -114,8 +114,8 @@ def _each_loss_table(steps: GrossToNet) -> ReportTable | None:
     ]
     header = ["Name", "Category", "Basis", "Loss", f"Lost ({unit.name})"]
     note = (
-        "A modelled loss is computed at every step of the record. Where rules overlap, the loss "
-        "goes to them in this order."
+        "A modelled loss is computed step by step. Where rules overlap, the loss goes to them in "
+        "this order."
     )
     title = "Each loss, in the order applied"
     return ReportTable(title, header, rows, note, prose=(0, 1, 2), main=True)

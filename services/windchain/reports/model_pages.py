@@ -9,6 +9,7 @@ from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.wording import counted, duration
 from windchain.measures.description import FitResult
 from windchain.measures.simulation import SimulationResult
+from windchain.reports.choice_names import kind_name
 from windchain.reports.curve_pages import siting_text
 from windchain.reports.drawing import (
     BLUE,
@@ -23,7 +24,7 @@ from windchain.reports.farm_words import about_farm, farm_size
 from windchain.reports.long_term_section import long_term_blocks
 from windchain.reports.page import Chart, Fact, Page, ReportTable, Section
 from windchain.reports.quantities import fixed, number, percent
-from windchain.reports.states import kind_name, state_names
+from windchain.reports.states import state_names
 from windchain.reports.time_axis import TimeAxis
 from windchain.validation.sweep import SweepResult
 

@@ -7,6 +7,7 @@ from windchain._core.notices import Notice, by_severity
 from windchain._core.results import Result
 from windchain.economics.result import RevenueResult
 from windchain.portfolio.result import Study
+from windchain.reports.choice_names import with_inputs_in_words
 
 _IN_SUMMARY = (
     "record_under_a_year",
@@ -55,10 +56,11 @@ def for_client(result: Result, stated: Collection[str] = ()) -> NoticeTexts:
     """Return the messages without their advice. Notes with a code in `stated` are left out."""
     notices = by_severity((*result.notices, *_missing_member_notices(result)))
     first = _IN_REVENUE_SUMMARY if isinstance(result, RevenueResult) else ()
+    texts = [(notice, with_inputs_in_words(notice.message)) for notice in notices]
     return NoticeTexts(
-        summary=_distinct(n.message for n in notices if _in_summary(n) or n.code in first),
-        notes=_distinct(n.message for n in notices if _is_new_note(n, stated)),
-        warnings=_distinct(n.message for n in notices if n.severity != "note"),
+        summary=_distinct(text for n, text in texts if _in_summary(n) or n.code in first),
+        notes=_distinct(text for n, text in texts if _is_new_note(n, stated)),
+        warnings=_distinct(text for n, text in texts if n.severity != "note"),
     )
 
 

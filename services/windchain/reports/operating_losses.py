@@ -27,7 +27,7 @@ def availability_facts(summary: LossSummary) -> list[Fact]:
     """Return the headline figure, if it is known."""
     if summary.energy_availability is None:
         return []
-    note = f"{percent(summary.time_availability)} by time"
+    note = f"{percent(summary.time_availability)} by time; whole record"
     return [Fact("Availability by energy", percent(summary.energy_availability), note=note)]
 
 

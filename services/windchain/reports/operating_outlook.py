@@ -140,11 +140,12 @@ def long_term_blocks(outlook: Outlook) -> Blocks:
     if fit.availability_loss is None:
         text += "The losses are not known, so the yield includes them as they were in the record."
     else:
+        rest = fit.total_loss - fit.availability_loss - (fit.curtailment_loss or 0)
         text += (
             f"The gross energy is {unit(outlook.gross_energy_kwh or 0)} a year, after wakes. As in "
-            f"the record, {percent(fit.total_loss)} of it is lost before the meter: "
-            f"{percent(fit.availability_loss)} to stops, {percent(fit.curtailment_loss)} to "
-            "derating, and the rest on the way to the meter."
+            f"the record, {percent(fit.total_loss)} of it is lost: "
+            f"{percent(fit.availability_loss)} to stops and {percent(fit.curtailment_loss)} to "
+            f"derating{', and the rest on the way to the meter' * (rest >= 0.0005)}."
         )
     return [text, p_values, _fit_chart(fit), _years_chart(fit, energy.p50, unit), references]
 

@@ -58,6 +58,8 @@ def _availability_table(result: OperationsResult) -> ReportTable:
         f"error of {fixed(100 * result.energy_availability_error, 2)} points. Money has the plan's "
         "currency."
     )
+    if result.annual_cost_p90 < result.annual_cost:
+        note += " The mean cost is over its P90, because a few years have very costly repairs."
     if result.price_per_mwh is not None:
         label = f"With the lost energy, at {result.price_per_mwh:,g} per MWh"
         rows.append([label, fixed(result.comparison[0].total_cost), ""])
@@ -73,7 +75,8 @@ def _months_chart(result: OperationsResult) -> Chart:
         in_percent(axes.yaxis)
         legend(axes)
 
-    return Chart("Availability by month", "The mean of the synthetic years.", draw, wide=True)
+    caption = "The mean of the synthetic years. A planned service lowers the months it falls in."
+    return Chart("Availability by month", caption, draw, wide=True)
 
 
 def _downtime_table(result: OperationsResult) -> ReportTable:
@@ -93,7 +96,7 @@ def _teams_table(result: OperationsResult) -> ReportTable | None:
             one.name,
             fixed(one.work_hours),
             percent(one.utilization),
-            fixed(one.days_on_site),
+            fixed(one.days_on_site, int(one.days_on_site < 10)),
             fixed(one.calls, 2),
         ]
         for one in result.teams

@@ -72,9 +72,11 @@ def _sentences(result: ProductionResult) -> Iterator[str]:
             f"{unit(lost.derated)}."
         )
     if (end := result.year_end_kwh) and unit.bare(end.p90) != unit.bare(end.p10):
+        ended = result.current_year and not result.current_year.ahead_kwh
+        opening = "With the hours that lack data, the year ended at about"
         yield (
-            f"The year is expected to end at {unit(end.p50)}, and between {unit.bare(end.p90)} and "
-            f"{unit(end.p10)} with 80% probability."
+            f"{opening if ended else 'The year is expected to end at'} {unit(end.p50)}, and "
+            f"between {unit.bare(end.p90)} and {unit(end.p10)} with 80% probability."
         )
 
 

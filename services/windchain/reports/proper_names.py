@@ -12,17 +12,12 @@ from windchain.assessment.result import Assessment
 from windchain.economics.result import RevenueResult
 from windchain.operating.result import ProductionResult
 from windchain.portfolio.result import MemberAssessment, Study
+from windchain.reports.choice_names import WAKE_MODELS
 from windchain.resource.long_term.result import LongTerm
 from windchain.turbines.catalogue import search_turbines
 
 Content = TypeVar("Content")
 
-WAKE_MODELS = {
-    "Niayifar_PorteAgel_2016": "Gaussian (Niayifar and Porté-Agel, 2016)",
-    "Nygaard_2022": "TurbOPark (Nygaard et al., 2022)",
-    "Jensen_1983": "Park (Jensen, 1983)",
-    "IEA37CaseStudy1": "Simplified Gaussian of IEA Wind Task 37 (Baker et al., 2019)",
-}
 _PROSE = {"long-term", "short-term", "ten-minute", "one-year", "cut-in", "cut-out"}
 """A file may be named so, but the report's own sentences use these words."""
 _WORD = re.compile(r"`[^`]*`|\w(?:[\w.-]*\w)?")
@@ -30,7 +25,7 @@ _GENERIC = re.compile(r"generic-([\d.]+)kw-([\d.]+)m")
 _UPLOADED = re.compile(r"-[0-9a-f]{12}(-\d+)?$")
 """The command line ends the name of a file's site with a hash."""
 _EXTENSION = re.compile(r"(?i)(\.(csv|txt|dat|xlsx?|json|ya?ml|wtg|pow|nc|parquet|gz|zip))+$")
-_ACRONYM = re.compile(r"(?i)(era|merra|cerra|nora|cfsr|cfsv|wrf|utm|[a-z]{1,2}(?=\d))\d*")
+_ACRONYM = re.compile(r"(?i)(era|merra|cerra|nora|cfsr|cfsv|wrf|utm|[ns][ew]|[a-z]{1,2}(?=\d))\d*")
 
 
 def in_words(name: str) -> str:

@@ -58,7 +58,7 @@ def _facts(result: RevenueResult) -> Iterator[Fact]:
     )
     if prices.daily_range:
         measured = prices.record_capture_rate
-        note = "the record has none" if measured is None else f"{percent(measured)} in the record"
+        note = "simulated only" if measured is None else f"{percent(measured)} in the record"
         yield Fact("Capture rate", percent(result.capture_rate), note=note)
     else:
         energy = DisplayUnit.energy(result.export_kwh)

@@ -10,6 +10,7 @@ from windchain.economics.finance.result import FinanceResult, LifeDistribution
 from windchain.economics.prices.figures import PriceComparison
 from windchain.economics.result import LifeTables, RevenueResult
 from windchain.records.seasons import MONTH_NAMES
+from windchain.reports.choice_names import choice_name
 from windchain.reports.sheet_columns import (
     DECIMAL,
     LOSS,
@@ -180,6 +181,7 @@ def _inputs(result: RevenueResult) -> Sheet:
             for name, one in inputs_of(Battery, Batteries).items()
         ]
     rows += [("Model", result.model), ("Seed", str(result.seed))]
+    rows = [(name, choice_name(one) if isinstance(one, str) else one) for name, one in rows]
     names, values = zip(*(row for row in rows if row[1] is not None), strict=True)
     return Sheet(
         "Inputs", [SheetColumn("Input", TEXT, names), SheetColumn("Value", _GENERAL, values)]

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from windchain._core.wording import duration
+from windchain.reports.choice_names import kind_name
 from windchain.reports.direction_section import direction_section
 from windchain.reports.drawing import MEASURED, SERIES, label, legend
 from windchain.reports.model_pages import acf_chart
 from windchain.reports.page import Block, Chart, Fact, FlaggedCell, Page, ReportTable, Section
 from windchain.reports.quantities import fixed, hours, percent, span
-from windchain.reports.states import kind_name
 from windchain.stats.targets import TARGETS
 from windchain.validation.result import ForecastScores, ValidationResult
 from windchain.validation.scorecard import Score, Scorecard

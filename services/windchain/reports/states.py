@@ -1,26 +1,9 @@
-"""Names for a model's kind and states, as a reader sees them."""
+"""Names for a model's states, as a reader sees them."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 from windchain._core.arrays import FloatArray
-
-_KINDS = {
-    "markov": "Markov",
-    "semi_markov": "Semi-Markov",
-    "second_order": "Second order",
-    "second_order_duration": "Second order, duration",
-    "indexed": "Indexed",
-    "multiscale": "Multiscale",
-    "gaussian": "Gaussian baseline",
-    "persistence": "Persistence",
-    "climatology": "Climatology",
-}
-
-
-def kind_name(kind: str) -> str:
-    """Return `Semi-Markov` for `semi_markov`, and so on. A user's own name is unchanged."""
-    return _KINDS.get(kind, kind)
 
 
 def state_names(edges_ms: FloatArray | None, n_states: int) -> Sequence[str]:

@@ -33,7 +33,13 @@ from windchain.reports.study_dependence import (
     low_output_blocks,
 )
 from windchain.reports.terrain_section import flat_farms_sentence
-from windchain.reports.turbine_section import class_name, class_of, curve_blocks, curves_of
+from windchain.reports.turbine_section import (
+    class_name,
+    class_of,
+    curve_blocks,
+    curves_of,
+    distinct_curves,
+)
 from windchain.reports.yield_sections import (
     changes_blocks,
     height_caveat,
@@ -93,11 +99,13 @@ def study_page(result: Study) -> Page:
             ],
             uncertainty=[*uncertainty_blocks(total, _BASIS), *diversification_blocks(result)],
             operation=[*low_output_blocks(result), _downtime_table(result)],
-            assumptions=[dependence_text(result), _LIMITS, not_included_list(total)],
+            assumptions=[
+                dependence_text(result),
+                _LIMITS,
+                not_included_list(total, steps, of_members=True),
+            ],
             appendix=[
-                *curve_blocks(
-                    list(dict.fromkeys(c for m in members for c in curves_of(m.farm or m)))
-                ),
+                *curve_blocks(distinct_curves(c for m in members for c in curves_of(m.farm or m))),
                 Heading("Method"),
                 parts.P50_METHOD,
                 parts.P_VALUES_METHOD,

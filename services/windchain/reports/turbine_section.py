@@ -1,7 +1,7 @@
 """The turbines in an energy yield report: their curves, and the class that the site indicates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,6 +33,17 @@ def curves_of(result: Assessment | FarmResult) -> tuple[TurbineCurves, ...]:
     speeds, power = map(np.array, (result.power_curve.speeds_ms, result.power_curve.power_kw))
     curves = TurbineCurves.of(PowerCurve(speeds, power, result.turbine))
     return (replace(curves, air_density_kg_m3=None),)
+
+
+def distinct_curves(curves: Iterable[TurbineCurves]) -> list[TurbineCurves]:
+    """Drop repeated curves, and a power curve that is also there with its thrust."""
+    every = list(dict.fromkeys(curves))
+    with_thrust = {(one.turbine, one.power_kw) for one in every if one.thrust_coefficient}
+    return [
+        one
+        for one in every
+        if one.thrust_coefficient or (one.turbine, one.power_kw) not in with_thrust
+    ]
 
 
 def class_of(result: Assessment | FarmResult) -> IecClass | None:
@@ -103,7 +114,7 @@ def _chart(curves: TurbineCurves) -> Chart:
         if thrust:
             scaled = np.array(thrust) * top_kw / 1.05
             axes.plot(speeds, scaled, "--", color=ORANGE, label="Thrust coefficient (right)")
-            for level in np.linspace(0, 1, 6):
+            for level in np.linspace(0.2, 1, 5):  # A label at 0 would lie on the axis.
                 axes.text(
                     speeds[-1] + 2.4,
                     level * top_kw / 1.05,

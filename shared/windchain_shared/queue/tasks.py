@@ -17,6 +17,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, exc, exists, func, insert, select, update
 
 from windchain import __version__
+from windchain._core import counted
 from windchain_shared.db.store import NOW, Store
 from windchain_shared.db.tables import jobs, parts, results, tasks, trajectories
 from windchain_shared.errors import StoreUnavailableError
@@ -180,7 +181,7 @@ def fan_out(store: Store, task: Task, stage: str, count: int, span: tuple[float,
         connection.execute(update(tasks).where(_HELD), task.fence | waiting)
         connection.execute(update(jobs).where(_THE_JOB), {"the_job": task.job} | sizes)
         enqueue(connection, task.job, task.rank, stage, count)
-        record_event(connection, task.job, "fanned_out", stage, task.worker, f"{count} parts")
+        record_event(connection, task.job, "fanned_out", stage, task.worker, counted(count, "part"))
         live = connection.execute(select(LIVE_WORKERS)).scalar_one()
     store.notifier.wake(task.job_id, min(count, live - 1))
 

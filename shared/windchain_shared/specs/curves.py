@@ -131,7 +131,7 @@ class CheckedCurveSpec(TurbineCurveSpec):
 
     compare: _Repeats = Field(
         default=False,
-        title="Compare with the record",
+        title="Compare synthetic records",
         description="Add the error of synthetic records against the measured one. Give their "
         f"number, or switch it on for {DEFAULT_RECORDS}.",
     )

@@ -40,7 +40,7 @@ class EnergySpec(ModelPlantFields, ReferenceFields, CheckedCurveSpec):
     horizon: Length | None = Field(
         default=None,
         description="A duration such as 36h, or a number of steps. By default, a day. From the "
-        "latest wind or a start time, it may be a date, a time, month_end or year_end.",
+        "latest wind or a start time, it may be a date, a time, 'month end' or 'year end'.",
     )
     reward: list[float] | None = Field(
         default=None, description="The reward for one step in each state, in place of a turbine."

@@ -91,7 +91,8 @@ def test_a_job_and_its_form_have_the_declared_defaults_and_words(kind):
     for name, one in INPUTS[kind].items():
         assert request.model_fields[name].default == one.default
         assert fields_of(request)[name].label == one.label
-        assert fields_of(request)[name].hint.startswith(one.help)
+        hint = fields_of(request)[name].hint  # It writes a choice such as day_weights in words.
+        assert hint.replace("_", " ").startswith(one.help.replace("_", " "))
 
 
 @pytest.mark.parametrize("kind", JOBS)

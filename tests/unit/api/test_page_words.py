@@ -122,6 +122,9 @@ def test_no_hint_names_an_input_or_a_route(kind):
         ("`losses.icing` is 5.", "“Losses” (icing) is 5."),
         ("Choose one with `where`.", "Choose one with “Rows”."),
         ("In the battery: power_kw is missing.", "In the battery: “Power (kW)” is missing."),
+        ("Set `model` to multiscale.", "Set “Model” to multiscale."),
+        ("A semi_markov model needs monte_carlo.", "A “Semi-Markov” model needs Monte Carlo."),
+        ("Jensen_1983 was used.", "Park (Jensen, 1983) was used."),
         ("Name the columns x_m and height_m.", "Name the columns x_m and height_m."),
     ],
 )

@@ -58,4 +58,5 @@ def test_a_note_that_the_report_states_is_not_repeated_unless_for_its_advice():
 def test_a_text_stored_by_an_earlier_release_is_shown_whole():
     text = "Speeds were moved from 10 m. Give the site's `shear_exponent` if you know it."
     result = Bare(warnings=(text,))
-    assert for_client(result).warnings == for_analyst(result).summary == [text]
+    assert for_analyst(result).summary == [text]
+    assert for_client(result).warnings == [text.replace("`shear_exponent`", "“shear exponent”")]

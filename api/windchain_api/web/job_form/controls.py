@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from windchain import InputError
+from windchain._core import parse_number
 from windchain.io import MAIN_MAST, is_by_name, place_in
 from windchain_api.web.job_form.texts import KEPT, Texts, as_json, first, from_json, given
 from windchain_shared.typed_fields import Field, as_text
@@ -123,6 +124,25 @@ class Several(Choice):
 
     def write(self, value: Any) -> Texts:
         return {self.name: list(map(self._text, value if isinstance(value, list) else [value]))}
+
+
+class Sizes(Control):
+    """Rows of one number each, so that a comma in a row is the number's own."""
+
+    widget = "sizes"
+
+    def read(self, texts: Texts) -> Any:
+        rows = given(texts, self.name)
+        # The rows of two such controls are taken in pairs, so a gap would shift them.
+        if not all(map(str.strip, texts.get(self.name, [])[: len(rows)])):
+            raise InputError(f"`{self.name}` has an empty row. Fill it, or remove it.", self.name)
+        if len(rows) == 1 and re.search(r";|,\s", rows[0]):  # A link may give a whole list.
+            return super().read(texts)
+        numbers = [parse_number(text, self.name) for text in rows]
+        return numbers if len(numbers) > 1 else next(iter(numbers), None)
+
+    def write(self, value: Any) -> Texts:
+        return {self.name: list(map(as_text, value if isinstance(value, list) else [value]))}
 
 
 class Ticks(Control):

@@ -168,6 +168,8 @@ def _control(field: Field, help: str, kind: str) -> Control:
             return Control(field, "prices")
         case "budget":
             return controls.Figures(field, "budgets")
+        case "battery.power_kw" | "battery.energy_kwh":
+            return controls.Sizes(field)
         case "labels" | "stops":
             return controls.Area(field)
         case "curtailments":

@@ -8,7 +8,7 @@ from windchain import InputError
 from windchain._core import clipped, counted
 from windchain.models import KINDS
 from windchain.records import WIND, DataSummary
-from windchain.reports import date, headline_text
+from windchain.reports import choice_name, date, headline_text, kind_name
 from windchain_api.web.fields import as_typed
 from windchain_api.web.job_form.controls import OBJECT, Choice, Control, Ticks
 from windchain_api.web.job_form.groups import Group
@@ -92,7 +92,7 @@ class Offers:
     @cached_property
     def entrants(self) -> Options:
         fitted = {one.id: _model_words(one) for one in self._models if one.site}
-        return {kind: kind for kind in KINDS} | fitted
+        return {kind: kind_name(kind) for kind in KINDS} | fitted
 
     @cached_property
     def budgets(self) -> Options:
@@ -107,7 +107,7 @@ class Offers:
 
     def options(self, control: Control, chosen: list[str]) -> Options:
         """Return a control's options. Whatever is `chosen` is among them, so that it is shown."""
-        usual: Options = {one: one for one in control.field.choices}
+        usual: Options = {one: choice_name(one) for one in control.field.choices}
         if control.offer:
             usual = getattr(self, control.offer)
         return {
@@ -148,7 +148,7 @@ class Offers:
 def _model_words(model: StoredModel) -> str:
     states = counted(model.n_states, "state")
     memory = f", memory {model.options['memory']}" if "memory" in model.options else ""
-    about = f"{model.kind}, {states}{memory}, {date(model.created_at)}"
+    about = f"{kind_name(model.kind)}, {states}{memory}, {date(model.created_at)}"
     return f"{model.site or 'Your kernel'}: {about} ({model.id[:8]})"
 
 
