@@ -1,7 +1,8 @@
 """Check that the product works on Windows, under Wine: `make test-windows`.
 
 The README's commands run with a seed on both systems, and must give the same P-values. Then the
-tests that touch processes and files run under Wine. Everything is made anew in a temporary folder.
+tests that touch processes and files run under Wine, and no process may be left. Everything is made
+anew in a temporary folder.
 """
 
 import json
@@ -37,6 +38,7 @@ TESTS = (
     "tests/unit/models/test_disk_spill.py",
     "tests/unit/resource/wind_climate/test_tab_file.py",
 )
+_EXIT_SECONDS = 60
 _BEGAN = time.monotonic()
 
 
@@ -84,6 +86,14 @@ def compare(windows, linux):
     assert found.corr(expected) > 0.99
 
 
+def check_that_nothing_is_left(wine):
+    give_up = time.monotonic() + _EXIT_SECONDS
+    while left := wine.running():
+        assert time.monotonic() < give_up, f"These processes did not end: {left}"
+        time.sleep(0.5)
+    say("No process is left.")
+
+
 def main():
     if (sys.platform, platform.machine()) != ("linux", "x86_64"):
         print("Skipped: this check needs Linux on an x86-64 processor.")
@@ -104,6 +114,7 @@ def main():
         on_linux.result()
         compare(windows, linux)
         say(wine.run("python", "-m", "pytest", "-q", "-p", "no:cacheprovider", *TESTS))
+        check_that_nothing_is_left(wine)
 
 
 if __name__ == "__main__":

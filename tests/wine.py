@@ -4,8 +4,11 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON_VERSION = "3.11"
@@ -33,22 +36,21 @@ def lacking():
 
 def run(*command, cwd=ROOT, env=None):
     """Run a Linux program, and return its output. A failure ends the whole check."""
-    # A file and not a pipe, since Wine's services inherit it and stay.
-    with tempfile.TemporaryFile() as log:
-        try:
-            status = subprocess.run(
-                command,
-                cwd=cwd,
-                env=env,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                timeout=_STEP_SECONDS,
-            ).returncode
-        except subprocess.TimeoutExpired:
-            status = f"no end after {_STEP_SECONDS} s"
-        log.seek(0)
-        output = log.read().decode(errors="replace")
+    # Under Wine, Python can write to a Linux pipe, but not to a Linux file. Wine's services inherit
+    # the pipe and stay, so the wait is for the program's end and not for the pipe's.
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    give_up, written, status = time.monotonic() + _STEP_SECONDS, b"", None
+    with subprocess.Popen(command, cwd=cwd, env=env, bufsize=0, **pipes) as process:
+        os.set_blocking(process.stdout.fileno(), False)
+        while status is None:
+            try:
+                status = process.wait(0.1)
+            except subprocess.TimeoutExpired:
+                if time.monotonic() > give_up:
+                    process.kill()
+                    status = f"no end after {_STEP_SECONDS} s"
+            written += process.stdout.read() or b""
+    output = written.decode(errors="replace")
     if status:
         sys.exit(f"{output}\nFailed ({status}): {' '.join(map(str, command))}")
     return output
@@ -89,9 +91,15 @@ class Wine:
         return self._run(self._venv / "Scripts" / f"{program}.exe", *arguments, cwd=cwd)
 
     def _run(self, *command, cwd=ROOT):
-        # Under Wine, Python can write to a Linux pipe, but not to a Linux file.
-        piped = ["bash", "-o", "pipefail", "-c", '"$@" 2>&1 | cat', "-", find("wine")]
-        return run(*piped, *command, cwd=cwd, env=self._variables)
+        return run(find("wine"), *command, cwd=cwd, env=self._variables)
+
+    def running(self):
+        """The command line of each program of this Windows' Python that has not ended."""
+        lines = []
+        for process in psutil.process_iter():
+            with suppress(psutil.Error):
+                lines.append(" ".join(process.cmdline()).strip())
+        return [line for line in lines if line.startswith(windows_path(self._folder))]
 
     def install(self):
         """Install Windows' Python, the locked dependencies, and a wheel of this checkout."""

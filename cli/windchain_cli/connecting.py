@@ -69,7 +69,7 @@ def in_process(get_settings: Callable[[], "Settings"], working: bool) -> Iterato
 
             settings, workers = get_settings(), None if working else 0
             if early and settings.broker_url is not None:
-                early.process.kill()
+                early.dismiss()
             service = stack.enter_context(
                 local_service(settings, workers, eager=working, early=early, compiling=compiling)
             )

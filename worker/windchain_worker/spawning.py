@@ -45,6 +45,15 @@ class Child:
             self.process.stdin.write(json.dumps(variables).encode() + b"\n")
         _never_block(self.process.stdin.fileno())
 
+    def dismiss(self) -> None:
+        """Make the process exit.
+
+        It is not killed, because on Windows a virtual environment's launcher that is killed as it
+        starts can leave its own child suspended for good.
+        """
+        assert self.process.stdin is not None
+        self.process.stdin.close()
+
 
 def spawn_compiler() -> subprocess.Popen[bytes]:
     """Start a process that compiles some of an assessment's kernels. Closing stdin ends it."""
