@@ -10,7 +10,8 @@ from windchain._core.arrays import FloatArray, SpeedPaths, StatePaths
 from windchain._core.background import Background, Value
 from windchain._core.notices import Notice
 from windchain._core.progress import stage
-from windchain.measures.energy import EnergyResult, energy
+from windchain.measures.energy import energy
+from windchain.measures.energy_result import EnergyResult
 from windchain.measures.headlines import WORDS, Headline
 from windchain.measures.reliability import reliability
 from windchain.measures.reliability_result import ReliabilityResult

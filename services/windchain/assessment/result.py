@@ -14,7 +14,7 @@ from windchain.assessment.maintenance_windows import MaintenanceWindows
 from windchain.assessment.operations.result import OperationsResult
 from windchain.assessment.turbine_curves import TurbineCurves
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues, Variation
-from windchain.measures.energy import EnergyResult
+from windchain.measures.energy_result import EnergyResult
 from windchain.measures.reliability_result import ReliabilityResult
 from windchain.plant.losses import LossRow
 from windchain.records.seasons import HOURS_PER_YEAR

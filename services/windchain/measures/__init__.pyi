@@ -3,14 +3,14 @@ from .empirical import DEFAULT_RECORDS as DEFAULT_RECORDS, repeats as repeats
 from .energy import (
     MAX_DISCOUNT as MAX_DISCOUNT,
     MAX_ORDER as MAX_ORDER,
-    EnergyResult as EnergyResult,
     refuse_checks_of_outages as refuse_checks_of_outages,
 )
+from .energy_result import EnergyResult as EnergyResult
 from .forecast import (
     DEFAULT_QUANTILES as DEFAULT_QUANTILES,
-    ForecastResult as ForecastResult,
     checked_quantiles as checked_quantiles,
 )
+from .forecast_result import ForecastResult as ForecastResult
 from .horizons import is_calendar_horizon as is_calendar_horizon, steps_until as steps_until
 from .kernel_views import (
     KernelEntries as KernelEntries,
@@ -39,8 +39,8 @@ from .series_tables import series_columns as series_columns, series_rows as seri
 from .simulation import (
     SIMULATED_TRAJECTORIES as SIMULATED_TRAJECTORIES,
     SimulationPlan as SimulationPlan,
-    SimulationResult as SimulationResult,
 )
+from .simulation_result import SimulationResult as SimulationResult
 from .synthetic_outages import check_outage_step as check_outage_step
 from .synthetic_series import (
     check_height_alone as check_height_alone,

@@ -2,28 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.errors import InputError
-from windchain._core.headline_figures import HeadlineFigure, headline_figures
 from windchain._core.notices import Notice, in_order
 from windchain._core.shares import parse_share
 from windchain.io.flow.argument import FlowLike, MastPlacesLike
 from windchain.io.layouts.argument import LayoutLike
 from windchain.measures.batches import speed_batches, state_batches
+from windchain.measures.forecast_result import ForecastResult
 from windchain.measures.model_plant import (
     TurbineOrPlant,
     plant_for,
 )
 from windchain.measures.outages_ahead import net_power_batches, outage_notices
-from windchain.measures.question import CurveResult, Method, Question
+from windchain.measures.question import Method, Question
 from windchain.measures.siting import (
     initial_state,
     lead_steps,
@@ -38,7 +36,6 @@ from windchain.models.start import StartLike
 from windchain.models.states import to_states
 from windchain.plant.curtailment.rules import Curtailments
 from windchain.plant.farm_options import FarmPlantOptions
-from windchain.plant.farm_summary import FarmSummary
 from windchain.plant.losses import Losses
 from windchain.plant.operations.argument import OperationsLike
 from windchain.plant.plant import Plant
@@ -46,7 +43,6 @@ from windchain.plant.terrain.masts import MastsLike
 from windchain.plant.wakes.wake_models import DEFAULT_WAKE_MODEL
 from windchain.records.record import Record
 from windchain.turbines.averaging import Sampling
-from windchain.turbines.height import HubHeightAdjustment
 
 DEFAULT_QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 _MOST_QUANTILES = 99
@@ -54,84 +50,6 @@ _CELLS_PER_MS = 100
 _POWER_CELLS = 2000
 _RECENT_HOURS = 6
 _WIDEST_ZONE = timedelta(hours=12)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ForecastResult(CurveResult):
-    """The wind and the power at each of `steps`; see `CurveResult` for those.
-
-    Speeds are at the measurement height, so that they go on from the record, and are resolved to
-    0.01 m/s. They are None for a user kernel without speeds. Power is None without a turbine.
-
-    Attributes
-    ----------
-    start_time : datetime or None
-        The stamp of step 0.
-    state_probabilities : ndarray
-        A row for each step, and a column for each state.
-    quantiles : ndarray
-        The shares that the columns of the two tables of quantiles stand for.
-    mean_speed_ms, speed_quantiles_ms : ndarray or None
-        The mean speed in m/s, and its quantiles with a row for each step.
-    turbine : str or None
-        The turbine's name.
-    mean_hub_speed_ms, hub_speed_quantiles_ms : ndarray or None
-        The same at its hub.
-    mean_power_kw, power_quantiles_kw : ndarray or None
-        The same for its power in kW, after any losses.
-    correction : HubHeightAdjustment or None
-        How the speeds were taken to the turbine.
-    losses : dict of str to float
-        The shares that were taken off, by name.
-    farm : FarmSummary or None
-        With a layout: the farm, whose whole net power this is. The hub is its commonest one.
-    """
-
-    start_time: datetime | None
-    state_probabilities: FloatTable
-    quantiles: FloatArray
-    mean_speed_ms: FloatArray | None = None
-    speed_quantiles_ms: FloatTable | None = None
-    turbine: str | None = None
-    mean_hub_speed_ms: FloatArray | None = None
-    hub_speed_quantiles_ms: FloatTable | None = None
-    mean_power_kw: FloatArray | None = None
-    power_quantiles_kw: FloatTable | None = None
-    correction: HubHeightAdjustment | None = None
-    losses: dict[str, float] = field(default_factory=dict)
-    farm: FarmSummary | None = None
-
-    def to_frame(self) -> pd.DataFrame:
-        """The time, and the means and quantiles, by step; without speeds, the states' chances."""
-        index = pd.Index(self.steps, name="step")
-        if self.speed_quantiles_ms is None:
-            return pd.DataFrame(self.state_probabilities, index).add_prefix("state_")
-        frame = self._frame(("mean_speed_ms", "mean_power_kw"))
-        if self.start_time is not None and self.step_seconds is not None:
-            ahead = pd.to_timedelta(self.steps * self.step_seconds, "s")
-            frame.insert(0, "timestamp", ahead + self.start_time)
-        tables = {
-            "speed_q{:g}_ms": self.speed_quantiles_ms,
-            "power_q{:g}_kw": self.power_quantiles_kw,
-        }
-        parts = [
-            pd.DataFrame(table, index, [pattern.format(100 * share) for share in self.quantiles])
-            for pattern, table in tables.items()
-            if table is not None
-        ]
-        return pd.concat([frame, *parts, self._frame(("mean_hub_speed_ms",))], axis=1)
-
-    def _headlines(self) -> tuple[HeadlineFigure, ...]:
-        def mean_ahead(curve: FloatArray | None) -> float | None:
-            # The listed steps of a long horizon are not evenly spaced.
-            if curve is None:
-                return None
-            return float(np.average(curve[1:], weights=np.diff(self.steps)))
-
-        return headline_figures(
-            ("mean_power_kw", "Mean net power ahead", mean_ahead(self.mean_power_kw), "kW"),
-            ("mean_speed_ms", "Mean speed ahead", mean_ahead(self.mean_speed_ms), "m/s"),
-        )
 
 
 def forecast(

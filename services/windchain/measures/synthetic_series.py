@@ -27,7 +27,8 @@ from windchain.measures.model_plant import (
 )
 from windchain.measures.question import checked_model
 from windchain.measures.series_tables import series_columns, series_rows
-from windchain.measures.simulation import SIMULATED_TRAJECTORIES, SimulationPlan, SimulationResult
+from windchain.measures.simulation import SIMULATED_TRAJECTORIES, SimulationPlan
+from windchain.measures.simulation_result import SimulationResult
 from windchain.models.companions import companion_columns
 from windchain.models.fitting import fit
 from windchain.models.model import Model

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.wording import counted
-from windchain.measures.energy import EnergyResult
+from windchain.measures.energy_result import EnergyResult
 from windchain.measures.headlines import FAR_OFF, WORDS, Headline
 from windchain.measures.question import CurveResult
 from windchain.measures.reliability_result import ReliabilityResult

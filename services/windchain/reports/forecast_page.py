@@ -5,7 +5,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from windchain._core.arrays import FloatArray
-from windchain.measures.forecast import ForecastResult
+from windchain.measures.forecast_result import ForecastResult
 from windchain.reports.curve_pages import curve_page, siting_text, states_chart
 from windchain.reports.drawing import BLUE, ORANGE, in_plain_numbers, legend
 from windchain.reports.farm_words import about_farm

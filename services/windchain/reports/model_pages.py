@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.wording import counted, duration
 from windchain.measures.description import FitResult
-from windchain.measures.simulation import SimulationResult
+from windchain.measures.simulation_result import SimulationResult
 from windchain.reports.curve_pages import siting_text
 from windchain.reports.drawing import (
     BLUE,

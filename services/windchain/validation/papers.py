@@ -11,10 +11,12 @@ from windchain._core.plans import run_plan
 from windchain._core.progress import stages
 from windchain._core.results import Result
 from windchain.measures.description import FitResult, describe
-from windchain.measures.energy import EnergyResult, energy
+from windchain.measures.energy import energy
+from windchain.measures.energy_result import EnergyResult
 from windchain.measures.reliability import reliability
 from windchain.measures.reliability_result import ReliabilityResult
-from windchain.measures.simulation import SimulationPlan, SimulationResult
+from windchain.measures.simulation import SimulationPlan
+from windchain.measures.simulation_result import SimulationResult
 from windchain.measures.up_states import Operation
 from windchain.models.fitting import fit
 from windchain.models.kinds import CHAIN_KINDS
