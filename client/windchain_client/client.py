@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from windchain_client.connection import Connection, segment
+from windchain_client.connection import Connection, segment, site_path
 from windchain_client.filters import Filter, filter_query
 from windchain_client.job import Job
 from windchain_client.site_data import SiteData
@@ -102,7 +102,7 @@ class Client(SiteData, SiteHistory):
 
             (data, reading), one_off = in_memory_file(data, reading), True
         query = as_query(reading) | {"replace": replace, "one_off": one_off or None}
-        return Upload._of(self._send(f"/v1/sites/{segment(site)}/data", data, query, reading))
+        return Upload._of(self._send(site_path(site, "data"), data, query, reading))
 
     def upload_sites(
         self,

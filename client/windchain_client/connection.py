@@ -31,6 +31,11 @@ def segment(name: str) -> str:
     return quote(name, safe="", errors="replace")
 
 
+def site_path(site: str, part: str = "") -> str:
+    """The URL path of a site, or of a `part` of it such as "data.csv"."""
+    return f"/v1/sites/{segment(site)}/{part}".removesuffix("/")
+
+
 class Connection:
     """A connection to a service. A temporary failure is retried for `retry_seconds`."""
 

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, cast
 
 from windchain._core import saving
-from windchain_client.connection import Connection, segment
+from windchain_client.connection import Connection, segment, site_path
 
 Moment = str | date | None
 Names = str | Sequence[str] | None
@@ -145,7 +145,7 @@ class SiteData:
         """
         query = {"channel": _names(channels), "as_measured": as_measured} | _period(start, stop)
         with saving(path) as file:
-            self._connection.download(_path(site, "data.csv"), query, file)
+            self._connection.download(site_path(site, "data.csv"), query, file)
 
     def exclusions(self, site: str) -> list[dict[str, Any]]:
         """List the periods that a site leaves out, oldest entry first.
@@ -173,7 +173,7 @@ class SiteData:
             The CSV file to write.
         """
         with saving(path) as file:
-            self._connection.download(_path(site, "exclusions.csv"), {}, file)
+            self._connection.download(site_path(site, "exclusions.csv"), {}, file)
 
     def exclude_period(
         self, site: str, start: Moment, stop: Moment, reason: str, channels: Names = None
@@ -197,7 +197,7 @@ class SiteData:
             As for `exclude`.
         """
         body = {"reason": reason, "channels": _names(channels)} | _period(start, stop)
-        return cast(dict[str, Any], self._connection.json("POST", _path(site, _PERIODS), body))
+        return cast(dict[str, Any], self._connection.json("POST", site_path(site, _PERIODS), body))
 
     def undo_exclusion(self, site: str, id: str) -> dict[str, Any]:
         """Take one period back. Values that a flag or another period covers stay left out.
@@ -214,15 +214,13 @@ class SiteData:
         dict
             As for `exclude`.
         """
-        path = _path(site, f"{_PERIODS}/{segment(id)}")
+        path = site_path(site, f"{_PERIODS}/{segment(id)}")
         return cast(dict[str, Any], self._connection.json("DELETE", path, repeatable=False))
 
     def _read(self, site: str, part: str, query: Mapping[str, object]) -> dict[str, Any]:
-        return cast(dict[str, Any], self._connection.json("GET", _path(site, part), query=query))
-
-
-def _path(site: str, part: str) -> str:
-    return f"/v1/sites/{segment(site)}/{part}"
+        return cast(
+            dict[str, Any], self._connection.json("GET", site_path(site, part), query=query)
+        )
 
 
 def _names(names: Names) -> list[str] | None:

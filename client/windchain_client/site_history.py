@@ -2,7 +2,7 @@
 
 from typing import Any, cast
 
-from windchain_client.connection import Connection, segment
+from windchain_client.connection import Connection, segment, site_path
 from windchain_client.uploads import File, opened
 
 
@@ -40,7 +40,7 @@ class SiteHistory:
         dict
             The site.
         """
-        return self._about(site, "DELETE", "/reading", query={"option": list(options) or None})
+        return self._about(site, "DELETE", "reading", query={"option": list(options) or None})
 
     def exclude(self, site: str, file: File, *, dayfirst: bool | None = None) -> dict[str, Any]:
         """Leave a list's periods out of a site's record, and out of its later files.
@@ -61,7 +61,7 @@ class SiteHistory:
         """
         query = {"dayfirst": dayfirst}
         with opened(file) as content:
-            return self._about(site, "POST", "/exclusions", query=query, file=content)
+            return self._about(site, "POST", "exclusions", query=query, file=content)
 
     def add_waves(
         self,
@@ -90,7 +90,7 @@ class SiteHistory:
         """
         query = {"where": where, "timezone": timezone, "dayfirst": dayfirst}
         with opened(file) as content:
-            return self._about(site, "POST", "/waves", query=query, file=content)
+            return self._about(site, "POST", "waves", query=query, file=content)
 
     def versions(self, site: str) -> list[dict[str, Any]]:
         """List the versions of a site's data, newest first.
@@ -105,7 +105,7 @@ class SiteHistory:
         list of dict
             Each has its `version`, `created_at` and `summary`.
         """
-        return list(self._about(site, "GET", "/versions")["items"])
+        return list(self._about(site, "GET", "versions")["items"])
 
     def restore(self, site: str, version: int) -> dict[str, Any]:
         """Make a new version that equals an earlier one, with the reading options of that time.
@@ -122,8 +122,7 @@ class SiteHistory:
         dict
             As for `exclude`.
         """
-        return self._about(site, "POST", f"/versions/{segment(str(version))}/restore")
+        return self._about(site, "POST", f"versions/{segment(str(version))}/restore")
 
     def _about(self, site: str, method: str, part: str = "", **request: Any) -> dict[str, Any]:
-        path = f"/v1/sites/{segment(site)}{part}"
-        return cast(dict[str, Any], self._connection.json(method, path, **request))
+        return cast(dict[str, Any], self._connection.json(method, site_path(site, part), **request))
