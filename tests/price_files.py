@@ -33,7 +33,8 @@ def old_entsoe(series, clock="CET/CEST", area="DE-LU", currency="EUR"):
 
 def new_entsoe(series, area="DE-LU", sequence="Without Sequence"):
     def stamp(one):
-        changes = one.day == 27 and one.hour == 2
+        hour = pd.Timedelta(hours=1)
+        changes = (one - hour).utcoffset() != (one + hour).utcoffset()
         return f"{one:%d/%m/%Y %H:%M:%S}" + f" ({one:%Z})" * changes
 
     header = (
@@ -71,7 +72,7 @@ def nord_pool(series):
 
 
 def old_nord_pool(series):
-    header = "Elspot Prices in EUR/MWh;;;\n;Hours;SYS;DK1"
+    header = "Elspot Prices in EUR/MWh;;;\nData was last updated 31-12-2024;;;\n;Hours;SYS;DK1"
     form = "{0:%d-%m-%Y};{0:%H}\xa0-\xa0{1:%H};1,5;{2}"
     return _table(header, series, lambda a, b, p: form.format(a, b, f"{p:.2f}".replace(".", ",")))
 
@@ -81,6 +82,28 @@ def energy_charts(series):
         'Date (GMT+1),Nuclear,Day Ahead Auction (DE-LU)\n,Power (MW),"Price (EUR/MWh, EUR/tCO2)"'
     )
     return _table(header, series, lambda a, _, p: f"{a.isoformat(timespec='minutes')},{a.hour},{p}")
+
+
+def german_energy_charts(series):
+    header = (
+        '"A line on the licence, which names SMARD.de: AT, DE-LU",,\n'
+        "Datum (MEZ),Kernenergie,Day Ahead Auktion (DE-LU)\n,Leistung (MW),Preis (EUR/MWh)"
+    )
+    return _table(header, series, lambda a, _, p: f"{a.isoformat(timespec='minutes')},{a.hour},{p}")
+
+
+def energi_data_service(series):
+    def row(start, _, price):
+        stamps = f"{start.tz_convert('UTC'):%F %R};{start:%F %R}"
+        return f"{stamps};DK1;{price * 7.46:.6f};{price:.6f}".replace(".", ",")
+
+    return _table("HourUTC;HourDK;PriceArea;SpotPriceDKK;SpotPriceEUR", series[::-1], row)
+
+
+def numbered(header, series, row):
+    """A table whose rows are made from the start, its number within the day, and the price."""
+    counts = series.groupby(series.index.date).cumcount() + 1
+    return _table(header, series, lambda start, _, price: row(start, counts[start], price))
 
 
 def ember(series, country="Germany,DEU"):
@@ -107,6 +130,8 @@ EXPORTS = {
     nord_pool: "NO2",
     old_nord_pool: "DK1",
     energy_charts: None,
+    german_energy_charts: None,
+    energi_data_service: "EUR",
     ember: None,
     plain: None,
 }

@@ -198,8 +198,8 @@ def test_the_ends_of_intervals_are_read_across_a_clock_change(expected):
     counts = expected.groupby(expected.index.date).cumcount() + 1
     rows = (f"{at:%F},{counts[at]},{price}" for at, price in expected.items())
     found = read_prices("\n".join(["date,hour,price", *rows]).encode(), timezone=ZONE)
-    same(found, expected.mask(counts == 25))
-    assert ("rows_without_stamp" in codes(found)) == (expected is AUTUMN)
+    same(found, expected)
+    assert codes(found) == ["price_stamps_moved"]
 
 
 def test_a_price_like_a_loggers_mark_is_kept_with_a_warning():

@@ -43,7 +43,7 @@ _UNSUPPORTED = (
     (rb'"?TOB[123]', "a Campbell binary table", "Convert it to TOA5 with CardConvert"),
     (rb"%PDF|\x89PNG|\xff\xd8\xff", "a PDF or a picture", "Give the data as CSV or xlsx"),
     (rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd", "a 7z, rar or zstd archive", "Unpack it, or use zip"),
-    (rb"(?i)\s*<(!doctype html|html)", "a web page", "Download the data again, as CSV"),
+    (rb"(?i)\s*<(!doctype html|html)", "a web page", "Download the data as CSV, or save it as CSV"),
     (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the data with git lfs pull"),
 )
 

@@ -11,13 +11,13 @@ from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain.io.columns.row_series import Rows
 from windchain.io.columns.vocabulary import words
-from windchain.io.prices.columns import header_of
+from windchain.io.prices.columns import header_of, labelled
 from windchain.io.table import FileTable
 from windchain.io.text.cells import numbers
-from windchain.io.time.clocks import Clock
+from windchain.io.time.clocks import Clock, stated_zone
 from windchain.records.grid import Log
 from windchain.records.steps import HOUR, MINUTE
-from windchain.records.zones import localized, standard_offset
+from windchain.records.zones import localized, offset_name, standard_offset
 
 _END = re.compile(r"\b(?:end|ending|ende|bis|to|until|fin|settlementdate)\b")
 _START = re.compile(r"\b(?:start|begin\w*|from|von)\b")
@@ -27,6 +27,7 @@ _SEASONAL = {
     "Europe/Lisbon": r"\bwet\b",
     "Europe/London": r"\bbst\b",
 }
+_ZONE_COLUMN = r"(?:time ?zone|zeitzone|tz)(?: von| from| start)?"
 _EUROPE = ("Europe/Berlin", "Europe/London", "Europe/Helsinki")
 _AMERICA = ("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles")
 
@@ -45,17 +46,28 @@ def _names_an_end(name: str) -> bool:
     return bool(_END.search(words(name))) and not _START.search(words(name))
 
 
+def written_zone(rows: Rows, time: dict[str, int]) -> str | None:
+    """Return the zone that the time columns' headers state, or a column of zones beside them."""
+    table = rows.table
+    cells = [cell for at in labelled(table, _ZONE_COLUMN) for cell in sorted({*table.sample[at]})]
+    about = " ".join([*(header_of(table, at) for at in time.values()), *cells])
+    # Markets write CET for their local time, in summer too.
+    named = next((zone for zone, name in _SEASONAL.items() if re.search(name, words(about))), None)
+    apart = re.sub(r"(?<=[a-z])(?=UTC|GMT)|(?<=UTC|GMT)(?=[A-Z])", " ", about)  # as in HourUTC
+    return named or rows.clock.summer_zone or rows.clock.stated_zone or stated_zone(table, apart)
+
+
 def interval_starts(
     rows: Rows,
     time: dict[str, int],
     priced: BoolArray,
     timezone: str | None,
-    usual_zone: str | None,
+    zone: str | None,
     log: Log,
 ) -> tuple[IntArray, pd.DatetimeIndex]:
     """Return the rows whose intervals exist, oldest first, and the starts of those intervals.
 
-    `usual_zone` is the clock of the file's format, which holds if the file states none.
+    `zone` is the clock of stamps without an offset, and `timezone` the one that the user gave.
     """
     lengths = _lengths_if_ends(rows, time, log)
     clock = replace(rows.clock, readings=rows.clock.readings - lengths)
@@ -64,21 +76,17 @@ def interval_starts(
     order = order[np.argsort(clock.instants()[order], kind="stable")]
     if clock.offsets is not None:
         shown = clock.shown_zone or _zone_with(clock.instants(), clock.readings)
+        if zone and "/" in zone and not clock.offsets.any():
+            shown = shown or zone  # UTC says nothing of the market's day.
         return order, replace(clock, shown_zone=shown).stamps(order, timezone, log)
     written = _stamps(clock.readings[order])
-    about = words(" ".join(header_of(rows.table, at) for at in time.values()))
-    named = next((zone for zone, name in _SEASONAL.items() if re.search(name, about)), None)
-    # Markets write CET for their local time, in summer too.
-    zone = named or clock.summer_zone or clock.stated_zone or usual_zone
     if not (zone or timezone) or (zone or "").startswith("UTC+"):
         # The skipped hour may have empty rows, and so may the doubled one.
         telling = priced[order] | written.duplicated(keep=False)
         zone = _zone_by_changes(written[telling], zone) or zone
-    if (local := zone or timezone) and lengths.any():
-        counted = "hour" in time and _has_25_hours(rows.table, time["hour"])
-        if (moved := _across_changes(written, lengths[order], local, counted)) is not None:
+    if local := zone or timezone:
+        if lengths.any() and (moved := _across_changes(written, lengths[order], local)) is not None:
             return order, moved.tz_convert(timezone or local)
-    if local:
         # An export keeps empty rows for the hour that the clocks skip.
         summer = np.ones(len(written), dtype=bool)
         skipped = written.tz_localize(local, ambiguous=summer, nonexistent="NaT").isna()
@@ -120,25 +128,18 @@ def _lengths_if_ends(rows: Rows, time: dict[str, int], log: Log) -> FloatArray:
     return np.asarray(lengths, dtype=np.float64)
 
 
-def _has_25_hours(table: FileTable, at: int) -> bool:
-    return bool((numbers(table.load([at]).columns[at])[0] == 25).any())
-
-
 def _across_changes(
-    starts: pd.DatetimeIndex, lengths: FloatArray, zone: str, counted: bool
+    starts: pd.DatetimeIndex, lengths: FloatArray, zone: str
 ) -> pd.DatetimeIndex | None:
     """Place stamps that were moved from their ends, if they only fit a clock change otherwise.
 
     An end may be written as the clock shows it, or as the count of the hours since midnight.
-    `counted` says that it is the latter.
     """
     spans, days = pd.to_timedelta(lengths, unit="ms"), starts.normalize()
     plain, faults = localized(starts, zone)
     by_clock, clock_faults = localized(starts + spans, zone)
     midnights = localized(days, zone)[0]
     by_count = midnights + (starts - days)
-    if counted:
-        return by_count
     others = [by_count, *([] if clock_faults else [by_clock - spans])]
     best = min(others, key=_breaks)
     return best if _breaks(best) < _breaks(plain) + len(faults) else None
@@ -164,11 +165,7 @@ def _zone_by_changes(written: pd.DatetimeIndex, offset: str | None) -> str | Non
     """Name the zone whose clock changes explain the stamps' missing and doubled hours."""
     if len(written) < 3 or not (least := _breaks(written)):
         return None
-    zones = [
-        zone
-        for zone in (*_EUROPE, _AMERICA[0])
-        if offset in (None, standard_offset(written[:0].tz_localize(zone).tz, written[0].year))
-    ]
+    zones = [one for one in (*_EUROPE, _AMERICA[0]) if offset in (None, *_offsets(one, written[0]))]
     found = {zone: _breaks(localized(written, zone)[0]) for zone in zones}
     best = min(found, key=found.__getitem__, default=None)
     if best is None or found[best] >= least:
@@ -180,6 +177,13 @@ def _zone_by_changes(written: pd.DatetimeIndex, offset: str | None) -> str | Non
             "timezone",
         )
     return best
+
+
+def _offsets(zone: str, first: pd.Timestamp) -> tuple[str, str]:
+    """Name a zone's offsets in winter and at `first`. A header may give either for the zone."""
+    local = first.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+    ahead = local.utcoffset() or pd.Timedelta(0)
+    return standard_offset(local.tz, first.year), offset_name(ahead.total_seconds())
 
 
 def _warn_of_order(stamps: pd.DatetimeIndex, priced: BoolArray, log: Log) -> None:

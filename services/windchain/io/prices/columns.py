@@ -20,6 +20,8 @@ from windchain.io.text.cells import numbers, without_thousands
 from windchain.records.grid import Log, severity_by_share
 
 _GROUPED = r"^[-+]?[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{3}})+$"
+_NEIGHBOURS = re.compile(r"(?i)anrainer|neighbo")
+_ONE_HOUR = r"(?:hour |he? |stunde )?[0-9]{1,2}(?: [ab])?"
 _MARKS = (9999, 99_999, 999_999)
 _HIGHEST_PER_KWH, _HIGHEST_CENTS = 2.0, 15.0
 
@@ -35,6 +37,12 @@ def header_of(table: FileTable, at: int) -> str:
 
 def price_column(table: FileTable, time: set[int], asked: str | None, log: Log) -> int:
     """Return the column that `asked` names, or else the only one that holds prices."""
+    if len(labelled(table, _ONE_HOUR)) >= 23 and not asked:
+        raise InputError(
+            "The file has a column for each hour of the day. Rearrange it as one row for each "
+            "price, with its time stamp.",
+            "file",
+        )
     free = [at for at in range(len(table.names)) if at not in time]
     numeric = [at for at in free if table.kinds[at] in ("number", "empty")]
     wind = [at for at in numeric if _is_wind(header_of(table, at))]
@@ -44,7 +52,7 @@ def price_column(table: FileTable, time: set[int], asked: str | None, log: Log) 
     filled = _filled(table, named)
     if asked:
         found = [at for at in table.find(asked) if at in free] or [
-            at for at in named if f" {words(asked)} " in f" {words(table.names[at])} "
+            at for at in named if _is_part(asked, table.names[at])
         ]
         found = [at for at in found if at in filled] or found
         if len(found) == 1 and found[0] in wind:
@@ -79,6 +87,13 @@ def price_column(table: FileTable, time: set[int], asked: str | None, log: Log) 
         "them holds prices, name it with `column`.",
         "column",
     )
+
+
+def _is_part(asked: str, name: str) -> bool:
+    """Whether `asked` is part of a name. DE-LU is not SMARD's mean of the neighbours of DE/LU."""
+    if _NEIGHBOURS.search(name) and not _NEIGHBOURS.search(asked):
+        return False
+    return f" {words(asked)} " in f" {words(name)} "
 
 
 def _is_wind(header: str) -> bool:
@@ -137,6 +152,18 @@ def cell_prices(cells: pa.ChunkedArray, name: str, log: Log) -> FloatArray:
             "If they mark gaps, leave those cells empty.",
         )
     return values
+
+
+def traded_only(values: FloatArray, volumes: pa.ChunkedArray, log: Log) -> FloatArray:
+    """Make a gap of each price of 0 with a volume of 0, which an index writes for no trade."""
+    untraded = (values == 0) & (numbers(volumes)[0] == 0)
+    if not (count := int(untraded.sum())):
+        return values
+    found = f"{counted(count, 'price')} of 0 with a volume of 0, where nothing was traded."
+    if count > len(values) / 2:
+        raise InputError(f"The file has {found} Choose another series with `where`.", "where")
+    log.add("price_without_trade", severity_by_share(count, len(values)), f"Left out {found}")
+    return np.where(untraded, np.nan, values)
 
 
 def per_mwh(

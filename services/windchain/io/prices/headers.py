@@ -9,7 +9,7 @@ from windchain.io.columns.vocabulary import role_of, words
 
 _PRICE = re.compile(
     r"(?:prices?|preise?|prijs|prijzen|pris|priser)\b|day ahead auction|"
-    r"\b(?:prix|precios?|prezz[oi]|precos?|hinta|cen[ay]|lb?mp|rrp|elspot)\b"
+    r"\b(?:prix|precios?|prezz[oi]|precos?|hinta|cen[ay]|lb?mp|rrp|elspot|marginalpdbc)\b"
 )
 _NO_PRICE = re.compile(
     r"\b(?:co 2|gas|coal|oil|emissions?|allowances?|carbon|volumes?|status|flag|"

@@ -10,12 +10,12 @@ from windchain._core.errors import InputError
 from windchain._core.wording import clipped, listed
 from windchain.io.columns.groups import conditions
 from windchain.io.containers.archives import Source, errors_naming_file, parts_of
-from windchain.io.opening import chosen_parts
-from windchain.io.options import NotARecordError, ReadOptions
+from windchain.io.opening import chosen_parts, which_part
+from windchain.io.options import ChoiceError, NotARecordError, ReadOptions, WhichPricesError
 from windchain.io.prices.columns import NoPriceError
 from windchain.io.prices.tables import StampedPrices, part_prices
 from windchain.records.dataset import Dataset
-from windchain.records.grid import Log
+from windchain.records.grid import Log, milliseconds
 from windchain.records.limits import DEFAULT_LIMITS, ReadLimits
 from windchain.records.price_summary import areas_notice, summarize_prices
 from windchain.records.prices import market_zone, price_dataset, price_series
@@ -42,7 +42,7 @@ def read_prices(
     timezone: str | None = None,
     dayfirst: bool | None = None,
 ) -> "pd.Series[float]":
-    """Read market prices, as ENTSO-E, SMARD, Nord Pool, Energy-Charts or Ember export them.
+    """Read market prices, as ENTSO-E, SMARD, Nord Pool, Elexon and other sources export them.
 
     A plain table of time stamps and prices is read too. The options are needed only where the
     file is ambiguous, and an `InputError` then names the one to give.
@@ -129,20 +129,37 @@ def _file_prices(
     """Read each part that holds prices. An archive's other parts are passed over."""
     wanted = conditions(options.where)
     parts, skipped = chosen_parts(parts_of(source, limits), wanted), {}
+    read, unmatched = list[StampedPrices](), list[InputError]()
     for part in parts:
         try:
-            yield part_prices(part, wanted, options, limits, log)
+            prices = part_prices(part, wanted, options, limits, log)
         except (NoPriceError, NotARecordError) as error:
             skipped[part.name] = error
+            continue
         except InputError as error:
             if len(parts) > 1:
                 error.args = (f"{clipped(part.name)}: {error}",)
-            raise
-    if len(skipped) == len({part.name for part in parts}):
-        raise next(iter(skipped.values()))
+            if not (wanted and type(error) is ChoiceError and error.field == "where"):
+                raise
+            unmatched.append(error)  # It has no rows for `where`, and another part may.
+            continue
+        if any(_are_rivals(prices, other) for other in read):
+            choice = which_part(parts, "the prices of several markets")
+            raise WhichPricesError(str(choice), "where", choice.candidates)
+        read.append(prices)
+        yield prices
+    if not read:
+        raise next(iter([*unmatched, *skipped.values()]))
     if skipped:
         message = f"Found no prices in the {parts[0].kind} {listed(list(skipped))}."
         log.add("price_parts_skipped", "warning", message)
+
+
+def _are_rivals(one: StampedPrices, other: StampedPrices) -> bool:
+    """Whether two tables hold different markets' prices for the same time."""
+    if not (one.areas and other.areas) or one.areas == other.areas:
+        return False
+    return bool(np.isin(milliseconds(one.stamps), milliseconds(other.stamps)).any())
 
 
 def _currency(found: list[StampedPrices]) -> str | None:

@@ -19,8 +19,15 @@ from windchain.io.columns.selection import FileColumn
 from windchain.io.containers.archives import Part
 from windchain.io.opening import part_table
 from windchain.io.options import ReadOptions, WhichPricesError
-from windchain.io.prices import clocks
-from windchain.io.prices.columns import cell_prices, header_of, labelled, per_mwh, price_column
+from windchain.io.prices import clocks, periods
+from windchain.io.prices.columns import (
+    cell_prices,
+    header_of,
+    labelled,
+    per_mwh,
+    price_column,
+    traded_only,
+)
 from windchain.io.prices.headers import (
     PriceUnit,
     checked_price_unit,
@@ -39,6 +46,7 @@ from windchain.records.prices import MADE_UP
 from windchain.records.zones import checked_zone
 
 _AREA = r"(?:price |bidding |delivery |market )?(?:area|zone|region)(?: name| code)?|country|bzn"
+_VOLUME = r"(?:.* )?volume(?: .*)?"
 _UNIT = r"(?:price )?(?:currency|units?|wahrung|einheit)(?: code)?"
 
 
@@ -63,27 +71,37 @@ def part_prices(
     if market and options.dayfirst is None:
         options = replace(options, dayfirst=market.dayfirst)
     time, by_column = time_columns(table), groups.where_columns(table, wanted)
-    at = price_column(table, {*time.values(), *by_column}, options.column, log)
+    if numbered := periods.period_columns(table, time):
+        time.pop("hour", None)
+    at = price_column(table, {*time.values(), *numbered, *by_column}, options.column, log)
     table = _first_auction(table, by_column, log)
     areas, units = labelled(table, _AREA), labelled(table, _UNIT)
-    local = [one for one in labelled(table, ".*local.*") if table.kinds[one] == "date"]
+    volumes = labelled(table, _VOLUME)[:1] if market and market.zero_for_no_trade else []
+    dates = [one for one, kind in enumerate(table.kinds) if kind == "date"]
+    local = [one for one in dates if one not in time.values()][:1]
     column = FileColumn(table.names[at], (at,), "unknown", "")
-    rows = Rows(table, time, [column], [*areas, *units, *local], by_column, options, log)
+    also = [*areas, *units, *local, *volumes, *numbered]
+    rows = Rows(table, time, [column], also, by_column, options, log)
+    zone = checked_zone(str(options.timezone)) if options.timezone else None
+    written = clocks.written_zone(rows, time) or (market.zone if market else None)
+    if numbered:
+        rows.clock = periods.period_starts(rows, numbered, at, written or zone, log)
     if len(found := rows.row_groups(limits)) > 1:
         choices = [rows.condition(one) for one in found]
         message = f"The file holds {len(choices):,} series of prices. Choose one with `where`:"
         raise WhichPricesError(f"{message} {listed(choices)}.", "where", choices)
     values = cell_prices(rows.cells.columns[at], table.names[at], log)
+    if volumes:
+        values = traded_only(values, rows.cells.columns[volumes[0]], log)
     priced = ~np.isnan(values)
     stated = _stated_unit(table, at, [_labels(rows.cells, one, priced) for one in units])
+    if market and market.currency and not stated.currency:
+        stated = replace(stated, currency=market.currency, energy=stated.energy or "MWh")
     values, unit = per_mwh(
         values, stated, checked_price_unit(u) if (u := options.unit) else None, log
     )
-    zone = checked_zone(str(options.timezone)) if options.timezone else None
-    order, stamps = clocks.interval_starts(
-        rows, time, priced, zone, market.zone if market else None, log
-    )
-    if local and not zone and rows.clock.stated_zone == "UTC":
+    order, stamps = clocks.interval_starts(rows, time, priced, zone, written, log)
+    if local and not zone and written == "UTC" and rows.clock.offsets is None:
         with suppress(InputError):  # The column in UTC is enough.
             shown = read_clock(table, rows.cells, {"date": local[0]}, options, Log()).readings
             zone = clocks.zone_of_local_column(rows.clock.readings, shown)

@@ -180,6 +180,8 @@ def _header_score(row: list[str], kinds: list[Kind]) -> tuple[bool, int, int]:
     times = any(
         time_part(cell) and role_of(cell) != "mean" for kind, cell in pairs[:12] if kind != "text"
     )
+    # Nor does a remark alone in its row, such as "Data was last updated 31-12-2018".
+    times &= len(pairs) > 1 or len(kinds) < 3 or not any(cell.count(" ") > 3 for _, cell in pairs)
     winds = any(
         role_of(cell) in ("mean", "component") and not _UNIT_CELL.fullmatch(cell)
         for kind, cell in pairs[: 5 * _CELLS_JUDGED]
