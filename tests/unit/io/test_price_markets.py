@@ -55,6 +55,12 @@ def test_a_column_of_zones_gives_the_clock(written, expected):
     same(read_prices(content, timezone=ZONE), expected)
 
 
+def test_a_header_in_utc_comes_before_a_column_of_zones():
+    expected = SUMMER.tz_convert("UTC")
+    content = numbered("TimeUTC,Time zone,Price", expected, lambda at, _, p: f"{at:%F %R},CET,{p}")
+    same(read_prices(content), expected)
+
+
 def test_a_header_may_name_a_local_clock_by_its_summer_offset():
     content = files.plain(AUTUMN).replace(b"timestamp", b"Date (GMT+2)")
     same(read_prices(content), AUTUMN)

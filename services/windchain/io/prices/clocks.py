@@ -47,14 +47,24 @@ def _names_an_end(name: str) -> bool:
 
 
 def written_zone(rows: Rows, time: dict[str, int]) -> str | None:
-    """Return the zone that the time columns' headers state, or a column of zones beside them."""
-    table = rows.table
-    cells = [cell for at in labelled(table, _ZONE_COLUMN) for cell in sorted({*table.sample[at]})]
-    about = " ".join([*(header_of(table, at) for at in time.values()), *cells])
-    # Markets write CET for their local time, in summer too.
-    named = next((zone for zone, name in _SEASONAL.items() if re.search(name, words(about))), None)
-    apart = re.sub(r"(?<=[a-z])(?=UTC|GMT)|(?<=UTC|GMT)(?=[A-Z])", " ", about)  # as in HourUTC
-    return named or rows.clock.summer_zone or rows.clock.stated_zone or stated_zone(table, apart)
+    """Return the zone that the time columns' headers state, or else a column of zones."""
+    table, clock = rows.table, rows.clock
+    headers = " ".join(header_of(table, at) for at in time.values())
+    cells = " ".join(cell for at in labelled(table, _ZONE_COLUMN) for cell in {*table.sample[at]})
+    apart = re.sub(r"(?<=[a-z])(?=UTC|GMT)|(?<=UTC|GMT)(?=[A-Z])", " ", headers)  # as in HourUTC
+    return (
+        _seasonal(headers)
+        or clock.summer_zone
+        or clock.stated_zone
+        or stated_zone(table, apart)
+        or _seasonal(cells)
+        or stated_zone(table, cells)
+    )
+
+
+def _seasonal(text: str) -> str | None:
+    """Find a zone by a name such as CET, which markets write for their time in summer too."""
+    return next((zone for zone, name in _SEASONAL.items() if re.search(name, words(text))), None)
 
 
 def interval_starts(

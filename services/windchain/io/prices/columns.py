@@ -38,7 +38,7 @@ def header_of(table: FileTable, at: int) -> str:
 def price_column(table: FileTable, time: set[int], asked: str | None, log: Log) -> int:
     """Return the column that `asked` names, or else the only one that holds prices."""
     if len(labelled(table, _ONE_HOUR)) >= 23 and not asked:
-        raise InputError(
+        raise NoPriceError(
             "The file has a column for each hour of the day. Rearrange it as one row for each "
             "price, with its time stamp.",
             "file",

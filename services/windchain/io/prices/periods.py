@@ -62,12 +62,13 @@ def period_starts(rows: Rows, columns: list[int], price: int, zone: str | None, 
     priced = ~np.isnan(numbers(rows.cells.columns[price])[0])  # Every day may have an empty 25.
     last = pd.Series(counts * priced).groupby(dates).max()
     lengths = _lengths(last, name)
-    since = (counts - 1) * lengths[dates].to_numpy()
+    day = last.index.get_indexer(pd.Index(dates))
+    since = (counts - 1) * lengths.to_numpy()[day]
     shown = " and ".join(duration(one / SECOND) for one in lengths.unique())
     message = f"{name} numbers each day's periods of {shown}. Each price was put at its start."
     log.add("price_stamps_moved", "note", message)
     days = pd.DatetimeIndex(last.index.to_numpy(np.int64).view("M8[ms]"))
-    spans = (last * lengths).to_numpy()
+    spans = np.asarray(last * lengths, dtype=np.float64)
     if zone is None:
         _refuse_a_change(days, spans)
         return replace(rows.clock, readings=dates + since)
@@ -83,7 +84,6 @@ def period_starts(rows: Rows, columns: list[int], price: int, zone: str | None, 
     # A day of change that ends at 24 hours has skipped or repeated a number.
     if (spans == DAY)[ends - midnights != DAY].all():
         return replace(rows.clock, readings=dates + since)
-    day = last.index.get_indexer(pd.Index(dates))
     instants = midnights[day] + since
     skipping = (spans > ends - midnights)[day]
     instants -= skipping * (_readings(instants, zone) - dates - since)
