@@ -56,7 +56,9 @@ class FarmDays:
             )
         seconds = clock_seconds(account.stamps, step)
         first, last = seconds[seen][[0, -1]].astype("datetime64[s]").astype("datetime64[Y]")
-        midnights = np.arange(first, (last + 1).astype("datetime64[D]") + 1, dtype="datetime64[D]")
+        one_day = np.timedelta64(1, "D")
+        end = (last + np.timedelta64(1, "Y")).astype("datetime64[D]")
+        midnights = np.arange(first.astype("datetime64[D]"), end + one_day, one_day)
         first_day, count = int(midnights[0].astype(np.int64)), len(midnights) - 1
         day = (seconds // DAY_SECONDS - first_day).clip(0, count - 1)
         hours = np.full(count, 24.0)
