@@ -51,12 +51,11 @@ def written_zone(rows: Rows, time: dict[str, int]) -> str | None:
     table, clock = rows.table, rows.clock
     headers = " ".join(header_of(table, at) for at in time.values())
     cells = " ".join(cell for at in labelled(table, _ZONE_COLUMN) for cell in {*table.sample[at]})
-    apart = re.sub(r"(?<=[a-z])(?=UTC|GMT)|(?<=UTC|GMT)(?=[A-Z])", " ", headers)  # as in HourUTC
     return (
         _seasonal(headers)
         or clock.summer_zone
         or clock.stated_zone
-        or stated_zone(table, apart)
+        or stated_zone(table, headers)
         or _seasonal(cells)
         or stated_zone(table, cells)
     )

@@ -32,6 +32,7 @@ WINTER_TIMES = {
 
 _UTC = r"(?:UTC|GMT)(?: ?[-+] ?[0-9][0-9:.]*)?"
 _ZONE_IN_NAME = rf"(?<![a-z])({_UTC}|(?-i:UT))(?![a-z])"
+_JOINED_ZONE = re.compile(r"(?<=[a-z])(?=UTC|GMT)|(?<=UTC|GMT)(?=[A-Z][a-z])")  # as in HourUTC
 _ZONE_IN_PREAMBLE = (
     r"(?m)(?<!local )(?<!site )time[ _]?(?:zone|standard)[\"' ]*[:=,;\t][\"'\t (]*"
     r"((?:UTC|GMT) ?[-+] ?[0-9:.]+|[-+\w/:.]{1,99})[\"' ]*(?:$|[,;\t()]| {2}| \w+=| \(UTC)"
@@ -132,7 +133,7 @@ def stated_zone(table: FileTable, about: str = "") -> str | None:
             return offset_name(figure * seconds)
     for pattern, text in (
         (table.profile.zone_mark, table.preamble),
-        (_ZONE_IN_NAME, about),
+        (_ZONE_IN_NAME, _JOINED_ZONE.sub(" ", about)),
         (_ZONE_IN_NAME, _zone_cell(table)),
         (_ZONE_IN_PREAMBLE, table.preamble),
         (_ZONE_IN_REMARK, table.preamble),
