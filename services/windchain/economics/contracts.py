@@ -104,7 +104,7 @@ class Contract:
         """
         import numpy as np
 
-        from windchain.economics.market import Terms
+        from windchain.economics.market import HOUR, Terms
 
         earning, lump_sum = price, np.zeros(len(price))
         if self.price is not None and (self.term_years is None or year < self.term_years):
@@ -116,7 +116,7 @@ class Contract:
             else:
                 earning = np.full(len(price), agreed)
             if self.negative_price_rule:
-                unpaid = _negative_runs(price, (self.negative_price_hours or 0) * 3600, calendar)
+                unpaid = _negative_runs(price, (self.negative_price_hours or 0) * HOUR, calendar)
                 earning = np.where(unpaid | np.isnan(price), price, earning)
         if self.stop_below_price is None:
             return Terms(earning, lump_sum, np.zeros(len(price), bool))

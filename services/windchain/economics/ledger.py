@@ -13,7 +13,7 @@ from windchain._core.arrays import FloatArray, FloatTable, IntArray, SpeedPaths
 from windchain.economics.battery.dispatch import dispatch
 from windchain.economics.battery.options import Battery
 from windchain.economics.battery.sizes import size_figures
-from windchain.economics.market import MarketCalendar, Offer
+from windchain.economics.market import HOUR, MarketCalendar, Offer
 from windchain.economics.options import RevenueOptions
 from windchain.economics.prices import PriceModel
 from windchain.economics.prices.figures import price_sums
@@ -24,7 +24,6 @@ from windchain.io.series.header import POWER
 from windchain.plant.years import Pieces, Production, run_years
 
 KEPT_COLUMNS = ("price", POWER, "export_kw")
-_HOUR = 3600
 _YEARS_IN_A_PART, _LIFE_YEARS_IN_A_PART = 128, 512
 _FIRST_OF_LIVES = 2**20
 """The lives' trajectories and streams are numbered from here, past those of the first year."""
@@ -36,7 +35,7 @@ def market_steps(
     first: pd.Timestamp, steps: int, step_seconds: int
 ) -> tuple[MarketCalendar, IntArray | slice]:
     """Return steps of an hour at most, and the step of the wind that each of them falls in."""
-    step = min(step_seconds, _HOUR)
+    step = min(step_seconds, HOUR)
     count = steps * step_seconds // step
     stamps = pd.date_range(first, periods=count, freq=f"{step}s", unit="s")
     places = slice(None) if step == step_seconds else np.arange(count) * step // step_seconds

@@ -8,6 +8,12 @@ import pandas as pd
 
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 
+HOUR, DAY = 3600, 86_400
+"""These are in seconds."""
+COMMON_YEAR_DAYS = 365
+COMMON_YEAR_HOURS = 24 * COMMON_YEAR_DAYS
+"""The length of a synthetic year. An assessment's P50 is for the longer `HOURS_PER_YEAR`."""
+
 
 @dataclass(frozen=True, eq=False)
 class MarketCalendar:
@@ -19,7 +25,7 @@ class MarketCalendar:
     @property
     def step_hours(self) -> float:
         """The length of a step."""
-        return self.step_seconds / 3600
+        return self.step_seconds / HOUR
 
     @cached_property
     def day_starts(self) -> IntArray:

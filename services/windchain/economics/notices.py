@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from windchain._core.notices import Notice
 from windchain._core.wording import counted
 from windchain.economics.ledger import SalesPlan
+from windchain.economics.market import HOUR
 from windchain.economics.prices.figures import PriceComparison
 
 _FEW_YEARS = 50
 _MOST_PRICE_RATIO = 20
-_HOUR = 3600
 
 
 def revenue_notices(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice]:
@@ -87,12 +87,12 @@ def _of_contract(plan: SalesPlan) -> Iterator[Notice]:
 
 def _of_wind(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice]:
     project = plan.project
-    if project.step_seconds > _HOUR and (plan.prices or plan.sizes):
+    if project.step_seconds > HOUR and (plan.prices or plan.sizes):
         yield Notice(
             "market_on_long_steps",
             "warning",
             "The power is constant through each step of "
-            f"{counted(project.step_seconds / _HOUR, 'hour')}. So the capture rate misses the "
+            f"{counted(project.step_seconds / HOUR, 'hour')}. So the capture rate misses the "
             "wind's effect on the prices within a step, and a battery sees neither the true "
             "ramps nor the short lulls.",
             "Give wind at a step of an hour or less.",

@@ -17,6 +17,7 @@ from windchain.assessment.farm.options import FarmOptions
 from windchain.assessment.farm.site import prepare_site
 from windchain.assessment.result import Yield
 from windchain.assessment.synthetic_years import SyntheticWind, common_year
+from windchain.economics.market import COMMON_YEAR_DAYS, DAY
 from windchain.measures.energy_target import EnergyTarget
 from windchain.measures.model_plant import Equipment, question_plant
 from windchain.measures.synthetic_weather import WeatherSource, weather_notices
@@ -37,7 +38,6 @@ from windchain.portfolio.study import run_study
 from windchain.records.record import Record, Wind
 from windchain.resource.long_term.references import named_references
 
-_YEAR_SECONDS = 365 * 86_400
 _CALIBRATION_SEED = 2**62 + 5
 _TRIAL_YEARS, _TRIAL_FACTORS = 4, (0.95, 1.05)
 _OF_OTHER_FIGURES = ("windows_depart_from_record", "threshold_above_peak")
@@ -182,7 +182,7 @@ def model_project(
         basis = without_downtime(whole), options.references, options.long_term_method
         target = partial(EnergyTarget.of, model, *basis, "stationary")
         factor = runner.once("target", EnergyTarget, target).speed_factor
-    steps, step = _YEAR_SECONDS // model.step_seconds, f"{model.step_seconds}s"
+    steps, step = COMMON_YEAR_DAYS * DAY // model.step_seconds, f"{model.step_seconds}s"
     undated = pd.date_range("2001-01-01", periods=steps, freq=step, unit="s")
     return Project(
         kind=_kind(equipment),

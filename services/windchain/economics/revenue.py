@@ -17,6 +17,7 @@ from windchain._core.progress import stage
 from windchain.assessment.farm.options import FarmOptions
 from windchain.economics.build_result import first_year_result, with_lives
 from windchain.economics.ledger import KEPT_COLUMNS, SalesPlan
+from windchain.economics.market import COMMON_YEAR_HOURS
 from windchain.economics.options import (
     DEFAULT_LIVES,
     DEFAULT_YEARS,
@@ -193,7 +194,7 @@ def revenue(
 
     def checked() -> Project:
         project = build()
-        check_kept_values(keep * len(KEPT_COLUMNS) * max(len(project.year), 8760))
+        check_kept_values(keep * len(KEPT_COLUMNS) * max(len(project.year), COMMON_YEAR_HOURS))
         return project
 
     run = run_revenue(checked, lambda: market, references, options, runner, seed)

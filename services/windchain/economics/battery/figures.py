@@ -8,11 +8,10 @@ import numpy as np
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain.economics.battery.dispatch import Schedule, dispatch
 from windchain.economics.battery.options import Battery
-from windchain.economics.market import Offer
+from windchain.economics.market import COMMON_YEAR_HOURS, Offer
 
 _ROUNDING = 1e-9
 _LONGEST_BRIDGE_HOURS = 6
-YEAR_HOURS = 365 * 24
 SHORTEST_RECORD_YEARS = 0.5
 
 
@@ -101,7 +100,7 @@ def record_figures(battery: Battery, measured: Offer) -> tuple[FloatArray, BoolA
     elif battery.strategy == "ramp":
         # Interpolated power is too smooth, so only a step between two measurements counts.
         known = np.isfinite(np.diff(measured.power_kw, prepend=measured.power_kw[:1]))
-    steps_per_year = YEAR_HOURS / measured.calendar.step_hours
+    steps_per_year = COMMON_YEAR_HOURS / measured.calendar.step_hours
     least = SHORTEST_RECORD_YEARS * steps_per_year
     if known.sum() < least:
         return np.empty((0, len(FIGURES))), known

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from windchain._core.arrays import BoolArray, FloatArray
 from windchain._core.notices import Notice, Severity
 from windchain._core.wording import counted, duration
-from windchain.economics.battery.figures import FIGURES, JUDGED_BY, YEAR_HOURS
+from windchain.economics.battery.figures import FIGURES, JUDGED_BY
 from windchain.economics.battery.result import BatteryResult, BatterySize
-from windchain.economics.market import Offer
+from windchain.economics.market import COMMON_YEAR_HOURS, Offer
 
 _TINY_SHARE_OF_MEAN = 0.015
 _SHORTEST_HOURS = 0.05
@@ -42,7 +42,7 @@ def _named(size: BatterySize) -> str:
 
 
 def _about_units(result: BatteryResult, measured: Offer) -> Iterator[Notice]:
-    mean_kw = 1000 * result.sizes[0].simulated.export_mwh_without / YEAR_HOURS
+    mean_kw = 1000 * result.sizes[0].simulated.export_mwh_without / COMMON_YEAR_HOURS
     powers = {
         "power_kw": min(size.power_kw for size in result.sizes),
         "firm_kw": result.firm_kw,

@@ -11,7 +11,6 @@ from windchain._core.notices import Notice
 from windchain.economics.battery.figures import (
     FIGURES,
     JUDGED_BY,
-    YEAR_HOURS,
     BatteryYear,
     record_figures,
     size_figures,
@@ -19,7 +18,7 @@ from windchain.economics.battery.figures import (
 from windchain.economics.battery.notices import battery_notices
 from windchain.economics.battery.options import Batteries, Battery
 from windchain.economics.battery.result import BatteryResult, BatterySize
-from windchain.economics.market import Offer
+from windchain.economics.market import COMMON_YEAR_HOURS, Offer
 
 __all__ = ["BatteryResult", "BatterySize", "describe_battery", "size_figures"]
 
@@ -44,7 +43,7 @@ def describe_battery(
         allowed_hours=batteries.allowed_hours,
         least_added_revenue=batteries.least_added_revenue,
         years=len(figures),
-        record_years=float(known.sum() * measured.calendar.step_hours / YEAR_HOURS),
+        record_years=float(known.sum() * measured.calendar.step_hours / COMMON_YEAR_HOURS),
         sizes=sizes,
         smallest=smallest,
         smallest_by_record=_smallest(sizes, [size.record_meets_target for size in sizes]),

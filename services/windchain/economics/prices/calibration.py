@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.progress import checkpoint
-from windchain.economics.prices.clock import DAY, HOUR, WEEK_HOURS, MarketHours
+from windchain.economics.market import COMMON_YEAR_HOURS, HOUR
+from windchain.economics.prices.clock import WEEK_HOURS, MarketHours
 from windchain.economics.prices.model import LEAST_LEVEL, Market, ShapeModel, YearHours
 from windchain.economics.prices.response import WindResponse, typical_power, usual_cycle
 from windchain.economics.prices.weeks import MeasuredWeeks, measured_seasons
@@ -27,7 +28,6 @@ _BOUNDS = (0.0, 3.0), (0.5, 1.5)
 _STIFFNESS = 0.01
 """A factor stays near 1 if doubling it moves its figure by less than about this."""
 _EVERY_NTH_HOUR = 7
-_YEAR_HOURS = 365 * 24
 
 Floats = NDArray[np.float32]
 
@@ -51,7 +51,9 @@ class Measured:
 
 def calibrated(measured: Measured, first: int, simulate: WindSource) -> ShapeModel:
     """Calibrate on synthetic years that begin at the second `first`."""
-    year = YearHours.of(first + HOUR * np.arange(_YEAR_HOURS), measured.market, measured.weeks)
+    year = YearHours.of(
+        first + HOUR * np.arange(COMMON_YEAR_HOURS), measured.market, measured.weeks
+    )
     speeds = _hourly_wind(year, measured.market, simulate)
     weights = measured.response.weights(year.hours)
     effects = np.array([measured.response.effect(one, weights) for one in speeds])
@@ -69,9 +71,9 @@ def calibrated(measured: Measured, first: int, simulate: WindSource) -> ShapeMod
 
 
 def _hourly_wind(year: YearHours, market: Market, simulate: WindSource) -> Floats:
-    steps = -(-365 * DAY // market.wind_step_seconds)
+    steps = -(-COMMON_YEAR_HOURS * HOUR // market.wind_step_seconds)
     years = int(np.clip(_VALUES // steps, _LEAST_YEARS, _MOST_YEARS))
-    rows, hourly = max(_VALUES_AT_ONCE // steps, 1), np.empty((years, _YEAR_HOURS), float32)
+    rows, hourly = max(_VALUES_AT_ONCE // steps, 1), np.empty((years, COMMON_YEAR_HOURS), float32)
     for first in range(0, years, rows):
         checkpoint(first / years)
         for row, speeds in enumerate(simulate(first, min(rows, years - first), steps)[0], first):

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from windchain._core.arrays import FloatArray, IntArray
+from windchain.economics.market import DAY, HOUR
+from windchain.records.seasons import HOURS_PER_YEAR
 
-HOUR, DAY, WEEK_HOURS, YEAR_DAYS = 3600, 86_400, 168, 365.25
+WEEK_HOURS, YEAR_DAYS = 168, HOURS_PER_YEAR / 24
 _A_MONDAY = 4 * DAY
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.jit import compiled
 from windchain._core.notices import Notice
-from windchain.economics.market import MarketCalendar
+from windchain.economics.market import DAY, MarketCalendar
 from windchain.economics.prices.model import PriceModel
 from windchain.economics.prices.shape import price_at, shape_at
 from windchain.stats.jackknife import jackknife_errors, week_groups
@@ -121,7 +121,7 @@ def _with_record(
     known = ~np.isnan(shape + power_kw)
     if known.sum() * calendar.step_hours < 24 * _LEAST_DAYS or not power_kw[known].any():
         return summary
-    groups = week_groups(len(calendar.day_starts), 86_400)
+    groups = week_groups(len(calendar.day_starts), DAY)
     sums = _grouped_sums(shape, power_kw, calendar, groups, np.nanmax(power_kw))
     found = jackknife_errors(
         lambda kept: _figures(sums[kept].sum(axis=0)),

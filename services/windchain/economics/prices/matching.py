@@ -10,14 +10,8 @@ import pandas as pd
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain._core.wording import counted
-from windchain.economics.prices.clock import (
-    DAY,
-    HOUR,
-    WEEK_HOURS,
-    MarketHours,
-    interval_means,
-    seconds_of,
-)
+from windchain.economics.market import COMMON_YEAR_DAYS, DAY, HOUR
+from windchain.economics.prices.clock import WEEK_HOURS, MarketHours, interval_means, seconds_of
 from windchain.economics.prices.response import usual_cycle
 from windchain.economics.prices.weeks import measured_seasons, usable_weeks
 from windchain.records.record import Record
@@ -58,7 +52,7 @@ class MatchedWind:
     @property
     def days_of_year(self) -> int:
         """How many of the year's 365 days lie in or beside a known week of any year."""
-        return int(measured_seasons(np.arange(365) / 7, self.weeks).sum())
+        return int(measured_seasons(np.arange(COMMON_YEAR_DAYS) / 7, self.weeks).sum())
 
 
 def check_price_overlap(prices: Span, wind: Span, references: Sequence[Span]) -> None:

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.jit import compiled
 from windchain._core.notices import Notice
-from windchain.economics.market import MarketCalendar
-from windchain.economics.prices.clock import HOUR, WEEK_HOURS, MarketHours, seconds_of
+from windchain.economics.market import HOUR, MarketCalendar
+from windchain.economics.prices.clock import WEEK_HOURS, MarketHours, seconds_of
 from windchain.economics.prices.response import WindResponse
 from windchain.economics.prices.weeks import MeasuredWeeks, hourly_shape
 from windchain.models.streams import GAMMA, stream_keys, uniforms

@@ -7,6 +7,7 @@ import numpy as np
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice, Severity
 from windchain._core.wording import counted
+from windchain.economics.market import COMMON_YEAR_DAYS
 from windchain.economics.prices.clock import MarketHours
 from windchain.economics.prices.matching import WHOLE_YEAR_DAYS, MatchedWind
 from windchain.economics.prices.response import anomalies
@@ -67,7 +68,7 @@ def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
             "prices_lack_seasons",
             "warning",
             "Prices and wind are never known together on "
-            f"{counted(365 - wind.days_of_year, 'day')} of the year, which get the nearest "
+            f"{counted(COMMON_YEAR_DAYS - wind.days_of_year, 'day')} of the year, which get the nearest "
             "season's prices. That makes the capture rate less certain by about 0.04.",
             "Give `prices` for a whole year of the wind, or a long-term reference that has one.",
         )

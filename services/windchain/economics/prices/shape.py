@@ -14,10 +14,11 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray, IntArray
 from windchain._core.errors import InputError
-from windchain.economics.prices.clock import HOUR, interval_means, seconds_of
+from windchain.economics.market import HOUR
+from windchain.economics.prices.clock import WEEK_HOURS, interval_means, seconds_of
 
-_YEAR_HOURS = 8784
-"""A leap year, so that a record of any one calendar year has one level."""
+_LEAP_YEAR_HOURS = 8784
+"""With this window, a record of any one calendar year has one level."""
 _WHOLE_YEAR_HOURS = 335 * 24
 _LEAST_LEVEL = 0.5
 """The shape is never relative to less than this share of the mean absolute price."""
@@ -102,7 +103,7 @@ def yearly_means(prices: "pd.Series[float]") -> dict[str, float]:
     """Return the mean price of each calendar year that has a week of prices or more."""
     known, step = prices.dropna(), _regular(prices, None)[2]
     years = known.groupby(pd.DatetimeIndex(known.index).year)
-    means = years.mean()[years.size() * step >= 168 * HOUR]
+    means = years.mean()[years.size() * step >= WEEK_HOURS * HOUR]
     return {str(year): float(mean) for year, mean in means.items()}
 
 
@@ -124,6 +125,6 @@ def _running_mean(values: FloatArray) -> FloatArray:
     known = np.flatnonzero(~np.isnan(values))
     first, end = known[0], known[-1] + 1
     starts = np.clip(
-        np.arange(len(values)) - _YEAR_HOURS // 2, first, max(end - _YEAR_HOURS, first)
+        np.arange(len(values)) - _LEAP_YEAR_HOURS // 2, first, max(end - _LEAP_YEAR_HOURS, first)
     )
-    return interval_means(values, 0, 1, starts, _YEAR_HOURS)
+    return interval_means(values, 0, 1, starts, _LEAP_YEAR_HOURS)
