@@ -8,7 +8,7 @@ import pandas as pd
 
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain._core.notices import in_order
-from windchain.assessment.uncertainty import PValues
+from windchain.assessment.uncertainty import MonthlyEnergy, PValues
 from windchain.economics.battery.sizes import BatteryResult, describe_battery
 from windchain.economics.finance.cash_flows import describe_finance
 from windchain.economics.ledger import Sales, SalesPlan, market_steps
@@ -23,7 +23,7 @@ from windchain.economics.result import (
     ProjectYear,
     RevenueResult,
 )
-from windchain.economics.risk import EnergyRisk, sample_p_values
+from windchain.economics.risk import EnergyRisk, month_samples, sample_p_values
 from windchain.io.prices.argument import price_notices
 from windchain.records.seasons import HOURS_PER_YEAR
 
@@ -48,10 +48,10 @@ def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -
         notices += of_battery
     size, risk = battery.chosen if battery else 0, _risk(plan)
     months, of_wind = sales.revenue[:, size], sales.wind_revenue * project.passed_share
-    annual = _p_values(risk, months.sum(axis=1), of_wind.sum(axis=1), sales.assessed_kwh)
+    assessed_kwh = sales.assessed_kwh.sum(axis=1)
+    annual = _p_values(risk, months.sum(axis=1), of_wind.sum(axis=1), assessed_kwh)
     to_p50 = _to_p50(risk, sales)
-    means = months.mean(axis=0) + (to_p50 - 1) * of_wind.mean(axis=0)
-    samples = risk.month_samples(months, of_wind, to_p50) if risk else months
+    mean = float((months + (to_p50 - 1) * of_wind).sum() / options.years)
     export_kwh = float(sales.export_kwh[:, size].mean() * _of_export(plan, to_p50))
     energy = project.energy
     held, left_out = _risks(plan)
@@ -68,15 +68,13 @@ def first_year_result(plan: SalesPlan, sales: Sales, prices: pd.Series | None) -
         rated_kw=sum(plant.rated_kw for plant in project.plants),
         export_limit_kw=project.limit_kw if np.isfinite(project.limit_kw) else None,
         annual_revenue=annual,
-        mean_revenue=float(means.sum()),
+        mean_revenue=mean,
         capture_rate=summary.capture_rate,
         prices=summary,
         contract=options.sale,
-        monthly=MonthlyRevenue(means, *np.quantile(samples, (0.5, 0.1, 0.9), axis=0)),
+        monthly=_monthly(project.monthly, months, of_wind, sales.assessed_kwh, mean),
         years=(ProjectYear(year=1, price_level=level, export_kwh=export_kwh, revenue=annual),),
-        annual_energy_kwh=(
-            energy.annual_energy_kwh if energy else sample_p_values(sales.assessed_kwh)
-        ),
+        annual_energy_kwh=(energy.annual_energy_kwh if energy else sample_p_values(assessed_kwh)),
         export_kwh=export_kwh,
         stopped_kwh=float(sales.stopped_kwh.mean() * _of_export(plan, to_p50)),
         uncertainty=energy.uncertainty if energy else None,
@@ -139,13 +137,31 @@ def with_lives(result: RevenueResult, plan: SalesPlan, sales: Sales) -> RevenueR
     return replace(result, finance=finance)._with_notices(in_order((*notices, *result.notices)))
 
 
+def _monthly(
+    assessed: MonthlyEnergy | None,
+    revenue: FloatTable,
+    of_wind: FloatTable,
+    energy_kwh: FloatTable,
+    annual_mean: float,
+) -> MonthlyRevenue:
+    """Give the simulated months the assessment's energy and bands, if there is an assessment."""
+    means, samples = revenue.mean(axis=0), revenue
+    if assessed:
+        per_kwh = of_wind.sum(axis=0) / np.maximum(energy_kwh.sum(axis=0), 1e-300)
+        means += per_kwh * (assessed.mean_kwh - energy_kwh.mean(axis=0))
+        # Energy has moved between months of different prices, which the year's mean leaves out.
+        rest = (annual_mean - means.sum()) * assessed.mean_kwh / assessed.mean_kwh.sum()
+        means, samples = means + rest, month_samples(assessed, revenue, of_wind, energy_kwh) + rest
+    return MonthlyRevenue(means, *np.quantile(samples, (0.5, 0.1, 0.9), axis=0))
+
+
 def _risk(plan: SalesPlan) -> EnergyRisk | None:
     return None if plan.project.energy is None else EnergyRisk.of(plan.project.energy)
 
 
 def _to_p50(risk: EnergyRisk | None, sales: Sales, years: slice = slice(None)) -> float:
     """Return the factor that gives these years the assessment's P50 as their mean."""
-    return risk.p50_kwh / float(sales.assessed_kwh[years].mean()) if risk else 1.0
+    return risk.p50_kwh / float(sales.assessed_kwh[years].sum(axis=1).mean()) if risk else 1.0
 
 
 def _of_export(plan: SalesPlan, factor: float | FloatTable) -> FloatTable:

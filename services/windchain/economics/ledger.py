@@ -46,12 +46,12 @@ def market_steps(
 class Sales:
     """Years of sales, a row each. A second axis is for the sizes of the battery, or has one place.
 
-    `assessed_kwh` is the energy that the assessment gives P-values for, before any degradation.
+    `assessed_kwh` is each month's energy as the assessment counts it, before any degradation.
     `wind_revenue` is the part of each month's revenue that is in proportion to the wind's energy:
     it leaves out a battery's gain and a baseload's fixed sum. `cost` includes a battery's wear.
     """
 
-    assessed_kwh: FloatArray
+    assessed_kwh: FloatTable
     wind_revenue: FloatTable
     revenue: Cube
     export_kwh: FloatTable
@@ -194,7 +194,7 @@ class Ledger:
         self._powers_kw, self._winds_ms = [], []
 
         limited_kw = np.minimum(power_kw, project.limit_kw)
-        assessed_kwh = (limited_kw if project.limit_assessed else power_kw).sum() * hours
+        assessed_kw = limited_kw if project.limit_assessed else power_kw
         if finance and year:
             power_kw = power_kw * (1 - finance.degradation) ** year
         price = shape * plan.price_level(year)
@@ -222,7 +222,7 @@ class Ledger:
             )
         self.rows.append(
             (
-                assessed_kwh,
+                summed(assessed_kw * hours),
                 summed(terms.earning * plain_kw * (hours / 1000)),
                 [summed(one) for one in revenues],
                 [one.sum() * hours for one in exports_kw],

@@ -14,9 +14,11 @@ from windchain._core.notices import Notice
 from windchain.assessment.assess import run_assessment
 from windchain.assessment.farm.farm import run_farm
 from windchain.assessment.farm.options import FarmOptions
+from windchain.assessment.farm.result import FarmResult
 from windchain.assessment.farm.site import prepare_site
-from windchain.assessment.result import Yield
+from windchain.assessment.result import Assessment, Yield
 from windchain.assessment.synthetic_years import SyntheticWind, common_year
+from windchain.assessment.uncertainty import MonthlyEnergy
 from windchain.economics.market import COMMON_YEAR_DAYS, DAY
 from windchain.measures.energy_target import EnergyTarget
 from windchain.measures.model_plant import Equipment, question_plant
@@ -53,8 +55,9 @@ class Project:
     """Plants behind one connection, whose limit `limit_kw` is left to the market's stage.
 
     `energy` is their assessment, which a model given by the user lacks. It allows for the limit if
-    `limit_assessed`. `record` has the wind that prices answer to, and `measured_kw` the plants'
-    power at each of its steps. Synthetic speeds are `long_term_factor` times the record's.
+    `limit_assessed`, and `monthly` has its months. `record` has the wind that prices answer to, and
+    `measured_kw` the plants' power at each of its steps. Synthetic speeds are `long_term_factor`
+    times the record's.
     """
 
     kind: Literal["turbine", "farm", "study"]
@@ -65,6 +68,7 @@ class Project:
     record: Record | None
     measured_kw: Callable[[], FloatArray]
     energy: Yield | None
+    monthly: MonthlyEnergy | None
     notices: tuple[Notice, ...]
     running_cost: float = 0.0
     """The mean yearly cost of the plans of operations that are not simulated in each year."""
@@ -137,6 +141,7 @@ class AssessedSite:
     """What the later stages need of an assessment. The plant is stored without its stages."""
 
     energy: Yield
+    monthly: MonthlyEnergy
     record: Record
     plant: Plant
     wind: SyntheticWind
@@ -162,6 +167,7 @@ def site_project(
         record=site.record,
         measured_kw=partial(_measured_kw, plant, site.record),
         energy=site.energy,
+        monthly=site.monthly,
         notices=_about_energy(site.energy.notices),
         limit_kw=limit_kw,
         long_term_factor=site.wind.long_term_factor or 1.0,
@@ -193,6 +199,7 @@ def model_project(
         record=record,
         measured_kw=partial(_measured_kw, without_downtime(plant), record),
         energy=None,
+        monthly=None,
         notices=(*whole.notices, *model.notices, *weather_notices(record, plant.needs)),
         limit_kw=limit_kw,
         long_term_factor=factor,
@@ -239,6 +246,7 @@ def study_project(
         record=record,
         measured_kw=lambda: measured.total_kw[first : first + len(record)],
         energy=study.total,
+        monthly=study.total.monthly,
         notices=_about_energy(study.notices),
         running_cost=sum(m.count * m.operations.annual_cost for m in study.members if m.operations),
         limit_kw=np.inf if limit_kw is None else limit_kw,
@@ -264,20 +272,19 @@ def _assess(
 ) -> AssessedSite:
     if isinstance(equipment, Fleet):
         farm = run_farm(lambda: prepare_site(wind(), [equipment], options), options, runner, seed)
-        result, plan = farm.result, farm.plan
-        found, operations = (plan.site.record, plan.plants[0], plan.wind), result.operations
-        energy: Yield = result
+        found = farm.plan.site.record, farm.plan.plants[0], farm.plan.wind
+        result: FarmResult | Assessment = farm.result
     else:
         run = run_assessment(wind(), [equipment], options, seed)
-        found, operations = (run.record, run.plant, run.wind), run.result.operations
-        energy = run.result
+        found, result = (run.record, run.plant, run.wind), run.result
     record, plant, synthetic = found
     return AssessedSite(
-        Yield(**{name: getattr(energy, name) for name in Yield.__dataclass_fields__}),
+        Yield(**{name: getattr(result, name) for name in Yield.__dataclass_fields__}),
+        result.monthly,
         record,
         plant.without_stages,
         synthetic,
-        operations.monthly_energy_availability if operations else None,
+        result.operations.monthly_energy_availability if result.operations else None,
     )
 
 

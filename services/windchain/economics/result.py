@@ -21,7 +21,10 @@ from windchain.io.series.header import Place, SeriesHeader
 
 @dataclass(frozen=True, eq=False)
 class MonthlyRevenue:
-    """The first year's revenue for January to December. The means add up to the year's mean."""
+    """The first year's revenue for January to December. The means add up to the year's mean.
+
+    The energy of each month has the mean and the band that the assessment gives it.
+    """
 
     mean: FloatArray
     p50: FloatArray

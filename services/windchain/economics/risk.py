@@ -14,6 +14,9 @@ One year's revenue R is regressed on its energy E, with the slope b. The P-value
 where X has the assessment's distribution, with a mean of 1 and the standard deviation
 hypot(b P50 interannual / V, lasting). So at a fixed price they are the price times the P-values of
 the energy, however few years were simulated.
+
+A month varies too widely for a regression. Each simulated month is paired with several lasting
+errors. These energies keep their ranks but take the assessment's distribution, and V follows them.
 """
 
 import math
@@ -25,7 +28,7 @@ import numpy as np
 from windchain._core import lazy_scipy as scipy
 from windchain._core.arrays import FloatArray, FloatTable
 from windchain.assessment.result import Yield
-from windchain.assessment.uncertainty import PValues, exceeded
+from windchain.assessment.uncertainty import MonthlyEnergy, PValues, exceeded
 from windchain.models.streams import stream_keys, uniforms
 
 _WINDINESS_STREAM, _ERROR_STREAM = 71, 72
@@ -33,7 +36,7 @@ _LEAST_SENSITIVITY = 0.5
 _MOST_STRETCH = 2.0
 _SHARES_BELOW = (0.5, 0.25, 0.1, 0.01, 0.9)
 """The quantiles that are the fields of `PValues`."""
-_GRID, _MOST_RESIDUALS, _MONTH_GRID = 2000, 200, 40
+_GRID, _MOST_RESIDUALS, _MONTH_SAMPLES = 2000, 200, 20_000
 _INTERANNUAL = "interannual_variability"
 
 
@@ -89,15 +92,6 @@ class EnergyRisk:
         mean = revenue.mean() - of_wind.mean() + part
         return sample_p_values(mean + np.add.outer(changes, residuals).ravel())
 
-    def factors(self, count: int) -> FloatArray:
-        """Return `count` equally likely factors of the lasting error, from the highest down."""
-        return exceeded(1.0, self.lasting, _middles(count))
-
-    def month_samples(self, revenue: FloatTable, of_wind: FloatTable, level: float) -> FloatTable:
-        """Combine each year's months with each lasting error. `level` takes them to the P50."""
-        scales = level * self.factors(_MONTH_GRID)[:, None, None]
-        return np.asarray(revenue + (scales - 1) * of_wind).reshape(-1, 12)
-
     def stretched(self, values: FloatTable, energy_kwh: FloatTable) -> FloatTable:
         """Return a table of lives by years as if their energy had the budget's variability.
 
@@ -112,7 +106,47 @@ class EnergyRisk:
 
     def life_factors(self, lives: int, seed: int) -> FloatArray:
         """Draw each life's lasting error. They are stratified, so few lives cover the range."""
-        return np.random.default_rng([seed, _ERROR_STREAM]).permutation(self.factors(lives))
+        factors = exceeded(1.0, self.lasting, _middles(lives))
+        return np.random.default_rng([seed, _ERROR_STREAM]).permutation(factors)
+
+
+def month_samples(
+    assessed: MonthlyEnergy, revenue: FloatTable, of_wind: FloatTable, energy_kwh: FloatTable
+) -> FloatTable:
+    """Return equally likely revenues of each month, from tables of R, V and E by year and month."""
+    copies = max(_MONTH_SAMPLES // len(revenue), 1)
+    # Each year meets every stratum of the error, at a place that no other year has.
+    errors = scipy.special.ndtri(_middles(copies * len(revenue))).reshape(copies, -1)
+    samples = np.tile(revenue, (copies, 1))
+    for month in np.flatnonzero((assessed.mean_kwh > 0) & energy_kwh.any(axis=0)):
+        mean_kwh, made_kwh, part = assessed.mean_kwh[month], energy_kwh[:, month], of_wind[:, month]
+        low, high = assessed.p90_kwh[month] / mean_kwh, assessed.p10_kwh[month] / mean_kwh
+        shares = _month_shares(low, high)
+        weather = made_kwh / made_kwh.mean()
+        lasting = math.sqrt(max(math.log((1 + shares.var()) / (1 + weather.var())), 0))
+        order = np.argsort(weather * np.exp(lasting * errors), axis=None, kind="stable")
+        target_kwh = np.empty(errors.size)
+        target_kwh[order] = mean_kwh * np.interp(_middles(errors.size), _middles(_GRID), shares)
+        # A month without any energy has no price of its own.
+        usual = np.full(len(part), part.sum() / made_kwh.sum())
+        per_kwh = np.divide(part, made_kwh, out=usual, where=made_kwh > 0)
+        samples[:, month] += ((target_kwh.reshape(copies, -1) - made_kwh) * per_kwh).ravel()
+    return samples
+
+
+def _month_shares(low: float, high: float) -> FloatArray:
+    """Return the rising quantiles of a gamma distribution with a mean of 1 and this P90 and P10.
+
+    The P10 of a study, or of a plant at its limit, is not quite a gamma distribution's.
+    """
+
+    def quantiles(variance: float | FloatArray, share: float | FloatArray) -> FloatArray:
+        return np.asarray(variance * scipy.special.gammaincinv(1 / variance, share))
+
+    variances = np.geomspace(10, 1e-6, 500)
+    variance = float(np.interp(low, quantiles(variances, 0.1), variances))
+    excess = quantiles(variance, _middles(_GRID)) - 1
+    return 1 + excess * np.where(excess > 0, max(high - 1, 0) / (quantiles(variance, 0.9) - 1), 1)
 
 
 def _middles(count: int) -> FloatArray:

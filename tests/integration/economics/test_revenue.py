@@ -47,7 +47,11 @@ def chain(wind):
     return partial(windchain.revenue, model, TURBINE, seed=1)
 
 
-def assert_priced(result, energy, price):
+def assert_priced(result, assessed, price):
+    energy = assessed.annual_energy_kwh
+    for name in ("mean", "p90", "p10"):
+        months_kwh = getattr(assessed.monthly, f"{name}_kwh")
+        assert getattr(result.monthly, name) == pytest.approx(months_kwh * price / 1000, rel=0.001)
     assert vars(result.annual_energy_kwh) == vars(energy)
     expected = {name: kwh * price / 1000 for name, kwh in vars(energy).items()}
     assert vars(result.annual_revenue) == pytest.approx(expected, rel=0.004)
@@ -58,7 +62,7 @@ def test_at_a_fixed_price_a_turbine_earns_the_p_values_of_its_assessment(wind, r
     plant = {"losses": 0.05, "export_limit_kw": 1500, "typical_uncertainties": True}
     assessed = windchain.assess(wind, TURBINE, height_m=80, seed=1, diagnostics=False, **plant)
     result = run(prices=prices, contract={"kind": "fixed", "price": 70}, years=3, **plant)
-    assert_priced(result, assessed.annual_energy_kwh, 70)
+    assert_priced(result, assessed, 70)
     assert "the market's level of prices" in result.risks_left_out
     assert "prices_made_up" in {notice.code for notice in result.notices}
 
@@ -72,7 +76,7 @@ def test_a_farm_earns_the_p_values_of_farm_and_pays_for_its_repairs(wind, run):
     farm = windchain.farm(wind, TURBINE, height_m=80, seed=1, **plant)
     finance = {"capital_cost": 9e6, "discount_rate": 0.05, "life_years": 10}
     result = run(prices=60, years=4, lives=6, finance=finance, **plant)
-    assert_priced(result, farm.annual_energy_kwh, 60)
+    assert_priced(result, farm, 60)
     failures = 4 * 6 * farm.operations.time_availability
     error = 900 * np.sqrt(failures / 60)
     assert result.lives.plant_cost.mean() == pytest.approx(900 * failures, abs=4 * error)
@@ -120,6 +124,7 @@ def test_a_shared_limit_damps_the_risk_as_a_sites_own_limit_does(wind):
     )
     energy, revenue = assessed.annual_energy_kwh, result.annual_revenue
     assert revenue.p50 == pytest.approx(energy.p50, rel=0.02)
+    assert result.monthly.p90 == pytest.approx(assessed.monthly.p90_kwh, rel=0.08)
     assert 1 - revenue.p90 / revenue.p50 == pytest.approx(1 - energy.p90 / energy.p50, rel=0.15)
     for table in (result.lives.revenue, result.lives.export_kwh):
         assert table.std() / table.mean() == pytest.approx(assessed.uncertainty.total, rel=0.15)

@@ -68,8 +68,8 @@ def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
             "prices_lack_seasons",
             "warning",
             "Prices and wind are never known together on "
-            f"{counted(COMMON_YEAR_DAYS - wind.days_of_year, 'day')} of the year, which get the nearest "
-            "season's prices. That makes the capture rate less certain by about 0.04.",
+            f"{counted(COMMON_YEAR_DAYS - wind.days_of_year, 'day')} of the year, which get the "
+            "nearest season's prices. That makes the capture rate less certain by about 0.04.",
             "Give `prices` for a whole year of the wind, or a long-term reference that has one.",
         )
     elif wind.days < _FEW_DAYS:
