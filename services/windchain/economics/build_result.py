@@ -11,7 +11,7 @@ from windchain._core.notices import in_order
 from windchain.assessment.uncertainty import MonthlyEnergy, PValues
 from windchain.economics.battery.sizes import BatteryResult, describe_battery
 from windchain.economics.finance.cash_flows import describe_finance
-from windchain.economics.ledger import Sales, SalesPlan, market_steps
+from windchain.economics.ledger import Sales, SalesPlan
 from windchain.economics.market import Offer
 from windchain.economics.notices import revenue_notices
 from windchain.economics.prices import shape_at
@@ -188,7 +188,7 @@ def _measured_offer(plan: SalesPlan, prices: pd.Series | None) -> Offer:
         first, power_kw = project.year[0], np.full(len(project.year), np.nan)
     else:
         first = project.record.stamp(0)
-    calendar, places = market_steps(first, len(power_kw), project.step_seconds)
+    calendar, places = plan.market_steps(first, len(power_kw))
     shape = np.ones(len(calendar.stamps)) if prices is None else shape_at(prices, calendar.stamps)
     terms = plan.options.sale.terms(shape * plan.price_level(0), calendar)
     return Offer(calendar, np.asarray(power_kw, float)[places], project.limit_kw, terms)

@@ -31,17 +31,6 @@ _FIRST_OF_LIVES = 2**20
 Cube = Annotated[NDArray[np.float64], 3]
 
 
-def market_steps(
-    first: pd.Timestamp, steps: int, step_seconds: int
-) -> tuple[MarketCalendar, IntArray | slice]:
-    """Return steps of an hour at most, and the step of the wind that each of them falls in."""
-    step = min(step_seconds, HOUR)
-    count = steps * step_seconds // step
-    stamps = pd.date_range(first, periods=count, freq=f"{step}s", unit="s")
-    places = slice(None) if step == step_seconds else np.arange(count) * step // step_seconds
-    return MarketCalendar(stamps, step), places
-
-
 @dataclass(frozen=True, eq=False)
 class Sales:
     """Years of sales, a row each. A second axis is for the sizes of the battery, or has one place.
@@ -126,11 +115,21 @@ class SalesPlan:
             levels[min(year, len(levels) - 1)] * (1 + (finance.inflation if finance else 0)) ** year
         )
 
+    def market_steps(
+        self, first: pd.Timestamp, steps: int
+    ) -> tuple[MarketCalendar, IntArray | slice]:
+        """Return steps of an hour at most, and the step of the wind that each of them falls in."""
+        wind_step = self.project.step_seconds
+        step = min(wind_step, HOUR)
+        count = steps * wind_step // step
+        stamps = pd.date_range(first, periods=count, freq=f"{step}s", unit="s")
+        places = slice(None) if step == wind_step else np.arange(count) * step // wind_step
+        return MarketCalendar(stamps, step, self.prices.zone if self.prices else None), places
+
     @cached_property
     def market(self) -> tuple[MarketCalendar, IntArray | slice]:
         """The result of `market_steps` for a synthetic year."""
-        year = self.project.year
-        return market_steps(year[0], len(year), self.project.step_seconds)
+        return self.market_steps(self.project.year[0], len(self.project.year))
 
     @cached_property
     def discounts(self) -> FloatArray:

@@ -17,10 +17,14 @@ COMMON_YEAR_HOURS = 24 * COMMON_YEAR_DAYS
 
 @dataclass(frozen=True, eq=False)
 class MarketCalendar:
-    """Evenly spaced steps of an hour or less, in the site's time. All synthetic years share one."""
+    """Evenly spaced steps of an hour or less, in the site's time. All synthetic years share one.
+
+    Days are those of the market's `zone`, if that is known. Months are the site's.
+    """
 
     stamps: pd.DatetimeIndex
     step_seconds: int
+    zone: str | None = None
 
     @property
     def step_hours(self) -> float:
@@ -28,9 +32,14 @@ class MarketCalendar:
         return self.step_seconds / HOUR
 
     @cached_property
+    def clock(self) -> pd.DatetimeIndex:
+        """The stamps in the market's time."""
+        return self.stamps.tz_convert(self.zone) if self.zone and self.stamps.tz else self.stamps
+
+    @cached_property
     def day_starts(self) -> IntArray:
         """The first step of each day."""
-        return np.flatnonzero(np.diff(self.stamps.day, prepend=0))
+        return np.flatnonzero(np.diff(self.clock.day, prepend=0))
 
     @cached_property
     def month_starts(self) -> IntArray:

@@ -274,6 +274,31 @@ def test_the_revenue_is_that_of_the_smallest_battery_that_meets_the_target(chain
     assert again.to_dict() == result.to_dict()
 
 
+@pytest.mark.slow
+def test_a_battery_plans_the_markets_day_whichever_series_names_its_zone(prices):
+    speeds = windchain.read_series(EXAMPLE_FILE, column="R80711", step="1h").shift(-7, freq="h")
+    prices, zone = prices.shift(-7, freq="h"), "Asia/Shanghai"
+
+    def sold(wind_zone, price_zone):
+        return windchain.revenue(
+            speeds.tz_convert(wind_zone),
+            TURBINE,
+            prices=prices.tz_convert(price_zone),
+            battery={"power_kw": 500, "energy_kwh": 2000},
+            years=30,
+            seed=1,
+        )
+
+    by_wind, by_prices, unknown = sold(zone, "UTC"), sold("UTC", zone), sold("UTC", "UTC")
+    one, other, third = (x.battery.sizes[0] for x in (by_wind, by_prices, unknown))
+    assert one.record.added_revenue == pytest.approx(other.record.added_revenue, rel=0.002)
+    assert one.record.added_revenue != pytest.approx(third.record.added_revenue, rel=0.02)
+    assert one.simulated.added_revenue == pytest.approx(other.simulated.added_revenue, rel=0.02)
+    peak = prices.groupby(prices.index.tz_convert(zone).hour).mean().idxmax()
+    assert np.argmax(by_prices.prices.shape_by_hour) == peak
+    assert "battery_days_in_utc" in codes(unknown) - codes(by_wind) - codes(by_prices)
+
+
 def test_a_windy_year_lowers_prices_and_an_anemometers_error_does_not(run, prices):
     asked = {"prices": prices, "years": 60, "keep": 60}
     plain, doubted = run(**asked), run(**asked, uncertainties={"measurement": 0.15})

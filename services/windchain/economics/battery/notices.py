@@ -72,6 +72,14 @@ def _about_units(result: BatteryResult, measured: Offer) -> Iterator[Notice]:
         step = duration(measured.calendar.step_seconds)
         message = f"Ramps are taken between means over {step}. Faster changes are not seen."
         yield _notice("battery_ramp_step", "note", message)
+    if result.foresight == "day_ahead" and measured.calendar.zone == "UTC":
+        yield _notice(
+            "battery_days_in_utc",
+            "note",
+            "The battery plans each day from midnight UTC. If the market's day begins at another "
+            "hour, its gain can be a quarter too low or a tenth too high.",
+            "Give the wind or the `prices` the market's time zone.",
+        )
 
 
 def _about_target(result: BatteryResult) -> Iterator[Notice]:

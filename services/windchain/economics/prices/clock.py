@@ -22,9 +22,9 @@ def seconds_of(stamps: pd.DatetimeIndex, other_zone: tzinfo | str | None) -> Int
 
 
 def market_zone(price_zone: str | None, wind_zone: str | None) -> str | None:
-    """Return the prices' zone, unless only the wind's is known or tells of summer time."""
+    """Return the prices' zone, unless only the wind's has summer time or is other than UTC."""
     zones = [zone for zone in (price_zone, wind_zone) if zone]
-    return max(zones, key=lambda zone: len(_offsets(zone)), default=None)
+    return max(zones, key=lambda zone: (len(_offsets(zone)), any(_offsets(zone))), default=None)
 
 
 def _offsets(zone: tzinfo | str | None) -> set[int]:

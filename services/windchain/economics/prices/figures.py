@@ -48,7 +48,7 @@ class PriceComparison:
     record_capture_rate_by_year, record_mean_price_by_year : dict of str to float
         The figures of the prices as they were measured, by calendar year.
     shape_by_hour, record_shape_by_hour : tuple of float
-        The mean price in each hour of the site's day, as a share of the level.
+        The mean price in each hour of the market's day, as a share of the level.
     shape_by_output, record_shape_by_output : tuple of float
         The same in each tenth of the plant's highest output. An empty class has NaN.
     overlap_days : float or None
@@ -188,7 +188,8 @@ def _level_notices(summary: PriceComparison) -> list[Notice]:
         return []
     message = (
         f"The level of prices, {summary.level:,.1f}, is the record's mean, but its yearly means "
-        f"range from {min(means):,.1f} to {max(means):,.1f}. The revenue is in proportion to it."
+        f"range from {min(means):,.1f} to {max(means):,.1f}. Sales at the market are in "
+        "proportion to it."
     )
     advice = "Give the `price_level` that you expect in each year."
     return [Notice("price_level_varies", "warning", message, advice, "price_level")]
@@ -228,7 +229,7 @@ def _grouped_sums(
 
 @lru_cache(maxsize=2)
 def _hours(calendar: MarketCalendar) -> IntArray:
-    return np.array(calendar.stamps.hour, np.int64)
+    return np.array(calendar.clock.hour, np.int64)
 
 
 @compiled

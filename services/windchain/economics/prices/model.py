@@ -142,6 +142,11 @@ class PriceModel:
     shape: ShapeModel | None
     """None if the prices are constant."""
 
+    @property
+    def zone(self) -> str | None:
+        """The time zone of the market's days, if it is known."""
+        return self.shape.market.zone if self.shape else None
+
     def draw(
         self,
         speeds_ms: NDArray[np.floating],
