@@ -105,6 +105,19 @@ def test_known_p_values_of_revenue_size_the_debt_however_few_the_lives():
     assert debt.capacity_p99 == pytest.approx((77 - 27) * 410 / 220.5)
 
 
+def test_the_noise_of_a_varying_cost_does_not_shrink_the_debt():
+    rng, loan = np.random.default_rng(1), {"interest_rate": 0, "years": 15}
+    finance = finance_of(PLAIN | {"life_years": 15, "running_cost": 0, "loan": loan})
+    levels = [PValues(*(100 - 10 * np.array([0, 0.6745, 1.2816, 2.3263, -1.2816])))] * 15
+
+    def capacity():
+        revenue, cost = rng.normal([[[100]], [[40]]], 10, (2, 200, 15))
+        return describe_finance(finance, revenue, revenue, cost, levels)[0].debt.capacity_p99
+
+    exact = 15 * (100 - 40 - 2.3263 * np.hypot(10, 10))
+    assert np.mean([capacity() for _ in range(10)]) == pytest.approx(exact, rel=0.07)
+
+
 def test_a_sized_loan_is_at_most_the_capital_and_at_least_nothing():
     rich, _ = described(PLAIN | {"loan": LOAN}, [[5000, 5000]])
     assert (rich.debt.amount, rich.equity_irr.p50) == (1000, None)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice
@@ -20,6 +21,7 @@ from windchain.economics.finance.result import (
 from windchain.economics.finance.returns import present_values, rates_of_return
 
 _ENOUGH_LIVES = 200
+_POOLED_YEARS = 7
 _LIKELY_PAYBACK_YEARS = (1, 200)
 
 
@@ -39,9 +41,10 @@ def describe_finance(
     n_lives, n_years = revenue.shape
     rate, capital, energy_mwh = finance.discount_rate, finance.capital_cost, energy_kwh / 1000
     cost = plant_cost + finance.running_cost + finance.running_cost_per_mwh * energy_mwh
-    cost = cost * (1 + finance.inflation) ** np.arange(n_years)
+    inflated = (1 + finance.inflation) ** np.arange(n_years)
+    cost = cost * inflated
     operating = revenue - cost
-    p10, p90, p99 = _operating_levels(operating, revenue, revenue_levels)
+    p10, p90, p99 = _operating_levels(revenue, cost, inflated, revenue_levels)
 
     income, outlay = present_values(rate, revenue), capital + present_values(rate, cost)
     npv, irr = income - outlay, rates_of_return(capital, operating)
@@ -90,17 +93,22 @@ def describe_finance(
 
 
 def _operating_levels(
-    operating: FloatArray, revenue: FloatArray, known: Sequence[PValues]
+    revenue: FloatArray, cost: FloatArray, inflated: FloatArray, known: Sequence[PValues]
 ) -> FloatArray:
     """Return the P10, P90 and P99 of each year's operating cash flow.
 
-    Debt is sized on the lowest year, so sampling noise would bias it down. The revenue's P-values
-    have nearly the same noise, which is taken off where they are `known`.
+    Debt is sized on the lowest year, so sampling noise would bias it down. So the revenue's P-values
+    are used where they are `known`, and what the cost's spread adds is averaged over nearby years.
     """
-    levels, sampled = (np.quantile(one, (0.9, 0.1, 0.01), axis=0) for one in (operating, revenue))
-    if known:
-        levels += np.transpose([(one.p10, one.p90, one.p99) for one in known]) - sampled
-    return np.asarray(levels)
+    levels, sampled = (
+        np.quantile(one, (0.9, 0.1, 0.01), axis=0) for one in (revenue - cost, revenue)
+    )
+    if not known:
+        return np.asarray(levels)
+    mean_cost = cost.mean(axis=0)
+    added = pd.DataFrame(((sampled - levels - mean_cost) / inflated).T)
+    usual = added.rolling(_POOLED_YEARS, 1, center=True).mean().to_numpy().T * inflated
+    return np.asarray(np.transpose([(x.p10, x.p90, x.p99) for x in known]) - mean_cost - usual)
 
 
 def _levelised(outlay: FloatArray, energy_mwh: FloatArray, rate: float) -> FloatArray:
