@@ -213,6 +213,8 @@ def _risks(plan: SalesPlan) -> tuple[tuple[str, ...], tuple[str, ...]]:
     held = ["the weather of each year"]
     left_out = ["the market's level of prices", "lasting changes in the shape of prices"]
     (held if plan.prices else left_out).append("the hourly prices, and their fall in high wind")
+    if plan.prices:
+        left_out.append("the error of the capture rate")
     (held if project.has_outages else left_out).append("the timing of failures and repairs")
     if energy is None:
         return tuple(held), (*left_out, "every error of the energy estimate")

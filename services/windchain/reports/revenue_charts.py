@@ -85,7 +85,7 @@ def price_charts(prices: PriceComparison) -> list[Chart]:
 
     def by_hour(axes: Axes) -> None:
         compare(axes, np.arange(24.0), prices.shape_by_hour, prices.record_shape_by_hour)
-        axes.set(xlabel="Hour, in the site's time", xticks=range(0, 24, 3), xlim=(-0.5, 23.5))
+        axes.set(xlabel="Hour, in the market's time", xticks=range(0, 24, 3), xlim=(-0.5, 23.5))
 
     caption = "The further the price falls as the output rises, the lower the capture rate."
     return [

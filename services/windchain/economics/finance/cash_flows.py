@@ -97,7 +97,7 @@ def _operating_levels(
 ) -> FloatArray:
     """Return the P10, P90 and P99 of each year's operating cash flow.
 
-    Debt is sized on the lowest year, so sampling noise would bias it down. So the revenue's P-values
+    Debt is sized on the lowest year, so sampling noise would bias it down. The revenue's P-values
     are used where they are `known`, and what the cost's spread adds is averaged over nearby years.
     """
     levels, sampled = (

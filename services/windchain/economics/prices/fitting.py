@@ -67,7 +67,7 @@ def fit_prices(
     )
     found = (
         *notices.reading_notices(hourly, price_zone, record.timezone),
-        *notices.overlap_notices(wind),
+        *notices.overlap_notices(wind, np.isfinite(hourly.shape).sum() / 24),
         *notices.dependence_notices(hours, speeds, scores),
     )
     first = int(seconds_of(record.stamps(1), hours.zone)[0])

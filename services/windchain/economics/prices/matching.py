@@ -120,9 +120,10 @@ def _hourly_speeds(record: Record, hours: MarketHours, zone: str | None) -> Floa
 
 
 def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[FloatArray, float]:
-    """Give a reference's wind the site's daily cycle and distribution. Return the correlation too.
+    """Give a reference's wind the site's mean, spread and daily cycle. Return the correlation too.
 
     A regression would shrink the wind towards its mean, and a part of its effect on prices with it.
+    Matching the ranks of rounded speeds would magnify the small differences of the daily cycle.
     """
     zone = record.timezone or hours.zone
     first = int(seconds_of(record.stamps(1), zone)[0])
@@ -148,5 +149,4 @@ def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[Flo
     difference = usual_cycle(cycles, site - slope * other)
     roots = slope * np.sqrt(_hourly_speeds(reference, hours, zone))
     roots += hours.cycles[:, columns] @ difference
-    ranked = np.sort(slope * other + cycles @ difference)
-    return np.interp(roots, ranked, np.sort(site)) ** 2, correlation
+    return roots.clip(0) ** 2, correlation

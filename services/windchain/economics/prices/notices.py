@@ -53,7 +53,7 @@ def reading_notices(
         )
 
 
-def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
+def overlap_notices(wind: MatchedWind, priced_days: float) -> Iterator[Notice]:
     """Yield the notices about the weeks that have both prices and wind."""
     if wind.reference is not None:
         yield _notice(
@@ -61,7 +61,17 @@ def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
             "warning",
             f"The prices overlap the site's wind by too little, so they were matched with the wind "
             f"of {wind.reference}, whose daily correlation with it is {wind.correlation:.2f}. The "
-            "capture rate is less certain by about 0.02.",
+            "capture rate may be off by about 0.02, and at worst by 0.04. The P-values do not hold "
+            "this error.",
+            "Give several `references` near the site. The best correlated one is used.",
+        )
+    if priced_days - wind.days > max(WHOLE_YEAR_DAYS, wind.days / 2):
+        yield _notice(
+            "prices_partly_used",
+            "warning",
+            f"Only {wind.days:,.0f} of the {priced_days:,.0f} days of prices were matched with "
+            "wind. The shape of prices and the capture rate are those of these days alone.",
+            "Check that this time was typical of the market, or give wind for more of it.",
         )
     if wind.days_of_year < WHOLE_YEAR_DAYS:
         yield _notice(
@@ -78,7 +88,8 @@ def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
             "note",
             f"The prices' shape comes from {counted(round(wind.days), 'day')}. Every synthetic "
             "year repeats their dear and cheap months, even if a change in the price of fuel "
-            "caused them.",
+            "caused them. A real capture rate can differ by 0.06 in another year, and the P-values "
+            "hold little of that.",
         )
 
 
