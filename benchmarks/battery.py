@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,11 +18,14 @@ import pandas as pd
 from scipy.optimize import linprog
 
 import windchain
-from tests.oracles.battery import earned, programme
+from tests.oracles.battery import earned, offer_of, programme
+from windchain.assessment import FarmOptions
+from windchain.economics import site_project
 from windchain.economics.battery.dispatch import dispatch
-from windchain.economics.battery.figures import FIGURES, JUDGED_BY, size_figures
+from windchain.economics.battery.figures import FIGURES, JUDGED_BY, record_figures, size_figures
 from windchain.economics.battery.options import Battery
 from windchain.economics.market import MarketCalendar, Offer, Terms
+from windchain.plant.runner import LocalRunner
 from windchain.turbines import find_turbine
 
 TARGET_RATIO, TOLERANCE, REPEATS = 300, 0.001, 100
@@ -35,21 +39,21 @@ OF_ONE_TURBINE = (
 )
 
 
-def prices_and_wind(station: str) -> tuple[pd.Series, pd.Series]:
-    """Return the German prices, and 1.7 times a Dutch station's wind as the wind at the hub."""
+def prices_and_wind() -> tuple[pd.Series, pd.DataFrame]:
+    """Return the German prices, and 1.7 times the Dutch stations' wind as the wind at the hub."""
     folder = Path(os.environ["WINDCHAIN_REFERENCE_DATA"])
     read = partial(pd.read_csv, index_col=0, parse_dates=True)
     prices = read(folder / "prices/de_lu_hourly_2019_2022.csv.gz")["price_eur_mwh"]
-    return prices, 1.7 * read(folder / "series/knmi_10stations_hourly.csv.gz")[station]
+    return prices, 1.7 * read(folder / "series/knmi_10stations_hourly.csv.gz")
 
 
 def measured_years() -> dict[int, Offer]:
     """Return the years of ten turbines at Eelde, in the market's time."""
-    prices, speeds = prices_and_wind("eelde_280")
+    prices, stations = prices_and_wind()
     curve, offers = find_turbine(TURBINE), {}
     for year in range(2019, 2023):
         earning = prices.loc[str(year)]
-        power_kw = 10 * curve.power(speeds[earning.index].to_numpy())
+        power_kw = 10 * curve.power(stations["eelde_280"][earning.index].to_numpy())
         terms = Terms(np.array(earning), np.zeros(len(earning)), np.zeros(len(earning), bool))
         calendar = MarketCalendar(earning.index.tz_convert("Europe/Berlin"), 3600)
         offers[year] = Offer(calendar, power_kw, np.inf, terms)
@@ -88,17 +92,26 @@ def share_of_bound(battery: Battery, offer: Offer) -> float:
     return float(figures[added] / figures[bound])
 
 
-def against_record(station: str) -> None:
-    """Print each strategy's main figure in 1,000 synthetic years and in the record."""
-    prices, speeds = prices_and_wind(station)
-    heights = {"height_m": 80, "hub_height_m": 80}
-    for given in OF_ONE_TURBINE:
-        found = windchain.revenue(
-            speeds, TURBINE, prices=prices, battery=given, years=1000, seed=1, **heights
-        ).battery
-        name, size = JUDGED_BY[found.strategy], found.sizes[0]
-        simulated, record = getattr(size.simulated, name), getattr(size.record, name)
-        print(f"{station}, {name}: {simulated:,.1f} simulated, {record:,.1f} in the record")
+def against_record() -> None:
+    """Print each strategy's main figure in 1,000 synthetic years and in each station's record.
+
+    The record's standard error of missed hours comes from the spread of its years.
+    """
+    (prices, stations), rows = prices_and_wind(), {}
+    curve, heights = find_turbine(TURBINE), {"height_m": 80, "hub_height_m": 80}
+    sell = partial(windchain.revenue, years=1000, seed=1, **heights)
+    for (station, speeds), given in product(stations.items(), OF_ONE_TURBINE):
+        battery = Battery(**given)
+        name, is_priced = JUDGED_BY[battery.strategy], battery.strategy == "arbitrage"
+        if is_priced and station not in ("eelde_280", "twente_290"):
+            continue
+        found = sell(speeds, TURBINE, prices=prices if is_priced else 1, battery=given).battery
+        project = site_project(speeds.copy, curve, FarmOptions(**heights), LocalRunner(), 1)
+        size, years = found.sizes[0], record_figures(battery, offer_of(project.measured_kw()))[0]
+        error = np.nan if is_priced else pd.Series(years[:, FIGURES.index(name)]).sem()
+        rows[name, station] = getattr(size.simulated, name), getattr(size.record, name), error
+    table = pd.DataFrame(rows, ["simulated", "record", "error"]).T.sort_index()
+    print(table.round(1), table.groupby(level=0).mean().iloc[:, :2].round(1), sep="\n")
 
 
 def main() -> int:
@@ -120,8 +133,7 @@ def main() -> int:
         alone = seconds(partial(dispatch, battery), offers)
         whole = seconds(lambda year, b=battery: size_figures(b, year, dispatch(b, year)), offers)
         print(f"{battery.strategy}: {1000 * alone:.2f} ms a year, {1000 * whole:.2f} with figures")
-    for station in ("eelde_280", "twente_290"):
-        against_record(station)
+    against_record()
     return 0 if passed else 1
 
 

@@ -7,6 +7,7 @@ from windchain._core.wording import counted
 from windchain.economics.ledger import SalesPlan
 from windchain.economics.market import HOUR
 from windchain.economics.prices.figures import PriceComparison
+from windchain.plant.operations.stage import plan_followed
 
 _FEW_YEARS = 50
 _MOST_PRICE_RATIO = 20
@@ -17,6 +18,7 @@ def revenue_notices(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice
     options, project = plan.options, plan.project
     yield from _of_contract(plan)
     yield from _of_wind(plan, prices)
+    yield from _of_outages(plan)
     if plan.prices is None and (options.sale.kind != "fixed" or options.sale.term_years):
         yield Notice(
             "prices_flat",
@@ -107,4 +109,28 @@ def _of_wind(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice]:
             "none to check it by.",
             "Give every member's wind for a year that the `prices` cover.",
             "members",
+        )
+
+
+def _of_outages(plan: SalesPlan) -> Iterator[Notice]:
+    project = plan.project
+    if not plan.sizes or plan.sizes[0].strategy == "arbitrage":
+        return
+    if project.has_outages:
+        yield Notice(
+            "battery_record_without_outages",
+            "warning",
+            "The battery meets the failures and repairs in the synthetic years, but not in the "
+            "record. So the record's missed hours are too few, and its size may be too small.",
+            "To check the synthetic wind against the record, leave `operations` out.",
+            "battery",
+        )
+    elif any(map(plan_followed, project.plants)):
+        yield Notice(
+            "battery_without_outages",
+            "warning",
+            "In a study, failures and repairs take a steady share of the power. The battery never "
+            "has to bridge an outage, so its missed hours are too few.",
+            "To size a battery for the outages, give one site in place of `members`.",
+            "battery",
         )

@@ -299,6 +299,25 @@ def test_a_battery_plans_the_markets_day_whichever_series_names_its_zone(prices)
     assert "battery_days_in_utc" in codes(unknown) - codes(by_wind) - codes(by_prices)
 
 
+@pytest.mark.slow
+def test_a_firming_battery_is_told_where_it_meets_no_outages(wind, run):
+    plan = {
+        "teams": [{"name": "crew"}],
+        "failures": [{"name": "a", "per_year": 6, "repair_hours": 200, "team": "crew"}],
+    }
+    battery = {"power_kw": 20, "energy_kwh": 3000, "strategy": "firm", "firm_kw": 20}
+    asked = {"prices": 60, "battery": battery, "years": 4}
+    member = {"name": "one", "speeds": wind, "turbine": TURBINE, "operations": plan}
+    site, study = (
+        run(operations=plan, **asked),
+        windchain.revenue(members=[member], seed=1, **asked),
+    )
+    size = site.battery.sizes[0]
+    assert size.simulated.shortfall_hours > size.record.shortfall_hours + 100
+    assert "battery_record_without_outages" in codes(site) - codes(study)
+    assert "battery_without_outages" in codes(study) - codes(site)
+
+
 def test_a_windy_year_lowers_prices_and_an_anemometers_error_does_not(run, prices):
     asked = {"prices": prices, "years": 60, "keep": 60}
     plain, doubted = run(**asked), run(**asked, uncertainties={"measurement": 0.15})

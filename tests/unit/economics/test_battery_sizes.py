@@ -185,3 +185,10 @@ def test_a_share_near_the_target_is_a_warning():
 )
 def test_doubtful_inputs_are_named(given, measured, code):
     assert code in described(given, [offer_of(**{"power_kw": calm_of(0)} | measured)])[1]
+
+
+def test_a_record_that_is_windier_than_the_synthetic_years_is_noticed():
+    years = years_with(1, 2)
+    notices = described(FIRM, years, offer_of(1.12 * calm_of(1)))[1]
+    assert "12% more energy" in notices["battery_record_untypical"].message
+    assert "battery_record_untypical" not in described(FIRM, years, offer_of(1.04 * calm_of(1)))[1]

@@ -13,7 +13,7 @@ from windchain.economics.market import COMMON_YEAR_HOURS, Offer
 _TINY_SHARE_OF_MEAN = 0.015
 _SHORTEST_HOURS = 0.05
 _RISK, _ONE_SIDED_ERRORS = 0.05, 1.645
-_MOST_ERRORS, _MOST_DIFFERENCE = 3, 0.2
+_MOST_ERRORS, _MOST_DIFFERENCE, _MOST_ENERGY_DIFFERENCE = 3, 0.2, 0.05
 _MEASURES = {
     "arbitrage": "gains {:.1%} of its sales",
     "firm": "falls short for {:,.1f} hours a year",
@@ -29,6 +29,7 @@ def battery_notices(
         *_about_units(result, measured),
         *_about_target(result),
         *_about_record(result, measured, known),
+        *_about_energy(result, figures),
         *_about_agreement(result, figures),
     )
 
@@ -145,6 +146,22 @@ def _about_record(result: BatteryResult, measured: Offer, known: BoolArray) -> I
             "its own figures for the battery lean to the other seasons."
         )
         yield _notice("battery_record_lacks_seasons", "warning", message)
+
+
+def _about_energy(result: BatteryResult, figures: FloatArray) -> Iterator[Notice]:
+    record = result.sizes[result.chosen].record
+    if record is None or result.strategy != "firm":
+        return
+    simulated = figures[:, FIGURES.index("export_mwh_without")]
+    mean, error = simulated.mean(), simulated.std() / math.sqrt(result.years)
+    excess = record.export_mwh_without - mean
+    if mean > 0 and abs(excess) > max(_MOST_ERRORS * error, _MOST_ENERGY_DIFFERENCE * mean):
+        message = (
+            f"The record has {abs(excess) / mean:.0%} {'more' if excess > 0 else 'less'} energy "
+            "than the synthetic years, which stand for whole years of the long term. So "
+            f"firming is {'easier' if excess > 0 else 'harder'} in the record."
+        )
+        yield _notice("battery_record_untypical", "note", message)
 
 
 def _about_agreement(result: BatteryResult, figures: FloatArray) -> Iterator[Notice]:
