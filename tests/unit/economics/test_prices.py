@@ -269,6 +269,7 @@ def test_prices_of_other_years_are_matched_through_the_best_reference():
     assert fit(prices, site, references).matched_through is None
 
 
+@pytest.mark.slow
 def test_prices_that_have_no_wind_for_a_year_are_noticed():
     assert "prices_partly_used" in codes(fit(wind=WIND["2020":]).notices)
     assert "prices_partly_used" not in codes(fit(wind=WIND["2019-07":]).notices)

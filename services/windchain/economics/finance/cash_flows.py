@@ -41,7 +41,7 @@ def describe_finance(
     n_lives, n_years = revenue.shape
     rate, capital, energy_mwh = finance.discount_rate, finance.capital_cost, energy_kwh / 1000
     cost = plant_cost + finance.running_cost + finance.running_cost_per_mwh * energy_mwh
-    inflated = (1 + finance.inflation) ** np.arange(n_years)
+    inflated = np.asarray((1 + finance.inflation) ** np.arange(n_years), float)
     cost = cost * inflated
     operating = revenue - cost
     p10, p90, p99 = _operating_levels(revenue, cost, inflated, revenue_levels)
