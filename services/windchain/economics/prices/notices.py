@@ -61,8 +61,8 @@ def overlap_notices(wind: MatchedWind, priced_days: float) -> Iterator[Notice]:
             "warning",
             f"The prices overlap the site's wind by too little, so they were matched with the wind "
             f"of {wind.reference}, whose daily correlation with it is {wind.correlation:.2f}. The "
-            "capture rate may be off by about 0.02, and at worst by 0.04. The P-values do not hold "
-            "this error.",
+            "capture rate may be off by about 0.02, and sometimes by 0.04. The P-values do not "
+            "hold this error.",
             "Give several `references` near the site. The best correlated one is used.",
         )
     if priced_days - wind.days > max(WHOLE_YEAR_DAYS, wind.days / 2):
