@@ -13,7 +13,7 @@ from windchain._core.arrays import FloatArray, FloatTable, IntArray, SpeedPaths
 from windchain.economics.battery.dispatch import dispatch
 from windchain.economics.battery.options import Battery
 from windchain.economics.battery.sizes import size_figures
-from windchain.economics.market import MarketCalendar, Offer
+from windchain.economics.market import HOUR, MarketCalendar, Offer
 from windchain.economics.options import RevenueOptions
 from windchain.economics.prices import PriceModel
 from windchain.economics.prices.figures import price_sums
@@ -24,7 +24,6 @@ from windchain.io.series.header import POWER
 from windchain.plant.years import Pieces, Production, run_years
 
 KEPT_COLUMNS = ("price", POWER, "export_kw")
-_HOUR = 3600
 _YEARS_IN_A_PART, _LIFE_YEARS_IN_A_PART = 128, 512
 _FIRST_OF_LIVES = 2**20
 """The lives' trajectories and streams are numbered from here, past those of the first year."""
@@ -32,27 +31,16 @@ _FIRST_OF_LIVES = 2**20
 Cube = Annotated[NDArray[np.float64], 3]
 
 
-def market_steps(
-    first: pd.Timestamp, steps: int, step_seconds: int
-) -> tuple[MarketCalendar, IntArray | slice]:
-    """Return steps of an hour at most, and the step of the wind that each of them falls in."""
-    step = min(step_seconds, _HOUR)
-    count = steps * step_seconds // step
-    stamps = pd.date_range(first, periods=count, freq=f"{step}s", unit="s")
-    places = slice(None) if step == step_seconds else np.arange(count) * step // step_seconds
-    return MarketCalendar(stamps, step), places
-
-
 @dataclass(frozen=True, eq=False)
 class Sales:
     """Years of sales, a row each. A second axis is for the sizes of the battery, or has one place.
 
-    `assessed_kwh` is the energy that the assessment gives P-values for, before any degradation.
+    `assessed_kwh` is each month's energy as the assessment counts it, before any degradation.
     `wind_revenue` is the part of each month's revenue that is in proportion to the wind's energy:
     it leaves out a battery's gain and a baseload's fixed sum. `cost` includes a battery's wear.
     """
 
-    assessed_kwh: FloatArray
+    assessed_kwh: FloatTable
     wind_revenue: FloatTable
     revenue: Cube
     export_kwh: FloatTable
@@ -127,11 +115,21 @@ class SalesPlan:
             levels[min(year, len(levels) - 1)] * (1 + (finance.inflation if finance else 0)) ** year
         )
 
+    def market_steps(
+        self, first: pd.Timestamp, steps: int
+    ) -> tuple[MarketCalendar, IntArray | slice]:
+        """Return steps of an hour at most, and the step of the wind that each of them falls in."""
+        wind_step = self.project.step_seconds
+        step = min(wind_step, HOUR)
+        count = steps * wind_step // step
+        stamps = pd.date_range(first, periods=count, freq=f"{step}s", unit="s")
+        places = slice(None) if step == wind_step else np.arange(count) * step // wind_step
+        return MarketCalendar(stamps, step, self.prices.zone if self.prices else None), places
+
     @cached_property
     def market(self) -> tuple[MarketCalendar, IntArray | slice]:
         """The result of `market_steps` for a synthetic year."""
-        year = self.project.year
-        return market_steps(year[0], len(year), self.project.step_seconds)
+        return self.market_steps(self.project.year[0], len(self.project.year))
 
     @cached_property
     def discounts(self) -> FloatArray:
@@ -195,7 +193,7 @@ class Ledger:
         self._powers_kw, self._winds_ms = [], []
 
         limited_kw = np.minimum(power_kw, project.limit_kw)
-        assessed_kwh = (limited_kw if project.limit_assessed else power_kw).sum() * hours
+        assessed_kw = limited_kw if project.limit_assessed else power_kw
         if finance and year:
             power_kw = power_kw * (1 - finance.degradation) ** year
         price = shape * plan.price_level(year)
@@ -223,7 +221,7 @@ class Ledger:
             )
         self.rows.append(
             (
-                assessed_kwh,
+                summed(assessed_kw * hours),
                 summed(terms.earning * plain_kw * (hours / 1000)),
                 [summed(one) for one in revenues],
                 [one.sum() * hours for one in exports_kw],

@@ -9,7 +9,7 @@ import pandas as pd
 from windchain._core.arrays import FloatArray, FloatTable, IntArray
 from windchain._core.jit import compiled
 from windchain._core.notices import Notice
-from windchain.economics.market import MarketCalendar
+from windchain.economics.market import DAY, MarketCalendar
 from windchain.economics.prices.model import PriceModel
 from windchain.economics.prices.shape import price_at, shape_at
 from windchain.stats.jackknife import jackknife_errors, week_groups
@@ -48,7 +48,7 @@ class PriceComparison:
     record_capture_rate_by_year, record_mean_price_by_year : dict of str to float
         The figures of the prices as they were measured, by calendar year.
     shape_by_hour, record_shape_by_hour : tuple of float
-        The mean price in each hour of the site's day, as a share of the level.
+        The mean price in each hour of the market's day, as a share of the level.
     shape_by_output, record_shape_by_output : tuple of float
         The same in each tenth of the plant's highest output. An empty class has NaN.
     overlap_days : float or None
@@ -121,7 +121,7 @@ def _with_record(
     known = ~np.isnan(shape + power_kw)
     if known.sum() * calendar.step_hours < 24 * _LEAST_DAYS or not power_kw[known].any():
         return summary
-    groups = week_groups(len(calendar.day_starts), 86_400)
+    groups = week_groups(len(calendar.day_starts), DAY)
     sums = _grouped_sums(shape, power_kw, calendar, groups, np.nanmax(power_kw))
     found = jackknife_errors(
         lambda kept: _figures(sums[kept].sum(axis=0)),
@@ -188,7 +188,8 @@ def _level_notices(summary: PriceComparison) -> list[Notice]:
         return []
     message = (
         f"The level of prices, {summary.level:,.1f}, is the record's mean, but its yearly means "
-        f"range from {min(means):,.1f} to {max(means):,.1f}. The revenue is in proportion to it."
+        f"range from {min(means):,.1f} to {max(means):,.1f}. Sales at the market are in "
+        "proportion to it."
     )
     advice = "Give the `price_level` that you expect in each year."
     return [Notice("price_level_varies", "warning", message, advice, "price_level")]
@@ -228,7 +229,7 @@ def _grouped_sums(
 
 @lru_cache(maxsize=2)
 def _hours(calendar: MarketCalendar) -> IntArray:
-    return np.array(calendar.stamps.hour, np.int64)
+    return np.array(calendar.clock.hour, np.int64)
 
 
 @compiled
