@@ -36,8 +36,8 @@ def lacking():
 
 def run(*command, cwd=ROOT, env=None):
     """Run a Linux program, and return its output. A failure ends the whole check."""
-    # Under Wine, Python can write to a Linux pipe, but not to a Linux file. Wine's services inherit
-    # the pipe and stay, so the wait is for the program's end and not for the pipe's.
+    # Under Wine, Python can write to a Linux pipe, but not to a Linux file. Wine's services and
+    # console hosts inherit the pipe and may stay, so this waits for the program and not the pipe.
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     give_up, written, status = time.monotonic() + _STEP_SECONDS, b"", None
     with subprocess.Popen(command, cwd=cwd, env=env, bufsize=0, **pipes) as process:

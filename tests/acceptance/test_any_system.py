@@ -8,6 +8,7 @@ import subprocess
 import sys
 from contextlib import closing, suppress
 
+import psutil
 import pytest
 
 from tests.deployments import COMMAND, Api, environment, example_csv
@@ -61,6 +62,16 @@ class Terminal:
         else:
             signal_all(family(self.process.pid), signal.SIGINT)
 
+    def processes(self):
+        """The command's processes, without the system's console host, which Wine may not end."""
+        found = []
+        for process in family(self.process.pid):
+            with suppress(psutil.NoSuchProcess):
+                if "conhost.exe" not in " ".join(process.cmdline()):
+                    found.append(process)
+        assert len(found) >= 2, "A command that runs a job has a worker."
+        return found
+
     def statuses(self):
         """The status of each job in the store."""
         if (file := self.home / "windchain.db").exists():
@@ -108,7 +119,7 @@ def test_help_is_printed_in_ascii(terminal):
 def test_ctrl_c_cancels_a_commands_job_and_leaves_no_process(terminal):
     terminal.start("submit", job_file(terminal, ENDLESS), "--wait")
     until(lambda: terminal.statuses() == ["running"] or terminal.process.poll(), 200, every=0.3)
-    started = family(terminal.process.pid)
+    started = terminal.processes()
     terminal.press_ctrl_c()
     assert terminal.process.wait(60) == 130, terminal.errors
     until(lambda: not any(map(is_alive, started)))
@@ -135,7 +146,7 @@ def test_a_server_runs_jobs_replaces_a_killed_worker_and_stops_at_ctrl_c(termina
         holder(api, endless).kill()
         until(lambda: api.events(endless, "task_lost"), every=0.2)
         until(lambda: len(api.events(endless, "task_started")) == 2, every=0.2)
-    started = family(terminal.process.pid)
+    started = terminal.processes()
     terminal.press_ctrl_c()
     assert terminal.process.wait(60) == 0, terminal.errors
     until(lambda: not any(map(is_alive, started)))
