@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from windchain._core.notices import Notice
 from windchain._core.wording import counted
 from windchain.economics.ledger import SalesPlan
+from windchain.economics.market import HOUR
 from windchain.economics.prices.figures import PriceComparison
+from windchain.plant.operations.stage import plan_followed
 
 _FEW_YEARS = 50
 _MOST_PRICE_RATIO = 20
-_HOUR = 3600
 
 
 def revenue_notices(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice]:
@@ -17,6 +18,7 @@ def revenue_notices(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice
     options, project = plan.options, plan.project
     yield from _of_contract(plan)
     yield from _of_wind(plan, prices)
+    yield from _of_outages(plan)
     if plan.prices is None and (options.sale.kind != "fixed" or options.sale.term_years):
         yield Notice(
             "prices_flat",
@@ -87,12 +89,12 @@ def _of_contract(plan: SalesPlan) -> Iterator[Notice]:
 
 def _of_wind(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice]:
     project = plan.project
-    if project.step_seconds > _HOUR and (plan.prices or plan.sizes):
+    if project.step_seconds > HOUR and (plan.prices or plan.sizes):
         yield Notice(
             "market_on_long_steps",
             "warning",
             "The power is constant through each step of "
-            f"{counted(project.step_seconds / _HOUR, 'hour')}. So the capture rate misses the "
+            f"{counted(project.step_seconds / HOUR, 'hour')}. So the capture rate misses the "
             "wind's effect on the prices within a step, and a battery sees neither the true "
             "ramps nor the short lulls.",
             "Give wind at a step of an hour or less.",
@@ -107,4 +109,28 @@ def _of_wind(plan: SalesPlan, prices: PriceComparison) -> Iterator[Notice]:
             "none to check it by.",
             "Give every member's wind for a year that the `prices` cover.",
             "members",
+        )
+
+
+def _of_outages(plan: SalesPlan) -> Iterator[Notice]:
+    project = plan.project
+    if not plan.sizes or plan.sizes[0].strategy == "arbitrage":
+        return
+    if project.has_outages:
+        yield Notice(
+            "battery_record_without_outages",
+            "warning",
+            "The battery meets the failures and repairs in the synthetic years, but not in the "
+            "record. So the record's missed hours are too few, and its size may be too small.",
+            "To check the synthetic wind against the record, leave `operations` out.",
+            "battery",
+        )
+    elif any(map(plan_followed, project.plants)):
+        yield Notice(
+            "battery_without_outages",
+            "warning",
+            "In a study, failures and repairs take a steady share of the power. The battery never "
+            "has to bridge an outage, so its missed hours are too few.",
+            "To size a battery for the outages, give one site in place of `members`.",
+            "battery",
         )

@@ -47,7 +47,11 @@ def chain(wind):
     return partial(windchain.revenue, model, TURBINE, seed=1)
 
 
-def assert_priced(result, energy, price):
+def assert_priced(result, assessed, price):
+    energy = assessed.annual_energy_kwh
+    for name in ("mean", "p90", "p10"):
+        months_kwh = getattr(assessed.monthly, f"{name}_kwh")
+        assert getattr(result.monthly, name) == pytest.approx(months_kwh * price / 1000, rel=0.001)
     assert vars(result.annual_energy_kwh) == vars(energy)
     expected = {name: kwh * price / 1000 for name, kwh in vars(energy).items()}
     assert vars(result.annual_revenue) == pytest.approx(expected, rel=0.004)
@@ -58,7 +62,7 @@ def test_at_a_fixed_price_a_turbine_earns_the_p_values_of_its_assessment(wind, r
     plant = {"losses": 0.05, "export_limit_kw": 1500, "typical_uncertainties": True}
     assessed = windchain.assess(wind, TURBINE, height_m=80, seed=1, diagnostics=False, **plant)
     result = run(prices=prices, contract={"kind": "fixed", "price": 70}, years=3, **plant)
-    assert_priced(result, assessed.annual_energy_kwh, 70)
+    assert_priced(result, assessed, 70)
     assert "the market's level of prices" in result.risks_left_out
     assert "prices_made_up" in {notice.code for notice in result.notices}
 
@@ -72,7 +76,7 @@ def test_a_farm_earns_the_p_values_of_farm_and_pays_for_its_repairs(wind, run):
     farm = windchain.farm(wind, TURBINE, height_m=80, seed=1, **plant)
     finance = {"capital_cost": 9e6, "discount_rate": 0.05, "life_years": 10}
     result = run(prices=60, years=4, lives=6, finance=finance, **plant)
-    assert_priced(result, farm.annual_energy_kwh, 60)
+    assert_priced(result, farm, 60)
     failures = 4 * 6 * farm.operations.time_availability
     error = 900 * np.sqrt(failures / 60)
     assert result.lives.plant_cost.mean() == pytest.approx(900 * failures, abs=4 * error)
@@ -120,6 +124,7 @@ def test_a_shared_limit_damps_the_risk_as_a_sites_own_limit_does(wind):
     )
     energy, revenue = assessed.annual_energy_kwh, result.annual_revenue
     assert revenue.p50 == pytest.approx(energy.p50, rel=0.02)
+    assert result.monthly.p90 == pytest.approx(assessed.monthly.p90_kwh, rel=0.08)
     assert 1 - revenue.p90 / revenue.p50 == pytest.approx(1 - energy.p90 / energy.p50, rel=0.15)
     for table in (result.lives.revenue, result.lives.export_kwh):
         assert table.std() / table.mean() == pytest.approx(assessed.uncertainty.total, rel=0.15)
@@ -267,6 +272,50 @@ def test_the_revenue_is_that_of_the_smallest_battery_that_meets_the_target(chain
     assert result.mean_revenue == pytest.approx(earned.sum() / 10, rel=1e-5)
     again = windchain.RevenueResult.from_dict(json.loads(json.dumps(result.to_dict())))
     assert again.to_dict() == result.to_dict()
+
+
+@pytest.mark.slow
+def test_a_battery_plans_the_markets_day_whichever_series_names_its_zone(prices):
+    speeds = windchain.read_series(EXAMPLE_FILE, column="R80711", step="1h").shift(-7, freq="h")
+    prices, zone = prices.shift(-7, freq="h"), "Asia/Shanghai"
+
+    def sold(wind_zone, price_zone):
+        return windchain.revenue(
+            speeds.tz_convert(wind_zone),
+            TURBINE,
+            prices=prices.tz_convert(price_zone),
+            battery={"power_kw": 500, "energy_kwh": 2000},
+            years=30,
+            seed=1,
+        )
+
+    by_wind, by_prices, unknown = sold(zone, "UTC"), sold("UTC", zone), sold("UTC", "UTC")
+    one, other, third = (x.battery.sizes[0] for x in (by_wind, by_prices, unknown))
+    assert one.record.added_revenue == pytest.approx(other.record.added_revenue, rel=0.002)
+    assert one.record.added_revenue != pytest.approx(third.record.added_revenue, rel=0.02)
+    assert one.simulated.added_revenue == pytest.approx(other.simulated.added_revenue, rel=0.02)
+    peak = prices.groupby(prices.index.tz_convert(zone).hour).mean().idxmax()
+    assert np.argmax(by_prices.prices.shape_by_hour) == peak
+    assert "battery_days_in_utc" in codes(unknown) - codes(by_wind) - codes(by_prices)
+
+
+@pytest.mark.slow
+def test_a_firming_battery_is_told_where_it_meets_no_outages(wind, run):
+    plan = {
+        "teams": [{"name": "crew"}],
+        "failures": [{"name": "a", "per_year": 6, "repair_hours": 200, "team": "crew"}],
+    }
+    battery = {"power_kw": 20, "energy_kwh": 3000, "strategy": "firm", "firm_kw": 20}
+    asked = {"prices": 60, "battery": battery, "years": 4}
+    member = {"name": "one", "speeds": wind, "turbine": TURBINE, "operations": plan}
+    site, study = (
+        run(operations=plan, **asked),
+        windchain.revenue(members=[member], seed=1, **asked),
+    )
+    size = site.battery.sizes[0]
+    assert size.simulated.shortfall_hours > size.record.shortfall_hours + 100
+    assert "battery_record_without_outages" in codes(site) - codes(study)
+    assert "battery_without_outages" in codes(study) - codes(site)
 
 
 def test_a_windy_year_lowers_prices_and_an_anemometers_error_does_not(run, prices):

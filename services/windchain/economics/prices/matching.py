@@ -10,14 +10,8 @@ import pandas as pd
 from windchain._core.arrays import BoolArray, FloatArray, IntArray
 from windchain._core.errors import InputError
 from windchain._core.wording import counted
-from windchain.economics.prices.clock import (
-    DAY,
-    HOUR,
-    WEEK_HOURS,
-    MarketHours,
-    interval_means,
-    seconds_of,
-)
+from windchain.economics.market import COMMON_YEAR_DAYS, DAY, HOUR
+from windchain.economics.prices.clock import WEEK_HOURS, MarketHours, interval_means, seconds_of
 from windchain.economics.prices.response import usual_cycle
 from windchain.economics.prices.weeks import measured_seasons, usable_weeks
 from windchain.records.record import Record
@@ -58,7 +52,7 @@ class MatchedWind:
     @property
     def days_of_year(self) -> int:
         """How many of the year's 365 days lie in or beside a known week of any year."""
-        return int(measured_seasons(np.arange(365) / 7, self.weeks).sum())
+        return int(measured_seasons(np.arange(COMMON_YEAR_DAYS) / 7, self.weeks).sum())
 
 
 def check_price_overlap(prices: Span, wind: Span, references: Sequence[Span]) -> None:
@@ -126,9 +120,10 @@ def _hourly_speeds(record: Record, hours: MarketHours, zone: str | None) -> Floa
 
 
 def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[FloatArray, float]:
-    """Give a reference's wind the site's daily cycle and distribution. Return the correlation too.
+    """Give a reference's wind the site's mean, spread and daily cycle. Return the correlation too.
 
     A regression would shrink the wind towards its mean, and a part of its effect on prices with it.
+    Matching the ranks of rounded speeds would magnify the small differences of the daily cycle.
     """
     zone = record.timezone or hours.zone
     first = int(seconds_of(record.stamps(1), zone)[0])
@@ -154,5 +149,4 @@ def _as_site(reference: Record, record: Record, hours: MarketHours) -> tuple[Flo
     difference = usual_cycle(cycles, site - slope * other)
     roots = slope * np.sqrt(_hourly_speeds(reference, hours, zone))
     roots += hours.cycles[:, columns] @ difference
-    ranked = np.sort(slope * other + cycles @ difference)
-    return np.interp(roots, ranked, np.sort(site)) ** 2, correlation
+    return roots.clip(0) ** 2, correlation

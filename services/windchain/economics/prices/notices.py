@@ -7,6 +7,7 @@ import numpy as np
 from windchain._core.arrays import FloatArray
 from windchain._core.notices import Notice, Severity
 from windchain._core.wording import counted
+from windchain.economics.market import COMMON_YEAR_DAYS
 from windchain.economics.prices.clock import MarketHours
 from windchain.economics.prices.matching import WHOLE_YEAR_DAYS, MatchedWind
 from windchain.economics.prices.response import anomalies
@@ -52,7 +53,7 @@ def reading_notices(
         )
 
 
-def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
+def overlap_notices(wind: MatchedWind, priced_days: float) -> Iterator[Notice]:
     """Yield the notices about the weeks that have both prices and wind."""
     if wind.reference is not None:
         yield _notice(
@@ -60,15 +61,25 @@ def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
             "warning",
             f"The prices overlap the site's wind by too little, so they were matched with the wind "
             f"of {wind.reference}, whose daily correlation with it is {wind.correlation:.2f}. The "
-            "capture rate is less certain by about 0.02.",
+            "capture rate may be off by about 0.02, and sometimes by 0.04. The P-values do not "
+            "hold this error.",
+            "Give several `references` near the site. The best correlated one is used.",
+        )
+    if priced_days - wind.days > max(WHOLE_YEAR_DAYS, wind.days / 2):
+        yield _notice(
+            "prices_partly_used",
+            "warning",
+            f"Only {wind.days:,.0f} of the {priced_days:,.0f} days of prices were matched with "
+            "wind. The shape of prices and the capture rate are those of these days alone.",
+            "Check that this time was typical of the market, or give wind for more of it.",
         )
     if wind.days_of_year < WHOLE_YEAR_DAYS:
         yield _notice(
             "prices_lack_seasons",
             "warning",
             "Prices and wind are never known together on "
-            f"{counted(365 - wind.days_of_year, 'day')} of the year, which get the nearest "
-            "season's prices. That makes the capture rate less certain by about 0.04.",
+            f"{counted(COMMON_YEAR_DAYS - wind.days_of_year, 'day')} of the year, which get the "
+            "nearest season's prices. That makes the capture rate less certain by about 0.04.",
             "Give `prices` for a whole year of the wind, or a long-term reference that has one.",
         )
     elif wind.days < _FEW_DAYS:
@@ -77,7 +88,8 @@ def overlap_notices(wind: MatchedWind) -> Iterator[Notice]:
             "note",
             f"The prices' shape comes from {counted(round(wind.days), 'day')}. Every synthetic "
             "year repeats their dear and cheap months, even if a change in the price of fuel "
-            "caused them.",
+            "caused them. A real capture rate can differ by 0.06 in another year, and the P-values "
+            "hold little of that.",
         )
 
 
