@@ -140,6 +140,9 @@ def test_a_plant_without_energy_has_no_lcoe_and_survives_json():
         ({"running_cost": 0}, 200, {"no_running_cost"}),
         ({"capital_cost": 1.5}, 200, {"capital_cost_implausible"}),
         ({"loan": LOAN | {"share": "95%"}}, 200, {"loan_over_capacity"}),
+        # A cover of 1.2 on 590 a year allows 590 / 1.2 * (1 / 1.05 + 1 / 1.05**2) = 914.
+        ({"loan": LOAN}, 200, {"gearing_high"}),
+        ({"loan": LOAN | {"share": "85%"}}, 200, set()),
     ],
 )
 def test_doubtful_inputs_get_a_notice(given, lives, codes):

@@ -22,6 +22,7 @@ from windchain.economics.finance.returns import present_values, rates_of_return
 
 _ENOUGH_LIVES = 200
 _POOLED_YEARS = 7
+_HIGH_GEARING = 0.85
 _LIKELY_PAYBACK_YEARS = (1, 200)
 
 
@@ -188,6 +189,15 @@ def _notices(result: FinanceResult) -> Iterator[Notice]:
             f"The loan of {debt.amount:,.0f} is more than the {allowed:,.0f} that covers of "
             f"{finance.target_cover:g} at P90 and {finance.target_cover_p99:g} at P99 allow.",
             "In `finance`, leave out the loan's amount or share to have it sized.",
+            "finance",
+        )
+    elif debt and debt.amount > _HIGH_GEARING * capital:
+        yield Notice(
+            "gearing_high",
+            "warning",
+            f"The loan is {debt.amount / capital:.0%} of the capital cost. Lenders usually limit "
+            "this share as well as the cover, and so little equity inflates the equity IRR.",
+            "In `finance`, give the loan the share that a lender would allow.",
             "finance",
         )
     if lives < _ENOUGH_LIVES:
