@@ -11,7 +11,6 @@ from windchain.economics.result import RevenueResult
 from windchain.operating.result import ProductionResult
 from windchain.portfolio.result import MemberAssessment, Study
 from windchain.records.seasons import MONTH_NAMES
-from windchain.reports.choice_names import choice_name
 from windchain.reports.losses import gross_to_net, loss_title, wake_columns
 from windchain.reports.operating_loss_sheets import loss_sheets
 from windchain.reports.operating_outlook_sheets import outlook_sheets
@@ -177,10 +176,10 @@ def _climate(climate: SiteClimate) -> Iterator[Sheet]:
     yield Sheet(
         "Measurements",
         [
-            SheetColumn("Channel", TEXT, [one.name for one in channels]),
-            SheetColumn("Quantity", TEXT, [choice_name(one.quantity) for one in channels]),
             *columns_of(
                 channels,
+                ("Channel", TEXT, "name"),
+                ("Quantity", TEXT, "quantity"),
                 ("Height (m)", TENTHS, "height_m"),
                 ("Values", WHOLE, "recorded"),
                 ("Coverage", SHARE, "coverage"),
@@ -234,12 +233,12 @@ def _climate(climate: SiteClimate) -> Iterator[Sheet]:
 def _long_term(long_term: LongTerm) -> Iterator[Sheet]:
     methods = columns_of(
         long_term.methods,
+        ("Method", TEXT, "method"),
         ("Mean (m/s)", DECIMAL, "mean_ms"),
         ("Energy before given losses (kWh)", WHOLE, "gross_energy_kwh"),
     )
     used = SheetColumn("Used", TEXT, [one.method == long_term.method for one in long_term.methods])
-    names = SheetColumn("Method", TEXT, [choice_name(one.method) for one in long_term.methods])
-    yield Sheet("Long term", [names, *methods, used])
+    yield Sheet("Long term", [*methods, used])
     references = columns_of(
         long_term.references,
         ("Reference", TEXT, "name"),
