@@ -27,7 +27,7 @@ servers: .venv/installed
 	@$(BIN)/python tests/server_programs.py
 
 test: install servers
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
 test-unit: install
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -m "not slow" tests/unit

@@ -84,6 +84,7 @@ def test_every_address_that_the_service_gives_lies_under_its_root(service):
     service.api.answer("GET", "/wind/v1/jobs", 401)
 
 
+@pytest.mark.slow
 def test_a_report_is_drawn_once_and_not_by_the_process_that_answers(service):
     job = service.client.submit(FIT).wait()
     pages = at_once(3, lambda _: job.report(subject="One"))

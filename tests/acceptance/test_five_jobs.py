@@ -32,6 +32,7 @@ def first(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("celery", "workers"), [(False, 2), (True, 1), (True, 2)])
+@pytest.mark.slow
 def test_equal_seeds_give_equal_results_in_every_deployment(
     first, tmp_path, postgres, broker, celery, workers
 ):

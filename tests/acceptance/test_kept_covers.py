@@ -49,6 +49,7 @@ def test_a_cover_changes_neither_the_result_nor_the_model(client):
     assert simulation(client, report=COVER).to_dict() == simulation(client).to_dict()
 
 
+@pytest.mark.slow
 def test_downloads_follow_the_kept_cover_unless_they_overrule_it(client):
     job = simulation(client, report=COVER)
     assert about(job.to_xlsx())["Title"] == "Hill yield"

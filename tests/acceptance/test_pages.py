@@ -69,6 +69,7 @@ def test_a_generic_turbine_is_named_by_its_rating_and_rotor(server, page, mast):
     expect(page.locator("main")).to_contain_text("are not a manufacturer's")
 
 
+@pytest.mark.slow
 def test_a_dropped_file_becomes_a_report(server, page, farm):
     speeds = farm[:"2014-02-28"].resample("1h").mean().iloc[:, :2].round(2)
     speeds.columns = ["Speed 80m", "Speed 40m"]

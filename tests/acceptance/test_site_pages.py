@@ -82,6 +82,7 @@ def test_a_kernel_is_shown_and_deleted(server, page):
     expect(page.locator(".done")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_replace_says_what_goes_and_does_only_that(server, page):
     server.api.upload("fine", wind("2024-01-01", 288))
     page.goto("/?site=fine")

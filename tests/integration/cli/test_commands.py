@@ -67,6 +67,7 @@ def test_assess_gives_the_energy_of_a_curve_file_less_its_losses(windchain, r807
     assert "Warning: " in done.err
 
 
+@pytest.mark.slow
 def test_simulate_and_farm_add_the_companions_that_the_site_has(windchain):
     measured = as_frame(site_with_air(days=365))
     measured.round(2).to_csv("air.csv")

@@ -231,6 +231,7 @@ def test_a_member_refuses_several_plans(wind):
         windchain.Member("north", wind, TURBINE, operations=[crews(1), crews(2)])
 
 
+@pytest.mark.slow
 def test_members_have_their_own_results_and_lose_each_month_s_share_in_the_joint_years():
     table = pd.read_csv(EXAMPLE_SITE, index_col=0, parse_dates=True).resample("3h").first()[:2920]
     table["wave_height_m"] = 0.3 + table["wind_speed"] / 8

@@ -95,6 +95,7 @@ def test_a_farm_loses_them_in_its_p50_its_turbines_its_years_and_its_series(with
     np.testing.assert_array_equal(after["power_kw"], before["power_kw"] * by_day(before))
 
 
+@pytest.mark.slow
 def test_a_study_loses_them_for_turbines_and_farms(without_and_with, wind):
     members = [
         {"name": "pair", "speeds": wind, "count": 2, "diagnostics": False, **PLANT},
@@ -113,6 +114,7 @@ def test_a_study_loses_them_for_turbines_and_farms(without_and_with, wind):
     assert low.measured_chance == pytest.approx(0.25 + 0.75 * plain.low_output.chance, abs=0.03)
 
 
+@pytest.mark.slow
 def test_each_member_of_a_study_stops_in_its_own_night(without_and_with, wind):
     speeds = wind.to_record().to_series()
     members = [

@@ -247,6 +247,7 @@ def test_a_shapefile_is_read_from_a_folder_a_zip_or_several_uploads(tmp_path):
         assert layout.distances_m[0, 1] == pytest.approx(2000 * 0.3048, abs=0.2)
 
 
+@pytest.mark.slow
 def test_a_damaged_shapefile_is_read_or_refused_but_never_crashes():
     files, random = shapefile_of("farm", TEXAS_FEET), np.random.default_rng(1)
     with pytest.raises(InputError, match="cut off"):
